@@ -1,0 +1,57 @@
+package pws
+
+import "time"
+
+// State is what is known of a warning in a cell.
+type State string
+
+// The states of a warning in a cell. Stores keep these strings.
+const (
+	Sending    State = "sending"     // the DU's answer is awaited
+	Confirmed  State = "confirmed"   // the DU confirmed the broadcast
+	InDoubt    State = "in_doubt"    // it may or may not be on air
+	Refused    State = "refused"     // the DU answered without confirming it
+	Unsent     State = "unsent"      // the DU was away
+	CancelOwed State = "cancel_owed" // it must stop, and the DU has not said that it has
+)
+
+// Key names a Record: that of one warning or, with CancelAll, that of the
+// Cancel-all requests which DUs have yet to answer.
+type Key struct {
+	ID        WarningID
+	CancelAll bool
+}
+
+// Record is all that is remembered under one Key.
+type Record struct {
+	Key        Key
+	Placements []Placement
+}
+
+// Write is one request to broadcast a warning. It is never modified.
+type Write struct {
+	Warning Warning
+	At      time.Time
+}
+
+// Placement is one SIB of a warning in those cells of one DU where it has the
+// same history.
+type Placement struct {
+	DU    DUID
+	Cells []Cell // ascending; shared, and never modified
+	State State
+	Order uint64 // later requests have higher numbers
+
+	// Write is nil, and SIB zero, in a cancel of something that was not
+	// known to be on air.
+	Write *Write
+	SIB   SIB
+}
+
+// Snapshot is stored state, or a change to it. As a change, each element
+// replaces the one with its key, and one with no placements or no cells
+// deletes it.
+type Snapshot struct {
+	Records []Record
+	DUs     []DU // as each last announced itself
+}
