@@ -1,0 +1,239 @@
+package f1ap
+
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/per"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// F1SetupRequest introduces a DU to a CU (clause 9.2.1.4).
+type F1SetupRequest struct {
+	Transaction uint8
+	DU          pws.DUID
+	Name        string
+	Cells       []ServedCell
+}
+
+func (*F1SetupRequest) header() ap.Header { return ap.Request(ap.F1Setup) }
+
+func (m *F1SetupRequest) describe(c *ap.Container) {
+	describeManagement(c, &m.Transaction)
+	ap.Mandatory(c, ap.Rejecting(42), &m.DU, duID)
+	ap.Optional(c, ap.Ignoring(45), &m.Name, ap.Name, m.Name != "")
+	ap.List(c, ap.Rejecting(44), &m.Cells, cellsServed)
+	ap.Unread(c, ap.Rejecting(171), putRRCVersion)
+}
+
+// F1SetupResponse accepts a DU (clause 9.2.1.5).
+type F1SetupResponse struct {
+	Transaction uint8
+	Name        string
+	Activate    []Activation
+}
+
+func (*F1SetupResponse) header() ap.Header { return ap.Response(ap.F1Setup) }
+
+func (m *F1SetupResponse) describe(c *ap.Container) {
+	describeManagement(c, &m.Transaction)
+	ap.Optional(c, ap.Ignoring(82), &m.Name, ap.Name, m.Name != "")
+	ap.List(c, ap.Rejecting(3), &m.Activate, cellsToActivate)
+	ap.Unread(c, ap.Rejecting(170), putRRCVersion)
+}
+
+// F1SetupFailure refuses a DU (clause 9.2.1.6).
+type F1SetupFailure struct {
+	Transaction uint8
+	Cause       Cause
+	TimeToWait  time.Duration
+	Diagnostics *Diagnostics
+}
+
+func (*F1SetupFailure) header() ap.Header { return ap.Failure(ap.F1Setup) }
+
+func (m *F1SetupFailure) describe(c *ap.Container) {
+	describeManagement(c, &m.Transaction)
+	ap.Mandatory(c, ap.Ignoring(idCause), &m.Cause, cause)
+	ap.Optional(c, ap.Ignoring(77), &m.TimeToWait, ap.TimeToWait, m.TimeToWait > 0)
+	ap.Pointer(c, ap.Ignoring(idDiagnostics), &m.Diagnostics, diagnostics)
+}
+
+// GNBDUConfigurationUpdate changes a DU's cells (clause 9.2.1.7).
+type GNBDUConfigurationUpdate struct {
+	Transaction uint8
+	Add         []ServedCell
+	Modify      []Modification
+	Delete      []pws.Cell
+}
+
+func (*GNBDUConfigurationUpdate) header() ap.Header { return ap.Request(ap.F1DUConfigurationUpdate) }
+
+func (m *GNBDUConfigurationUpdate) describe(c *ap.Container) {
+	describeManagement(c, &m.Transaction)
+	ap.List(c, ap.Rejecting(58), &m.Add, cellsToAdd)
+	ap.List(c, ap.Rejecting(62), &m.Modify, cellsToModify)
+	ap.List(c, ap.Rejecting(60), &m.Delete, cellsToDelete)
+}
+
+// GNBDUConfigurationUpdateAcknowledge accepts an update (clause 9.2.1.8).
+type GNBDUConfigurationUpdateAcknowledge struct {
+	Transaction uint8
+	Activate    []Activation
+}
+
+func (*GNBDUConfigurationUpdateAcknowledge) header() ap.Header {
+	return ap.Response(ap.F1DUConfigurationUpdate)
+}
+
+func (m *GNBDUConfigurationUpdateAcknowledge) describe(c *ap.Container) {
+	describeManagement(c, &m.Transaction)
+	ap.List(c, ap.Rejecting(3), &m.Activate, cellsToActivate)
+}
+
+// GNBDUConfigurationUpdateFailure refuses an update (clause 9.2.1.9).
+type GNBDUConfigurationUpdateFailure F1SetupFailure
+
+func (*GNBDUConfigurationUpdateFailure) header() ap.Header {
+	return ap.Failure(ap.F1DUConfigurationUpdate)
+}
+
+func (m *GNBDUConfigurationUpdateFailure) describe(c *ap.Container) { (*F1SetupFailure)(m).describe(c) }
+
+// Reset releases UE connections (clause 9.2.1.1).
+type Reset struct {
+	Transaction uint8
+	Cause       Cause
+
+	// Connections holds the encoded items of a partial reset, for the
+	// acknowledgement to echo. It is empty for the whole interface.
+	Connections [][]byte
+}
+
+func (*Reset) header() ap.Header { return ap.Request(ap.F1Reset) }
+
+func (m *Reset) describe(c *ap.Container) {
+	describeManagement(c, &m.Transaction)
+	ap.Mandatory(c, ap.Ignoring(idCause), &m.Cause, cause)
+	ap.Mandatory(c, ap.Rejecting(48), &m.Connections, resetType)
+}
+
+// ResetAcknowledge confirms a reset (clause 9.2.1.2).
+type ResetAcknowledge struct {
+	Transaction uint8
+	Connections [][]byte // as in Reset
+}
+
+func (*ResetAcknowledge) header() ap.Header { return ap.Response(ap.F1Reset) }
+
+func (m *ResetAcknowledge) describe(c *ap.Container) {
+	describeManagement(c, &m.Transaction)
+	ap.List(c, ap.Ignoring(81), &m.Connections, connectionList(ap.Ignore))
+}
+
+// F1RemovalRequest takes a DU out of service (clause 9.2.1.16).
+type F1RemovalRequest struct{ Transaction uint8 }
+
+func (*F1RemovalRequest) header() ap.Header { return ap.Request(ap.F1Removal) }
+
+func (m *F1RemovalRequest) describe(c *ap.Container) { describeManagement(c, &m.Transaction) }
+
+// F1RemovalResponse confirms a removal (clause 9.2.1.17).
+type F1RemovalResponse struct{ Transaction uint8 }
+
+func (*F1RemovalResponse) header() ap.Header { return ap.Response(ap.F1Removal) }
+
+func (m *F1RemovalResponse) describe(c *ap.Container) { describeManagement(c, &m.Transaction) }
+
+// ErrorIndication reports an error in a message (clause 9.2.1.3).
+type ErrorIndication struct {
+	Transaction uint8
+	Cause       Cause
+	Diagnostics *Diagnostics
+
+	// AboutUE says that a received indication names a UE. It is not written.
+	AboutUE bool
+}
+
+func (*ErrorIndication) header() ap.Header { return ap.Indication(ap.F1ErrorIndication) }
+
+func (m *ErrorIndication) describe(c *ap.Container) {
+	describeManagement(c, &m.Transaction)
+	if ap.Unread(c, ap.Ignoring(40), nil) || ap.Unread(c, ap.Ignoring(41), nil) {
+		m.AboutUE = true
+	}
+	ap.Optional(c, ap.Ignoring(idCause), &m.Cause, cause, m.Cause != "")
+	ap.Pointer(c, ap.Ignoring(idDiagnostics), &m.Diagnostics, diagnostics)
+}
+
+func describeManagement(c *ap.Container, transaction *uint8) {
+	c.Tolerant()
+	ap.Transaction(c, transaction)
+}
+
+const idCause = 0
+
+type taggedDUID struct {
+	Value int64 `aper:"valueLB:0,valueUB:68719476735"`
+}
+
+var (
+	cause       = ap.F1AP.CauseType()
+	diagnostics = ap.F1AP.DiagnosticsType()
+
+	duID = ap.Type[pws.DUID]{
+		Put: func(w *per.Writer, id pws.DUID) { ap.Marshal(w, taggedDUID{int64(id)}, "") },
+		Get: func(r *ap.Reader) pws.DUID { return pws.DUID(ap.Unmarshal[taggedDUID](r).Value) },
+	}
+
+	resetType = ap.Type[[][]byte]{
+		Put: func(w *per.Writer, connections [][]byte) {
+			if w.Bits(uint64(min(1, len(connections))), 2); len(connections) > 0 {
+				connectionList(ap.Reject).Put(w, connections)
+			}
+		},
+		Get: func(r *ap.Reader) [][]byte {
+			if r.Bits(2) == 1 {
+				return connectionList(ap.Reject).Get(r)
+			}
+			r.Rest()
+			return nil
+		},
+	}
+)
+
+// connectionList may have 65,536 items, so its size is coded as if it had no
+// limit (X.691 11.9.4.2).
+func connectionList(criticality ap.Criticality) ap.Type[[][]byte] {
+	return ap.Type[[][]byte]{
+		Put: func(w *per.Writer, items [][]byte) {
+			w.Fragments(len(items), func(from, to int) {
+				for _, item := range items[from:to] {
+					start := ap.EnterField(w, 80, criticality)
+					w.Raw(item)
+					w.Leave(start)
+				}
+			})
+		},
+		Get: func(r *ap.Reader) (items [][]byte) {
+			for n, more := 0, true; more; {
+				for n, more = r.Length(); n > 0 && r.Err() == nil; n-- {
+					ap.FieldHeader(&r.Reader)
+					items = append(items, r.Octets())
+				}
+			}
+			return items
+		},
+	}
+}
+
+// putRRCVersion writes 17.3.0, in the extension that replaces the three bits
+// of Release 15 (clause 9.3.1.70).
+func putRRCVersion(w *per.Writer) {
+	w.Bool(true)
+	w.Bits(0, 3)
+	w.Int(1, 1, 65535)
+	start := ap.EnterField(w, 199, ap.Ignore)
+	w.Raw([]byte{17, 3, 0})
+	w.Leave(start)
+}

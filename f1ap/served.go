@@ -1,0 +1,193 @@
+package f1ap
+
+import (
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/per"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// ServedCell is what PWS needs of Served Cell Information (clause 9.3.1.10).
+// When it is encoded, it has up to six PLMNs and a 20 MHz TDD carrier in band n78.
+type ServedCell struct {
+	Cell  pws.Cell
+	PCI   uint16
+	TAC   *pws.TAC // nil for a cell that only serves EN-DC
+	PLMNs []pws.PLMN
+}
+
+// Modification replaces the cell Old, perhaps by one with another identity.
+type Modification struct {
+	Old pws.Cell
+	New ServedCell
+}
+
+// Activation is a cell that the CU puts into service.
+type Activation struct {
+	Cell pws.Cell
+	PCI  *uint16
+}
+
+const (
+	maxPCI          = 1007
+	maxServedPLMNs  = 6
+	maxARFCN        = 3279165
+	maxBands        = 32
+	idExtendedPLMNs = 196
+)
+
+var (
+	cellsServed   = itemList(43, servedItem)
+	cellsToAdd    = itemList(57, servedItem)
+	cellsToDelete = itemList(59, ap.CellItem)
+
+	// In an item, what follows the cell's information is not read.
+	servedItem = ap.Type[ServedCell]{
+		Put: func(w *per.Writer, cell ServedCell) { w.Bits(0, 3); putServedCell(w, cell) },
+		Get: func(r *ap.Reader) ServedCell { r.Sequence(1); return getServedCell(r) },
+	}
+	cellsToModify = itemList(61, ap.Type[Modification]{
+		Put: func(w *per.Writer, m Modification) {
+			w.Bits(0, 3)
+			ap.PutCell(w, m.Old)
+			putServedCell(w, m.New)
+		},
+		Get: func(r *ap.Reader) Modification {
+			r.Sequence(1)
+			return Modification{ap.GetCell(r), getServedCell(r)}
+		},
+	})
+	cellsToActivate = itemList(4, ap.Type[Activation]{
+		Put: func(w *per.Writer, a Activation) {
+			w.Bool(false)
+			w.Bool(a.PCI != nil)
+			w.Bool(false)
+			if ap.PutCell(w, a.Cell); a.PCI != nil {
+				w.Int(int(*a.PCI), 0, maxPCI)
+			}
+		},
+		Get: func(r *ap.Reader) (a Activation) {
+			s := r.Sequence(1)
+			if a.Cell = ap.GetCell(r); s.Has(0) {
+				a.PCI = new(uint16(r.Int(0, maxPCI)))
+			}
+			r.Rest()
+			return a
+		},
+	})
+	servedPLMNs = ap.ListOf(ap.Type[pws.PLMN]{
+		Put: func(w *per.Writer, plmn pws.PLMN) { w.Bits(0, 2); ap.PLMN.Put(w, plmn) },
+		Get: func(r *ap.Reader) pws.PLMN {
+			s, plmn := r.Sequence(0), ap.PLMN.Get(r)
+			r.Close(s)
+			return plmn
+		},
+	}, maxServedPLMNs, 24)
+)
+
+func putServedCell(w *per.Writer, cell ServedCell) {
+	w.Bool(false)
+	w.Bool(cell.TAC != nil)
+	w.Bits(0, 2)
+	ap.PutCell(w, cell.Cell)
+	w.Int(int(cell.PCI), 0, maxPCI)
+	if cell.TAC != nil {
+		ap.TAC.Put(w, *cell.TAC)
+	}
+	servedPLMNs.Put(w, cell.PLMNs)
+
+	w.Bits(1, 2)               // TDD
+	w.Bits(0, 2+3)             // the preambles of TDD-Info and NRFreqInfo
+	w.Int(650000, 0, maxARFCN) // 3.75 GHz
+	w.Int(1, 1, maxBands)      // one band
+	w.Bits(0, 2+1)             // its preamble, and its number's
+	w.Int(78, 1, 1024)         // n78
+	w.Int(0, 0, maxBands)      // no supplementary uplink
+	w.Bits(0, 2)               // the preamble of Transmission-Bandwidth
+	w.Bits(1, 1+2)             // 30 kHz
+	w.Bits(7, 1+5)             // 51 resource blocks
+	w.Octets([]byte{0})        // an empty MeasurementTimingConfiguration
+}
+
+// getServedCell reads to the end of the enclosing item.
+func getServedCell(r *ap.Reader) (cell ServedCell) {
+	s := r.Sequence(2)
+	cell.Cell = ap.GetCell(r)
+	cell.PCI = uint16(r.Int(0, maxPCI))
+	if s.Has(0) {
+		cell.TAC = new(ap.TAC.Get(r))
+	}
+	if s.Has(1) {
+		r.Bits(16) // Configured EPS TAC
+	}
+	cell.PLMNs = servedPLMNs.Get(r)
+
+	// A seventh PLMN and beyond lie behind the radio parameters. A fault in
+	// those must not cost the cell, so a copy of the reader goes there.
+	ahead := ap.Reader{Reader: r.Reader}
+	if more := getExtendedPLMNs(&ahead, s); ahead.Err() == nil {
+		cell.PLMNs = append(cell.PLMNs, more...)
+	}
+	r.Rest()
+	return cell
+}
+
+func getExtendedPLMNs(r *ap.Reader, information ap.Preamble) (plmns []pws.PLMN) {
+	skipModeInfo(r)
+	r.Octets() // Measurement Timing Configuration
+	r.CloseWith(information, map[uint16]func(){idExtendedPLMNs: func() {
+		plmns = nil
+		for range r.Count(1, maxServedPLMNs, 24) {
+			s := r.Sequence(1)
+			if plmns = append(plmns, ap.PLMN.Get(r)); s.Has(0) {
+				ap.SkipSlices(r)
+			}
+			r.Close(s)
+		}
+	}})
+	return plmns
+}
+
+func skipModeInfo(r *ap.Reader) {
+	mode := r.Int(0, 2)
+	if mode == 2 {
+		r.Unknown(ap.FieldHeader(&r.Reader))
+		return
+	}
+	carriers := 2 - mode // FDD has two, TDD one
+	s := r.Sequence(0)
+	for range carriers {
+		skipFrequency(r)
+	}
+	for range carriers {
+		skipBandwidth(r)
+	}
+	r.Close(s)
+}
+
+func skipFrequency(r *ap.Reader) {
+	s := r.Sequence(1)
+	if r.Int(0, maxARFCN); s.Has(0) {
+		uplink := r.Sequence(0)
+		r.Int(0, maxARFCN)
+		skipBandwidth(r)
+		r.Close(uplink)
+	}
+	for range r.Count(1, maxBands, 16) {
+		band := r.Sequence(0)
+		ap.RootInt(r, 1, 1024)
+		for range r.Count(0, maxBands, 16) {
+			uplink := r.Sequence(0)
+			ap.RootInt(r, 1, 1024)
+			r.Close(uplink)
+		}
+		r.Close(band)
+	}
+	r.Close(s)
+}
+
+func skipBandwidth(r *ap.Reader) {
+	s := r.Sequence(0)
+	r.Enum(4)  // subcarrier spacing
+	r.Enum(29) // resource blocks
+	r.Close(s)
+}

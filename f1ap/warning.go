@@ -1,0 +1,221 @@
+package f1ap
+
+import (
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/per"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// WriteReplaceWarningRequest starts the broadcast of one SIB (clause 9.2.4.1).
+type WriteReplaceWarningRequest struct {
+	Transaction uint8
+	Information SystemInformation
+	Period      uint32
+	Count       uint16
+	Cells       []pws.Cell // none: all of the DU's
+}
+
+func (*WriteReplaceWarningRequest) header() ap.Header { return ap.Request(ap.F1WriteReplaceWarning) }
+
+func (m *WriteReplaceWarningRequest) describe(c *ap.Container) {
+	ap.Transaction(c, &m.Transaction)
+	ap.Mandatory(c, ap.Rejecting(140), &m.Information, systemInformation)
+	ap.Mandatory(c, ap.Rejecting(141), &m.Period, repetitionPeriod)
+	ap.Mandatory(c, ap.Rejecting(142), &m.Count, ap.Uint16)
+	ap.List(c, ap.Rejecting(144), &m.Cells, cellsToBroadcast)
+}
+
+// WriteReplaceWarningResponse says where a broadcast started (clause 9.2.4.2).
+type WriteReplaceWarningResponse struct {
+	Transaction uint8
+	Completed   []pws.Cell
+}
+
+func (*WriteReplaceWarningResponse) header() ap.Header { return ap.Response(ap.F1WriteReplaceWarning) }
+
+func (m *WriteReplaceWarningResponse) describe(c *ap.Container) {
+	ap.Transaction(c, &m.Transaction)
+	ap.List(c, ap.Rejecting(146), &m.Completed, cellsCompleted)
+	ap.Unread(c, ap.Ignoring(idDiagnostics), nil)
+	ap.Unread(c, ap.Ignoring(189), nil) // Dedicated SI Delivery Needed UE List
+}
+
+// PWSCancelRequest stops a broadcast, or all of them (clause 9.2.4.3).
+type PWSCancelRequest struct {
+	Transaction  uint8
+	Cells        []pws.Cell // none: all of the DU's
+	CancelAll    bool
+	Notification *pws.WarningID
+}
+
+func (*PWSCancelRequest) header() ap.Header { return ap.Request(ap.F1PWSCancel) }
+
+func (m *PWSCancelRequest) describe(c *ap.Container) {
+	ap.Transaction(c, &m.Transaction)
+	ap.Mandatory(c, ap.Rejecting(142), new(uint16), ap.Uint16) // Number of Broadcasts Requested is not used
+	ap.List(c, ap.Rejecting(148), &m.Cells, cellsToCancel)
+	ap.Flag(c, ap.Rejecting(157), &m.CancelAll)
+	ap.Pointer(c, ap.Rejecting(idNotification), &m.Notification, notification)
+}
+
+// PWSCancelResponse says where a broadcast stopped (clause 9.2.4.4).
+type PWSCancelResponse struct {
+	Transaction uint8
+	Cancelled   []pws.CellCount
+}
+
+func (*PWSCancelResponse) header() ap.Header { return ap.Response(ap.F1PWSCancel) }
+
+func (m *PWSCancelResponse) describe(c *ap.Container) {
+	ap.Transaction(c, &m.Transaction)
+	ap.List(c, ap.Rejecting(150), &m.Cancelled, cellsCancelled)
+	ap.Unread(c, ap.Ignoring(idDiagnostics), nil)
+}
+
+// PWSRestartIndication asks for the warnings of cells again (clause 9.2.4.5).
+type PWSRestartIndication struct {
+	Transaction uint8
+	Cells       []pws.Cell
+}
+
+func (*PWSRestartIndication) header() ap.Header { return ap.Indication(ap.F1PWSRestart) }
+
+func (m *PWSRestartIndication) describe(c *ap.Container) {
+	ap.Transaction(c, &m.Transaction)
+	ap.Mandatory(c, ap.Rejecting(152), &m.Cells, cellsRestarted)
+}
+
+// PWSFailureIndication says that cells cannot broadcast (clause 9.2.4.6).
+type PWSFailureIndication struct {
+	Transaction uint8
+	Failed      []pws.CellCount // none: all of the DU's
+}
+
+func (*PWSFailureIndication) header() ap.Header { return ap.Indication(ap.F1PWSFailure) }
+
+func (m *PWSFailureIndication) describe(c *ap.Container) {
+	ap.Transaction(c, &m.Transaction)
+	ap.List(c, ap.Rejecting(154), &m.Failed, cellsFailed)
+}
+
+// SystemInformation is the PWS System Information IE (clause 9.3.1.58).
+type SystemInformation struct {
+	SIB          pws.SIB
+	Segments     [][]byte // 1 to 64, each a bare SIB in unaligned PER
+	Notification *pws.WarningID
+}
+
+const (
+	idDiagnostics    = 7
+	idNotification   = 220
+	idAdditionalSIBs = 231
+)
+
+var (
+	cellsToBroadcast = itemList(145, ap.CellItem)
+	cellsCompleted   = itemList(147, ap.CellItem)
+	cellsToCancel    = itemList(149, ap.CellItem)
+	cellsCancelled   = itemList(151, ap.CellCountItem)
+	cellsRestarted   = itemList(153, ap.CellItem)
+	cellsFailed      = itemList(155, ap.CellCountItem)
+
+	repetitionPeriod = ap.Type[uint32]{
+		Put: func(w *per.Writer, seconds uint32) { w.Bool(false); w.Int(int(seconds), 0, pws.MaxPeriod) },
+		Get: func(r *ap.Reader) uint32 { return uint32(ap.RootInt(r, 0, pws.MaxPeriod)) },
+	}
+
+	// notification has two strings of 16 bits, which are not aligned (X.691 16.9).
+	notification = ap.Type[pws.WarningID]{
+		Put: func(w *per.Writer, id pws.WarningID) { w.Bits(uint64(id.Identifier)<<16|uint64(id.Serial), 2+32) },
+		Get: func(r *ap.Reader) pws.WarningID {
+			s := r.Sequence(0)
+			id := pws.WarningID{Identifier: uint16(r.Bits(16)), Serial: uint16(r.Bits(16))}
+			r.Close(s)
+			return id
+		},
+	}
+
+	// additionalSIBs has items with iE-Extensions and no extension marker.
+	additionalSIBs = ap.ListOf(ap.Type[[]byte]{
+		Put: func(w *per.Writer, segment []byte) { w.Bool(false); w.Octets(segment) },
+		Get: func(r *ap.Reader) []byte {
+			extended, segment := r.Bool(), r.Octets()
+			if extended {
+				r.Extensions(nil)
+			}
+			return segment
+		},
+	}, 63, 9)
+
+	systemInformation = ap.Type[SystemInformation]{Put: putSystemInformation, Get: getSystemInformation}
+)
+
+func putSystemInformation(w *per.Writer, si SystemInformation) {
+	if len(si.Segments) == 0 {
+		w.Fail("system information without a SIB")
+		return
+	}
+	extensions := min(1, len(si.Segments)-1)
+	if si.Notification != nil {
+		extensions++
+	}
+	w.Bool(false)
+	w.Bool(extensions > 0)
+	w.Bool(false)
+	w.Int(int(si.SIB), 6, 8)
+	w.Octets(si.Segments[0])
+	if extensions > 0 {
+		w.Int(extensions, 1, 65535)
+	}
+	if si.Notification != nil {
+		start := ap.EnterField(w, idNotification, ap.Ignore)
+		notification.Put(w, *si.Notification)
+		w.Leave(start)
+	}
+	if len(si.Segments) > 1 {
+		start := ap.EnterField(w, idAdditionalSIBs, ap.Reject)
+		additionalSIBs.Put(w, si.Segments[1:])
+		w.Leave(start)
+	}
+}
+
+func getSystemInformation(r *ap.Reader) (si SystemInformation) {
+	s := r.Sequence(0)
+	si.SIB = pws.SIB(ap.RootInt(r, 6, 8))
+	si.Segments = [][]byte{r.Octets()}
+	r.CloseWith(s, map[uint16]func(){
+		idNotification:   func() { si.Notification = new(notification.Get(r)) },
+		idAdditionalSIBs: func() { si.Segments = append(si.Segments[:1], additionalSIBs.Get(r)...) },
+	})
+	return si
+}
+
+// itemList returns a list of up to 512 cells, each in a container of its own
+// with the given id. A container with another id is not comprehended.
+func itemList[T any](id uint16, item ap.Type[T]) ap.Type[[]T] {
+	return ap.Type[[]T]{
+		Put: func(w *per.Writer, list []T) {
+			w.Int(len(list), 1, pws.MaxCellsPerDU)
+			w.Grow(16 * len(list))
+			for _, v := range list {
+				start := ap.EnterField(w, id, ap.Reject)
+				item.Put(w, v)
+				w.Leave(start)
+			}
+		},
+		Get: func(r *ap.Reader) []T {
+			n := r.Count(1, pws.MaxCellsPerDU, 32)
+			list := make([]T, 0, n)
+			for range n {
+				if found, criticality := ap.FieldHeader(&r.Reader); found != id {
+					r.Unknown(found, criticality)
+					continue
+				}
+				outer := r.Enter()
+				list = append(list, item.Get(r))
+				r.Leave(outer)
+			}
+			return list
+		},
+	}
+}

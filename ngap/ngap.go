@@ -1,0 +1,111 @@
+// Package ngap turns NGAP PDUs (TS 38.413 V19.2.0) into messages and back: the
+// four PWS procedures, and the management procedures that a node needs in
+// order to take part in them. It has no sockets, logs or state.
+//
+// The PWS messages are coded by hand, because free5gc/ngap mis-encodes long
+// area lists, misreads extension additions and allocates for every cell. The
+// tests hold them against it wherever it is right. Of a management message
+// only what PWS needs is read; the rest is skipped whatever its criticality.
+package ngap
+
+import (
+	"errors"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+)
+
+// Message is a pointer to one of this package's message types.
+type Message interface {
+	header() ap.Header
+	describe(*ap.Container)
+}
+
+// Cause is the Cause IE as a string of the form "group/value", in the words of
+// the ASN.1 ("misc/unknown-PLMN-or-SNPN") or with the value's number.
+type Cause = ap.Cause
+
+// Diagnostics is the Criticality Diagnostics IE. Its String method describes it.
+type Diagnostics = ap.Diagnostics
+
+// Encode returns the PDU of a message, or says which value does not fit.
+func Encode(m Message) ([]byte, error) {
+	c := ap.NGAP.Encoder(m.header())
+	m.describe(c)
+	return c.Bytes()
+}
+
+// Decode returns the message in a PDU, with which it may share memory. A notice
+// lists IEs that were skipped and whose sender asked to be told so (clause
+// 10.3.4.2). After an error, Refusal says what to answer.
+func Decode(pdu []byte) (m Message, notice *Diagnostics, err error) {
+	h, _ := ap.NGAP.Peek(pdu)
+	m = blank(h)
+	c, err := ap.NGAP.Decoder(pdu, m != nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	m.describe(c)
+	if notice, err = c.Verdict(); err != nil {
+		return nil, nil, err
+	}
+	return m, notice, nil
+}
+
+// Refusal returns the answer that clause 10 requires to a PDU for which Decode
+// returned err, or nil if there must be none.
+func Refusal(err error) Message {
+	refusal, ok := errors.AsType[*ap.Error](err)
+	if !ok || refusal.Silent {
+		return nil
+	}
+	return &ErrorIndication{Cause: refusal.Cause, Diagnostics: refusal.Diagnostics}
+}
+
+func blank(h ap.Header) Message {
+	switch h.Kind {
+	case ap.Initiating:
+		switch h.Procedure {
+		case ap.NGWriteReplaceWarning:
+			return new(WriteReplaceWarningRequest)
+		case ap.NGPWSCancel:
+			return new(PWSCancelRequest)
+		case ap.NGPWSRestart:
+			return new(PWSRestartIndication)
+		case ap.NGPWSFailure:
+			return new(PWSFailureIndication)
+		case ap.NGSetup:
+			return new(NGSetupRequest)
+		case ap.NGRANConfigurationUpdate:
+			return new(RANConfigurationUpdate)
+		case ap.NGAMFConfigurationUpdate:
+			return new(AMFConfigurationUpdate)
+		case ap.NGReset:
+			return new(NGReset)
+		case ap.NGErrorIndication:
+			return new(ErrorIndication)
+		}
+	case ap.Successful:
+		switch h.Procedure {
+		case ap.NGWriteReplaceWarning:
+			return new(WriteReplaceWarningResponse)
+		case ap.NGPWSCancel:
+			return new(PWSCancelResponse)
+		case ap.NGSetup:
+			return new(NGSetupResponse)
+		case ap.NGRANConfigurationUpdate:
+			return new(RANConfigurationUpdateAcknowledge)
+		case ap.NGAMFConfigurationUpdate:
+			return new(AMFConfigurationUpdateAcknowledge)
+		case ap.NGReset:
+			return new(NGResetAcknowledge)
+		}
+	case ap.Unsuccessful:
+		switch h.Procedure {
+		case ap.NGSetup:
+			return new(NGSetupFailure)
+		case ap.NGRANConfigurationUpdate:
+			return new(RANConfigurationUpdateFailure)
+		}
+	}
+	return nil
+}
