@@ -1,0 +1,69 @@
+package cbs
+
+import (
+	"slices"
+	"strings"
+)
+
+const escape = 0x1b
+
+// The default alphabet and its extension table (TS 23.038 6.2.1).
+var (
+	alphabet = []rune("@£$¥èéùìòÇ\nØø\rÅåΔ_ΦΓΛΩΠΨΣΘΞ\x1bÆæßÉ !\"#¤%&'()*+,-./0123456789:;<=>?" +
+		"¡ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§¿abcdefghijklmnopqrstuvwxyzäöñüà")
+	extension = [128]rune{
+		0x0a: '\f', 0x14: '^', 0x28: '{', 0x29: '}', 0x2f: '\\', 0x3c: '[', 0x3d: '~', 0x3e: ']', 0x40: '|', 0x65: '€',
+		escape: ' ', // reserved for another table, and shown as a space
+	}
+)
+
+// septetsOf returns nil for a character that neither table has.
+func septetsOf(r rune) []byte {
+	if r == 0 || r == escape {
+		return nil
+	}
+	if i := slices.Index(alphabet, r); i >= 0 {
+		return []byte{byte(i)}
+	}
+	if i := slices.Index(extension[:], r); i >= 0 {
+		return []byte{escape, byte(i)}
+	}
+	return nil
+}
+
+// appendGSM7Page packs septets from the low bit up, and pads them with CR
+// (TS 23.038 6.1.2.2).
+func appendGSM7Page(contents, septets []byte) []byte {
+	var page [pageOctets + 1]byte
+	for i := range pageSeptets {
+		septet := uint16('\r')
+		if i < len(septets) {
+			septet = uint16(septets[i])
+		}
+		septet <<= 7 * i % 8
+		page[7*i/8] |= byte(septet)
+		page[7*i/8+1] |= byte(septet >> 8)
+	}
+	page[pageOctets] = byte((7*len(septets) + 7) / 8)
+	return append(contents, page[:]...)
+}
+
+func decodeGSM7(page []byte) string {
+	var text strings.Builder
+	escaped := false
+	for i := range 8 * len(page) / 7 {
+		pair := uint16(page[7*i/8])
+		if next := 7*i/8 + 1; next < len(page) {
+			pair |= uint16(page[next]) << 8
+		}
+		septet := pair >> (7 * i % 8) & 0x7f
+		switch {
+		case escaped && extension[septet] != 0:
+			text.WriteRune(extension[septet])
+		case septet != escape:
+			text.WriteRune(alphabet[septet])
+		}
+		escaped = !escaped && septet == escape
+	}
+	return text.String()
+}

@@ -1,0 +1,118 @@
+// Package cbs is the Cell Broadcast Service as people meet it: text in CB pages
+// (TS 23.041 9.3.35, TS 23.038), and the kinds of alert. Go's GSM libraries are
+// for SMS, whose framing and coding groups differ.
+package cbs
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+const (
+	pageOctets  = 82
+	pageSeptets = 93
+	maxPages    = 15
+
+	codingGSM7 = 0x0f // language unspecified
+	codingUCS2 = 0x48
+)
+
+// Pack returns the Data Coding Scheme and the Warning Message Contents for a
+// text: GSM 7-bit with its extension table if that suffices, else UCS-2.
+func Pack(text string) (coding uint8, contents []byte, err error) {
+	if text == "" || !utf8.ValidString(text) {
+		return 0, nil, errors.New("the text is empty or is not UTF-8")
+	}
+	coding, encode, room, put := uint8(codingGSM7), septetsOf, pageSeptets, appendGSM7Page
+	if strings.ContainsFunc(text, func(r rune) bool { return septetsOf(r) == nil }) {
+		coding, encode, room, put = codingUCS2, utf16Of, pageOctets, appendUCS2Page
+	}
+	// Pages are read one by one, so no character straddles two.
+	pages := [][]byte{nil}
+	for _, r := range text {
+		units := encode(r)
+		if len(pages[len(pages)-1])+len(units) > room {
+			pages = append(pages, nil)
+		}
+		pages[len(pages)-1] = append(pages[len(pages)-1], units...)
+	}
+	if len(pages) > maxPages {
+		return 0, nil, fmt.Errorf("the text needs %d pages and a warning has %d: at most %d characters of GSM 7-bit, or %d of UCS-2",
+			len(pages), maxPages, maxPages*pageSeptets, maxPages*pageOctets/2)
+	}
+	contents = []byte{byte(len(pages))}
+	for _, page := range pages {
+		contents = put(contents, page)
+	}
+	return coding, contents, nil
+}
+
+// utf16Of goes beyond UCS-2 with surrogate pairs, which phones understand.
+func utf16Of(r rune) (octets []byte) {
+	for _, unit := range utf16.AppendRune(nil, r) {
+		octets = binary.BigEndian.AppendUint16(octets, unit)
+	}
+	return octets
+}
+
+func appendUCS2Page(contents, text []byte) []byte {
+	padding := bytes.Repeat([]byte{0, '\r'}, (pageOctets-len(text))/2)
+	return slices.Concat(contents, text, padding, []byte{byte(len(text))})
+}
+
+// Unpack returns the text that a phone would show.
+func Unpack(coding uint8, contents []byte) (string, error) {
+	decode := decoderFor(coding)
+	if decode == nil {
+		return "", fmt.Errorf("coding scheme 0x%02x is not text", coding)
+	}
+	if len(contents) == 0 || contents[0] == 0 || len(contents) < 1+int(contents[0])*(pageOctets+1) {
+		return "", fmt.Errorf("%d octets are not the CB pages that they claim to be", len(contents))
+	}
+	var text strings.Builder
+	for page := range slices.Chunk(contents[1:1+int(contents[0])*(pageOctets+1)], pageOctets+1) {
+		used := int(page[pageOctets])
+		if used > pageOctets {
+			return "", fmt.Errorf("a page claims %d octets", used)
+		}
+		text.WriteString(strings.TrimRight(decode(page[:used]), "\r"))
+	}
+	return text.String(), nil
+}
+
+// decoderFor applies TS 23.038 clause 5. Reserved groups are GSM 7-bit.
+func decoderFor(coding uint8) func(page []byte) string {
+	switch group := coding >> 4; {
+	case coding == 0x10: // two letters and a CR name the language
+		return func(page []byte) string {
+			text := []rune(decodeGSM7(page))
+			return string(text[min(3, len(text)):])
+		}
+	case coding == 0x11: // two octets name the language
+		return func(page []byte) string { return decodeUCS2(page[min(2, len(page)):]) }
+	case group>>2 == 1:
+		switch compressed, alphabet := coding&0x20 != 0, coding>>2&3; {
+		case compressed || alphabet == 1:
+			return nil
+		case alphabet == 2:
+			return decodeUCS2
+		}
+	case group == 9 || group == 13 || group == 14 || group == 15 && coding&4 != 0:
+		return nil
+	}
+	return decodeGSM7
+}
+
+func decodeUCS2(page []byte) string {
+	units := make([]uint16, len(page)/2)
+	for i := range units {
+		units[i] = binary.BigEndian.Uint16(page[2*i:])
+	}
+	return string(utf16.Decode(units))
+}
