@@ -1,0 +1,102 @@
+package config
+
+import (
+	"bytes"
+	"cmp"
+	"net/netip"
+	"path/filepath"
+	"reflect"
+	"slices"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sib"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// YAML returns the configuration with every default filled in. Files that mean
+// the same give the same bytes, and those load as the same Config.
+func (c *Config) YAML() []byte {
+	var out bytes.Buffer
+	e := yaml.NewEncoder(&out)
+	e.SetIndent(2)
+	if err := cmp.Or(e.Encode(schema().write(c.Mode, c)), e.Close()); err != nil {
+		panic(err) // untagged nodes always encode, and a buffer takes every write
+	}
+	return out.Bytes()
+}
+
+// RestartKeys returns the keys that differ in next and cannot be reloaded. A
+// list counts as one key.
+func (c *Config) RestartKeys(next *Config) []string {
+	s := schema()
+	return restartKeys("", s.keys, s.write(c.Mode, c), s.write(next.Mode, next))
+}
+
+func restartKeys(prefix string, keys []keyShape, a, b *yaml.Node) (differing []string) {
+	for _, k := range keys {
+		x, y := valueOf(a, k.name), valueOf(b, k.name)
+		switch {
+		case k.rules.has(reloadable):
+		case k.keys != nil && !k.isList && x != nil && y != nil:
+			differing = append(differing, restartKeys(prefix+k.name+".", k.keys, x, y)...)
+		case !reflect.DeepEqual(x, y):
+			differing = append(differing, prefix+k.name)
+		}
+	}
+	return differing
+}
+
+func valueOf(mapping *yaml.Node, name string) *yaml.Node {
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		if pair[0].Value == name {
+			return pair[1]
+		}
+	}
+	return nil
+}
+
+// canonicalize settles what the file can say in several ways. It moves the
+// entries of lists, so it comes after every check.
+func (c *Config) canonicalize(dir string) {
+	if !filepath.IsAbs(c.Store.Path) {
+		c.Store.Path = filepath.Join(dir, c.Store.Path)
+	}
+	c.PWS.MaxSegmentBytes = min(c.PWS.MaxSegmentBytes, sib.MaxSegmentBytes)
+	slices.SortFunc(c.AMFs, func(a, b AMF) int {
+		return cmp.Or(slices.Compare(a.Address.Hosts, b.Address.Hosts), cmp.Compare(a.Address.Port, b.Address.Port))
+	})
+	slices.SortFunc(c.DUs, func(a, b DU) int { return cmp.Compare(a.ID, b.ID) })
+	for _, du := range c.DUs {
+		for i, cell := range du.Cells {
+			if cell.PLMN != nil && *cell.PLMN == c.GNB.PLMN {
+				du.Cells[i].PLMN = nil
+			}
+		}
+		slices.SortFunc(du.Cells, func(a, b Cell) int { return cmp.Compare(a.in(pws.PLMN{}), b.in(pws.PLMN{})) })
+	}
+}
+
+func canonicalSlices(all []ngap.Slice) []ngap.Slice {
+	rank := func(s ngap.Slice) int {
+		if !s.HasSD {
+			return -1
+		}
+		return int(s.SD)
+	}
+	slices.SortFunc(all, func(a, b ngap.Slice) int { return cmp.Or(cmp.Compare(a.SST, b.SST), cmp.Compare(rank(a), rank(b))) })
+	return slices.Compact(all)
+}
+
+// canonicalPrefixes also drops a network that lies within another.
+func canonicalPrefixes(all prefixes) prefixes {
+	slices.SortFunc(all, netip.Prefix.Compare)
+	kept := all[:0]
+	for _, p := range all {
+		if len(kept) == 0 || !kept[len(kept)-1].Overlaps(p) {
+			kept = append(kept, p)
+		}
+	}
+	return kept
+}

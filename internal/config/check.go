@@ -1,0 +1,155 @@
+package config
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// maxCellWarnings keeps a wrong gNB ID from drawing a warning for every cell.
+const maxCellWarnings = 10
+
+// check finds the mistakes that lie between keys.
+func (r *reader) check() {
+	r.checkTimers()
+	r.checkAddresses()
+	r.checkDUs()
+	if r.checkGNB() {
+		r.checkCellsBeginWithGNB()
+	}
+}
+
+func (r *reader) checkTimers() {
+	n := &r.config.Network
+	if usable(r, &n.Heartbeat) && usable(r, &n.PeerTimeout) && n.PeerTimeout <= n.Heartbeat {
+		r.fail(cmp.Or(given(r, &n.PeerTimeout), given(r, &n.Heartbeat)),
+			"a peer would time out (%v) before it is probed (%v); write a peer_timeout of several heartbeats", n.PeerTimeout, n.Heartbeat)
+	}
+}
+
+// checkGNB returns whether there is a valid gNB ID.
+func (r *reader) checkGNB() bool {
+	g := &r.config.GNB
+	at := given(r, &g.ID)
+	if at == nil || !usable(r, &g.Bits) {
+		return false
+	}
+	if most := uint64(1)<<g.Bits - 1; uint64(g.ID) > most {
+		return r.fail(at, "%d is out of range for %d bits; write a number up to %d, or raise gnb.id_bits", g.ID, g.Bits, most)
+	}
+	return true
+}
+
+type placedAddress struct {
+	transport.Address
+	at *place
+}
+
+type placedAddresses []placedAddress
+
+// find returns the place of an address that shares an endpoint with a, or nil.
+func (all placedAddresses) find(a transport.Address) *place {
+	for _, other := range all {
+		if overlap(a, other.Address) {
+			return other.at
+		}
+	}
+	return nil
+}
+
+func (r *reader) checkAddresses() {
+	c := r.config
+	add := func(all placedAddresses, a *transport.Address) placedAddresses {
+		if at := given(r, a); at != nil {
+			return append(all, placedAddress{*a, at})
+		}
+		return all
+	}
+	var listening, dialled placedAddresses
+	for i := range min(len(c.AMFs), maxAMFs) {
+		listening, dialled = add(listening, &c.AMFs[i].Listen), add(dialled, &c.AMFs[i].Address)
+	}
+	listening, dialled = add(listening, &c.F1.Listen), add(dialled, &c.F1.CU)
+
+	for i, a := range listening {
+		if other := listening[:i].find(a.Address); other != nil {
+			r.fail(a.at, "%v listens there already; write another host or port", other)
+		}
+	}
+	for i, a := range dialled {
+		if slices.ContainsFunc(a.Hosts, isWildcard) {
+			r.fail(a.at, "a wildcard cannot be dialled; write the peer's own address")
+		} else if own := listening.find(a.Address); own != nil {
+			r.fail(a.at, "the gateway would dial itself at %v; write the peer's own address, or listen on another host or port", own)
+		} else if other := dialled[:i].find(a.Address); other != nil {
+			r.fail(a.at, "repeated peer, first given at %v; list each once", other)
+		}
+	}
+}
+
+func (r *reader) checkDUs() {
+	c := r.config
+	dus, cells, total := map[pws.DUID]*place{}, map[pws.Cell]listing{}, 0
+	for i := range c.DUs {
+		du := &c.DUs[i]
+		if at := given(r, &du.ID); at != nil {
+			if first := dus[du.ID]; first != nil {
+				r.fail(at, "repeated DU %d, first given at %v; list its cells under one entry, or correct the id", du.ID, first)
+			} else {
+				dus[du.ID] = at
+			}
+		}
+		total += len(du.Cells)
+		for j := range du.Cells {
+			r.checkCell(du, &du.Cells[j], cells)
+		}
+	}
+	if total > pws.MaxCells {
+		r.fail(r.places[&c.DUs], "there are %d cells; write at most %d", total, pws.MaxCells)
+	}
+}
+
+// listing is where a cell was first given.
+type listing struct {
+	du *DU
+	at *place
+}
+
+func (r *reader) checkCell(du *DU, cell *Cell, seen map[pws.Cell]listing) {
+	at := given(r, &cell.NCI)
+	if at == nil || !usable(r, &cell.PLMN) {
+		return
+	}
+	id := cell.in(r.config.GNB.PLMN)
+	switch first := seen[id]; {
+	case first.at == nil:
+		seen[id] = listing{du, at}
+	case first.du == du:
+		r.fail(at, "cell %#x is listed twice under one DU, first at %v; keep one of them", cell.NCI, first.at)
+	default:
+		r.fail(at, "cell %#x is under two DUs, first at %v; keep it under the one that serves it", cell.NCI, first.at)
+	}
+}
+
+func (r *reader) checkCellsBeginWithGNB() {
+	g := r.config.GNB.GNB
+	const nciBits = 36
+	first := uint64(g.ID) << (nciBits - g.Bits)
+	last := first | pws.MaxNCI>>g.Bits
+	strays := 0
+	for _, du := range r.config.DUs {
+		for j := range du.Cells {
+			nci := &du.Cells[j].NCI
+			if at := given(r, nci); at != nil && !g.Contains(*nci) {
+				if strays++; strays <= maxCellWarnings {
+					r.warn(at, "%#x does not begin with gNB ID %d, so an AMF may not send its warnings here; write %#x to %#x, or correct gnb.id and gnb.id_bits", *nci, g.ID, first, last)
+				}
+			}
+		}
+	}
+	if strays > maxCellWarnings {
+		r.warn(r.places[&r.config.DUs], "%d cells do not begin with gNB ID %d, of which %d are listed; check gnb.id and gnb.id_bits", strays, g.ID, maxCellWarnings)
+	}
+}

@@ -1,0 +1,65 @@
+package config
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf16"
+)
+
+// unreadable stands for what YAML cannot hold. In a comment it does no harm,
+// and in a value it is reported, so no code page is ever guessed.
+const unreadable = unicode.ReplacementChar
+
+// decodeText returns a file as UTF-8 with plain line ends. Every line keeps its
+// number.
+func decodeText(data []byte) string {
+	text := string(data)
+	// Without a mark, the first character is ASCII (YAML 1.2, 5.2).
+	switch {
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}), len(data) > 1 && data[0] != 0 && data[1] == 0:
+		text = decodeUTF16(data, binary.LittleEndian)
+	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), len(data) > 1 && data[0] == 0:
+		text = decodeUTF16(data, binary.BigEndian)
+	}
+	text = strings.TrimRight(text, "\x00\x1a") // padding, and the end-of-file mark of DOS
+	text = strings.Map(readable, strings.ReplaceAll(text, "\r\n", "\n"))
+
+	// The parser stumbles over tabs even on lines that hold nothing.
+	var out strings.Builder
+	out.Grow(len(text))
+	for line := range strings.Lines(text) {
+		if rest := strings.TrimLeft(line, " \t\u00a0"); rest == "" || rest[0] == '\n' || rest[0] == '#' {
+			line = rest
+		}
+		out.WriteString(line)
+	}
+	return out.String()
+}
+
+func decodeUTF16(data []byte, order binary.ByteOrder) string {
+	units := make([]uint16, 0, len(data)/2)
+	for unit := range slices.Chunk(data[:len(data)&^1], 2) {
+		units = append(units, order.Uint16(unit))
+	}
+	return string(utf16.Decode(units))
+}
+
+func readable(r rune) rune {
+	switch r {
+	case '\n', '\r':
+		return '\n'
+	case '\t':
+		return r
+	case '\ufeff': // also where files were joined
+		return -1
+	case '\u2028', '\u2029', '\ufffe', '\uffff':
+		return unreadable
+	}
+	if unicode.IsControl(r) {
+		return unreadable
+	}
+	return r
+}

@@ -1,0 +1,61 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+const maxFileSize = 16 << 20
+
+// Load reads a YAML or JSON file. The error lists every mistake in it, one to
+// a line, as "file:line: key: what is wrong; what to write instead". Warnings
+// have the same form, and come with an error too.
+func Load(path string) (cfg *Config, warnings []string, err error) {
+	data, err := readFile(path)
+	if err != nil {
+		if e, ok := errors.AsType[*fs.PathError](err); ok {
+			err = e.Err
+		}
+		return nil, nil, fmt.Errorf("cannot read the configuration file %s: %w", path, err)
+	}
+	dir, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return nil, nil, fmt.Errorf("cannot find the directory of %s: %w", path, err)
+	}
+	return parse(path, dir, data)
+}
+
+func readFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
+	if err == nil && len(data) > maxFileSize {
+		err = errors.New("it is larger than 16 MiB")
+	}
+	return data, errors.Join(err, f.Close())
+}
+
+// parse reads the contents of a file that is in dir.
+func parse(file, dir string, data []byte) (*Config, []string, error) {
+	c, s := Default(), schema()
+	r := reader{config: &c, schema: s.shape, places: map[any]*place{}, reported: map[report]bool{}}
+	root, mistakes := document(decodeText(data))
+	r.mistakes = mistakes
+	if root != nil {
+		s.read(&r, &place{node: root}, root, &c)
+		r.check()
+	}
+	warnings := describe(file, r.warnings)
+	if r.mistakes != nil {
+		return nil, warnings, errors.New(strings.Join(describe(file, r.mistakes), "\n"))
+	}
+	c.canonicalize(dir)
+	return &c, warnings, nil
+}

@@ -1,0 +1,142 @@
+package config
+
+import (
+	"errors"
+	"io"
+	"regexp"
+	"sort"
+	"strconv"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+)
+
+const (
+	// maxExpanded bounds a document with its aliases written out, in values.
+	// It leaves room for the most emergency areas in the most cells.
+	maxExpanded = 5 << 20
+
+	// maxSearched is the largest file that is parsed again and again to find
+	// the line of a syntax error.
+	maxSearched = 256 << 10
+)
+
+var (
+	// YAML takes the brackets of an IPv6 address for those of a list.
+	unquotedIPv6 = regexp.MustCompile(`([\s,\[])(\[[[:xdigit:].]*:[[:xdigit:]:.]*(?:%[\w.-]+|/\d+)?\](?::\d+)?)`)
+	parserError  = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+)
+
+// document returns the one document of a file, or nil if there is none to read.
+func document(text string) (*yaml.Node, []finding) {
+	roots, err := documents(text)
+	if err != nil && unquotedIPv6.MatchString(text) {
+		text = unquotedIPv6.ReplaceAllString(text, `$1"$2"`)
+		roots, err = documents(text)
+	}
+	if mistakes := badIndentation(text, err != nil); mistakes != nil {
+		return nil, mistakes
+	}
+	if err != nil {
+		return nil, []finding{syntaxError(text, err)}
+	}
+	if roots == nil {
+		return nil, []finding{{line: 1, text: "the file is empty; write at least gnb, amfs and f1"}}
+	}
+	var mistakes []finding
+	if len(roots) > 1 {
+		mistakes = []finding{{line: roots[1].Line, text: "a second YAML document begins here; remove the --- above it, or the document"}}
+	}
+	if _, mistake := (expansion{}).size(roots[0]); mistake != nil {
+		return nil, append(mistakes, *mistake)
+	}
+	return roots[0], mistakes
+}
+
+// documents returns the first two documents that hold anything.
+func documents(text string) ([]*yaml.Node, error) {
+	var roots []*yaml.Node
+	for d := yaml.NewDecoder(strings.NewReader(text)); len(roots) < 2; {
+		var doc yaml.Node
+		if err := d.Decode(&doc); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if root := doc.Content[0]; root.Kind != yaml.ScalarNode || !isEmpty(root) {
+			roots = append(roots, root)
+		}
+	}
+	return roots, nil
+}
+
+// badIndentation finds lines that only look indented. Tabs are legal within
+// brackets, as in JSON, so they are blamed only where parsing failed.
+func badIndentation(text string, failed bool) (mistakes []finding) {
+	blameTabs := failed && !strings.HasPrefix(strings.TrimSpace(text), "{")
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		switch rest := strings.TrimLeft(line, " -"); {
+		case blameTabs && strings.HasPrefix(rest, "\t"):
+			mistakes = append(mistakes, finding{line: number, text: "the line is indented with a tab, which YAML forbids; write spaces"})
+		case strings.HasPrefix(rest, "\u00a0"):
+			mistakes = append(mistakes, finding{line: number, text: "the line is indented with a no-break space; write plain spaces"})
+		}
+	}
+	return mistakes
+}
+
+// syntaxError places the parser's error. The parser gives the line on which
+// the enclosing block begins, or none. The line at fault is the first with
+// which the file fails in the same way.
+func syntaxError(text string, err error) finding {
+	parts := parserError.FindStringSubmatch(err.Error())
+	line, _ := strconv.Atoi(parts[1]) // 0 if there is none
+	line = max(line, 1)
+	if len(text) <= maxSearched {
+		lines := strings.SplitAfter(text, "\n")
+		line = min(line, len(lines))
+		line += sort.Search(len(lines)-line, func(i int) bool {
+			_, early := documents(strings.Join(lines[:line+i], ""))
+			return early != nil && early.Error() == err.Error()
+		})
+	}
+	advice := "check the indentation, brackets and quotes here, and that a space follows each key's colon"
+	switch {
+	case strings.Contains(parts[2], "unknown anchor"):
+		advice = "define it with & before its first use"
+	case strings.Contains(text, "[::"), strings.Contains(text, " ::"):
+		advice += "; write IPv6 addresses in quotes"
+	}
+	return finding{line: line, text: "not valid YAML: " + parts[2] + "; " + advice}
+}
+
+// expansion holds the sizes of anchored nodes, so that measuring a document
+// takes as long as reading it, however much its aliases multiply.
+type expansion map[*yaml.Node]int
+
+func (e expansion) size(n *yaml.Node) (int, *finding) {
+	if n.Kind == yaml.AliasNode {
+		// An anchor comes before its aliases, so it is unmeasured only from within.
+		if e[n.Alias] == 0 {
+			return 0, &finding{line: n.Line, text: "the alias " + quote("*"+n.Value) + " is within its own anchor, or in another document; write the values out"}
+		}
+		return e[n.Alias], nil
+	}
+	const bytesPerValue = 16
+	total := 1 + len(n.Value)/bytesPerValue
+	for _, child := range n.Content {
+		size, mistake := e.size(child)
+		if mistake != nil {
+			return 0, mistake
+		}
+		if total += size; total > maxExpanded {
+			return 0, &finding{line: child.Line, text: "with its aliases expanded the file has over five million values; write fewer aliases"}
+		}
+	}
+	if n.Anchor != "" {
+		e[n] = total
+	}
+	return total, nil
+}
