@@ -1,0 +1,23 @@
+// Package testenv finds what tests need from the machine that runs them.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"testing"
+)
+
+// Tool returns the path of a program. Without it the test is skipped, or fails
+// if CI is set in the environment, so that no check drops out unnoticed.
+func Tool(t testing.TB, name, debianPackage string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		stop := t.Skipf
+		if os.Getenv("CI") != "" {
+			stop = t.Fatalf
+		}
+		stop("this test needs %s: apt-get install %s", name, debianPackage)
+	}
+	return path
+}
