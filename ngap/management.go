@@ -46,8 +46,9 @@ func (m *NGSetupResponse) describe(c *ap.Container) {
 
 // NGSetupFailure refuses a gNB (clause 9.2.6.3).
 type NGSetupFailure struct {
-	Cause      Cause
-	TimeToWait time.Duration
+	Cause       Cause
+	TimeToWait  time.Duration
+	Diagnostics *Diagnostics
 }
 
 func (*NGSetupFailure) header() ap.Header { return ap.Failure(ap.NGSetup) }
@@ -56,6 +57,7 @@ func (m *NGSetupFailure) describe(c *ap.Container) {
 	c.Tolerant()
 	ap.Mandatory(c, ap.Ignoring(15), &m.Cause, cause)
 	ap.Optional(c, ap.Ignoring(107), &m.TimeToWait, ap.TimeToWait, m.TimeToWait > 0)
+	describeDiagnostics(c, &m.Diagnostics)
 }
 
 // RANConfigurationUpdate changes what NG Setup said (clause 9.2.6.4).

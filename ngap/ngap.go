@@ -58,7 +58,13 @@ func Refusal(err error) Message {
 	if !ok || refusal.Silent {
 		return nil
 	}
-	return &ErrorIndication{Cause: refusal.Cause, Diagnostics: refusal.Diagnostics}
+	d := refusal.Diagnostics
+	if refusal.Cause == ap.AbstractSyntaxReject && *d.Procedure == ap.NGSetup {
+		// Clause 10.3.5: a procedure that has a failure message uses it. No
+		// other such procedure has an IE that must be present.
+		return &NGSetupFailure{Cause: refusal.Cause, Diagnostics: ap.InResponse(d)}
+	}
+	return &ErrorIndication{Cause: refusal.Cause, Diagnostics: d}
 }
 
 func blank(h ap.Header) Message {
