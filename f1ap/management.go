@@ -183,7 +183,14 @@ var (
 
 	duID = ap.Type[pws.DUID]{
 		Put: func(w *per.Writer, id pws.DUID) { ap.Marshal(w, taggedDUID{int64(id)}, "") },
-		Get: func(r *ap.Reader) pws.DUID { return pws.DUID(ap.Unmarshal[taggedDUID](r).Value) },
+		Get: func(r *ap.Reader) pws.DUID {
+			// free5gc/aper does not check the range of what it reads.
+			id := pws.DUID(ap.Unmarshal[taggedDUID](r).Value)
+			if id>>36 != 0 {
+				r.Fail("%d is no gNB-DU ID", id)
+			}
+			return id
+		},
 	}
 
 	resetType = ap.Type[[][]byte]{

@@ -103,8 +103,8 @@ func putServedCell(w *per.Writer, cell ServedCell) {
 	w.Int(78, 1, 1024)         // n78
 	w.Int(0, 0, maxBands)      // no supplementary uplink
 	w.Bits(0, 2)               // the preamble of Transmission-Bandwidth
-	w.Bits(1, 1+2)             // 30 kHz
-	w.Bits(7, 1+5)             // 51 resource blocks
+	w.Bits(0, 1+2)             // 15 kHz
+	w.Bits(14, 1+5)            // 106 resource blocks
 	w.Octets([]byte{0})        // an empty MeasurementTimingConfiguration
 }
 

@@ -112,12 +112,12 @@ const (
 )
 
 var (
-	cellsToBroadcast = itemList(145, ap.CellItem)
+	cellsToBroadcast = nonEmpty(itemList(145, ap.CellItem))
 	cellsCompleted   = itemList(147, ap.CellItem)
-	cellsToCancel    = itemList(149, ap.CellItem)
+	cellsToCancel    = nonEmpty(itemList(149, ap.CellItem))
 	cellsCancelled   = itemList(151, ap.CellCountItem)
-	cellsRestarted   = itemList(153, ap.CellItem)
-	cellsFailed      = itemList(155, ap.CellCountItem)
+	cellsRestarted   = nonEmpty(itemList(153, ap.CellItem))
+	cellsFailed      = nonEmpty(itemList(155, ap.CellCountItem))
 
 	repetitionPeriod = ap.Type[uint32]{
 		Put: func(w *per.Writer, seconds uint32) { w.Bool(false); w.Int(int(seconds), 0, pws.MaxPeriod) },
@@ -188,6 +188,18 @@ func getSystemInformation(r *ap.Reader) (si SystemInformation) {
 		idAdditionalSIBs: func() { si.Segments = append(si.Segments[:1], additionalSIBs.Get(r)...) },
 	})
 	return si
+}
+
+// nonEmpty refuses a list of which no item is comprehended, where an empty one
+// would pass for no list and so for every cell.
+func nonEmpty[T any](list ap.Type[[]T]) ap.Type[[]T] {
+	return ap.Type[[]T]{Put: list.Put, Get: func(r *ap.Reader) []T {
+		items := list.Get(r)
+		if len(items) == 0 {
+			r.Fail("no item of the list is a cell")
+		}
+		return items
+	}}
 }
 
 // itemList returns a list of up to 512 cells, each in a container of its own
