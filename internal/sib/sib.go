@@ -31,6 +31,9 @@ type Message struct {
 // text and coordinates spread evenly. A limit of 0 means MaxSegmentBytes. If 64
 // segments do not suffice at the limit, they are as much larger as they must be.
 func Encode(m Message, limit int) ([][]byte, error) {
+	if m.SIB < pws.SIB6 || m.SIB > pws.SIB8 {
+		return nil, fmt.Errorf("SIB%d is not a warning SIB", m.SIB)
+	}
 	if len(m.Contents) > pws.MaxContents || len(m.Coordinates) > pws.MaxCoordinates {
 		return nil, fmt.Errorf("SIB%d: %d octets of text and %d of coordinates are too many",
 			m.SIB, len(m.Contents), len(m.Coordinates))
@@ -70,11 +73,10 @@ func share(octets []byte, i, n int) []byte {
 
 // firstSize returns the size of the first, and so the largest, of n segments.
 func (m Message) firstSize(n int) int {
-	size := (1+optionals(m.SIB)+16+16+1+6+7)/8 + 1
-	for _, part := range [][]byte{share(m.Contents, 0, n), share(m.Coordinates, 0, n)} {
-		if len(part) > 0 {
-			size += len(part) + 1 + min(1, len(part)/128)
-		}
+	withLength := func(part []byte) int { return len(part) + 1 + min(1, len(part)/128) }
+	size := (1+optionals(m.SIB)+16+16+1+6+8+7)/8 + withLength(share(m.Contents, 0, n))
+	if len(m.Coordinates) > 0 {
+		size += withLength(share(m.Coordinates, 0, n))
 	}
 	return size
 }
