@@ -1,0 +1,106 @@
+package transport
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// ParseAddress reads "host:port", or "host" with the default port.
+func ParseAddress(s string, defaultPort uint16) (Address, error) {
+	host, port := s, defaultPort
+	if h, p, err := net.SplitHostPort(s); err == nil {
+		number, err := strconv.ParseUint(p, 10, 16)
+		if err != nil {
+			return Address{}, fmt.Errorf("the port of %q is not a number from 0 to 65535", s)
+		}
+		host, port = h, uint16(number)
+	} else if strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
+		host = s[1 : len(s)-1]
+	}
+	if _, err := netip.ParseAddr(host); err != nil && (s == "" || strings.ContainsAny(host, ":[]/, \t")) {
+		return Address{}, fmt.Errorf("%q is not an address: write host, host:port or [IPv6]:port", s)
+	}
+	return Address{Hosts: []string{host}, Port: port}, nil
+}
+
+// AddressOf returns the Address of a listener.
+func AddressOf(l Listener) Address {
+	at := l.Addr()
+	return Address{Hosts: []string{at.Addr().String()}, Port: at.Port()}
+}
+
+// String returns "host:port", with commas between several hosts.
+func (a Address) String() string {
+	hosts := slices.Clone(a.Hosts)
+	for i, host := range hosts {
+		if strings.Contains(host, ":") {
+			hosts[i] = "[" + host + "]"
+		}
+	}
+	return fmt.Sprintf("%s:%d", strings.Join(hosts, ","), a.Port)
+}
+
+// endpoint is a resolved Address. No IPs stand for all of this machine's.
+type endpoint struct {
+	ips  []netip.Addr
+	port uint16
+}
+
+func resolve(ctx context.Context, a Address) (endpoint, error) {
+	e := endpoint{port: a.Port}
+	for _, host := range a.Hosts {
+		if host == "" {
+			return endpoint{port: a.Port}, nil
+		}
+		ip, err := lookUp(ctx, host)
+		if err != nil {
+			return endpoint{}, err
+		}
+		if !slices.Contains(e.ips, ip) {
+			e.ips = append(e.ips, ip)
+		}
+	}
+	return e, nil
+}
+
+// lookUp returns one address of a host, IPv4 if there is one. The others may
+// be other machines, so they must not become paths of the same association.
+func lookUp(ctx context.Context, host string) (netip.Addr, error) {
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return ip.Unmap(), nil
+	}
+	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
+	if err != nil {
+		return netip.Addr{}, err
+	}
+	first4 := slices.IndexFunc(ips, func(ip netip.Addr) bool { return ip.Unmap().Is4() })
+	return ips[max(first4, 0)].Unmap(), nil
+}
+
+// reachable turns "all of this machine" into loopback, as net.Dial does.
+func (e endpoint) reachable() endpoint {
+	switch {
+	case len(e.ips) == 0 || e.ips[0] == netip.IPv4Unspecified():
+		e.ips = []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1})}
+	case e.ips[0] == netip.IPv6Unspecified():
+		e.ips = []netip.Addr{netip.IPv6Loopback()}
+	}
+	return e
+}
+
+// primary has no valid address if the endpoint has no IPs.
+func (e endpoint) primary() netip.AddrPort {
+	if len(e.ips) == 0 {
+		return netip.AddrPortFrom(netip.Addr{}, e.port)
+	}
+	return netip.AddrPortFrom(e.ips[0], e.port)
+}
+
+func unmap(a netip.AddrPort) netip.AddrPort {
+	return netip.AddrPortFrom(a.Addr().Unmap(), a.Port())
+}

@@ -1,0 +1,249 @@
+package transport
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/netip"
+	"slices"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/ishidawataru/sctp"
+	"golang.org/x/sys/unix"
+)
+
+// readBuffer is what each association keeps. Longer messages grow their own.
+const readBuffer = 4 << 10
+
+// The layout of struct sctp_sndrcvinfo (RFC 6458 5.3.2).
+const (
+	infoSize   = int(unsafe.Sizeof(sctp.SndRcvInfo{}))
+	infoStream = unsafe.Offsetof(sctp.SndRcvInfo{}.Stream)
+	infoPPID   = unsafe.Offsetof(sctp.SndRcvInfo{}.PPID)
+)
+
+// assocChange is the start of struct sctp_assoc_change (RFC 6458 6.1.1), the
+// only notification subscribed to.
+type assocChange struct {
+	_       sctp.NotificationHeader
+	State   sctp.SCTPState
+	_       uint16
+	Out, In uint16
+}
+
+type kernelConn struct {
+	association
+	socket socket
+	sawEOF atomic.Bool
+
+	// The reader's.
+	buffer, readInfo []byte
+	readErr          error
+
+	// The writer's.
+	writeInfo []byte
+}
+
+// newKernelConn waits for the handshake to end, and closes the socket if that fails.
+func newKernelConn(s socket, remote netip.AddrPort) (Conn, error) {
+	c := &kernelConn{
+		association: association{remote: remote},
+		socket:      s,
+		buffer:      make([]byte, readBuffer),
+		readInfo:    make([]byte, unix.CmsgSpace(infoSize)),
+		writeInfo:   make([]byte, unix.CmsgSpace(infoSize)),
+	}
+	header := (*unix.Cmsghdr)(unsafe.Pointer(&c.writeInfo[0]))
+	header.Level, header.Type = sctp.SOL_SCTP, sctp.SCTP_CMSG_SNDRCV
+	header.SetLen(unix.CmsgLen(infoSize))
+
+	err := c.awaitUp()
+	if err == nil {
+		c.local, err = s.name()
+	}
+	if err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// awaitUp reads the first notification. Unlike SCTP_STATUS, it tells the
+// streams even of an association that has already ended.
+func (c *kernelConn) awaitUp() error {
+	var (
+		n   int
+		err error
+	)
+	if c.socket.raw.Read(func(fd uintptr) bool {
+		n, err = unix.Read(int(fd), c.buffer)
+		// Until the handshake is over, a socket reads as if it had ended.
+		return n != 0 && !errors.Is(err, unix.EAGAIN)
+	}) != nil {
+		return net.ErrClosed
+	}
+	if err != nil {
+		return explain(err)
+	}
+	var change assocChange
+	if _, err := binary.Decode(c.buffer[:n], binary.NativeEndian, &change); err != nil {
+		return err
+	}
+	if change.State != sctp.SCTP_COMM_UP {
+		return c.failure()
+	}
+	c.in, c.out = change.In, change.Out
+	return nil
+}
+
+func (c *kernelConn) Read() (Message, error) {
+	if c.readErr != nil {
+		return Message{}, c.readErr
+	}
+	m, err := c.read()
+	if err != nil && !errors.Is(err, ErrTooLarge) {
+		c.readErr = err
+		c.sawEOF.Store(errors.Is(err, io.EOF))
+	}
+	return m, err
+}
+
+func (c *kernelConn) read() (Message, error) {
+	data, tooLarge := c.buffer[:0], false
+	for {
+		if len(data) > MaxMessage {
+			data, tooLarge = data[:0], true
+		}
+		// The room for one piece always holds a whole notification.
+		if cap(data)-len(data) < readBuffer {
+			data = slices.Grow(data, min(3*len(data), MaxMessage+readBuffer-len(data)))
+		}
+		room := data[len(data):cap(data)]
+		n, flags, err := c.receive(room)
+		if err != nil {
+			return Message{}, err
+		}
+		if flags&sctp.MSG_NOTIFICATION != 0 {
+			return Message{}, c.ending(room[:n])
+		}
+		data = data[:len(data)+n]
+		if flags&unix.MSG_EOR == 0 {
+			continue
+		}
+		if tooLarge || len(data) > MaxMessage {
+			return Message{}, ErrTooLarge
+		}
+		info := c.readInfo[unix.CmsgLen(0):]
+		m := Message{
+			Data:   make([]byte, len(data)),
+			Stream: binary.NativeEndian.Uint16(info[infoStream:]),
+			PPID:   binary.BigEndian.Uint32(info[infoPPID:]),
+		}
+		copy(m.Data, data)
+		return m, nil
+	}
+}
+
+// receive reads a notification or a piece of a message.
+func (c *kernelConn) receive(room []byte) (n, flags int, err error) {
+	if c.socket.raw.Read(func(fd uintptr) bool {
+		n, _, flags, _, err = unix.Recvmsg(int(fd), room, c.readInfo, 0)
+		return !errors.Is(err, unix.EAGAIN)
+	}) != nil {
+		return 0, 0, net.ErrClosed
+	}
+	switch {
+	case err != nil:
+		return 0, 0, explain(err)
+	case n == 0:
+		return 0, 0, io.EOF
+	}
+	return n, flags, nil
+}
+
+// ending interprets any notification after the first. The socket's error alone
+// would not do: a restart sets none, and a write may take it, after which an
+// abort reads like a graceful end.
+func (c *kernelConn) ending(notification []byte) error {
+	var change assocChange
+	if _, err := binary.Decode(notification, binary.NativeEndian, &change); err != nil {
+		return err
+	}
+	switch change.State {
+	case sctp.SCTP_SHUTDOWN_COMP:
+		return io.EOF
+	case sctp.SCTP_RESTART:
+		return errRestarted
+	default:
+		return c.failure()
+	}
+}
+
+func (c *kernelConn) failure() error {
+	return c.socket.control(func(fd int) error {
+		errno, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_ERROR)
+		if err != nil || errno == 0 {
+			return errors.New("the association was lost")
+		}
+		return explain(unix.Errno(errno))
+	})
+}
+
+func (c *kernelConn) Write(m Message) error {
+	if err := c.check(m); err != nil {
+		return err
+	}
+	return c.send(m)
+}
+
+func (c *kernelConn) send(m Message) error {
+	var err error
+	if c.socket.raw.Write(func(fd uintptr) bool {
+		info := c.writeInfo[unix.CmsgLen(0):]
+		binary.NativeEndian.PutUint16(info[infoStream:], m.Stream)
+		binary.BigEndian.PutUint32(info[infoPPID:], m.PPID)
+		err = unix.Sendmsg(int(fd), m.Data, c.writeInfo, nil, unix.MSG_NOSIGNAL)
+		return !errors.Is(err, unix.EAGAIN)
+	}) != nil {
+		return net.ErrClosed
+	}
+	if errors.Is(err, unix.EMSGSIZE) {
+		return fmt.Errorf("a message of %d octets does not fit the send buffer: run `sysctl -w net.core.wmem_max=%d` and restart",
+			len(m.Data), MaxMessage)
+	}
+	return explain(err)
+}
+
+// Shutdown fails only on an association that has ended, which Read reports.
+func (c *kernelConn) Shutdown() {
+	_ = c.socket.control(func(fd int) error { return unix.Shutdown(fd, unix.SHUT_WR) })
+}
+
+func (c *kernelConn) Close() {
+	// After EOF the kernel may still be delivering what we wrote.
+	if !c.sawEOF.Load() {
+		_ = c.socket.control(func(fd int) error {
+			return unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1})
+		})
+	}
+	c.socket.close()
+}
+
+// explain puts the errors that describe an association into words.
+func explain(err error) error {
+	switch {
+	case errors.Is(err, unix.ECONNREFUSED):
+		return errRefused
+	case errors.Is(err, unix.ECONNRESET):
+		return errAborted
+	case errors.Is(err, unix.ETIMEDOUT):
+		return errSilent
+	case errors.Is(err, unix.EPIPE), errors.Is(err, unix.ESHUTDOWN):
+		return errEnding
+	default:
+		return err
+	}
+}

@@ -1,0 +1,218 @@
+package transport
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"net"
+	"net/netip"
+	"os"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/ishidawataru/sctp"
+	"golang.org/x/sys/unix"
+)
+
+var errNoSCTP = errors.New("this kernel has no SCTP: load it with `modprobe sctp`, or set `transport: sctp-udp`")
+
+// socket is a non-blocking one-to-one SCTP socket in Go's poller.
+//
+// Package sctp supplies addresses, structures and constants only: its
+// connections block a thread each, have no deadlines and hide MSG_EOR.
+type socket struct {
+	file *os.File
+	raw  syscall.RawConn
+}
+
+// newSocket takes over a descriptor, even if it fails.
+func newSocket(fd int) (socket, error) {
+	file := os.NewFile(uintptr(fd), "sctp")
+	raw, err := file.SyscallConn()
+	if err != nil {
+		return socket{}, errors.Join(err, file.Close())
+	}
+	return socket{file, raw}, nil
+}
+
+func openSocket(family int) (socket, error) {
+	fd, err := unix.Socket(family, unix.SOCK_STREAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.IPPROTO_SCTP)
+	if err != nil {
+		return socket{}, err
+	}
+	return newSocket(fd)
+}
+
+func (s socket) control(f func(fd int) error) error {
+	var err error
+	if s.raw.Control(func(fd uintptr) { err = f(int(fd)) }) != nil {
+		return net.ErrClosed
+	}
+	return err
+}
+
+// close can only fail by being repeated.
+func (s socket) close() { _ = s.file.Close() }
+
+func (s socket) name() (name netip.AddrPort, err error) {
+	err = s.control(func(fd int) error {
+		address, err := unix.Getsockname(fd)
+		name = addrPortOf(address)
+		return err
+	})
+	return name, err
+}
+
+func checkKernel() error {
+	s, err := openSocket(unix.AF_INET)
+	switch {
+	case errors.Is(err, unix.EPROTONOSUPPORT), errors.Is(err, unix.ESOCKTNOSUPPORT):
+		return errNoSCTP
+	case errors.Is(err, unix.EPERM), errors.Is(err, unix.EACCES):
+		return fmt.Errorf("this process may not use SCTP, so allow it or set `transport: sctp-udp`: %w", err)
+	case err != nil:
+		return fmt.Errorf("cannot open an SCTP socket: %w", err)
+	}
+	s.close()
+	return nil
+}
+
+func largestKernelWrite() int {
+	s, err := openSocket(unix.AF_INET)
+	if err != nil {
+		return 0
+	}
+	defer s.close()
+	var size int
+	err = s.control(func(fd int) error {
+		if err := setSendBuffer(fd, MaxMessage); err != nil {
+			return err
+		}
+		size, err = unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF)
+		return err
+	})
+	if err != nil {
+		return 0
+	}
+	return min(size, MaxMessage)
+}
+
+// setSendBuffer makes room for a message of the given size, or without
+// CAP_NET_ADMIN for as much as net.core.wmem_max allows.
+func setSendBuffer(fd, size int) error {
+	half := (size + 1) / 2 // the kernel doubles it
+	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, half) == nil {
+		return nil
+	}
+	return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, half)
+}
+
+// rtoInfo is struct sctp_rtoinfo (RFC 6458 8.1.1).
+type rtoInfo struct {
+	_                 int32
+	Initial, Max, Min uint32
+}
+
+// assocParams is struct sctp_assocparams (RFC 6458 8.1.2).
+type assocParams struct {
+	_                  int32
+	MaxRetransmissions uint16
+	_                  [14]byte
+}
+
+// pathParams is struct sctp_paddrparams (RFC 6458 8.1.12), which Linux packs.
+type pathParams struct {
+	_                  [132]byte
+	HeartbeatInterval  uint32
+	MaxRetransmissions uint16
+	_                  [8]byte
+	Flags              uint32
+	_                  [6]byte
+}
+
+const heartbeatEnable = 1 // SPP_HB_ENABLE
+
+// heartbeatInterval is half the time between probes: the kernel adds an RTO.
+func (t timers) heartbeatInterval() time.Duration { return t.heartbeat / 2 }
+
+// maxRetransmissions returns the largest Association.Max.Retrans with which an
+// idle association fails within the timeout. One that is sending fails sooner.
+// Linux gives up two heartbeat periods after the limit. A period is the
+// interval plus at most 1.5 RTO, and the RTO doubles from the third on.
+func (t timers) maxRetransmissions() uint16 {
+	rto := t.rtoMin()
+	period := func() time.Duration { return t.heartbeatInterval() + rto*3/2 }
+	elapsed := 2 * period()
+	var limit uint16
+	for ; limit < math.MaxUint16; limit++ {
+		rto = min(2*rto, t.heartbeat)
+		if elapsed += period(); elapsed > t.peerTimeout {
+			break
+		}
+	}
+	return max(limit, 1)
+}
+
+// configure sets the options, which accepted sockets inherit.
+func configure(fd int, streams uint16, t timers) error {
+	ms := func(d time.Duration) uint32 { return uint32(d.Milliseconds()) }
+	return errors.Join(
+		setSendBuffer(fd, MaxMessage),
+		setOption(fd, sctp.SCTP_NODELAY, int32(1)),
+		setOption(fd, sctp.SCTP_EVENTS, sctp.EventSubscribe{DataIO: 1, Association: 1}),
+		setOption(fd, sctp.SCTP_INITMSG, sctp.InitMsg{
+			NumOstreams:    streams,
+			MaxInstreams:   MaxStreams,
+			MaxAttempts:    t.maxRetransmissions(),
+			MaxInitTimeout: uint16(min(ms(t.heartbeat), math.MaxUint16)),
+		}),
+		setOption(fd, sctp.SCTP_RTOINFO, rtoInfo{Initial: ms(t.rtoMin()), Min: ms(t.rtoMin()), Max: ms(t.heartbeat)}),
+		setOption(fd, sctp.SCTP_ASSOCINFO, assocParams{MaxRetransmissions: t.maxRetransmissions()}),
+		// A path is left at its second timeout. A higher limit would let in the
+		// "potentially failed" state of RFC 7829, whose extra heartbeats use up
+		// the association's limit at twice the rate.
+		setOption(fd, sctp.SCTP_PEER_ADDR_PARAMS, pathParams{
+			HeartbeatInterval:  ms(t.heartbeatInterval()),
+			MaxRetransmissions: 1,
+			Flags:              heartbeatEnable,
+		}),
+	)
+}
+
+func setOption[T any](fd, option int, value T) error {
+	encoded, err := binary.Append(nil, binary.NativeEndian, value)
+	if err != nil {
+		return err
+	}
+	return unix.SetsockoptString(fd, sctp.SOL_SCTP, option, string(encoded))
+}
+
+// setAddresses binds or connects, as the option says. SCTPBind and SCTPConnect
+// do the same, but hold their buffers in a uintptr, which does not keep them alive.
+func setAddresses(fd, option int, e endpoint) error {
+	address := sctp.SCTPAddr{Port: int(e.port)}
+	for _, ip := range e.ips {
+		address.IPAddrs = append(address.IPAddrs, net.IPAddr{IP: ip.AsSlice(), Zone: ip.Zone()})
+	}
+	return unix.SetsockoptString(fd, sctp.SOL_SCTP, option, string(address.ToRawSockAddrBuf()))
+}
+
+func familyOf(ips []netip.Addr) int {
+	if slices.ContainsFunc(ips, netip.Addr.Is6) {
+		return unix.AF_INET6
+	}
+	return unix.AF_INET
+}
+
+func addrPortOf(address unix.Sockaddr) netip.AddrPort {
+	switch a := address.(type) {
+	case *unix.SockaddrInet4:
+		return netip.AddrPortFrom(netip.AddrFrom4(a.Addr), uint16(a.Port))
+	case *unix.SockaddrInet6:
+		return netip.AddrPortFrom(netip.AddrFrom16(a.Addr).Unmap(), uint16(a.Port))
+	default:
+		return netip.AddrPort{}
+	}
+}

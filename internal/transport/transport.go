@@ -1,0 +1,102 @@
+// Package transport carries whole messages over SCTP associations, in the
+// kernel or encapsulated in UDP (RFC 6951), behind one interface.
+package transport
+
+import (
+	"errors"
+	"net/netip"
+	"time"
+)
+
+// MaxMessage is the size of the largest message that is read or written.
+const MaxMessage = 2 << 20
+
+// MaxStreams is the most streams that an association has in each direction.
+const MaxStreams = 1024
+
+// Kind is a transport's name in the configuration.
+type Kind string
+
+// The transports.
+const (
+	Kernel Kind = "sctp"
+	UDP    Kind = "sctp-udp"
+)
+
+// ErrTooLarge stands for a message of more than MaxMessage octets.
+var ErrTooLarge = errors.New("the message is larger than 2 MiB")
+
+// Message is one SCTP user message.
+type Message struct {
+	Data   []byte
+	Stream uint16
+	PPID   uint32 // as a number: 60 for NGAP
+}
+
+// Conn is an association. One goroutine may read while another writes, and any
+// may call the other methods at any time.
+type Conn interface {
+	// Read returns the next message, whose Data is the caller's. Messages of
+	// one stream come in order. ErrTooLarge says that one message was
+	// discarded, and reading may go on. Every other error is final: io.EOF
+	// after a graceful end, once all that the peer sent has been read.
+	Read() (Message, error)
+
+	// Write queues a message, and blocks while the peer is not keeping up.
+	// It does not keep or modify Data.
+	Write(Message) error
+
+	// Streams returns the number of streams that were agreed each way.
+	Streams() (in, out int)
+
+	// Local and Remote return the primary addresses. IPv4 is never mapped.
+	Local() netip.AddrPort
+	Remote() netip.AddrPort
+
+	// Shutdown starts a graceful end, and does not wait: what was written is
+	// delivered, and then Read returns io.EOF on both sides.
+	Shutdown()
+
+	// Close releases everything, and makes Read and Write return. It aborts
+	// an association that has not ended. It may be called more than once.
+	Close()
+}
+
+// Listener accepts associations.
+type Listener interface {
+	// Accept fails only after Close, and then with net.ErrClosed.
+	Accept() (Conn, error)
+	Addr() netip.AddrPort
+
+	// Close stops accepting. Associations already accepted live on.
+	Close()
+}
+
+// Address is an endpoint. Several hosts make it multi-homed, which only the
+// kernel transport supports. A host is an IP address or a name.
+type Address struct {
+	Hosts []string
+	Port  uint16
+}
+
+// Network makes associations of one Kind.
+type Network struct {
+	Kind Kind
+
+	// Heartbeat is about how often a silent peer is probed, and PeerTimeout
+	// the longest that one which has vanished goes unnoticed. Zero means
+	// DefaultHeartbeat and DefaultPeerTimeout.
+	Heartbeat, PeerTimeout time.Duration
+}
+
+// The default timers of a Network.
+const (
+	DefaultHeartbeat   = time.Second
+	DefaultPeerTimeout = 12 * time.Second
+)
+
+// DialOptions are the particulars of one outgoing association.
+type DialOptions struct {
+	Bind    []string // local hosts; none lets the system choose
+	Streams int      // outbound streams to ask for; 0 means 2
+}

@@ -1,0 +1,245 @@
+package transport
+
+import (
+	"errors"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+
+	pion "github.com/pion/sctp"
+)
+
+const (
+	// maxHandshakes bounds the associations that Accept has not yet returned.
+	// An INIT beyond it is dropped, and its sender tries again.
+	maxHandshakes = 1024
+
+	// inboxPackets may wait for one association. More are dropped, as a full
+	// socket would drop them.
+	inboxPackets = 1024
+)
+
+// peerKey includes the SCTP port because Linux sends the packets of all its
+// associations from one UDP port.
+type peerKey struct {
+	address  netip.AddrPort
+	sctpPort uint16
+}
+
+// udpListener shares one socket among its associations.
+type udpListener struct {
+	socket *net.UDPConn
+	addr   netip.AddrPort
+	timers timers
+
+	accepted   chan Conn
+	closed     chan struct{}
+	once       sync.Once
+	handshakes sync.WaitGroup
+	reader     sync.WaitGroup
+
+	mu sync.Mutex
+	// A peer that has restarted is in both maps: its old association ends only
+	// when the new handshake has shown that the INIT was not forged.
+	greeting, established map[peerKey]*share
+	unaccepted            int
+	users                 int // of the socket: the shares, and the listener until Close
+	closing               bool
+}
+
+func listenUDP(at endpoint, t timers) (Listener, error) {
+	if len(at.ips) > 1 {
+		return nil, errMultiHomed
+	}
+	network := "udp"
+	if at.primary().Addr().Is4() {
+		network = "udp4"
+	}
+	socket, err := net.ListenUDP(network, net.UDPAddrFromAddrPort(at.primary()))
+	if err != nil {
+		return nil, err
+	}
+	enlargeBuffers(socket)
+	l := &udpListener{
+		socket:      socket,
+		addr:        nameOf(socket),
+		timers:      t,
+		accepted:    make(chan Conn),
+		closed:      make(chan struct{}),
+		greeting:    map[peerKey]*share{},
+		established: map[peerKey]*share{},
+		users:       1,
+	}
+	l.reader.Go(l.read)
+	return l, nil
+}
+
+func (l *udpListener) read() {
+	buffer := make([]byte, maxPacket)
+	for {
+		n, from, err := l.socket.ReadFromUDPAddrPort(buffer)
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		p := packet(buffer[:n])
+		if err != nil || !p.valid() {
+			continue
+		}
+		to, stray := l.find(peerKey{from, p.sourcePort()}, p)
+		if to != nil {
+			select {
+			case to.inbox <- slices.Clone(p):
+			default:
+			}
+		} else if answer := p.outOfTheBlue(); stray && answer != nil {
+			_, _ = l.socket.WriteToUDPAddrPort(answer, from) // if it is lost, the peer asks again
+		}
+	}
+}
+
+// find returns the association of a packet, which an INIT may start. Without
+// one, the packet is either out of the blue or to be dropped.
+func (l *udpListener) find(key peerKey, p packet) (to *share, stray bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	stray = true
+	for _, s := range [...]*share{l.established[key], l.greeting[key]} {
+		if s == nil || s.link.hasEnded() {
+			continue
+		}
+		if s.link.shim.owns(p) {
+			return s, false
+		}
+		stray = false
+	}
+	if p.first().kind() != chunkInit || l.closing {
+		return nil, stray
+	}
+	if p.tag() != 0 || l.unaccepted >= maxHandshakes {
+		return nil, false
+	}
+	if earlier := l.greeting[key]; earlier != nil {
+		earlier.link.end(errRestarted)
+	}
+	s := &share{listener: l, key: key, inbox: make(chan packet, inboxPackets), interrupted: make(chan struct{})}
+	s.link = newLink(s, l.addr, key.address, false, MaxStreams)
+	l.greeting[key] = s
+	l.unaccepted++
+	l.users++
+	l.handshakes.Go(func() { l.greet(s) })
+	return s, false
+}
+
+// greet takes an association from its INIT to Accept.
+func (l *udpListener) greet(s *share) {
+	defer func() {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		l.unaccepted--
+	}()
+	conn, err := handshake(s.link, l.timers, func() (*pion.Association, error) {
+		return pion.ServerWithOptions(pionOptions[pion.ServerOption](s.link, l.timers)...)
+	})
+	if err != nil {
+		return
+	}
+	l.establish(s)
+	select {
+	case l.accepted <- conn:
+	case <-l.closed:
+		conn.Close()
+	}
+}
+
+func (l *udpListener) establish(s *share) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.greeting[s.key] != s {
+		return // a later INIT has ended it
+	}
+	if old := l.established[s.key]; old != nil {
+		old.link.end(errRestarted)
+	}
+	delete(l.greeting, s.key)
+	l.established[s.key] = s
+}
+
+func (l *udpListener) Accept() (Conn, error) {
+	select {
+	case conn := <-l.accepted:
+		return conn, nil
+	case <-l.closed:
+		return nil, net.ErrClosed
+	}
+}
+
+func (l *udpListener) Addr() netip.AddrPort { return l.addr }
+
+func (l *udpListener) Close() {
+	l.once.Do(func() {
+		close(l.closed)
+		l.mu.Lock()
+		l.closing = true
+		for _, s := range l.greeting {
+			s.link.end(net.ErrClosed)
+		}
+		l.mu.Unlock()
+		l.handshakes.Wait()
+		l.leave()
+	})
+}
+
+// leave closes the socket behind its last user.
+func (l *udpListener) leave() {
+	l.mu.Lock()
+	l.users--
+	last := l.users == 0
+	l.mu.Unlock()
+	if last {
+		_ = l.socket.Close()
+		l.reader.Wait()
+	}
+}
+
+// share is the route of an association that a listener took.
+type share struct {
+	listener    *udpListener
+	key         peerKey
+	link        *link
+	inbox       chan packet
+	interrupted chan struct{}
+}
+
+func (s *share) receive(_ []byte, owner *shim) (packet, error) {
+	for {
+		select {
+		case p := <-s.inbox:
+			// Until the first INIT has been read, the shim owns any other too.
+			if owner.owns(p) {
+				return p, nil
+			}
+		case <-s.interrupted:
+			return nil, net.ErrClosed
+		}
+	}
+}
+
+func (s *share) send(p packet) error {
+	_, err := s.listener.socket.WriteToUDPAddrPort(p, s.key.address)
+	return err
+}
+
+func (s *share) interrupt() { close(s.interrupted) }
+
+func (s *share) release() {
+	l := s.listener
+	l.mu.Lock()
+	for _, shares := range [...]map[peerKey]*share{l.greeting, l.established} {
+		if shares[s.key] == s {
+			delete(shares, s.key)
+		}
+	}
+	l.mu.Unlock()
+	l.leave()
+}

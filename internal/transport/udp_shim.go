@@ -1,0 +1,133 @@
+package transport
+
+import "sync"
+
+// shim edits the packets of one association between UDP and pion, which was
+// made for WebRTC: it checks no verification tag, always offers 65,535 streams,
+// and tells neither how many were agreed nor how the association ended.
+type shim struct {
+	mu sync.Mutex
+
+	dialer  bool
+	offered uint16 // outbound streams
+
+	localTag, peerTag   uint32 // 0 until known
+	localPort, peerPort uint16
+	in, out             uint16
+	data                dataFilter
+
+	graceful bool // each side has acknowledged all the data of the other
+	aborted  bool // by the peer
+}
+
+// owns says whether a valid packet belongs to this association (RFC 9260 8.5).
+func (s *shim) owns(p packet) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch c := p.first(); c.kind() {
+	case chunkInit:
+		return !s.dialer && p.tag() == 0 && (s.peerTag == 0 || s.peerTag == c.initiateTag())
+	case chunkAbort, chunkShutdownComplete:
+		if c.has(flagReflected) {
+			return s.peerTag != 0 && p.tag() == s.peerTag
+		}
+	}
+	return s.localTag != 0 && p.tag() == s.localTag
+}
+
+// inbound edits a packet that the shim owns, in place. It returns nil if
+// nothing is left for pion.
+func (s *shim) inbound(p packet) packet {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	kept := p[:packetHeader]
+	for c := range p.chunks() {
+		switch c.kind() {
+		case chunkInit, chunkInitAck:
+			if s.peerTag == 0 {
+				s.meet(p, c)
+			}
+		case chunkData:
+			// pion would keep a queue, and we a goroutine, for any stream.
+			if s.peerTag == 0 || c.stream() >= MaxStreams {
+				continue
+			}
+			c = s.data.filter(c)
+		case chunkAbort:
+			s.aborted = true
+		case chunkSack, chunkHeartbeat, chunkShutdown, chunkShutdownAck, chunkShutdownComplete, chunkCookieEcho, chunkCookieAck:
+		default:
+			// pion drops a whole packet for one chunk that it cannot parse,
+			// and HEARTBEAT ACK is among those.
+			continue
+		}
+		kept = kept.add(c)
+	}
+	if len(kept) == packetHeader {
+		return nil
+	}
+	return kept.seal()
+}
+
+// meet reads the peer's INIT or INIT ACK.
+func (s *shim) meet(p packet, c chunk) {
+	out, in := c.streams()
+	s.in, s.out = min(out, MaxStreams), min(in, s.offered)
+	s.peerTag = c.initiateTag()
+	s.localPort, s.peerPort = p.destinationPort(), p.sourcePort()
+	s.data = newDataFilter(c.initialTSN())
+}
+
+// outbound edits a packet of pion's, in place.
+func (s *shim) outbound(p packet) packet {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch c := p.first(); c.kind() {
+	case chunkInit, chunkInitAck:
+		s.localTag = c.initiateTag()
+		streams := s.offered
+		if !s.dialer {
+			streams = s.out
+		}
+		c.setStreams(streams, MaxStreams)
+		// The data filter relies on a peer that skips no TSN and resets no stream.
+		return p[:packetHeader].add(c.withoutExtensions()).seal()
+	case chunkSack:
+		if s.data.full() {
+			c.closeWindow()
+			return p.seal()
+		}
+	case chunkShutdownAck, chunkShutdownComplete:
+		s.graceful = true
+	}
+	return p
+}
+
+// abort returns the packet that aborts the association, or nil if none is due.
+func (s *shim) abort() packet {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.peerTag == 0 || s.graceful || s.aborted {
+		return nil
+	}
+	return newPacket(s.localPort, s.peerPort, s.peerTag, chunk{chunkAbort, 0, 0, 0})
+}
+
+func (s *shim) streams() (in, out uint16) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.in, s.out
+}
+
+func (s *shim) outcome() (graceful, aborted bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.graceful, s.aborted
+}
+
+// taken notes that a message has left pion's queues.
+func (s *shim) taken() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.data.unread--
+}
