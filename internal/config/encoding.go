@@ -27,11 +27,18 @@ func decodeText(data []byte) string {
 	text = strings.TrimRight(text, "\x00\x1a") // padding, and the end-of-file mark of DOS
 	text = strings.Map(readable, strings.ReplaceAll(text, "\r\n", "\n"))
 
-	// The parser stumbles over tabs even on lines that hold nothing.
 	var out strings.Builder
 	out.Grow(len(text))
 	for line := range strings.Lines(text) {
-		if rest := strings.TrimLeft(line, " \t\u00a0"); rest == "" || rest[0] == '\n' || rest[0] == '#' {
+		// Text copied from a web page has no-break spaces for spaces.
+		quote := strings.IndexAny(line, `"'`)
+		if quote < 0 {
+			quote = len(line)
+		}
+		line = strings.ReplaceAll(line[:quote], "\u00a0", " ") + line[quote:]
+
+		// The parser stumbles over tabs even on lines that hold nothing.
+		if rest := strings.TrimLeft(line, " \t"); rest == "" || rest[0] == '\n' || rest[0] == '#' {
 			line = rest
 		}
 		out.WriteString(line)

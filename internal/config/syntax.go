@@ -1,9 +1,11 @@
 package config
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"regexp"
+	"slices"
 	"sort"
 	"strconv"
 	"strings"
@@ -29,15 +31,19 @@ var (
 
 // document returns the one document of a file, or nil if there is none to read.
 func document(text string) (*yaml.Node, []finding) {
+	// Some programs escape slashes in JSON, and the parser lacks that escape.
+	if strings.Contains(text, `\/`) && json.Valid([]byte(text)) {
+		text = strings.NewReplacer(`\\`, `\\`, `\/`, `/`).Replace(text)
+	}
 	roots, err := documents(text)
-	if err != nil && unquotedIPv6.MatchString(text) {
+	if (err != nil || slices.ContainsFunc(roots, hasListAsKey)) && unquotedIPv6.MatchString(text) {
 		text = unquotedIPv6.ReplaceAllString(text, `$1"$2"`)
 		roots, err = documents(text)
 	}
-	if mistakes := badIndentation(text, err != nil); mistakes != nil {
-		return nil, mistakes
-	}
 	if err != nil {
+		if mistakes := badLines(text); mistakes != nil {
+			return nil, mistakes
+		}
 		return nil, []finding{syntaxError(text, err)}
 	}
 	if roots == nil {
@@ -70,18 +76,28 @@ func documents(text string) ([]*yaml.Node, error) {
 	return roots, nil
 }
 
-// badIndentation finds lines that only look indented. Tabs are legal within
-// brackets, as in JSON, so they are blamed only where parsing failed.
-func badIndentation(text string, failed bool) (mistakes []finding) {
-	blameTabs := failed && !strings.HasPrefix(strings.TrimSpace(text), "{")
+// hasListAsKey looks for what YAML makes of [::1]:5000 within brackets.
+func hasListAsKey(n *yaml.Node) bool {
+	for i, child := range n.Content {
+		if n.Kind == yaml.MappingNode && i%2 == 0 && child.Kind == yaml.SequenceNode || hasListAsKey(child) {
+			return true
+		}
+	}
+	return false
+}
+
+// badLines finds the commonest causes of a syntax error, all at once. Tabs are
+// legal in JSON.
+func badLines(text string) (mistakes []finding) {
+	blameTabs := !strings.HasPrefix(strings.TrimSpace(text), "{")
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
 		switch rest := strings.TrimLeft(line, " -"); {
 		case blameTabs && strings.HasPrefix(rest, "\t"):
 			mistakes = append(mistakes, finding{line: number, text: "the line is indented with a tab, which YAML forbids; write spaces"})
-		case strings.HasPrefix(rest, "\u00a0"):
-			mistakes = append(mistakes, finding{line: number, text: "the line is indented with a no-break space; write plain spaces"})
+		case strings.HasPrefix(rest, "```"):
+			mistakes = append(mistakes, finding{line: number, text: "a Markdown code fence is not YAML; remove the line"})
 		}
 	}
 	return mistakes
