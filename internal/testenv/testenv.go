@@ -1,4 +1,5 @@
-// Package testenv finds what tests need from the machine that runs them.
+// Package testenv is what tests need of the machine and the process that run
+// them: installed tools, and a measure of memory.
 package testenv
 
 import (
