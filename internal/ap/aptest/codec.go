@@ -5,6 +5,7 @@ package aptest
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"reflect"
@@ -12,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/vectors"
 )
 
@@ -71,6 +73,87 @@ func (c Codec[M]) Decodes(t testing.TB, pdu []byte, want M) {
 		t.Fatalf("%.200x: error %v, notice %q", pdu, err, notice)
 	}
 	Same(t, got, want)
+}
+
+// RoundTrips checks that a message comes back from its PDU.
+func (c Codec[M]) RoundTrips(t testing.TB, m M) {
+	t.Helper()
+	c.Decodes(t, c.MustEncode(t, m), m)
+}
+
+// Refuses checks that a PDU is an error, and what is answered: nil for nothing.
+func (c Codec[M]) Refuses(t testing.TB, pdu []byte, answer M) {
+	t.Helper()
+	m, _, err := c.Decode(pdu)
+	if err == nil {
+		t.Fatalf("%.200x was read as %s", pdu, show(m))
+	}
+	if Same(t, c.Refusal(err), answer); any(answer) != nil {
+		c.RoundTrips(t, answer)
+	}
+}
+
+// CoverKinds fails the test unless every kind of message that the codec knows
+// is among messages.
+func (c Codec[M]) CoverKinds(t testing.TB, messages []M) {
+	t.Helper()
+	seen := map[[2]byte]bool{}
+	for _, m := range messages {
+		seen[[2]byte(c.MustEncode(t, m))] = true
+	}
+	kinds := []byte{0, 0x40, 0x80}
+	if seen[[2]byte{0x20, ap.NGSetup}] { // NGAP's CHOICE has an extension bit
+		kinds = []byte{0, 0x20, 0x40}
+	}
+	for _, kind := range kinds {
+		for procedure := range 256 {
+			// Only an unknown procedure draws this cause.
+			_, _, err := c.Decode(PDU{Kind: kind, Procedure: byte(procedure), Criticality: ap.Notify}.Bytes())
+			refusal, refused := errors.AsType[*ap.Error](err)
+			known := !refused || refusal.Cause == ap.AbstractSyntaxReject
+			if known && !seen[[2]byte{kind, byte(procedure)}] {
+				t.Errorf("no message begins %02x %02x", kind, procedure)
+			}
+		}
+	}
+}
+
+// Fuzz checks that Decode takes memory in proportion to its input, that the
+// answer to a refused PDU can be sent, and that whatever is decoded and can be
+// encoded again is stable from then on.
+func (c Codec[M]) Fuzz(f *testing.F, set vectors.Set, more []M) {
+	for _, name := range set.Names() {
+		f.Add(set[name])
+	}
+	for _, m := range more {
+		if pdu := c.MustEncode(f, m); len(pdu) < 1000 {
+			f.Add(pdu)
+		}
+	}
+	f.Fuzz(func(t *testing.T, pdu []byte) {
+		var (
+			m   M
+			err error
+		)
+		original := bytes.Clone(pdu)
+		testenv.InProportion(t, len(pdu), func() { m, _, err = c.Decode(pdu) })
+		SameBytes(t, pdu, original)
+		if err != nil {
+			if answer := c.Refusal(err); any(answer) != nil {
+				c.RoundTrips(t, answer)
+			}
+			return
+		}
+		// What was skipped or not understood may leave a message incomplete.
+		first, err := c.Encode(m)
+		if err != nil {
+			return
+		}
+		if m, _, err = c.Decode(first); err != nil {
+			t.Fatalf("our own %x: %v", first, err)
+		}
+		c.Encodes(t, m, first)
+	})
 }
 
 // Same checks that two values are deeply equal.
