@@ -5,6 +5,8 @@ go 1.26.2
 require (
 	github.com/free5gc/aper v1.1.1
 	github.com/free5gc/ngap v1.1.3
+	github.com/gopacket/gopacket v1.8.0
+	go.etcd.io/bbolt v1.5.1
 )
 
 require (
@@ -12,7 +14,6 @@ require (
 	github.com/chromedp/chromedp v0.24.8 // indirect
 	github.com/coreos/go-systemd/v22 v22.8.0 // indirect
 	github.com/go-json-experiment/json v0.0.0-20260213210345-44df1a37e875 // indirect
-	github.com/gopacket/gopacket v1.8.0 // indirect
 	github.com/inconshreveable/mousetrap v1.1.0 // indirect
 	github.com/ishidawataru/sctp v0.0.0-20251114114122-19ddcbc6aae2 // indirect
 	github.com/mattn/go-colorable v0.1.14 // indirect
@@ -27,8 +28,8 @@ require (
 	github.com/spf13/cobra v1.10.2 // indirect
 	github.com/spf13/pflag v1.0.10 // indirect
 	github.com/tim-ywliu/nested-logrus-formatter v1.3.2 // indirect
-	go.etcd.io/bbolt v1.5.1 // indirect
 	go.uber.org/goleak v1.3.0 // indirect
+	golang.org/x/net v0.59.0 // indirect
 	golang.org/x/sys v0.51.0 // indirect
 	golang.org/x/text v0.45.0 // indirect
 	gopkg.in/yaml.v3 v3.0.1 // indirect
