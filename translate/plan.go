@@ -1,0 +1,172 @@
+package translate
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// Plan is an area in terms of our own cells. It remembers the area's form, so
+// that the answer can take the same.
+type Plan struct {
+	Targets []Target // by DU
+
+	tais           []named[pws.TAI]
+	emergencyAreas []named[pws.EmergencyArea]
+}
+
+// Target is the cells of one DU that lie in an area. They are ascending, never
+// none, and must not be modified.
+type Target struct {
+	DU    pws.DUID
+	Cells []pws.Cell
+}
+
+// named is an area of the request that has cells of ours.
+type named[A comparable] struct {
+	area   A
+	shares []share
+}
+
+// Resolve returns those of the site's cells that an area names. Foreign and
+// repeated entries are normal: an AMF sends the same list to many gNBs.
+func (s *Site) Resolve(area pws.Area) (p Plan) {
+	chosen := selection{}
+	switch {
+	case len(area.Cells) > 0:
+		s.selectCells(area.Cells, chosen)
+	case len(area.TAIs) > 0:
+		p.tais = s.tais.selectAreas(area.TAIs, chosen)
+	case len(area.EmergencyAreas) > 0:
+		p.emergencyAreas = s.emergencyAreas.selectAreas(area.EmergencyAreas, chosen)
+	case area.All:
+		p.Targets = make([]Target, 0, len(s.dus))
+		for id, d := range s.dus {
+			p.Targets = append(p.Targets, Target{id, d.cells})
+		}
+	}
+	p.Targets = slices.Grow(p.Targets, len(chosen))
+	for d, m := range chosen {
+		p.Targets = append(p.Targets, Target{d.id, m.pick(d.cells)})
+	}
+	slices.SortFunc(p.Targets, func(a, b Target) int { return cmp.Compare(a.DU, b.DU) })
+	return p
+}
+
+func (s *Site) selectCells(cells []pws.Cell, chosen selection) {
+	var last *siteDU
+	var m *mask
+	for _, cell := range cells {
+		if p, ours := s.cells[cell]; ours {
+			if p.du != last {
+				last, m = p.du, chosen.of(p.du)
+			}
+			m.set(p.at)
+		}
+	}
+}
+
+func (x index[A]) selectAreas(areas []A, chosen selection) (found []named[A]) {
+	seen := map[A]bool{}
+	for _, area := range areas {
+		shares := x[area]
+		if len(shares) == 0 || seen[area] {
+			continue
+		}
+		seen[area] = true
+		found = append(found, named[A]{area, shares})
+		for _, s := range shares {
+			chosen.of(s.du).add(&s.mask)
+		}
+	}
+	return found
+}
+
+// Completed returns the Broadcast Completed Area List. cells holds, for each
+// target, the ascending subset of its cells that were confirmed.
+func (p *Plan) Completed(cells [][]pws.Cell) ngap.AreaList[pws.Cell] {
+	return report(p, cells, func(c pws.Cell) pws.Cell { return c })
+}
+
+// Cancelled returns the Broadcast Cancelled Area List, as Completed does.
+func (p *Plan) Cancelled(counts [][]pws.CellCount) ngap.AreaList[pws.CellCount] {
+	return report(p, counts, func(c pws.CellCount) pws.Cell { return c.Cell })
+}
+
+func report[C any](p *Plan, results [][]C, cellOf func(C) pws.Cell) (list ngap.AreaList[C]) {
+	within := func(found []C, s share) []C {
+		target, _ := slices.BinarySearchFunc(p.Targets, s.du.id, func(t Target, id pws.DUID) int { return cmp.Compare(t.DU, id) })
+		rest := results[target]
+		for _, cell := range s.cells {
+			for len(rest) > 0 && cellOf(rest[0]) < cell {
+				rest = rest[1:]
+			}
+			if len(rest) > 0 && cellOf(rest[0]) == cell {
+				found = append(found, rest[0])
+			}
+		}
+		return found
+	}
+	switch {
+	case p.tais != nil:
+		list.TAIs = groups(p.tais, within)
+	case p.emergencyAreas != nil:
+		list.EmergencyAreas = groups(p.emergencyAreas, within)
+	default:
+		list.Cells = slices.Concat(results...)
+	}
+	return list
+}
+
+func groups[A comparable, C any](areas []named[A], within func([]C, share) []C) (list []ngap.Group[A, C]) {
+	for _, a := range areas {
+		var cells []C
+		for _, s := range a.shares {
+			cells = within(cells, s)
+		}
+		if len(cells) > 0 {
+			list = append(list, ngap.Group[A, C]{Area: a.area, Cells: cells})
+		}
+	}
+	return list
+}
+
+// mask has one bit for each cell of a DU.
+type mask [pws.MaxCellsPerDU / 64]uint64
+
+func (m *mask) set(i int) { m[i/64] |= 1 << (i % 64) }
+
+func (m *mask) add(other *mask) {
+	for i, word := range other {
+		m[i] |= word
+	}
+}
+
+func (m *mask) pick(cells []pws.Cell) []pws.Cell {
+	n := 0
+	for _, word := range m {
+		n += bits.OnesCount64(word)
+	}
+	if n == len(cells) {
+		return cells
+	}
+	picked := make([]pws.Cell, 0, n)
+	for i, word := range m {
+		for ; word != 0; word &= word - 1 {
+			picked = append(picked, cells[64*i+bits.TrailingZeros64(word)])
+		}
+	}
+	return picked
+}
+
+type selection map[*siteDU]*mask
+
+func (s selection) of(d *siteDU) *mask {
+	if s[d] == nil {
+		s[d] = new(mask)
+	}
+	return s[d]
+}
