@@ -1,0 +1,179 @@
+package store
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// The types of this file are the format. They repeat those of package pws so
+// that no change there can alter it.
+
+type entry interface{ recordEntry | duEntry }
+
+type recordEntry struct {
+	Writes     []writeEntry     `json:"writes"`
+	Placements []placementEntry `json:"placements"`
+}
+
+type writeEntry struct {
+	At          time.Time `json:"at"`
+	Period      uint32    `json:"period"`
+	Count       uint16    `json:"count"`
+	Concurrent  bool      `json:"concurrent"`
+	Type        *uint16   `json:"type,omitempty"`
+	Coding      *uint8    `json:"coding,omitempty"`
+	Contents    []byte    `json:"contents,omitempty"`
+	Coordinates []byte    `json:"coordinates,omitempty"`
+}
+
+type placementEntry struct {
+	DU    pws.DUID  `json:"du"`
+	Cells []byte    `json:"cells"` // see packCells
+	State pws.State `json:"state"`
+	Order uint64    `json:"order"`
+	Write int       `json:"write"` // from 1; 0 for none
+	SIB   pws.SIB   `json:"sib"`
+}
+
+type duEntry struct {
+	Cells []cellEntry `json:"cells"`
+}
+
+type cellEntry struct {
+	Cell           pws.Cell            `json:"cell"`
+	TAIs           []uint64            `json:"tais"` // the PLMN above 24 bits of TAC
+	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
+}
+
+// seal returns JSON behind a checksum of key and JSON. bbolt checks only its
+// own headers, and a flipped bit must not become another cell or another text.
+func seal[E entry](key []byte, e E) ([]byte, error) {
+	text, err := json.Marshal(e)
+	return append(binary.BigEndian.AppendUint32(make([]byte, 0, 4+len(text)), checksum(key, text)), text...), err
+}
+
+func unseal[E entry](key, value []byte) (e E, err error) {
+	if len(value) < 4 || binary.BigEndian.Uint32(value) != checksum(key, value[4:]) {
+		return e, errors.New("wrong checksum")
+	}
+	err = json.Unmarshal(value[4:], &e)
+	return e, err
+}
+
+func checksum(key, text []byte) uint32 {
+	return crc32.Update(crc32.ChecksumIEEE(key), crc32.IEEETable, text)
+}
+
+func recordEntryOf(record pws.Record) (e recordEntry) {
+	numbers := map[*pws.Write]int{nil: 0}
+	for _, p := range record.Placements {
+		if _, seen := numbers[p.Write]; !seen {
+			w := &p.Write.Warning
+			e.Writes = append(e.Writes, writeEntry{p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates})
+			numbers[p.Write] = len(e.Writes)
+		}
+		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB})
+	}
+	return e
+}
+
+func decodeRecord(key, value []byte) (record pws.Record, err error) {
+	e, err := unseal[recordEntry](key, value)
+	switch {
+	case err != nil:
+		return record, err
+	case string(key) == cancelAllKey:
+		record.Key.CancelAll = true
+	case len(key) == 4:
+		record.Key.ID = pws.WarningID{Identifier: binary.BigEndian.Uint16(key), Serial: binary.BigEndian.Uint16(key[2:])}
+	default:
+		return record, errors.New("not the key of a warning")
+	}
+	writes := []*pws.Write{nil}
+	for _, w := range e.Writes {
+		writes = append(writes, &pws.Write{At: w.At, Warning: pws.Warning{
+			ID: record.Key.ID, Period: w.Period, Count: w.Count, Concurrent: w.Concurrent,
+			Type: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
+		}})
+	}
+	for i, p := range e.Placements {
+		cells := unpackCells(p.Cells)
+		if len(cells) == 0 || p.Write < 0 || p.Write >= len(writes) || !p.plausible() {
+			return record, fmt.Errorf("placement %d makes no sense", i)
+		}
+		record.Placements = append(record.Placements,
+			pws.Placement{DU: p.DU, Cells: cells, State: p.State, Order: p.Order, Write: writes[p.Write], SIB: p.SIB})
+	}
+	return record, nil
+}
+
+func (p placementEntry) plausible() bool {
+	if p.Write == 0 {
+		return p.State == pws.CancelOwed
+	}
+	return pws.SIB6 <= p.SIB && p.SIB <= pws.SIB8 &&
+		slices.Contains([]pws.State{pws.Sending, pws.Confirmed, pws.InDoubt, pws.Refused, pws.Unsent, pws.CancelOwed}, p.State)
+}
+
+// packCells writes each cell as the varint of its distance from the one before,
+// which for most is one octet.
+func packCells(cells []pws.Cell) []byte {
+	packed := make([]byte, 0, len(cells)+binary.MaxVarintLen64)
+	var previous pws.Cell
+	for _, cell := range cells {
+		packed, previous = binary.AppendUvarint(packed, uint64(cell-previous)), cell
+	}
+	return packed
+}
+
+// unpackCells returns nil unless the cells are ascending and fit a DU.
+func unpackCells(packed []byte) []pws.Cell {
+	cells := make([]pws.Cell, 0, min(len(packed), pws.MaxCellsPerDU))
+	var previous pws.Cell
+	for len(packed) > 0 {
+		distance, n := binary.Uvarint(packed)
+		cell := previous + pws.Cell(distance)
+		if n <= 0 || len(cells) > 0 && cell <= previous || len(cells) == pws.MaxCellsPerDU {
+			return nil
+		}
+		cells, previous, packed = append(cells, cell), cell, packed[n:]
+	}
+	return cells
+}
+
+func duEntryOf(du pws.DU) (e duEntry) {
+	for _, served := range du.Cells {
+		cell := cellEntry{Cell: served.Cell, EmergencyAreas: served.EmergencyAreas}
+		for _, t := range served.TAIs {
+			cell.TAIs = append(cell.TAIs, uint64(t.PLMN[0])<<40|uint64(t.PLMN[1])<<32|uint64(t.PLMN[2])<<24|uint64(t.TAC))
+		}
+		e.Cells = append(e.Cells, cell)
+	}
+	return e
+}
+
+func decodeDU(key, value []byte) (du pws.DU, err error) {
+	e, err := unseal[duEntry](key, value)
+	if err != nil {
+		return du, err
+	}
+	if len(key) != 8 {
+		return du, errors.New("not the key of a DU")
+	}
+	du.ID = pws.DUID(binary.BigEndian.Uint64(key))
+	for _, cell := range e.Cells {
+		served := pws.ServedCell{Cell: cell.Cell, EmergencyAreas: cell.EmergencyAreas}
+		for _, t := range cell.TAIs {
+			served.TAIs = append(served.TAIs, pws.TAI{PLMN: pws.PLMN{byte(t >> 40), byte(t >> 32), byte(t >> 24)}, TAC: pws.TAC(t & 0xffffff)})
+		}
+		du.Cells = append(du.Cells, served)
+	}
+	return du, nil
+}
