@@ -1,0 +1,173 @@
+package fanout
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// AMFLink is an association on which NG Setup has succeeded.
+type AMFLink struct {
+	Name string // for events
+
+	// Node is the gNB as this AMF knows it. Without it the AMF gets no
+	// indications.
+	Node pws.GNB
+
+	// Send queues a PDU, which it may keep, for stream 0.
+	Send func(pdu []byte)
+}
+
+// AMF is an attached AMF.
+type AMF struct {
+	engine *Engine
+	name   string
+	node   pws.GNB
+	send   func([]byte) // nil once detached
+	load   int          // about the memory that its unanswered requests hold
+}
+
+// maxLoad is the load at which an AMF is no longer read from.
+const maxLoad = 64 << 20
+
+// AttachAMF starts to serve an AMF, and sends it the indications that were held.
+func (e *Engine) AttachAMF(link AMFLink) *AMF {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	a := &AMF{engine: e, name: link.Name, node: link.Node}
+	if !e.closed {
+		a.send = link.Send
+		e.amfs = append(e.amfs, a)
+		e.releaseHeld()
+	}
+	return a
+}
+
+// SetNode changes the gNB's identity, after a RAN Configuration Update.
+func (a *AMF) SetNode(node pws.GNB) {
+	a.engine.mu.Lock()
+	defer a.engine.mu.Unlock()
+	a.node = node
+	a.engine.releaseHeld()
+}
+
+// Detach says that the association has ended. Its open requests are still
+// carried out.
+func (a *AMF) Detach() {
+	e := a.engine
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	a.send = nil
+	e.amfs = slices.DeleteFunc(e.amfs, func(other *AMF) bool { return other == a })
+	e.answered.Broadcast()
+}
+
+// Handle takes a PDU from the AMF if it belongs to a PWS procedure or is an
+// Error Indication about one, and may then keep it. Other PDUs are the host's.
+// The error says what was wrong with a PDU taken; the AMF has had its answer.
+//
+// Call it for one PDU after the other. It waits for no DU and no disk, unless
+// the AMF has thousands of requests open.
+func (a *AMF) Handle(pdu []byte) (taken bool, err error) {
+	arrived := time.Now()
+	h, ok := ap.NGAP.Peek(pdu)
+	if !ok || !ap.NGAP.IsPWS(h.Procedure) && h.Procedure != ap.NGErrorIndication {
+		return false, nil
+	}
+	m, notice, err := ngap.Decode(pdu)
+	if h.Procedure == ap.NGErrorIndication {
+		if m, ok := m.(*ngap.ErrorIndication); ok && ap.NGAP.Concerns(m.Diagnostics) {
+			return true, fmt.Errorf("the AMF sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics)
+		}
+		return false, nil
+	}
+
+	e := a.engine
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for a.load > maxLoad && a.send != nil && !e.closed {
+		e.answered.Wait()
+	}
+	if e.closed {
+		return true, errClosed
+	}
+	j := &job{Outcome: Outcome{From: a.name, Arrived: arrived}, amf: a, notice: ap.InResponse(notice)}
+	switch m := m.(type) {
+	case nil:
+		a.reply(ngap.Refusal(err))
+	case *ngap.WriteReplaceWarningRequest:
+		e.write(j, m)
+	case *ngap.PWSCancelRequest:
+		e.cancel(j, m)
+	default:
+		if h.Kind == ap.Initiating { // clause 10.4
+			a.reply(&ngap.ErrorIndication{Cause: ap.IncompatibleState, Diagnostics: h.Diagnostics()})
+		}
+		err = fmt.Errorf("an AMF does not send %T", m)
+	}
+	return true, err
+}
+
+func (a *AMF) reply(m ngap.Message) {
+	if m == nil || a.send == nil {
+		return
+	}
+	if pdu, err := ngap.Encode(m); err != nil {
+		a.engine.notify("%s cannot be told: %v", a.name, err)
+	} else {
+		a.send(pdu)
+	}
+}
+
+func (e *Engine) notify(format string, args ...any) { e.observe(Notice{fmt.Sprintf(format, args...)}) }
+
+// indicate tells every AMF about cells of a DU, or else the first that comes.
+func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) {
+	if len(cells) == 0 {
+		return
+	}
+	e.observe(CellsIndicated{kind, d.id, cells, why})
+	if !e.tellAMFs(kind, cells) {
+		for _, cell := range cells {
+			e.held[cell] = kind
+		}
+	}
+}
+
+func (e *Engine) releaseHeld() {
+	for _, kind := range []Indication{Failure, Restart} {
+		var cells []pws.Cell
+		for cell, held := range e.held {
+			if held == kind {
+				cells = append(cells, cell)
+			}
+		}
+		if slices.Sort(cells); !e.tellAMFs(kind, cells) {
+			return
+		}
+	}
+	clear(e.held)
+}
+
+func (e *Engine) tellAMFs(kind Indication, cells []pws.Cell) (told bool) {
+	for _, a := range e.amfs {
+		if a.node == (pws.GNB{}) {
+			continue
+		}
+		told = true
+		if kind == Restart {
+			for _, m := range e.site.Restart(a.node, cells) {
+				a.reply(m)
+			}
+			continue
+		}
+		for some := range slices.Chunk(cells, pws.MaxCells) {
+			a.reply(&ngap.PWSFailureIndication{Cells: some, Node: a.node})
+		}
+	}
+	return told
+}

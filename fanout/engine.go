@@ -1,0 +1,141 @@
+// Package fanout is the engine of the Public Warning System in a gNB-CU. It
+// takes the PWS messages of AMFs and DUs as bytes, has the right cells
+// broadcast, and answers with what the DUs confirmed.
+//
+// The engine owns no socket. Its host sets associations up, attaches each peer
+// with a function that sends to it, and passes received PDUs to Handle.
+//
+// One lock guards all state. The functions that a host supplies (Send, Accept,
+// Observe) are called with it held, so they must return at once and must not
+// call the engine. Only the Store is called without it.
+package fanout
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// Config is what an Engine is made from. Every field is optional.
+type Config struct {
+	Settings Settings
+	Store    Store       // nil keeps state in memory only
+	Observe  func(Event) // is told what happens, in order
+}
+
+// Settings are what may change while an Engine runs.
+type Settings struct {
+	// DUs assigns cells to DUs, adds emergency areas, and stands in for a DU
+	// that is away. Cells that it does not list are learned.
+	DUs []pws.DU
+
+	// ResponseTimeout is how long a DU has to answer. 0 means three seconds.
+	ResponseTimeout time.Duration
+
+	// RestartOnSetup reports the cells of a DU that has set up as restarted,
+	// so that the CBC reloads them.
+	RestartOnSetup bool
+
+	// RestoreLocal makes the engine reload restarted cells itself.
+	RestoreLocal bool
+
+	translate.Options
+}
+
+const defaultResponseTimeout = 3 * time.Second
+
+var errClosed = errors.New("the engine is closed")
+
+// Engine is safe for concurrent use.
+type Engine struct {
+	observe func(Event)
+
+	mu       sync.Mutex
+	closed   bool
+	settings Settings
+	order    uint64 // of the latest request
+
+	site       translate.Site
+	tais       []pws.TAI // as last observed
+	dus        map[pws.DUID]*du
+	configured map[pws.Cell]assignment
+
+	amfs     []*AMF
+	answered sync.Cond               // an AMF's load has fallen
+	held     map[pws.Cell]Indication // the latest for each cell, while no AMF can be told
+
+	remembered map[pws.Key]*memory
+	sweeper    *time.Timer
+	saver      saver
+}
+
+// New returns an engine that goes on from what its store holds.
+func New(config Config) (*Engine, error) {
+	e := &Engine{
+		observe:    config.Observe,
+		dus:        map[pws.DUID]*du{},
+		held:       map[pws.Cell]Indication{},
+		remembered: map[pws.Key]*memory{},
+	}
+	e.answered.L = &e.mu
+	if e.observe == nil {
+		e.observe = func(Event) {}
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if config.Store != nil {
+		stored, err := config.Store.Load()
+		if err != nil {
+			return nil, fmt.Errorf("loading what is on air: %w", err)
+		}
+		e.resume(stored)
+		e.startSaver(config.Store)
+	}
+	e.configure(config.Settings)
+	e.sweeper = time.AfterFunc(sweepInterval, e.sweep)
+	return e, nil
+}
+
+// Configure replaces the settings. No peer is detached.
+func (e *Engine) Configure(settings Settings) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if !e.closed {
+		e.configure(settings)
+	}
+}
+
+// Close answers the open requests with what is confirmed so far, and saves the
+// state. Broadcasts go on. After Close, no function of the host is called.
+func (e *Engine) Close() {
+	e.mu.Lock()
+	if e.closed {
+		e.mu.Unlock()
+		return
+	}
+	e.closed = true
+	e.sweeper.Stop()
+	for _, d := range e.dus {
+		e.disconnect(d)
+	}
+	e.answered.Broadcast()
+	e.mu.Unlock()
+
+	e.stopSaver()
+
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.observe = func(Event) {}
+	for _, a := range e.amfs {
+		a.send = nil
+	}
+}
+
+func (e *Engine) nextOrder() uint64 {
+	e.order++
+	return e.order
+}

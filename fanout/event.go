@@ -1,0 +1,104 @@
+package fanout
+
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// Event is an *Outcome, CellsIndicated, AreasChanged, Notice or StoreHealth.
+// Later releases may add kinds. An observer may keep an event, and must not
+// modify it.
+type Event interface{ event() }
+
+// Outcome is what became of a request.
+type Outcome struct {
+	Action  Action
+	From    string // the AMF's name; empty if the engine acted on its own
+	ID      pws.WarningID
+	Warning *pws.Warning // nil in a cancel
+	Results []Result     // one for each DU with a cell in the area
+
+	Arrived    time.Time
+	Dispatched time.Duration // until the last F1 request was handed over
+	Took       time.Duration // until the answer was
+}
+
+// Action is the kind of a request.
+type Action string
+
+// An AMF asks for the first three actions, and the engine starts the others.
+const (
+	Write       Action = "write"
+	Cancel      Action = "cancel"
+	CancelAll   Action = "cancel_all"
+	Reload      Action = "reload"       // see Settings.RestoreLocal
+	Replace     Action = "replace"      // the cancel of a warning that a later one replaced
+	CancelAgain Action = "cancel_again" // an owed cancel or Cancel-all
+)
+
+// Result is one DU's part of an Outcome. Cells are ascending.
+type Result struct {
+	DU        pws.DUID
+	Asked     []pws.Cell
+	Confirmed []pws.Cell
+	Counts    []pws.CellCount // in a cancel: Confirmed, with the broadcasts made
+	Reason    Reason          // why the other cells are not confirmed
+}
+
+// Reason says why cells are not confirmed.
+type Reason string
+
+// The reasons.
+const (
+	NotListed      Reason = "not_listed" // the DU's answer left them out
+	ErrorIndicated Reason = "error_indication"
+	BadAnswer      Reason = "bad_answer"
+	Timeout        Reason = "timeout"
+	DUAway         Reason = "du_away"
+	DULost         Reason = "du_lost"
+	QueueFull      Reason = "queue_full"
+	NoContent      Reason = "nothing_to_broadcast" // TS 38.413 8.9.1.4
+)
+
+// Cells counts the cells that were asked, and those that confirmed.
+func (o *Outcome) Cells() (asked, confirmed int) {
+	for _, r := range o.Results {
+		asked, confirmed = asked+len(r.Asked), confirmed+len(r.Confirmed)
+	}
+	return asked, confirmed
+}
+
+// Indication is what AMFs are told about cells.
+type Indication string
+
+// The indications.
+const (
+	Restart Indication = "restart"
+	Failure Indication = "failure"
+)
+
+// CellsIndicated says that cells are being reported to the AMFs.
+type CellsIndicated struct {
+	Indication Indication
+	DU         pws.DUID
+	Cells      []pws.Cell
+	Why        string
+}
+
+// AreasChanged gives the tracking areas that have cells, whenever they change.
+// It precedes any indication about the new ones.
+type AreasChanged struct{ TAIs []pws.TAI }
+
+// Notice is something that an operator should know, such as a difference
+// between a DU and its configuration.
+type Notice struct{ Text string }
+
+// StoreHealth reports each failure to save, and with a nil Err the recovery.
+type StoreHealth struct{ Err error }
+
+func (*Outcome) event()       {}
+func (CellsIndicated) event() {}
+func (AreasChanged) event()   {}
+func (Notice) event()         {}
+func (StoreHealth) event()    {}

@@ -1,0 +1,135 @@
+package fanout
+
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// job is a request on its way to an Outcome.
+type job struct {
+	Outcome
+	order uint64
+	plan  translate.Plan
+	open  int // what the outcome still waits for: waiters, and the dispatch itself
+
+	amf    *AMF // nil if the engine acts on its own
+	notice *ngap.Diagnostics
+	load   int
+}
+
+// part is a job on one DU.
+type part struct {
+	job    *job
+	du     *du
+	result *Result
+
+	// A write displaces older warnings, even if the DU's answers are late.
+	sent     [3][]pws.Cell // by SIB, from SIB6
+	agreed   []pws.Cell    // confirmed by every answer so far
+	expected int           // answers still to come
+}
+
+// waiter is a part's interest in some cells of a transaction, which may be that
+// of an earlier duplicate.
+type waiter struct {
+	part    *part
+	cells   []pws.Cell
+	settled bool // the job no longer waits
+}
+
+// start numbers a job and divides it among its DUs. Follow it with dispatched.
+func (e *Engine) start(j *job, plan translate.Plan) []part {
+	j.order, j.plan, j.open = e.nextOrder(), plan, 1
+	j.Results = make([]Result, len(plan.Targets))
+	parts := make([]part, len(plan.Targets))
+	j.load = 4096
+	for i, target := range plan.Targets {
+		j.Results[i] = Result{DU: target.DU, Asked: target.Cells, Confirmed: target.Cells}
+		parts[i] = part{job: j, du: e.dus[target.DU], result: &j.Results[i], agreed: target.Cells}
+		j.load += 1024 + 16*len(target.Cells)
+	}
+	if j.Warning != nil {
+		j.load += 2 * len(j.Warning.Contents)
+	}
+	if j.amf != nil {
+		j.amf.load += j.load
+	}
+	return parts
+}
+
+// startOwn starts a job of the engine's own, on one DU.
+func (e *Engine) startOwn(action Action, id pws.WarningID, d *du, cells []pws.Cell) *part {
+	j := &job{Outcome: Outcome{Action: action, ID: id, Arrived: time.Now()}}
+	return &e.start(j, translate.Plan{Targets: []translate.Target{{DU: d.id, Cells: cells}}})[0]
+}
+
+func (e *Engine) dispatched(j *job) {
+	j.Dispatched = time.Since(j.Arrived)
+	e.release(j)
+	e.limitMemory()
+}
+
+func (p *part) await(t *transaction, cells []pws.Cell) {
+	t.waiters = append(t.waiters, waiter{part: p, cells: cells})
+	p.expected++
+	p.job.open++
+}
+
+// miss takes cells out of what the part reports.
+func (p *part) miss(cells []pws.Cell, reason Reason) {
+	if len(cells) == 0 {
+		return
+	}
+	p.result.Confirmed = sorted.Minus(p.result.Confirmed, cells)
+	if p.result.Reason == "" || p.result.Reason == NotListed {
+		p.result.Reason = reason
+	}
+}
+
+// settle gives a transaction's outcome to the jobs that still wait for it.
+func (e *Engine) settle(t *transaction, a answer) {
+	for i := range t.waiters {
+		if w := &t.waiters[i]; !w.settled {
+			w.settled = true
+			w.part.miss(sorted.Minus(w.cells, a.cells), a.reason)
+			w.part.result.Counts = a.counts
+			e.release(w.part.job)
+		}
+	}
+}
+
+func (e *Engine) release(j *job) {
+	if j.open--; j.open == 0 && (j.amf == nil || !e.saver.hold(j)) {
+		e.conclude(j)
+	}
+}
+
+// conclude answers the AMF, if one asked, and reports the outcome.
+func (e *Engine) conclude(j *job) {
+	if j.amf != nil {
+		j.amf.reply(j.response())
+		j.amf.load -= j.load
+		e.answered.Broadcast()
+	}
+	j.Took = time.Since(j.Arrived)
+	e.observe(&j.Outcome)
+}
+
+func (j *job) response() ngap.Message {
+	if j.Action == Write {
+		cells := make([][]pws.Cell, len(j.Results))
+		for i, r := range j.Results {
+			cells[i] = r.Confirmed
+		}
+		return &ngap.WriteReplaceWarningResponse{ID: j.ID, Completed: j.plan.Completed(cells), Diagnostics: j.notice}
+	}
+	counts := make([][]pws.CellCount, len(j.Results))
+	for i, r := range j.Results {
+		counts[i] = r.Counts
+	}
+	return &ngap.PWSCancelResponse{ID: j.ID, Cancelled: j.plan.Cancelled(counts), Diagnostics: j.notice}
+}

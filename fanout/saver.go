@@ -1,0 +1,212 @@
+package fanout
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// Store keeps state across restarts. Package store has one. An engine makes one
+// call at a time, and does not close it.
+type Store interface {
+	// Load returns all that has been saved.
+	Load() (pws.Snapshot, error)
+
+	// Save applies a change, whole or not at all, and returns once it would
+	// survive a power cut. It must not modify the change.
+	Save(change pws.Snapshot) error
+}
+
+const (
+	// patience is how long answers wait for a disk that neither works nor fails.
+	patience = 3 * time.Second
+
+	retryInterval = time.Second
+)
+
+var errStalled = errors.New("the disk has not finished a write in " + patience.String())
+
+// saver writes changes behind the engine's back. All that changes during one
+// write goes into the next, so a burst shares its syncs. Its fields belong to
+// the engine's lock, and the zero saver does nothing.
+type saver struct {
+	keys map[pws.Key]struct{}
+	dus  map[pws.DUID]struct{}
+
+	saving  bool
+	waiting []*job // answers; those that the running write covers come first
+	err     error  // while set, no answer waits
+
+	wake, stop, done chan struct{}
+}
+
+func (s *saver) markKey(key pws.Key) {
+	if s.keys != nil {
+		s.keys[key] = struct{}{}
+		s.nudge()
+	}
+}
+
+func (s *saver) markDU(id pws.DUID) {
+	if s.dus != nil {
+		s.dus[id] = struct{}{}
+		s.nudge()
+	}
+}
+
+func (s *saver) nudge() {
+	select {
+	case s.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (s *saver) dirty() bool { return len(s.keys)+len(s.dus) > 0 }
+
+// hold keeps a job's answer back until the state behind it is on disk, and
+// reports whether there is any need to.
+func (s *saver) hold(j *job) bool {
+	if s.err != nil || !s.saving && !s.dirty() {
+		return false
+	}
+	s.waiting = append(s.waiting, j)
+	s.nudge()
+	return true
+}
+
+// resume takes up stored state. Nothing is known of what DUs did meanwhile.
+func (e *Engine) resume(stored pws.Snapshot) {
+	for _, d := range stored.DUs {
+		e.duFor(d.ID).announced = d.Cells
+	}
+	for _, record := range stored.Records {
+		for _, placement := range record.Placements {
+			s := span{Placement: placement}
+			s.doubt()
+			e.add(e.duFor(s.DU), record.Key, s)
+			e.order = max(e.order, s.Order)
+		}
+	}
+}
+
+func (e *Engine) startSaver(store Store) {
+	s := &e.saver
+	s.keys, s.dus = map[pws.Key]struct{}{}, map[pws.DUID]struct{}{}
+	s.wake, s.stop, s.done = make(chan struct{}, 1), make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(s.done)
+		for wake, retry := s.wake, (<-chan time.Time)(nil); ; {
+			select {
+			case <-s.stop:
+				e.save(store)
+				return
+			case <-wake:
+			case <-retry:
+			}
+			if wake, retry = s.wake, nil; !e.save(store) {
+				wake, retry = nil, time.After(retryInterval)
+			}
+		}
+	}()
+}
+
+// stopSaver waits for the last write, unless the disk hangs.
+func (e *Engine) stopSaver() {
+	if e.saver.stop == nil {
+		return
+	}
+	close(e.saver.stop)
+	select {
+	case <-e.saver.done:
+	case <-time.After(2*patience + retryInterval):
+	}
+}
+
+// save writes what has changed, and then sends the answers that waited for it.
+func (e *Engine) save(store Store) (ok bool) {
+	s := &e.saver
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	covered := len(s.waiting)
+	if s.dirty() {
+		change, err := e.takeChange(), error(nil)
+		s.saving = true
+		finished := false
+		stall := time.AfterFunc(patience, func() {
+			e.mu.Lock()
+			defer e.mu.Unlock()
+			if !finished {
+				e.storeFailed(errStalled)
+			}
+		})
+		e.mu.Unlock()
+		err = store.Save(change)
+		e.mu.Lock()
+		stall.Stop()
+		s.saving, finished = false, true
+		if err != nil {
+			s.markAll(change)
+			e.storeFailed(err)
+			return false
+		}
+	}
+	e.answerWaiting(min(covered, len(s.waiting)))
+	if s.err != nil {
+		s.err = nil
+		e.observe(StoreHealth{})
+	}
+	return true
+}
+
+func (e *Engine) storeFailed(err error) {
+	e.saver.err = err
+	e.observe(StoreHealth{err})
+	e.answerWaiting(len(e.saver.waiting))
+}
+
+func (e *Engine) answerWaiting(n int) {
+	for _, j := range e.saver.waiting[:n] {
+		e.conclude(j)
+	}
+	e.saver.waiting = slices.Delete(e.saver.waiting, 0, n)
+}
+
+func (s *saver) markAll(change pws.Snapshot) {
+	for _, record := range change.Records {
+		s.markKey(record.Key)
+	}
+	for _, d := range change.DUs {
+		s.markDU(d.ID)
+	}
+}
+
+func (e *Engine) takeChange() (change pws.Snapshot) {
+	for key := range e.saver.keys {
+		change.Records = append(change.Records, e.record(key))
+	}
+	for id := range e.saver.dus {
+		stored := pws.DU{ID: id}
+		if d := e.dus[id]; d != nil {
+			stored.Cells = d.announced
+		}
+		change.DUs = append(change.DUs, stored)
+	}
+	clear(e.saver.keys)
+	clear(e.saver.dus)
+	return change
+}
+
+func (e *Engine) record(key pws.Key) pws.Record {
+	record := pws.Record{Key: key}
+	if m := e.remembered[key]; m != nil {
+		record.Placements = make([]pws.Placement, 0, len(m.dus))
+		for d := range m.dus {
+			for _, s := range d.air[key] {
+				record.Placements = append(record.Placements, s.Placement)
+			}
+		}
+	}
+	return record
+}

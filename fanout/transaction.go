@@ -1,0 +1,182 @@
+package fanout
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// maxQueue bounds a DU's requests that wait for a Transaction ID.
+const maxQueue = 4096
+
+// transaction is one F1 request. It may expire, which ends all waiting for it,
+// and it finishes exactly once: with the DU's answer, however late, or when no
+// answer can be recognised any more.
+type transaction struct {
+	du      *du
+	key     pws.Key
+	order   uint64
+	cells   []pws.Cell
+	request *f1ap.WriteReplaceWarningRequest // shared with other DUs; nil in a cancel
+	id      pws.WarningID                    // of a cancel, even a Cancel-all
+	waiters []waiter
+
+	timer    *time.Timer
+	deadline time.Time
+	sent     bool
+	overdue  bool // it was sent, and has expired
+	finished bool
+}
+
+// answer is what a DU said to a request, or why it said nothing.
+type answer struct {
+	cells  []pws.Cell // confirmed, ascending
+	counts []pws.CellCount
+	reason Reason // for the other cells
+}
+
+func byOrder(a, b *transaction) int { return cmp.Compare(a.order, b.order) }
+
+func (t *transaction) awaitedBy(s *span) bool { return s.pending == t }
+
+func (t *transaction) procedure() procedure {
+	if t.request != nil {
+		return writing
+	}
+	return cancelling
+}
+
+// submit sends a transaction behind those that are queued already.
+func (e *Engine) submit(t *transaction) {
+	d := t.du
+	d.queue = append(d.queue, t)
+	if e.drain(d); !t.sent {
+		e.startTimer(t)
+	}
+	if len(d.queue) > maxQueue {
+		// The oldest gives way, so that no backlog refuses a new warning.
+		d.overrun = true
+		e.finish(d.dequeue(), answer{reason: QueueFull})
+	}
+}
+
+func (d *du) dequeue() *transaction {
+	t := d.queue[0]
+	if d.queue[0] = nil; len(d.queue) == 1 {
+		d.queue = d.queue[:0]
+	} else {
+		d.queue = d.queue[1:]
+	}
+	return t
+}
+
+// drain sends queued transactions while there are IDs.
+func (e *Engine) drain(d *du) {
+	for len(d.queue) > 0 {
+		id, evicted, ok := d.ids.take(d.queue[0], e.settings.ResponseTimeout)
+		if !ok {
+			return
+		}
+		t := d.dequeue()
+		if t.request != nil {
+			request := *t.request
+			request.Transaction, request.Cells = id, t.cells
+			d.link.reply(&request)
+		} else {
+			d.link.reply(&f1ap.PWSCancelRequest{Transaction: id, Cells: t.cells, CancelAll: t.key.CancelAll, Notification: &t.id})
+		}
+		t.sent = true
+		e.startTimer(t)
+		if evicted != nil {
+			e.finish(evicted, answer{reason: Timeout})
+		}
+	}
+	if d.overrun {
+		d.overrun = false
+		e.cancelAgain(d, d.keys())
+	}
+}
+
+// startTimer gives a transaction one timeout to leave the queue, and then one
+// for its answer.
+func (e *Engine) startTimer(t *transaction) {
+	t.deadline = time.Now().Add(e.settings.ResponseTimeout)
+	if t.timer != nil {
+		t.timer.Reset(e.settings.ResponseTimeout)
+		return
+	}
+	t.timer = time.AfterFunc(e.settings.ResponseTimeout, func() {
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		if !t.finished && !t.overdue && !time.Now().Before(t.deadline) {
+			e.expire(t, Timeout)
+		}
+	})
+}
+
+// expire ends the wait for a transaction. One that is still queued keeps its
+// place, and will be sent.
+func (e *Engine) expire(t *transaction, reason Reason) {
+	if t.sent {
+		t.overdue = true
+		e.unanswered(t)
+		e.drain(t.du)
+	} else {
+		e.startTimer(t) // for duplicates that have yet to come
+	}
+	e.settle(t, answer{reason: reason})
+}
+
+// unanswered draws the consequences of not knowing what a DU did with t.
+func (e *Engine) unanswered(t *transaction) {
+	d := t.du
+	if d.link != nil && (t.request != nil || t.waiters[0].part.job.amf != nil) {
+		// Silence puts in doubt what the cells confirmed before. That on the
+		// engine's own cancels does not: some DUs never answer any.
+		for key := range d.air {
+			d.split(key, t.cells, func(s *span) bool { return s.State == pws.Confirmed && s.Order <= t.order }, (*span).doubt)
+		}
+	}
+	keys := d.reach(t.key)
+	for _, key := range keys {
+		d.split(key, t.cells, t.awaitedBy, func(s *span) { s.doubt(); s.pending = nil })
+	}
+	if t.request == nil && t.sent {
+		e.cancelAgain(d, keys)
+	}
+}
+
+// receive gives a DU's answer to the request that it is for, if that is certain.
+func (e *Engine) receive(d *du, code, id uint8, a answer) {
+	p := writing
+	if code == ap.F1PWSCancel {
+		p = cancelling
+	} else if code != ap.F1WriteReplaceWarning {
+		return
+	}
+	if t := d.ids.answered(p, id); t != nil {
+		// A DU speaks only for the cells that it was asked about.
+		a.cells = sorted.Intersect(t.cells, a.cells)
+		a.counts = countsFor(a.cells, a.counts, t.key.CancelAll)
+		e.finish(t, a)
+		e.drain(d)
+	}
+}
+
+func (e *Engine) finish(t *transaction, a answer) {
+	t.finished = true
+	t.timer.Stop()
+	if a.reason != NotListed && a.reason != ErrorIndicated && (t.request != nil || !t.overdue) {
+		e.unanswered(t)
+	}
+	if t.request != nil {
+		e.written(t, a)
+	} else {
+		e.stopped(t, a)
+	}
+	e.settle(t, a)
+}
