@@ -274,18 +274,38 @@ func unlimited(t *testing.T, c Conn, size int) func(Message) error {
 }
 
 func TestWriteBlocksUntilThePeerReads(t *testing.T) {
-	const size = 16 << 10
-	onBoth(t, func(t *testing.T, n Network) {
-		client, server := pair(t, n, 0)
-		var count atomic.Int64
-		flooded := background(func() error { return flood(client, size, &count) })
-		awaitStall(t, &count, 4*MaxMessage/size)
-		for i := range int(count.Load()) + 10 {
-			expect(t, server, Message{Data: numbered(i, size)})
-		}
-		client.Close()
-		_ = flooded()
-	})
+	onBoth(t, func(t *testing.T, n Network) { stallAndResume(t, n, 16<<10) })
+}
+
+func stallAndResume(t *testing.T, n Network, size int) {
+	client, server := pair(t, n, 0)
+	var count atomic.Int64
+	flooded := background(func() error { return flood(client, size, &count) })
+	awaitStall(t, &count, min(int64(4*MaxMessage/size), 1<<15))
+	for i := range int(count.Load()) + 10 {
+		expect(t, server, Message{Data: numbered(i, size)})
+	}
+	client.Close()
+	_ = flooded()
+}
+
+// impatient has timers short enough to wait for, and long enough for a
+// handshake on a busy machine.
+func impatient(kind Kind) Network {
+	return Network{Kind: kind, Heartbeat: 100 * time.Millisecond, PeerTimeout: 1500 * time.Millisecond}
+}
+
+// expectLoss has the client send while the server is idle.
+func expectLoss(t *testing.T, client, server Conn) {
+	t.Helper()
+	flooded := background(func() error { return flood(client, 64<<10, new(atomic.Int64)) })
+	expectError(t, server, errSilent)
+	if _, err := client.Read(); err == nil || errors.Is(err, io.EOF) {
+		t.Errorf("Read: %v", err)
+	}
+	if flooded() == nil {
+		t.Error("Write went on")
+	}
 }
 
 func TestCloseAbortsAndUnblocks(t *testing.T) {

@@ -102,11 +102,14 @@ func largestKernelWrite() int {
 // setSendBuffer makes room for a message of the given size, or without
 // CAP_NET_ADMIN for as much as net.core.wmem_max allows.
 func setSendBuffer(fd, size int) error {
-	half := (size + 1) / 2 // the kernel doubles it
-	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUFFORCE, half) == nil {
+	return setBuffer(fd, unix.SO_SNDBUFFORCE, unix.SO_SNDBUF, (size+1)/2) // the kernel doubles it
+}
+
+func setBuffer(fd, forced, capped, size int) error {
+	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, forced, size) == nil {
 		return nil
 	}
-	return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, half)
+	return unix.SetsockoptInt(fd, unix.SOL_SOCKET, capped, size)
 }
 
 // rtoInfo is struct sctp_rtoinfo (RFC 6458 8.1.1).
@@ -160,6 +163,9 @@ func configure(fd int, streams uint16, t timers) error {
 	ms := func(d time.Duration) uint32 { return uint32(d.Milliseconds()) }
 	return errors.Join(
 		setSendBuffer(fd, MaxMessage),
+		// The default window takes one loopback packet, and each then waits
+		// 200 ms for its SACK.
+		setBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, MaxMessage),
 		setOption(fd, sctp.SCTP_NODELAY, int32(1)),
 		setOption(fd, sctp.SCTP_EVENTS, sctp.EventSubscribe{DataIO: 1, Association: 1}),
 		setOption(fd, sctp.SCTP_INITMSG, sctp.InitMsg{

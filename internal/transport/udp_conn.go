@@ -115,7 +115,7 @@ func (c *udpConn) watch(t timers) {
 		case silence >= limit:
 			c.link.end(errSilent)
 		case silence >= t.heartbeat:
-			c.sctp.ActiveHeartbeat()
+			_ = c.link.route.send(c.link.shim.heartbeat()) // a failure is more silence
 			timer.Reset(min(t.heartbeat, limit-silence))
 		default:
 			timer.Reset(t.heartbeat - silence)
@@ -187,7 +187,9 @@ func (c *udpConn) pass(stream *pion.Stream, id uint16) bool {
 	if err != nil {
 		return false
 	}
-	c.link.shim.taken()
+	if update := c.link.shim.taken(); update != nil && !c.link.hasEnded() {
+		_ = c.link.route.send(update) // if it is lost, the peer probes the window
+	}
 	next := arrival{message: Message{Data: data[:size], Stream: id, PPID: uint32(ppid)}}
 	if size > MaxMessage {
 		next = arrival{err: ErrTooLarge}

@@ -35,7 +35,9 @@ func newDataFilter(initialTSN uint32) dataFilter {
 	return dataFilter{next: initialTSN, ahead: map[uint32]fragment{}}
 }
 
-func (f *dataFilter) full() bool { return f.unread >= maxUnread }
+// crowded says to close the window. That comes long before maxUnread, so that
+// what is already on its way can still be admitted.
+func (f *dataFilter) crowded() bool { return f.unread >= maxUnread/4 }
 
 // filter returns what pion gets in place of a DATA chunk.
 func (f *dataFilter) filter(c chunk) chunk {
@@ -61,7 +63,7 @@ func (f *dataFilter) admit(tsn uint32, piece fragment) bool {
 	if _, seen := f.ahead[tsn]; seen || distance < 0 {
 		return true
 	}
-	if f.full() {
+	if f.unread >= maxUnread {
 		return false
 	}
 	if distance > 0 {

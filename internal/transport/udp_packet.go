@@ -147,8 +147,10 @@ func (c chunk) tsn() uint32       { return binary.BigEndian.Uint32(c[4:]) }
 func (c chunk) setTSN(tsn uint32) { binary.BigEndian.PutUint32(c[4:], tsn) }
 func (c chunk) stream() uint16    { return binary.BigEndian.Uint16(c[8:]) }
 
-// closeWindow sets the a_rwnd of a SACK to zero (RFC 9260 3.3.4).
-func (c chunk) closeWindow() { clear(c[8:12]) }
+// The a_rwnd of SACK (RFC 9260 3.3.4).
+
+func (c chunk) window() uint32        { return binary.BigEndian.Uint32(c[8:]) }
+func (c chunk) setWindow(size uint32) { binary.BigEndian.PutUint32(c[8:], size) }
 
 // The fields of INIT and INIT ACK (RFC 9260 3.3.2).
 

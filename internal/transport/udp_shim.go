@@ -1,6 +1,9 @@
 package transport
 
-import "sync"
+import (
+	"slices"
+	"sync"
+)
 
 // shim edits the packets of one association between UDP and pion, which was
 // made for WebRTC: it checks no verification tag, always offers 65,535 streams,
@@ -15,6 +18,7 @@ type shim struct {
 	localPort, peerPort uint16
 	in, out             uint16
 	data                dataFilter
+	closingSack         packet // the latest SACK, if it left the peer no room
 
 	graceful bool // each side has acknowledged all the data of the other
 	aborted  bool // by the peer
@@ -92,15 +96,32 @@ func (s *shim) outbound(p packet) packet {
 		c.setStreams(streams, MaxStreams)
 		// The data filter relies on a peer that skips no TSN and resets no stream.
 		return p[:packetHeader].add(c.withoutExtensions()).seal()
+	case chunkHeartbeat:
+		return s.heartbeatLocked()
 	case chunkSack:
-		if s.data.full() {
-			c.closeWindow()
+		s.closingSack = nil
+		if s.data.crowded() || c.window() < maxPacket {
+			s.closingSack = slices.Clone(p)
+			c.setWindow(0)
 			return p.seal()
 		}
 	case chunkShutdownAck, chunkShutdownComplete:
 		s.graceful = true
 	}
 	return p
+}
+
+// heartbeat returns a probe. pion's own lack the mandatory Heartbeat Info
+// (RFC 9260 3.3.5), so they get no answer or an ABORT.
+func (s *shim) heartbeat() packet {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.heartbeatLocked()
+}
+
+func (s *shim) heartbeatLocked() packet {
+	const heartbeatInfo = 1
+	return newPacket(s.localPort, s.peerPort, s.peerTag, chunk{chunkHeartbeat, 0, 0, 0, 0, heartbeatInfo, 0, 8, 0, 0, 0, 0})
 }
 
 // abort returns the packet that aborts the association, or nil if none is due.
@@ -125,9 +146,17 @@ func (s *shim) outcome() (graceful, aborted bool) {
 	return s.graceful, s.aborted
 }
 
-// taken notes that a message has left pion's queues.
-func (s *shim) taken() {
+// taken notes that a message has left pion's queues. It returns a window update
+// if one is due: pion sends none, and leaves the peer to wait for a timeout.
+func (s *shim) taken() packet {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.data.unread--
+	update := s.closingSack
+	if update == nil || s.data.unread > 0 {
+		return nil
+	}
+	s.closingSack = nil
+	update.first().setWindow(receiveWindow - MaxMessage)
+	return update.seal()
 }
