@@ -1,0 +1,230 @@
+// Package link puts bounded write queues in front of an association, so that
+// whoever sends never waits for the peer. NG and F1 share it.
+package link
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+)
+
+const (
+	// maxBacklog is how much of our own messages a peer may leave unread.
+	maxBacklog = 16 << 20
+
+	// overhead is about what a queued message costs beyond its octets.
+	overhead = 64
+
+	// stall is how long a graceful end may make no progress.
+	stall = 30 * time.Second
+)
+
+// Options are the particulars of a Link.
+type Options struct {
+	PPID uint32 // of the messages given to Send
+
+	// RelayBuffer is how much relayed traffic may wait before Relay does.
+	RelayBuffer int
+
+	// Tap, if set, sees every message read or written. It must not block.
+	Tap func(m transport.Message, sent bool)
+}
+
+// Link is an association. Its owner calls Read until that fails, then Close.
+// The other methods are for any goroutine.
+type Link struct {
+	conn    transport.Conn
+	options Options
+	written chan struct{} // closed when the writer has returned
+
+	mu           sync.Mutex
+	work, room   sync.Cond
+	own, relayed queue
+	ahead        int         // relayed messages that our own must not overtake
+	finishing    *time.Timer // set by Finish
+	stopped      bool        // nothing more will be written
+	reason       error       // for Abort
+}
+
+// New takes over an association.
+func New(conn transport.Conn, options Options) *Link {
+	l := &Link{conn: conn, options: options, written: make(chan struct{})}
+	l.work.L, l.room.L = &l.mu, &l.mu
+	go l.write()
+	return l
+}
+
+// Read is as in transport.Conn. After Abort it returns the reason.
+func (l *Link) Read() (transport.Message, error) {
+	m, err := l.conn.Read()
+	switch {
+	case err == nil && l.options.Tap != nil:
+		l.options.Tap(m, false)
+	case err != nil:
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		if l.reason != nil {
+			err = l.reason
+		}
+	}
+	return m, err
+}
+
+// Send queues a message of our own for stream 0, ahead of relayed traffic. It
+// never waits: a peer that falls too far behind loses its association.
+func (l *Link) Send(pdu []byte) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.own.size > maxBacklog {
+		if l.stop(fmt.Errorf("the peer has left %d MiB unread", maxBacklog>>20)) {
+			time.AfterFunc(0, l.conn.Close) // which may wait, and Send must not
+		}
+		return
+	}
+	l.push(&l.own, transport.Message{Data: pdu, PPID: l.options.PPID})
+}
+
+// Relay queues another node's message, and then waits for room.
+func (l *Link) Relay(m transport.Message) {
+	l.mu.Lock()
+	l.push(&l.relayed, m)
+	l.mu.Unlock()
+	l.AwaitRoom()
+}
+
+// RelayFirst is Relay for a message that no later Send may overtake. It does
+// not wait, so follow it with AwaitRoom.
+func (l *Link) RelayFirst(m transport.Message) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.push(&l.relayed, m)
+	l.ahead = len(l.relayed.messages)
+}
+
+// AwaitRoom waits while the buffer of relayed traffic is full.
+func (l *Link) AwaitRoom() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for l.relayed.size > l.options.RelayBuffer && l.open() {
+		l.room.Wait()
+	}
+}
+
+func (l *Link) open() bool { return !l.stopped && l.finishing == nil }
+
+func (l *Link) push(q *queue, m transport.Message) {
+	if l.open() {
+		q.push(m)
+		l.work.Signal()
+	}
+}
+
+// Finish delivers what is queued and then ends the association gracefully. It
+// does not wait.
+func (l *Link) Finish() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.finishing == nil && l.reason == nil {
+		l.finishing = time.AfterFunc(stall, func() { l.Abort(errors.New("the peer does not take the last messages")) })
+		l.work.Signal()
+		l.room.Broadcast()
+	}
+}
+
+// Abort ends the association at once.
+func (l *Link) Abort(reason error) {
+	l.mu.Lock()
+	l.stop(reason)
+	l.mu.Unlock()
+	l.conn.Close()
+}
+
+// Close releases the association and waits for its writer.
+func (l *Link) Close() {
+	l.Abort(errors.New("closed"))
+	<-l.written
+}
+
+// stop drops the queues, and reports whether it gave the first reason.
+func (l *Link) stop(reason error) (first bool) {
+	if first = l.reason == nil; first {
+		l.reason = reason
+	}
+	if l.finishing != nil && reason != nil {
+		l.finishing.Stop()
+	}
+	l.stopped, l.own, l.relayed, l.ahead = true, queue{}, queue{}, 0
+	l.work.Signal()
+	l.room.Broadcast()
+	return first
+}
+
+func (l *Link) write() {
+	defer close(l.written)
+	for {
+		m, ok := l.next()
+		if !ok {
+			break
+		}
+		if l.options.Tap != nil {
+			l.options.Tap(m, true)
+		}
+		if err := l.conn.Write(m); errors.Is(err, transport.ErrTooLarge) {
+			l.Abort(err)
+		} else if err != nil {
+			// The peer may have closed gracefully, and what it sent before
+			// must still be read. Read will say how the association ended.
+			l.mu.Lock()
+			l.stop(nil)
+			l.mu.Unlock()
+		}
+	}
+	l.conn.Shutdown()
+}
+
+// next waits for a message, and fails when there will be no more.
+func (l *Link) next() (m transport.Message, ok bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for l.own.size+l.relayed.size == 0 {
+		if !l.open() {
+			return m, false
+		}
+		l.work.Wait()
+	}
+	if l.finishing != nil {
+		l.finishing.Reset(stall)
+	}
+	if l.own.size > 0 && l.ahead == 0 {
+		return l.own.pop(), true
+	}
+	m, l.ahead = l.relayed.pop(), max(0, l.ahead-1)
+	if l.relayed.size <= l.options.RelayBuffer-l.options.RelayBuffer/8 {
+		l.room.Signal()
+	}
+	return m, true
+}
+
+type queue struct {
+	messages []transport.Message
+	size     int
+}
+
+func (q *queue) push(m transport.Message) {
+	q.messages = append(q.messages, m)
+	q.size += cap(m.Data) + overhead
+}
+
+func (q *queue) pop() transport.Message {
+	m := q.messages[0]
+	if q.messages[0] = (transport.Message{}); len(q.messages) == 1 {
+		q.messages = q.messages[:0]
+	} else {
+		q.messages = q.messages[1:]
+	}
+	q.size -= cap(m.Data) + overhead
+	return m
+}

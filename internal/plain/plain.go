@@ -1,0 +1,22 @@
+// Package plain keeps text from outside from acting on a terminal or a log.
+package plain
+
+import (
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Text returns s on one line, with control characters and changes of writing
+// direction spelt out as in Go, and invalid UTF-8 replaced.
+func Text(s string) string {
+	var text strings.Builder
+	for _, r := range s {
+		if unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control) {
+			text.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			text.WriteRune(r)
+		}
+	}
+	return text.String()
+}
