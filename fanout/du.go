@@ -166,10 +166,10 @@ func (l *DU) Handle(pdu []byte) (taken bool, err error) {
 	case notice != nil: // clause 10.3.4.2
 		l.reply(&f1ap.ErrorIndication{Transaction: *notice.Transaction, Cause: ap.AbstractSyntaxNotify, Diagnostics: notice})
 	}
-	return true, e.act(d, h, m)
+	return true, e.act(d, h, m, pdu)
 }
 
-func (e *Engine) act(d *du, h ap.Header, m f1ap.Message) error {
+func (e *Engine) act(d *du, h ap.Header, m f1ap.Message, pdu []byte) error {
 	switch m := m.(type) {
 	case *f1ap.WriteReplaceWarningResponse:
 		e.receive(d, h.Procedure, m.Transaction, answer{reason: NotListed, cells: sorted.Set(m.Completed)})
@@ -197,7 +197,8 @@ func (e *Engine) act(d *du, h ap.Header, m f1ap.Message) error {
 		d.doubtAll(cells)
 		e.indicate(Failure, d, cells, "the DU says so")
 	default: // clause 10.4
-		d.link.reply(&f1ap.ErrorIndication{Transaction: transactionOf(m), Cause: ap.IncompatibleState, Diagnostics: h.Diagnostics()})
+		about := ap.F1AP.Identify(pdu)
+		d.link.reply(&f1ap.ErrorIndication{Transaction: *about.Transaction, Cause: ap.IncompatibleState, Diagnostics: about})
 		return fmt.Errorf("a DU does not send %T", m)
 	}
 	return nil
@@ -213,16 +214,6 @@ func (e *Engine) suspect(d *du, m *f1ap.ErrorIndication) {
 	if t := d.ids.slots[m.Transaction].holder; t != nil && !t.overdue {
 		e.expire(t, ErrorIndicated)
 	}
-}
-
-func transactionOf(request f1ap.Message) uint8 {
-	switch m := request.(type) {
-	case *f1ap.WriteReplaceWarningRequest:
-		return m.Transaction
-	case *f1ap.PWSCancelRequest:
-		return m.Transaction
-	}
-	return 0
 }
 
 func cellsOf(counts []pws.CellCount) []pws.Cell {

@@ -1,0 +1,160 @@
+// Package gateway is the program around the engine: it owns the associations
+// with AMFs and DUs, takes part in their management procedures, and gives the
+// engine their PWS messages.
+//
+// Lock order: the engine's lock, then Gateway.mu, then a link's. So nothing
+// here calls the engine while it holds Gateway.mu.
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/logging"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/store"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// farewell is how long peers get to take their last messages at shutdown.
+const farewell = 2 * time.Second
+
+// Gateway is a running gateway.
+type Gateway struct {
+	log     zerolog.Logger
+	limited zerolog.Logger // for lines about strangers
+	config  atomic.Pointer[config.Config]
+	store   *store.Store
+	engine  *fanout.Engine
+
+	f1       transport.Listener
+	stopping context.Context
+	stop     context.CancelFunc
+	running  sync.WaitGroup
+
+	mu       sync.Mutex
+	peers    map[*peer]struct{}
+	dus      map[pws.DUID]*peer
+	sessions map[*ngSession]struct{} // that have set up
+	tais     []pws.TAI               // what AMFs are to be told
+	storeErr error
+}
+
+// Start opens the store and the listeners, and begins to serve. Its error is a
+// sentence for the operator.
+func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
+	g := &Gateway{
+		log: log, limited: logging.Limited(log),
+		peers: map[*peer]struct{}{}, dus: map[pws.DUID]*peer{}, sessions: map[*ngSession]struct{}{},
+	}
+	g.config.Store(cfg)
+	g.stopping, g.stop = context.WithCancel(context.Background())
+	if err := g.open(cfg); err != nil {
+		g.Close()
+		return nil, err
+	}
+	log.Info().Str("mode", string(cfg.Mode)).Str("transport", string(cfg.Network.Kind)).
+		Stringer("f1", g.f1.Addr()).Str("store", cfg.Store.Path).Msg("serving")
+	if err := g.store.Trouble(); err != nil {
+		log.Error().Err(err).Msg("the store needs attention")
+	}
+	if largest := cfg.Network.LargestWrite(); largest < transport.MaxMessage {
+		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 4194304")
+	}
+	g.running.Go(func() { g.accept(g.f1, g.serveDU) })
+	for _, amf := range cfg.AMFs {
+		g.running.Go(func() { g.keepAMF(amf) })
+	}
+	return g, nil
+}
+
+func (g *Gateway) open(cfg *config.Config) (err error) {
+	if err = cfg.Network.Check(); err != nil {
+		return err
+	}
+	if g.store, err = store.Open(cfg.Store.Path); err != nil {
+		return err
+	}
+	if g.f1, err = cfg.Network.Listen(cfg.F1.Listen); err != nil {
+		return fmt.Errorf("f1.listen: %w", err)
+	}
+	g.setTAIs(nil)
+	g.engine, err = fanout.New(fanout.Config{Settings: settings(cfg, cfg.GNB.PLMN), Store: g.store, Observe: g.observe})
+	return err
+}
+
+func settings(cfg *config.Config, plmn pws.PLMN) fanout.Settings {
+	return fanout.Settings{
+		DUs:             cfg.Site(plmn),
+		ResponseTimeout: cfg.PWS.ResponseTimeout,
+		RestartOnSetup:  cfg.PWS.RestartOnSetup,
+		RestoreLocal:    cfg.PWS.RestoreLocal,
+		Options:         translate.Options{AvoidCountZero: cfg.PWS.AvoidCountZero, MaxSegmentBytes: cfg.PWS.MaxSegmentBytes},
+	}
+}
+
+// F1Address returns where DUs reach the gateway.
+func (g *Gateway) F1Address() transport.Address { return transport.AddressOf(g.f1) }
+
+// Close answers what is open, saves the state, and ends every association
+// gracefully. Broadcasts go on.
+func (g *Gateway) Close() {
+	g.stop()
+	if g.f1 != nil {
+		g.f1.Close()
+	}
+	if g.engine != nil {
+		g.engine.Close()
+	}
+	for _, p := range g.allPeers() {
+		p.Finish()
+	}
+	impatience := time.AfterFunc(farewell, func() {
+		var aborting sync.WaitGroup
+		for _, p := range g.allPeers() {
+			aborting.Go(func() { p.Abort(errStopping) })
+		}
+		aborting.Wait()
+	})
+	g.running.Wait()
+	impatience.Stop()
+	g.closeStore()
+}
+
+var errStopping = errors.New("the gateway is stopping")
+
+// closeStore does not wait for a disk that hangs.
+func (g *Gateway) closeStore() {
+	if g.store == nil {
+		return
+	}
+	closed := make(chan error, 1)
+	go func() { closed <- g.store.Close() }()
+	select {
+	case err := <-closed:
+		if err != nil {
+			g.log.Error().Err(err).Msg("the store did not close cleanly")
+		}
+	case <-time.After(farewell):
+		g.log.Error().Msg("the store did not close: the disk hangs")
+	}
+}
+
+// pause waits, and reports whether the gateway is still running.
+func (g *Gateway) pause(d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return g.stopping.Err() == nil
+	case <-g.stopping.Done():
+		return false
+	}
+}

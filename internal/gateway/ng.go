@@ -1,0 +1,149 @@
+package gateway
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+const (
+	firstBackoff = 250 * time.Millisecond
+	maxBackoff   = 2 * time.Second
+
+	// answerTime is how long an AMF has for NG Setup or a configuration update.
+	answerTime = 5 * time.Second
+)
+
+// ngSession is an association with an AMF in standalone mode.
+type ngSession struct {
+	gateway *Gateway
+	peer    *peer
+	address transport.Address
+
+	// The reader's own.
+	amf        *fanout.AMF // nil until NG Setup has succeeded
+	unanswered *time.Timer
+	refusal    error
+	timeToWait time.Duration
+
+	coverage coverage
+}
+
+// keepAMF holds an association with an AMF for as long as the gateway runs.
+func (g *Gateway) keepAMF(amf config.AMF) {
+	backoff, lastFailure := firstBackoff, ""
+	for {
+		s := &ngSession{gateway: g, address: amf.Address}
+		err := s.run(amf.Bind)
+		switch {
+		case s.amf != nil:
+			g.logEnd(s.peer, err, "the AMF is lost")
+			backoff, lastFailure = firstBackoff, ""
+		case err.Error() != lastFailure && g.stopping.Err() == nil:
+			g.log.Warn().Stringer("amf", amf.Address).Err(err).Msg("the AMF is not up, and will be tried again")
+			lastFailure = err.Error()
+		}
+		if !g.pause(max(backoff, s.timeToWait)) {
+			return
+		}
+		backoff = min(2*backoff, maxBackoff)
+	}
+}
+
+// run is the life of one association. It returns why that ended.
+func (s *ngSession) run(bind []string) error {
+	g := s.gateway
+	conn, err := g.dial(s.address, transport.DialOptions{Bind: bind})
+	if err != nil {
+		return err
+	}
+	s.peer = g.adopt(conn, ap.NGAP, "amf")
+	s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(errors.New("it does not answer NG Setup")) })
+	defer s.unanswered.Stop()
+
+	gnb := g.config.Load().GNB
+	s.coverage.accepted = g.supportedTAIs()
+	s.peer.sendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{TAIs: s.coverage.accepted, Slices: gnb.Slices}})
+
+	err = g.serve(s.peer, s.handle)
+	if s.amf != nil {
+		s.amf.Detach()
+		s.stopCovering()
+	} else if s.refusal != nil {
+		return s.refusal
+	}
+	return err
+}
+
+func (s *ngSession) handle(message transport.Message) {
+	p, pdu := s.peer, message.Data
+	if s.amf != nil {
+		if taken, err := s.amf.Handle(pdu); taken {
+			p.complain(err)
+			return
+		}
+	}
+	if p.dropUE(pdu) {
+		return
+	}
+	m, _, err := ngap.Decode(pdu)
+	switch m := m.(type) {
+	case nil:
+		p.sendNG(ngap.Refusal(err))
+		p.complain(err)
+	case *ngap.NGSetupResponse:
+		s.accepted(m)
+	case *ngap.NGSetupFailure:
+		if s.amf == nil {
+			s.refusal, s.timeToWait = s.explain("NG Setup", m.Cause, s.coverage.accepted), m.TimeToWait
+			p.Finish()
+		}
+	case *ngap.RANConfigurationUpdateAcknowledge:
+		s.updateAccepted()
+	case *ngap.RANConfigurationUpdateFailure:
+		s.updateRefused(m)
+	case *ngap.AMFConfigurationUpdate:
+		p.sendNG(&ngap.AMFConfigurationUpdateAcknowledge{})
+	case *ngap.NGReset: // it is about UEs, and leaves warnings alone
+		p.sendNG(&ngap.NGResetAcknowledge{Connections: m.Connections})
+	case *ngap.ErrorIndication:
+		p.complain(fmt.Errorf("the AMF sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics))
+	default:
+		p.outOfPlace(pdu)
+	}
+}
+
+func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
+	if s.amf != nil || s.refusal != nil {
+		return
+	}
+	g := s.gateway
+	s.unanswered.Stop()
+	s.startCovering()
+	s.amf = g.engine.AttachAMF(fanout.AMFLink{Name: s.address.String(), Node: g.config.Load().GNB.GNB, Send: s.peer.Send})
+	s.peer.log.Info().Str("name", plain.Text(m.Name)).Msg("the AMF is up")
+}
+
+// explain says what the AMF refused, and what to compare with its configuration.
+func (s *ngSession) explain(procedure string, cause ngap.Cause, tais []pws.TAI) error {
+	gnb := s.gateway.config.Load().GNB
+	var supported []string
+	for _, slice := range gnb.Slices {
+		if text := fmt.Sprintf("SST %d", slice.SST); slice.HasSD {
+			supported = append(supported, fmt.Sprintf("%s SD 0x%06x", text, slice.SD))
+		} else {
+			supported = append(supported, text+" without SD")
+		}
+	}
+	return fmt.Errorf("it refused %s with the cause %s: check that it knows one of our TAIs %v and one of our slices (%s)",
+		procedure, cause, tais[:min(len(tais), 16)], strings.Join(supported, ", "))
+}

@@ -1,0 +1,156 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"io"
+	"maps"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/link"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/logging"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+)
+
+// dialTimeout and maxBackoff together keep tries less than five seconds apart.
+const dialTimeout = 2500 * time.Millisecond
+
+// peer is one association, of NG or of F1.
+type peer struct {
+	*link.Link
+	protocol *ap.Protocol
+	remote   netip.AddrPort
+	log      zerolog.Logger
+	limited  zerolog.Logger
+	dropped  int // UE messages; the reader's own
+}
+
+// adopt makes a peer of an association. Follow it with serve.
+func (g *Gateway) adopt(conn transport.Conn, protocol *ap.Protocol, role string) *peer {
+	p := &peer{protocol: protocol, remote: conn.Remote()}
+	p.Link = link.New(conn, link.Options{PPID: protocol.PPID})
+	p.log = g.log.With().Stringer(role, p.remote).Logger()
+	p.limited = logging.Limited(p.log)
+	g.mu.Lock()
+	g.peers[p] = struct{}{}
+	g.mu.Unlock()
+	if g.stopping.Err() != nil {
+		p.Abort(errStopping)
+	}
+	return p
+}
+
+func (g *Gateway) allPeers() []*peer {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return slices.Collect(maps.Keys(g.peers))
+}
+
+func (g *Gateway) dial(to transport.Address, options transport.DialOptions) (transport.Conn, error) {
+	ctx, cancel := context.WithTimeout(g.stopping, dialTimeout)
+	defer cancel()
+	return g.config.Load().Network.Dial(ctx, to, options)
+}
+
+var errPeerClosed = errors.New("the association was closed")
+
+// serve gives a peer's messages to handle until the association ends, releases
+// it, and returns why it ended.
+func (g *Gateway) serve(p *peer, handle func(transport.Message)) error {
+	defer func() {
+		p.Close()
+		g.mu.Lock()
+		defer g.mu.Unlock()
+		delete(g.peers, p)
+	}()
+	for {
+		switch m, err := p.Read(); {
+		case err == nil:
+			handle(m)
+		case errors.Is(err, transport.ErrTooLarge):
+			p.indicateError(ap.TransferSyntaxError, nil)
+			p.complain(err)
+		case errors.Is(err, io.EOF):
+			return errPeerClosed
+		default:
+			return err
+		}
+	}
+}
+
+// logEnd logs the end of an association, as trouble unless we are stopping.
+func (g *Gateway) logEnd(p *peer, why error, what string) {
+	if g.stopping.Err() == nil {
+		p.log.Warn().Err(why).Int("ue_messages_dropped", p.dropped).Msg(what)
+	}
+}
+
+// complain logs what was wrong with a message, if anything.
+func (p *peer) complain(err error) {
+	if err != nil {
+		p.limited.Warn().Err(err).Msg("a message from the peer shows a fault")
+	}
+}
+
+func (p *peer) sendNG(m ngap.Message) {
+	if m != nil {
+		p.sendEncoded(ngap.Encode(m))
+	}
+}
+
+func (p *peer) sendF1(m f1ap.Message) {
+	if m != nil {
+		p.sendEncoded(f1ap.Encode(m))
+	}
+}
+
+func (p *peer) sendEncoded(pdu []byte, err error) {
+	if err != nil {
+		p.limited.Error().Err(err).Msg("a message to the peer cannot be encoded")
+		return
+	}
+	p.Send(pdu)
+}
+
+func (p *peer) indicateError(cause ap.Cause, d *ap.Diagnostics) {
+	if p.protocol == ap.NGAP {
+		p.sendNG(&ngap.ErrorIndication{Cause: cause, Diagnostics: d})
+		return
+	}
+	m := &f1ap.ErrorIndication{Cause: cause, Diagnostics: d}
+	if d != nil && d.Transaction != nil {
+		m.Transaction = *d.Transaction
+	}
+	p.sendF1(m)
+}
+
+// dropUE counts and drops UE signalling and paging, and reports whether pdu was any.
+func (p *peer) dropUE(pdu []byte) bool {
+	h, ok := p.protocol.Peek(pdu)
+	if ok = ok && p.protocol.IsUE(h.Procedure); ok {
+		p.dropped++
+	}
+	return ok
+}
+
+// outOfPlace deals with a message that does not fit the state of the
+// association, or its direction (clause 10.4).
+func (p *peer) outOfPlace(pdu []byte) {
+	d := p.protocol.Identify(pdu)
+	if *d.Trigger == ap.Initiating {
+		p.indicateError(ap.IncompatibleState, d)
+	}
+	p.limited.Warn().Uint8("procedure", *d.Procedure).Msg("the peer sent a message that is out of place")
+}
+
+// allowed reports whether an address is in a "from" list. An empty one allows all.
+func allowed(from []netip.Prefix, addr netip.Addr) bool {
+	return len(from) == 0 || slices.ContainsFunc(from, func(p netip.Prefix) bool { return p.Contains(addr.WithZone("")) })
+}
