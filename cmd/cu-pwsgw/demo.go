@@ -1,0 +1,20 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/demo"
+)
+
+func demoCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "demo",
+		Short: "Watch warnings pass through the gateway, on loopback",
+		Long: `Start the gateway, a simulated AMF and three simulated DUs on loopback, send and
+cancel two test warnings, and show what phones would read. It needs no root and
+no particular port, and fails if any outcome is wrong.`,
+		Example: "  cu-pwsgw demo",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return demo.Run(cmd.Context(), cmd.OutOrStdout()) },
+	}
+}

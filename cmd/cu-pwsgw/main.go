@@ -1,0 +1,36 @@
+// Command cu-pwsgw is the Public Warning System function of a 5G gNB-CU.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal kills
+	if err := rootCommand().ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, "cu-pwsgw:", err)
+		os.Exit(1)
+	}
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "cu-pwsgw",
+		Short: "The Public Warning System function of a 5G gNB-CU",
+		Long: `cu-pwsgw takes earthquake, tsunami and civil alerts from AMFs (NGAP), has the
+right cells of the right DUs broadcast them (F1AP), and reports what really happened.`,
+		Example: `  cu-pwsgw demo
+  cu-pwsgw run --config config.yaml`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(runCommand(), demoCommand())
+	return root
+}

@@ -1,0 +1,103 @@
+// Package demo runs the real gateway between simulated peers on loopback, and
+// shows and checks what reaches phones and what the AMF is told.
+package demo
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/rs/zerolog"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+var (
+	node     = pws.GNB{PLMN: pws.PLMN{0x00, 0xf1, 0x10}, ID: 411, Bits: 22}
+	loopback = transport.Address{Hosts: []string{"127.0.0.1"}}
+	site     = []config.DU{
+		{ID: 1, Cells: []config.Cell{{NCI: 0x66c011, TAC: 1}, {NCI: 0x66c012, TAC: 2}}},
+		{ID: 2, Cells: []config.Cell{{NCI: 0x66c021, TAC: 2}, {NCI: 0x66c022, TAC: 2}}},
+		{ID: 3, Cells: []config.Cell{{NCI: 0x66c031, TAC: 3}}},
+	}
+)
+
+// stage is the gateway and its peers.
+type stage struct {
+	out      io.Writer
+	config   config.Config
+	gnb      *sim.GNB
+	dus      []*sim.DU
+	links    []*sim.Association[f1ap.Message] // of dus
+	cleanups []func()
+}
+
+func (s *stage) say(format string, args ...any) { _, _ = fmt.Fprintf(s.out, format+"\n", args...) }
+
+func (s *stage) close() {
+	for _, cleanup := range slices.Backward(s.cleanups) {
+		cleanup()
+	}
+}
+
+func (s *stage) open(ctx context.Context) error {
+	dir, err := os.MkdirTemp("", "cu-pwsgw-demo-")
+	if err != nil {
+		return err
+	}
+	s.cleanups = append(s.cleanups, func() { _ = os.RemoveAll(dir) })
+
+	s.config = config.Default()
+	cfg := &s.config
+	cfg.Network.Kind, cfg.GNB.GNB, cfg.DUs = transport.Available(), node, site
+	cfg.F1.Listen, cfg.Store.Path = loopback, filepath.Join(dir, "state.db")
+	if cfg.Network.Kind == transport.Kernel {
+		s.say("Transport: kernel SCTP, on loopback.")
+	} else {
+		s.say("Transport: SCTP over UDP, on loopback. This kernel has no SCTP.")
+	}
+
+	amf, err := sim.ListenAMF(cfg.Network, loopback)
+	if err != nil {
+		return err
+	}
+	s.cleanups = append(s.cleanups, amf.Close)
+	cfg.AMFs = []config.AMF{{Address: amf.Address()}}
+
+	gw, err := gateway.Start(cfg, zerolog.Nop())
+	if err != nil {
+		return err
+	}
+	s.cleanups = append(s.cleanups, gw.Close)
+	if s.gnb, err = amf.Accept(ctx); err != nil {
+		return err
+	}
+	s.say("The simulated AMF at %s has accepted gNB %s.", amf.Address(), s.gnb.Setup.Node)
+	return s.connectDUs(ctx, gw.F1Address())
+}
+
+func (s *stage) connectDUs(ctx context.Context, at transport.Address) error {
+	for _, configured := range s.config.Site(node.PLMN) {
+		du := sim.NewDU(configured)
+		link, err := du.Connect(ctx, s.config.Network, at)
+		if err != nil {
+			return err
+		}
+		s.dus, s.links, s.cleanups = append(s.dus, du), append(s.links, link), append(s.cleanups, link.Close)
+		// The gateway asks for the warnings of every DU that sets up.
+		if _, err := sim.Expect[*ngap.PWSRestartIndication](ctx, s.gnb.Association); err != nil {
+			return err
+		}
+	}
+	s.say("%d simulated DUs have set up with the gateway at %s.", len(s.dus), at)
+	return nil
+}

@@ -1,0 +1,190 @@
+package sim
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sib"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// DU follows TS 38.473 clause 8.5, and keeps what its cells have on air from one
+// association to the next.
+type DU struct {
+	ID    pws.DUID
+	Cells []f1ap.ServedCell
+
+	// Watch, if set, is told of each broadcast that starts or is cancelled.
+	// It must not call the DU.
+	Watch func(cell pws.Cell, b *Broadcast, started bool)
+
+	signal
+	air map[pws.Cell][]*Broadcast
+}
+
+// Broadcast is one SIB on air, as a phone would put it together.
+type Broadcast struct {
+	sib.Message
+	Period uint32
+	Count  uint16
+	Since  time.Time
+}
+
+// made returns the broadcasts so far, and whether they are over. Even a single
+// one stays in the system information for a while.
+func (b *Broadcast) made() (n uint16, over bool) {
+	elapsed := time.Since(b.Since)
+	periods := int64(elapsed/time.Second) / int64(max(1, b.Period))
+	if b.Count == 0 {
+		return uint16(min(periods+1, 65535)), false
+	}
+	return uint16(min(periods+1, int64(b.Count))), periods >= int64(b.Count) && elapsed > 10*time.Second
+}
+
+// NewDU returns a DU that will announce the given cells. A cell is in the
+// tracking area of its first TAI, and serves the PLMNs of all of them.
+func NewDU(du pws.DU) *DU {
+	d := &DU{ID: du.ID, air: map[pws.Cell][]*Broadcast{}}
+	for _, served := range du.Cells {
+		cell := f1ap.ServedCell{Cell: served.Cell, PCI: uint16(served.Cell.NCI() % 1008), TAC: &served.TAIs[0].TAC}
+		for _, t := range served.TAIs {
+			cell.PLMNs = append(cell.PLMNs, t.PLMN)
+		}
+		d.Cells, d.air[served.Cell] = append(d.Cells, cell), nil
+	}
+	return d
+}
+
+// Connect sets up with a CU.
+func (d *DU) Connect(ctx context.Context, network transport.Network, cu transport.Address) (*Association[f1ap.Message], error) {
+	conn, err := network.Dial(ctx, cu, transport.DialOptions{})
+	if err != nil {
+		return nil, err
+	}
+	a := newAssociation(conn, ap.F1AP.PPID, f1ap.Encode)
+	go a.run(func(message transport.Message) {
+		if m, _, err := f1ap.Decode(message.Data); err != nil {
+			if refusal := f1ap.Refusal(err); refusal != nil {
+				a.Tell(refusal)
+			}
+		} else if answer := d.Answer(m); answer != nil {
+			a.Tell(answer)
+		} else {
+			a.file(m)
+		}
+	})
+	a.Tell(&f1ap.F1SetupRequest{DU: d.ID, Name: fmt.Sprintf("sim-du-%d", d.ID), Cells: d.Cells})
+	_, waitErr := a.Take(ctx, func(m f1ap.Message) bool {
+		if refusal, ok := m.(*f1ap.F1SetupFailure); ok {
+			err = fmt.Errorf("the CU refused F1 Setup with the cause %s", refusal.Cause)
+		}
+		_, accepted := m.(*f1ap.F1SetupResponse)
+		return accepted || err != nil
+	})
+	if waitErr != nil {
+		err = fmt.Errorf("waiting for the answer to F1 Setup: %w", waitErr)
+	}
+	if err != nil {
+		a.Close()
+		return nil, err
+	}
+	return a, nil
+}
+
+// Answer acts on a PWS request and returns the response, or returns nil for any
+// other message.
+func (d *DU) Answer(m f1ap.Message) (answer f1ap.Message) {
+	d.update(func() {
+		switch m := m.(type) {
+		case *f1ap.WriteReplaceWarningRequest:
+			answer = &f1ap.WriteReplaceWarningResponse{Transaction: m.Transaction, Completed: d.write(m)}
+		case *f1ap.PWSCancelRequest:
+			answer = &f1ap.PWSCancelResponse{Transaction: m.Transaction, Cancelled: d.cancel(m)}
+		}
+	})
+	return answer
+}
+
+// addressed returns those of the DU's cells that a request's list means.
+func (d *DU) addressed(list []pws.Cell) (cells []pws.Cell) {
+	if len(list) == 0 {
+		for _, served := range d.Cells {
+			list = append(list, served.Cell)
+		}
+	}
+	for _, cell := range list {
+		if air, ours := d.air[cell]; ours {
+			d.air[cell] = slices.DeleteFunc(air, func(b *Broadcast) bool { _, over := b.made(); return over })
+			cells = append(cells, cell)
+		}
+	}
+	return cells
+}
+
+func (d *DU) write(m *f1ap.WriteReplaceWarningRequest) []pws.Cell {
+	message, err := sib.Decode(m.Information.SIB, m.Information.Segments)
+	if err != nil {
+		return nil
+	}
+	b, cells := &Broadcast{message, m.Period, m.Count, time.Now()}, d.addressed(m.Cells)
+	for _, cell := range cells {
+		if slices.ContainsFunc(d.air[cell], func(on *Broadcast) bool { return on.SIB == b.SIB && on.ID == b.ID }) {
+			continue
+		}
+		kept := slices.DeleteFunc(d.air[cell], func(on *Broadcast) bool { return on.SIB == b.SIB && b.SIB != pws.SIB8 })
+		if d.air[cell] = append(kept, b); d.Watch != nil {
+			d.Watch(cell, b, true)
+		}
+	}
+	return cells
+}
+
+func (d *DU) cancel(m *f1ap.PWSCancelRequest) (counts []pws.CellCount) {
+	for _, cell := range d.addressed(m.Cells) {
+		count, before := pws.CellCount{Cell: cell}, len(d.air[cell])
+		d.air[cell] = slices.DeleteFunc(d.air[cell], func(b *Broadcast) bool {
+			if !m.CancelAll {
+				if m.Notification == nil || b.ID != *m.Notification {
+					return false
+				}
+				count.Broadcasts, _ = b.made()
+			}
+			if d.Watch != nil {
+				d.Watch(cell, b, false)
+			}
+			return true
+		})
+		if len(d.air[cell]) < before {
+			counts = append(counts, count)
+		}
+	}
+	return counts
+}
+
+// Restart makes cells forget their warnings, and returns the indication of that.
+func (d *DU) Restart(cells ...pws.Cell) *f1ap.PWSRestartIndication {
+	d.update(func() {
+		for _, cell := range d.addressed(cells) {
+			d.air[cell] = nil
+		}
+	})
+	return &f1ap.PWSRestartIndication{Cells: cells}
+}
+
+// OnAir returns what a cell broadcasts, oldest first.
+func (d *DU) OnAir(cell pws.Cell) []*Broadcast {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.addressed([]pws.Cell{cell})
+	return slices.Clone(d.air[cell])
+}
+
+// Await waits until what a cell broadcasts satisfies done.
+func (d *DU) Await(ctx context.Context, cell pws.Cell, done func([]*Broadcast) bool) error {
+	return d.await(ctx, func() bool { return done(d.air[cell]) })
+}
