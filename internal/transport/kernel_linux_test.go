@@ -2,6 +2,8 @@ package transport
 
 import (
 	"errors"
+	"fmt"
+	"io"
 	"os"
 	"runtime"
 	"strings"
@@ -102,6 +104,25 @@ func TestKernelNoticesAVanishedPeer(t *testing.T) {
 	greet(t, client, server)
 	setLoopback(false)
 	expectLoss(t, client, server)
+}
+
+func TestKernelEncapsulationReachesAUDPListener(t *testing.T) {
+	needKernel(t)
+	isolate(t)
+	l := listen(t, Network{Kind: UDP}, "127.0.0.1")
+	for name, port := range map[string]string{"udp_port": "9899", "encap_port": fmt.Sprint(l.Addr().Port())} {
+		if err := os.WriteFile("/proc/sys/net/sctp/"+name, []byte(port), 0); err != nil {
+			t.Skipf("this kernel does not encapsulate SCTP: %v", err)
+		}
+	}
+	// Both come from one UDP port.
+	first, firstServer := connect(t, Network{Kind: Kernel}, l, AddressOf(l), DialOptions{})
+	second, secondServer := connect(t, Network{Kind: Kernel}, l, AddressOf(l), DialOptions{})
+	greet(t, first, firstServer)
+	greet(t, second, secondServer)
+	carry(t, firstServer, first, Message{Data: noise(600_000)})
+	first.Shutdown()
+	expectError(t, firstServer, io.EOF)
 }
 
 func TestKernelRetransmissionLimit(t *testing.T) {

@@ -166,14 +166,19 @@ func (c chunk) setStreams(out, in uint16) {
 	binary.BigEndian.PutUint16(c[14:], in)
 }
 
-// withoutExtensions cuts an INIT or INIT ACK of pion's before its last
-// parameter, Supported Extensions (RFC 5061 4.2.7).
-func (c chunk) withoutExtensions() chunk {
-	const supportedExtensions = 0x8008
-	for at := initHeader; at+4 <= len(c); at += padded(int(binary.BigEndian.Uint16(c[at+2:]))) {
-		if binary.BigEndian.Uint16(c[at:]) == supportedExtensions {
-			return c[:at]
+// bare removes, in place, every parameter of an INIT or INIT ACK but the State
+// Cookie, the only one that is mandatory.
+func (c chunk) bare() chunk {
+	const stateCookie, parameterHeader = 7, 4
+	for at := initHeader; at+parameterHeader <= len(c); {
+		n := int(binary.BigEndian.Uint16(c[at+2:]))
+		if n < parameterHeader || at+n > len(c) {
+			break
 		}
+		if binary.BigEndian.Uint16(c[at:]) == stateCookie {
+			return append(c[:initHeader], c[at:at+n]...)
+		}
+		at += padded(n)
 	}
-	return c
+	return c[:initHeader]
 }

@@ -51,6 +51,8 @@ func (s *shim) inbound(p packet) packet {
 			if s.peerTag == 0 {
 				s.meet(p, c)
 			}
+			// pion ignores an INIT that lists addresses or their types, as Linux's does.
+			c = c.bare()
 		case chunkData:
 			// pion would keep a queue, and we a goroutine, for any stream.
 			if s.peerTag == 0 || c.stream() >= MaxStreams {
@@ -94,8 +96,8 @@ func (s *shim) outbound(p packet) packet {
 			streams = s.out
 		}
 		c.setStreams(streams, MaxStreams)
-		// The data filter relies on a peer that skips no TSN and resets no stream.
-		return p[:packetHeader].add(c.withoutExtensions()).seal()
+		// No extensions: the data filter relies on a peer that skips no TSN.
+		return p[:packetHeader].add(c.bare()).seal()
 	case chunkHeartbeat:
 		return s.heartbeatLocked()
 	case chunkSack:

@@ -74,6 +74,16 @@ func TestShimReopensTheWindowOnceAllIsRead(t *testing.T) {
 	}
 }
 
+func TestShimKeepsOnlyTheCookieOfAnInit(t *testing.T) {
+	addressTypes, cookie := []byte{0, 12, 0, 6, 0, 5, 0, 0}, []byte{0, 7, 0, 5, 42}
+	for _, want := range []chunk{initChunk(1), append(initChunk(1), cookie...)} {
+		sent := slices.Concat(want[:initHeader], addressTypes, want[initHeader:])
+		if got := new(shim).inbound(newPacket(1, 2, 0, sent)); !bytes.Equal(got, newPacket(1, 2, 0, want)) {
+			t.Errorf("% x became % x", sent, got)
+		}
+	}
+}
+
 // FuzzShim feeds packets to a shim, each with its length in the octet before it.
 func FuzzShim(f *testing.F) {
 	framed := func(chunks ...chunk) (input []byte) {
@@ -83,7 +93,7 @@ func FuzzShim(f *testing.F) {
 		}
 		return input
 	}
-	f.Add(framed(initChunk(5), dataChunk(6, 9, flagEnd), dataChunk(5, 3, 0), dataChunk(1<<20, 8, 0)), uint32(0))
+	f.Add(framed(append(initChunk(5), 0, 7, 0, 5, 1), dataChunk(6, 9, flagEnd), dataChunk(5, 3, 0), dataChunk(1<<20, 8, 0)), uint32(0))
 	f.Add(framed(initChunk(5), dataChunk(5, 9, 0), dataChunk(6, 9, 0), chunk{chunkAbort, 1, 0, 0}), uint32(MaxMessage))
 	f.Fuzz(func(t *testing.T, input []byte, sizeSoFar uint32) {
 		s := shim{offered: MaxStreams}
