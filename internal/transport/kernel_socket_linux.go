@@ -125,6 +125,12 @@ type assocParams struct {
 	_                  [14]byte
 }
 
+// assocValue is struct sctp_assoc_value (RFC 6458 8.1.16).
+type assocValue struct {
+	_     int32
+	Value uint32
+}
+
 // pathParams is struct sctp_paddrparams (RFC 6458 8.1.12), which Linux packs.
 type pathParams struct {
 	_                  [132]byte
@@ -166,6 +172,9 @@ func configure(fd int, streams uint16, t timers) error {
 		// The default window takes one loopback packet, and each then waits
 		// 200 ms for its SACK.
 		setBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, MaxMessage),
+		// Loopback's chunks of 64 KB overrun a window that net.core.rmem_max has
+		// capped, and each loss costs an RTO.
+		setOption(fd, sctp.SCTP_MAXSEG, assocValue{Value: 8000}),
 		setOption(fd, sctp.SCTP_NODELAY, int32(1)),
 		setOption(fd, sctp.SCTP_EVENTS, sctp.EventSubscribe{DataIO: 1, Association: 1}),
 		setOption(fd, sctp.SCTP_INITMSG, sctp.InitMsg{
