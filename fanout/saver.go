@@ -131,7 +131,7 @@ func (e *Engine) save(store Store) (ok bool) {
 	defer e.mu.Unlock()
 	covered := len(s.waiting)
 	if s.dirty() {
-		change, err := e.takeChange(), error(nil)
+		change := e.takeChange()
 		s.saving = true
 		finished := false
 		stall := time.AfterFunc(patience, func() {
@@ -142,7 +142,7 @@ func (e *Engine) save(store Store) (ok bool) {
 			}
 		})
 		e.mu.Unlock()
-		err = store.Save(change)
+		err := store.Save(change)
 		e.mu.Lock()
 		stall.Stop()
 		s.saving, finished = false, true
