@@ -1,0 +1,20 @@
+package plain_test
+
+import (
+	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
+)
+
+func TestTextCannotActOnATerminal(t *testing.T) {
+	for text, want := range map[string]string{
+		`地震 <b>"é"</b>`:              `地震 <b>"é"</b>`,
+		"\x1b[2J\a\r\n":              `\x1b[2J\a\r\n`,
+		"\u009b31m\x7f\u202e\u2028.": `\u009b31m\x7f\u202e\u2028.`,
+		"\x9b31m":                    "\ufffd31m",
+	} {
+		if got := plain.Text(text); got != want {
+			t.Errorf("%q: got %s", text, got)
+		}
+	}
+}
