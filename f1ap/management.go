@@ -223,7 +223,8 @@ func connectionList(criticality ap.Criticality) ap.Type[[][]byte] {
 			})
 		},
 		Get: func(r *ap.Reader) (items [][]byte) {
-			for n, more := 0, true; more; {
+			for more := true; more; {
+				var n int
 				for n, more = r.Length(); n > 0 && r.Err() == nil; n-- {
 					ap.FieldHeader(&r.Reader)
 					items = append(items, r.Octets())

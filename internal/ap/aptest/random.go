@@ -65,7 +65,7 @@ func (r Random) Cause() ap.Cause {
 
 // TimeToWait returns a value of that IE, or 0 for none.
 func (r Random) TimeToWait() time.Duration {
-	return pick[time.Duration](r, 0, 1, 2, 5, 10, 20, 60) * time.Second
+	return time.Duration(pick(r, 0, 1, 2, 5, 10, 20, 60)) * time.Second
 }
 
 // Diagnostics returns Criticality Diagnostics without a Transaction ID.

@@ -1,0 +1,30 @@
+GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+# The race detector needs a C compiler.
+RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
+
+.PHONY: build demo test test-sctp lint clean
+
+build:
+	CGO_ENABLED=0 go build -o bin/cu-pwsgw ./cmd/cu-pwsgw
+
+demo: build
+	bin/cu-pwsgw demo
+
+test:
+	go test $(RACE) ./...
+
+# The tests that use sockets, on kernel SCTP. They are built out here, because
+# the guest kernel that may have to run them is slow.
+test-sctp: build
+	CGO_ENABLED=0 go test -c -o bin/ ./internal/transport ./test/e2e
+	PWSGW_REQUIRE_SCTP=1 PWSGW_TRANSPORT=sctp PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw \
+		scripts/with-sctp sh -c 'bin/transport.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2'
+
+lint:
+	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "run gofmt on: $$unformatted"; exit 1; }
+	go vet ./...
+	go run $(GOLANGCI_LINT) run
+
+clean:
+	rm -rf bin dist
