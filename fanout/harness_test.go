@@ -109,6 +109,19 @@ func (s *memoryStore) Save(change pws.Snapshot) (err error) {
 	return nil
 }
 
+// hang blocks saves until the result is called.
+func (s *memoryStore) hang() (resume func()) {
+	gate := make(chan struct{})
+	s.with(func() { s.gate = gate })
+	return func() { close(gate) }
+}
+
+// copy returns what a crash would leave.
+func (s *memoryStore) copy() (left *memoryStore) {
+	s.with(func() { left = &memoryStore{records: maps.Clone(s.records), dus: maps.Clone(s.dus)} })
+	return left
+}
+
 func (s *memoryStore) warnings() (n int) {
 	synctest.Wait()
 	s.with(func() { n = len(s.records) })
@@ -148,6 +161,14 @@ func (w *world) boot() {
 	w.amf = w.newAMF()
 }
 
+// crash starts a new engine on what the old one had saved. No DU is attached.
+func (w *world) crash() {
+	synctest.Wait()
+	w.store = w.store.copy()
+	w.engine.Close()
+	w.boot()
+}
+
 // serve lets both DUs answer until they are asked nothing more.
 func (w *world) serve() {
 	for w.one.serve()+w.two.serve() != "" {
@@ -159,6 +180,17 @@ func (w *world) broadcast(m *ngap.WriteReplaceWarningRequest) {
 	w.amf.send(m)
 	w.serve()
 	w.amf.received()
+}
+
+func (w *world) onAir(serial uint16) (found cells) {
+	for _, d := range []*du{w.one, w.two} {
+		for _, c := range d.Cells {
+			if slices.ContainsFunc(d.OnAir(c.Cell), func(b *sim.Broadcast) bool { return b.ID.Serial == serial }) {
+				found = append(found, c.Cell)
+			}
+		}
+	}
+	return found
 }
 
 func eventsOf[E fanout.Event](w *world) (found []E) {
@@ -299,6 +331,14 @@ func (d *du) send(messages ...f1ap.Message) {
 	for _, m := range messages {
 		_, _ = d.link.Handle(must(f1ap.Encode(m))) // it reports an Error Indication as an error
 	}
+}
+
+// hold acts on the requests that have come, and returns the answers unsent.
+func (d *du) hold() (answers []f1ap.Message) {
+	for _, m := range d.received() {
+		answers = append(answers, d.Answer(m))
+	}
+	return answers
 }
 
 // serve answers the requests that have come, and sums them up.

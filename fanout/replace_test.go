@@ -1,0 +1,65 @@
+package fanout_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+)
+
+func TestReplacementCancelsOnlyWhereTheNewWarningWasConfirmed(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.broadcast(alert(1))
+		w.broadcast(alert(2, 12))
+		w.amf.send(replacing(3, 11, 12))
+		same(w, w.one.ignore(), "SIB8 3 [11 12]")
+		w.one.send(&f1ap.WriteReplaceWarningResponse{Transaction: 2, Completed: cells{12}})
+		same(w, w.amf.told(), "completed 3 [12]") // without waiting for the cancels
+		same(w, w.one.ignore(), "cancel 1 [12]; cancel 2 [12]")
+		same(w, w.two.ignore(), "")
+	})
+}
+
+func TestReplacementSparesWhatWasWrittenAfterIt(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.amf.send(alert(1), replacing(2), alert(3), alert(1, 12))
+		w.serve()
+		same(w, w.onAir(1), cells{12})
+		same(w, w.onAir(3), cells{11, 12, 21, 22})
+	})
+}
+
+func TestWarningReplacesEvenIfItIsCancelledBeforeItsAnswer(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.broadcast(alert(1))
+		w.amf.send(replacing(2), cancel(2))
+		w.serve()
+		same(w, append(w.onAir(1), w.onAir(2)...), nil)
+	})
+}
+
+func TestLateConfirmationStillReplaces(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.broadcast(alert(1, 11))
+		w.amf.send(replacing(2, 11))
+		late := w.one.hold()
+		time.Sleep(timeout)
+		same(w, w.amf.told(), "completed 2 []")
+		w.one.send(late...)
+		same(w, w.one.serve(), "cancel 1 [11]")
+		same(w, w.amf.told(), "")
+	})
+}
+
+func TestETWSReplacesCMASAndLeavesItsOwnKindToTheDU(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.broadcast(alert(1, 11))
+		w.broadcast(quake(2, 11))
+		m := quake(3, 11)
+		m.Warning.Concurrent = false
+		w.amf.send(m)
+		same(w, w.one.serve(), "SIB6 3 [11]; SIB7 3 [11]")
+		same(w, w.one.serve(), "cancel 1 [11]")
+	})
+}
