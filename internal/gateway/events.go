@@ -21,7 +21,7 @@ func (g *Gateway) observe(event fanout.Event) {
 	case fanout.AreasChanged:
 		g.setTAIs(e.TAIs)
 	case fanout.Notice:
-		g.log.Warn().Msg(e.Text)
+		g.notices.Warn().Msg(e.Text)
 	case fanout.StoreHealth:
 		g.setStoreHealth(e.Err)
 	}

@@ -28,10 +28,17 @@ import (
 // farewell is how long peers get to take their last messages at shutdown.
 const farewell = 2 * time.Second
 
+// The most log lines of each kind in ten seconds.
+const (
+	faultLines  = 20
+	noticeLines = 1000
+)
+
 // Gateway is a running gateway.
 type Gateway struct {
 	log     zerolog.Logger
 	limited zerolog.Logger // for lines about strangers
+	notices zerolog.Logger // for the engine's, of which one F1 Setup can cause hundreds
 	config  atomic.Pointer[config.Config]
 	store   *store.Store
 	engine  *fanout.Engine
@@ -53,7 +60,7 @@ type Gateway struct {
 // sentence for the operator.
 func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
 	g := &Gateway{
-		log: log, limited: logging.Limited(log),
+		log: log, limited: logging.Limited(log, faultLines), notices: logging.Limited(log, noticeLines),
 		peers: map[*peer]struct{}{}, dus: map[pws.DUID]*peer{}, sessions: map[*ngSession]struct{}{},
 	}
 	g.config.Store(cfg)
@@ -68,7 +75,7 @@ func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
 		log.Error().Err(err).Msg("the store needs attention")
 	}
 	if largest := cfg.Network.LargestWrite(); largest < transport.MaxMessage {
-		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 4194304")
+		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 2097152")
 	}
 	g.running.Go(func() { g.accept(g.f1, g.serveDU) })
 	for _, amf := range cfg.AMFs {

@@ -37,7 +37,7 @@ func (g *Gateway) adopt(conn transport.Conn, protocol *ap.Protocol, role string)
 	p := &peer{protocol: protocol, remote: conn.Remote()}
 	p.Link = link.New(conn, link.Options{PPID: protocol.PPID})
 	p.log = g.log.With().Stringer(role, p.remote).Logger()
-	p.limited = logging.Limited(p.log)
+	p.limited = logging.Limited(p.log, faultLines)
 	g.mu.Lock()
 	g.peers[p] = struct{}{}
 	g.mu.Unlock()

@@ -173,7 +173,7 @@ func (l *Link) write() {
 			l.options.Tap(m, true)
 		}
 		if err := l.conn.Write(m); errors.Is(err, transport.ErrTooLarge) {
-			l.Abort(err)
+			l.Abort(errors.New(err.Error())) // unwrapped, or Read would seem able to go on
 		} else if err != nil {
 			// The peer may have closed gracefully, and what it sent before
 			// must still be read. Read will say how the association ended.

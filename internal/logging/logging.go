@@ -47,7 +47,8 @@ func (s spooled) Write(line []byte) (int, error) {
 	return len(line), nil
 }
 
-// Limited returns a logger for the lines that a peer can cause at will.
-func Limited(log zerolog.Logger) zerolog.Logger {
-	return log.Sample(&zerolog.BurstSampler{Burst: 20, Period: 10 * time.Second})
+// Limited returns a logger for the lines that a peer can cause at will. It lets
+// so many through in ten seconds.
+func Limited(log zerolog.Logger, lines uint32) zerolog.Logger {
+	return log.Sample(&zerolog.BurstSampler{Burst: lines, Period: 10 * time.Second})
 }

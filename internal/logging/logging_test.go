@@ -34,7 +34,7 @@ func TestLimitedLoggerCutsAFloodShort(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var out strings.Builder
 		log, flush := logging.New(&out)
-		limited := logging.Limited(log)
+		limited := logging.Limited(log, 20)
 		for range 1000 {
 			limited.Warn().Msg("again")
 		}

@@ -211,8 +211,8 @@ func (c *kernelConn) send(m Message) error {
 		return net.ErrClosed
 	}
 	if errors.Is(err, unix.EMSGSIZE) {
-		return fmt.Errorf("a message of %d octets does not fit the send buffer: run `sysctl -w net.core.wmem_max=%d` and restart",
-			len(m.Data), MaxMessage)
+		return fmt.Errorf("%w: %d octets do not fit the send buffer, so run `sysctl -w net.core.wmem_max=%d` and restart",
+			ErrTooLarge, len(m.Data), MaxMessage)
 	}
 	return explain(err)
 }

@@ -23,8 +23,9 @@ const (
 	UDP    Kind = "sctp-udp"
 )
 
-// ErrTooLarge stands for a message of more than MaxMessage octets.
-var ErrTooLarge = errors.New("the message is larger than 2 MiB")
+// ErrTooLarge stands for a message of more than MaxMessage octets, or in a write
+// of more than Network.LargestWrite.
+var ErrTooLarge = errors.New("the message is too large")
 
 // Message is one SCTP user message.
 type Message struct {
