@@ -3,7 +3,7 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 # The race detector needs a C compiler.
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 
-.PHONY: build demo test test-sctp lint clean
+.PHONY: build demo test test-sctp fuzz soak lint clean
 
 build:
 	CGO_ENABLED=0 go build -o bin/cu-pwsgw ./cmd/cu-pwsgw
@@ -20,6 +20,16 @@ test-sctp: build
 	CGO_ENABLED=0 go test -c -o bin/ ./internal/transport ./test/e2e
 	PWSGW_REQUIRE_SCTP=1 PWSGW_TRANSPORT=sctp PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw \
 		scripts/with-sctp sh -c 'bin/transport.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2'
+
+FUZZTIME ?= 5m
+
+fuzz:
+	scripts/fuzz $(FUZZTIME)
+
+soak:
+	go test -count 1 -timeout 1h ./test/model -histories 100000
+	go test -count 1 -timeout 1h -v ./test/e2e -run SIGKILL -kills 100
+	go test -count 1 -timeout 1h -v ./test/soak -requests 100000
 
 lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "run gofmt on: $$unformatted"; exit 1; }
