@@ -30,7 +30,13 @@ type part struct {
 	// A write displaces older warnings, even if the DU's answers are late.
 	sent     [3][]pws.Cell // by SIB, from SIB6
 	agreed   []pws.Cell    // confirmed by every answer so far
-	expected int           // answers still to come
+	expected []expectation // answers still to come
+}
+
+// expectation is an answer that a part needs for some of its cells.
+type expectation struct {
+	from  *transaction
+	cells []pws.Cell
 }
 
 // waiter is a part's interest in some cells of a transaction, which may be that
@@ -75,7 +81,7 @@ func (e *Engine) dispatched(j *job) {
 
 func (p *part) await(t *transaction, cells []pws.Cell) {
 	t.waiters = append(t.waiters, waiter{part: p, cells: cells})
-	p.expected++
+	p.expected = append(p.expected, expectation{t, cells})
 	p.job.open++
 }
 

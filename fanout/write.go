@@ -147,13 +147,18 @@ func (e *Engine) written(t *transaction, a answer) {
 	for _, w := range t.waiters {
 		p := w.part
 		p.agreed = sorted.Minus(p.agreed, sorted.Minus(w.cells, a.cells))
-		if p.expected--; p.expected > 0 {
-			continue
+		p.expected = slices.DeleteFunc(p.expected, func(x expectation) bool { return x.from == t })
+		if len(p.expected) == 0 {
+			d.replacing = slices.DeleteFunc(d.replacing, func(other *part) bool { return other == p })
 		}
-		d.replacing = slices.DeleteFunc(d.replacing, func(other *part) bool { return other == p })
 		if !p.job.Warning.Concurrent {
+			// A cell waits for no answer about other cells: that may never come.
+			decided := sorted.Intersect(p.agreed, w.cells)
+			for _, x := range p.expected {
+				decided = sorted.Minus(decided, x.cells)
+			}
 			sent := sorted.Union(p.sent[0], sorted.Union(p.sent[1], p.sent[2]))
-			e.replace(d, p.job, sorted.Intersect(p.agreed, sent))
+			e.replace(d, p.job, sorted.Intersect(decided, sent))
 		}
 	}
 }
