@@ -1,0 +1,53 @@
+// Package model holds the engine against a plain model of its design, in random
+// histories on a fake clock. It uses only the public API and encoded PDUs.
+//
+// A history (history_test.go) acts on a world (world_test.go) of one engine, two
+// AMFs and two DUs (du_test.go). The ledger (ledger*_test.go) judges all that the
+// engine sends, whatever the DUs do. Where they answer everything in order, the
+// sequence (sequence_test.go) also predicts what is on air.
+//
+//	go test ./test/model -histories 100000      # search further
+//	go test ./test/model -seed 42 -histories 1  # replay one
+package model
+
+import (
+	"flag"
+	"testing"
+)
+
+var (
+	histories = flag.Int("histories", usualHistories, "number of random histories")
+	firstSeed = flag.Uint64("seed", 1, "seed of the first history; the others count up from it")
+)
+
+const usualHistories = 2000
+
+func TestRandomHistories(t *testing.T) {
+	reached := map[string]int{}
+	for i := range uint64(*histories) {
+		for situation := range playRandom(t, *firstSeed+i) {
+			reached[situation]++
+		}
+	}
+	for _, situation := range situations {
+		t.Logf("%5d histories: %s", reached[situation], situation)
+		if *histories >= usualHistories && reached[situation] < 5 {
+			t.Errorf("too few histories reached %q for the test to say anything about it", situation)
+		}
+	}
+}
+
+// situations are what the histories must reach, lest they pass vacuously.
+var situations = []string{
+	"SIB6", "SIB7", "SIB8", "nothing to broadcast",
+	"answer by cell", "answer by TAI", "answer by emergency area", "answer for part of the area",
+	"duplicate of a confirmed broadcast", "duplicate in flight", "duplicate through the other AMF",
+	"write of a warning in doubt", "write of a warning that has run out", "write of a warning being cancelled",
+	"replacement", "write during a replacement", "cancel with counts", "Cancel-all",
+	"cancel sent three times", "cancel owed at F1 Setup", "reload",
+	"late answer", "partial answer", "Error Indication", "missing answer", "all Transaction IDs in use",
+	"Restart Indication", "Failure Indication", "DU lost with requests open", "DU takes over from itself",
+	"DU back with broadcasts", "DU back without broadcasts", "AMF lost with requests open",
+	"clean stop with requests open", "crash with requests open", "crash during a save",
+	"air as predicted", "air as predicted after a reload", "cancelled warning checked off air",
+}
