@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 
 	"go.etcd.io/bbolt"
@@ -24,46 +25,53 @@ const (
 	cancelAllKey   = "all"
 )
 
-// read adds every intact entry to stored, and reports the first that is not.
-func read(tx *bbolt.Tx, fileSize int64, stored *pws.Snapshot) error {
-	var damage error
-	if fileSize > 0 && fileSize < tx.Size() {
-		damage = fmt.Errorf("%w (it has %d of its %d bytes)", errDamaged, fileSize, tx.Size())
+// read returns every intact entry of a file, and reports the first thing that is
+// not intact. Nothing may write to the file meanwhile.
+func read(path string) (stored pws.Snapshot, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return stored, fmt.Errorf("cannot be opened: %w", err)
 	}
-	if first, _ := tx.Cursor().First(); first == nil {
-		return damage // nothing has been saved yet
+	defer func() { _ = file.Close() }()
+	info, err := file.Stat()
+	if err != nil {
+		return stored, fmt.Errorf("cannot be opened: %w", err)
 	}
-	meta, warnings, dus := tx.Bucket([]byte(metaBucket)), tx.Bucket([]byte(warningsBucket)), tx.Bucket([]byte(dusBucket))
+	buckets, damage := walk(file, uint64(info.Size()))
+	if len(buckets) == 0 {
+		return stored, damage // without damage, nothing has been saved yet
+	}
 	version := 0
-	if meta != nil {
-		version, _ = strconv.Atoi(string(meta.Get([]byte(versionKey))))
+	for _, p := range buckets[metaBucket] {
+		if string(p.key) == versionKey && !p.bucket {
+			version, _ = strconv.Atoi(string(p.value))
+		}
 	}
+	warnings, hasWarnings := buckets[warningsBucket]
+	dus, hasDUs := buckets[dusBucket]
 	switch {
 	case version > formatVersion:
-		return fmt.Errorf("has format version %d, which is newer than this release's %d: run a newer release, or move the file away",
+		return stored, fmt.Errorf("has format version %d, which is newer than this release's %d: run a newer release, or move the file away",
 			version, formatVersion)
-	case version < 1 || warnings == nil || dus == nil:
-		return fmt.Errorf("%w (it is no store of this program)", errDamaged)
+	case version < 1 || !hasWarnings || !hasDUs:
+		damage = cmp.Or(damage, fmt.Errorf("%w (it is no store of this program)", errDamaged))
 	}
-	return cmp.Or(
-		readBucket(dus, decodeDU, &stored.DUs),
-		readBucket(warnings, decodeRecord, &stored.Records),
-		damage,
-	)
+	err = cmp.Or(damage, readBucket(dus, decodeDU, &stored.DUs), readBucket(warnings, decodeRecord, &stored.Records))
+	return stored, err
 }
 
-func readBucket[T any](b *bbolt.Bucket, decode func(key, value []byte) (T, error), into *[]T) (damage error) {
+func readBucket[T any](pairs []pair, decode func(key, value []byte) (T, error), into *[]T) (damage error) {
 	var previous []byte
-	c := b.Cursor()
-	for key, value := c.First(); key != nil; key, value = c.Next() {
-		if bytes.Compare(key, previous) <= 0 {
-			return fmt.Errorf("%w (its keys are out of order)", errDamaged)
+	for _, p := range pairs {
+		v, err := decode(p.key, p.value)
+		if err == nil && bytes.Compare(p.key, previous) > 0 {
+			*into, previous = append(*into, v), p.key
 		}
-		previous = key
-		if v, err := decode(key, value); err != nil {
-			damage = cmp.Or(damage, fmt.Errorf("%w (entry %.8x: %w)", errDamaged, key, err))
-		} else {
-			*into = append(*into, v)
+		if p.bucket {
+			err = errors.New("marked as a bucket")
+		}
+		if err != nil {
+			damage = cmp.Or(damage, fmt.Errorf("%w (entry %.8x: %w)", errDamaged, p.key, err))
 		}
 	}
 	return damage

@@ -23,7 +23,10 @@ import (
 // lockWait rides out the exit of a process that has just been killed.
 const lockWait = 500 * time.Millisecond
 
-var errDamaged = errors.New("damaged")
+var (
+	errDamaged = errors.New("damaged")
+	errHeld    = errors.New("is held by another process: stop it, or give each gateway a store.path of its own")
+)
 
 // Store is safe for concurrent use.
 type Store struct {
@@ -71,6 +74,9 @@ func (s *Store) open() (stored pws.Snapshot, err error) {
 	if err := os.MkdirAll(filepath.Dir(s.path), 0o700); err != nil {
 		return stored, fmt.Errorf("cannot be created: %w", err)
 	}
+	if stored, err = inspect(s.path); err != nil {
+		return stored, err
+	}
 	var file *os.File
 	var size int64
 	var db *bbolt.DB
@@ -88,7 +94,7 @@ func (s *Store) open() (stored pws.Snapshot, err error) {
 	_, system := errors.AsType[syscall.Errno](err)
 	switch {
 	case errors.Is(err, bolterrors.ErrTimeout):
-		return stored, errors.New("is held by another process: stop it, or give each gateway a store.path of its own")
+		return stored, errHeld
 	case err != nil && file != nil && size == 0:
 		_ = os.Remove(s.path) // half made, it would look damaged next time
 		fallthrough
@@ -98,11 +104,28 @@ func (s *Store) open() (stored pws.Snapshot, err error) {
 		_ = file.Close() // bbolt has not, if it panicked
 		return stored, fmt.Errorf("%w (%w)", errDamaged, err)
 	}
-	if err = guard(func() error { return db.View(func(tx *bbolt.Tx) error { return read(tx, size, &stored) }) }); err != nil {
-		return stored, errors.Join(err, db.Close())
-	}
 	s.db = db
 	return stored, nil
+}
+
+// inspect reads the file, if there is one, before bbolt may write to it.
+func inspect(path string) (pws.Snapshot, error) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+		return pws.Snapshot{}, nil // opening it creates it, or says what is wrong
+	}
+	// This is for the lock alone. Read-only, bbolt looks only at the headers,
+	// and fails over those only after it has found that nobody holds the file.
+	var db *bbolt.DB
+	err := guard(func() (err error) {
+		db, err = bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true, Timeout: lockWait})
+		return err
+	})
+	if errors.Is(err, bolterrors.ErrTimeout) {
+		return pws.Snapshot{}, errHeld
+	} else if err == nil {
+		defer func() { _ = db.Close() }()
+	}
+	return read(path)
 }
 
 // replace moves a damaged file aside, and starts a new one from what was intact.
@@ -138,8 +161,12 @@ func (s *Store) Load() (stored pws.Snapshot, err error) {
 	switch {
 	case s.loaded != nil:
 		stored, s.loaded = *s.loaded, nil
+	case s.closed:
+		err = fs.ErrClosed
 	case s.db != nil:
-		err = guard(func() error { return s.db.View(func(tx *bbolt.Tx) error { return read(tx, tx.Size(), &stored) }) })
+		if stored, err = read(s.path); err != nil {
+			err = fmt.Errorf("store %s %w", s.path, err)
+		}
 	}
 	return stored, err
 }

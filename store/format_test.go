@@ -1,0 +1,136 @@
+package store_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"go.etcd.io/bbolt"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/store"
+)
+
+func contents(t testing.TB, path string) []byte {
+	t.Helper()
+	b, err := os.ReadFile(path)
+	check(t, err)
+	return b
+}
+
+// testdata/v1.db is sample() as format version 1 has it. It is never made anew:
+// it stands for the files that are in the field.
+func TestFileOfVersion1Opens(t *testing.T) {
+	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
+		t.Skip("a bbolt file has its machine's byte order, and this one is little-endian")
+	}
+	path := filepath.Join(t.TempDir(), "state.db")
+	check(t, os.WriteFile(path, contents(t, "testdata/v1.db"), 0o600))
+	expect(t, path, sample())
+}
+
+func expectRefusal(t *testing.T, path string, parts ...string) {
+	t.Helper()
+	before := contents(t, path)
+	_, err := store.Open(path)
+	for _, part := range append(parts, path) {
+		if err == nil || !strings.Contains(err.Error(), part) {
+			t.Errorf("got %v, want an error with %q", err, part)
+		}
+	}
+	if files, _ := filepath.Glob(path + "*"); len(files) != 1 || !bytes.Equal(contents(t, path), before) {
+		t.Errorf("the file was touched, and there are now %v", files)
+	}
+}
+
+func TestNewerVersionIsRefusedAndLeftAlone(t *testing.T) {
+	path := saved(t, sample())
+	db, err := bbolt.Open(path, 0, &bbolt.Options{NoFreelistSync: true})
+	check(t, err)
+	check(t, db.Update(func(tx *bbolt.Tx) error {
+		check(t, tx.DeleteBucket([]byte("dus"))) // a later format may look quite different
+		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("2"))
+	}))
+	check(t, db.Close())
+	expectRefusal(t, path, "version 2", "run a newer release")
+}
+
+func TestHeldFileIsRefused(t *testing.T) {
+	t.Parallel()
+	path := saved(t)
+	holder, err := store.Open(path)
+	check(t, err)
+	expectRefusal(t, path, "held by another process")
+	check(t, holder.Save(sample()))
+	check(t, holder.Close())
+	expect(t, path, sample())
+}
+
+// warning returns a record with a text of the given length.
+func warning(serial, length int) pws.Record {
+	id := pws.WarningID{Identifier: 4371, Serial: uint16(serial)}
+	p := sample().Records[1].Placements[0]
+	p.Write.Warning.ID, p.Write.Warning.Contents = id, bytes.Repeat([]byte{byte(serial)}, length)
+	return pws.Record{Key: pws.Key{ID: id}, Placements: []pws.Placement{p}}
+}
+
+func warnings(n, length int) (s pws.Snapshot) {
+	for serial := range n {
+		s.Records = append(s.Records, warning(serial, length))
+	}
+	return s
+}
+
+func TestSavingOneWarningWritesFewPagesHoweverManyAreStored(t *testing.T) {
+	t.Parallel()
+	for _, stored := range []int{10, 4000} {
+		path := saved(t, warnings(stored, 500))
+		before := contents(t, path)
+		s, err := store.Open(path)
+		check(t, err)
+		check(t, s.Save(pws.Snapshot{Records: []pws.Record{warning(stored/2, 600)}}))
+		check(t, s.Close())
+		after, size, written := contents(t, path), os.Getpagesize(), 0
+		before = append(before, make([]byte, len(after)-len(before))...)
+		for at := 0; at+size <= len(after); at += size {
+			if !bytes.Equal(before[at:at+size], after[at:at+size]) {
+				written++
+			}
+		}
+		t.Logf("%d stored: %d pages written", stored, written)
+		// The way from the root to a leaf that may split, the free list, and a header.
+		if written == 0 || written > 10 {
+			t.Errorf("%d pages were written beside %d warnings", written, stored)
+		}
+	}
+}
+
+// Splits, merges and reused pages must never be taken for damage.
+func TestWellUsedFileIsIntact(t *testing.T) {
+	t.Parallel()
+	random, path := rand.New(rand.NewPCG(1, 1)), saved(t)
+	s, err := store.Open(path)
+	check(t, err)
+	live := map[int]bool{}
+	for round := range 40 {
+		var change pws.Snapshot
+		for range random.IntN(120) {
+			serial := random.IntN(300)
+			record := warning(serial, 1+random.IntN(1<<random.IntN(14)))
+			if live[serial] = true; random.IntN(20) < round%20 {
+				record.Placements = nil
+				delete(live, serial)
+			}
+			change.Records = append(change.Records, record)
+		}
+		check(t, s.Save(change))
+		if got, err := s.Load(); err != nil || len(got.Records) != len(live) {
+			t.Fatalf("round %d: %d of %d records, %v", round, len(got.Records), len(live), err)
+		}
+	}
+	check(t, s.Close())
+}
