@@ -16,7 +16,7 @@ func (g *Gateway) observe(event fanout.Event) {
 		if e.Indication == fanout.Failure {
 			level = zerolog.WarnLevel
 		}
-		g.log.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).Str("why", e.Why).
+		g.notices.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).Str("why", e.Why).
 			Msg("PWS " + string(e.Indication) + " of a DU's cells")
 	case fanout.AreasChanged:
 		g.setTAIs(e.TAIs)
