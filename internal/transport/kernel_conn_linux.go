@@ -18,6 +18,10 @@ import (
 // readBuffer is what each association keeps. Longer messages grow their own.
 const readBuffer = 4 << 10
 
+// kernelSendQueue is the size of the send buffer between large messages. It is
+// small because an urgent message waits behind what it holds.
+const kernelSendQueue = 256 << 10
+
 // The layout of struct sctp_sndrcvinfo (RFC 6458 5.3.2).
 const (
 	infoSize   = int(unsafe.Sizeof(sctp.SndRcvInfo{}))
@@ -200,6 +204,11 @@ func (c *kernelConn) Write(m Message) error {
 }
 
 func (c *kernelConn) send(m Message) error {
+	if len(m.Data) > kernelSendQueue/2 {
+		// If this fails, so does the write, and that says why.
+		_ = c.socket.control(func(fd int) error { return setSendBuffer(fd, len(m.Data)+kernelSendQueue) })
+		defer func() { _ = c.socket.control(func(fd int) error { return setSendBuffer(fd, kernelSendQueue) }) }()
+	}
 	var err error
 	if c.socket.raw.Write(func(fd uintptr) bool {
 		info := c.writeInfo[unix.CmsgLen(0):]

@@ -168,7 +168,7 @@ func (t timers) maxRetransmissions() uint16 {
 func configure(fd int, streams uint16, t timers) error {
 	ms := func(d time.Duration) uint32 { return uint32(d.Milliseconds()) }
 	return errors.Join(
-		setSendBuffer(fd, MaxMessage),
+		setSendBuffer(fd, kernelSendQueue),
 		// The default window takes one loopback packet, and each then waits
 		// 200 ms for its SACK.
 		setBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, MaxMessage),
