@@ -60,6 +60,9 @@ var (
 // IsPWS reports whether a procedure is one of the four of PWS.
 func (p *Protocol) IsPWS(procedure uint8) bool { return slices.Contains(p.pws, procedure) }
 
+// IsErrorIndication reports whether a procedure is Error Indication.
+func (p *Protocol) IsErrorIndication(procedure uint8) bool { return procedure == p.errorIndication }
+
 // IsUE reports whether a procedure is UE signalling or paging.
 func (p *Protocol) IsUE(procedure uint8) bool { return slices.Contains(p.ue, procedure) }
 

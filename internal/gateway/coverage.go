@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -32,6 +33,9 @@ func (g *Gateway) supportedTAIs() []pws.TAI {
 // tells the AMFs of any change.
 func (g *Gateway) setTAIs(known []pws.TAI) {
 	cfg := g.config.Load()
+	if cfg.Mode == config.Inline {
+		return // the CU tells them
+	}
 	tais := slices.Clone(known)
 	for _, du := range cfg.DUs {
 		for _, cell := range du.Cells {

@@ -25,8 +25,8 @@ const (
 	duRequestBurst      = 600
 )
 
-// duSide is what both modes do with a DU's association. Only handlePWS may run
-// beside the other methods.
+// duSide is what both modes do with a DU's association. Only handlePWS,
+// admissible and refuse may run beside the other methods.
 type duSide struct {
 	gateway *Gateway
 	peer    *peer
@@ -44,7 +44,7 @@ func (g *Gateway) newDUSide(p *peer) *duSide {
 // handlePWS sees every PDU of the DU, and reports whether it has dealt with it.
 func (d *duSide) handlePWS(pdu []byte) bool {
 	if h, ok := ap.F1AP.Peek(pdu); ok && h.Kind == ap.Initiating &&
-		(ap.F1AP.IsPWS(h.Procedure) || h.Procedure == ap.F1Setup || h.Procedure == ap.F1DUConfigurationUpdate) {
+		(ap.F1AP.IsPWS(h.Procedure) || namesCells(h)) {
 		_ = d.pace.Wait(d.gateway.stopping) // it fails only when we are stopping
 	}
 	du := d.attached.Load()
@@ -71,7 +71,7 @@ func (d *duSide) admissible(id pws.DUID, unknownToo bool) error {
 
 func (d *duSide) refuse(m *f1ap.F1SetupRequest, cause f1ap.Cause, why error) {
 	d.peer.sendF1(&f1ap.F1SetupFailure{Transaction: m.Transaction, Cause: cause})
-	d.gateway.limited.Warn().Stringer("du", d.peer.remote).Uint64("id", uint64(m.DU)).Err(why).Msg("a DU is refused")
+	d.gateway.limited.Warn().Stringer(roleDU, d.peer.remote).Uint64("id", uint64(m.DU)).Err(why).Msg("a DU is refused")
 }
 
 // attach hands the DU to the engine, and ends any earlier association of it.

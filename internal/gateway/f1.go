@@ -18,7 +18,7 @@ type f1Session struct {
 }
 
 func (g *Gateway) serveDU(n *newcomer) {
-	s := f1Session{g.newDUSide(g.adopt(n.conn, ap.F1AP, "du")), n}
+	s := f1Session{g.newDUSide(g.adopt(n.conn, ap.F1AP, roleDU)), n}
 	s.end(g.serve(s.peer, s.handle))
 }
 

@@ -2,8 +2,8 @@
 // with AMFs and DUs, takes part in their management procedures, and gives the
 // engine their PWS messages.
 //
-// Lock order: the engine's lock, then Gateway.mu, then a link's. So nothing
-// here calls the engine while it holds Gateway.mu.
+// Lock order: a pair's, Gateway.configuring, the engine's, Gateway.mu, a link's.
+// So nothing here calls the engine while it holds Gateway.mu.
 package gateway
 
 import (
@@ -22,7 +22,6 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/store"
-	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // farewell is how long peers get to take their last messages at shutdown.
@@ -43,7 +42,11 @@ type Gateway struct {
 	store   *store.Store
 	engine  *fanout.Engine
 
+	configuring sync.Mutex // held while the engine is configured
+	plmn        pws.PLMN   // of the configured cells
+
 	f1       transport.Listener
+	ng       []transport.Listener // inline: one for each AMF
 	stopping context.Context
 	stop     context.CancelFunc
 	running  sync.WaitGroup
@@ -64,6 +67,7 @@ func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
 		peers: map[*peer]struct{}{}, dus: map[pws.DUID]*peer{}, sessions: map[*ngSession]struct{}{},
 	}
 	g.config.Store(cfg)
+	g.plmn = cfg.GNB.PLMN
 	g.stopping, g.stop = context.WithCancel(context.Background())
 	if err := g.open(cfg); err != nil {
 		g.Close()
@@ -76,6 +80,13 @@ func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
 	}
 	if largest := cfg.Network.LargestWrite(); largest < transport.MaxMessage {
 		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 2097152")
+	}
+	if cfg.Mode == config.Inline {
+		g.running.Go(func() { g.accept(g.f1, g.relayDU) })
+		for i, amf := range cfg.AMFs {
+			g.running.Go(func() { g.accept(g.ng[i], func(n *newcomer) { g.relayAMF(n, amf) }) })
+		}
+		return g, nil
 	}
 	g.running.Go(func() { g.accept(g.f1, g.serveDU) })
 	for _, amf := range cfg.AMFs {
@@ -94,23 +105,23 @@ func (g *Gateway) open(cfg *config.Config) (err error) {
 	if g.f1, err = cfg.Network.Listen(cfg.F1.Listen); err != nil {
 		return fmt.Errorf("f1.listen: %w", err)
 	}
-	g.setTAIs(nil)
-	g.engine, err = fanout.New(fanout.Config{Settings: settings(cfg, cfg.GNB.PLMN), Store: g.store, Observe: g.observe})
-	return err
-}
-
-func settings(cfg *config.Config, plmn pws.PLMN) fanout.Settings {
-	return fanout.Settings{
-		DUs:             cfg.Site(plmn),
-		ResponseTimeout: cfg.PWS.ResponseTimeout,
-		RestartOnSetup:  cfg.PWS.RestartOnSetup,
-		RestoreLocal:    cfg.PWS.RestoreLocal,
-		Options:         translate.Options{AvoidCountZero: cfg.PWS.AvoidCountZero, MaxSegmentBytes: cfg.PWS.MaxSegmentBytes},
+	for i := 0; cfg.Mode == config.Inline && i < len(cfg.AMFs); i++ {
+		listener, err := cfg.Network.Listen(cfg.AMFs[i].Listen)
+		if err != nil {
+			return fmt.Errorf("amfs[].listen: %w", err)
+		}
+		g.ng = append(g.ng, listener)
 	}
+	g.setTAIs(nil)
+	g.engine, err = fanout.New(fanout.Config{Settings: g.settings(), Store: g.store, Observe: g.observe})
+	return err
 }
 
 // F1Address returns where DUs reach the gateway.
 func (g *Gateway) F1Address() transport.Address { return transport.AddressOf(g.f1) }
+
+// NGAddress returns where the CU reaches the ith AMF, in inline mode.
+func (g *Gateway) NGAddress(i int) transport.Address { return transport.AddressOf(g.ng[i]) }
 
 // Close answers what is open, saves the state, and ends every association
 // gracefully. Broadcasts go on.
@@ -118,6 +129,9 @@ func (g *Gateway) Close() {
 	g.stop()
 	if g.f1 != nil {
 		g.f1.Close()
+	}
+	for _, listener := range g.ng {
+		listener.Close()
 	}
 	if g.engine != nil {
 		g.engine.Close()

@@ -49,7 +49,7 @@ func (g *Gateway) keepAMF(amf config.AMF) {
 			g.logEnd(s.peer, err, "the AMF is lost")
 			backoff, lastFailure = firstBackoff, ""
 		case err.Error() != lastFailure && g.stopping.Err() == nil:
-			g.log.Warn().Stringer("amf", amf.Address).Err(err).Msg("the AMF is not up, and will be tried again")
+			g.log.Warn().Stringer(roleAMF, amf.Address).Err(err).Msg("the AMF is not up, and will be tried again")
 			lastFailure = err.Error()
 		}
 		if !g.pause(max(backoff, s.timeToWait)) {
@@ -66,7 +66,7 @@ func (s *ngSession) run(bind []string) error {
 	if err != nil {
 		return err
 	}
-	s.peer = g.adopt(conn, ap.NGAP, "amf")
+	s.peer = g.adopt(conn, ap.NGAP, roleAMF)
 	s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(errors.New("it does not answer NG Setup")) })
 	defer s.unanswered.Stop()
 

@@ -22,11 +22,27 @@ import (
 // dialTimeout and maxBackoff together keep tries less than five seconds apart.
 const dialTimeout = 2500 * time.Millisecond
 
+// The roles of peers, as the log names them.
+const (
+	roleAMF = "amf"
+	roleDU  = "du"
+	roleCU  = "cu"
+)
+
+// How much relayed traffic may wait for one peer. While there is room, the other
+// side of its pair is read on, and warnings overtake what waits.
+const (
+	ngRelayBuffer = 16 << 20
+	f1RelayBuffer = 4 << 20
+)
+
 // peer is one association, of NG or of F1.
 type peer struct {
 	*link.Link
 	protocol *ap.Protocol
+	role     string
 	remote   netip.AddrPort
+	streams  int // towards it
 	log      zerolog.Logger
 	limited  zerolog.Logger
 	dropped  int // UE messages; the reader's own
@@ -34,8 +50,13 @@ type peer struct {
 
 // adopt makes a peer of an association. Follow it with serve.
 func (g *Gateway) adopt(conn transport.Conn, protocol *ap.Protocol, role string) *peer {
-	p := &peer{protocol: protocol, remote: conn.Remote()}
-	p.Link = link.New(conn, link.Options{PPID: protocol.PPID})
+	p := &peer{protocol: protocol, role: role, remote: conn.Remote()}
+	_, p.streams = conn.Streams()
+	options := link.Options{PPID: protocol.PPID, RelayBuffer: f1RelayBuffer}
+	if protocol == ap.NGAP {
+		options.RelayBuffer = ngRelayBuffer
+	}
+	p.Link = link.New(conn, options)
 	p.log = g.log.With().Stringer(role, p.remote).Logger()
 	p.limited = logging.Limited(p.log, faultLines)
 	g.mu.Lock()
