@@ -7,14 +7,17 @@ import (
 )
 
 func demoCommand() *cobra.Command {
-	return &cobra.Command{
+	var options demo.Options
+	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Watch warnings pass through the gateway, on loopback",
 		Long: `Start the gateway, a simulated AMF and three simulated DUs on loopback, send and
 cancel two test warnings, and show what phones would read. It needs no root and
 no particular port, and fails if any outcome is wrong.`,
-		Example: "  cu-pwsgw demo",
+		Example: "  cu-pwsgw demo\n  cu-pwsgw demo --inline",
 		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return demo.Run(cmd.Context(), cmd.OutOrStdout()) },
+		RunE:    func(cmd *cobra.Command, _ []string) error { return demo.Run(cmd.Context(), cmd.OutOrStdout(), options) },
 	}
+	cmd.Flags().BoolVar(&options.Inline, "inline", false, "put the gateway in front of a simulated CU that has no PWS")
+	return cmd
 }

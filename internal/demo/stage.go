@@ -39,6 +39,11 @@ type stage struct {
 	dus      []*sim.DU
 	links    []*sim.Association[f1ap.Message] // of dus
 	cleanups []func()
+
+	// Inline mode only.
+	cu   *sim.CU
+	cuNG *sim.Association[[]byte]
+	cuF1 []*sim.Association[[]byte] // of dus
 }
 
 func (s *stage) say(format string, args ...any) { _, _ = fmt.Fprintf(s.out, format+"\n", args...) }
@@ -49,7 +54,7 @@ func (s *stage) close() {
 	}
 }
 
-func (s *stage) open(ctx context.Context) error {
+func (s *stage) open(ctx context.Context, options Options) error {
 	dir, err := os.MkdirTemp("", "cu-pwsgw-demo-")
 	if err != nil {
 		return err
@@ -72,12 +77,22 @@ func (s *stage) open(ctx context.Context) error {
 	}
 	s.cleanups = append(s.cleanups, amf.Close)
 	cfg.AMFs = []config.AMF{{Address: amf.Address()}}
+	if options.Inline {
+		if err := s.startCU(); err != nil {
+			return err
+		}
+	}
 
 	gw, err := gateway.Start(cfg, zerolog.Nop())
 	if err != nil {
 		return err
 	}
 	s.cleanups = append(s.cleanups, gw.Close)
+	if options.Inline {
+		if err := s.connectCU(ctx, gw.NGAddress(0)); err != nil {
+			return err
+		}
+	}
 	if s.gnb, err = amf.Accept(ctx); err != nil {
 		return err
 	}
@@ -93,6 +108,13 @@ func (s *stage) connectDUs(ctx context.Context, at transport.Address) error {
 			return err
 		}
 		s.dus, s.links, s.cleanups = append(s.dus, du), append(s.links, link), append(s.cleanups, link.Close)
+		if s.cu != nil {
+			atCU, err := s.cu.Accept(ctx)
+			if err != nil {
+				return err
+			}
+			s.cuF1 = append(s.cuF1, atCU)
+		}
 		// The gateway asks for the warnings of every DU that sets up.
 		if _, err := sim.Expect[*ngap.PWSRestartIndication](ctx, s.gnb.Association); err != nil {
 			return err

@@ -15,13 +15,18 @@ import (
 
 const patience = 30 * time.Second
 
+// Options vary the demo.
+type Options struct {
+	Inline bool // put the gateway in front of a simulated CU
+}
+
 // Run plays the demo. It fails if any outcome is not what it should be.
-func Run(ctx context.Context, out io.Writer) error {
+func Run(ctx context.Context, out io.Writer, options Options) error {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	s := &story{stage: stage{out: out}, want: map[pws.Cell][]*alert{}}
 	defer s.close()
-	if err := s.open(ctx); err != nil {
+	if err := s.open(ctx, options); err != nil {
 		return err
 	}
 	return s.tell(ctx)
@@ -94,6 +99,11 @@ func (s *story) tell(ctx context.Context) error {
 			return err
 		}
 		if err := s.showPhones(); err != nil {
+			return err
+		}
+	}
+	if s.cu != nil {
+		if err := s.showCU(ctx); err != nil {
 			return err
 		}
 	}

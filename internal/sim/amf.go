@@ -11,10 +11,7 @@ import (
 )
 
 // AMF accepts any gNB, and acknowledges its configuration updates.
-type AMF struct {
-	server
-	arrivals chan *GNB
-}
+type AMF struct{ server[*GNB] }
 
 // GNB is an AMF's association with a gNB that has set up.
 type GNB struct {
@@ -24,18 +21,8 @@ type GNB struct {
 
 // ListenAMF starts an AMF.
 func ListenAMF(network transport.Network, at transport.Address) (*AMF, error) {
-	a := &AMF{arrivals: make(chan *GNB)}
+	a := new(AMF)
 	return a, a.listen(network, at, a.serve)
-}
-
-// Accept waits for the next gNB to set up.
-func (a *AMF) Accept(ctx context.Context) (*GNB, error) {
-	select {
-	case g := <-a.arrivals:
-		return g, nil
-	case <-ctx.Done():
-		return nil, fmt.Errorf("waiting for a gNB to set up: %w", context.Cause(ctx))
-	}
 }
 
 func (a *AMF) serve(conn transport.Conn) {
@@ -53,12 +40,7 @@ func (a *AMF) serve(conn transport.Conn) {
 			g.Tell(&ngap.NGSetupResponse{Name: "sim-amf", PLMN: m.Node.PLMN, Slices: []ngap.Slice{{SST: 1}}})
 			if g.Setup == nil {
 				g.Setup = m
-				a.running.Go(func() {
-					select {
-					case a.arrivals <- g:
-					case <-g.ended:
-					}
-				})
+				a.announce(g, g.ended)
 			}
 			return
 		case *ngap.RANConfigurationUpdate:

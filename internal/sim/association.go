@@ -148,37 +148,3 @@ func Expect[T, M any](ctx context.Context, a *Association[M]) (found T, err erro
 	}
 	return found, err
 }
-
-// server accepts associations and owns them.
-type server struct {
-	listener transport.Listener
-	closing  context.Context
-	close    context.CancelFunc
-	running  sync.WaitGroup
-}
-
-func (s *server) listen(network transport.Network, at transport.Address, serve func(transport.Conn)) (err error) {
-	if s.listener, err = network.Listen(at); err != nil {
-		return err
-	}
-	s.closing, s.close = context.WithCancel(context.Background())
-	s.running.Go(func() {
-		for conn, err := s.listener.Accept(); err == nil; conn, err = s.listener.Accept() {
-			s.running.Go(func() {
-				defer context.AfterFunc(s.closing, conn.Close)()
-				serve(conn)
-			})
-		}
-	})
-	return nil
-}
-
-// Address returns where the simulator listens.
-func (s *server) Address() transport.Address { return transport.AddressOf(s.listener) }
-
-// Close stops listening, and aborts every association.
-func (s *server) Close() {
-	s.listener.Close()
-	s.close()
-	s.running.Wait()
-}

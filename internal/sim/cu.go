@@ -1,0 +1,82 @@
+package sim
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// CU is a gNB-CU without PWS. It answers F1 Setup, and files every other PDU unread.
+type CU struct {
+	server[*Association[[]byte]]
+	admit func(pws.DUID) bool
+}
+
+func raw(pdu []byte) ([]byte, error) { return pdu, nil }
+
+// ListenCU starts a CU that accepts the DUs which admit does. Accept returns
+// their associations.
+func ListenCU(network transport.Network, at transport.Address, admit func(pws.DUID) bool) (*CU, error) {
+	c := &CU{admit: admit}
+	return c, c.listen(network, at, c.serve)
+}
+
+func (c *CU) serve(conn transport.Conn) {
+	a := newAssociation(conn, ap.F1AP.PPID, raw)
+	a.run(func(message transport.Message) {
+		m, _, _ := f1ap.Decode(message.Data)
+		setup, ok := m.(*f1ap.F1SetupRequest)
+		if !ok {
+			a.file(message.Data)
+			return
+		}
+		var answer f1ap.Message = &f1ap.F1SetupFailure{Transaction: setup.Transaction, Cause: ap.Intervention}
+		if c.admit(setup.DU) {
+			response := &f1ap.F1SetupResponse{Transaction: setup.Transaction, Name: "sim-cu"}
+			for _, cell := range setup.Cells {
+				response.Activate = append(response.Activate, f1ap.Activation{Cell: cell.Cell, PCI: &cell.PCI})
+			}
+			answer = response
+			c.announce(a, a.ended)
+		}
+		if pdu, err := f1ap.Encode(answer); err == nil {
+			a.Send(pdu)
+		}
+	})
+}
+
+// ConnectAMF sets a CU up with an AMF.
+func ConnectAMF(ctx context.Context, network transport.Network, amf transport.Address, setup *ngap.NGSetupRequest) (*Association[[]byte], error) {
+	request, err := ngap.Encode(setup)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := network.Dial(ctx, amf, transport.DialOptions{})
+	if err != nil {
+		return nil, err
+	}
+	a := newAssociation(conn, ap.NGAP.PPID, raw)
+	go a.run(func(message transport.Message) { a.file(message.Data) })
+	a.Send(request)
+	_, waitErr := a.Take(ctx, func(pdu []byte) bool {
+		m, _, _ := ngap.Decode(pdu)
+		if refusal, ok := m.(*ngap.NGSetupFailure); ok {
+			err = fmt.Errorf("the AMF refused NG Setup with the cause %s", refusal.Cause)
+		}
+		_, accepted := m.(*ngap.NGSetupResponse)
+		return accepted || err != nil
+	})
+	if waitErr != nil {
+		err = fmt.Errorf("waiting for the answer to NG Setup: %w", waitErr)
+	}
+	if err != nil {
+		a.Close()
+		return nil, err
+	}
+	return a, nil
+}
