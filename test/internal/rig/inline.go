@@ -1,0 +1,90 @@
+package rig
+
+import (
+	"context"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// Inline puts the configuration in inline mode, in front of a CU at an address.
+func (r *Rig) Inline(cu transport.Address) {
+	c := &r.Config
+	c.Mode, c.GNB, c.F1.CU = config.Inline, config.Default().GNB, cu
+	for i := range c.AMFs {
+		c.AMFs[i].Listen = FreeAddress()
+	}
+}
+
+// NGSetup returns the request of a CU.
+func NGSetup() *ngap.NGSetupRequest {
+	return &ngap.NGSetupRequest{Node: Node(), Coverage: ngap.Coverage{TAIs: []pws.TAI{TAI(1)}, Slices: []ngap.Slice{{SST: 1}}}}
+}
+
+// ConnectCU sets a simulated CU up with the ith AMF, through the gateway.
+func (r *Rig) ConnectCU(i int) *sim.Association[[]byte] {
+	r.T.Helper()
+	ng, err := sim.ConnectAMF(r.Ctx, r.Config.Network, r.Config.AMFs[i].Listen, NGSetup())
+	r.Check(err)
+	r.T.Cleanup(ng.Close)
+	r.Accept(i)
+	return ng
+}
+
+// Wires are the four ends of an inline gateway with one AMF and one DU, all set
+// up. Nothing reads or writes on them but the test.
+type Wires struct {
+	AMF, CUNG *Raw[ngap.Message]
+	DU, CUF1  *Raw[f1ap.Message]
+	Cells     *sim.DU
+}
+
+// StartWired starts an inline gateway for the first configured DU. Its CU and DU
+// ask for so many streams.
+func (r *Rig) StartWired(streams int) (w Wires) {
+	r.T.Helper()
+	network := r.Config.Network
+	listen := func() transport.Listener {
+		l, err := network.Listen(FreeAddress())
+		r.Check(err)
+		r.T.Cleanup(l.Close)
+		context.AfterFunc(r.Ctx, l.Close)
+		return l
+	}
+	dial := func(to transport.Address) transport.Conn {
+		return r.own(network.Dial(r.Ctx, to, transport.DialOptions{Streams: streams}))
+	}
+	amf, cu := listen(), listen()
+	r.Config.AMFs[0].Address, r.Config.DUs, r.Config.PWS.RestartOnSetup = transport.AddressOf(amf), r.Config.DUs[:1], false
+	r.Inline(transport.AddressOf(cu))
+	r.Launch()
+
+	w.CUNG = &Raw[ngap.Message]{dial(r.Config.AMFs[0].Listen), r, ngap.Encode, ngap.Decode}
+	w.CUNG.Tell(NGSetup())
+	w.AMF = &Raw[ngap.Message]{r.own(amf.Accept()), r, ngap.Encode, ngap.Decode}
+	Next[*ngap.NGSetupRequest](w.AMF)
+	w.AMF.Tell(&ngap.NGSetupResponse{Name: "amf", Slices: NGSetup().Slices})
+	Next[*ngap.NGSetupResponse](w.CUNG)
+
+	w.Cells = sim.NewDU(r.Config.Site(Node().PLMN)[0])
+	w.DU = &Raw[f1ap.Message]{dial(r.Config.F1.Listen), r, f1ap.Encode, f1ap.Decode}
+	w.DU.Tell(&f1ap.F1SetupRequest{DU: w.Cells.ID, Cells: w.Cells.Cells})
+	w.CUF1 = &Raw[f1ap.Message]{r.own(cu.Accept()), r, f1ap.Encode, f1ap.Decode}
+	Next[*f1ap.F1SetupRequest](w.CUF1)
+	w.CUF1.Tell(&f1ap.F1SetupResponse{})
+	Next[*f1ap.F1SetupResponse](w.DU)
+	return w
+}
+
+// Warn sends a warning through the wires, and returns the completed cells.
+// Nothing else may be on its way to the DU or the AMF.
+func (w Wires) Warn(m *ngap.WriteReplaceWarningRequest) []pws.Cell {
+	w.AMF.rig.T.Helper()
+	w.AMF.Tell(m)
+	w.DU.Tell(w.Cells.Answer(Next[*f1ap.WriteReplaceWarningRequest](w.DU)))
+	return sim.Cells(Next[*ngap.WriteReplaceWarningResponse](w.AMF).Completed)
+}
