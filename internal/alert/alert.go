@@ -1,0 +1,181 @@
+// Package alert turns a warning as a person describes it into the request that
+// an AMF would send.
+package alert
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// What a Spec means where it is silent.
+const (
+	DefaultKind   = "test"
+	DefaultPeriod = 30
+	DefaultCount  = 10
+	testText      = "This is a test of the public warning system. No action is needed."
+)
+
+// Spec describes a warning.
+type Spec struct {
+	Kind       string  `json:"kind,omitempty"`
+	Identifier *uint16 `json:"identifier,omitempty"` // in place of Kind
+	Serial     *uint16 `json:"serial,omitempty"`
+	Text       string  `json:"text,omitempty"`
+	Period     *uint32 `json:"period,omitempty"`
+	Count      *uint16 `json:"count,omitempty"`
+	Replace    bool    `json:"replace,omitempty"`
+	Area
+}
+
+// Area is one list, or with none every cell. A cell or a TAI may leave out its PLMN.
+type Area struct {
+	Cells          []string `json:"cells,omitzero"`
+	TAIs           []string `json:"tais,omitzero"`
+	EmergencyAreas []string `json:"emergency_areas,omitzero"`
+}
+
+// ID returns the warning's identifier and serial number. It takes the latter
+// from serial if the Spec has none.
+func (s Spec) ID(serial func(identifier uint16) uint16) (id pws.WarningID, err error) {
+	switch {
+	case s.Identifier != nil && s.Kind != "":
+		return id, errors.New("give a kind or an identifier, not both")
+	case s.Identifier != nil:
+		id.Identifier = *s.Identifier
+	default:
+		kind, err := cbs.KindNamed(cmp.Or(s.Kind, DefaultKind))
+		if err != nil {
+			return id, err
+		}
+		id.Identifier = kind.Identifier
+	}
+	if s.Serial != nil {
+		id.Serial = *s.Serial
+	} else {
+		id.Serial = serial(id.Identifier)
+	}
+	return id, nil
+}
+
+// Serial returns a serial number with the low ten bits of code as its Message
+// Code. Its scope is the whole PLMN, so a phone shows it once wherever it goes.
+// In ETWS the top two bits of the code ask for sound and a pop-up
+// (TS 23.041 9.4.1.2.1).
+func Serial(identifier uint16, code uint32) uint16 {
+	const plmnWide = 0x4000
+	if !(pws.WarningID{Identifier: identifier}).ETWS() {
+		return plmnWide | uint16(code&0x3ff)<<4
+	}
+	serial := plmnWide | uint16(code&0xff)<<4
+	if !cbs.KindOf(identifier).Test {
+		serial |= 0x3000
+	}
+	return serial
+}
+
+// Warning returns the warning, or says why it would not be broadcast as described.
+func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
+	kind := cbs.KindOf(id.Identifier)
+	w = pws.Warning{
+		ID: id, Type: kind.WarningType(), Concurrent: !s.Replace,
+		Period: *cmp.Or(s.Period, new(uint32(DefaultPeriod))), Count: *cmp.Or(s.Count, new(uint16(DefaultCount))),
+	}
+	if w.Period > pws.MaxPeriod {
+		return w, fmt.Errorf("the period is at most %d seconds", pws.MaxPeriod)
+	}
+	text := s.Text
+	switch {
+	case text != "":
+	case kind.Test:
+		text = testText
+	case w.Type != nil:
+		return w, nil // a primary notification alone
+	default:
+		return w, errors.New("this kind of warning needs a text")
+	}
+	w.Coding = new(uint8)
+	if *w.Coding, w.Contents, err = cbs.Pack(text); err != nil {
+		return w, err
+	}
+	if !slices.ContainsFunc(translate.SIBs(&w), func(sib pws.SIB) bool { return sib != pws.SIB6 }) {
+		return w, errors.New("the text would not be broadcast: period 0 needs count 1, and a warning that replaces others needs a count above 0")
+	}
+	return w, nil
+}
+
+// Request returns the Write-Replace Warning Request for a gNB in a PLMN.
+func (s Spec) Request(id pws.WarningID, home pws.PLMN) (*ngap.WriteReplaceWarningRequest, error) {
+	warning, err := s.Warning(id)
+	if err != nil {
+		return nil, err
+	}
+	area, err := s.Resolve(home)
+	return &ngap.WriteReplaceWarningRequest{Warning: warning, Area: area}, err
+}
+
+// Resolve returns the area for a gNB in a PLMN. An empty list is a mistake, and
+// never every cell.
+func (a Area) Resolve(home pws.PLMN) (area pws.Area, err error) {
+	lists := slices.DeleteFunc([][]string{a.Cells, a.TAIs, a.EmergencyAreas}, func(list []string) bool { return list == nil })
+	switch {
+	case len(lists) == 0:
+		return pws.Area{All: true}, nil
+	case len(lists) > 1:
+		return area, errors.New("an area is cells, TAIs or emergency areas, not a mix")
+	case len(lists[0]) == 0:
+		return area, errors.New("the area's list is empty: leave it out to mean every cell")
+	}
+	for _, text := range lists[0] {
+		text = strings.TrimSpace(text)
+		qualified := text
+		if !strings.Contains(text, "/") {
+			qualified = home.String() + "/" + text
+		}
+		switch {
+		case a.Cells != nil:
+			area.Cells, err = appendParsed(area.Cells, pws.ParseCell, qualified)
+		case a.TAIs != nil:
+			area.TAIs, err = appendParsed(area.TAIs, pws.ParseTAI, qualified)
+		default:
+			area.EmergencyAreas, err = appendParsed(area.EmergencyAreas, parseEmergencyArea, text)
+		}
+		if err != nil {
+			return pws.Area{}, err
+		}
+	}
+	return area, nil
+}
+
+func appendParsed[T any](list []T, parse func(string) (T, error), text string) ([]T, error) {
+	v, err := parse(text)
+	return append(list, v), err
+}
+
+func parseEmergencyArea(text string) (pws.EmergencyArea, error) {
+	n, err := ParseNumber(text, 24)
+	return pws.EmergencyArea(n), err
+}
+
+// ParseNumber reads a decimal or 0x number of so many bits. It refuses leading
+// zeros, which some programs read as octal and others as hexadecimal.
+func ParseNumber(text string, bits int) (uint64, error) {
+	digits, hex := strings.CutPrefix(strings.ToLower(text), "0x")
+	base := 10
+	if hex {
+		base = 16
+	}
+	n, err := strconv.ParseUint(digits, base, bits)
+	if err != nil || !hex && len(digits) > 1 && digits[0] == '0' {
+		return 0, fmt.Errorf("%q is not a number from 0 to %d, in decimal without leading zeros or after 0x", text, uint64(1)<<bits-1)
+	}
+	return n, nil
+}

@@ -1,0 +1,89 @@
+package alert_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+func request(description string) (*ngap.WriteReplaceWarningRequest, error) {
+	var spec alert.Spec
+	if err := json.Unmarshal([]byte(description), &spec); err != nil {
+		return nil, err
+	}
+	id, err := spec.ID(func(identifier uint16) uint16 { return alert.Serial(identifier, 0x105) })
+	if err != nil {
+		return nil, err
+	}
+	return spec.Request(id, pws.PLMN{0x00, 0xf1, 0x10})
+}
+
+func TestDescriptionBecomesARequest(t *testing.T) {
+	for description, want := range map[string]string{
+		`{}`: "4380/0x5050 30×10 true {true [] [] []} This is a test of",
+		`{"kind": "Earthquake", "tais": ["2", " 310-410/0x10"]}`:               "4352/0x7050 30×10 true {false [] [001-01/2 310-410/16] []} 0x0180",
+		`{"kind": "etws-test", "text": "訓練", "count": 0, "cells": ["0x11"]}`:   "4355/0x4050 30×0 true {false [001-01/0x11] [] []} 0x0600 訓練",
+		`{"identifier": 4371, "serial": 0, "text": "x", "replace": true}`:      "4371/0x0000 30×10 false {true [] [] []} x",
+		`{"kind": "tsunami", "period": 0, "emergency_areas": ["7", "0xffff"]}`: "4353/0x7050 0×10 true {false [] [] [7 65535]} 0x0380",
+	} {
+		m, err := request(description)
+		if err != nil {
+			t.Fatalf("%s: %v", description, err)
+		}
+		w := m.Warning
+		got := fmt.Sprintf("%s %d×%d %t %v", w.ID, w.Period, w.Count, w.Concurrent, m.Area)
+		if w.Type != nil {
+			got += fmt.Sprintf(" 0x%04x", *w.Type)
+		}
+		if w.Coding != nil {
+			text, _ := cbs.Unpack(*w.Coding, w.Contents)
+			got += fmt.Sprintf(" %.17s", text)
+		}
+		if got != want {
+			t.Errorf("%s:\n got %s\nwant %s", description, got, want)
+		}
+	}
+}
+
+func TestMistakeIsNamedAndWidensNoArea(t *testing.T) {
+	for description, want := range map[string]string{
+		`{"kind": "flood"}`:                             "choose from test,",
+		`{"kind": "test", "identifier": 4370}`:          "not both",
+		`{"kind": "presidential"}`:                      "needs a text",
+		`{"period": 0}`:                                 "would not be broadcast",
+		`{"count": 0, "replace": true}`:                 "would not be broadcast",
+		`{"period": 131072}`:                            "at most 131071",
+		`{"cells": []}`:                                 "list is empty",
+		`{"cells": [""]}`:                               "is not a cell",
+		`{"tais": ["000010"]}`:                          "is not a TAI",
+		`{"emergency_areas": ["010"]}`:                  "leading zeros",
+		`{"cells": ["1"], "tais": ["1"]}`:               "not a mix",
+		`{"text": "` + strings.Repeat("x", 1396) + `"}`: "needs 16 pages",
+	} {
+		if _, err := request(description); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.50s: got %v, want %q", description, err, want)
+		}
+	}
+}
+
+func FuzzDescription(f *testing.F) {
+	f.Add(`{"kind": "etws-test", "text": "訓練 €", "count": 0, "cells": ["0x11", "001-01/5"]}`)
+	f.Add(`{"identifier": 4371, "text": "x", "replace": true, "emergency_areas": ["7"]}`)
+	f.Fuzz(func(t *testing.T, description string) {
+		var m *ngap.WriteReplaceWarningRequest
+		var err error
+		testenv.InProportion(t, len(description), func() { m, err = request(description) })
+		if err == nil {
+			if _, err := ngap.Encode(m); err != nil {
+				t.Fatal(err)
+			}
+		}
+	})
+}
