@@ -94,7 +94,8 @@ type AreasChanged struct{ TAIs []pws.TAI }
 // between a DU and its configuration.
 type Notice struct{ Text string }
 
-// StoreHealth reports each failure to save, and with a nil Err the recovery.
+// StoreHealth says that saving has begun to fail, or with a nil Err that it
+// works again.
 type StoreHealth struct{ Err error }
 
 func (*Outcome) event()       {}

@@ -160,9 +160,18 @@ func (e *Engine) save(store Store) (ok bool) {
 	return true
 }
 
+// StoreHealth says why state is not reaching the store, or returns nil.
+func (e *Engine) StoreHealth() error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.saver.err
+}
+
 func (e *Engine) storeFailed(err error) {
+	if e.saver.err == nil {
+		e.observe(StoreHealth{err})
+	}
 	e.saver.err = err
-	e.observe(StoreHealth{err})
 	e.answerWaiting(len(e.saver.waiting))
 }
 

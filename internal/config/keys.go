@@ -13,9 +13,6 @@ import (
 )
 
 const (
-	ngPort = 38412 // TS 38.412 clause 7
-	f1Port = 38472 // TS 38.472 clause 7
-
 	maxAMFs           = 64
 	maxSlices         = 1024 // maxnoofSliceItems, TS 38.413 9.4.7
 	maxEmergencyAreas = 256  // maxnoofEAIforRestart, TS 38.413 9.4.7
@@ -64,9 +61,9 @@ func gnbKeys() form[GNB] {
 
 func amfKeys() form[AMF] {
 	return section(
-		field("address", required, address(ngPort), func(a *AMF) *transport.Address { return &a.Address }),
+		field("address", required, address(transport.NGPort), func(a *AMF) *transport.Address { return &a.Address }),
 		field("bind", optional, hosts(), func(a *AMF) *[]string { return &a.Bind }),
-		field("listen", required|inlineOnly, address(ngPort), func(a *AMF) *transport.Address { return &a.Listen }),
+		field("listen", required|inlineOnly, address(transport.NGPort), func(a *AMF) *transport.Address { return &a.Listen }),
 		field("from", inlineOnly, networks(), func(a *AMF) *prefixes { return &a.From }),
 	)
 }
@@ -74,8 +71,8 @@ func amfKeys() form[AMF] {
 func f1Keys() form[F1] {
 	unknown := keyword(choice[bool]{"reject", false}, choice[bool]{"accept", true})
 	return section(
-		field("listen", required, address(f1Port), func(f *F1) *transport.Address { return &f.Listen }),
-		field("cu", required|inlineOnly, address(f1Port), func(f *F1) *transport.Address { return &f.CU }),
+		field("listen", required, address(transport.F1Port), func(f *F1) *transport.Address { return &f.Listen }),
+		field("cu", required|inlineOnly, address(transport.F1Port), func(f *F1) *transport.Address { return &f.CU }),
 		field("bind", inlineOnly, hosts(), func(f *F1) *[]string { return &f.Bind }),
 		field("unknown_dus", reloadable, unknown, func(f *F1) *bool { return &f.AcceptUnknown }),
 	)

@@ -29,14 +29,22 @@ func (g *Gateway) supportedTAIs() []pws.TAI {
 	return g.tais
 }
 
-// setTAIs takes the TAIs of the engine's cells, adds the configured ones, and
-// tells the AMFs of any change.
-func (g *Gateway) setTAIs(known []pws.TAI) {
+// setKnownTAIs takes the TAIs of the engine's cells.
+func (g *Gateway) setKnownTAIs(tais []pws.TAI) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.knownTAIs = tais
+	g.updateCoverage()
+}
+
+// updateCoverage tells the AMFs of any change in the known and configured TAIs.
+// Its caller holds mu.
+func (g *Gateway) updateCoverage() {
 	cfg := g.config.Load()
 	if cfg.Mode == config.Inline {
 		return // the CU tells them
 	}
-	tais := slices.Clone(known)
+	tais := slices.Clone(g.knownTAIs)
 	for _, du := range cfg.DUs {
 		for _, cell := range du.Cells {
 			if t := (pws.TAI{PLMN: *cmp.Or(cell.PLMN, &cfg.GNB.PLMN), TAC: cell.TAC}); len(tais) == 0 || tais[len(tais)-1] != t {
@@ -51,8 +59,6 @@ func (g *Gateway) setTAIs(known []pws.TAI) {
 	if left > 0 {
 		g.limited.Warn().Int("left_out", left).Msg("AMFs cannot be told all TAIs: NGAP allows 256 TACs with 12 PLMNs each")
 	}
-	g.mu.Lock()
-	defer g.mu.Unlock()
 	g.tais = tais
 	for s := range g.sessions {
 		if s.coverage.offered == nil {

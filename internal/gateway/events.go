@@ -19,11 +19,15 @@ func (g *Gateway) observe(event fanout.Event) {
 		g.notices.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).Str("why", e.Why).
 			Msg("PWS " + string(e.Indication) + " of a DU's cells")
 	case fanout.AreasChanged:
-		g.setTAIs(e.TAIs)
+		g.setKnownTAIs(e.TAIs)
 	case fanout.Notice:
 		g.notices.Warn().Msg(e.Text)
 	case fanout.StoreHealth:
-		g.setStoreHealth(e.Err)
+		if e.Err != nil {
+			g.log.Error().Err(e.Err).Msg("health is degraded: warnings still go out, but a restart would forget them")
+		} else {
+			g.log.Info().Msg("the store works again, and is up to date")
+		}
 	}
 }
 
@@ -55,16 +59,4 @@ func (g *Gateway) logOutcome(o *fanout.Outcome) {
 		line.Int("cells_"+string(reason), n)
 	}
 	line.Float64("took_ms", float64(o.Took.Microseconds())/1000).Msg("warning outcome")
-}
-
-func (g *Gateway) setStoreHealth(err error) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	switch {
-	case err != nil && g.storeErr == nil:
-		g.log.Error().Err(err).Msg("health is degraded: warnings still go out, but a restart would forget them")
-	case err == nil:
-		g.log.Info().Msg("the store works again, and is up to date")
-	}
-	g.storeErr = err
 }

@@ -51,12 +51,12 @@ type Gateway struct {
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 
-	mu       sync.Mutex
-	peers    map[*peer]struct{}
-	dus      map[pws.DUID]*peer
-	sessions map[*ngSession]struct{} // that have set up
-	tais     []pws.TAI               // what AMFs are to be told
-	storeErr error
+	mu        sync.Mutex
+	peers     map[*peer]struct{}
+	dus       map[pws.DUID]*peer
+	sessions  map[*ngSession]struct{} // that have set up
+	tais      []pws.TAI               // what AMFs are to be told
+	knownTAIs []pws.TAI               // of the engine's cells
 }
 
 // Start opens the store and the listeners, and begins to serve. Its error is a
@@ -112,7 +112,7 @@ func (g *Gateway) open(cfg *config.Config) (err error) {
 		}
 		g.ng = append(g.ng, listener)
 	}
-	g.setTAIs(nil)
+	g.setKnownTAIs(nil)
 	g.engine, err = fanout.New(fanout.Config{Settings: g.settings(), Store: g.store, Observe: g.observe})
 	return err
 }
@@ -122,6 +122,9 @@ func (g *Gateway) F1Address() transport.Address { return transport.AddressOf(g.f
 
 // NGAddress returns where the CU reaches the ith AMF, in inline mode.
 func (g *Gateway) NGAddress(i int) transport.Address { return transport.AddressOf(g.ng[i]) }
+
+// StoreHealth says why state is not reaching the disk, or returns nil.
+func (g *Gateway) StoreHealth() error { return g.engine.StoreHealth() }
 
 // Close answers what is open, saves the state, and ends every association
 // gracefully. Broadcasts go on.

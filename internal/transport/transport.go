@@ -14,6 +14,12 @@ const MaxMessage = 2 << 20
 // MaxStreams is the most streams that an association has in each direction.
 const MaxStreams = 1024
 
+// The well-known ports (TS 38.412 and TS 38.472, clause 7).
+const (
+	NGPort = 38412
+	F1Port = 38472
+)
+
 // Kind is a transport's name in the configuration.
 type Kind string
 
