@@ -3,6 +3,7 @@ module github.com/cu-pwsgw/cu-pwsgw
 go 1.26.2
 
 require (
+	github.com/coreos/go-systemd/v22 v22.8.0
 	github.com/free5gc/aper v1.1.1
 	github.com/free5gc/ngap v1.1.3
 	github.com/gopacket/gopacket v1.8.0

@@ -27,10 +27,17 @@ func rootCommand() *cobra.Command {
 		Long: `cu-pwsgw takes earthquake, tsunami and civil alerts from AMFs (NGAP), has the
 right cells of the right DUs broadcast them (F1AP), and reports what really happened.`,
 		Example: `  cu-pwsgw demo
-  cu-pwsgw run --config config.yaml`,
+  cu-pwsgw check --config config.yaml
+  cu-pwsgw run --config config.yaml
+  source <(cu-pwsgw completion bash)`,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(runCommand(), demoCommand())
+	root.SetOut(os.Stdout)
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	root.AddCommand(runCommand(), checkCommand(), demoCommand(), simCommand(), versionCommand())
 	return root
 }

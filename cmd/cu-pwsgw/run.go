@@ -1,9 +1,12 @@
 package main
 
 import (
+	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
+	"github.com/coreos/go-systemd/v22/daemon"
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
@@ -14,41 +17,81 @@ import (
 
 func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "run",
-		Short:   "Run the gateway",
-		Long:    "Run the gateway until SIGTERM or SIGINT. It logs to standard error.",
+		Use:   "run",
+		Short: "Run the gateway",
+		Long: `Run the gateway until SIGTERM or SIGINT. It logs to standard error.
+
+SIGHUP reloads the DUs, their cells, the pws settings and the log level, and drops
+no association. A file with a mistake changes nothing.`,
 		Example: "  cu-pwsgw run --config /etc/cu-pwsgw/config.yaml",
 		Args:    cobra.NoArgs,
 	}
-	path := configFlag(cmd)
+	path := configFlag(cmd, "config.yaml", "the configuration `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return run(cmd, *path) }
 	return cmd
 }
 
-func configFlag(cmd *cobra.Command) *string {
-	path := cmd.Flags().StringP("config", "c", "config.yaml", "the configuration `FILE`")
-	_ = cmd.MarkFlagFilename("config", "yaml", "yml", "json") // the flag exists
-	return path
-}
-
 func run(cmd *cobra.Command, path string) error {
 	signal.Ignore(syscall.SIGPIPE) // a log whose reader has gone must not stop warnings
-	cfg, warnings, err := config.Load(path)
-	if err != nil {
-		return err
-	}
+	hangUps := make(chan os.Signal, 1)
+	signal.Notify(hangUps, syscall.SIGHUP)
+
 	log, flush := logging.New(cmd.ErrOrStderr())
 	defer flush()
-	zerolog.SetGlobalLevel(cfg.Log.Level)
-	for _, warning := range warnings {
-		log.Warn().Msg(warning)
+	cfg, err := load(path, log)
+	if err != nil {
+		return err
 	}
 	gw, err := gateway.Start(cfg, log)
 	if err != nil {
 		return err
 	}
-	<-cmd.Context().Done()
-	gw.Close()
-	log.Info().Msg("stopped")
-	return nil
+	tellSystemd(log, daemon.SdNotifyReady)
+	var watchdog <-chan time.Time
+	if interval, _ := daemon.SdWatchdogEnabled(false); interval > 0 {
+		watchdog = time.Tick(interval / 3)
+	}
+	for {
+		select {
+		case <-hangUps:
+			if next, err := load(path, log); err != nil {
+				log.Error().Err(err).Msg("the configuration is not reloaded, and nothing has changed")
+			} else {
+				gw.Reload(next)
+			}
+		case <-watchdog:
+			// This returns only while the engine does. A failed disk is no
+			// reason to be restarted.
+			status := "serving"
+			if err := gw.StoreHealth(); err != nil {
+				status = "degraded: " + err.Error()
+			}
+			tellSystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS="+status)
+		case <-cmd.Context().Done():
+			tellSystemd(log, daemon.SdNotifyStopping)
+			gw.Close()
+			log.Info().Msg("stopped")
+			return nil
+		}
+	}
+}
+
+// load reads the configuration, and applies its log level.
+func load(path string, log zerolog.Logger) (*config.Config, error) {
+	cfg, warnings, err := config.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	zerolog.SetGlobalLevel(cfg.Log.Level)
+	for _, warning := range warnings {
+		log.Warn().Msg(warning)
+	}
+	return cfg, nil
+}
+
+// tellSystemd does nothing outside a unit.
+func tellSystemd(log zerolog.Logger, state string) {
+	if _, err := daemon.SdNotify(false, state); err != nil {
+		log.Warn().Err(err).Msg("systemd cannot be told our state")
+	}
 }

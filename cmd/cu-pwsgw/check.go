@@ -1,0 +1,23 @@
+package main
+
+import "github.com/spf13/cobra"
+
+func checkCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check",
+		Short: "Check a configuration file",
+		Long: `Print the configuration with every default filled in, or else every mistake with
+its line. Files that mean the same print the same.`,
+		Example: "  cu-pwsgw check --config /etc/cu-pwsgw/config.yaml",
+		Args:    cobra.NoArgs,
+	}
+	path := configFlag(cmd, "config.yaml", "the configuration `FILE`")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		cfg, err := loadConfig(cmd, *path)
+		if err == nil {
+			_, err = cmd.OutOrStdout().Write(cfg.YAML())
+		}
+		return err
+	}
+	return cmd
+}
