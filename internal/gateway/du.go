@@ -25,12 +25,12 @@ const (
 	duRequestBurst      = 600
 )
 
-// duSide is what both modes do with a DU's association. Only handlePWS,
-// admissible and refuse may run beside the other methods.
+// duSide is what both modes do with a DU's association. attach, update and
+// detach are called one at a time; the DU's reader calls the rest at any time.
 type duSide struct {
 	gateway *Gateway
 	peer    *peer
-	pace    *rate.Limiter
+	limiter *rate.Limiter
 
 	attached atomic.Pointer[fanout.DU] // nil until F1 Setup has succeeded
 	id       pws.DUID
@@ -38,14 +38,17 @@ type duSide struct {
 }
 
 func (g *Gateway) newDUSide(p *peer) *duSide {
-	return &duSide{gateway: g, peer: p, pace: rate.NewLimiter(duRequestsPerSecond, duRequestBurst)}
+	return &duSide{gateway: g, peer: p, limiter: rate.NewLimiter(duRequestsPerSecond, duRequestBurst)}
 }
+
+// pace precedes each request of the DU that makes work. Its wait fails only when
+// we are stopping.
+func (d *duSide) pace() { _ = d.limiter.Wait(d.gateway.stopping) }
 
 // handlePWS sees every PDU of the DU, and reports whether it has dealt with it.
 func (d *duSide) handlePWS(pdu []byte) bool {
-	if h, ok := ap.F1AP.Peek(pdu); ok && h.Kind == ap.Initiating &&
-		(ap.F1AP.IsPWS(h.Procedure) || namesCells(h)) {
-		_ = d.pace.Wait(d.gateway.stopping) // it fails only when we are stopping
+	if h, ok := ap.F1AP.Peek(pdu); ok && h.Kind == ap.Initiating && ap.F1AP.IsPWS(h.Procedure) {
+		d.pace()
 	}
 	du := d.attached.Load()
 	if du == nil {

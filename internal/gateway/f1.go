@@ -33,8 +33,10 @@ func (s f1Session) handle(message transport.Message) {
 		p.sendF1(f1ap.Refusal(err))
 		p.complain(err)
 	case *f1ap.F1SetupRequest:
+		s.pace()
 		s.setUp(m)
 	case *f1ap.GNBDUConfigurationUpdate:
+		s.pace()
 		s.reconfigure(m)
 	case *f1ap.Reset: // it is about UEs, and leaves warnings alone
 		p.sendF1(&f1ap.ResetAcknowledge{Transaction: m.Transaction, Connections: m.Connections})

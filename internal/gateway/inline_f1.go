@@ -62,6 +62,7 @@ func (p *f1Pair) propose(pdu []byte) bool {
 		p.near.limited.Error().Err(err).Msg("the DU's cells cannot be read, so they will get no warnings")
 		return true
 	}
+	p.du.pace()
 	p.locked(func() {
 		if len(p.proposed) < maxProposals {
 			p.proposed[key] = m
