@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -67,11 +66,13 @@ func (s *ngSession) run(bind []string) error {
 		return err
 	}
 	s.peer = g.adopt(conn, ap.NGAP, roleAMF)
-	s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(errors.New("it does not answer NG Setup")) })
+	tais := g.supportedTAIs()
+	// Silence may be a refusal: free5GC's AMF cannot encode its NG Setup Failure.
+	s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(s.advise("it does not answer NG Setup", tais)) })
 	defer s.unanswered.Stop()
 
 	gnb := g.config.Load().GNB
-	s.coverage.accepted = g.supportedTAIs()
+	s.coverage.accepted = tais
 	s.peer.sendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{TAIs: s.coverage.accepted, Slices: gnb.Slices}})
 
 	err = g.serve(s.peer, s.handle)
@@ -133,8 +134,13 @@ func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
 	s.peer.log.Info().Str("name", plain.Text(m.Name)).Msg("the AMF is up")
 }
 
-// explain says what the AMF refused, and what to compare with its configuration.
+// explain says what the AMF refused, and why it may have.
 func (s *ngSession) explain(procedure string, cause ngap.Cause, tais []pws.TAI) error {
+	return s.advise(fmt.Sprintf("it refused %s with the cause %s", procedure, cause), tais)
+}
+
+// advise adds to a problem what to compare with the AMF's configuration.
+func (s *ngSession) advise(problem string, tais []pws.TAI) error {
 	gnb := s.gateway.config.Load().GNB
 	var supported []string
 	for _, slice := range gnb.Slices {
@@ -144,6 +150,6 @@ func (s *ngSession) explain(procedure string, cause ngap.Cause, tais []pws.TAI) 
 			supported = append(supported, text+" without SD")
 		}
 	}
-	return fmt.Errorf("it refused %s with the cause %s: check that it knows one of our TAIs %v and one of our slices (%s)",
-		procedure, cause, tais[:min(len(tais), 16)], strings.Join(supported, ", "))
+	return fmt.Errorf("%s: check that it knows one of our TAIs %v and one of our slices (%s)",
+		problem, tais[:min(len(tais), 16)], strings.Join(supported, ", "))
 }
