@@ -3,10 +3,17 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 # The race detector needs a C compiler.
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 
-.PHONY: build demo test test-sctp fuzz soak lint clean
+# Records the commit whatever GOFLAGS says, if this is a git checkout.
+BUILDVCS = $(shell test -e .git && git rev-parse HEAD >/dev/null && echo true || echo false)
+
+.PHONY: build dist demo test test-sctp fuzz soak lint clean
 
 build:
-	CGO_ENABLED=0 go build -o bin/cu-pwsgw ./cmd/cu-pwsgw
+	CGO_ENABLED=0 go build -buildvcs=$(BUILDVCS) -o bin/cu-pwsgw ./cmd/cu-pwsgw
+
+dist:
+	rm -rf dist
+	scripts/dist
 
 demo: build
 	bin/cu-pwsgw demo

@@ -1,0 +1,80 @@
+// Package packaging tests the Debian package without installing it.
+package packaging
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
+)
+
+func TestUnpackedPackageWorks(t *testing.T) {
+	dpkgDeb := testenv.Tool(t, "dpkg-deb", "dpkg")
+	analyze := testenv.Tool(t, "systemd-analyze", "systemd")
+	top, err := filepath.Abs("../..")
+	if err != nil {
+		t.Fatal(err)
+	}
+	out, root := t.TempDir(), t.TempDir()
+	t.Setenv("VERSION", "1.2.3")
+	t.Setenv("DEB_COMPRESSION", "none")
+	run(t, filepath.Join(top, "scripts/dist"), out, runtime.GOARCH)
+	run(t, dpkgDeb, "--raw-extract", filepath.Join(out, "cu-pwsgw_1.2.3_"+runtime.GOARCH+".deb"), root)
+
+	for _, want := range []struct{ file, text string }{
+		{"DEBIAN/conffiles", "/etc/cu-pwsgw/config.yaml\n"},
+		{"etc/cu-pwsgw/config.yaml", "\ntransport: sctp\n"},
+		{"etc/cu-pwsgw/config.yaml", "path: /var/lib/cu-pwsgw/state.db\n"},
+		{"usr/share/bash-completion/completions/cu-pwsgw", "__start_cu-pwsgw"},
+		{"usr/share/zsh/vendor-completions/_cu-pwsgw", "#compdef cu-pwsgw"},
+		{"usr/share/fish/vendor_completions.d/cu-pwsgw.fish", "complete -c cu-pwsgw"},
+		{"usr/share/doc/cu-pwsgw/docs/install.md", "systemctl"},
+	} {
+		if got, err := os.ReadFile(filepath.Join(root, want.file)); !strings.Contains(string(got), want.text) {
+			t.Errorf("%s lacks %q (read error: %v)", want.file, want.text, err)
+		}
+	}
+
+	// The unit needs these of the system around it.
+	write(t, filepath.Join(root, "bin/kill"), "#!/bin/sh\n", 0o700)
+	write(t, filepath.Join(root, "usr/lib/systemd/system/sysinit.target"), "[Unit]\nDefaultDependencies=no\n", 0o600)
+	// A misspelt setting is only a warning, so any word about the unit fails.
+	if got := run(t, analyze, "verify", "--man=no", "--root", root, "cu-pwsgw.service"); strings.Contains(got, "cu-pwsgw.service") {
+		t.Errorf("systemd-analyze verify:\n%s", got)
+	}
+
+	binary := filepath.Join(root, "usr/bin/cu-pwsgw")
+	run(t, binary, "demo")
+	run(t, binary, "check", "--config", filepath.Join(root, "etc/cu-pwsgw/config.yaml"))
+	version := run(t, binary, "version")
+	// Go records the commit of a clone, but not that of a linked worktree.
+	if git, err := os.Stat(filepath.Join(top, ".git")); err == nil && git.IsDir() && strings.Contains(version, "not recorded") {
+		t.Errorf("the version names no commit: %s", version)
+	}
+}
+
+// run returns the output of a command that must succeed in an empty directory.
+func run(t *testing.T, name string, args ...string) string {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), name, args...)
+	cmd.Dir = t.TempDir()
+	output, err := cmd.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", cmd, err, output)
+	}
+	return string(output)
+}
+
+func write(t *testing.T, path, text string, mode os.FileMode) {
+	t.Helper()
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(path, []byte(text), mode); err != nil {
+		t.Fatal(err)
+	}
+}
