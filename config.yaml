@@ -4,15 +4,15 @@
 
 mode: standalone              # or inline, in front of an existing CU
 
-# SCTP over UDP runs on any machine, without root. Real AMFs and DUs need
-# sctp, which is the default.
+# Real AMFs and DUs need sctp, which is the default. sctp-udp runs on any
+# machine, and serves the simulators.
 transport: sctp-udp
 
 gnb:
   plmn: "00101"               # MCC then MNC
   id: 411
   id_bits: 22                 # so cell identities are 0x66C000 to 0x66FFFF
-  slices: [{sst: 1}]          # the AMF must know one of them
+  slices: [{sst: 1}]          # as the AMF has them
 
 amfs:
   - address: 127.0.0.1:38412
