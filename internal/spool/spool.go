@@ -47,6 +47,16 @@ func (s *Spool[T]) Put(item T, size int) {
 	}
 }
 
+// Force queues a small item that steers the consumer, even if the spool is full.
+func (s *Spool[T]) Force(item T) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.closed {
+		s.items = append(s.items, item)
+		s.work.Signal()
+	}
+}
+
 func (s *Spool[T]) take() (items []T, dropped int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -5,19 +5,16 @@ package wireshark
 import (
 	"bytes"
 	"encoding/json"
-	"net"
+	"net/netip"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
-	"time"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/capture"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 // frame holds the values that tshark found in one PDU, by the name of the field.
@@ -29,7 +26,7 @@ func dissect(t *testing.T, protocol *ap.Protocol, pdus [][]byte, fields ...strin
 	t.Helper()
 	// A SIB has its coding scheme after its text, which tshark therefore shows
 	// only in a second pass.
-	args := []string{"-2", "-n", "-r", capture(t, protocol, pdus), "-T", "json"}
+	args := []string{"-2", "-n", "-r", pcap(t, protocol, pdus), "-T", "json"}
 	remarks := []string{"_ws.malformed", "_ws.expert.message"}
 	for _, field := range append(fields, remarks...) {
 		args = append(args, "-e", field)
@@ -60,35 +57,18 @@ func dissect(t *testing.T, protocol *ap.Protocol, pdus [][]byte, fields ...strin
 	return frames
 }
 
-// capture returns the path of a pcap file with each PDU in an SCTP packet of its own.
-func capture(t *testing.T, protocol *ap.Protocol, pdus [][]byte) string {
+// pcap returns the path of a capture with each PDU in a packet of its own.
+func pcap(t *testing.T, protocol *ap.Protocol, pdus [][]byte) string {
 	t.Helper()
-	var file bytes.Buffer
-	w := pcapgo.NewWriter(&file)
-	if err := w.WriteFileHeader(65535, layers.LinkTypeRaw); err != nil {
-		t.Fatal(err)
-	}
-	for i, pdu := range pdus {
-		packet := gopacket.NewSerializeBuffer()
-		err := gopacket.SerializeLayers(packet, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true},
-			&layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolSCTP, SrcIP: net.IP{127, 0, 0, 1}, DstIP: net.IP{127, 0, 0, 2}},
-			&layers.SCTP{SrcPort: 50000, DstPort: 50001, VerificationTag: 1},
-			&layers.SCTPData{
-				BeginFragment: true, EndFragment: true, TSN: uint32(i), StreamSequence: uint16(i),
-				PayloadProtocol: layers.SCTPPayloadProtocol(protocol.PPID),
-				SCTPChunk:       layers.SCTPChunk{Length: uint16(16 + len(pdu))}, Payload: pdu,
-			})
-		if err == nil {
-			n := len(packet.Bytes())
-			err = w.WritePacket(gopacket.CaptureInfo{Timestamp: time.Unix(int64(i), 0), CaptureLength: n, Length: n}, packet.Bytes())
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
 	path := filepath.Join(t.TempDir(), "pdus.pcap")
-	if err := os.WriteFile(path, file.Bytes(), 0o600); err != nil {
+	c, err := capture.Open(path, 1<<30, func(err error) { t.Error(err) })
+	if err != nil {
 		t.Fatal(err)
+	}
+	defer c.Close()
+	flow := c.Flow(netip.MustParseAddrPort("[::1]:50000"), netip.MustParseAddrPort("[::1]:50001"), protocol.PPID)
+	for _, pdu := range pdus {
+		flow.Add(transport.Message{Data: pdu})
 	}
 	return path
 }
