@@ -40,5 +40,8 @@ pws:
   restore: cbc                # or local: reload restarted cells from the store
   restart_on_setup: true      # ask the CBC to reload the cells of a DU that sets up
 
+admin:
+  listen: 127.0.0.1:9472      # the page, the API and metrics; absent: no server
+
 log:
   level: info                 # debug, info, warn or error

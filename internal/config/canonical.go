@@ -60,8 +60,10 @@ func valueOf(mapping *yaml.Node, name string) *yaml.Node {
 // canonicalize settles what the file can say in several ways. It moves the
 // entries of lists, so it comes after every check.
 func (c *Config) canonicalize(dir string) {
-	if !filepath.IsAbs(c.Store.Path) {
-		c.Store.Path = filepath.Join(dir, c.Store.Path)
+	for _, path := range []*string{&c.Store.Path, &c.Journal.Path, &c.Capture.Path, &c.Admin.TokenFile, &c.Admin.TLSCert, &c.Admin.TLSKey} {
+		if *path != "" && !filepath.IsAbs(*path) {
+			*path = filepath.Join(dir, *path)
+		}
 	}
 	c.PWS.MaxSegmentBytes = min(c.PWS.MaxSegmentBytes, sib.MaxSegmentBytes)
 	slices.SortFunc(c.AMFs, func(a, b AMF) int {

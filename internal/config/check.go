@@ -16,6 +16,8 @@ func (r *reader) check() {
 	r.checkTimers()
 	r.checkAddresses()
 	r.checkDUs()
+	r.checkAdmin()
+	r.checkCapture()
 	if r.checkGNB() {
 		r.checkCellsBeginWithGNB()
 	}

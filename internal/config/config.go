@@ -34,6 +34,9 @@ type Config struct {
 	Store   Store
 	PWS     PWS
 	Log     Log
+	Admin   Admin
+	Journal Journal
+	Capture Capture
 }
 
 // GNB is what the gateway says of itself in NG Setup.
@@ -107,6 +110,9 @@ func Default() Config {
 		Store: Store{Path: "state.db"},
 		PWS:   PWS{ResponseTimeout: 3 * time.Second, RestartOnSetup: true},
 		Log:   Log{Level: zerolog.InfoLevel},
+
+		Journal: Journal{MaxAge: 366 * 24 * time.Hour, MaxSize: 256 << 20},
+		Capture: Capture{MaxSize: 64 << 20},
 	}
 }
 

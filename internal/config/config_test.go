@@ -75,6 +75,8 @@ func at(port uint16, hosts ...string) transport.Address {
 
 func fullConfig() *Config {
 	return &Config{
+		Journal: Journal{MaxAge: 366 * 24 * time.Hour, MaxSize: 256 << 20},
+		Capture: Capture{MaxSize: 64 << 20},
 		Mode:    Standalone,
 		Network: transport.Network{Kind: transport.Kernel, Heartbeat: 2 * time.Second, PeerTimeout: time.Minute},
 		GNB: GNB{

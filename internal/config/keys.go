@@ -33,6 +33,9 @@ func schema() form[Config] {
 		field("store", optional, storeKeys(), func(c *Config) *Store { return &c.Store }),
 		field("pws", reloadable, pwsKeys(), func(c *Config) *PWS { return &c.PWS }),
 		field("log", optional, logKeys(), func(c *Config) *Log { return &c.Log }),
+		field("admin", optional, adminKeys(), func(c *Config) *Admin { return &c.Admin }),
+		field("journal", optional, journalKeys(), func(c *Config) *Journal { return &c.Journal }),
+		field("capture", optional, captureKeys(), func(c *Config) *Capture { return &c.Capture }),
 	)
 }
 

@@ -193,11 +193,15 @@ func duration(least time.Duration) form[time.Duration] {
 	return scalar(fmt.Sprintf("a duration from %v up", least), func(s string) (time.Duration, error) {
 		s = strings.Join(strings.Fields(fold(s)), "")
 		d, err := time.ParseDuration(s)
+		if days, ok := strings.CutSuffix(s, "d"); ok && madeOf(days, decimalDigits) && len(days) <= 5 {
+			d, err = time.ParseDuration(days + "h")
+			d *= 24
+		}
 		switch {
 		case madeOf(s, decimalDigits+".") && len(s) <= maxQuoted:
 			return 0, fmt.Errorf("has no unit; write %[1]ss for seconds or %[1]sms for milliseconds", s)
 		case err != nil:
-			return 0, errors.New("is not a duration; write a number and a unit (ms, s, m or h), as in 1.5s")
+			return 0, errors.New("is not a duration; write a number and a unit (ms, s, m, h or d), as in 1.5s")
 		case d < least:
 			return 0, errRange
 		}
@@ -219,14 +223,18 @@ func nodeName() form[string] {
 	}, quoted)
 }
 
-func filePath() form[string] {
-	return scalar("a file name, absolute or relative to the configuration file", func(s string) (string, error) {
+func filePath() form[string] { return pathOf("file") }
+
+func directory() form[string] { return pathOf("directory") }
+
+func pathOf(kind string) form[string] {
+	return scalar("a "+kind+" name, absolute or relative to the configuration file", func(s string) (string, error) {
 		switch {
 		case strings.ContainsFunc(s, unicode.IsControl):
 			return "", errors.New("has a control character")
 		case strings.HasPrefix(s, "~/"):
 			return "", errors.New("begins with ~, which only a shell expands")
-		case strings.HasSuffix(s, "/"):
+		case kind == "file" && strings.HasSuffix(s, "/"):
 			return "", errors.New("names a directory")
 		}
 		return filepath.Clean(s), nil
