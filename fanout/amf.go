@@ -96,20 +96,29 @@ func (a *AMF) Handle(pdu []byte) (taken bool, err error) {
 		return true, errClosed
 	}
 	j := &job{Outcome: Outcome{From: a.name, Arrived: arrived}, amf: a, notice: ap.InResponse(notice)}
-	switch m := m.(type) {
-	case nil:
+	switch {
+	case err != nil:
 		a.reply(ngap.Refusal(err))
-	case *ngap.WriteReplaceWarningRequest:
-		e.write(j, m)
-	case *ngap.PWSCancelRequest:
-		e.cancel(j, m)
-	default:
+	case !e.begin(j, m):
 		if h.Kind == ap.Initiating { // clause 10.4
 			a.reply(&ngap.ErrorIndication{Cause: ap.IncompatibleState, Diagnostics: h.Diagnostics()})
 		}
 		err = fmt.Errorf("an AMF does not send %T", m)
 	}
 	return true, err
+}
+
+// begin starts a job on a request, and reports whether m is one.
+func (e *Engine) begin(j *job, m ngap.Message) bool {
+	switch m := m.(type) {
+	case *ngap.WriteReplaceWarningRequest:
+		e.write(j, m)
+	case *ngap.PWSCancelRequest:
+		e.cancel(j, m)
+	default:
+		return false
+	}
+	return true
 }
 
 func (a *AMF) reply(m ngap.Message) {

@@ -61,14 +61,6 @@ const (
 	NoContent      Reason = "nothing_to_broadcast" // TS 38.413 8.9.1.4
 )
 
-// Cells counts the cells that were asked, and those that confirmed.
-func (o *Outcome) Cells() (asked, confirmed int) {
-	for _, r := range o.Results {
-		asked, confirmed = asked+len(r.Asked), confirmed+len(r.Confirmed)
-	}
-	return asked, confirmed
-}
-
 // Indication is what AMFs are told about cells.
 type Indication string
 

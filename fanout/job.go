@@ -16,9 +16,10 @@ type job struct {
 	plan  translate.Plan
 	open  int // what the outcome still waits for: waiters, and the dispatch itself
 
-	amf    *AMF // nil if the engine acts on its own
-	notice *ngap.Diagnostics
-	load   int
+	amf       *AMF // nil if the engine acts on its own
+	notice    *ngap.Diagnostics
+	load      int
+	concluded chan struct{} // nil unless Submit waits
 }
 
 // part is a job on one DU.
@@ -123,6 +124,9 @@ func (e *Engine) conclude(j *job) {
 	}
 	j.Took = time.Since(j.Arrived)
 	e.observe(&j.Outcome)
+	if j.concluded != nil {
+		close(j.concluded)
+	}
 }
 
 func (j *job) response() ngap.Message {

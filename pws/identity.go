@@ -33,12 +33,15 @@ func ParsePLMN(s string) (PLMN, error) {
 	return PLMN{d[1]<<4 | d[0], d[3]<<4 | d[2], d[5]<<4 | d[4]}, nil
 }
 
-func (p PLMN) String() string {
-	mnc := fmt.Sprintf("%x%x", p[2]&0xf, p[2]>>4)
+func (p PLMN) String() string { return string(p.appendText(nil)) }
+
+func (p PLMN) appendText(text []byte) []byte {
+	const digits = "0123456789abcdef"
+	text = append(text, digits[p[0]&0xf], digits[p[0]>>4], digits[p[1]&0xf], '-')
 	if first := p[1] >> 4; first != fillerDigit {
-		mnc = fmt.Sprintf("%x%s", first, mnc)
+		text = append(text, digits[first])
 	}
-	return fmt.Sprintf("%x%x%x-%s", p[0]&0xf, p[0]>>4, p[1]&0xf, mnc)
+	return append(text, digits[p[2]&0xf], digits[p[2]>>4])
 }
 
 // Cell is an NR CGI: the three octets of a PLMN above a 36-bit NR Cell
@@ -70,7 +73,10 @@ func (c Cell) PLMN() PLMN {
 // NCI returns the NR Cell Identity.
 func (c Cell) NCI() uint64 { return uint64(c) & MaxNCI }
 
-func (c Cell) String() string { return fmt.Sprintf("%s/%#x", c.PLMN(), c.NCI()) }
+func (c Cell) String() string {
+	var buffer [len("001-001/0xfffffffff")]byte
+	return string(strconv.AppendUint(append(c.PLMN().appendText(buffer[:0]), "/0x"...), c.NCI(), 16))
+}
 
 // TAC is a 24-bit Tracking Area Code.
 type TAC uint32

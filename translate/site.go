@@ -79,6 +79,14 @@ func (s *Site) Cells(du pws.DUID) []pws.Cell {
 	return nil
 }
 
+// Served returns the cells of a DU with their areas.
+func (s *Site) Served(du pws.DUID) []pws.ServedCell {
+	if d := s.dus[du]; d != nil {
+		return d.served
+	}
+	return nil
+}
+
 // Find returns a cell's areas and its DU.
 func (s *Site) Find(cell pws.Cell) (served pws.ServedCell, du pws.DUID, ok bool) {
 	p, ok := s.cells[cell]

@@ -12,6 +12,7 @@ type Error struct {
 	Cause       Cause
 	Diagnostics *Diagnostics // nil if not even the header could be read
 	Silent      bool         // the sender is told nothing
+	Harmless    bool         // the procedure is unknown, and its sender lets it be ignored
 
 	text string
 }
@@ -68,6 +69,7 @@ func (c *Container) refuse(cause Cause, why string) *Error {
 func (c *Container) unknownProcedure() *Error {
 	refusal := c.refuse(AbstractSyntaxReject, "not supported")
 	refusal.Silent = c.header.Criticality == Ignore || c.header.Procedure == c.protocol.errorIndication
+	refusal.Harmless = c.header.Criticality == Ignore
 	if c.header.Criticality == Notify {
 		refusal.Cause = AbstractSyntaxNotify
 	}

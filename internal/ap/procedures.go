@@ -1,6 +1,9 @@
 package ap
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // The procedure codes of NGAP (TS 38.413 9.4.7).
 const (
@@ -38,12 +41,18 @@ type Protocol struct {
 	causes          []causeGroup
 	errorIndication uint8
 	pws, ue         []uint8
+	names           map[uint8]string
 }
 
 // The two protocols. They are never modified.
 var (
 	NGAP = &Protocol{
 		Name: "NGAP", PPID: 60, kindBits: 3, causes: ngapCauses, errorIndication: NGErrorIndication,
+		names: map[uint8]string{
+			NGAMFConfigurationUpdate: "amf_configuration_update", NGErrorIndication: "error_indication", NGReset: "reset",
+			NGSetup: "setup", NGRANConfigurationUpdate: "ran_configuration_update", NGWriteReplaceWarning: "write_replace_warning",
+			NGPWSCancel: "pws_cancel", NGPWSRestart: "pws_restart", NGPWSFailure: "pws_failure",
+		},
 		pws: []uint8{NGWriteReplaceWarning, NGPWSCancel, NGPWSRestart, NGPWSFailure},
 		ue: []uint8{
 			2, 3, 4, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 24, 25, 26, 27, 28, 29, 30, 36, 37, 38, 39,
@@ -52,10 +61,23 @@ var (
 	}
 	F1AP = &Protocol{
 		Name: "F1AP", PPID: 62, kindBits: 2, transactions: true, causes: f1apCauses, errorIndication: F1ErrorIndication,
+		names: map[uint8]string{
+			F1Reset: "reset", F1Setup: "setup", F1ErrorIndication: "error_indication", F1Removal: "removal",
+			F1DUConfigurationUpdate: "du_configuration_update", F1WriteReplaceWarning: "write_replace_warning",
+			F1PWSCancel: "pws_cancel", F1PWSRestart: "pws_restart", F1PWSFailure: "pws_failure",
+		},
 		pws: []uint8{F1WriteReplaceWarning, F1PWSCancel, F1PWSRestart, F1PWSFailure},
 		ue:  []uint8{5, 6, 7, 8, 10, 11, 12, 13, 15, 17, 18, 19, 25, 28, 29, 39, 40, 63},
 	}
 )
+
+// ProcedureName returns one of a few names. All UE signalling and paging is "ue".
+func (p *Protocol) ProcedureName(procedure uint8) string {
+	if p.IsUE(procedure) {
+		return "ue"
+	}
+	return cmp.Or(p.names[procedure], "other")
+}
 
 // IsPWS reports whether a procedure is one of the four of PWS.
 func (p *Protocol) IsPWS(procedure uint8) bool { return slices.Contains(p.pws, procedure) }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/time/rate"
 
@@ -35,6 +36,13 @@ type duSide struct {
 	attached atomic.Pointer[fanout.DU] // nil until F1 Setup has succeeded
 	id       pws.DUID
 	cells    []pws.ServedCell
+}
+
+// duState is the association on which a DU last set up.
+type duState struct {
+	peer  *peer
+	name  string
+	since time.Time
 }
 
 func (g *Gateway) newDUSide(p *peer) *duSide {
@@ -86,10 +94,10 @@ func (d *duSide) attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
 	d.id, d.cells = m.DU, translate.Announced(m)
 	// Two associations of one DU must agree with the engine on which is the later.
 	var earlier *peer
-	var used int
+	used, name := 0, plain.Text(m.Name)
 	du, err := g.engine.AttachDU(fanout.DULink{DU: pws.DU{ID: d.id, Cells: d.cells}, Send: d.peer.Send, Accept: func(cells []pws.Cell) {
 		g.mu.Lock()
-		earlier, g.dus[d.id] = g.dus[d.id], d.peer
+		earlier, g.dus[d.id] = g.dus[d.id].peer, duState{d.peer, name, time.Now().UTC()}
 		g.mu.Unlock()
 		used = len(cells)
 		accept(cells)
@@ -101,7 +109,7 @@ func (d *duSide) attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
 	if earlier != nil && earlier != d.peer {
 		g.running.Go(func() { earlier.Abort(errors.New("it has set up on another association")) })
 	}
-	d.peer.limited.Info().Uint64("id", uint64(d.id)).Str("name", plain.Text(m.Name)).Int("cells", used).Msg("the DU is up")
+	d.peer.limited.Info().Uint64("id", uint64(d.id)).Str("name", name).Int("cells", used).Msg("the DU is up")
 	return nil
 }
 
@@ -125,7 +133,7 @@ func (d *duSide) detach() bool {
 	g := d.gateway
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.dus[d.id] == d.peer {
+	if g.dus[d.id].peer == d.peer {
 		delete(g.dus, d.id)
 	}
 	return true

@@ -4,14 +4,26 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/capture"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/store"
 )
 
-// observe is called with the engine's lock held.
+// observe is called with the engine's lock held. Nothing that it calls waits.
 func (g *Gateway) observe(event fanout.Event) {
 	switch e := event.(type) {
 	case *fanout.Outcome:
-		g.logOutcome(e)
+		totals := report.TotalsOf(e)
+		g.journal.Outcome(e)
+		g.metrics.Outcome(e, totals)
+		g.logOutcome(e, totals)
 	case fanout.CellsIndicated:
+		g.journal.Indication(e)
+		g.metrics.Indication(e.Indication)
 		level := zerolog.InfoLevel
 		if e.Indication == fanout.Failure {
 			level = zerolog.WarnLevel
@@ -23,26 +35,25 @@ func (g *Gateway) observe(event fanout.Event) {
 	case fanout.Notice:
 		g.notices.Warn().Msg(e.Text)
 	case fanout.StoreHealth:
-		if e.Err != nil {
-			g.log.Error().Err(e.Err).Msg("health is degraded: warnings still go out, but a restart would forget them")
+		g.logHealth("store", "a restart would forget them")(e.Err)
+	}
+}
+
+// logHealth returns the function that logs the failure of a file, or its recovery.
+func (g *Gateway) logHealth(part, consequence string) func(error) {
+	return func(err error) {
+		if err != nil {
+			g.notices.Error().Err(err).Msg("health is degraded: warnings still go out, but " + consequence)
 		} else {
-			g.log.Info().Msg("the store works again, and is up to date")
+			g.notices.Info().Msg("the " + part + " works again")
 		}
 	}
 }
 
 // logOutcome writes the one line of a request.
-func (g *Gateway) logOutcome(o *fanout.Outcome) {
-	asked, confirmed := o.Cells()
-	missed := map[fanout.Reason]int{}
-	for _, r := range o.Results {
-		// A cell that a cancel's answer leaves out had nothing to stop.
-		if n := len(r.Asked) - len(r.Confirmed); n > 0 && (o.Warning != nil || r.Reason != fanout.NotListed) {
-			missed[r.Reason] += n
-		}
-	}
+func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
 	level := zerolog.InfoLevel
-	if len(missed) > 0 {
+	if !report.Complete(o) {
 		level = zerolog.WarnLevel
 	} else if o.Action == fanout.Replace {
 		level = zerolog.DebugLevel
@@ -54,9 +65,57 @@ func (g *Gateway) logOutcome(o *fanout.Outcome) {
 		line.Uint64("id", uint64(o.Results[0].DU))
 	}
 	line.Uint16("identifier", o.ID.Identifier).Uint16("serial", o.ID.Serial).
-		Int("cells_asked", asked).Int("cells_confirmed", confirmed)
-	for reason, n := range missed {
+		Int("cells_asked", totals.Asked).Int("cells_confirmed", totals.Confirmed)
+	for reason, n := range totals.Missed {
 		line.Int("cells_"+string(reason), n)
 	}
-	line.Float64("took_ms", float64(o.Took.Microseconds())/1000).Msg("warning outcome")
+	line.Float64("took_ms", totals.TookMS).Msg("warning outcome")
+}
+
+// handleAMF offers a PDU to the engine, and journals a request that it rejects.
+func (g *Gateway) handleAMF(amf *fanout.AMF, from *amfState, p *peer, pdu []byte) (taken bool) {
+	if amf == nil {
+		return false
+	}
+	taken, err := amf.Handle(pdu)
+	if err != nil {
+		p.complain(err)
+		if h, _ := ap.NGAP.Peek(pdu); ap.NGAP.IsPWS(h.Procedure) && g.rejections.Allow() {
+			g.journal.Rejection(from.Address, err)
+		}
+	}
+	return taken
+}
+
+// tap returns what counts and captures one direction of an association.
+func (g *Gateway) tap(p *peer, direction string, flow *capture.Flow) func(transport.Message) {
+	count, cfg := g.metrics.Messages(p.protocol, direction), g.config.Load()
+	everything := cfg.Mode == config.Standalone || cfg.Capture.Everything
+	return func(m transport.Message) {
+		if count(m.Data); flow != nil && (everything || p.impersonal(m.Data)) {
+			flow.Add(m)
+		}
+	}
+}
+
+// impersonal reports whether a PDU is of PWS or of a set-up, and so says nothing
+// of subscribers. A gNB-DU Configuration Update is left out, since it may list UEs.
+func (p *peer) impersonal(pdu []byte) bool {
+	h, ok := p.protocol.Peek(pdu)
+	setup := p.protocol == ap.NGAP && namesNode(h) || p.protocol == ap.F1AP && h.Procedure == ap.F1Setup
+	return ok && (setup || p.protocol.IsPWS(h.Procedure) || p.isErrorAboutPWS(h, pdu))
+}
+
+// countingStore counts the writes that fail.
+type countingStore struct {
+	*store.Store
+	failed func()
+}
+
+func (s countingStore) Save(change pws.Snapshot) error {
+	err := s.Store.Save(change)
+	if err != nil {
+		s.failed()
+	}
+	return err
 }

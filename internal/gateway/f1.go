@@ -24,7 +24,7 @@ func (g *Gateway) serveDU(n *newcomer) {
 
 func (s f1Session) handle(message transport.Message) {
 	p, pdu := s.peer, message.Data
-	if s.handlePWS(pdu) || p.dropUE(pdu) {
+	if s.handlePWS(pdu) || p.aboutUE(pdu) {
 		return
 	}
 	m, _, err := f1ap.Decode(pdu)

@@ -7,6 +7,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,10 +16,15 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+	"golang.org/x/time/rate"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/capture"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/logging"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/metrics"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/store"
@@ -41,6 +47,12 @@ type Gateway struct {
 	config  atomic.Pointer[config.Config]
 	store   *store.Store
 	engine  *fanout.Engine
+	started time.Time
+
+	metrics    *metrics.Metrics
+	journal    *journal.Journal
+	rejections *rate.Limiter    // keeps faulty requests from crowding the journal
+	capture    *capture.Capture // nil unless configured
 
 	configuring sync.Mutex // held while the engine is configured
 	plmn        pws.PLMN   // of the configured cells
@@ -53,7 +65,9 @@ type Gateway struct {
 
 	mu        sync.Mutex
 	peers     map[*peer]struct{}
-	dus       map[pws.DUID]*peer
+	node      pws.GNB     // inline: as last accepted
+	amfs      []*amfState // as in the configuration
+	dus       map[pws.DUID]duState
 	sessions  map[*ngSession]struct{} // that have set up
 	tais      []pws.TAI               // what AMFs are to be told
 	knownTAIs []pws.TAI               // of the engine's cells
@@ -64,10 +78,17 @@ type Gateway struct {
 func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
 	g := &Gateway{
 		log: log, limited: logging.Limited(log, faultLines), notices: logging.Limited(log, noticeLines),
-		peers: map[*peer]struct{}{}, dus: map[pws.DUID]*peer{}, sessions: map[*ngSession]struct{}{},
+		peers: map[*peer]struct{}{}, dus: map[pws.DUID]duState{}, sessions: map[*ngSession]struct{}{},
 	}
 	g.config.Store(cfg)
-	g.plmn = cfg.GNB.PLMN
+	g.plmn, g.started, g.rejections = cfg.GNB.PLMN, time.Now().UTC(), rate.NewLimiter(1, faultLines)
+	if cfg.Mode == config.Standalone {
+		g.node = cfg.GNB.GNB
+	}
+	for _, amf := range cfg.AMFs {
+		g.amfs = append(g.amfs, &amfState{AMF: report.AMF{Address: amf.Address.String(), Since: g.started}})
+	}
+	g.metrics = metrics.New(g.Status)
 	g.stopping, g.stop = context.WithCancel(context.Background())
 	if err := g.open(cfg); err != nil {
 		g.Close()
@@ -84,13 +105,13 @@ func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
 	if cfg.Mode == config.Inline {
 		g.running.Go(func() { g.accept(g.f1, g.relayDU) })
 		for i, amf := range cfg.AMFs {
-			g.running.Go(func() { g.accept(g.ng[i], func(n *newcomer) { g.relayAMF(n, amf) }) })
+			g.running.Go(func() { g.accept(g.ng[i], func(n *newcomer) { g.relayAMF(n, amf, g.amfs[i]) }) })
 		}
 		return g, nil
 	}
 	g.running.Go(func() { g.accept(g.f1, g.serveDU) })
-	for _, amf := range cfg.AMFs {
-		g.running.Go(func() { g.keepAMF(amf) })
+	for i, amf := range cfg.AMFs {
+		g.running.Go(func() { g.keepAMF(amf, g.amfs[i]) })
 	}
 	return g, nil
 }
@@ -112,8 +133,16 @@ func (g *Gateway) open(cfg *config.Config) (err error) {
 		}
 		g.ng = append(g.ng, listener)
 	}
+	if cfg.Capture.Path != "" {
+		if g.capture, err = capture.Open(cfg.Capture.Path, cfg.Capture.MaxSize, g.logHealth("capture", "are not captured")); err != nil {
+			return fmt.Errorf("capture.path: %w", err)
+		}
+	}
+	g.journal = journal.Open(journal.Options{
+		Path: cmp.Or(cfg.Journal.Path, cfg.Store.Path+".journal"), MaxAge: cfg.Journal.MaxAge, MaxSize: cfg.Journal.MaxSize,
+	}, g.logHealth("journal", "are not journalled"))
 	g.setKnownTAIs(nil)
-	g.engine, err = fanout.New(fanout.Config{Settings: g.settings(), Store: g.store, Observe: g.observe})
+	g.engine, err = fanout.New(fanout.Config{Settings: g.settings(), Store: countingStore{g.store, g.metrics.StoreErrors.Inc}, Observe: g.observe})
 	return err
 }
 
@@ -122,9 +151,6 @@ func (g *Gateway) F1Address() transport.Address { return transport.AddressOf(g.f
 
 // NGAddress returns where the CU reaches the ith AMF, in inline mode.
 func (g *Gateway) NGAddress(i int) transport.Address { return transport.AddressOf(g.ng[i]) }
-
-// StoreHealth says why state is not reaching the disk, or returns nil.
-func (g *Gateway) StoreHealth() error { return g.engine.StoreHealth() }
 
 // Close answers what is open, saves the state, and ends every association
 // gracefully. Broadcasts go on.
@@ -151,6 +177,12 @@ func (g *Gateway) Close() {
 	})
 	g.running.Wait()
 	impatience.Stop()
+	if g.capture != nil {
+		g.capture.Close()
+	}
+	if g.journal != nil {
+		g.journal.Close()
+	}
 	g.closeStore()
 }
 

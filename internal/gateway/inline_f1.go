@@ -21,7 +21,7 @@ const maxProposals = 256
 
 func (g *Gateway) relayDU(n *newcomer) {
 	f1 := g.config.Load().F1
-	if joined := g.join(n, ap.F1AP, roleDU, roleCU, f1.CU, f1.Bind); joined != nil {
+	if joined, err := g.join(n, ap.F1AP, roleDU, roleCU, f1.CU, f1.Bind); err == nil {
 		p := &f1Pair{joined, g.newDUSide(joined.near), map[proposal]f1ap.Message{}}
 		g.relay(joined, p.fromDU, p.fromCU, p.du.end)
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -13,26 +14,27 @@ import (
 type ngPair struct {
 	*pair
 	gateway *Gateway
-	address transport.Address
+	state   *amfState
 
 	// Both are written with mu held, and amf only by the AMF's reader.
 	amf      *fanout.AMF
 	proposed map[uint8]pws.GNB // by procedure, until the AMF has answered
 }
 
-func (g *Gateway) relayAMF(n *newcomer, amf config.AMF) {
+func (g *Gateway) relayAMF(n *newcomer, amf config.AMF, state *amfState) {
 	if !allowed(amf.From, n.conn.Remote().Addr()) {
 		g.limited.Warn().Stringer(roleCU, n.conn.Remote()).Msg("a CU is refused: its address is outside the AMF's from list")
 		n.conn.Close()
 		return
 	}
-	joined := g.join(n, ap.NGAP, roleCU, roleAMF, amf.Address, amf.Bind)
-	if joined == nil {
+	joined, err := g.join(n, ap.NGAP, roleCU, roleAMF, amf.Address, amf.Bind)
+	if err != nil {
+		g.amfDown(state, false, err)
 		return
 	}
-	p := &ngPair{pair: joined, gateway: g, address: amf.Address, proposed: map[uint8]pws.GNB{}}
+	p := &ngPair{pair: joined, gateway: g, state: state, proposed: map[uint8]pws.GNB{}}
 	g.relay(joined, p.fromCU, p.fromAMF, func(why error) {
-		if p.amf != nil {
+		if g.amfDown(state, p.amf != nil, why); p.amf != nil {
 			p.amf.Detach()
 			g.logEnd(p.far, why, "the AMF is lost")
 		}
@@ -71,25 +73,22 @@ func (p *ngPair) propose(h ap.Header, pdu []byte) {
 }
 
 func (p *ngPair) fromAMF(message transport.Message) {
-	if p.amf != nil {
-		if taken, err := p.amf.Handle(message.Data); taken {
-			p.far.complain(err)
-			return
-		}
+	if p.gateway.handleAMF(p.amf, p.state, p.far, message.Data) {
+		return
 	}
 	switch h, ok := ap.NGAP.Peek(message.Data); {
 	case !ok:
 	case p.far.endsHere(h, message.Data):
 		return
 	case h.Kind != ap.Initiating && namesNode(h):
-		p.locked(func() { p.conclude(h) })
+		p.locked(func() { p.conclude(h, message.Data) })
 	}
 	p.near.pass(message)
 }
 
 // conclude believes what the CU proposed, if the AMF has accepted it. An NG Setup
 // that could not be read still brings warnings, but no indications.
-func (p *ngPair) conclude(h ap.Header) {
+func (p *ngPair) conclude(h ap.Header, pdu []byte) {
 	node, named := p.proposed[h.Procedure]
 	delete(p.proposed, h.Procedure)
 	if h.Kind != ap.Successful {
@@ -101,8 +100,13 @@ func (p *ngPair) conclude(h ap.Header) {
 	}
 	switch {
 	case p.amf == nil && h.Procedure == ap.NGSetup:
-		p.amf = p.gateway.engine.AttachAMF(fanout.AMFLink{Name: p.address.String(), Node: node, Send: p.far.Send})
-		p.far.log.Info().Stringer("gnb", node).Msg("the AMF is up")
+		p.amf = p.gateway.engine.AttachAMF(fanout.AMFLink{Name: p.state.Address, Node: node, Send: p.far.Send})
+		name := ""
+		if m, _, err := ngap.Decode(pdu); err == nil {
+			name = plain.Text(m.(*ngap.NGSetupResponse).Name)
+		}
+		p.gateway.amfUp(p.state, name, node)
+		p.far.log.Info().Str("name", name).Stringer("gnb", node).Msg("the AMF is up")
 	case p.amf != nil && named:
 		p.amf.SetNode(node)
 	}

@@ -26,7 +26,7 @@ const (
 type ngSession struct {
 	gateway *Gateway
 	peer    *peer
-	address transport.Address
+	state   *amfState
 
 	// The reader's own.
 	amf        *fanout.AMF // nil until NG Setup has succeeded
@@ -38,11 +38,12 @@ type ngSession struct {
 }
 
 // keepAMF holds an association with an AMF for as long as the gateway runs.
-func (g *Gateway) keepAMF(amf config.AMF) {
+func (g *Gateway) keepAMF(amf config.AMF, state *amfState) {
 	backoff, lastFailure := firstBackoff, ""
 	for {
-		s := &ngSession{gateway: g, address: amf.Address}
-		err := s.run(amf.Bind)
+		s := &ngSession{gateway: g, state: state}
+		err := s.run(amf)
+		g.amfDown(state, s.amf != nil, err)
 		switch {
 		case s.amf != nil:
 			g.logEnd(s.peer, err, "the AMF is lost")
@@ -59,9 +60,9 @@ func (g *Gateway) keepAMF(amf config.AMF) {
 }
 
 // run is the life of one association. It returns why that ended.
-func (s *ngSession) run(bind []string) error {
+func (s *ngSession) run(amf config.AMF) error {
 	g := s.gateway
-	conn, err := g.dial(s.address, transport.DialOptions{Bind: bind})
+	conn, err := g.dial(amf.Address, transport.DialOptions{Bind: amf.Bind})
 	if err != nil {
 		return err
 	}
@@ -87,13 +88,7 @@ func (s *ngSession) run(bind []string) error {
 
 func (s *ngSession) handle(message transport.Message) {
 	p, pdu := s.peer, message.Data
-	if s.amf != nil {
-		if taken, err := s.amf.Handle(pdu); taken {
-			p.complain(err)
-			return
-		}
-	}
-	if p.dropUE(pdu) {
+	if s.gateway.handleAMF(s.amf, s.state, p, pdu) || p.aboutUE(pdu) {
 		return
 	}
 	m, _, err := ngap.Decode(pdu)
@@ -130,8 +125,10 @@ func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
 	g := s.gateway
 	s.unanswered.Stop()
 	s.startCovering()
-	s.amf = g.engine.AttachAMF(fanout.AMFLink{Name: s.address.String(), Node: g.config.Load().GNB.GNB, Send: s.peer.Send})
-	s.peer.log.Info().Str("name", plain.Text(m.Name)).Msg("the AMF is up")
+	name, node := plain.Text(m.Name), g.config.Load().GNB.GNB
+	s.amf = g.engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: node, Send: s.peer.Send})
+	g.amfUp(s.state, name, node)
+	s.peer.log.Info().Str("name", name).Msg("the AMF is up")
 }
 
 // explain says what the AMF refused, and why it may have.

@@ -23,7 +23,7 @@ type pair struct {
 
 // join dials the far side. If that fails it closes the near side, whose own
 // retry does the rest.
-func (g *Gateway) join(n *newcomer, protocol *ap.Protocol, nearRole, farRole string, to transport.Address, bind []string) *pair {
+func (g *Gateway) join(n *newcomer, protocol *ap.Protocol, nearRole, farRole string, to transport.Address, bind []string) (*pair, error) {
 	streams, _ := n.conn.Streams()
 	conn, err := g.dial(to, transport.DialOptions{Bind: bind, Streams: streams})
 	if err != nil {
@@ -31,9 +31,9 @@ func (g *Gateway) join(n *newcomer, protocol *ap.Protocol, nearRole, farRole str
 		if g.stopping.Err() == nil {
 			g.limited.Warn().Stringer(nearRole, n.conn.Remote()).Err(err).Msg("the far side cannot be reached, so the association is closed")
 		}
-		return nil
+		return nil, err
 	}
-	return &pair{near: g.adopt(n.conn, protocol, nearRole), far: g.adopt(conn, protocol, farRole), newcomer: n}
+	return &pair{near: g.adopt(n.conn, protocol, nearRole), far: g.adopt(conn, protocol, farRole), newcomer: n}, nil
 }
 
 // relay runs both readers. As soon as either side ends, end is called with mu
@@ -85,7 +85,7 @@ func (p *peer) pass(m transport.Message) { p.Relay(p.fit(m)) }
 // with some PWS of its own, which is not answered.
 func (p *peer) endsHere(h ap.Header, pdu []byte) bool {
 	if !p.protocol.IsPWS(h.Procedure) {
-		return p.protocol.IsErrorIndication(h.Procedure) && p.protocol.Concerns(p.diagnosticsIn(pdu))
+		return p.isErrorAboutPWS(h, pdu)
 	}
 	if p.role == roleCU {
 		p.limited.Warn().Uint8("procedure", h.Procedure).Msg("a PWS message of the CU is dropped: switch its own PWS off")
@@ -93,6 +93,10 @@ func (p *peer) endsHere(h ap.Header, pdu []byte) bool {
 		p.outOfPlace(pdu)
 	}
 	return true
+}
+
+func (p *peer) isErrorAboutPWS(h ap.Header, pdu []byte) bool {
+	return p.protocol.IsErrorIndication(h.Procedure) && p.protocol.Concerns(p.diagnosticsIn(pdu))
 }
 
 // diagnosticsIn returns what an Error Indication is about, if it can be read.

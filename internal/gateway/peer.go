@@ -3,16 +3,19 @@ package gateway
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"net/netip"
 	"slices"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/capture"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/link"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/logging"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
@@ -45,17 +48,22 @@ type peer struct {
 	streams  int // towards it
 	log      zerolog.Logger
 	limited  zerolog.Logger
-	dropped  int // UE messages; the reader's own
+	faults   prometheus.Counter
 }
 
 // adopt makes a peer of an association. Follow it with serve.
 func (g *Gateway) adopt(conn transport.Conn, protocol *ap.Protocol, role string) *peer {
-	p := &peer{protocol: protocol, role: role, remote: conn.Remote()}
+	p := &peer{protocol: protocol, role: role, remote: conn.Remote(), faults: g.metrics.Faults}
 	_, p.streams = conn.Streams()
 	options := link.Options{PPID: protocol.PPID, RelayBuffer: f1RelayBuffer}
 	if protocol == ap.NGAP {
 		options.RelayBuffer = ngRelayBuffer
 	}
+	var in, out *capture.Flow
+	if g.capture != nil {
+		in, out = g.capture.Flow(p.remote, conn.Local(), protocol.PPID), g.capture.Flow(conn.Local(), p.remote, protocol.PPID)
+	}
+	options.Received, options.Sent = g.tap(p, "received", in), g.tap(p, "sent", out)
 	p.Link = link.New(conn, options)
 	p.log = g.log.With().Stringer(role, p.remote).Logger()
 	p.limited = logging.Limited(p.log, faultLines)
@@ -109,13 +117,16 @@ func (g *Gateway) serve(p *peer, handle func(transport.Message)) error {
 // logEnd logs the end of an association, as trouble unless we are stopping.
 func (g *Gateway) logEnd(p *peer, why error, what string) {
 	if g.stopping.Err() == nil {
-		p.log.Warn().Err(why).Int("ue_messages_dropped", p.dropped).Msg(what)
+		p.log.Warn().Err(why).Msg(what)
 	}
 }
 
 // complain logs what was wrong with a message, if anything.
 func (p *peer) complain(err error) {
-	if err != nil {
+	if refusal, ok := errors.AsType[*ap.Error](err); ok && refusal.Harmless {
+		p.limited.Debug().Err(err).Msg("a message from the peer is ignored")
+	} else if err != nil {
+		p.faults.Inc()
 		p.limited.Warn().Err(err).Msg("a message from the peer shows a fault")
 	}
 }
@@ -152,13 +163,11 @@ func (p *peer) indicateError(cause ap.Cause, d *ap.Diagnostics) {
 	p.sendF1(m)
 }
 
-// dropUE counts and drops UE signalling and paging, and reports whether pdu was any.
-func (p *peer) dropUE(pdu []byte) bool {
+// aboutUE reports whether a PDU is UE signalling or paging, which standalone mode
+// counts like every message and then drops.
+func (p *peer) aboutUE(pdu []byte) bool {
 	h, ok := p.protocol.Peek(pdu)
-	if ok = ok && p.protocol.IsUE(h.Procedure); ok {
-		p.dropped++
-	}
-	return ok
+	return ok && p.protocol.IsUE(h.Procedure)
 }
 
 // outOfPlace deals with a message that does not fit the state of the
@@ -168,7 +177,7 @@ func (p *peer) outOfPlace(pdu []byte) {
 	if *d.Trigger == ap.Initiating {
 		p.indicateError(ap.IncompatibleState, d)
 	}
-	p.limited.Warn().Uint8("procedure", *d.Procedure).Msg("the peer sent a message that is out of place")
+	p.complain(fmt.Errorf("%s is out of place", d))
 }
 
 // allowed reports whether an address is in a "from" list. An empty one allows all.

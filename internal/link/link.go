@@ -29,8 +29,9 @@ type Options struct {
 	// RelayBuffer is how much relayed traffic may wait before Relay does.
 	RelayBuffer int
 
-	// Tap, if set, sees every message read or written. It must not block.
-	Tap func(m transport.Message, sent bool)
+	// Received and Sent, if set, see every message. Each is called by one
+	// goroutine, and must not wait.
+	Received, Sent func(transport.Message)
 }
 
 // Link is an association. Its owner calls Read until that fails, then Close.
@@ -61,8 +62,8 @@ func New(conn transport.Conn, options Options) *Link {
 func (l *Link) Read() (transport.Message, error) {
 	m, err := l.conn.Read()
 	switch {
-	case err == nil && l.options.Tap != nil:
-		l.options.Tap(m, false)
+	case err == nil && l.options.Received != nil:
+		l.options.Received(m)
 	case err != nil:
 		l.mu.Lock()
 		defer l.mu.Unlock()
@@ -169,8 +170,8 @@ func (l *Link) write() {
 		if !ok {
 			break
 		}
-		if l.options.Tap != nil {
-			l.options.Tap(m, true)
+		if l.options.Sent != nil {
+			l.options.Sent(m)
 		}
 		if err := l.conn.Write(m); errors.Is(err, transport.ErrTooLarge) {
 			l.Abort(errors.New(err.Error())) // unwrapped, or Read would seem able to go on

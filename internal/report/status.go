@@ -1,0 +1,122 @@
+package report
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// The values of Status.Health.
+const (
+	Healthy  = "ok"
+	Degraded = "degraded"
+)
+
+// Status is the gateway and its peers.
+type Status struct {
+	Health    string    `json:"health"` // of its own files
+	Ready     bool      `json:"ready"`
+	Problems  []Problem `json:"problems"`
+	Mode      string    `json:"mode"`
+	Transport string    `json:"transport"`
+	GNB       string    `json:"gnb,omitempty"`
+	Started   time.Time `json:"started"`
+	AMFs      []AMF     `json:"amfs"`
+	DUs       []DU      `json:"dus"`
+
+	Warnings    int `json:"warnings"`     // that are live
+	OwedCancels int `json:"owed_cancels"` // by warning and cell
+}
+
+// Problem is something that needs an operator. docs/operations.md lists the codes.
+type Problem struct {
+	Code string `json:"code"`
+	Text string `json:"text"`
+}
+
+// AMF is a configured AMF. Its name comes from outside.
+type AMF struct {
+	Address string    `json:"address"`
+	Name    string    `json:"name,omitempty"`
+	Up      bool      `json:"up"`
+	Since   time.Time `json:"since"`
+	Error   string    `json:"error,omitempty"`
+}
+
+// DU is one that is connected, configured or remembered. Its name comes from outside.
+type DU struct {
+	ID          pws.DUID  `json:"id"`
+	Name        string    `json:"name,omitempty"`
+	Address     string    `json:"address,omitempty"`
+	Up          bool      `json:"up"`
+	Since       time.Time `json:"since,omitzero"`
+	Configured  bool      `json:"configured"`
+	Differences []string  `json:"differences,omitempty"`
+	Cells       []Cell    `json:"cells"`
+}
+
+// Cell is a cell in use.
+type Cell struct {
+	Cell           string              `json:"cell"`
+	TAIs           []string            `json:"tais,omitempty"`
+	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
+	Failed         bool                `json:"failed,omitempty"`
+	State          pws.State           `json:"state"` // an owed cancel, else Failed, else the worst of its warnings, else Idle
+}
+
+// AddSite fills in the DUs and their cells, and the problems of all peers.
+func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
+	states := worstStates(live...)
+	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
+	var away, failed, owed int
+	for i, du := range dus {
+		s.DUs[i] = DU{ID: du.ID, Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID])}
+		if owed += len(states[du.ID][pws.CancelOwed]); du.Attached {
+			failed += len(du.Failed)
+		} else {
+			away++
+		}
+	}
+	for _, record := range live {
+		for _, cells := range worstStates(record) {
+			s.OwedCancels += len(cells[pws.CancelOwed])
+		}
+	}
+	down := 0
+	for _, amf := range s.AMFs {
+		if !amf.Up {
+			down++
+		}
+	}
+	s.note(down, "amf_down", "AMFs that are down: %d of %d", down, len(s.AMFs))
+	s.note(away, "du_down", "DUs that are down: %d of %d", away, len(dus))
+	s.note(1-len(dus), "du_down", "No DU is known")
+	s.note(failed, "cells_failed", "Cells that their DU reports as failed: %d", failed)
+	s.note(owed, "cancel_owed", "Cells that have not confirmed a cancel: %d", owed)
+}
+
+func (s *Status) note(count int, code, format string, args ...any) {
+	if count > 0 {
+		s.Problems = append(s.Problems, Problem{code, fmt.Sprintf(format, args...)})
+	}
+}
+
+func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell) []Cell {
+	cells := make([]Cell, len(du.Cells))
+	for i, served := range du.Cells {
+		c := Cell{served.Cell.String(), texts(served.TAIs), served.EmergencyAreas, sorted.Has(du.Failed, served.Cell), Idle}
+		for state, members := range states {
+			if sorted.Has(members, served.Cell) {
+				c.State = state
+			}
+		}
+		if c.Failed && c.State != pws.CancelOwed {
+			c.State = Failed
+		}
+		cells[i] = c
+	}
+	return cells
+}
