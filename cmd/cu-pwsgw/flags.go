@@ -64,7 +64,7 @@ func kindsHelp() string {
 
 // appendTo keeps an empty value as an entry, which is then refused. A list that
 // is left out means every cell, and an unset shell variable must not.
-func appendTo(list *[]string) func(string) error {
+func appendTo(list *alert.List) func(string) error {
 	return func(text string) error {
 		*list = append(*list, strings.Split(text, ",")...)
 		return nil

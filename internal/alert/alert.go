@@ -4,6 +4,7 @@ package alert
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -38,9 +39,30 @@ type Spec struct {
 
 // Area is one list, or with none every cell. A cell or a TAI may leave out its PLMN.
 type Area struct {
-	Cells          []string `json:"cells,omitzero"`
-	TAIs           []string `json:"tais,omitzero"`
-	EmergencyAreas []string `json:"emergency_areas,omitzero"`
+	Cells          List `json:"cells,omitzero"`
+	TAIs           List `json:"tais,omitzero"`
+	EmergencyAreas List `json:"emergency_areas,omitzero"`
+}
+
+// List is the entries of an area as they were typed.
+type List []string
+
+// UnmarshalJSON takes numbers as well as strings. It reads null as an empty
+// list, and not as an absent one.
+func (l *List) UnmarshalJSON(text []byte) error {
+	var entries []json.RawMessage
+	if err := json.Unmarshal(text, &entries); err != nil {
+		return err
+	}
+	*l = make(List, len(entries))
+	for i, entry := range entries {
+		if entry[0] != '"' {
+			(*l)[i] = string(entry)
+		} else if err := json.Unmarshal(entry, &(*l)[i]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // ID returns the warning's identifier and serial number. It takes the latter
@@ -125,7 +147,7 @@ func (s Spec) Request(id pws.WarningID, home pws.PLMN) (*ngap.WriteReplaceWarnin
 // Resolve returns the area for a gNB in a PLMN. An empty list is a mistake, and
 // never every cell.
 func (a Area) Resolve(home pws.PLMN) (area pws.Area, err error) {
-	lists := slices.DeleteFunc([][]string{a.Cells, a.TAIs, a.EmergencyAreas}, func(list []string) bool { return list == nil })
+	lists := slices.DeleteFunc([]List{a.Cells, a.TAIs, a.EmergencyAreas}, func(list List) bool { return list == nil })
 	switch {
 	case len(lists) == 0:
 		return pws.Area{All: true}, nil

@@ -28,10 +28,10 @@ func request(description string) (*ngap.WriteReplaceWarningRequest, error) {
 func TestDescriptionBecomesARequest(t *testing.T) {
 	for description, want := range map[string]string{
 		`{}`: "4380/0x5050 30×10 true {true [] [] []} This is a test of",
-		`{"kind": "Earthquake", "tais": ["2", " 310-410/0x10"]}`:               "4352/0x7050 30×10 true {false [] [001-01/2 310-410/16] []} 0x0180",
-		`{"kind": "etws-test", "text": "訓練", "count": 0, "cells": ["0x11"]}`:   "4355/0x4050 30×0 true {false [001-01/0x11] [] []} 0x0600 訓練",
-		`{"identifier": 4371, "serial": 0, "text": "x", "replace": true}`:      "4371/0x0000 30×10 false {true [] [] []} x",
-		`{"kind": "tsunami", "period": 0, "emergency_areas": ["7", "0xffff"]}`: "4353/0x7050 0×10 true {false [] [] [7 65535]} 0x0380",
+		`{"kind": "Earthquake", "tais": ["2", " 310-410/0x10"]}`:             "4352/0x7050 30×10 true {false [] [001-01/2 310-410/16] []} 0x0180",
+		`{"kind": "etws-test", "text": "訓練", "count": 0, "cells": ["0x11"]}`: "4355/0x4050 30×0 true {false [001-01/0x11] [] []} 0x0600 訓練",
+		`{"identifier": 4371, "serial": 0, "text": "x", "replace": true}`:    "4371/0x0000 30×10 false {true [] [] []} x",
+		`{"kind": "tsunami", "period": 0, "emergency_areas": [7, "0xffff"]}`: "4353/0x7050 0×10 true {false [] [] [7 65535]} 0x0380",
 	} {
 		m, err := request(description)
 		if err != nil {
@@ -61,6 +61,7 @@ func TestMistakeIsNamedAndWidensNoArea(t *testing.T) {
 		`{"count": 0, "replace": true}`:                 "would not be broadcast",
 		`{"period": 131072}`:                            "at most 131071",
 		`{"cells": []}`:                                 "list is empty",
+		`{"tais": null}`:                                "list is empty",
 		`{"cells": [""]}`:                               "is not a cell",
 		`{"tais": ["000010"]}`:                          "is not a TAI",
 		`{"emergency_areas": ["010"]}`:                  "leading zeros",

@@ -2,6 +2,7 @@
 package plain
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
@@ -12,11 +13,29 @@ import (
 func Text(s string) string {
 	var text strings.Builder
 	for _, r := range s {
-		if unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control) {
+		if acts(r) {
 			text.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
 		} else {
 			text.WriteRune(r)
 		}
 	}
 	return text.String()
+}
+
+// JSON escapes those characters that JSON lets stand in a string and that Text
+// would not.
+func JSON(s string) string {
+	var text strings.Builder
+	for _, r := range s {
+		if r > ' ' && acts(r) {
+			fmt.Fprintf(&text, `\u%04x`, r)
+		} else {
+			text.WriteRune(r)
+		}
+	}
+	return text.String()
+}
+
+func acts(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
 }

@@ -18,3 +18,9 @@ func TestTextCannotActOnATerminal(t *testing.T) {
 		}
 	}
 }
+
+func TestJSONCannotEither(t *testing.T) {
+	if got := plain.JSON("{\n \"地\u009b\x7f\u202e\"}"); got != "{\n \"地\\u009b\\u007f\\u202e\"}" {
+		t.Errorf("got %s", got)
+	}
+}

@@ -1,0 +1,273 @@
+openapi: 3.0.3
+info:
+  title: cu-pwsgw admin API
+  version: "1"
+  description: >
+    A listener beyond loopback needs the token for all but the two probes. Writes always need it, as a
+    bearer token, and admin.allow_warnings. An unknown parameter or field is refused. Later releases may
+    add fields and enumerated values. Names and texts come from outside.
+security: [{}, {bearer: []}, {basic: []}]
+paths:
+  /healthz:
+    get:
+      summary: The gateway is alive
+      security: []
+      responses:
+        "200": {description: '"ok" or "degraded"', content: {text/plain: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /readyz:
+    get:
+      summary: An AMF and a DU are up
+      security: []
+      responses:
+        "200": {description: Ready, content: {text/plain: {schema: {type: string}}}}
+        "503": {description: Not ready, content: {text/plain: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /metrics:
+    get:
+      summary: Prometheus metrics
+      responses:
+        "200": {description: The text format, content: {text/plain: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/status:
+    get:
+      summary: Health, peers, cells, and differences from the configuration
+      responses:
+        "200": {description: The status, content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+        "304": {description: Unchanged since the ETag in If-None-Match}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/warnings:
+    get:
+      summary: The warnings that are running or are owed a cancel
+      parameters:
+        - {name: cells, in: query, description: List each cell and not just their numbers, schema: {type: boolean, default: true}}
+      responses:
+        "200":
+          description: By identifier and serial number
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Warning"}}}}
+        default: {$ref: "#/components/responses/Failure"}
+    post:
+      summary: Broadcast a warning. This sounds real phones
+      security: [{bearer: []}]
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Order"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Outcome"}
+        default: {$ref: "#/components/responses/Failure"}
+    delete:
+      summary: Cancel every warning in an area
+      security: [{bearer: []}]
+      parameters:
+        - {name: all, in: query, required: true, schema: {type: boolean, enum: [true]}}
+        - $ref: "#/components/parameters/cells"
+        - $ref: "#/components/parameters/tais"
+        - $ref: "#/components/parameters/emergency_areas"
+      responses:
+        "200": {$ref: "#/components/responses/Outcome"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/warnings/{identifier}/{serial}:
+    parameters:
+      - {name: identifier, in: path, required: true, schema: {$ref: "#/components/schemas/Number"}}
+      - {name: serial, in: path, required: true, schema: {$ref: "#/components/schemas/Number"}}
+    get:
+      summary: One live warning
+      responses:
+        "200": {description: The warning, content: {application/json: {schema: {$ref: "#/components/schemas/Warning"}}}}
+        "304": {description: Unchanged since the ETag in If-None-Match}
+        default: {$ref: "#/components/responses/Failure"}
+    delete:
+      summary: Cancel a warning, known or not, everywhere or in one list of areas
+      security: [{bearer: []}]
+      parameters:
+        - $ref: "#/components/parameters/cells"
+        - $ref: "#/components/parameters/tais"
+        - $ref: "#/components/parameters/emergency_areas"
+      responses:
+        "200": {$ref: "#/components/responses/Outcome"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/history:
+    get:
+      summary: The journal
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100000, default: 100}}
+        - {name: identifier, in: query, schema: {$ref: "#/components/schemas/Number"}}
+        - {name: serial, in: query, schema: {$ref: "#/components/schemas/Number"}}
+        - {name: since, in: query, schema: {type: string, format: date-time}}
+        - {name: until, in: query, description: Exclusive, schema: {type: string, format: date-time}}
+      responses:
+        "200":
+          description: Last written first. A request is written when it has its outcome
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Entry"}}}}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/openapi.yaml:
+    get:
+      summary: This description
+      responses: {"200": {description: OpenAPI}, default: {$ref: "#/components/responses/Failure"}}
+  /:
+    get:
+      summary: The page
+      responses: {"200": {description: HTML}, default: {$ref: "#/components/responses/Failure"}}
+  /page/{file}:
+    get:
+      summary: The page's scripts and styles
+      parameters: [{name: file, in: path, required: true, schema: {type: string}}]
+      responses: {"200": {description: The file}, "404": {description: No such file}, default: {$ref: "#/components/responses/Failure"}}
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer}
+    basic: {type: http, scheme: basic, description: For browsers. Any name and the token as the password}
+  parameters:
+    cells: {name: cells, in: query, description: 0x66c011 or 001-01/0x66c011, explode: false, schema: {type: array, items: {type: string}}}
+    tais: {name: tais, in: query, description: 2 or 001-01/2, explode: false, schema: {type: array, items: {type: string}}}
+    emergency_areas: {name: emergency_areas, in: query, explode: false, schema: {type: array, items: {type: string}}}
+  responses:
+    Outcome:
+      description: The request was carried out. That is no success by itself, so see cells_confirmed
+      content: {application/json: {schema: {$ref: "#/components/schemas/Entry"}}}
+    Failure:
+      description: Nothing was done
+      content: {application/json: {schema: {type: object, required: [error], properties: {error: {type: string}}}}}
+  schemas:
+    Number: {type: string, description: 16 bits in decimal or after 0x, pattern: "^([0-9]+|0[xX][0-9a-fA-F]+)$"}
+    Time: {type: string, format: date-time}
+    Cells: {type: array, items: {type: string, example: 001-01/0x66c011}}
+    AreaList: {type: array, minItems: 1, items: {oneOf: [{type: string}, {type: integer}]}}
+    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, queue_full, nothing_to_broadcast]}
+    Order:
+      type: object
+      description: At most one of the three lists. None means every cell
+      additionalProperties: false
+      properties:
+        kind: {type: string, default: test, description: A name that cu-pwsgw warn --help lists}
+        identifier: {type: integer, minimum: 0, maximum: 65535, description: In place of kind}
+        serial: {type: integer, minimum: 0, maximum: 65535, description: By default a fresh one}
+        text: {type: string}
+        period: {type: integer, minimum: 0, maximum: 131071, default: 30, description: Seconds}
+        count: {type: integer, minimum: 0, maximum: 65535, default: 10, description: 0 is until cancelled}
+        replace: {type: boolean, description: Replace the other warnings in the area}
+        real: {type: boolean, description: Needed for an identifier that is not a test}
+        cells: {$ref: "#/components/schemas/AreaList"}
+        tais: {$ref: "#/components/schemas/AreaList"}
+        emergency_areas: {$ref: "#/components/schemas/AreaList"}
+    Status:
+      type: object
+      required: [health, ready, problems, mode, transport, started, amfs, dus, warnings, owed_cancels]
+      properties:
+        health: {type: string, enum: [ok, degraded], description: Of the gateway's own files}
+        ready: {type: boolean}
+        problems:
+          type: array
+          items:
+            type: object
+            required: [code, text]
+            properties:
+              code: {type: string, enum: [store, journal, capture, amf_down, du_down, cells_failed, cancel_owed]}
+              text: {type: string}
+        mode: {type: string, enum: [standalone, inline]}
+        transport: {type: string, enum: [sctp, sctp-udp]}
+        gnb: {type: string}
+        started: {$ref: "#/components/schemas/Time"}
+        warnings: {type: integer}
+        owed_cancels: {type: integer, description: By warning and cell}
+        amfs:
+          type: array
+          items:
+            type: object
+            required: [address, up, since]
+            properties:
+              address: {type: string}
+              name: {type: string}
+              up: {type: boolean}
+              since: {$ref: "#/components/schemas/Time"}
+              error: {type: string}
+        dus:
+          type: array
+          items:
+            type: object
+            required: [id, up, configured, cells]
+            properties:
+              id: {type: integer, format: int64}
+              name: {type: string}
+              address: {type: string}
+              up: {type: boolean}
+              since: {$ref: "#/components/schemas/Time"}
+              configured: {type: boolean}
+              differences: {type: array, items: {type: string}}
+              cells:
+                type: array
+                items:
+                  type: object
+                  required: [cell, state]
+                  properties:
+                    cell: {type: string}
+                    tais: {type: array, items: {type: string, example: 001-01/1}}
+                    emergency_areas: {type: array, items: {type: integer}}
+                    failed: {type: boolean, description: Its DU says so or is away}
+                    state:
+                      type: string
+                      description: The first of these that holds, for any live warning
+                      enum: [cancel_owed, failed, in_doubt, refused, unsent, sending, confirmed, idle]
+    Warning:
+      type: object
+      description: One of which only a cancel is known has no content, and an owed Cancel-all no identity either
+      required: [cells]
+      properties:
+        <<: &warning
+          identifier: {type: integer}
+          serial: {type: integer}
+          kind: {type: string, example: Earthquake}
+          test: {type: boolean}
+          text: {type: string}
+          unreadable: {type: string, description: Why the contents give no text}
+          primary: {type: string, description: The ETWS Warning Type in words}
+          period: {type: integer}
+          count: {type: integer}
+          concurrent: {type: boolean}
+          warning_type: {type: integer}
+          coding: {type: integer}
+          contents: {type: string, format: byte}
+          coordinates: {type: string, format: byte}
+        cancel_all: {type: boolean}
+        since: {$ref: "#/components/schemas/Time"}
+        cells:
+          type: object
+          description: The number in each of the states cancel_owed, in_doubt, refused, unsent, sending and confirmed
+          additionalProperties: {type: integer}
+        dus:
+          type: array
+          items:
+            type: object
+            required: [id, cells]
+            properties:
+              id: {type: integer, format: int64}
+              cells: {type: object, description: By state, additionalProperties: {$ref: "#/components/schemas/Cells"}}
+    Entry:
+      type: object
+      required: [time, event]
+      properties:
+        <<: *warning
+        time: {$ref: "#/components/schemas/Time"}
+        event:
+          type: string
+          enum: [write, cancel, cancel_all, reload, replace, cancel_again, restart, failure, rejected, started, stopped, gap]
+        from: {type: string, description: 'An AMF''s address, or "admin" and a client''s'}
+        note: {type: string}
+        cells_asked: {type: integer}
+        cells_confirmed: {type: integer}
+        cells_missed: {type: object, description: By reason, additionalProperties: {type: integer}}
+        dispatched_ms: {type: number}
+        took_ms: {type: number}
+        dus:
+          type: array
+          items:
+            type: object
+            description: The cells asked are those confirmed and those missed
+            required: [id]
+            properties:
+              id: {type: integer, format: int64}
+              confirmed: {$ref: "#/components/schemas/Cells"}
+              broadcasts: {type: array, items: {type: integer}, description: Made in each confirmed cell at a cancel}
+              missed: {$ref: "#/components/schemas/Cells"}
+              reason: {$ref: "#/components/schemas/Reason"}
+              cells: {$ref: "#/components/schemas/Cells"}

@@ -1,0 +1,131 @@
+package admin
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"hash/fnv"
+	"io"
+	"iter"
+	"net/http"
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/journal"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+const (
+	jsonType = "application/json"
+
+	defaultHistory = 100
+	maxHistory     = 100_000
+)
+
+// inTurn runs the work of one reader at a time, so that however many there are,
+// they leave the other processors to warnings. It is never held while a client is
+// written to.
+func (s *Server) inTurn(r *http.Request, work func() error) error {
+	select {
+	case s.turn <- struct{}{}:
+		defer func() { <-s.turn }()
+		return work()
+	case <-r.Context().Done():
+		return r.Context().Err()
+	}
+}
+
+// reply sends a body, or just says that the client has it already.
+func (s *Server) reply(w http.ResponseWriter, r *http.Request, contentType string, write func(io.Writer) error) error {
+	var body bytes.Buffer
+	hash := fnv.New64a()
+	if err := s.inTurn(r, func() error { return write(io.MultiWriter(&body, hash)) }); err != nil {
+		return err
+	}
+	tag := fmt.Sprintf(`"%x"`, hash.Sum64())
+	w.Header().Set("ETag", tag)
+	if r.Header.Get("If-None-Match") == tag {
+		w.WriteHeader(http.StatusNotModified)
+		return nil
+	}
+	w.Header().Set("Content-Type", contentType)
+	_, _ = body.WriteTo(w) // a client that has gone needs no answer
+	return nil
+}
+
+// stream sends a JSON array that may be too large to hold, item by item.
+func (s *Server) stream(w http.ResponseWriter, r *http.Request, items iter.Seq2[json.RawMessage, error]) error {
+	next, stop := iter.Pull2(items)
+	defer stop()
+	w.Header().Set("Content-Type", jsonType)
+	for separator := "["; ; separator = ",\n" {
+		var item json.RawMessage
+		err := s.inTurn(r, func() (err error) { item, err, _ = next(); return err })
+		switch {
+		case err != nil && separator == "[":
+			return err
+		case err != nil:
+			panic(http.ErrAbortHandler) // a part must not pass for the whole
+		case item == nil && separator == "[":
+			_, _ = io.WriteString(w, "[]\n")
+			return nil
+		case item == nil:
+			_, _ = io.WriteString(w, "]\n")
+			return nil
+		}
+		if _, err := fmt.Fprintf(w, "%s%s", separator, item); err != nil {
+			panic(http.ErrAbortHandler)
+		}
+	}
+}
+
+func (s *Server) getStatus(w http.ResponseWriter, r *http.Request) error {
+	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(s.gateway.Status()) })
+}
+
+func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
+	q := parseQuery(r, "cells")
+	listCells := q.flag("cells", true)
+	if q.err != nil {
+		return q.err
+	}
+	return s.stream(w, r, func(yield func(json.RawMessage, error) bool) {
+		for _, record := range s.gateway.Live() {
+			if !yield(json.Marshal(report.WarningOf(record, listCells))) {
+				return
+			}
+		}
+	})
+}
+
+func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
+	id, err := pathID(r)
+	if err != nil {
+		return err
+	}
+	return s.reply(w, r, jsonType, func(body io.Writer) error {
+		live := s.gateway.Live()
+		i := slices.IndexFunc(live, func(record pws.Record) bool { return record.Key == pws.Key{ID: id} })
+		if i < 0 {
+			return refusal{http.StatusNotFound, fmt.Sprintf("warning %s is neither running nor owed a cancel", id)}
+		}
+		return json.NewEncoder(body).Encode(report.WarningOf(live[i], true))
+	})
+}
+
+func (s *Server) getHistory(w http.ResponseWriter, r *http.Request) error {
+	q := parseQuery(r, "limit", "identifier", "serial", "since", "until")
+	filter := journal.Filter{Identifier: q.uint16("identifier"), Serial: q.uint16("serial"), Since: q.time("since"), Until: q.time("until")}
+	left := q.count("limit", defaultHistory, maxHistory)
+	if q.err != nil {
+		return q.err
+	}
+	s.gateway.Journal().CatchUp()
+	return s.stream(w, r, func(yield func(json.RawMessage, error) bool) {
+		for entry, err := range s.gateway.Journal().History(r.Context(), filter) {
+			if left--; !yield(entry, err) || left == 0 {
+				return
+			}
+		}
+	})
+}

@@ -1,0 +1,122 @@
+package admin
+
+import (
+	"cmp"
+	"embed"
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+
+	"github.com/prometheus/common/expfmt"
+)
+
+//go:embed openapi.yaml page
+var files embed.FS
+
+// route's handler returns an error only before it has written anything.
+type route struct {
+	pattern string
+	need    access
+	handle  func(http.ResponseWriter, *http.Request) error
+}
+
+func (s *Server) routes() []route {
+	return []route{
+		{"GET /healthz", probe, s.getHealth},
+		{"GET /readyz", probe, s.getReadiness},
+		{"GET /metrics", reading, s.getMetrics},
+		{"GET /api/v1/status", reading, s.getStatus},
+		{"GET /api/v1/warnings", reading, s.getWarnings},
+		{"GET /api/v1/warnings/{identifier}/{serial}", reading, s.getWarning},
+		{"GET /api/v1/history", reading, s.getHistory},
+		{"POST /api/v1/warnings", writing, s.postWarning},
+		{"DELETE /api/v1/warnings/{identifier}/{serial}", writing, s.deleteWarning},
+		{"DELETE /api/v1/warnings", writing, s.deleteWarnings},
+		{"GET /api/v1/openapi.yaml", reading, file("openapi.yaml")},
+		{"GET /{$}", reading, file("page/index.html")},
+		{"GET /page/{file}", reading, func(w http.ResponseWriter, r *http.Request) error { return file("page/"+r.PathValue("file"))(w, r) }},
+	}
+}
+
+func file(name string) func(http.ResponseWriter, *http.Request) error {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		http.ServeFileFS(w, r, files, name)
+		return nil
+	}
+}
+
+func (s *Server) handler() http.Handler {
+	mux, needs := http.NewServeMux(), map[string]access{}
+	for _, route := range s.routes() {
+		needs[route.pattern] = route.need
+		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) { s.refuse(w, r, route.handle(w, r)) })
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		header := w.Header()
+		header.Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
+		header.Set("X-Content-Type-Options", "nosniff")
+		header.Set("Cache-Control", "no-store")
+		_, pattern := mux.Handler(r)
+		need, known := needs[pattern]
+		if !known {
+			need = reading
+		}
+		if err := s.admit(r, need); err != nil {
+			s.refuse(w, r, err)
+			return
+		}
+		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+		mux.ServeHTTP(w, r)
+	})
+}
+
+// Failure is the body of every error of the API.
+type Failure struct {
+	Error string `json:"error"`
+}
+
+// refuse answers with an error, if there is one.
+func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
+	if err == nil {
+		return
+	}
+	refused, _ := errors.AsType[refusal](err)
+	status := cmp.Or(refused.status, http.StatusInternalServerError)
+	if status == http.StatusUnauthorized {
+		w.Header().Add("WWW-Authenticate", `Basic realm="cu-pwsgw: any name, and the token as the password"`)
+		w.Header().Add("WWW-Authenticate", "Bearer")
+	}
+	if status != http.StatusNotFound { // the URL is left out, for a client may have put the token in it
+		s.limited.Warn().Str("from", r.RemoteAddr).Int("status", status).Msg("an admin request is refused")
+	}
+	w.Header().Set("Content-Type", jsonType)
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(Failure{err.Error()}) // a client that has gone needs no answer
+}
+
+func (s *Server) getHealth(w http.ResponseWriter, _ *http.Request) error {
+	health, _ := s.gateway.Health()
+	_, _ = io.WriteString(w, health+"\n")
+	return nil
+}
+
+func (s *Server) getReadiness(w http.ResponseWriter, _ *http.Request) error {
+	if !s.gateway.Ready() {
+		http.Error(w, "not ready: an AMF and a DU must be up", http.StatusServiceUnavailable)
+		return nil
+	}
+	_, _ = io.WriteString(w, "ready\n")
+	return nil
+}
+
+func (s *Server) getMetrics(w http.ResponseWriter, r *http.Request) error {
+	format := expfmt.NewFormat(expfmt.TypeTextPlain)
+	return s.reply(w, r, string(format), func(body io.Writer) error {
+		families, err := s.gateway.Metrics().Gather()
+		for encoder := expfmt.NewEncoder(body, format); len(families) > 0 && err == nil; families = families[1:] {
+			err = encoder.Encode(families[0])
+		}
+		return err
+	})
+}

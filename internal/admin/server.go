@@ -1,0 +1,149 @@
+// Package admin is the gateway's HTTP server: probes, metrics, the JSON API that
+// openapi.yaml describes, and the page.
+package admin
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	stdlog "log"
+	"net"
+	"net/http"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+	"golang.org/x/net/netutil"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/logging"
+)
+
+const (
+	maxConnections = 128
+	maxHeader      = 16 << 10
+	maxBody        = 1 << 20
+	headerTimeout  = 5 * time.Second
+	readTimeout    = 10 * time.Second
+	writeTimeout   = time.Minute
+	idleTimeout    = 15 * time.Second
+)
+
+// Server is an admin server.
+type Server struct {
+	config   config.Admin
+	log      zerolog.Logger
+	limited  zerolog.Logger
+	listener net.Listener
+	exposed  bool               // beyond loopback
+	token    *[sha256.Size]byte // its hash; nil if there is none
+
+	gateway *gateway.Gateway
+	http    http.Server
+	serving sync.WaitGroup
+	turn    chan struct{} // see inTurn
+	codes   atomic.Uint32 // for serial numbers
+}
+
+// Listen does all that can fail, so that it can precede the gateway's start.
+// Follow it with Serve.
+func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
+	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), turn: make(chan struct{}, 1)}
+	s.codes.Store(uint32(time.Now().Unix()))
+	if cfg.TokenFile != "" {
+		token, err := ReadToken(cfg.TokenFile)
+		if err != nil {
+			return nil, fmt.Errorf("admin.token_file: %w", err)
+		}
+		s.token = new(sha256.Sum256([]byte(token)))
+		if info, err := os.Stat(cfg.TokenFile); err == nil && info.Mode()&0o004 != 0 {
+			log.Warn().Str("file", cfg.TokenFile).Msg("anyone on this machine can read the admin token: chmod o-r")
+		}
+	}
+	var secure *tls.Config
+	if cfg.TLSCert != "" {
+		certificate, err := tls.LoadX509KeyPair(cfg.TLSCert, cfg.TLSKey)
+		if err != nil {
+			return nil, fmt.Errorf("admin.tls_cert and admin.tls_key: %w", err)
+		}
+		secure = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
+	}
+	listener, err := net.Listen("tcp", cfg.Listen)
+	if err != nil {
+		return nil, fmt.Errorf("admin.listen: %w", err)
+	}
+	// The address decides, whatever a name has claimed.
+	if s.exposed = !listener.Addr().(*net.TCPAddr).IP.IsLoopback(); s.exposed && s.token == nil {
+		return nil, errors.Join(fmt.Errorf("admin.listen: %s is beyond loopback, which needs admin.token_file", listener.Addr()), listener.Close())
+	}
+	if s.listener = netutil.LimitListener(listener, maxConnections); secure != nil {
+		s.listener = tls.NewListener(s.listener, secure)
+	}
+	return s, nil
+}
+
+// ReadToken returns the one word of a token file.
+func ReadToken(path string) (string, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return "", err
+	}
+	words := bytes.Fields(bytes.TrimPrefix(text, []byte("\ufeff")))
+	if len(words) != 1 {
+		return "", fmt.Errorf("%s must hold one word, such as the output of `openssl rand -hex 32`", path)
+	}
+	return string(words[0]), nil
+}
+
+// URL returns where the page is.
+func (s *Server) URL() string {
+	if s.config.TLSCert != "" {
+		return "https://" + s.listener.Addr().String()
+	}
+	return "http://" + s.listener.Addr().String()
+}
+
+// Serve starts to answer for a gateway.
+func (s *Server) Serve(gw *gateway.Gateway) {
+	s.gateway = gw
+	s.http = http.Server{
+		Handler:           s.handler(),
+		MaxHeaderBytes:    maxHeader,
+		ReadHeaderTimeout: headerTimeout,
+		ReadTimeout:       readTimeout,
+		WriteTimeout:      writeTimeout,
+		IdleTimeout:       idleTimeout,
+		ErrorLog:          stdlog.New(complaints{s.limited}, "", 0),
+	}
+	s.log.Info().Str("url", s.URL()).Bool("allow_warnings", s.config.AllowWarnings).Msg("the admin server is up")
+	s.serving.Go(func() {
+		if err := s.http.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
+			s.log.Error().Err(err).Msg("the admin server has stopped")
+		}
+	})
+}
+
+// Close gives requests in progress a moment to finish.
+func (s *Server) Close() {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	if s.http.Shutdown(ctx) != nil {
+		_ = s.http.Close()
+	}
+	_ = s.listener.Close() // in case it was never served
+	s.serving.Wait()
+}
+
+// complaints puts what net/http says of clients in a field, where it stays text.
+type complaints struct{ log zerolog.Logger }
+
+func (c complaints) Write(line []byte) (int, error) {
+	c.log.Warn().Bytes("error", bytes.TrimSpace(line)).Msg("an admin client shows a fault")
+	return len(line), nil
+}
