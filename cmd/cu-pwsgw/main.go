@@ -38,6 +38,7 @@ right cells of the right DUs broadcast them (F1AP), and reports what really happ
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(runCommand(), checkCommand(), demoCommand(), simCommand(), versionCommand())
+	root.AddCommand(runCommand(), checkCommand(), demoCommand(), simCommand(), versionCommand(),
+		statusCommand(), warningsCommand(), historyCommand(), warnCommand(), cancelCommand())
 	return root
 }

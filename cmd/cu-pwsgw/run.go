@@ -10,6 +10,7 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/logging"
@@ -42,9 +43,19 @@ func run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	var server *admin.Server
+	if cfg.Admin.Listen != "" {
+		if server, err = admin.Listen(cfg.Admin, log); err != nil {
+			return err
+		}
+		defer server.Close()
+	}
 	gw, err := gateway.Start(cfg, log)
 	if err != nil {
 		return err
+	}
+	if server != nil {
+		server.Serve(gw)
 	}
 	tellSystemd(log, daemon.SdNotifyReady)
 	var watchdog <-chan time.Time
@@ -62,11 +73,8 @@ func run(cmd *cobra.Command, path string) error {
 		case <-watchdog:
 			// This returns only while the engine does. A failed disk is no
 			// reason to be restarted.
-			status := "serving"
-			if err := gw.StoreHealth(); err != nil {
-				status = "degraded: " + err.Error()
-			}
-			tellSystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS="+status)
+			health, _ := gw.Health()
+			tellSystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS=health: "+health)
 		case <-cmd.Context().Done():
 			tellSystemd(log, daemon.SdNotifyStopping)
 			gw.Close()

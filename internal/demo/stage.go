@@ -13,6 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
@@ -38,6 +39,7 @@ type stage struct {
 	gnb      *sim.GNB
 	dus      []*sim.DU
 	links    []*sim.Association[f1ap.Message] // of dus
+	admin    *admin.Server                    // nil unless asked for
 	cleanups []func()
 
 	// Inline mode only.
@@ -65,6 +67,11 @@ func (s *stage) open(ctx context.Context, options Options) error {
 	cfg := &s.config
 	cfg.Network.Kind, cfg.GNB.GNB, cfg.DUs = transport.Available(), node, site
 	cfg.F1.Listen, cfg.Store.Path = loopback, filepath.Join(dir, "state.db")
+	if options.Serve != "" {
+		if err := s.listen(options.Serve, dir); err != nil {
+			return err
+		}
+	}
 	if cfg.Network.Kind == transport.Kernel {
 		s.say("Transport: kernel SCTP, on loopback.")
 	} else {
@@ -88,6 +95,9 @@ func (s *stage) open(ctx context.Context, options Options) error {
 		return err
 	}
 	s.cleanups = append(s.cleanups, gw.Close)
+	if s.admin != nil {
+		s.admin.Serve(gw)
+	}
 	if options.Inline {
 		if err := s.connectCU(ctx, gw.NGAddress(0)); err != nil {
 			return err

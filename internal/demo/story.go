@@ -13,23 +13,34 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-const patience = 30 * time.Second
+const (
+	patience = 30 * time.Second
+	serial   = 0x3000
+)
 
 // Options vary the demo.
 type Options struct {
-	Inline bool // put the gateway in front of a simulated CU
+	Inline bool   // put the gateway in front of a simulated CU
+	Serve  string // if set, go on behind an admin server at this address until ctx ends
 }
 
 // Run plays the demo. It fails if any outcome is not what it should be.
 func Run(ctx context.Context, out io.Writer, options Options) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	playing, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	s := &story{stage: stage{out: out}, want: map[pws.Cell][]*alert{}}
 	defer s.close()
-	if err := s.open(ctx, options); err != nil {
+	if err := s.open(playing, options); err != nil {
 		return err
 	}
-	return s.tell(ctx)
+	if err := s.tell(playing); err != nil || s.admin == nil {
+		return err
+	}
+	if err := s.setScene(playing); err != nil {
+		return err
+	}
+	<-ctx.Done()
+	return nil
 }
 
 // alert is a warning with the lines that a phone must get out of it.
@@ -42,7 +53,7 @@ func newAlert(identifier uint16, text string, reads ...string) (*alert, error) {
 	coding, contents, err := cbs.Pack(text)
 	reads[len(reads)-1] += ` "` + text + `"`
 	return &alert{pws.Warning{
-		ID: pws.WarningID{Identifier: identifier, Serial: 0x3000}, Period: 10, Concurrent: true,
+		ID: pws.WarningID{Identifier: identifier, Serial: serial}, Period: 10, Concurrent: true,
 		Type: cbs.KindOf(identifier).WarningType(), Coding: &coding, Contents: contents,
 	}, reads}, err
 }

@@ -112,7 +112,7 @@ func TestSystemdIsToldOfReadinessAndFedItsWatchdog(t *testing.T) {
 	cmd.Env = append(os.Environ(), "NOTIFY_SOCKET="+path, "WATCHDOG_USEC=300000")
 	gateway := rig.Launch(t, cmd)
 	rig.Same(t, "first state", next(), "READY=1")
-	rig.Same(t, "second state", next(), "WATCHDOG=1\nSTATUS=serving")
+	rig.Same(t, "second state", next(), "WATCHDOG=1\nSTATUS=health: ok")
 	gateway.Signal(syscall.SIGTERM)
 	state := next()
 	for strings.HasPrefix(state, "WATCHDOG") {
@@ -123,7 +123,7 @@ func TestSystemdIsToldOfReadinessAndFedItsWatchdog(t *testing.T) {
 
 func TestEveryCommandHasAnExampleAndShellsCompleteKinds(t *testing.T) {
 	t.Parallel()
-	for _, command := range []string{"", "run", "check", "demo", "sim", "sim amf", "sim du", "version"} {
+	for _, command := range []string{"", "run", "check", "demo", "sim", "sim amf", "sim du", "version", "status", "warnings", "history", "warn", "cancel"} {
 		rig.Command(t, append(strings.Fields(command), "--help")...).AwaitLine("Examples:")
 	}
 	rig.Command(t, "__complete", "sim", "amf", "--kind", "").AwaitLine("tsunami")
