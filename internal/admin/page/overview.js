@@ -1,0 +1,36 @@
+// The overall state and the AMFs.
+
+import { $, clone, drawLink, drawList, number, phrases, plural, printable, reconcile, setAttribute, setText, time } from "./view.js";
+
+export function drawOverview(status) {
+  const problems = status.problems ?? [];
+  const amfs = status.amfs ?? [];
+  const dus = status.dus ?? [];
+  const cells = dus.flatMap((du) => du.cells ?? []);
+
+  // The gateway lists no problem for these, but people may not have been warned.
+  const lacking = cells.filter((cell) => ["in_doubt", "refused", "unsent"].includes(cell.state)).length;
+  const texts = problems.map((problem) => printable(problem.text));
+  if (lacking) texts.push(`Cells in service that may lack a warning: ${number(lacking)}`);
+
+  let [level, verdict] = ["ok", "No problems"];
+  if (!status.ready) [level, verdict] = ["bad", "Not ready: an AMF and a DU must be up"];
+  else if (texts.length) [level, verdict] = ["warn", `Running, with ${plural(texts.length, "problem")}`];
+  setAttribute($("#overall"), "data-level", level);
+  setText($("#verdict"), verdict);
+  drawList($("#problems"), texts);
+
+  const share = (items, good) => `${number(items.filter(good).length)} of ${number(items.length)}`;
+  setText($("#site"), phrases(status.gnb && `gNB ${status.gnb}`, status.mode, status.transport, `started ${time(status.started)}`));
+  setText($("#count-warnings"), number(status.warnings));
+  setText($("#count-amfs"), share(amfs, (amf) => amf.up));
+  setText($("#count-dus"), share(dus, (du) => du.up));
+  setText($("#count-cells"), share(cells, (cell) => !cell.failed));
+
+  reconcile($("#amfs"), amfs, (amf) => amf.address, () => clone("amf"), (item, amf) => {
+    setText($(".name", item), printable(amf.name || amf.address));
+    drawLink($(".link", item), amf.up);
+    setText($(".about", item), phrases(amf.name && amf.address, `since ${time(amf.since)}`));
+    setText($(".error", item), printable(amf.error));
+  });
+}
