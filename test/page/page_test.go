@@ -2,10 +2,10 @@ package page
 
 import (
 	"fmt"
-	"net/http"
 	"strings"
 	"testing"
 
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -167,9 +167,14 @@ func TestSaysWhenTheTokenIsRefused(t *testing.T) {
 	t.Parallel()
 	p := open(rig.New(t).WithAdmin().Start(), desktop)
 	p.expectFailedRequests()
-	// The browser would hold the gateway's own refusal back, to ask for a password.
-	eval[bool](p, fmt.Sprintf(`Boolean(window.fetch = async () => new Response("{}", {status: %d}))`, http.StatusUnauthorized))
+	present := func(token string) {
+		_, err := chromedp.Call(p.ctx, network.SetExtraHTTPHeaders, network.SetExtraHTTPHeadersParams{Headers: network.Headers{"Authorization": "Bearer " + token}})
+		p.Check(err)
+	}
+	present("an-old-token")
 	p.awaitTexts("#lost-title", "The gateway refuses the token.")
+	present(rig.Token)
+	p.awaitTexts("#lost")
 }
 
 func TestLargestSiteIsDrawnWhole(t *testing.T) {

@@ -146,7 +146,7 @@ function inspect() {
   setText($("#inspector"), cell
     ? `${phrases(`Cell ${cell.cell}`, `DU ${node.closest(".du").key}`, taisOf(cell), cell.emergency_areas?.length && `emergency area ${cell.emergency_areas.join(", ")}`)}\n`
       + phrases(stateOf(cell), STATES[cell.state]?.means)
-    : "Point at a cell, touch it, or use Tab and the arrow keys, for its identity, TAIs and state. A framed cell has also failed.");
+    : "Point at a cell, touch it, or use Tab and the arrow keys, for its identity, TAIs and state.\nA framed cell has also failed.");
 }
 
 function pin(node) {
