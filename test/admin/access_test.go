@@ -80,10 +80,10 @@ func TestWarningsAreOffUnlessAllowed(t *testing.T) {
 func TestBeyondLoopbackAllButTheProbesNeedTheToken(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
-	loopback := r.Config.Admin.Listen
-	r.Config.Admin.Listen = "0.0.0.0" + loopback[strings.LastIndex(loopback, ":"):]
+	port := 29100 + os.Getpid()%800 // a wildcard would collide with any host in the range of rig.FreeAddress
+	r.Config.Admin.Listen = fmt.Sprint("0.0.0.0:", port)
 	r.Launch()
-	r.Config.Admin.Listen = loopback
+	r.Config.Admin.Listen = fmt.Sprint("127.0.0.1:", port)
 	try(r,
 		attempt{"GET /healthz", []string{"Host: pod.example"}, 200},
 		attempt{"GET /readyz", nil, 503},

@@ -15,6 +15,8 @@ import (
 
 func expectMetrics(r *rig.Rig, samples ...string) (text string) {
 	r.T.Helper()
+	// A request is counted just after it is answered, under a lock that this takes.
+	call(r, "GET /healthz", "")
 	_, text = call(r, "GET /metrics", "")
 	for _, sample := range samples {
 		if !strings.Contains(text, "\ncu_pwsgw_"+sample+"\n") {
