@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync/atomic"
+	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -33,9 +33,13 @@ type duSide struct {
 	peer    *peer
 	limiter *rate.Limiter
 
-	attached atomic.Pointer[fanout.DU] // nil until F1 Setup has succeeded
-	id       pws.DUID
-	cells    []pws.ServedCell
+	// attaching is held while the engine takes the DU on. In inline mode the
+	// CU's reader does that, and the DU may answer a request before it is done.
+	attaching sync.Mutex
+	attached  *fanout.DU // nil until F1 Setup has succeeded; written with attaching held
+
+	id    pws.DUID
+	cells []pws.ServedCell
 }
 
 // duState is the association on which a DU last set up.
@@ -58,7 +62,9 @@ func (d *duSide) handlePWS(pdu []byte) bool {
 	if h, ok := ap.F1AP.Peek(pdu); ok && h.Kind == ap.Initiating && ap.F1AP.IsPWS(h.Procedure) {
 		d.pace()
 	}
-	du := d.attached.Load()
+	d.attaching.Lock()
+	du := d.attached
+	d.attaching.Unlock()
 	if du == nil {
 		return false
 	}
@@ -92,6 +98,8 @@ func (d *duSide) attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
 		d.detach()
 	}
 	d.id, d.cells = m.DU, translate.Announced(m)
+	d.attaching.Lock()
+	defer d.attaching.Unlock()
 	// Two associations of one DU must agree with the engine on which is the later.
 	var earlier *peer
 	used, name := 0, plain.Text(m.Name)
@@ -105,7 +113,7 @@ func (d *duSide) attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
 	if err != nil {
 		return err
 	}
-	d.attached.Store(du)
+	d.attached = du
 	if earlier != nil && earlier != d.peer {
 		g.running.Go(func() { earlier.Abort(errors.New("it has set up on another association")) })
 	}
@@ -115,17 +123,19 @@ func (d *duSide) attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
 
 // update applies an accepted update, and reports whether the DU has set up.
 func (d *duSide) update(m *f1ap.GNBDUConfigurationUpdate, accept func([]pws.Cell)) bool {
-	du := d.attached.Load()
-	if du != nil {
+	if d.attached != nil {
 		d.cells = translate.Updated(d.cells, m)
-		du.Update(d.cells, accept)
+		d.attached.Update(d.cells, accept)
 	}
-	return du != nil
+	return d.attached != nil
 }
 
 // detach reports whether the DU had set up.
 func (d *duSide) detach() bool {
-	du := d.attached.Swap(nil)
+	d.attaching.Lock()
+	du := d.attached
+	d.attached = nil
+	d.attaching.Unlock()
 	if du == nil {
 		return false
 	}

@@ -2,8 +2,9 @@
 // with AMFs and DUs, takes part in their management procedures, and gives the
 // engine their PWS messages.
 //
-// Lock order: a pair's, Gateway.configuring, the engine's, Gateway.mu, a link's.
-// So nothing here calls the engine while it holds Gateway.mu.
+// Lock order: a pair's, then duSide.attaching or Gateway.configuring, then the
+// engine's, Gateway.mu and a link's. So nothing here calls the engine while it
+// holds Gateway.mu.
 package gateway
 
 import (

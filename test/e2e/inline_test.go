@@ -151,3 +151,19 @@ func TestInlineDemoShowsThatTheCUSawNoWarning(t *testing.T) {
 	rig.Same(t, "exit code", demo.Wait(), 0)
 	demo.AwaitLine("CU is told", "F1 Reset, by DU 3")
 }
+
+// The engine is still sending the last owed cancels when the first are answered.
+func TestInlineTakesAnswersFromTheMomentThatADUHasSetUp(t *testing.T) {
+	t.Parallel()
+	const owed = 2000
+	r, _ := inlineRig(t, 1)
+	r.Launch()
+	r.ConnectCU(0)
+	for serial := range uint16(owed) {
+		r.GNBs[0].Tell(&ngap.PWSCancelRequest{ID: pws.WarningID{Serial: serial}, Area: pws.Area{Cells: []pws.Cell{rig.C1}}})
+	}
+	r.Cancel(pws.WarningID{Identifier: 1}, pws.Area{Cells: []pws.Cell{rig.A1}})
+	link := r.Connect(newDU(3, 3, rig.C1))
+	rig.Same(t, "completed", r.Write(rig.Alert(1, rig.Everywhere())), []pws.Cell{rig.C1})
+	rig.Same(t, "other messages to the DU", len(link.Drain()), 0)
+}
