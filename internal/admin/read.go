@@ -22,13 +22,14 @@ const (
 	maxHistory     = 100_000
 )
 
-// inTurn runs the work of one reader at a time, so that however many there are,
-// they leave the other processors to warnings. It is never held while a client is
-// written to.
-func (s *Server) inTurn(r *http.Request, work func() error) error {
+// turn lets one reader work at a time, so that however many there are, they leave
+// processors to warnings. It is never held while a client is written to.
+type turn chan struct{}
+
+func (t turn) take(r *http.Request, work func() error) error {
 	select {
-	case s.turn <- struct{}{}:
-		defer func() { <-s.turn }()
+	case t <- struct{}{}:
+		defer func() { <-t }()
 		return work()
 	case <-r.Context().Done():
 		return r.Context().Err()
@@ -39,7 +40,7 @@ func (s *Server) inTurn(r *http.Request, work func() error) error {
 func (s *Server) reply(w http.ResponseWriter, r *http.Request, contentType string, write func(io.Writer) error) error {
 	var body bytes.Buffer
 	hash := fnv.New64a()
-	if err := s.inTurn(r, func() error { return write(io.MultiWriter(&body, hash)) }); err != nil {
+	if err := s.memory.take(r, func() error { return write(io.MultiWriter(&body, hash)) }); err != nil {
 		return err
 	}
 	tag := fmt.Sprintf(`"%x"`, hash.Sum64())
@@ -54,13 +55,13 @@ func (s *Server) reply(w http.ResponseWriter, r *http.Request, contentType strin
 }
 
 // stream sends a JSON array that may be too large to hold, item by item.
-func (s *Server) stream(w http.ResponseWriter, r *http.Request, items iter.Seq2[json.RawMessage, error]) error {
+func stream(t turn, w http.ResponseWriter, r *http.Request, items iter.Seq2[json.RawMessage, error]) error {
 	next, stop := iter.Pull2(items)
 	defer stop()
 	w.Header().Set("Content-Type", jsonType)
 	for separator := "["; ; separator = ",\n" {
 		var item json.RawMessage
-		err := s.inTurn(r, func() (err error) { item, err, _ = next(); return err })
+		err := t.take(r, func() (err error) { item, err, _ = next(); return err })
 		switch {
 		case err != nil && separator == "[":
 			return err
@@ -89,7 +90,7 @@ func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
 	if q.err != nil {
 		return q.err
 	}
-	return s.stream(w, r, func(yield func(json.RawMessage, error) bool) {
+	return stream(s.memory, w, r, func(yield func(json.RawMessage, error) bool) {
 		for _, record := range s.gateway.Live() {
 			if !yield(json.Marshal(report.WarningOf(record, listCells))) {
 				return
@@ -121,7 +122,7 @@ func (s *Server) getHistory(w http.ResponseWriter, r *http.Request) error {
 		return q.err
 	}
 	s.gateway.Journal().CatchUp()
-	return s.stream(w, r, func(yield func(json.RawMessage, error) bool) {
+	return stream(s.disk, w, r, func(yield func(json.RawMessage, error) bool) {
 		for entry, err := range s.gateway.Journal().History(r.Context(), filter) {
 			if left--; !yield(entry, err) || left == 0 {
 				return

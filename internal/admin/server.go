@@ -47,14 +47,16 @@ type Server struct {
 	gateway *gateway.Gateway
 	http    http.Server
 	serving sync.WaitGroup
-	turn    chan struct{} // see inTurn
 	codes   atomic.Uint32 // for serial numbers
+
+	// A long search of the journal, or a disk that hangs, must not hide the status.
+	memory, disk turn
 }
 
 // Listen does all that can fail, so that it can precede the gateway's start.
 // Follow it with Serve.
 func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
-	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), turn: make(chan struct{}, 1)}
+	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), memory: make(turn, 1), disk: make(turn, 1)}
 	s.codes.Store(uint32(time.Now().Unix()))
 	if cfg.TokenFile != "" {
 		token, err := ReadToken(cfg.TokenFile)
