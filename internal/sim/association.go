@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/link"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
@@ -129,6 +130,26 @@ func (a *Association[M]) Take(ctx context.Context, match func(M) bool) (m M, err
 		return err != nil
 	})
 	return m, errors.Join(waitErr, err)
+}
+
+// setUp waits for the answer to a set-up request, and closes the association
+// unless it is accepted.
+func (a *Association[M]) setUp(ctx context.Context, procedure string, judge func(M) (answered bool, refusal *ap.Cause)) (*Association[M], error) {
+	var refusal *ap.Cause
+	_, err := a.Take(ctx, func(m M) (answered bool) {
+		answered, refusal = judge(m)
+		return answered
+	})
+	switch {
+	case err != nil:
+		err = fmt.Errorf("waiting for the answer to %s: %w", procedure, err)
+	case refusal != nil:
+		err = fmt.Errorf("the peer refused %s with the cause %s", procedure, *refusal)
+	default:
+		return a, nil
+	}
+	a.Close()
+	return nil, err
 }
 
 // Drain returns the messages that nobody has taken.

@@ -2,7 +2,6 @@ package sim
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
@@ -63,20 +62,12 @@ func ConnectAMF(ctx context.Context, network transport.Network, amf transport.Ad
 	a := newAssociation(conn, ap.NGAP.PPID, raw)
 	go a.run(func(message transport.Message) { a.file(message.Data) })
 	a.Send(request)
-	_, waitErr := a.Take(ctx, func(pdu []byte) bool {
+	return a.setUp(ctx, "NG Setup", func(pdu []byte) (answered bool, refusal *ap.Cause) {
 		m, _, _ := ngap.Decode(pdu)
-		if refusal, ok := m.(*ngap.NGSetupFailure); ok {
-			err = fmt.Errorf("the AMF refused NG Setup with the cause %s", refusal.Cause)
+		if failure, ok := m.(*ngap.NGSetupFailure); ok {
+			return true, &failure.Cause
 		}
-		_, accepted := m.(*ngap.NGSetupResponse)
-		return accepted || err != nil
+		_, answered = m.(*ngap.NGSetupResponse)
+		return answered, nil
 	})
-	if waitErr != nil {
-		err = fmt.Errorf("waiting for the answer to NG Setup: %w", waitErr)
-	}
-	if err != nil {
-		a.Close()
-		return nil, err
-	}
-	return a, nil
 }

@@ -79,21 +79,13 @@ func (d *DU) Connect(ctx context.Context, network transport.Network, cu transpor
 		}
 	})
 	a.Tell(&f1ap.F1SetupRequest{DU: d.ID, Name: fmt.Sprintf("sim-du-%d", d.ID), Cells: d.Cells})
-	_, waitErr := a.Take(ctx, func(m f1ap.Message) bool {
-		if refusal, ok := m.(*f1ap.F1SetupFailure); ok {
-			err = fmt.Errorf("the CU refused F1 Setup with the cause %s", refusal.Cause)
+	return a.setUp(ctx, "F1 Setup", func(m f1ap.Message) (answered bool, refusal *ap.Cause) {
+		if failure, ok := m.(*f1ap.F1SetupFailure); ok {
+			return true, &failure.Cause
 		}
-		_, accepted := m.(*f1ap.F1SetupResponse)
-		return accepted || err != nil
+		_, answered = m.(*f1ap.F1SetupResponse)
+		return answered, nil
 	})
-	if waitErr != nil {
-		err = fmt.Errorf("waiting for the answer to F1 Setup: %w", waitErr)
-	}
-	if err != nil {
-		a.Close()
-		return nil, err
-	}
-	return a, nil
 }
 
 // Answer acts on a PWS request and returns the response, or returns nil for any
