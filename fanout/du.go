@@ -69,7 +69,7 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	}
 	d := e.duFor(link.DU.ID)
 	e.disconnect(d)
-	d.link, d.ids = &DU{e, d, link.Send}, new(transactionIDs)
+	d.link, d.ids = &DU{e, d, link.Send}, &transactionIDs{debts: map[uint8]debt{}}
 	e.announce(d, link.DU.Cells, link.Accept)
 	e.welcome(d, d.cells, "the DU has set up")
 	return d.link, nil
@@ -211,7 +211,7 @@ func (e *Engine) suspect(d *du, m *f1ap.ErrorIndication) {
 	if m == nil || m.AboutUE || m.Diagnostics != nil && m.Diagnostics.Procedure != nil {
 		return
 	}
-	if t := d.ids.slots[m.Transaction].holder; t != nil && !t.overdue {
+	if t := d.ids.holders[m.Transaction]; t != nil && !t.overdue {
 		e.expire(t, ErrorIndicated)
 	}
 }

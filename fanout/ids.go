@@ -18,14 +18,14 @@ const (
 // its next answer of that procedure may be the old request's, and counts for
 // nobody.
 type transactionIDs struct {
-	slots [256]slot
-	next  uint8 // IDs go round, so each rests as long as it can
+	next    uint8 // IDs go round, so each rests as long as it can
+	debts   map[uint8]debt
+	holders [256]*transaction
 }
 
-type slot struct {
-	holder *transaction
-	debt   [2]int    // by procedure
-	paid   time.Time // when an answer went to the debt, since the ID was last taken
+type debt struct {
+	answers [2]int    // by procedure
+	paid    time.Time // when one came, since the ID was last taken
 }
 
 // forgiveAfter is the number of timeouts after which a DU that has answered an
@@ -33,73 +33,76 @@ type slot struct {
 // that, a DU which dropped 256 requests would never be believed again.
 const forgiveAfter = 10
 
+func (d debt) forgiven(timeout time.Duration) bool {
+	return !d.paid.IsZero() && time.Since(d.paid) >= forgiveAfter*timeout
+}
+
 // take gives t the best ID, and returns the overdue request that had it, if
 // any. It fails while all IDs are within their time.
 func (ids *transactionIDs) take(t *transaction, timeout time.Duration) (id uint8, evicted *transaction, ok bool) {
-	best, p := -1, t.procedure()
-	for i := 0; i < len(ids.slots) && best != 0; i++ {
+	best := -1
+	for i := 0; i < len(ids.holders) && best != 0; i++ {
 		candidate := ids.next + uint8(i)
-		if cost := ids.slots[candidate].cost(p, timeout); cost >= 0 && (best < 0 || cost < best) {
+		if cost := ids.cost(candidate, t.procedure(), timeout); cost >= 0 && (best < 0 || cost < best) {
 			id, best = candidate, cost
 		}
 	}
 	if best < 0 {
 		return 0, nil, false
 	}
-	s := &ids.slots[id]
-	evicted = s.holder
-	if s.forgiven(timeout) {
-		*s = slot{}
-	} else if evicted != nil {
-		s.debt[evicted.procedure()]++
+	evicted, ids.holders[id], ids.next = ids.holders[id], t, id+1
+	d := ids.debts[id]
+	if evicted != nil {
+		d.answers[evicted.procedure()]++
 	}
-	s.holder, s.paid, ids.next = t, time.Time{}, id+1
+	if d.answers == [2]int{} || d.forgiven(timeout) {
+		delete(ids.debts, id)
+	} else {
+		ids.debts[id] = debt{answers: d.answers}
+	}
 	return id, evicted, true
 }
 
-// cost ranks a slot for a request: 0 is best, and -1 is out of the question.
-// An ID whose answer is sure to be credited comes before any other, and one that
-// has been paid is left to be forgiven.
-func (s *slot) cost(p procedure, timeout time.Duration) int {
-	switch {
-	case s.holder != nil && !s.holder.overdue:
+// cost ranks an ID for a request: 0 is best, and -1 is out of the question. An
+// ID whose answer is sure to be credited comes before any other, and one that has
+// been paid is left to be forgiven.
+func (ids *transactionIDs) cost(id uint8, p procedure, timeout time.Duration) int {
+	holder := ids.holders[id]
+	if holder != nil && !holder.overdue {
 		return -1
-	case s.holder == nil && s.debt[p] == 0:
-		return 0
-	case s.forgiven(timeout) || s.debt[p] == 0 && s.holder.procedure() != p:
-		return 1
-	case s.paid.IsZero():
-		return 2 + 2*s.debt[p]
-	default:
-		return 3 + 2*s.debt[p]
 	}
-}
-
-func (s *slot) forgiven(timeout time.Duration) bool {
-	return !s.paid.IsZero() && time.Since(s.paid) >= forgiveAfter*timeout
+	switch d := ids.debts[id]; {
+	case holder == nil && d.answers[p] == 0:
+		return 0
+	case d.forgiven(timeout) || d.answers[p] == 0 && holder.procedure() != p:
+		return 1
+	case d.paid.IsZero():
+		return 2 + 2*d.answers[p]
+	default:
+		return 3 + 2*d.answers[p]
+	}
 }
 
 // answered returns the request that an answer is for and frees its ID, or
 // returns nil.
 func (ids *transactionIDs) answered(p procedure, id uint8) *transaction {
-	s := &ids.slots[id]
-	if s.debt[p] > 0 {
-		s.debt[p]--
-		s.paid = time.Now()
+	if d := ids.debts[id]; d.answers[p] > 0 {
+		d.answers[p]--
+		ids.debts[id] = debt{d.answers, time.Now()}
 		return nil
 	}
-	t := s.holder
+	t := ids.holders[id]
 	if t == nil || t.procedure() != p {
 		return nil
 	}
-	s.holder = nil
+	ids.holders[id] = nil
 	return t
 }
 
 // open returns the requests that hold an ID.
 func (ids *transactionIDs) open() (holders []*transaction) {
-	for i := range ids.slots {
-		if t := ids.slots[i].holder; t != nil {
+	for _, t := range ids.holders {
+		if t != nil {
 			holders = append(holders, t)
 		}
 	}
