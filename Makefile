@@ -6,7 +6,7 @@ RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 # Records the commit whatever GOFLAGS says, if this is a git checkout.
 BUILDVCS = $(shell test -e .git && git rev-parse HEAD >/dev/null && echo true || echo false)
 
-.PHONY: build dist demo test test-sctp fuzz soak lint clean
+.PHONY: build dist demo test test-sctp fuzz soak bench bench-sctp lint clean
 
 build:
 	CGO_ENABLED=0 go build -buildvcs=$(BUILDVCS) -o bin/cu-pwsgw ./cmd/cu-pwsgw
@@ -37,6 +37,12 @@ soak:
 	go test -count 1 -timeout 1h ./test/model -histories 100000
 	go test -count 1 -timeout 1h -v ./test/e2e -run SIGKILL -kills 100
 	go test -count 1 -timeout 1h -v ./test/soak -requests 100000
+
+bench: build
+	scripts/bench
+
+bench-sctp: build
+	scripts/bench sctp
 
 lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "run gofmt on: $$unformatted"; exit 1; }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
-	"github.com/cu-pwsgw/cu-pwsgw/store"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -33,12 +32,7 @@ func TestSIGTERMEndsAssociationsAndKeepsWhatIsOnAir(t *testing.T) {
 	r.AwaitEnd(r.Links[0].Ended())
 	rig.Same(t, "messages to the AMF", len(r.GNBs[0].Drain()), 0)
 
-	s, err := store.Open(r.Config.Store.Path)
-	r.Check(err)
-	stored, err := s.Load()
-	r.Check(err)
-	r.Check(s.Close())
-	placement := stored.Records[0].Placements[0]
+	placement := r.Stored(r.Config.Store.Path).Records[0].Placements[0]
 	rig.Same(t, "warning", placement.Write.Warning, alert.Warning)
 	rig.Same(t, "cells", placement.Cells, alert.Area.Cells)
 	rig.Same(t, "state", placement.State, pws.Confirmed)

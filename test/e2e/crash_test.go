@@ -11,7 +11,6 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
-	"github.com/cu-pwsgw/cu-pwsgw/store"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -20,14 +19,8 @@ var kills = flag.Int("kills", 5, "how often to kill the gateway")
 // storedWarnings reads the store of a gateway that is not running.
 func storedWarnings(r *rig.Rig, path string) map[pws.WarningID][]pws.Placement {
 	r.T.Helper()
-	s, err := store.Open(path)
-	r.Check(err)
-	r.Check(s.Trouble())
-	stored, err := s.Load()
-	r.Check(err)
-	r.Check(s.Close())
 	warnings := map[pws.WarningID][]pws.Placement{}
-	for _, record := range stored.Records {
+	for _, record := range r.Stored(path).Records {
 		warnings[record.Key.ID] = record.Placements
 	}
 	return warnings

@@ -2,10 +2,7 @@ package e2e
 
 import (
 	"bytes"
-	"fmt"
 	"math/rand/v2"
-	"os"
-	"strings"
 	"testing"
 	"time"
 
@@ -33,15 +30,10 @@ func expectBounded(r *rig.Rig, since time.Time, burst, perSecond int) {
 	if lines > allowed {
 		r.T.Errorf("%d log lines, want at most %d", lines, allowed)
 	}
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", r.Gateway.PID()))
-	var peak int
-	if _, rest, found := strings.Cut(string(status), "VmHWM:"); found {
-		_, err := fmt.Sscan(rest, &peak)
-		r.Check(err)
-	}
-	r.T.Logf("%d log lines, at most %d MiB resident", lines, peak>>10)
-	if limit := rig.MemoryFactor() * 96; peak>>10 > limit {
-		r.T.Errorf("%d MiB resident, want at most %d", peak>>10, limit)
+	peak := r.Gateway.PeakMemory()
+	r.T.Logf("%d log lines, at most %d MiB resident", lines, peak>>20)
+	if limit := rig.MemoryFactor() * 96; peak>>20 > limit {
+		r.T.Errorf("%d MiB resident, want at most %d", peak>>20, limit)
 	}
 }
 

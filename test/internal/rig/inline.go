@@ -1,8 +1,6 @@
 package rig
 
 import (
-	"context"
-
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
@@ -41,39 +39,39 @@ type Wires struct {
 	AMF, CUNG *Raw[ngap.Message]
 	DU, CUF1  *Raw[f1ap.Message]
 	Cells     *sim.DU
+
+	cu      transport.Listener
+	streams int
 }
 
 // StartWired starts an inline gateway for the first configured DU. Its CU and DU
 // ask for so many streams.
 func (r *Rig) StartWired(streams int) (w Wires) {
 	r.T.Helper()
-	network := r.Config.Network
-	listen := func() transport.Listener {
-		l, err := network.Listen(FreeAddress())
-		r.Check(err)
-		r.T.Cleanup(l.Close)
-		context.AfterFunc(r.Ctx, l.Close)
-		return l
-	}
-	dial := func(to transport.Address) transport.Conn {
-		return r.own(network.Dial(r.Ctx, to, transport.DialOptions{Streams: streams}))
-	}
-	amf, cu := listen(), listen()
+	amf, cu := r.Listen(), r.Listen()
 	r.Config.AMFs[0].Address, r.Config.DUs, r.Config.PWS.RestartOnSetup = transport.AddressOf(amf), r.Config.DUs[:1], false
 	r.Inline(transport.AddressOf(cu))
 	r.Launch()
 
-	w.CUNG = &Raw[ngap.Message]{dial(r.Config.AMFs[0].Listen), r, ngap.Encode, ngap.Decode}
+	w.CUNG = &Raw[ngap.Message]{r.dial(r.Config.AMFs[0].Listen, streams), r, ngap.Encode, ngap.Decode}
 	w.CUNG.Tell(NGSetup())
-	w.AMF = &Raw[ngap.Message]{r.own(amf.Accept()), r, ngap.Encode, ngap.Decode}
+	w.AMF = &Raw[ngap.Message]{r.Own(amf.Accept()), r, ngap.Encode, ngap.Decode}
 	Next[*ngap.NGSetupRequest](w.AMF)
 	w.AMF.Tell(&ngap.NGSetupResponse{Name: "amf", Slices: NGSetup().Slices})
 	Next[*ngap.NGSetupResponse](w.CUNG)
 
-	w.Cells = sim.NewDU(r.Config.Site(Node().PLMN)[0])
-	w.DU = &Raw[f1ap.Message]{dial(r.Config.F1.Listen), r, f1ap.Encode, f1ap.Decode}
+	w.cu, w.streams = cu, streams
+	return w.WithDU(r.Config.Site(Node().PLMN)[0])
+}
+
+// WithDU sets one more DU up, and returns the wires with its F1 ends.
+func (w Wires) WithDU(du pws.DU) Wires {
+	r := w.AMF.rig
+	r.T.Helper()
+	w.Cells = sim.NewDU(du)
+	w.DU = &Raw[f1ap.Message]{r.dial(r.Config.F1.Listen, w.streams), r, f1ap.Encode, f1ap.Decode}
 	w.DU.Tell(&f1ap.F1SetupRequest{DU: w.Cells.ID, Cells: w.Cells.Cells})
-	w.CUF1 = &Raw[f1ap.Message]{r.own(cu.Accept()), r, f1ap.Encode, f1ap.Decode}
+	w.CUF1 = &Raw[f1ap.Message]{r.Own(w.cu.Accept()), r, f1ap.Encode, f1ap.Decode}
 	Next[*f1ap.F1SetupRequest](w.CUF1)
 	w.CUF1.Tell(&f1ap.F1SetupResponse{})
 	Next[*f1ap.F1SetupResponse](w.DU)

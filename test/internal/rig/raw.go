@@ -52,8 +52,8 @@ func Next[T, M any](p *Raw[M]) T {
 	return found
 }
 
-// own closes an association when the test ends or runs out of patience.
-func (r *Rig) own(conn transport.Conn, err error) transport.Conn {
+// Own closes an association when the test ends or runs out of patience.
+func (r *Rig) Own(conn transport.Conn, err error) transport.Conn {
 	r.T.Helper()
 	r.Check(err)
 	context.AfterFunc(r.Ctx, conn.Close)
@@ -61,11 +61,25 @@ func (r *Rig) own(conn transport.Conn, err error) transport.Conn {
 	return conn
 }
 
+// Listen returns a listener that is closed as Own closes an association.
+func (r *Rig) Listen() transport.Listener {
+	r.T.Helper()
+	l, err := r.Config.Network.Listen(FreeAddress())
+	r.Check(err)
+	context.AfterFunc(r.Ctx, l.Close)
+	r.T.Cleanup(l.Close)
+	return l
+}
+
+func (r *Rig) dial(to transport.Address, streams int) transport.Conn {
+	r.T.Helper()
+	return r.Own(r.Config.Network.Dial(r.Ctx, to, transport.DialOptions{Streams: streams}))
+}
+
 // DialF1 makes an association that has not set up.
 func (r *Rig) DialF1() *Raw[f1ap.Message] {
 	r.T.Helper()
-	conn := r.own(r.Config.Network.Dial(r.Ctx, r.Config.F1.Listen, transport.DialOptions{}))
-	return &Raw[f1ap.Message]{conn, r, f1ap.Encode, f1ap.Decode}
+	return &Raw[f1ap.Message]{r.dial(r.Config.F1.Listen, 0), r, f1ap.Encode, f1ap.Decode}
 }
 
 // RawDU sets up as a DU, in place of any association that it has.
@@ -87,7 +101,7 @@ func (r *Rig) StartWithRawAMF() *Raw[ngap.Message] {
 	r.Check(err)
 	defer listener.Close()
 	defer context.AfterFunc(r.Ctx, listener.Close)()
-	p := &Raw[ngap.Message]{r.own(listener.Accept()), r, ngap.Encode, ngap.Decode}
+	p := &Raw[ngap.Message]{r.Own(listener.Accept()), r, ngap.Encode, ngap.Decode}
 	setup := Next[*ngap.NGSetupRequest](p)
 	p.Tell(&ngap.NGSetupResponse{Name: "raw-amf", PLMN: setup.Node.PLMN, Slices: r.Config.GNB.Slices})
 	r.Gateway.AwaitLine("the AMF is up", "raw-amf")

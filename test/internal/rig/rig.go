@@ -2,6 +2,7 @@ package rig
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -15,6 +16,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/store"
 )
 
 // The cells of the usual site: A on DU 1, B on DU 2, C on DU 3.
@@ -211,6 +213,16 @@ func (r *Rig) AwaitOnAir(id pws.WarningID, cells ...pws.Cell) {
 
 func has(air []*sim.Broadcast, id pws.WarningID) bool {
 	return slices.ContainsFunc(air, func(b *sim.Broadcast) bool { return b.ID == id })
+}
+
+// Stored returns what a store file holds. It must be intact, and not in use.
+func (r *Rig) Stored(path string) pws.Snapshot {
+	r.T.Helper()
+	s, err := store.Open(path)
+	r.Check(err)
+	stored, err := s.Load()
+	r.Check(errors.Join(err, s.Trouble(), s.Close()))
+	return stored
 }
 
 // Check ends the test on an error.

@@ -1,0 +1,108 @@
+// Command ratios reads the output of the benchmarks, takes the median of each
+// figure's runs, and prints the ratios beside their targets.
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// figures holds the runs of each figure, by benchmark and unit.
+type figures map[string][]float64
+
+func (f figures) add(line string) {
+	fields := strings.Fields(line)
+	if len(fields) < 4 || !strings.HasPrefix(fields[0], "Benchmark") {
+		return
+	}
+	name := regexp.MustCompile(`^Benchmark|-\d+$`).ReplaceAllString(fields[0], "")
+	for i := 2; i+1 < len(fields); i += 2 {
+		if v, err := strconv.ParseFloat(fields[i], 64); err == nil {
+			f[name+" "+fields[i+1]] = append(f[name+" "+fields[i+1]], v)
+		}
+	}
+}
+
+// median is NaN for a benchmark that has not run.
+func (f figures) median(name string) float64 {
+	runs := slices.Sorted(slices.Values(f[name]))
+	if len(runs) == 0 {
+		return math.NaN()
+	}
+	return (runs[len(runs)/2] + runs[(len(runs)-1)/2]) / 2
+}
+
+func (f figures) ratio(a, b string) float64 { return f.median(a) / f.median(b) }
+
+func atLeast(what string, v, target float64) {
+	row(what, v, fmt.Sprint("at least ", target), v >= target)
+}
+func atMost(what string, v, target float64) {
+	row(what, v, fmt.Sprint("at most ", target), v <= target)
+}
+func show(what string, v float64) { row(what, v, "", true) }
+
+func row(what string, v float64, target string, met bool) {
+	if !met {
+		target += ": MISSED"
+	}
+	if !math.IsNaN(v) {
+		fmt.Printf("%-66s %9.2f  %s\n", what, v, target)
+	}
+}
+
+func main() {
+	f := figures{}
+	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
+		f.add(lines.Text())
+	}
+	if len(f) == 0 {
+		fmt.Fprintln(os.Stderr, "ratios: the input has no benchmark")
+		os.Exit(1)
+	}
+	fmt.Println()
+	f.engine()
+	f.sockets()
+}
+
+func (f figures) engine() {
+	faster := func(cells string) (string, float64) {
+		return "Times faster than free5gc/ngap, " + cells + " cells", f.ratio("Free5GC/cells="+cells+" ns/op", "Warning/cells="+cells+" ns/op")
+	}
+	what, v := faster("16")
+	atLeast(what, v, 2)
+	show(faster("1638"))
+	what, v = faster("16384")
+	atLeast(what, v, 10)
+	for _, unit := range []string{"ns/op", "B/op"} {
+		atMost("Growth from 1,638 to 16,384 cells, "+unit, f.ratio("Warning/cells=16384 "+unit, "Warning/cells=1638 "+unit), 12)
+		atMost("Growth from 100 to 1,000 DUs, "+unit, f.ratio("DUs/dus=1000 "+unit, "DUs/dus=100 "+unit), 12)
+		show("A warning among 1,000 live ones over one among 100, "+unit, f.ratio("Live/live=1000 "+unit, "Live/live=100 "+unit))
+	}
+	atMost("Growth from 100 to 1,000 live warnings, memory held", f.ratio("Live/live=1000 held-B", "Live/live=100 held-B"), 12)
+}
+
+func (f figures) sockets() {
+	for _, dus := range []string{"1", "32", "512"} {
+		over := func(q string) float64 {
+			return f.ratio("Wire/dus="+dus+" gateway-"+q+"-us", "Wire/dus="+dus+" bare-"+q+"-us")
+		}
+		atMost("Wire latency over a bare forwarder's, "+dus+" DUs, median", over("p50"), 1.5)
+		show("  at the 99th percentile", over("p99"))
+	}
+	atLeast("Relay rate over a bare copy loop's", f.ratio("Relay gateway-msg/s", "Relay bare-msg/s"), 0.8)
+	show("Relay delay over a bare copy loop's", f.ratio("Relay gateway-p50-us", "Relay bare-p50-us"))
+	saturated := func(a, b string) float64 { return f.ratio("Saturated "+a+"-p50-us", "Saturated "+b+"-p50-us") }
+	atMost("A warning's latency with another DU flooded, over that at rest", saturated("other-du", "idle"), 2)
+	show("  over that with the flood in another process", saturated("other-du", "busy-machine"))
+	atMost("A warning's latency with its own DU flooded, over that at rest", saturated("same-du", "idle"), 2)
+	show("  over a message's through the flooded copy loop", saturated("same-du", "copy-loop"))
+	atMost("Peak resident MB, 16,384 cells with 100 live warnings", f.median("Restart peak-MB"), 100)
+	atMost("Milliseconds from a start to a confirmed warning", f.median("Restart serving-ms"), 1000)
+}
