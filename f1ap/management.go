@@ -239,7 +239,7 @@ func connectionList(criticality ap.Criticality) ap.Type[[][]byte] {
 // of Release 15 (clause 9.3.1.70).
 func putRRCVersion(w *per.Writer) {
 	w.Bool(true)
-	w.Bits(0, 3)
+	w.Zeros(3)
 	w.Int(1, 1, 65535)
 	start := ap.EnterField(w, 199, ap.Ignore)
 	w.Raw([]byte{17, 3, 0})

@@ -42,12 +42,12 @@ var (
 
 	// In an item, what follows the cell's information is not read.
 	servedItem = ap.Type[ServedCell]{
-		Put: func(w *per.Writer, cell ServedCell) { w.Bits(0, 3); putServedCell(w, cell) },
+		Put: func(w *per.Writer, cell ServedCell) { w.Zeros(3); putServedCell(w, cell) },
 		Get: func(r *ap.Reader) ServedCell { r.Sequence(1); return getServedCell(r) },
 	}
 	cellsToModify = itemList(61, ap.Type[Modification]{
 		Put: func(w *per.Writer, m Modification) {
-			w.Bits(0, 3)
+			w.Zeros(3)
 			ap.PutCell(w, m.Old)
 			putServedCell(w, m.New)
 		},
@@ -75,7 +75,7 @@ var (
 		},
 	})
 	servedPLMNs = ap.ListOf(ap.Type[pws.PLMN]{
-		Put: func(w *per.Writer, plmn pws.PLMN) { w.Bits(0, 2); ap.PLMN.Put(w, plmn) },
+		Put: func(w *per.Writer, plmn pws.PLMN) { w.Zeros(2); ap.PLMN.Put(w, plmn) },
 		Get: func(r *ap.Reader) pws.PLMN {
 			s, plmn := r.Sequence(0), ap.PLMN.Get(r)
 			r.Close(s)
@@ -87,7 +87,7 @@ var (
 func putServedCell(w *per.Writer, cell ServedCell) {
 	w.Bool(false)
 	w.Bool(cell.TAC != nil)
-	w.Bits(0, 2)
+	w.Zeros(2)
 	ap.PutCell(w, cell.Cell)
 	w.Int(int(cell.PCI), 0, maxPCI)
 	if cell.TAC != nil {
@@ -96,13 +96,13 @@ func putServedCell(w *per.Writer, cell ServedCell) {
 	servedPLMNs.Put(w, cell.PLMNs)
 
 	w.Bits(1, 2)               // TDD
-	w.Bits(0, 2+3)             // the preambles of TDD-Info and NRFreqInfo
+	w.Zeros(2 + 3)             // the preambles of TDD-Info and NRFreqInfo
 	w.Int(650000, 0, maxARFCN) // 3.75 GHz
 	w.Int(1, 1, maxBands)      // one band
-	w.Bits(0, 2+1)             // its preamble, and its number's
+	w.Zeros(2 + 1)             // its preamble, and its number's
 	w.Int(78, 1, 1024)         // n78
 	w.Int(0, 0, maxBands)      // no supplementary uplink
-	w.Bits(0, 2)               // the preamble of Transmission-Bandwidth
+	w.Zeros(2)                 // the preamble of Transmission-Bandwidth
 	w.Bits(0, 1+2)             // 15 kHz
 	w.Bits(14, 1+5)            // 106 resource blocks
 	w.Octets([]byte{0})        // an empty MeasurementTimingConfiguration

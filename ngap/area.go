@@ -39,7 +39,7 @@ var (
 	emergencyArea = ap.Number[pws.EmergencyArea](emergencyAreaBits)
 	tai           = ap.Type[pws.TAI]{
 		Put: func(w *per.Writer, t pws.TAI) {
-			w.Bits(0, 2)
+			w.Zeros(2)
 			ap.PLMN.Put(w, t.PLMN)
 			ap.TAC.Put(w, t.TAC)
 		},
@@ -136,7 +136,7 @@ func areaList[C any](item ap.Type[C]) ap.Type[AreaList[C]] {
 func groups[A, C any](area ap.Type[A], cells ap.Type[[]C]) ap.Type[[]Group[A, C]] {
 	return ap.ListOf(ap.Type[Group[A, C]]{
 		Put: func(w *per.Writer, g Group[A, C]) {
-			w.Bits(0, 2)
+			w.Zeros(2)
 			area.Put(w, g.Area)
 			cells.Put(w, g.Cells)
 		},

@@ -34,7 +34,7 @@ type named[A comparable] struct {
 // Resolve returns those of the site's cells that an area names. Foreign and
 // repeated entries are normal: an AMF sends the same list to many gNBs.
 func (s *Site) Resolve(area pws.Area) (p Plan) {
-	chosen := selection{}
+	chosen := make(selection, min(len(s.dus), len(area.Cells)))
 	switch {
 	case len(area.Cells) > 0:
 		s.selectCells(area.Cells, chosen)
@@ -57,15 +57,17 @@ func (s *Site) Resolve(area pws.Area) (p Plan) {
 }
 
 func (s *Site) selectCells(cells []pws.Cell, chosen selection) {
-	var last *siteDU
-	var m *mask
+	last, m := position{du: new(siteDU)}, (*mask)(nil)
 	for _, cell := range cells {
-		if p, ours := s.cells[cell]; ours {
-			if p.du != last {
-				last, m = p.du, chosen.of(p.du)
-			}
-			m.set(p.at)
+		// Lists mostly name neighbours in order, which then need no look-up.
+		if last.at+1 < len(last.du.cells) && last.du.cells[last.at+1] == cell {
+			last.at++
+		} else if p, ours := s.cells[cell]; ours {
+			last, m = p, chosen.of(p.du)
+		} else {
+			continue
 		}
+		m.set(last.at)
 	}
 }
 

@@ -163,7 +163,7 @@ func (p *Protocol) getDiagnostics(r *Reader) (d Diagnostics) {
 
 var ieDiagnostics = ListOf(Type[IEDiagnostic]{
 	Put: func(w *per.Writer, ie IEDiagnostic) {
-		w.Bits(0, 2)
+		w.Zeros(2)
 		w.Int(int(ie.Criticality), 0, 2)
 		Uint16.Put(w, ie.ID)
 		w.Bool(false)

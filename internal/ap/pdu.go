@@ -117,7 +117,7 @@ func (p *Protocol) Decoder(pdu []byte, known bool) (*Container, error) {
 	for i := range c.fields {
 		f := &c.fields[i]
 		f.id, f.criticality = FieldHeader(&c.r.Reader)
-		f.value = c.r.Octets()
+		f.value = c.r.InnerOctets()
 	}
 	if extended {
 		c.r.SkipAdditions()
@@ -144,6 +144,6 @@ func FieldHeader(r *per.Reader) (id uint16, criticality Criticality) {
 // EnterField begins an IE or an extension. End it with w.Leave.
 func EnterField(w *per.Writer, id uint16, criticality Criticality) (start int) {
 	w.Align()
-	w.Bits(uint64(id)<<2|uint64(criticality), 18)
+	w.Bits(uint64(id)<<8|uint64(criticality)<<6, 24)
 	return w.Enter()
 }

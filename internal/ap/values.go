@@ -35,7 +35,7 @@ const CellBits = 60
 
 // PutCell writes an NR CGI, whose PLMN and cell identity are adjacent.
 func PutCell(w *per.Writer, cell pws.Cell) {
-	w.Bits(0, 2)
+	w.Zeros(2)
 	w.Align()
 	w.Bits(uint64(cell), CellBits)
 }
@@ -51,7 +51,7 @@ func GetCell(r *Reader) pws.Cell {
 
 // CellItem is a SEQUENCE that holds just an NR CGI.
 var CellItem = Type[pws.Cell]{
-	Put: func(w *per.Writer, cell pws.Cell) { w.Bits(0, 2); PutCell(w, cell) },
+	Put: func(w *per.Writer, cell pws.Cell) { w.Zeros(2); PutCell(w, cell) },
 	Get: func(r *Reader) pws.Cell {
 		s := r.Sequence(0)
 		cell := GetCell(r)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"slices"
 )
 
 var errShort = errors.New("the encoding ends early")
@@ -44,21 +45,26 @@ func (r *Reader) left() int { return 8*len(r.data) - r.at }
 
 // Bits reads n bits, where n <= 57 or the field is aligned and n <= 64.
 func (r *Reader) Bits(n int) uint64 {
+	rest := r.data[r.at>>3:]
+	if len(rest) < 8 {
+		return r.lastBits(n)
+	}
+	word := binary.BigEndian.Uint64(rest) << (r.at & 7)
+	r.at += n
+	return word >> uint(64-n)
+}
+
+// lastBits is Bits near the end of the encoding.
+func (r *Reader) lastBits(n int) uint64 {
 	if n > r.left() {
 		r.fail(errShort)
 		return 0
 	}
-	var word uint64
-	if rest := r.data[r.at/8:]; len(rest) >= 8 {
-		word = binary.BigEndian.Uint64(rest)
-	} else {
-		for i, octet := range rest {
-			word |= uint64(octet) << (56 - 8*i)
-		}
-	}
-	word <<= r.at & 7
+	var last [8]byte
+	copy(last[:], r.data[r.at>>3:])
+	word := binary.BigEndian.Uint64(last[:]) << (r.at & 7)
 	r.at += n
-	return word >> (64 - n)
+	return word >> uint(64-n)
 }
 
 // Bool reads one bit.
@@ -143,12 +149,35 @@ func (r *Reader) Length() (n int, more bool) {
 
 // Octets reads an unconstrained OCTET STRING, or an open type as its octets.
 func (r *Reader) Octets() []byte {
+	// Each cell of an F1 list is in a short open type of its own.
+	if rest := r.data[(r.at+7)>>3:]; !r.Unaligned && len(rest) > 0 && int(rest[0]) < min(0x80, len(rest)) {
+		end := 1 + int(rest[0])
+		r.at = 8 * (len(r.data) - len(rest) + end)
+		return rest[1:end:end]
+	}
 	n, more := r.Length()
 	octets := r.Raw(n)
-	if more {
-		octets = append(make([]byte, 0, r.joinedSize(len(octets))), octets...)
+	if !more {
+		return octets
 	}
-	for more {
+	return r.join(append(make([]byte, 0, r.joinedSize(len(octets))), octets...))
+}
+
+// InnerOctets is Octets within what Octets has returned. A value in fragments can
+// only lie in another, which was copied to be joined, so it is joined where it lies.
+func (r *Reader) InnerOctets() []byte {
+	n, more := r.Length()
+	rest := r.data[r.at>>3:]
+	if octets := r.Raw(n); !more || r.err != nil {
+		return octets
+	}
+	return slices.Clip(r.join(rest[:n]))
+}
+
+// join appends the fragments that follow the first.
+func (r *Reader) join(octets []byte) []byte {
+	for more := true; more; {
+		var n int
 		n, more = r.Length()
 		octets = append(octets, r.Raw(n)...)
 	}

@@ -48,7 +48,7 @@ func (w *Writer) Grow(n int) { w.buf = slices.Grow(w.buf, n+8) }
 
 // Bits writes v in n bits, where 0 < n <= 64.
 func (w *Writer) Bits(v uint64, n int) {
-	if v>>n != 0 {
+	if bits.Len64(v) > n {
 		w.Fail("%d does not fit in %d bits", v, n)
 	}
 	if w.free > 0 {
@@ -60,9 +60,22 @@ func (w *Writer) Bits(v uint64, n int) {
 		n -= w.free
 		w.buf[len(w.buf)-1] |= byte(v >> n)
 	}
-	end := len(w.buf) + (n+7)/8
-	w.buf = binary.BigEndian.AppendUint64(w.buf, v<<(64-n))[:end]
+	at := len(w.buf)
+	if cap(w.buf)-at < 8 {
+		w.Grow(0)
+	}
+	binary.BigEndian.PutUint64(w.buf[at:at+8], v<<((64-n)&63))
+	w.buf = w.buf[:at+(n+7)>>3]
 	w.free = -n & 7
+}
+
+// Zeros writes up to eight bits that are all 0, as the preamble of most
+// SEQUENCEs is. It is small enough to be inlined.
+func (w *Writer) Zeros(n int) {
+	if w.free -= n; w.free < 0 {
+		w.buf = append(w.buf, 0)
+		w.free += 8
+	}
 }
 
 // Bool writes one bit.
@@ -115,23 +128,29 @@ func (w *Writer) Int(v, lo, hi int) {
 
 func octetsOf(v uint64) int { return max(1, (bits.Len64(v)+7)/8) }
 
+// determinant returns the unconstrained length determinant that precedes n items,
+// and how many of them it counts. Unless that is under 16K, another follows them,
+// so a multiple of 16K ends with a zero length.
+func determinant(n int) (octets []byte, counted int) {
+	switch {
+	case n < 128:
+		return []byte{byte(n)}, n
+	case n < fragment:
+		return []byte{0x80 | byte(n>>8), byte(n)}, n
+	}
+	blocks := min(4, n/fragment)
+	return []byte{0xc0 | byte(blocks)}, blocks * fragment
+}
+
 // Fragments writes n items under unconstrained length determinants, calling
-// put for each run of them. A multiple of 16K ends with a zero length.
+// put for each run of them.
 func (w *Writer) Fragments(n int, put func(from, to int)) {
-	at := 0
-	for n-at >= fragment {
-		blocks := min(4, (n-at)/fragment)
-		w.Align()
-		w.Bits(0xc0|uint64(blocks), 8)
-		put(at, at+blocks*fragment)
-		at += blocks * fragment
+	for at, more := 0, true; more; {
+		length, counted := determinant(n - at)
+		w.Raw(length)
+		put(at, at+counted)
+		at, more = at+counted, counted >= fragment
 	}
-	if w.Align(); n-at < 128 {
-		w.Bits(uint64(n-at), 8)
-	} else {
-		w.Bits(0x8000|uint64(n-at), 16)
-	}
-	put(at, n)
 }
 
 // Octets writes an unconstrained OCTET STRING.
@@ -149,15 +168,19 @@ func (w *Writer) Enter() (start int) {
 // Leave ends an open type, and puts its length in front of it.
 func (w *Writer) Leave(start int) {
 	w.Align()
-	switch n := len(w.buf) - start; {
-	case n < 128:
+	if n := len(w.buf) - start; n < 128 {
 		w.buf[start-1] = byte(n)
-	case n < fragment:
-		w.buf[start-1] = 0x80 | byte(n>>8)
-		w.buf = slices.Insert(w.buf, start, byte(n))
-	default:
-		value := slices.Clone(w.buf[start:])
-		w.buf = w.buf[:start-1]
-		w.Octets(value)
+	} else {
+		w.leaveLong(start)
+	}
+}
+
+// leaveLong makes room for determinants where the value lies.
+func (w *Writer) leaveLong(start int) {
+	for from, to, more := start-1, start, true; more; {
+		length, counted := determinant(len(w.buf) - to)
+		w.buf = slices.Replace(w.buf, from, to, length...)
+		from += len(length) + counted
+		to, more = from, counted >= fragment
 	}
 }
