@@ -162,7 +162,7 @@ components:
             type: object
             required: [code, text]
             properties:
-              code: {type: string, enum: [store, journal, capture, amf_down, du_down, cells_failed, cancel_owed]}
+              code: {type: string, enum: [store, journal, capture, amf_down, du_down, cells_failed, cancel_owed, cells_unconfirmed]}
               text: {type: string}
         mode: {type: string, enum: [standalone, inline]}
         transport: {type: string, enum: [sctp, sctp-udp]}

@@ -84,7 +84,10 @@ func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	refused, _ := errors.AsType[refusal](err)
 	status := cmp.Or(refused.status, http.StatusInternalServerError)
 	if status == http.StatusUnauthorized {
-		w.Header().Add("WWW-Authenticate", `Basic realm="cu-pwsgw: any name, and the token as the password"`)
+		// A browser would hold the answer to a script back while it asks for a password.
+		if r.Header.Get("Sec-Fetch-Dest") != "empty" {
+			w.Header().Add("WWW-Authenticate", `Basic realm="cu-pwsgw: any name, and the token as the password"`)
+		}
 		w.Header().Add("WWW-Authenticate", "Bearer")
 	}
 	if status != http.StatusNotFound { // the URL is left out, for a client may have put the token in it

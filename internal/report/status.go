@@ -71,13 +71,18 @@ type Cell struct {
 func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 	states := worstStates(live...)
 	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
-	var away, failed, owed int
+	var away, failed, owed, lacking int
 	for i, du := range dus {
 		s.DUs[i] = DU{ID: du.ID, Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID])}
 		if owed += len(states[du.ID][pws.CancelOwed]); du.Attached {
 			failed += len(du.Failed)
 		} else {
 			away++
+		}
+		for _, cell := range s.DUs[i].Cells {
+			if cell.State == pws.InDoubt || cell.State == pws.Refused || cell.State == pws.Unsent {
+				lacking++
+			}
 		}
 	}
 	for _, record := range live {
@@ -96,6 +101,7 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 	s.note(1-len(dus), "du_down", "No DU is known")
 	s.note(failed, "cells_failed", "Cells that their DU reports as failed: %d", failed)
 	s.note(owed, "cancel_owed", "Cells that have not confirmed a cancel: %d", owed)
+	s.note(lacking, "cells_unconfirmed", "Cells in service that may lack a warning: %d", lacking)
 }
 
 func (s *Status) note(count int, code, format string, args ...any) {

@@ -62,6 +62,7 @@ func TestStatusAndWarningsSayWhichCellsHaveWhat(t *testing.T) {
 		{Code: "du_down", Text: "DUs that are down: 1 of 3"},
 		{Code: "cells_failed", Text: "Cells that their DU reports as failed: 1"},
 		{Code: "cancel_owed", Text: "Cells that have not confirmed a cancel: 1"},
+		{Code: "cells_unconfirmed", Text: "Cells in service that may lack a warning: 1"},
 	})
 
 	live := decode[[]report.Warning](r, "GET /api/v1/warnings", "")

@@ -8,10 +8,7 @@ export function drawOverview(status) {
   const dus = status.dus ?? [];
   const cells = dus.flatMap((du) => du.cells ?? []);
 
-  // The gateway lists no problem for these, but people may not have been warned.
-  const lacking = cells.filter((cell) => ["in_doubt", "refused", "unsent"].includes(cell.state)).length;
   const texts = problems.map((problem) => printable(problem.text));
-  if (lacking) texts.push(`Cells in service that may lack a warning: ${number(lacking)}`);
 
   let [level, verdict] = ["ok", "No problems"];
   if (!status.ready) [level, verdict] = ["bad", "Not ready: an AMF and a DU must be up"];
