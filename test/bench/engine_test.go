@@ -6,7 +6,9 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 
 	free5gc "github.com/free5gc/ngap"
@@ -166,6 +168,15 @@ func eachSize(b *testing.B, run func(*testing.B, *bench)) {
 }
 
 func BenchmarkWarning(b *testing.B) { eachSize(b, func(b *testing.B, x *bench) { x.run(b) }) }
+
+// BenchmarkShuffled has the longest list in no order.
+func BenchmarkShuffled(b *testing.B) {
+	x := newBench(b, siteOf(pws.MaxCells, pws.MaxCellsPerDU))
+	cells := slices.Clone(x.cells)
+	rand.New(rand.NewPCG(1, 2)).Shuffle(len(cells), func(i, j int) { cells[i], cells[j] = cells[j], cells[i] })
+	x.write = number(rig.Alert(0, pws.Area{Cells: cells}))
+	x.run(b)
+}
 
 // BenchmarkFree5GC only decodes the request and encodes the response.
 func BenchmarkFree5GC(b *testing.B) {

@@ -80,6 +80,7 @@ func (f figures) engine() {
 	show(faster("1638"))
 	what, v = faster("16384")
 	atLeast(what, v, 10)
+	show("  with the list shuffled", f.ratio("Free5GC/cells=16384 ns/op", "Shuffled ns/op"))
 	for _, unit := range []string{"ns/op", "B/op"} {
 		atMost("Growth from 1,638 to 16,384 cells, "+unit, f.ratio("Warning/cells=16384 "+unit, "Warning/cells=1638 "+unit), 12)
 		atMost("Growth from 100 to 1,000 DUs, "+unit, f.ratio("DUs/dus=1000 "+unit, "DUs/dus=100 "+unit), 12)
