@@ -68,11 +68,13 @@ func (c Codec[M]) Encodes(t testing.TB, m M, want []byte) {
 // Decodes checks that a PDU is a message, and gives no cause for a notice.
 func (c Codec[M]) Decodes(t testing.TB, pdu []byte, want M) {
 	t.Helper()
+	before := string(pdu)
 	got, notice, err := c.Decode(pdu)
 	if err != nil || notice != nil {
 		t.Fatalf("%.200x: error %v, notice %q", pdu, err, notice)
 	}
 	Same(t, got, want)
+	SameBytes(t, pdu, []byte(before)) // it may yet be relayed or captured
 }
 
 // RoundTrips checks that a message comes back from its PDU.
