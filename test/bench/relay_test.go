@@ -18,6 +18,10 @@ func signalling() transport.Message {
 	return transport.Message{Data: append([]byte{0, 12, 0x40}, bytes.Repeat([]byte{7}, 97)...), Stream: 1, PPID: ap.F1AP.PPID}
 }
 
+// underWay bounds the messages in a relay. More would close the receive window of
+// the copy loop, which reads nothing ahead, and its stall would flatter the gateway.
+const underWay = 4096
+
 // pipe is the two ends of a relay.
 type pipe struct {
 	r       *rig.Rig
@@ -32,15 +36,17 @@ func startCopyLoop(r *rig.Rig) pipe {
 
 // burst returns how long n messages take to get through.
 func (p pipe) burst(n int) time.Duration {
-	start, m := time.Now(), signalling()
+	start, m, window := time.Now(), signalling(), make(chan struct{}, underWay)
 	var sending sync.WaitGroup
 	defer sending.Wait()
 	sending.Go(func() {
 		for i := 0; i < n && p.in.Write(m) == nil; i++ {
+			window <- struct{}{}
 		}
 	})
 	for range n - 1 {
 		must(p.out.Read())
+		<-window
 	}
 	last := must(p.out.Read())
 	took := time.Since(start)
@@ -114,7 +120,7 @@ func drain(out transport.Conn, window chan struct{}, other func(transport.Messag
 // flood through the copy loop. A warning through the idle gateway then shows what
 // the busy processors cost, and a message through the loop what the transport does.
 func BenchmarkSaturated(b *testing.B) {
-	const underWay, each = 4096, 10
+	const each = 10
 	r := rig.New(b)
 	w, copier := r.StartWired(2), startCopyLoop(r)
 	du := newCanned(r.Config.Site(rig.Node().PLMN)[0])
