@@ -22,7 +22,10 @@ import (
 // 1, and even ones in TAC 2.
 type cells = []pws.Cell
 
-const timeout = 3 * time.Second
+const (
+	timeout   = 3 * time.Second
+	saveDelay = 20 * time.Millisecond // ample for a change that no answer waits for
+)
 
 var node = pws.GNB{ID: 411, Bits: 22}
 
@@ -123,7 +126,7 @@ func (s *memoryStore) copy() (left *memoryStore) {
 }
 
 func (s *memoryStore) warnings() (n int) {
-	synctest.Wait()
+	time.Sleep(saveDelay)
 	s.with(func() { n = len(s.records) })
 	return n
 }
@@ -163,7 +166,7 @@ func (w *world) boot() {
 
 // crash starts a new engine on what the old one had saved. No DU is attached.
 func (w *world) crash() {
-	synctest.Wait()
+	time.Sleep(saveDelay)
 	w.store = w.store.copy()
 	w.engine.Close()
 	w.boot()

@@ -24,6 +24,11 @@ const (
 	patience = 3 * time.Second
 
 	retryInterval = time.Second
+
+	// gathering is how long a change waits if no answer waits for it. DUs
+	// mostly answer sooner, so one sync serves a request and its outcome, and
+	// none takes a processor from the sending.
+	gathering = 10 * time.Millisecond
 )
 
 var errStalled = errors.New("the disk has not finished a write in " + patience.String())
@@ -39,20 +44,28 @@ type saver struct {
 	waiting []*job // answers; those that the running write covers come first
 	err     error  // while set, no answer waits
 
+	soon             *time.Timer
 	wake, stop, done chan struct{}
 }
 
 func (s *saver) markKey(key pws.Key) {
 	if s.keys != nil {
+		s.saveSoon()
 		s.keys[key] = struct{}{}
-		s.nudge()
 	}
 }
 
 func (s *saver) markDU(id pws.DUID) {
 	if s.dus != nil {
+		s.saveSoon()
 		s.dus[id] = struct{}{}
-		s.nudge()
+	}
+}
+
+// saveSoon precedes each change.
+func (s *saver) saveSoon() {
+	if !s.dirty() {
+		s.soon.Reset(gathering)
 	}
 }
 
@@ -95,8 +108,10 @@ func (e *Engine) startSaver(store Store) {
 	s := &e.saver
 	s.keys, s.dus = map[pws.Key]struct{}{}, map[pws.DUID]struct{}{}
 	s.wake, s.stop, s.done = make(chan struct{}, 1), make(chan struct{}), make(chan struct{})
+	s.soon = time.AfterFunc(gathering, s.nudge)
 	go func() {
 		defer close(s.done)
+		defer s.soon.Stop()
 		for wake, retry := s.wake, (<-chan time.Time)(nil); ; {
 			select {
 			case <-s.stop:
@@ -202,6 +217,7 @@ func (e *Engine) takeChange() (change pws.Snapshot) {
 		}
 		change.DUs = append(change.DUs, stored)
 	}
+	e.saver.soon.Stop()
 	clear(e.saver.keys)
 	clear(e.saver.dus)
 	return change

@@ -289,6 +289,11 @@ func (w *world) wait(d time.Duration) {
 // restart replaces the engine. All peers are away afterwards.
 func (w *world) restart(crash bool) {
 	if crash {
+		// What no answer waits for is saved a little later. After that, a crash
+		// loses state only if the disk is stalled, which the ledger is told.
+		time.Sleep(20 * time.Millisecond)
+		w.settle()
+		w.ledger.timePassed()
 		w.note("the gateway crashes")
 		left, saving := w.disk.afterCrash()
 		w.reach("crash during a save", saving)
