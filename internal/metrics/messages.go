@@ -9,23 +9,21 @@ import (
 )
 
 // Messages returns the function that counts the messages of one direction of an
-// association. It is for one goroutine, and keeps the counter that it last used,
-// so that a run of relayed messages costs no look-up by labels.
+// association. It is for one goroutine, and keeps the counters that it has used,
+// so that a message costs no look-up by labels.
 func (m *Metrics) Messages(protocol *ap.Protocol, direction string) func(pdu []byte) {
-	type key struct {
-		procedure, outcome string
-	}
-	var last key
-	var counter prometheus.Counter
 	name := strings.ToLower(strings.TrimSuffix(protocol.Name, "AP"))
+	counters := map[ap.Header]prometheus.Counter{}
 	return func(pdu []byte) {
-		k := key{"unknown", "undecodable"}
-		if h, ok := protocol.Peek(pdu); ok {
-			k = key{protocol.ProcedureName(h.Procedure), [...]string{"initiating", "successful", "unsuccessful"}[h.Kind]}
+		h, ok := protocol.Peek(pdu)
+		if !ok {
+			m.messages.WithLabelValues(name, direction, "unknown", "undecodable").Inc()
+			return
 		}
-		if k != last {
-			last, counter = k, m.messages.WithLabelValues(name, direction, k.procedure, k.outcome)
+		if counters[h] == nil {
+			outcome := [...]string{"initiating", "successful", "unsuccessful"}[h.Kind]
+			counters[h] = m.messages.WithLabelValues(name, direction, protocol.ProcedureName(h.Procedure), outcome)
 		}
-		counter.Inc()
+		counters[h].Inc()
 	}
 }
