@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -98,9 +99,7 @@ func (s *Site) Find(cell pws.Cell) (served pws.ServedCell, du pws.DUID, ok bool)
 
 // TAIs returns the tracking areas that have a cell, by TAC and then by PLMN.
 func (s *Site) TAIs() []pws.TAI {
-	return slices.SortedFunc(maps.Keys(s.tais), func(a, b pws.TAI) int {
-		return cmp.Or(cmp.Compare(a.TAC, b.TAC), slices.Compare(a.PLMN[:], b.PLMN[:]))
-	})
+	return sorted.TAIs(slices.Collect(maps.Keys(s.tais)))
 }
 
 // Restart returns the indications that report cells as restarted, as few as the

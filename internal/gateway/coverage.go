@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -69,10 +70,7 @@ func (g *Gateway) updateCoverage() {
 
 // fitCoverage sorts TAIs, and leaves out repeats and what NGAP has no room for.
 func fitCoverage(tais []pws.TAI) (fitted []pws.TAI, left int) {
-	slices.SortFunc(tais, func(a, b pws.TAI) int {
-		return cmp.Or(cmp.Compare(a.TAC, b.TAC), slices.Compare(a.PLMN[:], b.PLMN[:]))
-	})
-	tais = slices.Compact(tais)
+	tais = sorted.TAIs(tais)
 	plmns := map[pws.TAC]int{}
 	for _, t := range tais {
 		if n := plmns[t.TAC]; n < ngap.MaxPLMNsPerTAC && (n > 0 || len(plmns) < ngap.MaxTACs) {
