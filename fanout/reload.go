@@ -58,7 +58,7 @@ func (d *du) dueForReload(cells []pws.Cell, now time.Time) (due []span) {
 			if s.running(now) && !s.believed() {
 				due = append(due, s)
 			}
-			if s.State != pws.Refused && (!s.Write.Warning.Concurrent || s.SIB != pws.SIB8) {
+			if s.State != pws.Refused && mayDisplace(&s.Write.Warning, s.SIB) {
 				displacing = append(displacing, s)
 			}
 		}

@@ -68,9 +68,12 @@ func (p *part) skipDuplicates(sib pws.SIB) []pws.Cell {
 	return fresh
 }
 
-// displaces reports whether a SIB of a later warning puts an end to s. Without
+// mayDisplace reports whether a SIB of a warning can put an end to others. Without
 // the Concurrent Warning Message Indicator any does (TS 38.413 8.9.1.2), and a
 // DU has room for just one SIB6 and one SIB7 (TS 38.473 8.5.1.2).
+func mayDisplace(w *pws.Warning, sib pws.SIB) bool { return !w.Concurrent || sib != pws.SIB8 }
+
+// displaces reports whether a SIB of a later warning puts an end to s.
 func displaces(w *pws.Warning, sib pws.SIB, order uint64, s *span) bool {
 	return order > s.Order && w.ID != s.Write.Warning.ID && (!w.Concurrent || sib == s.SIB && sib != pws.SIB8)
 }
@@ -96,7 +99,7 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 	t := &transaction{du: d, key: key, order: p.job.order, cells: cells, request: request}
 	p.await(t, cells)
 	p.sent[sib-pws.SIB6] = cells
-	if (!w.Warning.Concurrent || sib != pws.SIB8) && (len(d.replacing) == 0 || d.replacing[len(d.replacing)-1] != p) {
+	if mayDisplace(&w.Warning, sib) && (len(d.replacing) == 0 || d.replacing[len(d.replacing)-1] != p) {
 		d.replacing = append(d.replacing, p)
 	}
 	// An owed Cancel-all would now stop too much. What it was to stop is also
