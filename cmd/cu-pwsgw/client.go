@@ -14,6 +14,7 @@ import (
 	"net/url"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -29,10 +30,12 @@ type client struct {
 	config             *string
 	url, tokenFile, ca string
 	json               bool
+	settled            func() error // settle, once for all requests
 }
 
 func newClient(cmd *cobra.Command) *client {
 	c := &client{cmd: cmd}
+	c.settled = sync.OnceValue(c.settle)
 	cmd.Args = cobra.NoArgs
 	flags := cmd.Flags()
 	flags.SortFlags = false
@@ -76,7 +79,7 @@ func (c *client) settle() error {
 
 // do makes one request, through no proxy and no redirection, for it has the token.
 func (c *client) do(method, path string, query url.Values, body []byte) ([]byte, error) {
-	if err := c.settle(); err != nil {
+	if err := c.settled(); err != nil {
 		return nil, err
 	}
 	target := strings.TrimSuffix(c.url, "/") + "/api/v1/" + path + "?" + query.Encode()
