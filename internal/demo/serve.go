@@ -37,7 +37,7 @@ func (s *story) setScene(ctx context.Context) error {
 		4355: "訓練: 緊急地震速報のテストです",
 		4398: "TEST: this alert was sent by mistake.",
 	} {
-		a, err := newAlert(identifier, text, "")
+		a, err := newWarning(identifier, text, "")
 		if err != nil {
 			return err
 		}

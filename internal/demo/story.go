@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -28,7 +28,7 @@ type Options struct {
 func Run(ctx context.Context, out io.Writer, options Options) error {
 	playing, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	s := &story{stage: stage{out: out}, want: map[pws.Cell][]*alert{}}
+	s := &story{stage: stage{out: out}, want: map[pws.Cell][]*warning{}}
 	defer s.close()
 	if err := s.open(playing, options); err != nil {
 		return err
@@ -43,25 +43,23 @@ func Run(ctx context.Context, out io.Writer, options Options) error {
 	return nil
 }
 
-// alert is a warning with the lines that a phone must get out of it.
-type alert struct {
+// warning comes with the lines that a phone must get out of it.
+type warning struct {
 	pws.Warning
 	reads []string
 }
 
-func newAlert(identifier uint16, text string, reads ...string) (*alert, error) {
-	coding, contents, err := cbs.Pack(text)
+func newWarning(identifier uint16, text string, reads ...string) (*warning, error) {
+	spec := alert.Spec{Text: text, Period: new(uint32(10)), Count: new(uint16(0))}
+	w, err := spec.Warning(pws.WarningID{Identifier: identifier, Serial: serial})
 	reads[len(reads)-1] += ` "` + text + `"`
-	return &alert{pws.Warning{
-		ID: pws.WarningID{Identifier: identifier, Serial: serial}, Period: 10, Concurrent: true,
-		Type: cbs.KindOf(identifier).WarningType(), Coding: &coding, Contents: contents,
-	}, reads}, err
+	return &warning{w, reads}, err
 }
 
 // story knows what each cell should have on air.
 type story struct {
 	stage
-	want map[pws.Cell][]*alert
+	want map[pws.Cell][]*warning
 }
 
 func cells(ncis ...uint64) (list []pws.Cell) {
@@ -72,11 +70,11 @@ func cells(ncis ...uint64) (list []pws.Cell) {
 }
 
 func (s *story) tell(ctx context.Context) error {
-	flood, err := newAlert(4380, "TEST: flood drill [zone 2]. No action is needed.", "SIB8 4380/0x3000 Monthly test:")
+	flood, err := newWarning(4380, "TEST: flood drill [zone 2]. No action is needed.", "SIB8 4380/0x3000 Monthly test:")
 	if err != nil {
 		return err
 	}
-	quake, err := newAlert(4355, "訓練: 緊急地震速報のテストです",
+	quake, err := newWarning(4355, "訓練: 緊急地震速報のテストです",
 		"SIB6 4355/0x3000 ETWS test: primary notification (test)", "SIB7 4355/0x3000 ETWS test:")
 	if err != nil {
 		return err
@@ -122,7 +120,7 @@ func (s *story) tell(ctx context.Context) error {
 	return nil
 }
 
-func (s *story) write(ctx context.Context, a *alert, area pws.Area, want []pws.Cell) error {
+func (s *story) write(ctx context.Context, a *warning, area pws.Area, want []pws.Cell) error {
 	response, err := s.gnb.Write(ctx, &ngap.WriteReplaceWarningRequest{Warning: a.Warning, Area: area})
 	if err != nil {
 		return err
@@ -133,7 +131,7 @@ func (s *story) write(ctx context.Context, a *alert, area pws.Area, want []pws.C
 	return s.showAMF(response, sim.Cells(response.Completed), want)
 }
 
-func (s *story) cancel(ctx context.Context, a *alert, area pws.Area, want []pws.Cell) error {
+func (s *story) cancel(ctx context.Context, a *warning, area pws.Area, want []pws.Cell) error {
 	response, err := s.gnb.Cancel(ctx, &ngap.PWSCancelRequest{ID: a.ID, Area: area})
 	if err != nil {
 		return err
@@ -143,7 +141,7 @@ func (s *story) cancel(ctx context.Context, a *alert, area pws.Area, want []pws.
 		got = append(got, count.Cell)
 	}
 	for _, cell := range want {
-		s.want[cell] = slices.DeleteFunc(s.want[cell], func(on *alert) bool { return on == a })
+		s.want[cell] = slices.DeleteFunc(s.want[cell], func(on *warning) bool { return on == a })
 	}
 	return s.showAMF(response, got, want)
 }
