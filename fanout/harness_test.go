@@ -2,7 +2,6 @@ package fanout_test
 
 import (
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -63,16 +63,15 @@ func (m *mailbox[T]) take() (items []T) {
 
 // memoryStore is a fanout.Store whose disk can fail or hang.
 type memoryStore struct {
-	mu      sync.Mutex
-	records map[pws.Key]pws.Record
-	dus     map[pws.DUID]pws.DU
-	saves   []pws.Snapshot
-	fault   error
-	gate    chan struct{} // if set, Save waits until it is closed
+	mu sync.Mutex
+	testenv.State
+	saves []pws.Snapshot
+	fault error
+	gate  chan struct{} // if set, Save waits until it is closed
 }
 
 func newMemoryStore() *memoryStore {
-	return &memoryStore{records: map[pws.Key]pws.Record{}, dus: map[pws.DUID]pws.DU{}}
+	return &memoryStore{State: testenv.NewState()}
 }
 
 func (s *memoryStore) with(f func()) {
@@ -83,7 +82,7 @@ func (s *memoryStore) with(f func()) {
 
 func (s *memoryStore) Load() (stored pws.Snapshot, err error) {
 	s.with(func() {
-		stored = pws.Snapshot{Records: slices.Collect(maps.Values(s.records)), DUs: slices.Collect(maps.Values(s.dus))}
+		stored = s.Snapshot()
 	})
 	return stored, nil
 }
@@ -99,16 +98,7 @@ func (s *memoryStore) Save(change pws.Snapshot) (err error) {
 		return s.fault
 	}
 	s.saves = append(s.saves, change)
-	for _, record := range change.Records {
-		if s.records[record.Key] = record; len(record.Placements) == 0 {
-			delete(s.records, record.Key)
-		}
-	}
-	for _, du := range change.DUs {
-		if s.dus[du.ID] = du; len(du.Cells) == 0 {
-			delete(s.dus, du.ID)
-		}
-	}
+	s.Apply(change)
 	return nil
 }
 
@@ -121,13 +111,13 @@ func (s *memoryStore) hang() (resume func()) {
 
 // copy returns what a crash would leave.
 func (s *memoryStore) copy() (left *memoryStore) {
-	s.with(func() { left = &memoryStore{records: maps.Clone(s.records), dus: maps.Clone(s.dus)} })
+	s.with(func() { left = &memoryStore{State: s.Clone()} })
 	return left
 }
 
 func (s *memoryStore) warnings() (n int) {
 	time.Sleep(saveDelay)
-	s.with(func() { n = len(s.records) })
+	s.with(func() { n = len(s.Records) })
 	return n
 }
 

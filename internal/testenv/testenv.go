@@ -1,5 +1,5 @@
 // Package testenv is what tests need of the machine and the process that run
-// them: installed tools, and a measure of memory.
+// them: installed tools, a measure of memory, and a stand-in for the disk.
 package testenv
 
 import (

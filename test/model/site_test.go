@@ -1,10 +1,10 @@
 package model
 
 import (
-	"maps"
 	"slices"
 	"sync"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -63,21 +63,20 @@ func cellsIn(area pws.Area) []pws.Cell {
 
 // disk is a fanout.Store whose saves can be held up.
 type disk struct {
-	mu      sync.Mutex
-	records map[pws.Key]pws.Record
-	dus     map[pws.DUID]pws.DU
+	mu sync.Mutex
+	testenv.State
 	gate    chan struct{} // if set, Save waits until it is closed
 	waiting bool          // a Save is at the gate
 }
 
 func newDisk() *disk {
-	return &disk{records: map[pws.Key]pws.Record{}, dus: map[pws.DUID]pws.DU{}}
+	return &disk{State: testenv.NewState()}
 }
 
 func (d *disk) Load() (pws.Snapshot, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return pws.Snapshot{Records: slices.Collect(maps.Values(d.records)), DUs: slices.Collect(maps.Values(d.dus))}, nil
+	return d.Snapshot(), nil
 }
 
 func (d *disk) Save(change pws.Snapshot) error {
@@ -90,16 +89,7 @@ func (d *disk) Save(change pws.Snapshot) error {
 		d.mu.Lock()
 		d.waiting = false
 	}
-	for _, record := range change.Records {
-		if d.records[record.Key] = record; len(record.Placements) == 0 {
-			delete(d.records, record.Key)
-		}
-	}
-	for _, du := range change.DUs {
-		if d.dus[du.ID] = du; len(du.Cells) == 0 {
-			delete(d.dus, du.ID)
-		}
-	}
+	d.Apply(change)
 	return nil
 }
 
@@ -124,7 +114,7 @@ func (d *disk) resume() {
 func (d *disk) afterCrash() (left *disk, saving bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return &disk{records: maps.Clone(d.records), dus: maps.Clone(d.dus)}, d.waiting
+	return &disk{State: d.Clone()}, d.waiting
 }
 
 func filter[T any](list []T, keep func(T) bool) []T {

@@ -1,0 +1,39 @@
+package testenv
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// State is what a store holds, for those that tests keep in memory.
+type State struct {
+	Records map[pws.Key]pws.Record
+	DUs     map[pws.DUID]pws.DU
+}
+
+// NewState returns the state of an empty store.
+func NewState() State { return State{map[pws.Key]pws.Record{}, map[pws.DUID]pws.DU{}} }
+
+// Snapshot returns all of the state.
+func (s State) Snapshot() pws.Snapshot {
+	return pws.Snapshot{Records: slices.Collect(maps.Values(s.Records)), DUs: slices.Collect(maps.Values(s.DUs))}
+}
+
+// Apply makes a change, in which an empty entry is a deletion.
+func (s State) Apply(change pws.Snapshot) {
+	for _, record := range change.Records {
+		if s.Records[record.Key] = record; len(record.Placements) == 0 {
+			delete(s.Records, record.Key)
+		}
+	}
+	for _, du := range change.DUs {
+		if s.DUs[du.ID] = du; len(du.Cells) == 0 {
+			delete(s.DUs, du.ID)
+		}
+	}
+}
+
+// Clone returns a state that later changes do not reach.
+func (s State) Clone() State { return State{maps.Clone(s.Records), maps.Clone(s.DUs)} }
