@@ -11,7 +11,7 @@ package f1ap
 import (
 	"errors"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 )
 
 // Message is a pointer to one of this package's message types.

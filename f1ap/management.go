@@ -3,8 +3,8 @@ package f1ap
 import (
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/per"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap/aptest"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/aptest"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

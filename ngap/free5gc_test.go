@@ -13,9 +13,9 @@ import (
 	free5gc "github.com/free5gc/ngap"
 	"github.com/free5gc/ngap/ngapType"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap/aptest"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/vectors"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/aptest"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/vectors"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )

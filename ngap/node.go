@@ -7,8 +7,8 @@ import (
 	"github.com/free5gc/aper"
 	"github.com/free5gc/ngap/ngapType"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/per"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

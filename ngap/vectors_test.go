@@ -4,9 +4,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap/aptest"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/vectors"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/aptest"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/vectors"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )

@@ -1,8 +1,8 @@
 package ngap
 
 import (
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/per"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

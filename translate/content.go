@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sib"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/sib"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

@@ -21,7 +21,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 )
 
 // client is the flags with which a command reaches a running gateway.
@@ -117,7 +117,7 @@ func (c *client) do(method, path string, query url.Values, body []byte) ([]byte,
 	}
 	var failure admin.Failure
 	_ = json.Unmarshal(answer, &failure) // the status does for anything else
-	return nil, errors.New(plain.Text(cmp.Or(failure.Error, c.url+" answered "+response.Status)))
+	return nil, errors.New(escape.Text(cmp.Or(failure.Error, c.url+" answered "+response.Status)))
 }
 
 // fetch decodes the answer to a request.
@@ -137,7 +137,7 @@ func show[T any](c *client, method, path string, query url.Values, body []byte, 
 	if c.json {
 		var indented bytes.Buffer
 		err = json.Indent(&indented, bytes.TrimSpace(raw), "", "  ")
-		c.cmd.Println(plain.JSON(indented.String()))
+		c.cmd.Println(escape.JSON(indented.String()))
 		return v, err
 	}
 	t := newTable(c.cmd.OutOrStdout())

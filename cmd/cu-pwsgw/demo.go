@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/demo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sim/demo"
 )
 
 func demoCommand() *cobra.Command {

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/cbs"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -84,7 +84,7 @@ func (p *amfPlay) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	cmd.Printf("gNB %s \"%s\" has set up.\n", gnb.Setup.Node, plain.Text(gnb.Setup.Name))
+	cmd.Printf("gNB %s \"%s\" has set up.\n", gnb.Setup.Node, escape.Text(gnb.Setup.Name))
 	select {
 	case <-time.After(p.delay):
 	case <-cmd.Context().Done():

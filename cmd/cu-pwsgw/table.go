@@ -10,8 +10,8 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 )
 
 // table prints columns, in which whatever came from outside stays text. Flush
@@ -22,7 +22,7 @@ func newTable(out io.Writer) *table { return &table{tabwriter.NewWriter(out, 0, 
 
 func (t *table) row(columns ...string) {
 	for i, column := range columns {
-		columns[i] = plain.Text(cmp.Or(column, "-"))
+		columns[i] = escape.Text(cmp.Or(column, "-"))
 	}
 	_, _ = fmt.Fprintln(t, strings.Join(columns, "\t"))
 }

@@ -10,8 +10,8 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/journal"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

@@ -22,7 +22,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/logging"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sib"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/sib"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )

@@ -12,9 +12,9 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -102,7 +102,7 @@ func (d *duSide) attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
 	defer d.attaching.Unlock()
 	// Two associations of one DU must agree with the engine on which is the later.
 	var earlier *peer
-	used, name := 0, plain.Text(m.Name)
+	used, name := 0, escape.Text(m.Name)
 	du, err := g.engine.AttachDU(fanout.DULink{DU: pws.DU{ID: d.id, Cells: d.cells}, Send: d.peer.Send, Accept: func(cells []pws.Cell) {
 		g.mu.Lock()
 		earlier, g.dus[d.id] = g.dus[d.id].peer, duState{d.peer, name, time.Now().UTC()}

@@ -2,9 +2,9 @@ package gateway
 
 import (
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -103,7 +103,7 @@ func (p *ngPair) conclude(h ap.Header, pdu []byte) {
 		p.amf = p.gateway.engine.AttachAMF(fanout.AMFLink{Name: p.state.Address, Node: node, Send: p.far.Send})
 		name := ""
 		if m, _, err := ngap.Decode(pdu); err == nil {
-			name = plain.Text(m.(*ngap.NGSetupResponse).Name)
+			name = escape.Text(m.(*ngap.NGSetupResponse).Name)
 		}
 		p.gateway.amfUp(p.state, name, node)
 		p.far.log.Info().Str("name", name).Stringer("gnb", node).Msg("the AMF is up")

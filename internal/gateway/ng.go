@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -125,7 +125,7 @@ func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
 	g := s.gateway
 	s.unanswered.Stop()
 	s.startCovering()
-	name, node := plain.Text(m.Name), g.config.Load().GNB.GNB
+	name, node := escape.Text(m.Name), g.config.Load().GNB.GNB
 	s.amf = g.engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: node, Send: s.peer.Send})
 	g.amfUp(s.state, name, node)
 	s.peer.log.Info().Str("name", name).Msg("the AMF is up")

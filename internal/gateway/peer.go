@@ -14,11 +14,11 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/capture"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/link"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/logging"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/capture"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/link"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 )
 

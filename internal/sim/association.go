@@ -9,9 +9,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/link"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/link"
 )
 
 // maxInbox bounds the messages that nobody has taken. The oldest give way.

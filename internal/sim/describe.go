@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/cbs"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/plain"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -20,7 +20,7 @@ func (b *Broadcast) String() string {
 	if err != nil {
 		return fmt.Sprintf("%s: unreadable, for %v", head, err)
 	}
-	return fmt.Sprintf("%s: \"%s\"", head, plain.Text(text))
+	return fmt.Sprintf("%s: \"%s\"", head, escape.Text(text))
 }
 
 // Describe says what a gNB has told an AMF, with one line for each group of cells.

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/testenv"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
 )
 
 func TestUnpackedPackageWorks(t *testing.T) {

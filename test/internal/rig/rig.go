@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"

@@ -1,0 +1,70 @@
+// Package report is what the gateway tells people, in the shape of its JSON: its
+// status, the live warnings, and the entries of its journal.
+package report
+
+import (
+	"fmt"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// texts returns the text forms of cells or TAIs.
+func texts[T fmt.Stringer](items []T) []string {
+	list := make([]string, len(items))
+	for i, item := range items {
+		list[i] = item.String()
+	}
+	return list
+}
+
+// Identity names a warning.
+type Identity struct {
+	Identifier uint16 `json:"identifier"`
+	Serial     uint16 `json:"serial"`
+	Kind       string `json:"kind"`
+	Test       bool   `json:"test"`
+}
+
+func identityOf(id pws.WarningID) *Identity {
+	kind := cbs.KindOf(id.Identifier)
+	return &Identity{id.Identifier, id.Serial, kind.Title, kind.Test}
+}
+
+// ID returns the identifier and serial number.
+func (i *Identity) ID() pws.WarningID {
+	return pws.WarningID{Identifier: i.Identifier, Serial: i.Serial}
+}
+
+// Content is what a warning says, and how often. Text comes from outside.
+type Content struct {
+	Text       string `json:"text,omitempty"`
+	Unreadable string `json:"unreadable,omitempty"` // why the contents give no text
+	Primary    string `json:"primary,omitempty"`    // the Warning Type in words
+	Period     uint32 `json:"period"`
+	Count      uint16 `json:"count"`
+	Concurrent bool   `json:"concurrent"`
+
+	// The octets as they came.
+	WarningType *uint16 `json:"warning_type,omitempty"`
+	Coding      *uint8  `json:"coding,omitempty"`
+	Contents    []byte  `json:"contents,omitempty"`
+	Coordinates []byte  `json:"coordinates,omitempty"`
+}
+
+func contentOf(w *pws.Warning) *Content {
+	c := &Content{
+		Period: w.Period, Count: w.Count, Concurrent: w.Concurrent,
+		WarningType: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
+	}
+	if w.Type != nil {
+		c.Primary = cbs.DescribeType(*w.Type)
+	}
+	if w.Coding != nil && len(w.Contents) > 0 {
+		var err error
+		if c.Text, err = cbs.Unpack(*w.Coding, w.Contents); err != nil {
+			c.Unreadable = err.Error()
+		}
+	}
+	return c
+}

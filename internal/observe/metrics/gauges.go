@@ -1,0 +1,53 @@
+package metrics
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// gauges reads the gateway's status at each scrape.
+type gauges func() report.Status
+
+// Describe names nothing, so that registering takes no status.
+func (gauges) Describe(chan<- *prometheus.Desc) {}
+
+func (status gauges) Collect(out chan<- prometheus.Metric) {
+	gauge := func(name, help string, labels ...string) func(int, ...string) {
+		desc := prometheus.NewDesc(prefix+name, help, labels, nil)
+		return func(v int, values ...string) {
+			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, float64(v), values...)
+		}
+	}
+	s := status()
+	amfs, dus, cells, problems := map[bool]int{}, map[bool]int{}, map[pws.State]int{}, map[string]int{}
+	for _, amf := range s.AMFs {
+		amfs[amf.Up]++
+	}
+	for _, du := range s.DUs {
+		dus[du.Up]++
+		for _, cell := range du.Cells {
+			cells[cell.State]++
+		}
+	}
+	for _, problem := range s.Problems {
+		problems[problem.Code] = 1
+	}
+
+	peers := gauge("peers", "AMFs and DUs.", "kind", "state")
+	for up, state := range map[bool]string{true: "up", false: "down"} {
+		peers(amfs[up], "amf", state)
+		peers(dus[up], "du", state)
+	}
+	cellsIn := gauge("cells", "Cells, by the worst that is known of each.", "state")
+	for _, state := range append(report.States(), report.Failed, report.Idle) {
+		cellsIn(cells[state], string(state))
+	}
+	degraded := gauge("degraded", "1 while a file of the gateway cannot be written.", "part")
+	for _, part := range []string{"store", "journal", "capture"} {
+		degraded(problems[part], part)
+	}
+	gauge("live_warnings", "Warnings that are running or are owed a cancel.")(s.Warnings)
+	gauge("owed_cancels", "Cancels that DUs have not answered, by warning and cell.")(s.OwedCancels)
+}
