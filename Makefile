@@ -24,9 +24,9 @@ test:
 # The tests that use sockets, on kernel SCTP. They are built out here, because
 # the guest kernel that may have to run them is slow.
 test-sctp: build
-	CGO_ENABLED=0 go test -c -o bin/ ./internal/transport ./test/e2e
+	CGO_ENABLED=0 go test -c -o bin/ ./internal/transport/sctp ./internal/transport/kernel ./test/e2e
 	PWSGW_REQUIRE_SCTP=1 PWSGW_TRANSPORT=sctp PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw \
-		scripts/with-sctp sh -c 'bin/transport.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2'
+		scripts/with-sctp sh -c 'bin/sctp.test && bin/kernel.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2'
 
 FUZZTIME ?= 5m
 

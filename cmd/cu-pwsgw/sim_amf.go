@@ -13,6 +13,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -62,7 +63,7 @@ if they are set to. Other kinds sound real phones on a real gNB.` + kindsHelp(),
 	flags.StringVar(&p.transport, "transport", "", "sctp or sctp-udp (default: sctp if this kernel has it)")
 	flags.DurationVar(&p.delay, "delay", 0, "how long to wait after NG Setup, for a gNB whose DUs come later")
 	flags.DurationVar(&p.timeout, "timeout", 0, "how long to wait for a gNB (default: for ever)")
-	completeFrom(cmd, "transport", string(transport.Kernel), string(transport.UDP))
+	completeFrom(cmd, "transport", string(sctp.Kernel), string(sctp.UDP))
 	return cmd
 }
 
@@ -129,7 +130,7 @@ func (p *amfPlay) request(home pws.PLMN) (ngap.Message, error) {
 }
 
 func (p *amfPlay) open(cmd *cobra.Command) (*sim.AMF, error) {
-	network := transport.Network{Kind: transport.Available()}
+	network := sctp.Network{Kind: sctp.Available()}
 	at, err := transport.ParseAddress(p.listen, transport.NGPort)
 	if err != nil {
 		return nil, err
@@ -144,7 +145,7 @@ func (p *amfPlay) open(cmd *cobra.Command) (*sim.AMF, error) {
 		}
 	}
 	if p.transport != "" {
-		network.Kind = transport.Kind(p.transport)
+		network.Kind = sctp.Kind(p.transport)
 	}
 	amf, err := sim.ListenAMF(network, at)
 	if err == nil {

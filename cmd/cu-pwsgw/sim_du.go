@@ -13,6 +13,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -70,7 +71,7 @@ func (p *duPlay) run(cmd *cobra.Command) error {
 	return nil
 }
 
-func (p *duPlay) play(cmd *cobra.Command, du *sim.DU, network transport.Network, cu transport.Address) {
+func (p *duPlay) play(cmd *cobra.Command, du *sim.DU, network sctp.Network, cu transport.Address) {
 	const setupTimeout, pause = 5 * time.Second, 500 * time.Millisecond
 	last := ""
 	say := func(text string) {

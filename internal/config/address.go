@@ -12,6 +12,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 )
 
 const (
@@ -88,7 +89,7 @@ func hosts() form[[]string] {
 }
 
 func (r *reader) allowHosts(at *place, hosts []string) bool {
-	if len(hosts) > 1 && r.config.Network.Kind == transport.UDP {
+	if len(hosts) > 1 && r.config.Network.Kind == sctp.UDP {
 		return r.fail(at, "sctp-udp has no multi-homing; write one host, or transport: sctp")
 	}
 	return true

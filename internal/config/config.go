@@ -9,6 +9,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -26,7 +27,7 @@ const (
 // whose order has no meaning, and leaves empty ones nil.
 type Config struct {
 	Mode    Mode
-	Network transport.Network
+	Network sctp.Network
 	GNB     GNB // inline: as in Default, since it is learned from the CU
 	AMFs    []AMF
 	F1      F1
@@ -101,10 +102,10 @@ type Log struct {
 func Default() Config {
 	return Config{
 		Mode: Standalone,
-		Network: transport.Network{
-			Kind:        transport.Kernel,
-			Heartbeat:   transport.DefaultHeartbeat,
-			PeerTimeout: transport.DefaultPeerTimeout,
+		Network: sctp.Network{
+			Kind:        sctp.Kernel,
+			Heartbeat:   sctp.DefaultHeartbeat,
+			PeerTimeout: sctp.DefaultPeerTimeout,
 		},
 		GNB:   GNB{GNB: pws.GNB{Bits: 22}, Name: "cu-pwsgw", Slices: []ngap.Slice{{SST: 1}}, TAC: 1},
 		Store: Store{Path: "state.db"},

@@ -13,6 +13,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -78,7 +79,7 @@ func fullConfig() *Config {
 		Journal: Journal{MaxAge: 366 * 24 * time.Hour, MaxSize: 256 << 20},
 		Capture: Capture{MaxSize: 64 << 20},
 		Mode:    Standalone,
-		Network: transport.Network{Kind: transport.Kernel, Heartbeat: 2 * time.Second, PeerTimeout: time.Minute},
+		Network: sctp.Network{Kind: sctp.Kernel, Heartbeat: 2 * time.Second, PeerTimeout: time.Minute},
 		GNB: GNB{
 			GNB: pws.GNB{PLMN: home, ID: 411, Bits: 24}, Name: "Coast 1", TAC: 9,
 			Slices: []ngap.Slice{{SST: 1}, {SST: 1, HasSD: true}, {SST: 2, SD: 0x010203, HasSD: true}},
@@ -170,7 +171,7 @@ func TestShippedFileNeedsNoRootAndDrawsNoWarning(t *testing.T) {
 	store, err := filepath.Abs("../../state.db")
 	mustEqual(t, err, nil)
 	mustEqual(t, c.Store.Path, store)
-	mustEqual(t, c.Network.Kind, transport.UDP)
+	mustEqual(t, c.Network.Kind, sctp.UDP)
 	mustEqual(t, c.AMFs, []AMF{{Address: at(38412, "127.0.0.1")}})
 	mustEqual(t, c.F1.Listen, at(38472, "127.0.0.1"))
 }

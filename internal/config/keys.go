@@ -8,6 +8,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -24,8 +25,8 @@ const (
 func schema() form[Config] {
 	return section(
 		field("mode", optional, keyword(spelled(Standalone), spelled(Inline)), func(c *Config) *Mode { return &c.Mode }),
-		field("transport", optional, keyword(spelled(transport.Kernel), spelled(transport.UDP)), func(c *Config) *transport.Kind { return &c.Network.Kind }),
-		field("sctp", optional, sctpKeys(), func(c *Config) *transport.Network { return &c.Network }),
+		field("transport", optional, keyword(spelled(sctp.Kernel), spelled(sctp.UDP)), func(c *Config) *sctp.Kind { return &c.Network.Kind }),
+		field("sctp", optional, sctpKeys(), func(c *Config) *sctp.Network { return &c.Network }),
 		field("gnb", required|learnedInline, gnbKeys(), func(c *Config) *GNB { return &c.GNB }),
 		field("amfs", required, list(amfKeys(), maxAMFs), func(c *Config) *[]AMF { return &c.AMFs }),
 		field("f1", required, f1Keys(), func(c *Config) *F1 { return &c.F1 }),
@@ -39,11 +40,11 @@ func schema() form[Config] {
 	)
 }
 
-func sctpKeys() form[transport.Network] {
+func sctpKeys() form[sctp.Network] {
 	timer := duration(10 * time.Millisecond)
 	return section(
-		field("heartbeat", optional, timer, func(n *transport.Network) *time.Duration { return &n.Heartbeat }),
-		field("peer_timeout", optional, timer, func(n *transport.Network) *time.Duration { return &n.PeerTimeout }),
+		field("heartbeat", optional, timer, func(n *sctp.Network) *time.Duration { return &n.Heartbeat }),
+		field("peer_timeout", optional, timer, func(n *sctp.Network) *time.Duration { return &n.PeerTimeout }),
 	)
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -20,7 +21,7 @@ type GNB struct {
 }
 
 // ListenAMF starts an AMF.
-func ListenAMF(network transport.Network, at transport.Address) (*AMF, error) {
+func ListenAMF(network sctp.Network, at transport.Address) (*AMF, error) {
 	a := new(AMF)
 	return a, a.listen(network, at, a.serve)
 }

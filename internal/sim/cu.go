@@ -6,6 +6,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -20,7 +21,7 @@ func raw(pdu []byte) ([]byte, error) { return pdu, nil }
 
 // ListenCU starts a CU that accepts the DUs which admit does. Accept returns
 // their associations.
-func ListenCU(network transport.Network, at transport.Address, admit func(pws.DUID) bool) (*CU, error) {
+func ListenCU(network sctp.Network, at transport.Address, admit func(pws.DUID) bool) (*CU, error) {
 	c := &CU{admit: admit}
 	return c, c.listen(network, at, c.serve)
 }
@@ -50,7 +51,7 @@ func (c *CU) serve(conn transport.Conn) {
 }
 
 // ConnectAMF sets a CU up with an AMF.
-func ConnectAMF(ctx context.Context, network transport.Network, amf transport.Address, setup *ngap.NGSetupRequest) (*Association[[]byte], error) {
+func ConnectAMF(ctx context.Context, network sctp.Network, amf transport.Address, setup *ngap.NGSetupRequest) (*Association[[]byte], error) {
 	request, err := ngap.Encode(setup)
 	if err != nil {
 		return nil, err

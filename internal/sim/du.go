@@ -10,6 +10,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/sib"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -61,7 +62,7 @@ func NewDU(du pws.DU) *DU {
 }
 
 // Connect sets up with a CU.
-func (d *DU) Connect(ctx context.Context, network transport.Network, cu transport.Address) (*Association[f1ap.Message], error) {
+func (d *DU) Connect(ctx context.Context, network sctp.Network, cu transport.Address) (*Association[f1ap.Message], error) {
 	conn, err := network.Dial(ctx, cu, transport.DialOptions{})
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 )
 
 // server accepts associations and owns them. P is a peer that has set up.
@@ -17,7 +18,7 @@ type server[P any] struct {
 	running  sync.WaitGroup
 }
 
-func (s *server[P]) listen(network transport.Network, at transport.Address, serve func(transport.Conn)) (err error) {
+func (s *server[P]) listen(network sctp.Network, at transport.Address, serve func(transport.Conn)) (err error) {
 	if s.listener, err = network.Listen(at); err != nil {
 		return err
 	}

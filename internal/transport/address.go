@@ -45,24 +45,25 @@ func (a Address) String() string {
 	return fmt.Sprintf("%s:%d", strings.Join(hosts, ","), a.Port)
 }
 
-// endpoint is a resolved Address. No IPs stand for all of this machine's.
-type endpoint struct {
-	ips  []netip.Addr
-	port uint16
+// Endpoint is a resolved Address. No IPs stand for all of this machine's.
+type Endpoint struct {
+	IPs  []netip.Addr
+	Port uint16
 }
 
-func resolve(ctx context.Context, a Address) (endpoint, error) {
-	e := endpoint{port: a.Port}
+// Resolve looks up the hosts of an address.
+func Resolve(ctx context.Context, a Address) (Endpoint, error) {
+	e := Endpoint{Port: a.Port}
 	for _, host := range a.Hosts {
 		if host == "" {
-			return endpoint{port: a.Port}, nil
+			return Endpoint{Port: a.Port}, nil
 		}
 		ip, err := lookUp(ctx, host)
 		if err != nil {
-			return endpoint{}, err
+			return Endpoint{}, err
 		}
-		if !slices.Contains(e.ips, ip) {
-			e.ips = append(e.ips, ip)
+		if !slices.Contains(e.IPs, ip) {
+			e.IPs = append(e.IPs, ip)
 		}
 	}
 	return e, nil
@@ -74,33 +75,34 @@ func lookUp(ctx context.Context, host string) (netip.Addr, error) {
 	if ip, err := netip.ParseAddr(host); err == nil {
 		return ip.Unmap(), nil
 	}
-	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
+	IPs, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
 	if err != nil {
 		return netip.Addr{}, err
 	}
-	first4 := slices.IndexFunc(ips, func(ip netip.Addr) bool { return ip.Unmap().Is4() })
-	return ips[max(first4, 0)].Unmap(), nil
+	first4 := slices.IndexFunc(IPs, func(ip netip.Addr) bool { return ip.Unmap().Is4() })
+	return IPs[max(first4, 0)].Unmap(), nil
 }
 
-// reachable turns "all of this machine" into loopback, as net.Dial does.
-func (e endpoint) reachable() endpoint {
+// Reachable turns "all of this machine" into loopback, as net.Dial does.
+func (e Endpoint) Reachable() Endpoint {
 	switch {
-	case len(e.ips) == 0 || e.ips[0] == netip.IPv4Unspecified():
-		e.ips = []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1})}
-	case e.ips[0] == netip.IPv6Unspecified():
-		e.ips = []netip.Addr{netip.IPv6Loopback()}
+	case len(e.IPs) == 0 || e.IPs[0] == netip.IPv4Unspecified():
+		e.IPs = []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1})}
+	case e.IPs[0] == netip.IPv6Unspecified():
+		e.IPs = []netip.Addr{netip.IPv6Loopback()}
 	}
 	return e
 }
 
-// primary has no valid address if the endpoint has no IPs.
-func (e endpoint) primary() netip.AddrPort {
-	if len(e.ips) == 0 {
-		return netip.AddrPortFrom(netip.Addr{}, e.port)
+// Primary returns the first address. It is not valid if the endpoint has no IPs.
+func (e Endpoint) Primary() netip.AddrPort {
+	if len(e.IPs) == 0 {
+		return netip.AddrPortFrom(netip.Addr{}, e.Port)
 	}
-	return netip.AddrPortFrom(e.ips[0], e.port)
+	return netip.AddrPortFrom(e.IPs[0], e.Port)
 }
 
-func unmap(a netip.AddrPort) netip.AddrPort {
+// Unmap returns an IPv4-mapped address as plain IPv4.
+func Unmap(a netip.AddrPort) netip.AddrPort {
 	return netip.AddrPortFrom(a.Addr().Unmap(), a.Port())
 }

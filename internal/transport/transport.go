@@ -1,11 +1,11 @@
-// Package transport carries whole messages over SCTP associations, in the
-// kernel or encapsulated in UDP (RFC 6951), behind one interface.
+// Package transport is the contract for carrying whole messages over SCTP
+// associations. Packages kernel and udp implement it, package sctp chooses
+// between them, and package link adds write queues.
 package transport
 
 import (
 	"errors"
 	"net/netip"
-	"time"
 )
 
 // MaxMessage is the size of the largest message that is read or written.
@@ -20,17 +20,8 @@ const (
 	F1Port = 38472
 )
 
-// Kind is a transport's name in the configuration.
-type Kind string
-
-// The transports.
-const (
-	Kernel Kind = "sctp"
-	UDP    Kind = "sctp-udp"
-)
-
 // ErrTooLarge stands for a message of more than MaxMessage octets, or in a write
-// of more than Network.LargestWrite.
+// of more than sctp.Network.LargestWrite.
 var ErrTooLarge = errors.New("the message is too large")
 
 // Message is one SCTP user message.
@@ -85,22 +76,6 @@ type Address struct {
 	Hosts []string
 	Port  uint16
 }
-
-// Network makes associations of one Kind.
-type Network struct {
-	Kind Kind
-
-	// Heartbeat is about how often a silent peer is probed, and PeerTimeout
-	// the longest that one which has vanished goes unnoticed. Zero means
-	// DefaultHeartbeat and DefaultPeerTimeout.
-	Heartbeat, PeerTimeout time.Duration
-}
-
-// The default timers of a Network.
-const (
-	DefaultHeartbeat   = time.Second
-	DefaultPeerTimeout = 12 * time.Second
-)
 
 // DialOptions are the particulars of one outgoing association.
 type DialOptions struct {

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -17,7 +18,7 @@ import (
 // binary plays it when bareVariable is set, so that it is a process as the
 // gateway is.
 type bare struct {
-	Network      transport.Network
+	Network      sctp.Network
 	Listen, Dial transport.Address
 
 	// With DUs it is a forwarder: whatever the dialled peer sends makes it send

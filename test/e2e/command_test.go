@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
@@ -66,11 +66,11 @@ func TestWhatPreventsAStartIsSaidInOneLine(t *testing.T) {
 		refusesToStart(t, r.Path, "f1.listen", r.Config.F1.Listen.String(), "in use")
 	})
 	t.Run("kernel without SCTP", func(t *testing.T) {
-		if transport.Available() == transport.Kernel {
+		if sctp.Available() == sctp.Kernel {
 			t.Skip("this kernel has SCTP")
 		}
 		r := rig.New(t)
-		r.Config.Network.Kind = transport.Kernel
+		r.Config.Network.Kind = sctp.Kernel
 		r.Save()
 		refusesToStart(t, r.Path, "modprobe sctp", "transport: sctp-udp")
 	})

@@ -17,6 +17,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -25,7 +26,7 @@ import (
 // dialUnlimited reaches F1 past package transport, which writes nothing oversize.
 func dialUnlimited(r *rig.Rig) io.ReadWriteCloser {
 	const room = 2 * transport.MaxMessage
-	if r.Config.Network.Kind == transport.UDP {
+	if r.Config.Network.Kind == sctp.UDP {
 		socket, err := net.Dial("udp", r.Config.F1.Listen.String())
 		r.Check(err)
 		association, err := pion.ClientContext(r.Ctx, pion.WithNetConn(socket), pion.WithMaxMessageSize(room), pion.WithEnableInterleaving(false))
@@ -109,7 +110,7 @@ func cuttableF1(r *rig.Rig, cut *atomic.Bool) transport.Address {
 }
 
 func TestDUThatVanishesIsAPWSFailure(t *testing.T) {
-	if rig.Network().Kind != transport.UDP {
+	if rig.Network().Kind != sctp.UDP {
 		t.Skip("package transport covers the kernel")
 	}
 	// It is not parallel, as the short timeout also applies to the peers that stay.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
@@ -71,13 +72,13 @@ func newSite(t *testing.T, tac pws.TAC) (*rig.Rig, *amf) {
 	if os.Getenv(binaryVariable) == "" {
 		t.Skipf("%s does not name a binary of free5GC's AMF", binaryVariable)
 	}
-	if transport.Available() != transport.Kernel {
+	if sctp.Available() != sctp.Kernel {
 		t.Fatal("free5GC's AMF needs SCTP, which this kernel lacks: run the test under scripts/with-sctp")
 	}
 	r := rig.New(t)
 	a := &amf{rig: r, address: rig.FreeAddress()}
 	r.AMFs, r.GNBs = nil, nil // not the rig's simulated one
-	r.Config.Network.Kind, r.Config.AMFs = transport.Kernel, []config.AMF{{Address: a.address}}
+	r.Config.Network.Kind, r.Config.AMFs = sctp.Kernel, []config.AMF{{Address: a.address}}
 	a.start(tac)
 	return r, a
 }

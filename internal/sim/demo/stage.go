@@ -18,6 +18,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -65,14 +66,14 @@ func (s *stage) open(ctx context.Context, options Options) error {
 
 	s.config = config.Default()
 	cfg := &s.config
-	cfg.Network.Kind, cfg.GNB.GNB, cfg.DUs = transport.Available(), node, site
+	cfg.Network.Kind, cfg.GNB.GNB, cfg.DUs = sctp.Available(), node, site
 	cfg.F1.Listen, cfg.Store.Path = loopback, filepath.Join(dir, "state.db")
 	if options.Serve != "" {
 		if err := s.listen(options.Serve, dir); err != nil {
 			return err
 		}
 	}
-	if cfg.Network.Kind == transport.Kernel {
+	if cfg.Network.Kind == sctp.Kernel {
 		s.say("Transport: kernel SCTP, on loopback.")
 	} else {
 		s.say("Transport: SCTP over UDP, on loopback. This kernel has no SCTP.")

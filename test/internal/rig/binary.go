@@ -17,6 +17,7 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 )
 
 // Main is the TestMain of a package that uses Binary.
@@ -47,8 +48,8 @@ func Main(m *testing.M) {
 func Binary() string { return os.Getenv("PWSGW_BIN") }
 
 // Network returns the transport under test.
-func Network() transport.Network {
-	return transport.Network{Kind: cmp.Or(transport.Kind(os.Getenv("PWSGW_TRANSPORT")), transport.Available())}
+func Network() sctp.Network {
+	return sctp.Network{Kind: cmp.Or(sctp.Kind(os.Getenv("PWSGW_TRANSPORT")), sctp.Available())}
 }
 
 // AnyPort is for a listener whose address is asked for afterwards.

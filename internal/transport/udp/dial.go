@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"context"
@@ -8,6 +8,8 @@ import (
 	"syscall"
 
 	pion "github.com/pion/sctp"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 // socketBuffer takes a full receive window with the kernel's overhead.
@@ -15,16 +17,17 @@ const socketBuffer = 4 << 20
 
 var errMultiHomed = errors.New("several hosts need `transport: sctp`, as sctp-udp has no multi-homing")
 
-func dialUDP(ctx context.Context, local, remote endpoint, streams uint16, t timers) (Conn, error) {
-	if len(local.ips) > 1 || len(remote.ips) > 1 {
+// Dial connects to remote, from the addresses of local if it has any.
+func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16, t transport.Timers) (transport.Conn, error) {
+	if len(local.IPs) > 1 || len(remote.IPs) > 1 {
 		return nil, errMultiHomed
 	}
-	socket, err := net.DialUDP("udp", net.UDPAddrFromAddrPort(local.primary()), net.UDPAddrFromAddrPort(remote.primary()))
+	socket, err := net.DialUDP("udp", net.UDPAddrFromAddrPort(local.Primary()), net.UDPAddrFromAddrPort(remote.Primary()))
 	if err != nil {
 		return nil, err
 	}
 	enlargeBuffers(socket)
-	l := newLink(ownSocket{socket}, nameOf(socket), remote.primary(), true, streams)
+	l := newPacketConn(ownSocket{socket}, nameOf(socket), remote.Primary(), true, streams)
 	conn, err := handshake(l, t, func() (*pion.Association, error) {
 		return pion.ClientContext(ctx, pionOptions[pion.ClientOption](l, t)...)
 	})
@@ -33,8 +36,8 @@ func dialUDP(ctx context.Context, local, remote endpoint, streams uint16, t time
 		return conn, nil
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
-	case errors.Is(err, errAborted):
-		return nil, errRefused
+	case errors.Is(err, transport.ErrAborted):
+		return nil, transport.ErrRefused
 	default:
 		return nil, err
 	}
@@ -47,7 +50,7 @@ func enlargeBuffers(socket *net.UDPConn) {
 }
 
 func nameOf(socket *net.UDPConn) netip.AddrPort {
-	return unmap(socket.LocalAddr().(*net.UDPAddr).AddrPort())
+	return transport.Unmap(socket.LocalAddr().(*net.UDPAddr).AddrPort())
 }
 
 // ownSocket is the route of a dialer. Being connected, it learns from ICMP
@@ -59,7 +62,7 @@ func (o ownSocket) receive(buffer []byte, s *shim) (packet, error) {
 		n, err := o.socket.Read(buffer)
 		switch p := packet(buffer[:n]); {
 		case errors.Is(err, syscall.ECONNREFUSED):
-			return nil, errRefused
+			return nil, transport.ErrRefused
 		case errors.Is(err, net.ErrClosed):
 			return nil, net.ErrClosed
 		case err == nil && p.valid() && s.owns(p):

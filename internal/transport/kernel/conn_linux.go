@@ -1,4 +1,4 @@
-package transport
+package kernel
 
 import (
 	"encoding/binary"
@@ -13,14 +13,16 @@ import (
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 // readBuffer is what each association keeps. Longer messages grow their own.
 const readBuffer = 4 << 10
 
-// kernelSendQueue is the size of the send buffer between large messages. It is
+// sendQueue is the size of the send buffer between large messages. It is
 // small because an urgent message waits behind what it holds.
-const kernelSendQueue = 256 << 10
+const sendQueue = 256 << 10
 
 // The layout of struct sctp_sndrcvinfo (RFC 6458 5.3.2).
 const (
@@ -38,8 +40,8 @@ type assocChange struct {
 	Out, In uint16
 }
 
-type kernelConn struct {
-	association
+type association struct {
+	transport.Association
 	socket socket
 	sawEOF atomic.Bool
 
@@ -51,10 +53,10 @@ type kernelConn struct {
 	writeInfo []byte
 }
 
-// newKernelConn waits for the handshake to end, and closes the socket if that fails.
-func newKernelConn(s socket, remote netip.AddrPort) (Conn, error) {
-	c := &kernelConn{
-		association: association{remote: remote},
+// newAssociation waits for the handshake to end, and closes the socket if that fails.
+func newAssociation(s socket, remote netip.AddrPort) (transport.Conn, error) {
+	c := &association{
+		Association: transport.Association{RemoteAddr: remote},
 		socket:      s,
 		buffer:      make([]byte, readBuffer),
 		readInfo:    make([]byte, unix.CmsgSpace(infoSize)),
@@ -66,7 +68,7 @@ func newKernelConn(s socket, remote netip.AddrPort) (Conn, error) {
 
 	err := c.awaitUp()
 	if err == nil {
-		c.local, err = s.name()
+		c.LocalAddr, err = s.name()
 	}
 	if err != nil {
 		c.Close()
@@ -77,7 +79,7 @@ func newKernelConn(s socket, remote netip.AddrPort) (Conn, error) {
 
 // awaitUp reads the first notification. Unlike SCTP_STATUS, it tells the
 // streams even of an association that has already ended.
-func (c *kernelConn) awaitUp() error {
+func (c *association) awaitUp() error {
 	var (
 		n   int
 		err error
@@ -99,49 +101,49 @@ func (c *kernelConn) awaitUp() error {
 	if change.State != sctp.SCTP_COMM_UP {
 		return c.failure()
 	}
-	c.in, c.out = change.In, change.Out
+	c.In, c.Out = change.In, change.Out
 	return nil
 }
 
-func (c *kernelConn) Read() (Message, error) {
+func (c *association) Read() (transport.Message, error) {
 	if c.readErr != nil {
-		return Message{}, c.readErr
+		return transport.Message{}, c.readErr
 	}
 	m, err := c.read()
-	if err != nil && !errors.Is(err, ErrTooLarge) {
+	if err != nil && !errors.Is(err, transport.ErrTooLarge) {
 		c.readErr = err
 		c.sawEOF.Store(errors.Is(err, io.EOF))
 	}
 	return m, err
 }
 
-func (c *kernelConn) read() (Message, error) {
+func (c *association) read() (transport.Message, error) {
 	data, tooLarge := c.buffer[:0], false
 	for {
-		if len(data) > MaxMessage {
+		if len(data) > transport.MaxMessage {
 			data, tooLarge = data[:0], true
 		}
 		// The room for one piece always holds a whole notification.
 		if cap(data)-len(data) < readBuffer {
-			data = slices.Grow(data, min(3*len(data), MaxMessage+readBuffer-len(data)))
+			data = slices.Grow(data, min(3*len(data), transport.MaxMessage+readBuffer-len(data)))
 		}
 		room := data[len(data):cap(data)]
 		n, flags, err := c.receive(room)
 		if err != nil {
-			return Message{}, err
+			return transport.Message{}, err
 		}
 		if flags&sctp.MSG_NOTIFICATION != 0 {
-			return Message{}, c.ending(room[:n])
+			return transport.Message{}, c.ending(room[:n])
 		}
 		data = data[:len(data)+n]
 		if flags&unix.MSG_EOR == 0 {
 			continue
 		}
-		if tooLarge || len(data) > MaxMessage {
-			return Message{}, ErrTooLarge
+		if tooLarge || len(data) > transport.MaxMessage {
+			return transport.Message{}, transport.ErrTooLarge
 		}
 		info := c.readInfo[unix.CmsgLen(0):]
-		m := Message{
+		m := transport.Message{
 			Data:   make([]byte, len(data)),
 			Stream: binary.NativeEndian.Uint16(info[infoStream:]),
 			PPID:   binary.BigEndian.Uint32(info[infoPPID:]),
@@ -152,7 +154,7 @@ func (c *kernelConn) read() (Message, error) {
 }
 
 // receive reads a notification or a piece of a message.
-func (c *kernelConn) receive(room []byte) (n, flags int, err error) {
+func (c *association) receive(room []byte) (n, flags int, err error) {
 	if c.socket.raw.Read(func(fd uintptr) bool {
 		n, _, flags, _, err = unix.Recvmsg(int(fd), room, c.readInfo, 0)
 		return !errors.Is(err, unix.EAGAIN)
@@ -171,7 +173,7 @@ func (c *kernelConn) receive(room []byte) (n, flags int, err error) {
 // ending interprets any notification after the first. The socket's error alone
 // would not do: a restart sets none, and a write may take it, after which an
 // abort reads like a graceful end.
-func (c *kernelConn) ending(notification []byte) error {
+func (c *association) ending(notification []byte) error {
 	var change assocChange
 	if _, err := binary.Decode(notification, binary.NativeEndian, &change); err != nil {
 		return err
@@ -180,13 +182,13 @@ func (c *kernelConn) ending(notification []byte) error {
 	case sctp.SCTP_SHUTDOWN_COMP:
 		return io.EOF
 	case sctp.SCTP_RESTART:
-		return errRestarted
+		return transport.ErrRestarted
 	default:
 		return c.failure()
 	}
 }
 
-func (c *kernelConn) failure() error {
+func (c *association) failure() error {
 	return c.socket.control(func(fd int) error {
 		errno, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_ERROR)
 		if err != nil || errno == 0 {
@@ -196,18 +198,18 @@ func (c *kernelConn) failure() error {
 	})
 }
 
-func (c *kernelConn) Write(m Message) error {
-	if err := c.check(m); err != nil {
+func (c *association) Write(m transport.Message) error {
+	if err := c.Check(m); err != nil {
 		return err
 	}
 	return c.send(m)
 }
 
-func (c *kernelConn) send(m Message) error {
-	if len(m.Data) > kernelSendQueue/2 {
+func (c *association) send(m transport.Message) error {
+	if len(m.Data) > sendQueue/2 {
 		// If this fails, so does the write, and that says why.
-		_ = c.socket.control(func(fd int) error { return setSendBuffer(fd, len(m.Data)+kernelSendQueue) })
-		defer func() { _ = c.socket.control(func(fd int) error { return setSendBuffer(fd, kernelSendQueue) }) }()
+		_ = c.socket.control(func(fd int) error { return setSendBuffer(fd, len(m.Data)+sendQueue) })
+		defer func() { _ = c.socket.control(func(fd int) error { return setSendBuffer(fd, sendQueue) }) }()
 	}
 	var err error
 	if c.socket.raw.Write(func(fd uintptr) bool {
@@ -221,17 +223,17 @@ func (c *kernelConn) send(m Message) error {
 	}
 	if errors.Is(err, unix.EMSGSIZE) {
 		return fmt.Errorf("%w: %d octets do not fit the send buffer, so run `sysctl -w net.core.wmem_max=%d` and restart",
-			ErrTooLarge, len(m.Data), MaxMessage)
+			transport.ErrTooLarge, len(m.Data), transport.MaxMessage)
 	}
 	return explain(err)
 }
 
 // Shutdown fails only on an association that has ended, which Read reports.
-func (c *kernelConn) Shutdown() {
+func (c *association) Shutdown() {
 	_ = c.socket.control(func(fd int) error { return unix.Shutdown(fd, unix.SHUT_WR) })
 }
 
-func (c *kernelConn) Close() {
+func (c *association) Close() {
 	// After EOF the kernel may still be delivering what we wrote.
 	if !c.sawEOF.Load() {
 		_ = c.socket.control(func(fd int) error {
@@ -245,13 +247,13 @@ func (c *kernelConn) Close() {
 func explain(err error) error {
 	switch {
 	case errors.Is(err, unix.ECONNREFUSED):
-		return errRefused
+		return transport.ErrRefused
 	case errors.Is(err, unix.ECONNRESET):
-		return errAborted
+		return transport.ErrAborted
 	case errors.Is(err, unix.ETIMEDOUT):
-		return errSilent
+		return transport.ErrSilent
 	case errors.Is(err, unix.EPIPE), errors.Is(err, unix.ESHUTDOWN):
-		return errEnding
+		return transport.ErrEnding
 	default:
 		return err
 	}

@@ -1,4 +1,8 @@
-package transport
+package udp
+
+import (
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+)
 
 // Together these stay below the 32,768 messages that pion can queue on a
 // stream: beyond that it takes new sequence numbers for old, and loses data.
@@ -69,7 +73,7 @@ func (f *dataFilter) admit(tsn uint32, piece fragment) bool {
 	if distance > 0 {
 		// Beyond a gap nobody knows which message a chunk is part of. It may
 		// pass only if it cannot be one to cut.
-		if distance > maxAhead || f.size+f.aheadSize+piece.size > MaxMessage {
+		if distance > maxAhead || f.size+f.aheadSize+piece.size > transport.MaxMessage {
 			return false
 		}
 		f.ahead[tsn] = piece
@@ -91,7 +95,7 @@ func (f *dataFilter) admit(tsn uint32, piece fragment) bool {
 // advance accounts for the chunk at next.
 func (f *dataFilter) advance(piece fragment) {
 	cutEnd := f.cutFrom + f.cutCount
-	if f.size > MaxMessage {
+	if f.size > transport.MaxMessage {
 		if f.next != cutEnd {
 			f.cutFrom, f.cutCount = f.next, 0
 		}

@@ -1,4 +1,4 @@
-package transport
+package kernel
 
 import (
 	"context"
@@ -12,6 +12,8 @@ import (
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 const (
@@ -19,11 +21,12 @@ const (
 	acceptPause = 50 * time.Millisecond
 )
 
-func dialKernel(ctx context.Context, local, remote endpoint, streams uint16, t timers) (Conn, error) {
+// Dial connects to remote, from the addresses of local if it has any.
+func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16, t transport.Timers) (transport.Conn, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	s, err := openSocket(familyOf(slices.Concat(local.ips, remote.ips)))
+	s, err := openSocket(familyOf(slices.Concat(local.IPs, remote.IPs)))
 	if err != nil {
 		return nil, err
 	}
@@ -31,7 +34,7 @@ func dialKernel(ctx context.Context, local, remote endpoint, streams uint16, t t
 		if err := configure(fd, streams, t); err != nil {
 			return err
 		}
-		if len(local.ips) > 0 {
+		if len(local.IPs) > 0 {
 			if err := setAddresses(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, local); err != nil {
 				return err
 			}
@@ -43,7 +46,7 @@ func dialKernel(ctx context.Context, local, remote endpoint, streams uint16, t t
 		return nil, explain(err)
 	}
 	stop := context.AfterFunc(ctx, s.close)
-	conn, err := newKernelConn(s, remote.primary())
+	conn, err := newAssociation(s, remote.Primary())
 	if !stop() {
 		s.close()
 		return nil, ctx.Err()
@@ -51,22 +54,23 @@ func dialKernel(ctx context.Context, local, remote endpoint, streams uint16, t t
 	return conn, err
 }
 
-type kernelListener struct {
+type listener struct {
 	socket socket
 	addr   netip.AddrPort
 	closed chan struct{}
 	once   sync.Once
 }
 
-func listenKernel(at endpoint, t timers) (Listener, error) {
-	if len(at.ips) == 0 {
-		at.ips = []netip.Addr{netip.IPv6Unspecified()}
-		if l, err := listenKernel(at, t); !errors.Is(err, unix.EAFNOSUPPORT) {
+// Listen accepts associations at an endpoint.
+func Listen(at transport.Endpoint, t transport.Timers) (transport.Listener, error) {
+	if len(at.IPs) == 0 {
+		at.IPs = []netip.Addr{netip.IPv6Unspecified()}
+		if l, err := Listen(at, t); !errors.Is(err, unix.EAFNOSUPPORT) {
 			return l, err
 		}
-		at.ips = []netip.Addr{netip.IPv4Unspecified()}
+		at.IPs = []netip.Addr{netip.IPv4Unspecified()}
 	}
-	s, err := openSocket(familyOf(at.ips))
+	s, err := openSocket(familyOf(at.IPs))
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +78,7 @@ func listenKernel(at endpoint, t timers) (Listener, error) {
 		if err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1); err != nil {
 			return err
 		}
-		if err := configure(fd, MaxStreams, t); err != nil {
+		if err := configure(fd, transport.MaxStreams, t); err != nil {
 			return err
 		}
 		if err := setAddresses(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, at); err != nil {
@@ -90,10 +94,10 @@ func listenKernel(at endpoint, t timers) (Listener, error) {
 		s.close()
 		return nil, err
 	}
-	return &kernelListener{socket: s, addr: netip.AddrPortFrom(at.ips[0], name.Port()), closed: make(chan struct{})}, nil
+	return &listener{socket: s, addr: netip.AddrPortFrom(at.IPs[0], name.Port()), closed: make(chan struct{})}, nil
 }
 
-func (l *kernelListener) Accept() (Conn, error) {
+func (l *listener) Accept() (transport.Conn, error) {
 	for {
 		if conn, err := l.accept(); err == nil {
 			return conn, nil
@@ -107,7 +111,7 @@ func (l *kernelListener) Accept() (Conn, error) {
 	}
 }
 
-func (l *kernelListener) accept() (Conn, error) {
+func (l *listener) accept() (transport.Conn, error) {
 	var (
 		accepted int
 		peer     unix.Sockaddr
@@ -126,12 +130,12 @@ func (l *kernelListener) accept() (Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newKernelConn(s, addrPortOf(peer))
+	return newAssociation(s, addrPortOf(peer))
 }
 
-func (l *kernelListener) Addr() netip.AddrPort { return l.addr }
+func (l *listener) Addr() netip.AddrPort { return l.addr }
 
-func (l *kernelListener) Close() {
+func (l *listener) Close() {
 	l.once.Do(func() {
 		close(l.closed)
 		l.socket.close()

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"errors"
@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 // route is the way to one peer: a socket of its own, or a share of a listener's.
@@ -24,8 +26,8 @@ type route interface {
 	release()
 }
 
-// link is the net.Conn that pion runs on: a route, seen through a shim.
-type link struct {
+// packetConn is the net.Conn that pion runs on: a route, seen through a shim.
+type packetConn struct {
 	route         route
 	shim          shim
 	local, remote netip.AddrPort
@@ -39,12 +41,12 @@ type link struct {
 	cause error // set before ended is closed
 }
 
-func newLink(r route, local, remote netip.AddrPort, dialer bool, streams uint16) *link {
-	return &link{
+func newPacketConn(r route, local, remote netip.AddrPort, dialer bool, streams uint16) *packetConn {
+	return &packetConn{
 		route:    r,
 		shim:     shim{dialer: dialer, offered: streams},
-		local:    unmap(local),
-		remote:   unmap(remote),
+		local:    transport.Unmap(local),
+		remote:   transport.Unmap(remote),
 		born:     time.Now(),
 		progress: make(chan struct{}, 1),
 		ended:    make(chan struct{}),
@@ -53,13 +55,13 @@ func newLink(r route, local, remote netip.AddrPort, dialer bool, streams uint16)
 
 // end stops pion, and aborts the association unless it is over. The first
 // cause stands, and what the packets have shown overrides it.
-func (l *link) end(cause error) {
+func (l *packetConn) end(cause error) {
 	l.once.Do(func() {
 		switch graceful, aborted := l.shim.outcome(); {
 		case graceful:
 			cause = io.EOF
 		case aborted:
-			cause = errAborted
+			cause = transport.ErrAborted
 		}
 		if abort := l.shim.abort(); abort != nil {
 			_ = l.route.send(abort) // if it is lost, the peer's next probe finds out
@@ -70,7 +72,7 @@ func (l *link) end(cause error) {
 	})
 }
 
-func (l *link) hasEnded() bool {
+func (l *packetConn) hasEnded() bool {
 	select {
 	case <-l.ended:
 		return true
@@ -79,11 +81,11 @@ func (l *link) hasEnded() bool {
 	}
 }
 
-func (l *link) silence() time.Duration {
+func (l *packetConn) silence() time.Duration {
 	return time.Since(l.born) - time.Duration(l.lastHeard.Load())
 }
 
-func (l *link) Read(buffer []byte) (int, error) {
+func (l *packetConn) Read(buffer []byte) (int, error) {
 	// pion asks for a packet only when it is done with the one before.
 	select {
 	case l.progress <- struct{}{}:
@@ -99,7 +101,7 @@ func (l *link) Read(buffer []byte) (int, error) {
 		p = l.shim.inbound(p)
 		// pion misses an ABORT that has a cause which it does not know.
 		if _, aborted := l.shim.outcome(); aborted {
-			l.end(errAborted)
+			l.end(transport.ErrAborted)
 			return 0, net.ErrClosed
 		}
 		if p != nil {
@@ -109,27 +111,27 @@ func (l *link) Read(buffer []byte) (int, error) {
 }
 
 // Write treats a failure to send as a lost packet: a route may come back.
-func (l *link) Write(p []byte) (int, error) {
+func (l *packetConn) Write(p []byte) (int, error) {
 	if l.hasEnded() {
 		return 0, net.ErrClosed
 	}
 	if err := l.route.send(l.shim.outbound(p)); errors.Is(err, syscall.ECONNREFUSED) {
-		l.end(errRefused)
+		l.end(transport.ErrRefused)
 	}
 	return len(p), nil
 }
 
 // Close is how pion says that it has ended the association.
-func (l *link) Close() error {
+func (l *packetConn) Close() error {
 	l.end(errors.New("the peer broke the SCTP protocol"))
 	return nil
 }
 
-func (l *link) LocalAddr() net.Addr  { return net.UDPAddrFromAddrPort(l.local) }
-func (l *link) RemoteAddr() net.Addr { return net.UDPAddrFromAddrPort(l.remote) }
+func (l *packetConn) LocalAddr() net.Addr  { return net.UDPAddrFromAddrPort(l.local) }
+func (l *packetConn) RemoteAddr() net.Addr { return net.UDPAddrFromAddrPort(l.remote) }
 
 // pion sets deadlines only on its way to Close.
 
-func (*link) SetDeadline(time.Time) error      { return nil }
-func (*link) SetReadDeadline(time.Time) error  { return nil }
-func (*link) SetWriteDeadline(time.Time) error { return nil }
+func (*packetConn) SetDeadline(time.Time) error      { return nil }
+func (*packetConn) SetReadDeadline(time.Time) error  { return nil }
+func (*packetConn) SetWriteDeadline(time.Time) error { return nil }

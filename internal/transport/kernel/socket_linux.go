@@ -1,4 +1,4 @@
-package transport
+package kernel
 
 import (
 	"encoding/binary"
@@ -14,6 +14,8 @@ import (
 
 	"github.com/ishidawataru/sctp"
 	"golang.org/x/sys/unix"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 var errNoSCTP = errors.New("this kernel has no SCTP: load it with `modprobe sctp`, or set `transport: sctp-udp`")
@@ -65,7 +67,8 @@ func (s socket) name() (name netip.AddrPort, err error) {
 	return name, err
 }
 
-func checkKernel() error {
+// Check says why this machine has no kernel SCTP, or returns nil.
+func Check() error {
 	s, err := openSocket(unix.AF_INET)
 	switch {
 	case errors.Is(err, unix.EPROTONOSUPPORT), errors.Is(err, unix.ESOCKTNOSUPPORT):
@@ -79,7 +82,9 @@ func checkKernel() error {
 	return nil
 }
 
-func largestKernelWrite() int {
+// LargestWrite returns the size of the largest message that can be written, or
+// 0 without kernel SCTP.
+func LargestWrite() int {
 	s, err := openSocket(unix.AF_INET)
 	if err != nil {
 		return 0
@@ -87,7 +92,7 @@ func largestKernelWrite() int {
 	defer s.close()
 	var size int
 	err = s.control(func(fd int) error {
-		if err := setSendBuffer(fd, MaxMessage); err != nil {
+		if err := setSendBuffer(fd, transport.MaxMessage); err != nil {
 			return err
 		}
 		size, err = unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF)
@@ -96,7 +101,7 @@ func largestKernelWrite() int {
 	if err != nil {
 		return 0
 	}
-	return min(size, MaxMessage)
+	return min(size, transport.MaxMessage)
 }
 
 // setSendBuffer makes room for a message of the given size, or without
@@ -144,20 +149,20 @@ type pathParams struct {
 const heartbeatEnable = 1 // SPP_HB_ENABLE
 
 // heartbeatInterval is half the time between probes: the kernel adds an RTO.
-func (t timers) heartbeatInterval() time.Duration { return t.heartbeat / 2 }
+func heartbeatInterval(t transport.Timers) time.Duration { return t.Heartbeat / 2 }
 
 // maxRetransmissions returns the largest Association.Max.Retrans with which an
 // idle association fails within the timeout. One that is sending fails sooner.
 // Linux gives up two heartbeat periods after the limit. A period is the
 // interval plus at most 1.5 RTO, and the RTO doubles from the third on.
-func (t timers) maxRetransmissions() uint16 {
-	rto := t.rtoMin()
-	period := func() time.Duration { return t.heartbeatInterval() + rto*3/2 }
+func maxRetransmissions(t transport.Timers) uint16 {
+	rto := t.RTOMin()
+	period := func() time.Duration { return heartbeatInterval(t) + rto*3/2 }
 	elapsed := 2 * period()
 	var limit uint16
 	for ; limit < math.MaxUint16; limit++ {
-		rto = min(2*rto, t.heartbeat)
-		if elapsed += period(); elapsed > t.peerTimeout {
+		rto = min(2*rto, t.Heartbeat)
+		if elapsed += period(); elapsed > t.PeerTimeout {
 			break
 		}
 	}
@@ -165,13 +170,13 @@ func (t timers) maxRetransmissions() uint16 {
 }
 
 // configure sets the options, which accepted sockets inherit.
-func configure(fd int, streams uint16, t timers) error {
+func configure(fd int, streams uint16, t transport.Timers) error {
 	ms := func(d time.Duration) uint32 { return uint32(d.Milliseconds()) }
 	return errors.Join(
-		setSendBuffer(fd, kernelSendQueue),
+		setSendBuffer(fd, sendQueue),
 		// The default window takes one loopback packet, and each then waits
 		// 200 ms for its SACK.
-		setBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, MaxMessage),
+		setBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, transport.MaxMessage),
 		// Loopback's chunks of 64 KB overrun a window that net.core.rmem_max has
 		// capped, and each loss costs an RTO.
 		setOption(fd, sctp.SCTP_MAXSEG, assocValue{Value: 8000}),
@@ -179,17 +184,17 @@ func configure(fd int, streams uint16, t timers) error {
 		setOption(fd, sctp.SCTP_EVENTS, sctp.EventSubscribe{DataIO: 1, Association: 1}),
 		setOption(fd, sctp.SCTP_INITMSG, sctp.InitMsg{
 			NumOstreams:    streams,
-			MaxInstreams:   MaxStreams,
-			MaxAttempts:    t.maxRetransmissions(),
-			MaxInitTimeout: uint16(min(ms(t.heartbeat), math.MaxUint16)),
+			MaxInstreams:   transport.MaxStreams,
+			MaxAttempts:    maxRetransmissions(t),
+			MaxInitTimeout: uint16(min(ms(t.Heartbeat), math.MaxUint16)),
 		}),
-		setOption(fd, sctp.SCTP_RTOINFO, rtoInfo{Initial: ms(t.rtoMin()), Min: ms(t.rtoMin()), Max: ms(t.heartbeat)}),
-		setOption(fd, sctp.SCTP_ASSOCINFO, assocParams{MaxRetransmissions: t.maxRetransmissions()}),
+		setOption(fd, sctp.SCTP_RTOINFO, rtoInfo{Initial: ms(t.RTOMin()), Min: ms(t.RTOMin()), Max: ms(t.Heartbeat)}),
+		setOption(fd, sctp.SCTP_ASSOCINFO, assocParams{MaxRetransmissions: maxRetransmissions(t)}),
 		// A path is left at its second timeout. A higher limit would let in the
 		// "potentially failed" state of RFC 7829, whose extra heartbeats use up
 		// the association's limit at twice the rate.
 		setOption(fd, sctp.SCTP_PEER_ADDR_PARAMS, pathParams{
-			HeartbeatInterval:  ms(t.heartbeatInterval()),
+			HeartbeatInterval:  ms(heartbeatInterval(t)),
 			MaxRetransmissions: 1,
 			Flags:              heartbeatEnable,
 		}),
@@ -206,9 +211,9 @@ func setOption[T any](fd, option int, value T) error {
 
 // setAddresses binds or connects, as the option says. SCTPBind and SCTPConnect
 // do the same, but hold their buffers in a uintptr, which does not keep them alive.
-func setAddresses(fd, option int, e endpoint) error {
-	address := sctp.SCTPAddr{Port: int(e.port)}
-	for _, ip := range e.ips {
+func setAddresses(fd, option int, e transport.Endpoint) error {
+	address := sctp.SCTPAddr{Port: int(e.Port)}
+	for _, ip := range e.IPs {
 		address.IPAddrs = append(address.IPAddrs, net.IPAddr{IP: ip.AsSlice(), Zone: ip.Zone()})
 	}
 	return unix.SetsockoptString(fd, sctp.SOL_SCTP, option, string(address.ToRawSockAddrBuf()))

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"errors"
@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	pion "github.com/pion/sctp"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 const (
@@ -27,13 +29,13 @@ type peerKey struct {
 	sctpPort uint16
 }
 
-// udpListener shares one socket among its associations.
-type udpListener struct {
+// listener shares one socket among its associations.
+type listener struct {
 	socket *net.UDPConn
 	addr   netip.AddrPort
-	timers timers
+	timers transport.Timers
 
-	accepted   chan Conn
+	accepted   chan transport.Conn
 	closed     chan struct{}
 	once       sync.Once
 	handshakes sync.WaitGroup
@@ -42,40 +44,41 @@ type udpListener struct {
 	mu sync.Mutex
 	// A peer that has restarted is in both maps: its old association ends only
 	// when the new handshake has shown that the INIT was not forged.
-	greeting, established map[peerKey]*share
+	greeting, established map[peerKey]*sharedSocket
 	unaccepted            int
 	users                 int // of the socket: the shares, and the listener until Close
 	closing               bool
 }
 
-func listenUDP(at endpoint, t timers) (Listener, error) {
-	if len(at.ips) > 1 {
+// Listen accepts associations at an endpoint.
+func Listen(at transport.Endpoint, t transport.Timers) (transport.Listener, error) {
+	if len(at.IPs) > 1 {
 		return nil, errMultiHomed
 	}
 	network := "udp"
-	if at.primary().Addr().Is4() {
+	if at.Primary().Addr().Is4() {
 		network = "udp4"
 	}
-	socket, err := net.ListenUDP(network, net.UDPAddrFromAddrPort(at.primary()))
+	socket, err := net.ListenUDP(network, net.UDPAddrFromAddrPort(at.Primary()))
 	if err != nil {
 		return nil, err
 	}
 	enlargeBuffers(socket)
-	l := &udpListener{
+	l := &listener{
 		socket:      socket,
 		addr:        nameOf(socket),
 		timers:      t,
-		accepted:    make(chan Conn),
+		accepted:    make(chan transport.Conn),
 		closed:      make(chan struct{}),
-		greeting:    map[peerKey]*share{},
-		established: map[peerKey]*share{},
+		greeting:    map[peerKey]*sharedSocket{},
+		established: map[peerKey]*sharedSocket{},
 		users:       1,
 	}
 	l.reader.Go(l.read)
 	return l, nil
 }
 
-func (l *udpListener) read() {
+func (l *listener) read() {
 	buffer := make([]byte, maxPacket)
 	for {
 		n, from, err := l.socket.ReadFromUDPAddrPort(buffer)
@@ -100,15 +103,15 @@ func (l *udpListener) read() {
 
 // find returns the association of a packet, which an INIT may start. Without
 // one, the packet is either out of the blue or to be dropped.
-func (l *udpListener) find(key peerKey, p packet) (to *share, stray bool) {
+func (l *listener) find(key peerKey, p packet) (to *sharedSocket, stray bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	stray = true
-	for _, s := range [...]*share{l.established[key], l.greeting[key]} {
-		if s == nil || s.link.hasEnded() {
+	for _, s := range [...]*sharedSocket{l.established[key], l.greeting[key]} {
+		if s == nil || s.packets.hasEnded() {
 			continue
 		}
-		if s.link.shim.owns(p) {
+		if s.packets.shim.owns(p) {
 			return s, false
 		}
 		stray = false
@@ -120,26 +123,26 @@ func (l *udpListener) find(key peerKey, p packet) (to *share, stray bool) {
 		return nil, false
 	}
 	if earlier := l.greeting[key]; earlier != nil {
-		earlier.link.end(errRestarted)
+		earlier.packets.end(transport.ErrRestarted)
 	}
-	s := &share{listener: l, key: key, inbox: make(chan packet, inboxPackets), interrupted: make(chan struct{})}
-	s.link = newLink(s, l.addr, key.address, false, MaxStreams)
+	s := &sharedSocket{listener: l, key: key, inbox: make(chan packet, inboxPackets), interrupted: make(chan struct{})}
+	s.packets = newPacketConn(s, l.addr, key.address, false, transport.MaxStreams)
 	l.greeting[key] = s
 	l.unaccepted++
 	l.users++
-	l.handshakes.Go(func() { l.greet(s) })
+	l.handshakes.Go(func() { l.handshake(s) })
 	return s, false
 }
 
-// greet takes an association from its INIT to Accept.
-func (l *udpListener) greet(s *share) {
+// handshake takes an association from its INIT to Accept.
+func (l *listener) handshake(s *sharedSocket) {
 	defer func() {
 		l.mu.Lock()
 		defer l.mu.Unlock()
 		l.unaccepted--
 	}()
-	conn, err := handshake(s.link, l.timers, func() (*pion.Association, error) {
-		return pion.ServerWithOptions(pionOptions[pion.ServerOption](s.link, l.timers)...)
+	conn, err := handshake(s.packets, l.timers, func() (*pion.Association, error) {
+		return pion.ServerWithOptions(pionOptions[pion.ServerOption](s.packets, l.timers)...)
 	})
 	if err != nil {
 		return
@@ -152,20 +155,20 @@ func (l *udpListener) greet(s *share) {
 	}
 }
 
-func (l *udpListener) establish(s *share) {
+func (l *listener) establish(s *sharedSocket) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.greeting[s.key] != s {
 		return // a later INIT has ended it
 	}
 	if old := l.established[s.key]; old != nil {
-		old.link.end(errRestarted)
+		old.packets.end(transport.ErrRestarted)
 	}
 	delete(l.greeting, s.key)
 	l.established[s.key] = s
 }
 
-func (l *udpListener) Accept() (Conn, error) {
+func (l *listener) Accept() (transport.Conn, error) {
 	select {
 	case conn := <-l.accepted:
 		return conn, nil
@@ -174,15 +177,15 @@ func (l *udpListener) Accept() (Conn, error) {
 	}
 }
 
-func (l *udpListener) Addr() netip.AddrPort { return l.addr }
+func (l *listener) Addr() netip.AddrPort { return l.addr }
 
-func (l *udpListener) Close() {
+func (l *listener) Close() {
 	l.once.Do(func() {
 		close(l.closed)
 		l.mu.Lock()
 		l.closing = true
 		for _, s := range l.greeting {
-			s.link.end(net.ErrClosed)
+			s.packets.end(net.ErrClosed)
 		}
 		l.mu.Unlock()
 		l.handshakes.Wait()
@@ -191,7 +194,7 @@ func (l *udpListener) Close() {
 }
 
 // leave closes the socket behind its last user.
-func (l *udpListener) leave() {
+func (l *listener) leave() {
 	l.mu.Lock()
 	l.users--
 	last := l.users == 0
@@ -202,16 +205,16 @@ func (l *udpListener) leave() {
 	}
 }
 
-// share is the route of an association that a listener took.
-type share struct {
-	listener    *udpListener
+// sharedSocket is the route of an association that a listener took.
+type sharedSocket struct {
+	listener    *listener
 	key         peerKey
-	link        *link
+	packets     *packetConn
 	inbox       chan packet
 	interrupted chan struct{}
 }
 
-func (s *share) receive(_ []byte, owner *shim) (packet, error) {
+func (s *sharedSocket) receive(_ []byte, owner *shim) (packet, error) {
 	for {
 		select {
 		case p := <-s.inbox:
@@ -225,17 +228,17 @@ func (s *share) receive(_ []byte, owner *shim) (packet, error) {
 	}
 }
 
-func (s *share) send(p packet) error {
+func (s *sharedSocket) send(p packet) error {
 	_, err := s.listener.socket.WriteToUDPAddrPort(p, s.key.address)
 	return err
 }
 
-func (s *share) interrupt() { close(s.interrupted) }
+func (s *sharedSocket) interrupt() { close(s.interrupted) }
 
-func (s *share) release() {
+func (s *sharedSocket) release() {
 	l := s.listener
 	l.mu.Lock()
-	for _, shares := range [...]map[peerKey]*share{l.greeting, l.established} {
+	for _, shares := range [...]map[peerKey]*sharedSocket{l.greeting, l.established} {
 		if shares[s.key] == s {
 			delete(shares, s.key)
 		}

@@ -1,8 +1,10 @@
-package transport
+package udp
 
 import (
 	"slices"
 	"sync"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 // shim edits the packets of one association between UDP and pion, which was
@@ -55,7 +57,7 @@ func (s *shim) inbound(p packet) packet {
 			c = c.bare()
 		case chunkData:
 			// pion would keep a queue, and we a goroutine, for any stream.
-			if s.peerTag == 0 || c.stream() >= MaxStreams {
+			if s.peerTag == 0 || c.stream() >= transport.MaxStreams {
 				continue
 			}
 			c = s.data.filter(c)
@@ -78,7 +80,7 @@ func (s *shim) inbound(p packet) packet {
 // meet reads the peer's INIT or INIT ACK.
 func (s *shim) meet(p packet, c chunk) {
 	out, in := c.streams()
-	s.in, s.out = min(out, MaxStreams), min(in, s.offered)
+	s.in, s.out = min(out, transport.MaxStreams), min(in, s.offered)
 	s.peerTag = c.initiateTag()
 	s.localPort, s.peerPort = p.destinationPort(), p.sourcePort()
 	s.data = newDataFilter(c.initialTSN())
@@ -95,7 +97,7 @@ func (s *shim) outbound(p packet) packet {
 		if !s.dialer {
 			streams = s.out
 		}
-		c.setStreams(streams, MaxStreams)
+		c.setStreams(streams, transport.MaxStreams)
 		// No extensions: the data filter relies on a peer that skips no TSN.
 		return p[:packetHeader].add(c.bare()).seal()
 	case chunkHeartbeat:
@@ -159,6 +161,6 @@ func (s *shim) taken() packet {
 		return nil
 	}
 	s.closingSack = nil
-	update.first().setWindow(receiveWindow - MaxMessage)
+	update.first().setWindow(receiveWindow - transport.MaxMessage)
 	return update.seal()
 }

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"context"
@@ -10,6 +10,8 @@ import (
 
 	"github.com/pion/logging"
 	pion "github.com/pion/sctp"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 const (
@@ -18,7 +20,7 @@ const (
 	sendQueue = 48 << 10
 
 	// receiveWindow holds the largest message, or what is left of a larger one.
-	receiveWindow = MaxMessage + 256<<10
+	receiveWindow = transport.MaxMessage + 256<<10
 
 	// maxQueuedChunks bounds what a peer can make pion hold on one stream.
 	maxQueuedChunks = 64 << 10
@@ -27,7 +29,7 @@ const (
 	pathMTU = 1232
 )
 
-func pionOptions[Option any](l *link, t timers) []Option {
+func pionOptions[Option any](l *packetConn, t transport.Timers) []Option {
 	mtu := uint32(pathMTU)
 	if l.remote.Addr().IsLoopback() {
 		mtu = maxPacket
@@ -39,11 +41,11 @@ func pionOptions[Option any](l *link, t timers) []Option {
 		pion.WithMTU(mtu),
 		// With one packet in flight, each would wait for a delayed SACK.
 		pion.WithMinCwnd(4 * mtu),
-		pion.WithMaxMessageSize(MaxMessage),
+		pion.WithMaxMessageSize(transport.MaxMessage),
 		pion.WithMaxReceiveBufferSize(receiveWindow),
 		pion.WithMaxReassemblyQueueEntries(maxQueuedChunks),
-		pion.WithRTOMin(float64(t.rtoMin().Milliseconds())),
-		pion.WithRTOMax(float64(t.heartbeat.Milliseconds())),
+		pion.WithRTOMin(float64(t.RTOMin().Milliseconds())),
+		pion.WithRTOMax(float64(t.Heartbeat.Milliseconds())),
 	}
 	options := make([]Option, len(shared))
 	for i, option := range shared {
@@ -52,10 +54,10 @@ func pionOptions[Option any](l *link, t timers) []Option {
 	return options
 }
 
-type udpConn struct {
-	association
-	link *link
-	sctp *pion.Association
+type association struct {
+	transport.Association
+	packets *packetConn
+	sctp    *pion.Association
 
 	// pion is read stream by stream. The goroutines that do so take turns, so
 	// that only one message at a time is outside the receive window.
@@ -72,24 +74,24 @@ type udpConn struct {
 }
 
 type arrival struct {
-	message Message
+	message transport.Message
 	err     error
 }
 
-// handshake runs one of pion's handshakes, and releases the link if that fails.
-func handshake(l *link, t timers, run func() (*pion.Association, error)) (*udpConn, error) {
-	timeout := time.AfterFunc(t.peerTimeout, func() { l.end(errSilent) })
+// handshake runs one of pion's handshakes, and releases the packetConn if that fails.
+func handshake(l *packetConn, t transport.Timers, run func() (*pion.Association, error)) (*association, error) {
+	timeout := time.AfterFunc(t.PeerTimeout, func() { l.end(transport.ErrSilent) })
 	established, err := run()
 	timeout.Stop()
 	if err != nil {
-		l.end(errSilent)
+		l.end(transport.ErrSilent)
 		l.route.release()
 		return nil, l.cause
 	}
 	in, out := l.shim.streams()
-	c := &udpConn{
-		association: association{local: l.local, remote: l.remote, in: in, out: out},
-		link:        l,
+	c := &association{
+		Association: transport.Association{LocalAddr: l.local, RemoteAddr: l.remote, In: in, Out: out},
+		packets:     l,
 		sctp:        established,
 		arrivals:    make(chan arrival),
 		streams:     map[uint16]*pion.Stream{},
@@ -101,29 +103,29 @@ func handshake(l *link, t timers, run func() (*pion.Association, error)) (*udpCo
 }
 
 // watch probes a silent peer and gives up on it, neither of which pion does.
-func (c *udpConn) watch(t timers) {
-	limit := t.peerTimeout - t.heartbeat/2 // a timer may be late
-	timer := time.NewTimer(t.heartbeat)
+func (c *association) watch(t transport.Timers) {
+	limit := t.PeerTimeout - t.Heartbeat/2 // a timer may be late
+	timer := time.NewTimer(t.Heartbeat)
 	defer timer.Stop()
 	for {
 		select {
-		case <-c.link.ended:
+		case <-c.packets.ended:
 			return
 		case <-timer.C:
 		}
-		switch silence := c.link.silence(); {
+		switch silence := c.packets.silence(); {
 		case silence >= limit:
-			c.link.end(errSilent)
-		case silence >= t.heartbeat:
-			_ = c.link.route.send(c.link.shim.heartbeat()) // a failure is more silence
-			timer.Reset(min(t.heartbeat, limit-silence))
+			c.packets.end(transport.ErrSilent)
+		case silence >= t.Heartbeat:
+			_ = c.packets.route.send(c.packets.shim.heartbeat()) // a failure is more silence
+			timer.Reset(min(t.Heartbeat, limit-silence))
 		default:
-			timer.Reset(t.heartbeat - silence)
+			timer.Reset(t.Heartbeat - silence)
 		}
 	}
 }
 
-func (c *udpConn) acceptStreams() {
+func (c *association) acceptStreams() {
 	for {
 		stream, err := c.sctp.AcceptStream()
 		if err != nil {
@@ -142,7 +144,7 @@ func (c *udpConn) acceptStreams() {
 
 // outbound returns the stream to write to. pion never offers a stream that we
 // opened to AcceptStream, so it has to be read from here on.
-func (c *udpConn) outbound(id uint16) (*pion.Stream, error) {
+func (c *association) outbound(id uint16) (*pion.Stream, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if stream := c.streams[id]; stream != nil {
@@ -157,7 +159,7 @@ func (c *udpConn) outbound(id uint16) (*pion.Stream, error) {
 }
 
 // adopt starts to read a stream, once. The caller holds mu.
-func (c *udpConn) adopt(stream *pion.Stream) {
+func (c *association) adopt(stream *pion.Stream) {
 	if id := stream.StreamIdentifier(); c.streams[id] == nil {
 		c.streams[id] = stream
 		c.readers.Go(func() {
@@ -168,7 +170,7 @@ func (c *udpConn) adopt(stream *pion.Stream) {
 }
 
 // pass hands the next message of a stream to Read, and says if more may follow.
-func (c *udpConn) pass(stream *pion.Stream, id uint16) bool {
+func (c *association) pass(stream *pion.Stream, id uint16) bool {
 	size, _, err := stream.ReadSCTP(nil)
 	if !errors.Is(err, io.ErrShortBuffer) {
 		return false
@@ -187,12 +189,12 @@ func (c *udpConn) pass(stream *pion.Stream, id uint16) bool {
 	if err != nil {
 		return false
 	}
-	if update := c.link.shim.taken(); update != nil && !c.link.hasEnded() {
-		_ = c.link.route.send(update) // if it is lost, the peer probes the window
+	if update := c.packets.shim.taken(); update != nil && !c.packets.hasEnded() {
+		_ = c.packets.route.send(update) // if it is lost, the peer probes the window
 	}
-	next := arrival{message: Message{Data: data[:size], Stream: id, PPID: uint32(ppid)}}
-	if size > MaxMessage {
-		next = arrival{err: ErrTooLarge}
+	next := arrival{message: transport.Message{Data: data[:size], Stream: id, PPID: uint32(ppid)}}
+	if size > transport.MaxMessage {
+		next = arrival{err: transport.ErrTooLarge}
 	}
 	select {
 	case c.arrivals <- next:
@@ -202,63 +204,63 @@ func (c *udpConn) pass(stream *pion.Stream, id uint16) bool {
 	}
 }
 
-func (c *udpConn) Read() (Message, error) {
+func (c *association) Read() (transport.Message, error) {
 	next, ok := <-c.arrivals
 	if ok {
 		return next.message, next.err
 	}
 	select {
 	case <-c.closed:
-		return Message{}, net.ErrClosed
-	case <-c.link.ended:
-		return Message{}, c.link.cause
+		return transport.Message{}, net.ErrClosed
+	case <-c.packets.ended:
+		return transport.Message{}, c.packets.cause
 	}
 }
 
-func (c *udpConn) Write(m Message) error {
-	if err := c.check(m); err != nil {
+func (c *association) Write(m transport.Message) error {
+	if err := c.Check(m); err != nil {
 		return err
 	}
 	return c.send(m)
 }
 
-func (c *udpConn) send(m Message) error {
-	for c.sctp.BufferedAmount() >= sendQueue && !c.link.hasEnded() {
+func (c *association) send(m transport.Message) error {
+	for c.sctp.BufferedAmount() >= sendQueue && !c.packets.hasEnded() {
 		select {
-		case <-c.link.progress:
-		case <-c.link.ended:
+		case <-c.packets.progress:
+		case <-c.packets.ended:
 		}
 	}
-	if c.link.hasEnded() {
-		if errors.Is(c.link.cause, io.EOF) {
-			return errEnding
+	if c.packets.hasEnded() {
+		if errors.Is(c.packets.cause, io.EOF) {
+			return transport.ErrEnding
 		}
-		return c.link.cause
+		return c.packets.cause
 	}
 	// pion refuses a stream or a message only when it is no longer established.
 	stream, err := c.outbound(m.Stream)
 	if err != nil {
-		return errEnding
+		return transport.ErrEnding
 	}
 	if _, err := stream.WriteSCTP(m.Data, pion.PayloadProtocolIdentifier(m.PPID)); err != nil {
-		return errEnding
+		return transport.ErrEnding
 	}
 	return nil
 }
 
-func (c *udpConn) Shutdown() {
+func (c *association) Shutdown() {
 	// With a context that is over, pion starts the shutdown and does not wait.
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
 	_ = c.sctp.Shutdown(ctx)
 }
 
-func (c *udpConn) Close() {
+func (c *association) Close() {
 	c.once.Do(func() {
 		close(c.closed)
-		c.link.end(net.ErrClosed)
-		_ = c.sctp.Close() // returns what link.Close does
+		c.packets.end(net.ErrClosed)
+		_ = c.sctp.Close() // returns what packetConn.Close does
 		c.workers.Wait()
-		c.link.route.release()
+		c.packets.route.release()
 	})
 }

@@ -1,4 +1,4 @@
-package transport
+package udp
 
 import (
 	"bytes"
@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
 func initChunk(tsn uint32) chunk {
@@ -25,7 +27,7 @@ func dataChunk(tsn uint32, size int, flags byte) chunk {
 }
 
 func TestFilterCutsOnlyWhatIsBeyondTheLimit(t *testing.T) {
-	const piece, whole = 4096, MaxMessage / 4096
+	const piece, whole = 4096, transport.MaxMessage / 4096
 	start := uint32(math.MaxUint32 - whole) // the TSNs wrap inside the cut
 	f := newDataFilter(start)
 	check := func(i uint32, flags byte, wantSize int, wantAdmitted bool) {
@@ -60,7 +62,7 @@ func TestShimReopensTheWindowOnceAllIsRead(t *testing.T) {
 	s := shim{data: dataFilter{unread: maxUnread}}
 	sack := make(chunk, 16)
 	sack[0] = chunkSack
-	sack.setWindow(MaxMessage)
+	sack.setWindow(transport.MaxMessage)
 	if p := s.outbound(newPacket(1, 1, 1, sack)); !p.valid() || p.first().window() != 0 {
 		t.Fatalf("the SACK is % x", p)
 	}
@@ -94,9 +96,9 @@ func FuzzShim(f *testing.F) {
 		return input
 	}
 	f.Add(framed(append(initChunk(5), 0, 7, 0, 5, 1), dataChunk(6, 9, flagEnd), dataChunk(5, 3, 0), dataChunk(1<<20, 8, 0)), uint32(0))
-	f.Add(framed(initChunk(5), dataChunk(5, 9, 0), dataChunk(6, 9, 0), chunk{chunkAbort, 1, 0, 0}), uint32(MaxMessage))
+	f.Add(framed(initChunk(5), dataChunk(5, 9, 0), dataChunk(6, 9, 0), chunk{chunkAbort, 1, 0, 0}), uint32(transport.MaxMessage))
 	f.Fuzz(func(t *testing.T, input []byte, sizeSoFar uint32) {
-		s := shim{offered: MaxStreams}
+		s := shim{offered: transport.MaxStreams}
 		for len(input) > 0 {
 			n := min(int(input[0]), len(input)-1)
 			p := packet(slices.Clone(input[1 : 1+n]))
@@ -111,12 +113,12 @@ func FuzzShim(f *testing.F) {
 			met, before := s.peerTag != 0, slices.Clone(p)
 			edited := s.inbound(p)
 			if !met {
-				s.data.size = int(sizeSoFar % (2 * MaxMessage))
+				s.data.size = int(sizeSoFar % (2 * transport.MaxMessage))
 			}
 			if edited != nil && (!edited.valid() || len(edited) > len(before) || !bytes.Equal(edited[:8], before[:8])) {
 				t.Fatalf("% x became % x", before, edited)
 			}
-			if s.in > MaxStreams || s.out > MaxStreams || s.data.aheadSize < 0 || s.data.aheadSize > MaxMessage {
+			if s.in > transport.MaxStreams || s.out > transport.MaxStreams || s.data.aheadSize < 0 || s.data.aheadSize > transport.MaxMessage {
 				t.Fatalf("streams %d and %d, %d octets ahead", s.in, s.out, s.data.aheadSize)
 			}
 		}
