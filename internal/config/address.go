@@ -11,8 +11,8 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 )
 
 const (
@@ -30,16 +30,16 @@ type endpoint struct {
 
 // address is "host:port", or a list of hosts that share a port. The first host
 // is the primary one, so their order is kept.
-func address(defaultPort uint16) form[transport.Address] {
+func address(defaultPort uint16) form.Form[transport.Address] {
 	want := fmt.Sprintf("host:port, or a host alone for port %d", defaultPort)
-	endpoints := set(scalar(want, parseEndpoint, func(e endpoint) *yaml.Node {
-		return quoted(net.JoinHostPort(e.host, strconv.Itoa(int(e.port))))
+	endpoints := form.Set(form.Scalar(want, parseEndpoint, func(e endpoint) *yaml.Node {
+		return form.Quoted(net.JoinHostPort(e.host, strconv.Itoa(int(e.port))))
 	}), maxHosts, distinct)
-	return form[transport.Address]{
-		shape: shape{want: want},
-		read: func(r *reader, at *place, n *yaml.Node, into *transport.Address) bool {
+	return form.Form[transport.Address]{
+		Shape: form.Shape{Want: want},
+		Read: func(r *form.Reader, at *form.Place, n *yaml.Node, into *transport.Address) bool {
 			var all []endpoint
-			if !endpoints.read(r, at, n, &all) {
+			if !endpoints.Read(r, at, n, &all) {
 				return false
 			}
 			var a transport.Address
@@ -47,7 +47,7 @@ func address(defaultPort uint16) form[transport.Address] {
 				if a.Port == 0 {
 					a.Port = e.port
 				} else if e.port != 0 && e.port != a.Port {
-					return r.fail(at, "the hosts of one address have ports %d and %d; write the same port for all", a.Port, e.port)
+					return r.Fail(at, "the hosts of one address have ports %d and %d; write the same port for all", a.Port, e.port)
 				}
 				a.Hosts = append(a.Hosts, e.host)
 			}
@@ -56,14 +56,14 @@ func address(defaultPort uint16) form[transport.Address] {
 			}
 			a.Hosts = distinct(a.Hosts)
 			*into = a
-			return r.allowHosts(at, a.Hosts)
+			return true
 		},
-		write: func(mode Mode, a *transport.Address) *yaml.Node {
+		Write: func(variant string, a *transport.Address) *yaml.Node {
 			var all []endpoint
 			for _, host := range a.Hosts {
 				all = append(all, endpoint{host, a.Port})
 			}
-			n := endpoints.write(mode, &all)
+			n := endpoints.Write(variant, &all)
 			if len(all) == 1 {
 				return n.Content[0]
 			}
@@ -73,26 +73,14 @@ func address(defaultPort uint16) form[transport.Address] {
 }
 
 // hosts are the local ends of an outgoing association.
-func hosts() form[[]string] {
-	f := set(scalar("an IP address or a host name", func(s string) (string, error) {
+func hosts() form.Form[[]string] {
+	return form.Set(form.Scalar("an IP address or a host name", func(s string) (string, error) {
 		e, err := parseEndpoint(s)
 		if err == nil && e.port != 0 {
 			return "", errors.New("has a port, which the system chooses")
 		}
 		return e.host, err
-	}, quoted), maxHosts, distinct)
-	read := f.read
-	f.read = func(r *reader, at *place, n *yaml.Node, into *[]string) bool {
-		return read(r, at, n, into) && r.allowHosts(at, *into)
-	}
-	return f
-}
-
-func (r *reader) allowHosts(at *place, hosts []string) bool {
-	if len(hosts) > 1 && r.config.Network.Kind == sctp.UDP {
-		return r.fail(at, "sctp-udp has no multi-homing; write one host, or transport: sctp")
-	}
-	return true
+	}, form.Quoted), maxHosts, distinct)
 }
 
 // distinct drops repeats and keeps the order.
@@ -115,7 +103,7 @@ func parseEndpoint(s string) (endpoint, error) {
 	} else if e.port, err = parsePort(port); err != nil {
 		return e, err
 	}
-	if ip, err := netip.ParseAddr(host); err == nil && (ip.Zone() == "" || madeOf(strings.ToLower(ip.Zone()), nameCharacters)) {
+	if ip, err := netip.ParseAddr(host); err == nil && (ip.Zone() == "" || form.MadeOf(strings.ToLower(ip.Zone()), nameCharacters)) {
 		e.host = ip.Unmap().String()
 		return e, nil
 	}
@@ -130,21 +118,21 @@ func parseEndpoint(s string) (endpoint, error) {
 }
 
 func parsePort(s string) (uint16, error) {
-	port, err := parseNumber[uint32](s, 1, 1<<16-1)
+	port, err := form.ParseNumber[uint32](s, 1, 1<<16-1)
 	if err != nil {
 		return 0, errors.New("has no valid port; write a number from 1 to 65535 after the colon, with no leading zeros")
 	}
 	return uint16(port), nil
 }
 
-const nameCharacters = letters + decimalDigits + "-_."
+const nameCharacters = form.Letters + form.DecimalDigits + "-_."
 
 // isHostName refuses a name that ends in a number, which is a mistyped address
 // (RFC 1123 2.1).
 func isHostName(s string) bool {
 	labels := strings.Split(strings.TrimSuffix(s, "."), ".")
-	return len(s) <= 254 && madeOf(s, nameCharacters) && !slices.Contains(labels, "") &&
-		!madeOf(labels[len(labels)-1], decimalDigits)
+	return len(s) <= 254 && form.MadeOf(s, nameCharacters) && !slices.Contains(labels, "") &&
+		!form.MadeOf(labels[len(labels)-1], form.DecimalDigits)
 }
 
 func unbracket(s string) string {
@@ -155,9 +143,9 @@ func unbracket(s string) string {
 }
 
 // networks are where a peer may connect from.
-func networks() form[prefixes] {
-	return set(scalar("an IP address or a network, as in 10.0.0.0/8", parsePrefix,
-		func(p netip.Prefix) *yaml.Node { return quoted(p.String()) }), maxNetworks, canonicalPrefixes)
+func networks() form.Form[prefixes] {
+	return form.Set(form.Scalar("an IP address or a network, as in 10.0.0.0/8", parsePrefix,
+		func(p netip.Prefix) *yaml.Node { return form.Quoted(p.String()) }), maxNetworks, canonicalPrefixes)
 }
 
 func parsePrefix(s string) (netip.Prefix, error) {
@@ -168,7 +156,7 @@ func parsePrefix(s string) (netip.Prefix, error) {
 	}
 	bits := ip.BitLen()
 	if hasLength {
-		if bits, err = parseNumber(length, 0, ip.BitLen()); err != nil {
+		if bits, err = form.ParseNumber(length, 0, ip.BitLen()); err != nil {
 			return netip.Prefix{}, fmt.Errorf("has no valid prefix length; write 0 to %d after the slash", ip.BitLen())
 		}
 	}

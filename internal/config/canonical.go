@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"net/netip"
 	"path/filepath"
-	"reflect"
 	"slices"
 
 	"gopkg.in/yaml.v3"
@@ -21,7 +20,7 @@ func (c *Config) YAML() []byte {
 	var out bytes.Buffer
 	e := yaml.NewEncoder(&out)
 	e.SetIndent(2)
-	if err := cmp.Or(e.Encode(schema().write(c.Mode, c)), e.Close()); err != nil {
+	if err := cmp.Or(e.Encode(schema().Write(string(c.Mode), c)), e.Close()); err != nil {
 		panic(err) // untagged nodes always encode, and a buffer takes every write
 	}
 	return out.Bytes()
@@ -31,30 +30,7 @@ func (c *Config) YAML() []byte {
 // list counts as one key.
 func (c *Config) RestartKeys(next *Config) []string {
 	s := schema()
-	return restartKeys("", s.keys, s.write(c.Mode, c), s.write(next.Mode, next))
-}
-
-func restartKeys(prefix string, keys []keyShape, a, b *yaml.Node) (differing []string) {
-	for _, k := range keys {
-		x, y := valueOf(a, k.name), valueOf(b, k.name)
-		switch {
-		case k.rules.has(reloadable):
-		case k.keys != nil && !k.isList && x != nil && y != nil:
-			differing = append(differing, restartKeys(prefix+k.name+".", k.keys, x, y)...)
-		case !reflect.DeepEqual(x, y):
-			differing = append(differing, prefix+k.name)
-		}
-	}
-	return differing
-}
-
-func valueOf(mapping *yaml.Node, name string) *yaml.Node {
-	for pair := range slices.Chunk(mapping.Content, 2) {
-		if pair[0].Value == name {
-			return pair[1]
-		}
-	}
-	return nil
+	return s.Changed(s.Write(string(c.Mode), c), s.Write(string(next.Mode), next))
 }
 
 // canonicalize settles what the file can say in several ways. It moves the

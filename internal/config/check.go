@@ -4,16 +4,24 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // maxCellWarnings keeps a wrong gNB ID from drawing a warning for every cell.
 const maxCellWarnings = 10
 
-// check finds the mistakes that lie between keys.
-func (r *reader) check() {
+// checker finds the mistakes that lie between keys.
+type checker struct {
+	*form.Reader
+	config *Config
+}
+
+func (r checker) check() {
 	r.checkTimers()
+	r.checkMultiHoming()
 	r.checkAddresses()
 	r.checkDUs()
 	r.checkAdmin()
@@ -23,36 +31,59 @@ func (r *reader) check() {
 	}
 }
 
-func (r *reader) checkTimers() {
+func (r checker) checkTimers() {
 	n := &r.config.Network
-	if usable(r, &n.Heartbeat) && usable(r, &n.PeerTimeout) && n.PeerTimeout <= n.Heartbeat {
-		r.fail(cmp.Or(given(r, &n.PeerTimeout), given(r, &n.Heartbeat)),
+	if form.Usable(r.Reader, &n.Heartbeat) && form.Usable(r.Reader, &n.PeerTimeout) && n.PeerTimeout <= n.Heartbeat {
+		r.Fail(cmp.Or(form.Given(r.Reader, &n.PeerTimeout), form.Given(r.Reader, &n.Heartbeat)),
 			"a peer would time out (%v) before it is probed (%v); write a peer_timeout of several heartbeats", n.PeerTimeout, n.Heartbeat)
 	}
 }
 
 // checkGNB returns whether there is a valid gNB ID.
-func (r *reader) checkGNB() bool {
+func (r checker) checkGNB() bool {
 	g := &r.config.GNB
-	at := given(r, &g.ID)
-	if at == nil || !usable(r, &g.Bits) {
+	at := form.Given(r.Reader, &g.ID)
+	if at == nil || !form.Usable(r.Reader, &g.Bits) {
 		return false
 	}
 	if most := uint64(1)<<g.Bits - 1; uint64(g.ID) > most {
-		return r.fail(at, "%d is out of range for %d bits; write a number up to %d, or raise gnb.id_bits", g.ID, g.Bits, most)
+		return r.Fail(at, "%d is out of range for %d bits; write a number up to %d, or raise gnb.id_bits", g.ID, g.Bits, most)
 	}
 	return true
 }
 
+func (r checker) checkMultiHoming() {
+	c := r.config
+	if c.Network.Kind != sctp.UDP {
+		return
+	}
+	single := func(at *form.Place, hosts []string) {
+		if at != nil && len(hosts) > 1 {
+			r.Fail(at, "sctp-udp has no multi-homing; write one host, or transport: sctp")
+		}
+	}
+	addresses, binds := []*transport.Address{&c.F1.Listen, &c.F1.CU}, []*[]string{&c.F1.Bind}
+	for i := range c.AMFs {
+		amf := &c.AMFs[i]
+		addresses, binds = append(addresses, &amf.Address, &amf.Listen), append(binds, &amf.Bind)
+	}
+	for _, a := range addresses {
+		single(form.Given(r.Reader, a), a.Hosts)
+	}
+	for _, hosts := range binds {
+		single(form.Given(r.Reader, hosts), *hosts)
+	}
+}
+
 type placedAddress struct {
 	transport.Address
-	at *place
+	at *form.Place
 }
 
 type placedAddresses []placedAddress
 
 // find returns the place of an address that shares an endpoint with a, or nil.
-func (all placedAddresses) find(a transport.Address) *place {
+func (all placedAddresses) find(a transport.Address) *form.Place {
 	for _, other := range all {
 		if overlap(a, other.Address) {
 			return other.at
@@ -61,10 +92,10 @@ func (all placedAddresses) find(a transport.Address) *place {
 	return nil
 }
 
-func (r *reader) checkAddresses() {
+func (r checker) checkAddresses() {
 	c := r.config
 	add := func(all placedAddresses, a *transport.Address) placedAddresses {
-		if at := given(r, a); at != nil {
+		if at := form.Given(r.Reader, a); at != nil {
 			return append(all, placedAddress{*a, at})
 		}
 		return all
@@ -77,28 +108,28 @@ func (r *reader) checkAddresses() {
 
 	for i, a := range listening {
 		if other := listening[:i].find(a.Address); other != nil {
-			r.fail(a.at, "%v listens there already; write another host or port", other)
+			r.Fail(a.at, "%v listens there already; write another host or port", other)
 		}
 	}
 	for i, a := range dialled {
 		if slices.ContainsFunc(a.Hosts, isWildcard) {
-			r.fail(a.at, "a wildcard cannot be dialled; write the peer's own address")
+			r.Fail(a.at, "a wildcard cannot be dialled; write the peer's own address")
 		} else if own := listening.find(a.Address); own != nil {
-			r.fail(a.at, "the gateway would dial itself at %v; write the peer's own address, or listen on another host or port", own)
+			r.Fail(a.at, "the gateway would dial itself at %v; write the peer's own address, or listen on another host or port", own)
 		} else if other := dialled[:i].find(a.Address); other != nil {
-			r.fail(a.at, "repeated peer, first given at %v; list each once", other)
+			r.Fail(a.at, "repeated peer, first given at %v; list each once", other)
 		}
 	}
 }
 
-func (r *reader) checkDUs() {
+func (r checker) checkDUs() {
 	c := r.config
-	dus, cells, total := map[pws.DUID]*place{}, map[pws.Cell]listing{}, 0
+	dus, cells, total := map[pws.DUID]*form.Place{}, map[pws.Cell]listing{}, 0
 	for i := range c.DUs {
 		du := &c.DUs[i]
-		if at := given(r, &du.ID); at != nil {
+		if at := form.Given(r.Reader, &du.ID); at != nil {
 			if first := dus[du.ID]; first != nil {
-				r.fail(at, "repeated DU %d, first given at %v; list its cells under one entry, or correct the id", du.ID, first)
+				r.Fail(at, "repeated DU %d, first given at %v; list its cells under one entry, or correct the id", du.ID, first)
 			} else {
 				dus[du.ID] = at
 			}
@@ -109,19 +140,19 @@ func (r *reader) checkDUs() {
 		}
 	}
 	if total > pws.MaxCells {
-		r.fail(r.places[&c.DUs], "there are %d cells; write at most %d", total, pws.MaxCells)
+		r.Fail(form.PlaceOf(r.Reader, &c.DUs), "there are %d cells; write at most %d", total, pws.MaxCells)
 	}
 }
 
 // listing is where a cell was first given.
 type listing struct {
 	du *DU
-	at *place
+	at *form.Place
 }
 
-func (r *reader) checkCell(du *DU, cell *Cell, seen map[pws.Cell]listing) {
-	at := given(r, &cell.NCI)
-	if at == nil || !usable(r, &cell.PLMN) {
+func (r checker) checkCell(du *DU, cell *Cell, seen map[pws.Cell]listing) {
+	at := form.Given(r.Reader, &cell.NCI)
+	if at == nil || !form.Usable(r.Reader, &cell.PLMN) {
 		return
 	}
 	id := cell.in(r.config.GNB.PLMN)
@@ -129,13 +160,13 @@ func (r *reader) checkCell(du *DU, cell *Cell, seen map[pws.Cell]listing) {
 	case first.at == nil:
 		seen[id] = listing{du, at}
 	case first.du == du:
-		r.fail(at, "cell %#x is listed twice under one DU, first at %v; keep one of them", cell.NCI, first.at)
+		r.Fail(at, "cell %#x is listed twice under one DU, first at %v; keep one of them", cell.NCI, first.at)
 	default:
-		r.fail(at, "cell %#x is under two DUs, first at %v; keep it under the one that serves it", cell.NCI, first.at)
+		r.Fail(at, "cell %#x is under two DUs, first at %v; keep it under the one that serves it", cell.NCI, first.at)
 	}
 }
 
-func (r *reader) checkCellsBeginWithGNB() {
+func (r checker) checkCellsBeginWithGNB() {
 	g := r.config.GNB.GNB
 	const nciBits = 36
 	first := uint64(g.ID) << (nciBits - g.Bits)
@@ -144,14 +175,14 @@ func (r *reader) checkCellsBeginWithGNB() {
 	for _, du := range r.config.DUs {
 		for j := range du.Cells {
 			nci := &du.Cells[j].NCI
-			if at := given(r, nci); at != nil && !g.Contains(*nci) {
+			if at := form.Given(r.Reader, nci); at != nil && !g.Contains(*nci) {
 				if strays++; strays <= maxCellWarnings {
-					r.warn(at, "%#x does not begin with gNB ID %d, so an AMF may not send its warnings here; write %#x to %#x, or correct gnb.id and gnb.id_bits", *nci, g.ID, first, last)
+					r.Warn(at, "%#x does not begin with gNB ID %d, so an AMF may not send its warnings here; write %#x to %#x, or correct gnb.id and gnb.id_bits", *nci, g.ID, first, last)
 				}
 			}
 		}
 	}
 	if strays > maxCellWarnings {
-		r.warn(r.places[&r.config.DUs], "%d cells do not begin with gNB ID %d, of which %d are listed; check gnb.id and gnb.id_bits", strays, g.ID, maxCellWarnings)
+		r.Warn(form.PlaceOf(r.Reader, &r.config.DUs), "%d cells do not begin with gNB ID %d, of which %d are listed; check gnb.id and gnb.id_bits", strays, g.ID, maxCellWarnings)
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gopkg.in/yaml.v3"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 )
 
 func reference(t *testing.T) string {
@@ -17,15 +19,15 @@ func reference(t *testing.T) string {
 }
 
 // documentedDefault is what the reference must give as a key's default.
-func documentedDefault(t *testing.T, path string, k keyShape) string {
+func documentedDefault(t *testing.T, path string, k form.KeyShape) string {
 	t.Helper()
-	if k.rules.has(required) {
+	if k.Rules.Required {
 		return "required"
 	}
 	defaults := Default()
-	n := schema().write(Standalone, &defaults)
+	n := schema().Write(string(Standalone), &defaults)
 	for name := range strings.SplitSeq(path, ".") {
-		if n = valueOf(n, name); n == nil {
+		if n = form.ValueOf(n, name); n == nil {
 			return "none"
 		}
 	}
@@ -40,23 +42,23 @@ func TestReferenceDescribesEveryKeyAndNoOther(t *testing.T) {
 	for _, m := range regexp.MustCompile("(?m)^\\| `(.+?)` \\| (.+) \\| (.+) \\| (.+) \\| (.+) \\|$").FindAllStringSubmatch(reference(t), -1) {
 		rows[m[1]] = row{m[2], m[3], m[4], m[5]}
 	}
-	for path, k := range schema().walk() {
-		if k.keys != nil && !k.isList {
+	for path, k := range schema().Walk() {
+		if k.Keys != nil && !k.IsList {
 			continue
 		}
 		got, found := rows[path]
 		delete(rows, path)
-		values, _, _ := strings.Cut(k.want, ", each a section")
+		values, _, _ := strings.Cut(k.Want, ", each a section")
 		switch byDefault := documentedDefault(t, path, k); {
 		case !found:
 			t.Errorf("%s is not described", path)
 		case got.byDefault != byDefault:
 			t.Errorf("%s: the default is %s, not %s", path, byDefault, got.byDefault)
-		case (got.reload == "yes") != k.rules.has(reloadable):
+		case (got.reload == "yes") != k.Rules.Reloadable:
 			t.Errorf("%s: %q is wrong under SIGHUP", path, got.reload)
 		case !strings.HasPrefix(got.values, values):
 			t.Errorf("%s: the values are %s", path, values)
-		case strings.HasPrefix(got.meaning, "Inline only") != k.rules.has(inlineOnly):
+		case strings.HasPrefix(got.meaning, "Inline only") != (k.Rules.Scope == inlineOnly.Scope):
 			t.Errorf("%s: the meaning is wrong about inline mode", path)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
@@ -20,111 +21,128 @@ const (
 	maxDUID           = 1<<36 - 1
 )
 
+// The rules that the keys have. The variant of a file is its mode.
+var (
+	optional   = form.Rules{}
+	required   = form.Rules{Required: true}
+	reloadable = form.Rules{Reloadable: true}
+
+	inlineOnly = form.Rules{Scope: form.Scope{
+		Variant: string(Inline), Needed: "inline mode needs it",
+		Elsewhere: "this key is for inline mode only; remove it, or write mode: inline",
+	}}
+	requiredInline     = form.Rules{Required: true, Scope: inlineOnly.Scope}
+	requiredStandalone = form.Rules{Required: true, Scope: form.Scope{
+		Variant: string(Standalone), Tolerated: true,
+		Elsewhere: "ignored, since inline mode learns it from the CU; remove it",
+	}}
+)
+
 // schema describes the file. Keys are read and printed in this order, and mode
 // comes first because it decides which of the others apply.
-func schema() form[Config] {
-	return section(
-		field("mode", optional, keyword(spelled(Standalone), spelled(Inline)), func(c *Config) *Mode { return &c.Mode }),
-		field("transport", optional, keyword(spelled(sctp.Kernel), spelled(sctp.UDP)), func(c *Config) *sctp.Kind { return &c.Network.Kind }),
-		field("sctp", optional, sctpKeys(), func(c *Config) *sctp.Network { return &c.Network }),
-		field("gnb", required|learnedInline, gnbKeys(), func(c *Config) *GNB { return &c.GNB }),
-		field("amfs", required, list(amfKeys(), maxAMFs), func(c *Config) *[]AMF { return &c.AMFs }),
-		field("f1", required, f1Keys(), func(c *Config) *F1 { return &c.F1 }),
-		field("dus", reloadable, list(duKeys(), pws.MaxCells), func(c *Config) *[]DU { return &c.DUs }),
-		field("store", optional, storeKeys(), func(c *Config) *Store { return &c.Store }),
-		field("pws", reloadable, pwsKeys(), func(c *Config) *PWS { return &c.PWS }),
-		field("log", optional, logKeys(), func(c *Config) *Log { return &c.Log }),
-		field("admin", optional, adminKeys(), func(c *Config) *Admin { return &c.Admin }),
-		field("journal", optional, journalKeys(), func(c *Config) *Journal { return &c.Journal }),
-		field("capture", optional, captureKeys(), func(c *Config) *Capture { return &c.Capture }),
+func schema() form.Form[Config] {
+	return form.Section(
+		form.Field("mode", optional, form.Keyword(form.Spelled(Standalone), form.Spelled(Inline)), func(c *Config) *Mode { return &c.Mode }),
+		form.Field("transport", optional, form.Keyword(form.Spelled(sctp.Kernel), form.Spelled(sctp.UDP)), func(c *Config) *sctp.Kind { return &c.Network.Kind }),
+		form.Field("sctp", optional, sctpKeys(), func(c *Config) *sctp.Network { return &c.Network }),
+		form.Field("gnb", requiredStandalone, gnbKeys(), func(c *Config) *GNB { return &c.GNB }),
+		form.Field("amfs", required, form.List(amfKeys(), maxAMFs), func(c *Config) *[]AMF { return &c.AMFs }),
+		form.Field("f1", required, f1Keys(), func(c *Config) *F1 { return &c.F1 }),
+		form.Field("dus", reloadable, form.List(duKeys(), pws.MaxCells), func(c *Config) *[]DU { return &c.DUs }),
+		form.Field("store", optional, storeKeys(), func(c *Config) *Store { return &c.Store }),
+		form.Field("pws", reloadable, pwsKeys(), func(c *Config) *PWS { return &c.PWS }),
+		form.Field("log", optional, logKeys(), func(c *Config) *Log { return &c.Log }),
+		form.Field("admin", optional, adminKeys(), func(c *Config) *Admin { return &c.Admin }),
+		form.Field("journal", optional, journalKeys(), func(c *Config) *Journal { return &c.Journal }),
+		form.Field("capture", optional, captureKeys(), func(c *Config) *Capture { return &c.Capture }),
 	)
 }
 
-func sctpKeys() form[sctp.Network] {
-	timer := duration(10 * time.Millisecond)
-	return section(
-		field("heartbeat", optional, timer, func(n *sctp.Network) *time.Duration { return &n.Heartbeat }),
-		field("peer_timeout", optional, timer, func(n *sctp.Network) *time.Duration { return &n.PeerTimeout }),
+func sctpKeys() form.Form[sctp.Network] {
+	timer := form.Duration(10 * time.Millisecond)
+	return form.Section(
+		form.Field("heartbeat", optional, timer, func(n *sctp.Network) *time.Duration { return &n.Heartbeat }),
+		form.Field("peer_timeout", optional, timer, func(n *sctp.Network) *time.Duration { return &n.PeerTimeout }),
 	)
 }
 
-func gnbKeys() form[GNB] {
-	slice := oneLine(section(
-		field("sst", required, number[uint8](0, math.MaxUint8), func(s *ngap.Slice) *uint8 { return &s.SST }),
-		field("sd", optional, sliceDifferentiator(), func(s *ngap.Slice) *ngap.Slice { return s }),
+func gnbKeys() form.Form[GNB] {
+	slice := form.OneLine(form.Section(
+		form.Field("sst", required, form.Number[uint8](0, math.MaxUint8), func(s *ngap.Slice) *uint8 { return &s.SST }),
+		form.Field("sd", optional, sliceDifferentiator(), func(s *ngap.Slice) *ngap.Slice { return s }),
 	))
-	return section(
-		field("plmn", required, plmn(), func(g *GNB) *pws.PLMN { return &g.PLMN }),
-		field("id", required, number[uint32](0, math.MaxUint32), func(g *GNB) *uint32 { return &g.ID }),
-		field("id_bits", optional, number(22, 32), func(g *GNB) *int { return &g.Bits }),
-		field("name", optional, nodeName(), func(g *GNB) *string { return &g.Name }),
-		field("tac", optional, threeOctets[pws.TAC](), func(g *GNB) *pws.TAC { return &g.TAC }),
-		field("slices", optional, set(slice, maxSlices, canonicalSlices), func(g *GNB) *[]ngap.Slice { return &g.Slices }),
+	return form.Section(
+		form.Field("plmn", required, plmn(), func(g *GNB) *pws.PLMN { return &g.PLMN }),
+		form.Field("id", required, form.Number[uint32](0, math.MaxUint32), func(g *GNB) *uint32 { return &g.ID }),
+		form.Field("id_bits", optional, form.Number(22, 32), func(g *GNB) *int { return &g.Bits }),
+		form.Field("name", optional, nodeName(), func(g *GNB) *string { return &g.Name }),
+		form.Field("tac", optional, threeOctets[pws.TAC](), func(g *GNB) *pws.TAC { return &g.TAC }),
+		form.Field("slices", optional, form.Set(slice, maxSlices, canonicalSlices), func(g *GNB) *[]ngap.Slice { return &g.Slices }),
 	)
 }
 
-func amfKeys() form[AMF] {
-	return section(
-		field("address", required, address(transport.NGPort), func(a *AMF) *transport.Address { return &a.Address }),
-		field("bind", optional, hosts(), func(a *AMF) *[]string { return &a.Bind }),
-		field("listen", required|inlineOnly, address(transport.NGPort), func(a *AMF) *transport.Address { return &a.Listen }),
-		field("from", inlineOnly, networks(), func(a *AMF) *prefixes { return &a.From }),
+func amfKeys() form.Form[AMF] {
+	return form.Section(
+		form.Field("address", required, address(transport.NGPort), func(a *AMF) *transport.Address { return &a.Address }),
+		form.Field("bind", optional, hosts(), func(a *AMF) *[]string { return &a.Bind }),
+		form.Field("listen", requiredInline, address(transport.NGPort), func(a *AMF) *transport.Address { return &a.Listen }),
+		form.Field("from", inlineOnly, networks(), func(a *AMF) *prefixes { return &a.From }),
 	)
 }
 
-func f1Keys() form[F1] {
-	unknown := keyword(choice[bool]{"reject", false}, choice[bool]{"accept", true})
-	return section(
-		field("listen", required, address(transport.F1Port), func(f *F1) *transport.Address { return &f.Listen }),
-		field("cu", required|inlineOnly, address(transport.F1Port), func(f *F1) *transport.Address { return &f.CU }),
-		field("bind", inlineOnly, hosts(), func(f *F1) *[]string { return &f.Bind }),
-		field("unknown_dus", reloadable, unknown, func(f *F1) *bool { return &f.AcceptUnknown }),
+func f1Keys() form.Form[F1] {
+	unknown := form.Keyword(form.Choice[bool]{Word: "reject", Value: false}, form.Choice[bool]{Word: "accept", Value: true})
+	return form.Section(
+		form.Field("listen", required, address(transport.F1Port), func(f *F1) *transport.Address { return &f.Listen }),
+		form.Field("cu", requiredInline, address(transport.F1Port), func(f *F1) *transport.Address { return &f.CU }),
+		form.Field("bind", inlineOnly, hosts(), func(f *F1) *[]string { return &f.Bind }),
+		form.Field("unknown_dus", reloadable, unknown, func(f *F1) *bool { return &f.AcceptUnknown }),
 	)
 }
 
-func duKeys() form[DU] {
-	return section(
-		field("id", required, number[pws.DUID](0, maxDUID), func(d *DU) *pws.DUID { return &d.ID }),
-		field("from", optional, networks(), func(d *DU) *prefixes { return &d.From }),
-		field("cells", optional, list(cellKeys(), pws.MaxCellsPerDU), func(d *DU) *[]Cell { return &d.Cells }),
+func duKeys() form.Form[DU] {
+	return form.Section(
+		form.Field("id", required, form.Number[pws.DUID](0, maxDUID), func(d *DU) *pws.DUID { return &d.ID }),
+		form.Field("from", optional, networks(), func(d *DU) *prefixes { return &d.From }),
+		form.Field("cells", optional, form.List(cellKeys(), pws.MaxCellsPerDU), func(d *DU) *[]Cell { return &d.Cells }),
 	)
 }
 
-func cellKeys() form[Cell] {
-	areas := set(threeOctets[pws.EmergencyArea](), maxEmergencyAreas, sorted.Set)
-	return oneLine(section(
-		field("nci", required, cellIdentity(), func(c *Cell) *uint64 { return &c.NCI }),
-		field("plmn", optional, pointer(plmn()), func(c *Cell) **pws.PLMN { return &c.PLMN }),
-		field("tac", required, threeOctets[pws.TAC](), func(c *Cell) *pws.TAC { return &c.TAC }),
-		field("emergency_areas", optional, areas, func(c *Cell) *[]pws.EmergencyArea { return &c.EmergencyAreas }),
+func cellKeys() form.Form[Cell] {
+	areas := form.Set(threeOctets[pws.EmergencyArea](), maxEmergencyAreas, sorted.Set)
+	return form.OneLine(form.Section(
+		form.Field("nci", required, cellIdentity(), func(c *Cell) *uint64 { return &c.NCI }),
+		form.Field("plmn", optional, form.Pointer(plmn()), func(c *Cell) **pws.PLMN { return &c.PLMN }),
+		form.Field("tac", required, threeOctets[pws.TAC](), func(c *Cell) *pws.TAC { return &c.TAC }),
+		form.Field("emergency_areas", optional, areas, func(c *Cell) *[]pws.EmergencyArea { return &c.EmergencyAreas }),
 	))
 }
 
-func storeKeys() form[Store] {
-	return section(
-		field("path", optional, filePath(), func(s *Store) *string { return &s.Path }),
+func storeKeys() form.Form[Store] {
+	return form.Section(
+		form.Field("path", optional, form.FilePath(), func(s *Store) *string { return &s.Path }),
 	)
 }
 
-func pwsKeys() form[PWS] {
-	restore := keyword(choice[bool]{"cbc", false}, choice[bool]{"local", true})
-	return section(
-		field("response_timeout", optional, duration(time.Millisecond), func(p *PWS) *time.Duration { return &p.ResponseTimeout }),
-		field("restore", optional, restore, func(p *PWS) *bool { return &p.RestoreLocal }),
-		field("restart_on_setup", optional, boolean(), func(p *PWS) *bool { return &p.RestartOnSetup }),
-		field("avoid_count_zero", optional, boolean(), func(p *PWS) *bool { return &p.AvoidCountZero }),
-		field("max_segment_bytes", optional, number(0, math.MaxInt), func(p *PWS) *int { return &p.MaxSegmentBytes }),
+func pwsKeys() form.Form[PWS] {
+	restore := form.Keyword(form.Choice[bool]{Word: "cbc", Value: false}, form.Choice[bool]{Word: "local", Value: true})
+	return form.Section(
+		form.Field("response_timeout", optional, form.Duration(time.Millisecond), func(p *PWS) *time.Duration { return &p.ResponseTimeout }),
+		form.Field("restore", optional, restore, func(p *PWS) *bool { return &p.RestoreLocal }),
+		form.Field("restart_on_setup", optional, form.Boolean(), func(p *PWS) *bool { return &p.RestartOnSetup }),
+		form.Field("avoid_count_zero", optional, form.Boolean(), func(p *PWS) *bool { return &p.AvoidCountZero }),
+		form.Field("max_segment_bytes", optional, form.Number(0, math.MaxInt), func(p *PWS) *int { return &p.MaxSegmentBytes }),
 	)
 }
 
-func logKeys() form[Log] {
-	level := keyword(
-		choice[zerolog.Level]{"debug", zerolog.DebugLevel},
-		choice[zerolog.Level]{"info", zerolog.InfoLevel},
-		choice[zerolog.Level]{"warn", zerolog.WarnLevel},
-		choice[zerolog.Level]{"error", zerolog.ErrorLevel},
+func logKeys() form.Form[Log] {
+	level := form.Keyword(
+		form.Choice[zerolog.Level]{Word: "debug", Value: zerolog.DebugLevel},
+		form.Choice[zerolog.Level]{Word: "info", Value: zerolog.InfoLevel},
+		form.Choice[zerolog.Level]{Word: "warn", Value: zerolog.WarnLevel},
+		form.Choice[zerolog.Level]{Word: "error", Value: zerolog.ErrorLevel},
 	)
-	return section(
-		field("level", reloadable, level, func(l *Log) *zerolog.Level { return &l.Level }),
+	return form.Section(
+		form.Field("level", reloadable, level, func(l *Log) *zerolog.Level { return &l.Level }),
 	)
 }

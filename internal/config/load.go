@@ -7,7 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 )
 
 const maxFileSize = 16 << 20
@@ -44,17 +45,19 @@ func readFile(path string) ([]byte, error) {
 
 // parse reads the contents of a file that is in dir.
 func parse(file, dir string, data []byte) (*Config, []string, error) {
-	c, s := Default(), schema()
-	r := reader{config: &c, schema: s.shape, places: map[any]*place{}, reported: map[report]bool{}}
-	root, mistakes := document(decodeText(data))
-	r.mistakes = mistakes
-	if root != nil {
-		s.read(&r, &place{node: root}, root, &c)
-		r.check()
-	}
-	warnings := describe(file, r.warnings)
-	if r.mistakes != nil {
-		return nil, warnings, errors.New(strings.Join(describe(file, r.mistakes), "\n"))
+	c := Default()
+	warnings, err := form.File[Config]{
+		Name: file, Data: data, Schema: schema(), Needed: "gnb, amfs and f1",
+		Check: func(r *form.Reader) { checker{r, &c}.check() },
+		Variant: func(r *form.Reader) string {
+			if !form.Usable(r, &c.Mode) {
+				return ""
+			}
+			return string(c.Mode)
+		},
+	}.ReadInto(&c)
+	if err != nil {
+		return nil, warnings, err
 	}
 	c.canonicalize(dir)
 	return &c, warnings, nil

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 )
 
 var mistakeForm = regexp.MustCompile(`^c\.yaml:[1-9]\d*: .+; .+$`)
@@ -83,7 +85,7 @@ func mistakes() []mistake {
 		{gnb(`slices: [{sst: 1, sd: "112233"}]`), `1: gnb.slices[0].sd: "112233" is ambiguous`},
 		{gnb("slices: [{sst: 1, sd: 112233}]"), `1: gnb.slices[0].sd: "112233" is ambiguous`},
 		{gnb("name: a_b"), `1: gnb.name: "a_b" has a character that NGAP cannot carry`},
-		{gnb("name: " + strings.Repeat("a", 151)), `1: gnb.name: "` + strings.Repeat("a", maxQuoted) + `..." is too long`},
+		{gnb("name: " + strings.Repeat("a", 151)), `1: gnb.name: "` + strings.Repeat("a", form.MaxQuoted) + `..." is too long`},
 		{edit(minimal, `"00101"`, "101"), `1: gnb.plmn: "101" is not a PLMN`},
 		{edit(minimal, `"00101"`, "000000"), `1: gnb.plmn: "000000" is not a PLMN`},
 		{edit(minimal, `"00101"`, "{mcc: 001, mnc: 1}"), `1: gnb.plmn.mnc: "1" has the wrong number of digits`},

@@ -1,4 +1,4 @@
-package config
+package form
 
 import (
 	"bytes"

@@ -1,4 +1,4 @@
-package config
+package form
 
 import (
 	"encoding/json"
@@ -30,7 +30,7 @@ var (
 )
 
 // document returns the one document of a file, or nil if there is none to read.
-func document(text string) (*yaml.Node, []finding) {
+func document(text, needed string) (*yaml.Node, []finding) {
 	// Some programs escape slashes in JSON, and the parser lacks that escape.
 	if strings.Contains(text, `\/`) && json.Valid([]byte(text)) {
 		text = strings.NewReplacer(`\\`, `\\`, `\/`, `/`).Replace(text)
@@ -47,13 +47,13 @@ func document(text string) (*yaml.Node, []finding) {
 		return nil, []finding{syntaxError(text, err)}
 	}
 	if roots == nil {
-		return nil, []finding{{line: 1, text: "the file is empty; write at least gnb, amfs and f1"}}
+		return nil, []finding{{line: 1, text: "the file is empty; write at least " + needed}}
 	}
 	var mistakes []finding
 	if len(roots) > 1 {
 		mistakes = []finding{{line: roots[1].Line, text: "a second YAML document begins here; remove the --- above it, or the document"}}
 	}
-	if _, mistake := (expansion{}).size(roots[0]); mistake != nil {
+	if _, mistake := (expansion{}).sizeOf(roots[0]); mistake != nil {
 		return nil, append(mistakes, *mistake)
 	}
 	return roots[0], mistakes
@@ -132,7 +132,7 @@ func syntaxError(text string, err error) finding {
 // takes as long as reading it, however much its aliases multiply.
 type expansion map[*yaml.Node]int
 
-func (e expansion) size(n *yaml.Node) (int, *finding) {
+func (e expansion) sizeOf(n *yaml.Node) (int, *finding) {
 	if n.Kind == yaml.AliasNode {
 		// An anchor comes before its aliases, so it is unmeasured only from within.
 		if e[n.Alias] == 0 {
@@ -143,7 +143,7 @@ func (e expansion) size(n *yaml.Node) (int, *finding) {
 	const bytesPerValue = 16
 	total := 1 + len(n.Value)/bytesPerValue
 	for _, child := range n.Content {
-		size, mistake := e.size(child)
+		size, mistake := e.sizeOf(child)
 		if mistake != nil {
 			return 0, mistake
 		}

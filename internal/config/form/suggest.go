@@ -1,4 +1,4 @@
-package config
+package form
 
 import (
 	"fmt"
@@ -10,8 +10,8 @@ import (
 // printed.
 type suggestion struct {
 	name   string
-	beside []keyShape
-	schema shape
+	beside []KeyShape
+	schema Shape
 }
 
 func (s suggestion) String() string {
@@ -20,14 +20,14 @@ func (s suggestion) String() string {
 	}
 	nearest, edits := s.nearest()
 	var elsewhere []string
-	for path, k := range s.schema.walk() {
+	for path, k := range s.schema.Walk() {
 		if path == s.name {
 			if section, _, nested := strings.Cut(path, "."); nested {
-				return fmt.Sprintf("write %s on a line of its own, indented under %s", k.name, section)
+				return fmt.Sprintf("write %s on a line of its own, indented under %s", k.Name, section)
 			}
 			path += " at the top level"
 		}
-		if k.name == s.name {
+		if k.Name == s.name {
 			elsewhere = append(elsewhere, path)
 		}
 	}
@@ -39,22 +39,22 @@ func (s suggestion) String() string {
 	}
 	names := make([]string, len(s.beside))
 	for i, k := range s.beside {
-		names[i] = k.name
+		names[i] = k.Name
 	}
 	return "write " + enumerate(names, "or")
 }
 
 // nearest returns the key that the name most resembles, if any does.
 func (s suggestion) nearest() (name string, edits int) {
-	edits = maxQuoted
-	if len(s.name) > maxQuoted {
+	edits = MaxQuoted
+	if len(s.name) > MaxQuoted {
 		return "", edits
 	}
 	for _, k := range s.beside {
-		d := editDistance(s.name, k.name)
-		part := len(s.name) > 2 && (strings.Contains(k.name, s.name) || strings.Contains(s.name, k.name))
-		if d < edits && (d <= max(1, len(k.name)/3) || part) {
-			name, edits = k.name, d
+		d := editDistance(s.name, k.Name)
+		part := len(s.name) > 2 && (strings.Contains(k.Name, s.name) || strings.Contains(s.name, k.Name))
+		if d < edits && (d <= max(1, len(k.Name)/3) || part) {
+			name, edits = k.Name, d
 		}
 	}
 	return name, edits
@@ -83,19 +83,19 @@ func editDistance(a, b string) int {
 	return row[len(b)]
 }
 
-// walk yields every key under s with its path, as in "dus[].cells[].tac".
-func (s shape) walk() iter.Seq2[string, keyShape] {
-	return func(yield func(string, keyShape) bool) {
-		for _, k := range s.keys {
-			if !yield(k.name, k) {
+// Walk yields every key under s with its path, as in "dus[].cells[].tac".
+func (s Shape) Walk() iter.Seq2[string, KeyShape] {
+	return func(yield func(string, KeyShape) bool) {
+		for _, k := range s.Keys {
+			if !yield(k.Name, k) {
 				return
 			}
-			prefix := k.name + "."
-			if k.isList {
-				prefix = k.name + "[]."
+			prefix := k.Name + "."
+			if k.IsList {
+				prefix = k.Name + "[]."
 			}
-			for path, inner := range k.walk() {
-				inner.rules |= k.rules & reloadable
+			for path, inner := range k.Walk() {
+				inner.Rules.Reloadable = inner.Rules.Reloadable || k.Rules.Reloadable
 				if !yield(prefix+path, inner) {
 					return
 				}

@@ -1,4 +1,4 @@
-package config
+package form
 
 import (
 	"cmp"
@@ -10,25 +10,25 @@ import (
 	"gopkg.in/yaml.v3"
 )
 
-// place is where a value stands in the file.
-type place struct {
-	parent *place
+// Place is where a value stands in the file.
+type Place struct {
+	parent *Place
 	name   string // empty for a list's entry
 	index  int
 	node   *yaml.Node
 	valid  bool // the value was read without a mistake
 }
 
-// key returns the place of a key in the section at p. With no node, it is where
+// child returns the place of a key in the section at p. With no node, it is where
 // the section is.
-func (p *place) key(name string, n *yaml.Node) *place {
-	return &place{parent: p, name: name, node: cmp.Or(n, p.node)}
+func (p *Place) child(name string, n *yaml.Node) *Place {
+	return &Place{parent: p, name: name, node: cmp.Or(n, p.node)}
 }
 
-func (p *place) entry(i int, n *yaml.Node) *place { return &place{parent: p, index: i, node: n} }
+func (p *Place) entry(i int, n *yaml.Node) *Place { return &Place{parent: p, index: i, node: n} }
 
 // path is as in "dus[0].cells[2].tac".
-func (p *place) path() string {
+func (p *Place) path() string {
 	switch {
 	case p.parent == nil:
 		return ""
@@ -41,7 +41,7 @@ func (p *place) path() string {
 }
 
 // String refers to the place from a message about another.
-func (p *place) String() string { return fmt.Sprintf("%s (line %d)", p.path(), p.node.Line) }
+func (p *Place) String() string { return fmt.Sprintf("%s (line %d)", p.path(), p.node.Line) }
 
 // finding is a mistake or a warning.
 type finding struct {
@@ -63,16 +63,16 @@ func describe(file string, findings []finding) []string {
 	return lines
 }
 
-// reader fills in a Config and gathers what is wrong with it.
-type reader struct {
-	config   *Config
-	schema   shape
+// Reader gathers what is wrong with a file while its values are read.
+type Reader struct {
+	variant  func() string
+	schema   Shape
 	mistakes []finding
 	warnings []finding
 
 	// places says where each field was given. Its keys are pointers into
-	// config, which have as many types as the fields do.
-	places map[any]*place
+	// the value, which have as many types as the fields do.
+	places map[any]*Place
 
 	// reported keeps a mistake under an anchor from being listed for each
 	// of the aliases.
@@ -84,8 +84,8 @@ type report struct {
 	name, format string
 }
 
-// fail records a mistake, and returns false for the caller to pass on.
-func (r *reader) fail(at *place, format string, args ...any) bool {
+// Fail records a mistake, and returns false for the caller to pass on.
+func (r *Reader) Fail(at *Place, format string, args ...any) bool {
 	if id := (report{at.node, at.name, format}); !r.reported[id] {
 		r.reported[id] = true
 		r.mistakes = append(r.mistakes, finding{at.node.Line, at.path(), fmt.Sprintf(format, args...)})
@@ -93,31 +93,24 @@ func (r *reader) fail(at *place, format string, args ...any) bool {
 	return false
 }
 
-func (r *reader) warn(at *place, format string, args ...any) {
+// Warn records something that is allowed but probably not meant.
+func (r *Reader) Warn(at *Place, format string, args ...any) {
 	r.warnings = append(r.warnings, finding{at.node.Line, at.path(), fmt.Sprintf(format, args...)})
 }
 
-// given returns the place of a field, or nil if it is absent or wrong. Checks
+// Given returns the place of a field, or nil if it is absent or wrong. Checks
 // that go by it do not report the consequences of other mistakes.
-func given[T any](r *reader, field *T) *place {
+func Given[T any](r *Reader, field *T) *Place {
 	if at := r.places[field]; at != nil && at.valid {
 		return at
 	}
 	return nil
 }
 
-// usable reports whether a field holds its default or what the file says.
-func usable[T any](r *reader, field *T) bool {
+// Usable reports whether a field holds its default or what the file says.
+func Usable[T any](r *Reader, field *T) bool {
 	at := r.places[field]
 	return at == nil || at.valid
-}
-
-// mode is empty if it is misspelled, so that neither mode's rules apply.
-func (r *reader) mode() Mode {
-	if !usable(r, &r.config.Mode) {
-		return ""
-	}
-	return r.config.Mode
 }
 
 // entry is a key of a mapping, and its value.
@@ -125,13 +118,13 @@ type entry struct{ key, value *yaml.Node }
 
 // collect files a mapping's entries under the keys that they are for. Its own
 // come before merged ones, and earlier merges before later ones.
-func (r *reader) collect(at *place, n *yaml.Node, keys []keyShape, into []entry) bool {
+func (r *Reader) collect(at *Place, n *yaml.Node, keys []KeyShape, into []entry) bool {
 	ok := true
 	var merged []*yaml.Node
 	own := make([]*yaml.Node, len(keys))
 	for pair := range slices.Chunk(n.Content, 2) {
 		k, value := pair[0], resolve(pair[1])
-		name := fold(resolve(k).Value)
+		name := Fold(resolve(k).Value)
 		i := indexOf(keys, name)
 		switch {
 		case name == "<<" && value.Kind == yaml.SequenceNode:
@@ -140,9 +133,9 @@ func (r *reader) collect(at *place, n *yaml.Node, keys []keyShape, into []entry)
 			merged = append(merged, pair[1])
 		case at.parent == nil && strings.HasPrefix(name, "x-"):
 		case i < 0:
-			ok = r.fail(at.key(keyName(name), k), "unknown key; %s", suggestion{name, keys, r.schema})
+			ok = r.Fail(at.child(keyName(name), k), "unknown key; %s", suggestion{name, keys, r.schema})
 		case own[i] != nil:
-			ok = r.fail(at.key(name, k), "repeated key, first given on line %d; keep one of them", own[i].Line)
+			ok = r.Fail(at.child(name, k), "repeated key, first given on line %d; keep one of them", own[i].Line)
 		default:
 			own[i] = k
 			if into[i].key == nil {
@@ -154,14 +147,14 @@ func (r *reader) collect(at *place, n *yaml.Node, keys []keyShape, into []entry)
 		if source := resolve(m); source.Kind == yaml.MappingNode {
 			ok = r.collect(at, source, keys, into) && ok
 		} else if !isEmpty(source) {
-			ok = r.wrongKind(at.key("<<", m), source, "an alias of a section, as in <<: *name")
+			ok = r.wrongKind(at.child("<<", m), source, "an alias of a section, as in <<: *name")
 		}
 	}
 	return ok
 }
 
 // text returns a scalar as it was written, whatever type YAML sees in it.
-func (r *reader) text(at *place, n *yaml.Node, want string) (string, bool) {
+func (r *Reader) text(at *Place, n *yaml.Node, want string) (string, bool) {
 	text := n.Value
 	switch {
 	case n.Kind != yaml.ScalarNode:
@@ -169,16 +162,16 @@ func (r *reader) text(at *place, n *yaml.Node, want string) (string, bool) {
 	case n.Tag == "!!binary" && n.Decode(&text) == nil:
 		// This is how a file name that is not UTF-8 is printed.
 	case !strings.HasPrefix(n.Tag, "!!"):
-		return "", r.fail(at, "the tag %s is not supported; write %s", quote(n.Tag), want)
+		return "", r.Fail(at, "the tag %s is not supported; write %s", quote(n.Tag), want)
 	case strings.ContainsRune(text, unreadable):
-		return "", r.fail(at, "%s has a control character or is in a legacy code page; retype it and save the file as UTF-8", quote(text))
+		return "", r.Fail(at, "%s has a control character or is in a legacy code page; retype it and save the file as UTF-8", quote(text))
 	case strings.IndexAny(text, "“”„‘’") == 0:
-		return "", r.fail(at, "%s has typographic quotes; write straight ones", quote(text))
+		return "", r.Fail(at, "%s has typographic quotes; write straight ones", quote(text))
 	}
 	return text, true
 }
 
-func (r *reader) wrongKind(at *place, n *yaml.Node, want string) bool {
+func (r *Reader) wrongKind(at *Place, n *yaml.Node, want string) bool {
 	found := quote(n.Value)
 	switch n.Kind {
 	case yaml.MappingNode:
@@ -186,7 +179,7 @@ func (r *reader) wrongKind(at *place, n *yaml.Node, want string) bool {
 	case yaml.SequenceNode:
 		found = "a list"
 	}
-	return r.fail(at, "%s does not belong here; write %s", found, want)
+	return r.Fail(at, "%s does not belong here; write %s", found, want)
 }
 
 func resolve(n *yaml.Node) *yaml.Node {
@@ -207,15 +200,15 @@ func isEmpty(n *yaml.Node) bool {
 	return len(n.Content) == 0
 }
 
-// fold removes what means nothing in a key, a keyword or a number.
-func fold(s string) string { return strings.ToLower(strings.TrimSpace(s)) }
+// Fold removes what means nothing in a key, a keyword or a number.
+func Fold(s string) string { return strings.ToLower(strings.TrimSpace(s)) }
 
-// maxQuoted bounds how much of the file a message repeats.
-const maxQuoted = 60
+// MaxQuoted bounds how much of the file a message repeats.
+const MaxQuoted = 60
 
 func quote(s string) string {
-	if len(s) > maxQuoted {
-		s = strings.ToValidUTF8(s[:maxQuoted], "") + "..."
+	if len(s) > MaxQuoted {
+		s = strings.ToValidUTF8(s[:MaxQuoted], "") + "..."
 	}
 	return strconv.Quote(s)
 }
@@ -227,3 +220,6 @@ func keyName(name string) string {
 	}
 	return name
 }
+
+// PlaceOf returns where a field was given, even if wrongly, or nil.
+func PlaceOf[T any](r *Reader, field *T) *Place { return r.places[field] }
