@@ -9,8 +9,6 @@
 package f1ap
 
 import (
-	"errors"
-
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 )
 
@@ -28,34 +26,18 @@ type Cause = ap.Cause
 type Diagnostics = ap.Diagnostics
 
 // Encode returns the PDU of a message, or says which value does not fit.
-func Encode(m Message) ([]byte, error) {
-	c := ap.F1AP.Encoder(m.header())
-	m.describe(c)
-	return c.Bytes()
-}
+func Encode(m Message) ([]byte, error) { return codec.Encode(m) }
 
 // Decode returns the message in a PDU, with which it may share memory. A notice
 // lists IEs that were skipped and whose sender asked to be told so (clause
 // 10.3.4.2). After an error, Refusal says what to answer.
-func Decode(pdu []byte) (m Message, notice *Diagnostics, err error) {
-	h, _ := ap.F1AP.Peek(pdu)
-	m = blank(h)
-	c, err := ap.F1AP.Decoder(pdu, m != nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	m.describe(c)
-	if notice, err = c.Verdict(); err != nil {
-		return nil, nil, err
-	}
-	return m, notice, nil
-}
+func Decode(pdu []byte) (m Message, notice *Diagnostics, err error) { return codec.Decode(pdu) }
 
 // Refusal returns the answer that clause 10 requires to a PDU for which Decode
 // returned err, or nil if there must be none.
 func Refusal(err error) Message {
-	refusal, ok := errors.AsType[*ap.Error](err)
-	if !ok || refusal.Silent {
+	refusal := ap.ToAnswer(err)
+	if refusal == nil {
 		return nil
 	}
 	d := refusal.Diagnostics
@@ -75,51 +57,22 @@ func Refusal(err error) Message {
 	return &ErrorIndication{Transaction: *d.Transaction, Cause: refusal.Cause, Diagnostics: d}
 }
 
-func blank(h ap.Header) Message {
-	switch h.Kind {
-	case ap.Initiating:
-		switch h.Procedure {
-		case ap.F1WriteReplaceWarning:
-			return new(WriteReplaceWarningRequest)
-		case ap.F1PWSCancel:
-			return new(PWSCancelRequest)
-		case ap.F1PWSRestart:
-			return new(PWSRestartIndication)
-		case ap.F1PWSFailure:
-			return new(PWSFailureIndication)
-		case ap.F1Setup:
-			return new(F1SetupRequest)
-		case ap.F1DUConfigurationUpdate:
-			return new(GNBDUConfigurationUpdate)
-		case ap.F1Reset:
-			return new(Reset)
-		case ap.F1Removal:
-			return new(F1RemovalRequest)
-		case ap.F1ErrorIndication:
-			return new(ErrorIndication)
-		}
-	case ap.Successful:
-		switch h.Procedure {
-		case ap.F1WriteReplaceWarning:
-			return new(WriteReplaceWarningResponse)
-		case ap.F1PWSCancel:
-			return new(PWSCancelResponse)
-		case ap.F1Setup:
-			return new(F1SetupResponse)
-		case ap.F1DUConfigurationUpdate:
-			return new(GNBDUConfigurationUpdateAcknowledge)
-		case ap.F1Reset:
-			return new(ResetAcknowledge)
-		case ap.F1Removal:
-			return new(F1RemovalResponse)
-		}
-	case ap.Unsuccessful:
-		switch h.Procedure {
-		case ap.F1Setup:
-			return new(F1SetupFailure)
-		case ap.F1DUConfigurationUpdate:
-			return new(GNBDUConfigurationUpdateFailure)
-		}
-	}
-	return nil
-}
+var codec = ap.NewCodec(ap.F1AP, Message.header, Message.describe,
+	func() Message { return new(WriteReplaceWarningRequest) },
+	func() Message { return new(WriteReplaceWarningResponse) },
+	func() Message { return new(PWSCancelRequest) },
+	func() Message { return new(PWSCancelResponse) },
+	func() Message { return new(PWSRestartIndication) },
+	func() Message { return new(PWSFailureIndication) },
+	func() Message { return new(F1SetupRequest) },
+	func() Message { return new(F1SetupResponse) },
+	func() Message { return new(F1SetupFailure) },
+	func() Message { return new(GNBDUConfigurationUpdate) },
+	func() Message { return new(GNBDUConfigurationUpdateAcknowledge) },
+	func() Message { return new(GNBDUConfigurationUpdateFailure) },
+	func() Message { return new(Reset) },
+	func() Message { return new(ResetAcknowledge) },
+	func() Message { return new(F1RemovalRequest) },
+	func() Message { return new(F1RemovalResponse) },
+	func() Message { return new(ErrorIndication) },
+)

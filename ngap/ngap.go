@@ -9,8 +9,6 @@
 package ngap
 
 import (
-	"errors"
-
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 )
 
@@ -28,34 +26,18 @@ type Cause = ap.Cause
 type Diagnostics = ap.Diagnostics
 
 // Encode returns the PDU of a message, or says which value does not fit.
-func Encode(m Message) ([]byte, error) {
-	c := ap.NGAP.Encoder(m.header())
-	m.describe(c)
-	return c.Bytes()
-}
+func Encode(m Message) ([]byte, error) { return codec.Encode(m) }
 
 // Decode returns the message in a PDU, with which it may share memory. A notice
 // lists IEs that were skipped and whose sender asked to be told so (clause
 // 10.3.4.2). After an error, Refusal says what to answer.
-func Decode(pdu []byte) (m Message, notice *Diagnostics, err error) {
-	h, _ := ap.NGAP.Peek(pdu)
-	m = blank(h)
-	c, err := ap.NGAP.Decoder(pdu, m != nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	m.describe(c)
-	if notice, err = c.Verdict(); err != nil {
-		return nil, nil, err
-	}
-	return m, notice, nil
-}
+func Decode(pdu []byte) (m Message, notice *Diagnostics, err error) { return codec.Decode(pdu) }
 
 // Refusal returns the answer that clause 10 requires to a PDU for which Decode
 // returned err, or nil if there must be none.
 func Refusal(err error) Message {
-	refusal, ok := errors.AsType[*ap.Error](err)
-	if !ok || refusal.Silent {
+	refusal := ap.ToAnswer(err)
+	if refusal == nil {
 		return nil
 	}
 	d := refusal.Diagnostics
@@ -67,51 +49,22 @@ func Refusal(err error) Message {
 	return &ErrorIndication{Cause: refusal.Cause, Diagnostics: d}
 }
 
-func blank(h ap.Header) Message {
-	switch h.Kind {
-	case ap.Initiating:
-		switch h.Procedure {
-		case ap.NGWriteReplaceWarning:
-			return new(WriteReplaceWarningRequest)
-		case ap.NGPWSCancel:
-			return new(PWSCancelRequest)
-		case ap.NGPWSRestart:
-			return new(PWSRestartIndication)
-		case ap.NGPWSFailure:
-			return new(PWSFailureIndication)
-		case ap.NGSetup:
-			return new(NGSetupRequest)
-		case ap.NGRANConfigurationUpdate:
-			return new(RANConfigurationUpdate)
-		case ap.NGAMFConfigurationUpdate:
-			return new(AMFConfigurationUpdate)
-		case ap.NGReset:
-			return new(NGReset)
-		case ap.NGErrorIndication:
-			return new(ErrorIndication)
-		}
-	case ap.Successful:
-		switch h.Procedure {
-		case ap.NGWriteReplaceWarning:
-			return new(WriteReplaceWarningResponse)
-		case ap.NGPWSCancel:
-			return new(PWSCancelResponse)
-		case ap.NGSetup:
-			return new(NGSetupResponse)
-		case ap.NGRANConfigurationUpdate:
-			return new(RANConfigurationUpdateAcknowledge)
-		case ap.NGAMFConfigurationUpdate:
-			return new(AMFConfigurationUpdateAcknowledge)
-		case ap.NGReset:
-			return new(NGResetAcknowledge)
-		}
-	case ap.Unsuccessful:
-		switch h.Procedure {
-		case ap.NGSetup:
-			return new(NGSetupFailure)
-		case ap.NGRANConfigurationUpdate:
-			return new(RANConfigurationUpdateFailure)
-		}
-	}
-	return nil
-}
+var codec = ap.NewCodec(ap.NGAP, Message.header, Message.describe,
+	func() Message { return new(WriteReplaceWarningRequest) },
+	func() Message { return new(WriteReplaceWarningResponse) },
+	func() Message { return new(PWSCancelRequest) },
+	func() Message { return new(PWSCancelResponse) },
+	func() Message { return new(PWSRestartIndication) },
+	func() Message { return new(PWSFailureIndication) },
+	func() Message { return new(NGSetupRequest) },
+	func() Message { return new(NGSetupResponse) },
+	func() Message { return new(NGSetupFailure) },
+	func() Message { return new(RANConfigurationUpdate) },
+	func() Message { return new(RANConfigurationUpdateAcknowledge) },
+	func() Message { return new(RANConfigurationUpdateFailure) },
+	func() Message { return new(AMFConfigurationUpdate) },
+	func() Message { return new(AMFConfigurationUpdateAcknowledge) },
+	func() Message { return new(NGReset) },
+	func() Message { return new(NGResetAcknowledge) },
+	func() Message { return new(ErrorIndication) },
+)
