@@ -5,10 +5,6 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/capture"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/store"
 )
@@ -18,12 +14,12 @@ func (g *Gateway) observe(event fanout.Event) {
 	switch e := event.(type) {
 	case *fanout.Outcome:
 		totals := report.TotalsOf(e)
-		g.journal.Outcome(e)
-		g.metrics.Outcome(e, totals)
+		g.host.Journal.Outcome(e)
+		g.host.Metrics.Outcome(e, totals)
 		g.logOutcome(e, totals)
 	case fanout.CellsIndicated:
-		g.journal.Indication(e)
-		g.metrics.Indication(e.Indication)
+		g.host.Journal.Indication(e)
+		g.host.Metrics.Indication(e.Indication)
 		level := zerolog.InfoLevel
 		if e.Indication == fanout.Failure {
 			level = zerolog.WarnLevel
@@ -31,7 +27,9 @@ func (g *Gateway) observe(event fanout.Event) {
 		g.notices.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).Str("why", e.Why).
 			Msg("PWS " + string(e.Indication) + " of a DU's cells")
 	case fanout.AreasChanged:
-		g.setKnownTAIs(e.TAIs)
+		if g.standalone != nil {
+			g.standalone.SetKnownTAIs(e.TAIs)
+		}
 	case fanout.Notice:
 		g.notices.Warn().Msg(e.Text)
 	case fanout.StoreHealth:
@@ -58,7 +56,7 @@ func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
 	} else if o.Action == fanout.Replace {
 		level = zerolog.DebugLevel
 	}
-	line := g.log.WithLevel(level).Str("action", string(o.Action))
+	line := g.host.Log.WithLevel(level).Str("action", string(o.Action))
 	if o.From != "" {
 		line.Str("from", o.From)
 	} else {
@@ -70,40 +68,6 @@ func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
 		line.Int("cells_"+string(reason), n)
 	}
 	line.Float64("took_ms", totals.TookMS).Msg("warning outcome")
-}
-
-// handleAMF offers a PDU to the engine, and journals a request that it rejects.
-func (g *Gateway) handleAMF(amf *fanout.AMF, from *amfState, p *peer, pdu []byte) (taken bool) {
-	if amf == nil {
-		return false
-	}
-	taken, err := amf.Handle(pdu)
-	if err != nil {
-		p.complain(err)
-		if h, _ := ap.NGAP.Peek(pdu); ap.NGAP.IsPWS(h.Procedure) && g.rejections.Allow() {
-			g.journal.Rejection(from.Address, err)
-		}
-	}
-	return taken
-}
-
-// tap returns what counts and captures one direction of an association.
-func (g *Gateway) tap(p *peer, direction string, flow *capture.Flow) func(transport.Message) {
-	count, cfg := g.metrics.Messages(p.protocol, direction), g.config.Load()
-	everything := cfg.Mode == config.Standalone || cfg.Capture.Everything
-	return func(m transport.Message) {
-		if count(m.Data); flow != nil && (everything || p.impersonal(m.Data)) {
-			flow.Add(m)
-		}
-	}
-}
-
-// impersonal reports whether a PDU is of PWS or of a set-up, and so says nothing
-// of subscribers. A gNB-DU Configuration Update is left out, since it may list UEs.
-func (p *peer) impersonal(pdu []byte) bool {
-	h, ok := p.protocol.Peek(pdu)
-	setup := p.protocol == ap.NGAP && namesNode(h) || p.protocol == ap.F1AP && h.Procedure == ap.F1Setup
-	return ok && (setup || p.protocol.IsPWS(h.Procedure) || p.isErrorAboutPWS(h, pdu))
 }
 
 // countingStore counts the writes that fail.

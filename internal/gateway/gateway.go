@@ -1,27 +1,20 @@
-// Package gateway is the program around the engine: it owns the associations
-// with AMFs and DUs, takes part in their management procedures, and gives the
-// engine their PWS messages.
-//
-// Lock order: a pair's, then duSide.attaching or Gateway.configuring, then the
-// engine's, Gateway.mu and a link's. So nothing here calls the engine while it
-// holds Gateway.mu.
+// Package gateway is the program around the engine. It opens the files and the
+// listeners, starts the mode that is configured, and reports what happens.
 package gateway
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
-	"golang.org/x/time/rate"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/inline"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/standalone"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/capture"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
@@ -31,66 +24,38 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/store"
 )
 
-// farewell is how long peers get to take their last messages at shutdown.
-const farewell = 2 * time.Second
+// shutdownGrace is how long peers get to take their last messages, and the store
+// to close.
+const shutdownGrace = 2 * time.Second
 
-// The most log lines of each kind in ten seconds.
-const (
-	faultLines  = 20
-	noticeLines = 1000
-)
+// noticeLines is the most log lines about the engine's notices in ten seconds. One
+// F1 Setup can cause hundreds.
+const noticeLines = 1000
 
 // Gateway is a running gateway.
 type Gateway struct {
-	log     zerolog.Logger
-	limited zerolog.Logger // for lines about strangers
-	notices zerolog.Logger // for the engine's, of which one F1 Setup can cause hundreds
-	config  atomic.Pointer[config.Config]
-	store   *store.Store
-	engine  *fanout.Engine
-	started time.Time
-
-	metrics    *metrics.Metrics
-	journal    *journal.Journal
-	rejections *rate.Limiter    // keeps faulty requests from crowding the journal
-	capture    *capture.Capture // nil unless configured
+	host       *peers.Host
+	standalone *standalone.Mode // nil in inline mode
+	notices    zerolog.Logger
+	store      *store.Store
+	started    time.Time
 
 	configuring sync.Mutex // held while the engine is configured
 	plmn        pws.PLMN   // of the configured cells
 
-	f1       transport.Listener
-	ng       []transport.Listener // inline: one for each AMF
-	stopping context.Context
-	stop     context.CancelFunc
-	running  sync.WaitGroup
-
-	mu        sync.Mutex
-	peers     map[*peer]struct{}
-	node      pws.GNB     // inline: as last accepted
-	amfs      []*amfState // as in the configuration
-	dus       map[pws.DUID]duState
-	sessions  map[*ngSession]struct{} // that have set up
-	tais      []pws.TAI               // what AMFs are to be told
-	knownTAIs []pws.TAI               // of the engine's cells
+	f1 transport.Listener
+	ng []transport.Listener // inline: one for each AMF
 }
 
 // Start opens the store and the listeners, and begins to serve. Its error is a
 // sentence for the operator.
 func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
-	g := &Gateway{
-		log: log, limited: logging.Limited(log, faultLines), notices: logging.Limited(log, noticeLines),
-		peers: map[*peer]struct{}{}, dus: map[pws.DUID]duState{}, sessions: map[*ngSession]struct{}{},
-	}
-	g.config.Store(cfg)
-	g.plmn, g.started, g.rejections = cfg.GNB.PLMN, time.Now().UTC(), rate.NewLimiter(1, faultLines)
+	g := &Gateway{notices: logging.Limited(log, noticeLines), plmn: cfg.GNB.PLMN, started: time.Now().UTC()}
+	g.host = peers.NewHost(cfg, log, g.started)
+	g.host.Metrics = metrics.New(g.Status)
 	if cfg.Mode == config.Standalone {
-		g.node = cfg.GNB.GNB
+		g.standalone = standalone.New(g.host)
 	}
-	for _, amf := range cfg.AMFs {
-		g.amfs = append(g.amfs, &amfState{AMF: report.AMF{Address: amf.Address.String(), Since: g.started}})
-	}
-	g.metrics = metrics.New(g.Status)
-	g.stopping, g.stop = context.WithCancel(context.Background())
 	if err := g.open(cfg); err != nil {
 		g.Close()
 		return nil, err
@@ -103,16 +68,10 @@ func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
 	if largest := cfg.Network.LargestWrite(); largest < transport.MaxMessage {
 		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 2097152")
 	}
-	if cfg.Mode == config.Inline {
-		g.running.Go(func() { g.accept(g.f1, g.relayDU) })
-		for i, amf := range cfg.AMFs {
-			g.running.Go(func() { g.accept(g.ng[i], func(n *newcomer) { g.relayAMF(n, amf, g.amfs[i]) }) })
-		}
-		return g, nil
-	}
-	g.running.Go(func() { g.accept(g.f1, g.serveDU) })
-	for i, amf := range cfg.AMFs {
-		g.running.Go(func() { g.keepAMF(amf, g.amfs[i]) })
+	if g.standalone != nil {
+		g.standalone.Start(g.f1)
+	} else {
+		inline.Start(g.host, g.f1, g.ng, g.learnPLMN)
 	}
 	return g, nil
 }
@@ -135,15 +94,14 @@ func (g *Gateway) open(cfg *config.Config) (err error) {
 		g.ng = append(g.ng, listener)
 	}
 	if cfg.Capture.Path != "" {
-		if g.capture, err = capture.Open(cfg.Capture.Path, cfg.Capture.MaxSize, g.logHealth("capture", "are not captured")); err != nil {
+		if g.host.Capture, err = capture.Open(cfg.Capture.Path, cfg.Capture.MaxSize, g.logHealth("capture", "are not captured")); err != nil {
 			return fmt.Errorf("capture.path: %w", err)
 		}
 	}
-	g.journal = journal.Open(journal.Options{
+	g.host.Journal = journal.Open(journal.Options{
 		Path: cmp.Or(cfg.Journal.Path, cfg.Store.Path+".journal"), MaxAge: cfg.Journal.MaxAge, MaxSize: cfg.Journal.MaxSize,
 	}, g.logHealth("journal", "are not journalled"))
-	g.setKnownTAIs(nil)
-	g.engine, err = fanout.New(fanout.Config{Settings: g.settings(), Store: countingStore{g.store, g.metrics.StoreErrors.Inc}, Observe: g.observe})
+	g.host.Engine, err = fanout.New(fanout.Config{Settings: g.settings(), Store: countingStore{g.store, g.host.Metrics.StoreErrors.Inc}, Observe: g.observe})
 	return err
 }
 
@@ -156,38 +114,25 @@ func (g *Gateway) NGAddress(i int) transport.Address { return transport.AddressO
 // Close answers what is open, saves the state, and ends every association
 // gracefully. Broadcasts go on.
 func (g *Gateway) Close() {
-	g.stop()
+	g.host.Stop()
 	if g.f1 != nil {
 		g.f1.Close()
 	}
 	for _, listener := range g.ng {
 		listener.Close()
 	}
-	if g.engine != nil {
-		g.engine.Close()
+	if g.host.Engine != nil {
+		g.host.Engine.Close()
 	}
-	for _, p := range g.allPeers() {
-		p.Finish()
+	g.host.EndAll(shutdownGrace)
+	if g.host.Capture != nil {
+		g.host.Capture.Close()
 	}
-	impatience := time.AfterFunc(farewell, func() {
-		var aborting sync.WaitGroup
-		for _, p := range g.allPeers() {
-			aborting.Go(func() { p.Abort(errStopping) })
-		}
-		aborting.Wait()
-	})
-	g.running.Wait()
-	impatience.Stop()
-	if g.capture != nil {
-		g.capture.Close()
-	}
-	if g.journal != nil {
-		g.journal.Close()
+	if g.host.Journal != nil {
+		g.host.Journal.Close()
 	}
 	g.closeStore()
 }
-
-var errStopping = errors.New("the gateway is stopping")
 
 // closeStore does not wait for a disk that hangs.
 func (g *Gateway) closeStore() {
@@ -199,19 +144,9 @@ func (g *Gateway) closeStore() {
 	select {
 	case err := <-closed:
 		if err != nil {
-			g.log.Error().Err(err).Msg("the store did not close cleanly")
+			g.host.Log.Error().Err(err).Msg("the store did not close cleanly")
 		}
-	case <-time.After(farewell):
-		g.log.Error().Msg("the store did not close: the disk hangs")
-	}
-}
-
-// pause waits, and reports whether the gateway is still running.
-func (g *Gateway) pause(d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return g.stopping.Err() == nil
-	case <-g.stopping.Done():
-		return false
+	case <-time.After(shutdownGrace):
+		g.host.Log.Error().Msg("the store did not close: the disk hangs")
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // settings returns the engine's part of the configuration.
 func (g *Gateway) settings() fanout.Settings {
-	cfg := g.config.Load()
+	cfg := g.host.Config.Load()
 	return fanout.Settings{
 		DUs:             cfg.Site(g.plmn),
 		ResponseTimeout: cfg.PWS.ResponseTimeout,
@@ -24,18 +24,17 @@ func (g *Gateway) settings() fanout.Settings {
 func (g *Gateway) Reload(next *config.Config) {
 	g.configuring.Lock()
 	defer g.configuring.Unlock()
-	cfg := *g.config.Load()
+	cfg := *g.host.Config.Load()
 	if keys := cfg.RestartKeys(next); len(keys) > 0 {
-		g.log.Warn().Strs("keys", keys).Msg("these keys have changed, and need a restart")
+		g.host.Log.Warn().Strs("keys", keys).Msg("these keys have changed, and need a restart")
 	}
 	cfg.DUs, cfg.F1.AcceptUnknown, cfg.PWS, cfg.Log = next.DUs, next.F1.AcceptUnknown, next.PWS, next.Log
-	g.config.Store(&cfg)
-	g.engine.Configure(g.settings())
-
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.updateCoverage()
-	g.log.Info().Int("dus", len(cfg.DUs)).Msg("the configuration is reloaded")
+	g.host.Config.Store(&cfg)
+	g.host.Engine.Configure(g.settings())
+	if g.standalone != nil {
+		g.standalone.Reloaded()
+	}
+	g.host.Log.Info().Int("dus", len(cfg.DUs)).Msg("the configuration is reloaded")
 }
 
 // learnPLMN tells inline mode which network the configured cells are in. The
@@ -45,6 +44,6 @@ func (g *Gateway) learnPLMN(plmn pws.PLMN, sure bool) {
 	defer g.configuring.Unlock()
 	if plmn != g.plmn && (sure || g.plmn == pws.PLMN{}) {
 		g.plmn = plmn
-		g.engine.Configure(g.settings())
+		g.host.Engine.Configure(g.settings())
 	}
 }

@@ -1,9 +1,10 @@
-package gateway
+package inline
 
 import (
 	"slices"
 	"testing"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
@@ -16,7 +17,7 @@ func TestStreamsThatAPeerLacksFoldOntoThoseItHas(t *testing.T) {
 	} {
 		var got []uint16
 		for stream := range uint16(6) {
-			got = append(got, (&peer{streams: streams}).fit(transport.Message{Stream: stream}).Stream)
+			got = append(got, fit(&peers.Peer{Streams: streams}, transport.Message{Stream: stream}).Stream)
 		}
 		if !slices.Equal(got, want) {
 			t.Errorf("%d streams: got %v", streams, got)

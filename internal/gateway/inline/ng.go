@@ -1,9 +1,10 @@
-package gateway
+package inline
 
 import (
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -13,52 +14,48 @@ import (
 // ngPair stands between the CU, which is near, and an AMF.
 type ngPair struct {
 	*pair
-	gateway *Gateway
-	state   *amfState
+	mode  *inlineMode
+	state *peers.AMF
 
 	// Both are written with mu held, and amf only by the AMF's reader.
 	amf      *fanout.AMF
 	proposed map[uint8]pws.GNB // by procedure, until the AMF has answered
 }
 
-func (g *Gateway) relayAMF(n *newcomer, amf config.AMF, state *amfState) {
-	if !allowed(amf.From, n.conn.Remote().Addr()) {
-		g.limited.Warn().Stringer(roleCU, n.conn.Remote()).Msg("a CU is refused: its address is outside the AMF's from list")
-		n.conn.Close()
+func (mode *inlineMode) relayAMF(n *peers.PendingSetup, amf config.AMF, state *peers.AMF) {
+	if !peers.Allowed(amf.From, n.Conn.Remote().Addr()) {
+		mode.Limited.Warn().Stringer(peers.RoleCU, n.Conn.Remote()).Msg("a CU is refused: its address is outside the AMF's from list")
+		n.Conn.Close()
 		return
 	}
-	joined, err := g.join(n, ap.NGAP, roleCU, roleAMF, amf.Address, amf.Bind)
+	joined, err := mode.join(n, ap.NGAP, peers.RoleCU, peers.RoleAMF, amf.Address, amf.Bind)
 	if err != nil {
-		g.amfDown(state, false, err)
+		mode.AMFDown(state, false, err)
 		return
 	}
-	p := &ngPair{pair: joined, gateway: g, state: state, proposed: map[uint8]pws.GNB{}}
-	g.relay(joined, p.fromCU, p.fromAMF, func(why error) {
-		if g.amfDown(state, p.amf != nil, why); p.amf != nil {
+	p := &ngPair{pair: joined, mode: mode, state: state, proposed: map[uint8]pws.GNB{}}
+	mode.readBoth(joined, p.fromCU, p.fromAMF, func(why error) {
+		if mode.AMFDown(state, p.amf != nil, why); p.amf != nil {
 			p.amf.Detach()
-			g.logEnd(p.far, why, "the AMF is lost")
+			mode.LogEnd(p.far, why, "the AMF is lost")
 		}
 	})
-}
-
-func namesNode(h ap.Header) bool {
-	return h.Procedure == ap.NGSetup || h.Procedure == ap.NGRANConfigurationUpdate
 }
 
 func (p *ngPair) fromCU(message transport.Message) {
 	switch h, ok := ap.NGAP.Peek(message.Data); {
 	case !ok:
-	case p.near.endsHere(h, message.Data):
+	case endsHere(p.near, h, message.Data):
 		return
-	case h.Kind == ap.Initiating && namesNode(h):
+	case h.Kind == ap.Initiating && peers.NamesNode(h):
 		p.propose(h, message.Data)
 	}
-	p.far.pass(message)
+	pass(p.far, message)
 }
 
 func (p *ngPair) propose(h ap.Header, pdu []byte) {
 	m, _, err := ngap.Decode(pdu)
-	p.near.complain(err)
+	p.near.Complain(err)
 	p.locked(func() {
 		delete(p.proposed, h.Procedure)
 		switch m := m.(type) {
@@ -73,17 +70,17 @@ func (p *ngPair) propose(h ap.Header, pdu []byte) {
 }
 
 func (p *ngPair) fromAMF(message transport.Message) {
-	if p.gateway.handleAMF(p.amf, p.state, p.far, message.Data) {
+	if p.mode.HandleAMF(p.amf, p.state, p.far, message.Data) {
 		return
 	}
 	switch h, ok := ap.NGAP.Peek(message.Data); {
 	case !ok:
-	case p.far.endsHere(h, message.Data):
+	case endsHere(p.far, h, message.Data):
 		return
-	case h.Kind != ap.Initiating && namesNode(h):
+	case h.Kind != ap.Initiating && peers.NamesNode(h):
 		p.locked(func() { p.conclude(h, message.Data) })
 	}
-	p.near.pass(message)
+	pass(p.near, message)
 }
 
 // conclude believes what the CU proposed, if the AMF has accepted it. An NG Setup
@@ -94,19 +91,19 @@ func (p *ngPair) conclude(h ap.Header, pdu []byte) {
 	if h.Kind != ap.Successful {
 		return
 	}
-	p.newcomer.leave()
+	p.setup.Done()
 	if named {
-		p.gateway.learnPLMN(node.PLMN, true)
+		p.mode.learnPLMN(node.PLMN, true)
 	}
 	switch {
 	case p.amf == nil && h.Procedure == ap.NGSetup:
-		p.amf = p.gateway.engine.AttachAMF(fanout.AMFLink{Name: p.state.Address, Node: node, Send: p.far.Send})
+		p.amf = p.mode.Engine.AttachAMF(fanout.AMFLink{Name: p.state.Address, Node: node, Send: p.far.Send})
 		name := ""
 		if m, _, err := ngap.Decode(pdu); err == nil {
 			name = escape.Text(m.(*ngap.NGSetupResponse).Name)
 		}
-		p.gateway.amfUp(p.state, name, node)
-		p.far.log.Info().Str("name", name).Stringer("gnb", node).Msg("the AMF is up")
+		p.mode.AMFUp(p.state, name, node)
+		p.far.Log.Info().Str("name", name).Stringer("gnb", node).Msg("the AMF is up")
 	case p.amf != nil && named:
 		p.amf.SetNode(node)
 	}

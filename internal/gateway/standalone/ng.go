@@ -1,4 +1,4 @@
-package gateway
+package standalone
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -24,9 +25,9 @@ const (
 
 // ngSession is an association with an AMF in standalone mode.
 type ngSession struct {
-	gateway *Gateway
-	peer    *peer
-	state   *amfState
+	mode  *Mode
+	peer  *peers.Peer
+	state *peers.AMF
 
 	// The reader's own.
 	amf        *fanout.AMF // nil until NG Setup has succeeded
@@ -38,21 +39,21 @@ type ngSession struct {
 }
 
 // keepAMF holds an association with an AMF for as long as the gateway runs.
-func (g *Gateway) keepAMF(amf config.AMF, state *amfState) {
+func (mode *Mode) keepAMF(amf config.AMF, state *peers.AMF) {
 	backoff, lastFailure := firstBackoff, ""
 	for {
-		s := &ngSession{gateway: g, state: state}
+		s := &ngSession{mode: mode, state: state}
 		err := s.run(amf)
-		g.amfDown(state, s.amf != nil, err)
+		mode.AMFDown(state, s.amf != nil, err)
 		switch {
 		case s.amf != nil:
-			g.logEnd(s.peer, err, "the AMF is lost")
+			mode.LogEnd(s.peer, err, "the AMF is lost")
 			backoff, lastFailure = firstBackoff, ""
-		case err.Error() != lastFailure && g.stopping.Err() == nil:
-			g.log.Warn().Stringer(roleAMF, amf.Address).Err(err).Msg("the AMF is not up, and will be tried again")
+		case err.Error() != lastFailure && mode.Stopping.Err() == nil:
+			mode.Log.Warn().Stringer(peers.RoleAMF, amf.Address).Err(err).Msg("the AMF is not up, and will be tried again")
 			lastFailure = err.Error()
 		}
-		if !g.pause(max(backoff, s.timeToWait)) {
+		if !mode.Pause(max(backoff, s.timeToWait)) {
 			return
 		}
 		backoff = min(2*backoff, maxBackoff)
@@ -61,22 +62,22 @@ func (g *Gateway) keepAMF(amf config.AMF, state *amfState) {
 
 // run is the life of one association. It returns why that ended.
 func (s *ngSession) run(amf config.AMF) error {
-	g := s.gateway
-	conn, err := g.dial(amf.Address, transport.DialOptions{Bind: amf.Bind})
+	mode := s.mode
+	conn, err := mode.Dial(amf.Address, transport.DialOptions{Bind: amf.Bind})
 	if err != nil {
 		return err
 	}
-	s.peer = g.adopt(conn, ap.NGAP, roleAMF)
-	tais := g.supportedTAIs()
+	s.peer = mode.Adopt(conn, ap.NGAP, peers.RoleAMF)
+	tais := mode.supportedTAIs()
 	// Silence may be a refusal: free5GC's AMF cannot encode its NG Setup Failure.
 	s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(s.advise("it does not answer NG Setup", tais)) })
 	defer s.unanswered.Stop()
 
-	gnb := g.config.Load().GNB
+	gnb := mode.Config.Load().GNB
 	s.coverage.accepted = tais
-	s.peer.sendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{TAIs: s.coverage.accepted, Slices: gnb.Slices}})
+	s.peer.SendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{TAIs: s.coverage.accepted, Slices: gnb.Slices}})
 
-	err = g.serve(s.peer, s.handle)
+	err = mode.Serve(s.peer, s.handle)
 	if s.amf != nil {
 		s.amf.Detach()
 		s.stopCovering()
@@ -88,14 +89,14 @@ func (s *ngSession) run(amf config.AMF) error {
 
 func (s *ngSession) handle(message transport.Message) {
 	p, pdu := s.peer, message.Data
-	if s.gateway.handleAMF(s.amf, s.state, p, pdu) || p.aboutUE(pdu) {
+	if s.mode.HandleAMF(s.amf, s.state, p, pdu) || p.AboutUE(pdu) {
 		return
 	}
 	m, _, err := ngap.Decode(pdu)
 	switch m := m.(type) {
 	case nil:
-		p.sendNG(ngap.Refusal(err))
-		p.complain(err)
+		p.SendNG(ngap.Refusal(err))
+		p.Complain(err)
 	case *ngap.NGSetupResponse:
 		s.accepted(m)
 	case *ngap.NGSetupFailure:
@@ -108,13 +109,13 @@ func (s *ngSession) handle(message transport.Message) {
 	case *ngap.RANConfigurationUpdateFailure:
 		s.updateRefused(m)
 	case *ngap.AMFConfigurationUpdate:
-		p.sendNG(&ngap.AMFConfigurationUpdateAcknowledge{})
+		p.SendNG(&ngap.AMFConfigurationUpdateAcknowledge{})
 	case *ngap.NGReset: // it is about UEs, and leaves warnings alone
-		p.sendNG(&ngap.NGResetAcknowledge{Connections: m.Connections})
+		p.SendNG(&ngap.NGResetAcknowledge{Connections: m.Connections})
 	case *ngap.ErrorIndication:
-		p.complain(fmt.Errorf("the AMF sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics))
+		p.Complain(fmt.Errorf("the AMF sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics))
 	default:
-		p.outOfPlace(pdu)
+		p.OutOfPlace(pdu)
 	}
 }
 
@@ -122,13 +123,13 @@ func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
 	if s.amf != nil || s.refusal != nil {
 		return
 	}
-	g := s.gateway
+	mode := s.mode
 	s.unanswered.Stop()
 	s.startCovering()
-	name, node := escape.Text(m.Name), g.config.Load().GNB.GNB
-	s.amf = g.engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: node, Send: s.peer.Send})
-	g.amfUp(s.state, name, node)
-	s.peer.log.Info().Str("name", name).Msg("the AMF is up")
+	name, node := escape.Text(m.Name), mode.Config.Load().GNB.GNB
+	s.amf = mode.Engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: node, Send: s.peer.Send})
+	mode.AMFUp(s.state, name, node)
+	s.peer.Log.Info().Str("name", name).Msg("the AMF is up")
 }
 
 // explain says what the AMF refused, and why it may have.
@@ -138,7 +139,7 @@ func (s *ngSession) explain(procedure string, cause ngap.Cause, tais []pws.TAI) 
 
 // advise adds to a problem what to compare with the AMF's configuration.
 func (s *ngSession) advise(problem string, tais []pws.TAI) error {
-	gnb := s.gateway.config.Load().GNB
+	gnb := s.mode.Config.Load().GNB
 	var supported []string
 	for _, slice := range gnb.Slices {
 		if text := fmt.Sprintf("SST %d", slice.SST); slice.HasSD {

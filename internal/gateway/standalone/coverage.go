@@ -1,11 +1,10 @@
-package gateway
+package standalone
 
 import (
 	"cmp"
 	"slices"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -15,37 +14,34 @@ import (
 const refusedPause = time.Minute
 
 // coverage keeps one AMF's list of our TAIs current (TS 38.413 8.7.2). Once
-// NG Setup has succeeded, it belongs to Gateway.mu.
+// NG Setup has succeeded, it belongs to Mode.mu.
 type coverage struct {
-	accepted []pws.TAI
-	offered  []pws.TAI   // in an update that is unanswered
-	embargo  time.Time   // the end of a Time To Wait
-	retry    *time.Timer // nil unless the session is up
+	accepted  []pws.TAI
+	offered   []pws.TAI   // in an update that is unanswered
+	notBefore time.Time   // the end of a Time To Wait
+	retry     *time.Timer // nil unless the session is up
 }
 
 // supportedTAIs returns what to tell an AMF now.
-func (g *Gateway) supportedTAIs() []pws.TAI {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	return g.tais
+func (mode *Mode) supportedTAIs() []pws.TAI {
+	mode.mu.Lock()
+	defer mode.mu.Unlock()
+	return mode.tais
 }
 
-// setKnownTAIs takes the TAIs of the engine's cells.
-func (g *Gateway) setKnownTAIs(tais []pws.TAI) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.knownTAIs = tais
-	g.updateCoverage()
+// SetKnownTAIs takes the TAIs of the engine's cells.
+func (mode *Mode) SetKnownTAIs(tais []pws.TAI) {
+	mode.mu.Lock()
+	defer mode.mu.Unlock()
+	mode.knownTAIs = tais
+	mode.updateCoverage()
 }
 
 // updateCoverage tells the AMFs of any change in the known and configured TAIs.
 // Its caller holds mu.
-func (g *Gateway) updateCoverage() {
-	cfg := g.config.Load()
-	if cfg.Mode == config.Inline {
-		return // the CU tells them
-	}
-	tais := slices.Clone(g.knownTAIs)
+func (mode *Mode) updateCoverage() {
+	cfg := mode.Config.Load()
+	tais := slices.Clone(mode.knownTAIs)
 	for _, du := range cfg.DUs {
 		for _, cell := range du.Cells {
 			if t := (pws.TAI{PLMN: *cmp.Or(cell.PLMN, &cfg.GNB.PLMN), TAC: cell.TAC}); len(tais) == 0 || tais[len(tais)-1] != t {
@@ -58,10 +54,10 @@ func (g *Gateway) updateCoverage() {
 	}
 	tais, left := fitCoverage(tais)
 	if left > 0 {
-		g.limited.Warn().Int("left_out", left).Msg("AMFs cannot be told all TAIs: NGAP allows 256 TACs with 12 PLMNs each")
+		mode.Limited.Warn().Int("left_out", left).Msg("AMFs cannot be told all TAIs: NGAP allows 256 TACs with 12 PLMNs each")
 	}
-	g.tais = tais
-	for s := range g.sessions {
+	mode.tais = tais
+	for s := range mode.sessions {
 		if s.coverage.offered == nil {
 			s.offer()
 		}
@@ -81,23 +77,23 @@ func fitCoverage(tais []pws.TAI) (fitted []pws.TAI, left int) {
 }
 
 func (s *ngSession) startCovering() {
-	g := s.gateway
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.sessions[s] = struct{}{}
+	mode := s.mode
+	mode.mu.Lock()
+	defer mode.mu.Unlock()
+	mode.sessions[s] = struct{}{}
 	s.coverage.retry = time.AfterFunc(answerTime, func() {
-		g.mu.Lock()
-		defer g.mu.Unlock()
+		mode.mu.Lock()
+		defer mode.mu.Unlock()
 		s.offer()
 	})
 	s.offer()
 }
 
 func (s *ngSession) stopCovering() {
-	g := s.gateway
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	delete(g.sessions, s)
+	mode := s.mode
+	mode.mu.Lock()
+	defer mode.mu.Unlock()
+	delete(mode.sessions, s)
 	s.coverage.retry.Stop()
 	s.coverage.retry = nil
 }
@@ -105,20 +101,20 @@ func (s *ngSession) stopCovering() {
 // offer sends an update if one is due. One that went unanswered is repeated as
 // it was (TS 38.413 8.7.2.4).
 func (s *ngSession) offer() {
-	g, c := s.gateway, &s.coverage
-	if c.retry == nil || time.Now().Before(c.embargo) || c.offered == nil && slices.Equal(c.accepted, g.tais) {
+	mode, c := s.mode, &s.coverage
+	if c.retry == nil || time.Now().Before(c.notBefore) || c.offered == nil && slices.Equal(c.accepted, mode.tais) {
 		return
 	}
 	if c.offered == nil {
-		c.offered = g.tais
+		c.offered = mode.tais
 	}
-	s.peer.sendNG(&ngap.RANConfigurationUpdate{Coverage: ngap.Coverage{TAIs: c.offered, Slices: g.config.Load().GNB.Slices}})
+	s.peer.SendNG(&ngap.RANConfigurationUpdate{Coverage: ngap.Coverage{TAIs: c.offered, Slices: mode.Config.Load().GNB.Slices}})
 	c.retry.Reset(answerTime)
 }
 
 func (s *ngSession) updateAccepted() {
-	s.gateway.mu.Lock()
-	defer s.gateway.mu.Unlock()
+	s.mode.mu.Lock()
+	defer s.mode.mu.Unlock()
 	if c := &s.coverage; c.offered != nil {
 		c.accepted, c.offered = c.offered, nil
 		s.offer()
@@ -126,16 +122,16 @@ func (s *ngSession) updateAccepted() {
 }
 
 func (s *ngSession) updateRefused(m *ngap.RANConfigurationUpdateFailure) {
-	s.gateway.mu.Lock()
-	defer s.gateway.mu.Unlock()
+	s.mode.mu.Lock()
+	defer s.mode.mu.Unlock()
 	c := &s.coverage
 	if c.offered == nil {
 		return
 	}
-	s.peer.limited.Warn().Err(s.explain("RAN Configuration Update", m.Cause, c.offered)).
+	s.peer.Limited.Warn().Err(s.explain("RAN Configuration Update", m.Cause, c.offered)).
 		Msg("the AMF may not send us the warnings for new TAIs")
-	outdated := !slices.Equal(c.offered, s.gateway.tais)
-	c.offered, c.embargo = nil, time.Now().Add(m.TimeToWait)
+	outdated := !slices.Equal(c.offered, s.mode.tais)
+	c.offered, c.notBefore = nil, time.Now().Add(m.TimeToWait)
 	if c.retry.Reset(cmp.Or(m.TimeToWait, refusedPause)); outdated {
 		s.offer()
 	}

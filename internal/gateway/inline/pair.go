@@ -1,0 +1,95 @@
+package inline
+
+import (
+	"fmt"
+	"sync"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+)
+
+// pair is two associations of inline mode that stand for one: the near side
+// connected to us, and we then dialled the far side. Each has a reader.
+type pair struct {
+	near, far *peers.Peer
+	setup     *peers.PendingSetup
+
+	// mu orders what the two readers do about set-up and the end.
+	mu    sync.Mutex
+	ended bool
+}
+
+// join dials the far side. If that fails it closes the near side, whose own
+// retry does the rest.
+func (mode *inlineMode) join(n *peers.PendingSetup, protocol *ap.Protocol, nearRole, farRole string, to transport.Address, bind []string) (*pair, error) {
+	streams, _ := n.Conn.Streams()
+	conn, err := mode.Dial(to, transport.DialOptions{Bind: bind, Streams: streams})
+	if err != nil {
+		n.Conn.Close()
+		if mode.Stopping.Err() == nil {
+			mode.Limited.Warn().Stringer(nearRole, n.Conn.Remote()).Err(err).Msg("the far side cannot be reached, so the association is closed")
+		}
+		return nil, err
+	}
+	return &pair{near: mode.Adopt(n.Conn, protocol, nearRole), far: mode.Adopt(conn, protocol, farRole), setup: n}, nil
+}
+
+// readBoth runs both readers. As soon as either side ends, end is called with mu
+// held, and the other side is closed once it has had what is queued for it.
+func (mode *inlineMode) readBoth(p *pair, fromNear, fromFar func(transport.Message), end func(why error)) {
+	read := func(from, to *peers.Peer, handle func(transport.Message)) {
+		why := mode.Serve(from, handle)
+		p.mu.Lock()
+		if !p.ended {
+			p.ended = true
+			end(fmt.Errorf("on the side of the %s: %w", from.Role, why))
+		}
+		p.mu.Unlock()
+		to.Finish()
+	}
+	var far sync.WaitGroup
+	far.Go(func() { read(p.far, p.near, fromFar) })
+	read(p.near, p.far, fromNear)
+	far.Wait()
+}
+
+// locked runs f, unless the pair has ended.
+func (p *pair) locked(f func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.ended {
+		f()
+	}
+}
+
+// fit returns a message on a stream that the peer has. A stream always maps to
+// the same one, and UE signalling stays off stream 0 if it can (TS 38.412 clause 7).
+func fit(p *peers.Peer, m transport.Message) transport.Message {
+	switch n := uint16(p.Streams); {
+	case m.Stream < n:
+	case n == 1:
+		m.Stream = 0
+	default:
+		m.Stream = 1 + (m.Stream-1)%(n-1)
+	}
+	return m
+}
+
+// pass relays a message to a peer, and waits while that is behind.
+func pass(to *peers.Peer, m transport.Message) { to.Relay(fit(to, m)) }
+
+// endsHere deals with a PWS message that the engine has not taken, and reports
+// whether pdu was one. It comes from a peer that has not set up, or from a CU
+// with some PWS of its own, which is not answered.
+func endsHere(p *peers.Peer, h ap.Header, pdu []byte) bool {
+	if !p.Protocol.IsPWS(h.Procedure) {
+		return p.IsErrorAboutPWS(h, pdu)
+	}
+	if p.Role == peers.RoleCU {
+		p.Limited.Warn().Uint8("procedure", h.Procedure).Msg("a PWS message of the CU is dropped: switch its own PWS off")
+	} else {
+		p.OutOfPlace(pdu)
+	}
+	return true
+}

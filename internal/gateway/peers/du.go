@@ -1,0 +1,159 @@
+package peers
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// A DU's indications, set-ups and updates make work for the engine and for every
+// AMF. Past this rate, its association is read more slowly.
+const (
+	duRequestsPerSecond = 50
+	duRequestBurst      = 600
+)
+
+// DU is a DU's association, as both modes use it. Attach, Update and Detach are
+// called one at a time; the goroutine that reads the DU calls the rest at any time.
+type DU struct {
+	Peer    *Peer
+	host    *Host
+	limiter *rate.Limiter
+
+	// attaching is held while the engine takes the DU on. In inline mode the
+	// CU's reader does that, and the DU may answer a request before it is done.
+	attaching sync.Mutex
+	attached  *fanout.DU // nil until F1 Setup has succeeded; written with attaching held
+
+	ID    pws.DUID
+	cells []pws.ServedCell
+}
+
+// duState is the association on which a DU last set up.
+type duState struct {
+	peer  *Peer
+	name  string
+	since time.Time
+}
+
+// NewDU returns the DU side of an association that has not set up yet.
+func (h *Host) NewDU(p *Peer) *DU {
+	return &DU{host: h, Peer: p, limiter: rate.NewLimiter(duRequestsPerSecond, duRequestBurst)}
+}
+
+// Pace slows down a DU that sends too many requests. Call it before each one
+// that makes work. The wait fails only when the gateway is stopping.
+func (d *DU) Pace() { _ = d.limiter.Wait(d.host.Stopping) }
+
+// HandlePWS sees every PDU of the DU, and reports whether it has dealt with it.
+func (d *DU) HandlePWS(pdu []byte) bool {
+	if header, ok := ap.F1AP.Peek(pdu); ok && header.Kind == ap.Initiating && ap.F1AP.IsPWS(header.Procedure) {
+		d.Pace()
+	}
+	d.attaching.Lock()
+	du := d.attached
+	d.attaching.Unlock()
+	if du == nil {
+		return false
+	}
+	taken, err := du.Handle(pdu)
+	d.Peer.Complain(err)
+	return taken
+}
+
+// Admissible says why the configuration keeps a DU out.
+func (d *DU) Admissible(id pws.DUID, unknownToo bool) error {
+	dus := d.host.Config.Load().DUs
+	i, listed := slices.BinarySearchFunc(dus, id, func(du config.DU, id pws.DUID) int { return cmp.Compare(du.ID, id) })
+	switch {
+	case !listed && !unknownToo:
+		return errors.New("it is not in the configuration: add it to dus, or set f1.unknown_dus to accept")
+	case listed && !Allowed(dus[i].From, d.Peer.Remote.Addr()):
+		return fmt.Errorf("its address is outside its from list %v", dus[i].From)
+	}
+	return nil
+}
+
+// Refuse answers F1 Setup with a failure, and logs why.
+func (d *DU) Refuse(m *f1ap.F1SetupRequest, cause f1ap.Cause, why error) {
+	d.Peer.SendF1(&f1ap.F1SetupFailure{Transaction: m.Transaction, Cause: cause})
+	d.host.Limited.Warn().Stringer(RoleDU, d.Peer.Remote).Uint64("id", uint64(m.DU)).Err(why).Msg("a DU is refused")
+}
+
+// Attach hands the DU to the engine, and ends any earlier association of it.
+func (d *DU) Attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
+	h := d.host
+	if m.DU != d.ID {
+		d.Detach()
+	}
+	d.ID, d.cells = m.DU, translate.Announced(m)
+	d.attaching.Lock()
+	defer d.attaching.Unlock()
+	// Two associations of one DU must agree with the engine on which is the later.
+	var earlier *Peer
+	used, name := 0, escape.Text(m.Name)
+	du, err := h.Engine.AttachDU(fanout.DULink{DU: pws.DU{ID: d.ID, Cells: d.cells}, Send: d.Peer.Send, Accept: func(cells []pws.Cell) {
+		h.mu.Lock()
+		earlier, h.dus[d.ID] = h.dus[d.ID].peer, duState{d.Peer, name, time.Now().UTC()}
+		h.mu.Unlock()
+		used = len(cells)
+		accept(cells)
+	}})
+	if err != nil {
+		return err
+	}
+	d.attached = du
+	if earlier != nil && earlier != d.Peer {
+		h.Running.Go(func() { earlier.Abort(errors.New("it has set up on another association")) })
+	}
+	d.Peer.Limited.Info().Uint64("id", uint64(d.ID)).Str("name", name).Int("cells", used).Msg("the DU is up")
+	return nil
+}
+
+// Update applies an accepted update, and reports whether the DU has set up.
+func (d *DU) Update(m *f1ap.GNBDUConfigurationUpdate, accept func([]pws.Cell)) bool {
+	if d.attached != nil {
+		d.cells = translate.Updated(d.cells, m)
+		d.attached.Update(d.cells, accept)
+	}
+	return d.attached != nil
+}
+
+// Detach takes the DU from the engine, and reports whether it had set up.
+func (d *DU) Detach() bool {
+	d.attaching.Lock()
+	du := d.attached
+	d.attached = nil
+	d.attaching.Unlock()
+	if du == nil {
+		return false
+	}
+	du.Detach()
+	h := d.host
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.dus[d.ID].peer == d.Peer {
+		delete(h.dus, d.ID)
+	}
+	return true
+}
+
+// End detaches the DU after its association has closed.
+func (d *DU) End(why error) {
+	if d.Detach() {
+		d.host.LogEnd(d.Peer, why, fmt.Sprintf("the association of DU %d has ended", d.ID))
+	}
+}

@@ -1,0 +1,108 @@
+package peers
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+)
+
+const (
+	// maxPending bounds a listener's associations that have not set up.
+	maxPending = 256
+
+	// An association has setupTime to set up, or only leastSetupTime while others
+	// are waiting to be accepted.
+	setupTime      = 30 * time.Second
+	leastSetupTime = time.Second
+)
+
+// pendingSetups holds the associations of one listener while they are not set up, so
+// that those which never are can neither use up memory nor keep a real peer out.
+type pendingSetups struct {
+	log   zerolog.Logger
+	freed chan struct{}
+
+	mu      sync.Mutex
+	waiting []*PendingSetup // oldest first
+}
+
+// PendingSetup is an accepted association, with its time limit for setting up.
+type PendingSetup struct {
+	list  *pendingSetups
+	Conn  transport.Conn
+	since time.Time
+	timer *time.Timer
+}
+
+// Accept serves each association of a listener in a goroutine of its own.
+func (h *Host) Accept(listener transport.Listener, serve func(*PendingSetup)) {
+	l := &pendingSetups{log: h.Limited, freed: make(chan struct{}, 1)}
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		l.makeRoom(h.Stopping)
+		n := &PendingSetup{list: l, Conn: conn}
+		n.Begin()
+		h.Running.Go(func() {
+			defer n.Done()
+			serve(n)
+		})
+	}
+}
+
+// makeRoom waits for a place, and shortens the time of the oldest association to get one.
+func (l *pendingSetups) makeRoom(ctx context.Context) {
+	for ctx.Err() == nil {
+		l.mu.Lock()
+		if len(l.waiting) < maxPending {
+			l.mu.Unlock()
+			return
+		}
+		oldest := l.waiting[0]
+		oldest.timer.Reset(leastSetupTime - time.Since(oldest.since))
+		l.mu.Unlock()
+		select {
+		case <-l.freed:
+		case <-ctx.Done():
+		}
+	}
+}
+
+// Begin starts the time that an association has to set up.
+func (n *PendingSetup) Begin() {
+	l := n.list
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.waiting, n.since = append(l.waiting, n), time.Now()
+	n.timer = time.AfterFunc(setupTime, func() {
+		if n.Done() {
+			l.log.Warn().Stringer("from", n.Conn.Remote()).Msg("a peer did not set up in time, and is dropped")
+			n.Conn.Close()
+		}
+	})
+}
+
+// Done frees the association's place, and reports whether it had one.
+func (n *PendingSetup) Done() bool {
+	l := n.list
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	i := slices.Index(l.waiting, n)
+	if i < 0 {
+		return false
+	}
+	n.timer.Stop()
+	l.waiting = slices.Delete(l.waiting, i, i+1)
+	select {
+	case l.freed <- struct{}{}:
+	default:
+	}
+	return true
+}

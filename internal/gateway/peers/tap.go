@@ -1,0 +1,32 @@
+package peers
+
+import (
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/capture"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+)
+
+// tap returns what counts and captures one direction of an association.
+func (h *Host) tap(p *Peer, direction string, flow *capture.Flow) func(transport.Message) {
+	count, cfg := h.Metrics.Messages(p.Protocol, direction), h.Config.Load()
+	captureAll := cfg.Mode == config.Standalone || cfg.Capture.Everything
+	return func(m transport.Message) {
+		if count(m.Data); flow != nil && (captureAll || p.impersonal(m.Data)) {
+			flow.Add(m)
+		}
+	}
+}
+
+// impersonal reports whether a PDU is of PWS or of a set-up, and so says nothing
+// of subscribers. A gNB-DU Configuration Update is left out, since it may list UEs.
+func (p *Peer) impersonal(pdu []byte) bool {
+	header, ok := p.Protocol.Peek(pdu)
+	setup := p.Protocol == ap.NGAP && NamesNode(header) || p.Protocol == ap.F1AP && header.Procedure == ap.F1Setup
+	return ok && (setup || p.Protocol.IsPWS(header.Procedure) || p.IsErrorAboutPWS(header, pdu))
+}
+
+// NamesNode reports whether an NGAP procedure may give the gNB's identity.
+func NamesNode(header ap.Header) bool {
+	return header.Procedure == ap.NGSetup || header.Procedure == ap.NGRANConfigurationUpdate
+}
