@@ -20,8 +20,8 @@ type span struct {
 	cancels int          // sent on this association
 }
 
-// everything is the key of Cancel-all.
-var everything = pws.Key{CancelAll: true}
+// cancelAllKey is the key of Cancel-all.
+var cancelAllKey = pws.Key{CancelAll: true}
 
 // leastRun is how long even a single broadcast counts as running.
 const leastRun = 10 * time.Second

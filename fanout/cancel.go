@@ -18,7 +18,7 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	key := pws.Key{ID: m.ID}
 	j.Action, j.ID = Cancel, m.ID
 	if m.CancelAll {
-		j.Action, key = CancelAll, everything
+		j.Action, key = CancelAll, cancelAllKey
 	}
 	parts := e.start(j, e.site.Resolve(m.Area))
 	for i := range parts {

@@ -69,9 +69,9 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	}
 	d := e.duFor(link.DU.ID)
 	e.disconnect(d)
-	d.link, d.ids = &DU{e, d, link.Send}, &transactionIDs{debts: map[uint8]debt{}}
+	d.link, d.ids = &DU{e, d, link.Send}, &transactionIDs{late: map[uint8]lateAnswers{}}
 	e.announce(d, link.DU.Cells, link.Accept)
-	e.welcome(d, d.cells, "the DU has set up")
+	e.syncNewCells(d, d.cells, "the DU has set up")
 	return d.link, nil
 }
 
@@ -84,7 +84,7 @@ func (l *DU) Update(cells []pws.ServedCell, accept func(cells []pws.Cell)) {
 	if d.link == l {
 		before := d.cells
 		e.announce(d, cells, accept)
-		e.welcome(d, sorted.Minus(d.cells, before), "the DU has added them")
+		e.syncNewCells(d, sorted.Minus(d.cells, before), "the DU has added them")
 	}
 }
 
@@ -122,8 +122,8 @@ func (e *Engine) disconnect(d *du) {
 	}
 }
 
-// welcome brings cells up to date that have just come into use.
-func (e *Engine) welcome(d *du, cells []pws.Cell, why string) {
+// syncNewCells brings cells up to date that have just come into use.
+func (e *Engine) syncNewCells(d *du, cells []pws.Cell, why string) {
 	if len(cells) == 0 {
 		return
 	}
@@ -155,7 +155,7 @@ func (l *DU) Handle(pdu []byte) (taken bool, err error) {
 	case d.link != l:
 		return taken, nil
 	case !taken:
-		e.suspect(d, report)
+		e.handleUnnamedError(d, report)
 		return false, nil
 	case err != nil:
 		l.reply(f1ap.Refusal(err))
@@ -204,10 +204,10 @@ func (e *Engine) act(d *du, h ap.Header, m f1ap.Message, pdu []byte) error {
 	return nil
 }
 
-// suspect deals with an Error Indication that names no procedure. It may be
+// handleUnnamedError deals with an Error Indication that names no procedure. It may be
 // about the request with its Transaction ID, so nobody waits for that any more,
 // but the ID stays taken in case an answer follows.
-func (e *Engine) suspect(d *du, m *f1ap.ErrorIndication) {
+func (e *Engine) handleUnnamedError(d *du, m *f1ap.ErrorIndication) {
 	if m == nil || m.AboutUE || m.Diagnostics != nil && m.Diagnostics.Procedure != nil {
 		return
 	}

@@ -21,7 +21,7 @@ type Outcome struct {
 
 	Arrived    time.Time
 	Dispatched time.Duration // until the last F1 request was handed over
-	Took       time.Duration // until the answer was
+	Took       time.Duration // until the answer was sent
 }
 
 // Action is the kind of a request.

@@ -14,27 +14,27 @@ const (
 // to it that no answer is credited to the wrong request.
 //
 // A request that times out keeps its ID, so that a late answer still finds it.
-// Only when no other ID is left is it taken away, and then the ID is in debt:
-// its next answer of that procedure may be the old request's, and counts for
-// nobody.
+// Only when no other ID is left is it taken away. The ID's next answer of that
+// procedure may then be the old request's, so it is credited to no request.
 type transactionIDs struct {
 	next    uint8 // IDs go round, so each rests as long as it can
-	debts   map[uint8]debt
+	late    map[uint8]lateAnswers
 	holders [256]*transaction
 }
 
-type debt struct {
-	answers [2]int    // by procedure
-	paid    time.Time // when one came, since the ID was last taken
+// lateAnswers are those that may still come for requests which have lost an ID.
+type lateAnswers struct {
+	missing  [2]int    // by procedure
+	lastSeen time.Time // when one came, since the ID was last taken
 }
 
-// forgiveAfter is the number of timeouts after which a DU that has answered an
-// indebted ID is taken to have dropped the other requests that had it. Without
+// presumeDroppedAfter is the number of timeouts after which a DU that has sent one
+// late answer for an ID is taken to have dropped the other requests that had it. Without
 // that, a DU which dropped 256 requests would never be believed again.
-const forgiveAfter = 10
+const presumeDroppedAfter = 10
 
-func (d debt) forgiven(timeout time.Duration) bool {
-	return !d.paid.IsZero() && time.Since(d.paid) >= forgiveAfter*timeout
+func (d lateAnswers) presumedDropped(timeout time.Duration) bool {
+	return !d.lastSeen.IsZero() && time.Since(d.lastSeen) >= presumeDroppedAfter*timeout
 }
 
 // take gives t the best ID, and returns the overdue request that had it, if
@@ -51,44 +51,44 @@ func (ids *transactionIDs) take(t *transaction, timeout time.Duration) (id uint8
 		return 0, nil, false
 	}
 	evicted, ids.holders[id], ids.next = ids.holders[id], t, id+1
-	d := ids.debts[id]
+	d := ids.late[id]
 	if evicted != nil {
-		d.answers[evicted.procedure()]++
+		d.missing[evicted.procedure()]++
 	}
-	if d.answers == [2]int{} || d.forgiven(timeout) {
-		delete(ids.debts, id)
+	if d.missing == [2]int{} || d.presumedDropped(timeout) {
+		delete(ids.late, id)
 	} else {
-		ids.debts[id] = debt{answers: d.answers}
+		ids.late[id] = lateAnswers{missing: d.missing}
 	}
 	return id, evicted, true
 }
 
 // cost ranks an ID for a request: 0 is best, and -1 is out of the question. An
 // ID whose answer is sure to be credited comes before any other, and one that has
-// been paid is left to be forgiven.
+// just had a late answer is left alone until the others are presumed dropped.
 func (ids *transactionIDs) cost(id uint8, p procedure, timeout time.Duration) int {
 	holder := ids.holders[id]
 	if holder != nil && !holder.overdue {
 		return -1
 	}
-	switch d := ids.debts[id]; {
-	case holder == nil && d.answers[p] == 0:
+	switch d := ids.late[id]; {
+	case holder == nil && d.missing[p] == 0:
 		return 0
-	case d.forgiven(timeout) || d.answers[p] == 0 && holder.procedure() != p:
+	case d.presumedDropped(timeout) || d.missing[p] == 0 && holder.procedure() != p:
 		return 1
-	case d.paid.IsZero():
-		return 2 + 2*d.answers[p]
+	case d.lastSeen.IsZero():
+		return 2 + 2*d.missing[p]
 	default:
-		return 3 + 2*d.answers[p]
+		return 3 + 2*d.missing[p]
 	}
 }
 
 // answered returns the request that an answer is for and frees its ID, or
 // returns nil.
 func (ids *transactionIDs) answered(p procedure, id uint8) *transaction {
-	if d := ids.debts[id]; d.answers[p] > 0 {
-		d.answers[p]--
-		ids.debts[id] = debt{d.answers, time.Now()}
+	if d := ids.late[id]; d.missing[p] > 0 {
+		d.missing[p]--
+		ids.late[id] = lateAnswers{d.missing, time.Now()}
 		return nil
 	}
 	t := ids.holders[id]

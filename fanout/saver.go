@@ -20,20 +20,21 @@ type Store interface {
 }
 
 const (
-	// patience is how long answers wait for a disk that neither works nor fails.
-	patience = 3 * time.Second
+	// saveTimeout is how long answers wait for a disk that neither works nor fails.
+	saveTimeout = 3 * time.Second
 
 	retryInterval = time.Second
 
-	// gathering is how long a change waits if no answer waits for it. DUs
+	// saveDelay is how long a change waits if no answer waits for it. DUs
 	// mostly answer sooner, so one sync serves a request and its outcome, and
 	// none takes a processor from the sending.
-	gathering = 10 * time.Millisecond
+	saveDelay = 10 * time.Millisecond
 )
 
-var errStalled = errors.New("the disk has not finished a write in " + patience.String())
+var errStalled = errors.New("the disk has not finished a write in " + saveTimeout.String())
 
-// saver writes changes behind the engine's back. All that changes during one
+// saver writes changes to the store in a goroutine of its own.
+// All that changes during one
 // write goes into the next, so a burst shares its syncs. Its fields belong to
 // the engine's lock, and the zero saver does nothing.
 type saver struct {
@@ -65,11 +66,11 @@ func (s *saver) markDU(id pws.DUID) {
 // saveSoon precedes each change.
 func (s *saver) saveSoon() {
 	if !s.dirty() {
-		s.soon.Reset(gathering)
+		s.soon.Reset(saveDelay)
 	}
 }
 
-func (s *saver) nudge() {
+func (s *saver) wakeUp() {
 	select {
 	case s.wake <- struct{}{}:
 	default:
@@ -85,7 +86,7 @@ func (s *saver) hold(j *job) bool {
 		return false
 	}
 	s.waiting = append(s.waiting, j)
-	s.nudge()
+	s.wakeUp()
 	return true
 }
 
@@ -108,7 +109,7 @@ func (e *Engine) startSaver(store Store) {
 	s := &e.saver
 	s.keys, s.dus = map[pws.Key]struct{}{}, map[pws.DUID]struct{}{}
 	s.wake, s.stop, s.done = make(chan struct{}, 1), make(chan struct{}), make(chan struct{})
-	s.soon = time.AfterFunc(gathering, s.nudge)
+	s.soon = time.AfterFunc(saveDelay, s.wakeUp)
 	go func() {
 		defer close(s.done)
 		defer s.soon.Stop()
@@ -135,7 +136,7 @@ func (e *Engine) stopSaver() {
 	close(e.saver.stop)
 	select {
 	case <-e.saver.done:
-	case <-time.After(2*patience + retryInterval):
+	case <-time.After(2*saveTimeout + retryInterval):
 	}
 }
 
@@ -149,7 +150,7 @@ func (e *Engine) save(store Store) (ok bool) {
 		change := e.takeChange()
 		s.saving = true
 		finished := false
-		stall := time.AfterFunc(patience, func() {
+		stall := time.AfterFunc(saveTimeout, func() {
 			e.mu.Lock()
 			defer e.mu.Unlock()
 			if !finished {

@@ -53,7 +53,7 @@ func (e *Engine) configure(settings Settings) {
 	e.publishAreas()
 	for _, d := range dus {
 		if d.link != nil {
-			e.welcome(d, sorted.Minus(d.cells, before[d]), "the configuration has given them to the DU")
+			e.syncNewCells(d, sorted.Minus(d.cells, before[d]), "the configuration has given them to the DU")
 		}
 	}
 }

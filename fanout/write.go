@@ -104,7 +104,7 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 	}
 	// An owed Cancel-all would now stop too much. What it was to stop is also
 	// owed warning by warning.
-	e.edit(d, everything, cells, anySpan, (*span).drop)
+	e.edit(d, cancelAllKey, cells, anySpan, (*span).drop)
 	e.overwrite(d, span{Placement: pws.Placement{Cells: cells, State: pws.Sending, Order: t.order, Write: w, SIB: sib}, pending: t})
 	e.submit(t)
 }

@@ -116,7 +116,8 @@ func describeID(c *ap.Container, id *pws.WarningID) {
 	ap.Mandatory(c, ap.Rejecting(95), &id.Serial, ap.Uint16)
 }
 
-// describeArea: no list means every cell (clauses 8.9.1.2 and 8.9.2.2).
+// describeArea describes the Warning Area List. No list means every cell
+// (clauses 8.9.1.2 and 8.9.2.2).
 func describeArea(c *ap.Container, area *pws.Area) {
 	listed := !area.All || len(area.Cells)+len(area.TAIs)+len(area.EmergencyAreas) > 0
 	if !ap.Optional(c, ap.Ignoring(122), area, warningAreaList, listed) && c.Decoding() {

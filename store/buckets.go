@@ -107,7 +107,7 @@ func put[E entry](b *bbolt.Bucket, key []byte, items int, e E) error {
 	if items == 0 {
 		return b.Delete(key)
 	}
-	value, err := seal(key, e)
+	value, err := encodeChecked(key, e)
 	if err != nil {
 		return err
 	}

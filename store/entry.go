@@ -52,14 +52,14 @@ type cellEntry struct {
 	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
 }
 
-// seal returns JSON behind a checksum of key and JSON. bbolt checks only its
+// encodeChecked returns JSON behind a checksum of key and JSON. bbolt checks only its
 // own headers, and a flipped bit must not become another cell or another text.
-func seal[E entry](key []byte, e E) ([]byte, error) {
+func encodeChecked[E entry](key []byte, e E) ([]byte, error) {
 	text, err := json.Marshal(e)
 	return append(binary.BigEndian.AppendUint32(make([]byte, 0, 4+len(text)), checksum(key, text)), text...), err
 }
 
-func unseal[E entry](key, value []byte) (e E, err error) {
+func decodeChecked[E entry](key, value []byte) (e E, err error) {
 	if len(value) < 4 || binary.BigEndian.Uint32(value) != checksum(key, value[4:]) {
 		return e, errors.New("wrong checksum")
 	}
@@ -85,7 +85,7 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 }
 
 func decodeRecord(key, value []byte) (record pws.Record, err error) {
-	e, err := unseal[recordEntry](key, value)
+	e, err := decodeChecked[recordEntry](key, value)
 	switch {
 	case err != nil:
 		return record, err
@@ -160,7 +160,7 @@ func duEntryOf(du pws.DU) (e duEntry) {
 }
 
 func decodeDU(key, value []byte) (du pws.DU, err error) {
-	e, err := unseal[duEntry](key, value)
+	e, err := decodeChecked[duEntry](key, value)
 	if err != nil {
 		return du, err
 	}

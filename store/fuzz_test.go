@@ -35,14 +35,14 @@ func settles[T any, E entry](t *testing.T, key, value []byte, decode func(key, v
 	if err != nil {
 		return
 	}
-	first, err := seal(key, entryOf(v))
+	first, err := encodeChecked(key, entryOf(v))
 	if err != nil {
 		return // a time whose year has no four digits in UTC
 	}
 	if v, err = decode(key, first); err != nil {
 		t.Fatalf("%s: %v", first[4:], err)
 	}
-	if second, err := seal(key, entryOf(v)); err != nil || !bytes.Equal(first, second) {
+	if second, err := encodeChecked(key, entryOf(v)); err != nil || !bytes.Equal(first, second) {
 		t.Fatalf("%s became %s: %v", first[4:], second, err)
 	}
 }

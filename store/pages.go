@@ -75,7 +75,7 @@ func walk(file io.ReaderAt, size uint64) (map[string][]pair, error) {
 		}
 	}
 	if h.freelist != noFreelist {
-		w.accountForTheRest(w.page(h.freelist))
+		w.checkFreeList(w.page(h.freelist))
 	}
 	return buckets, w.damage
 }
@@ -194,8 +194,8 @@ func (w *walker) tree(page []byte, depth int) (pairs []pair) {
 	return pairs
 }
 
-// accountForTheRest checks that just the pages which are not in use are free.
-func (w *walker) accountForTheRest(page []byte) {
+// checkFreeList checks that just the pages which are not in use are free.
+func (w *walker) checkFreeList(page []byte) {
 	if len(page) < pageHeader+8 || u16(page[8:]) != freelistPage {
 		w.flaw("the list of free pages is unreadable")
 		return

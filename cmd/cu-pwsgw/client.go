@@ -30,12 +30,12 @@ type client struct {
 	config             *string
 	url, tokenFile, ca string
 	json               bool
-	settled            func() error // settle, once for all requests
+	resolved           func() error // resolveFlags, once for all requests
 }
 
 func newClient(cmd *cobra.Command) *client {
 	c := &client{cmd: cmd}
-	c.settled = sync.OnceValue(c.settle)
+	c.resolved = sync.OnceValue(c.resolveFlags)
 	cmd.Args = cobra.NoArgs
 	flags := cmd.Flags()
 	flags.SortFlags = false
@@ -47,8 +47,8 @@ func newClient(cmd *cobra.Command) *client {
 	return c
 }
 
-// settle fills in what the flags have left out.
-func (c *client) settle() error {
+// resolveFlags fills in what the flags have left out.
+func (c *client) resolveFlags() error {
 	if *c.config != "" {
 		cfg, _, err := config.Load(*c.config)
 		if err != nil {
@@ -79,7 +79,7 @@ func (c *client) settle() error {
 
 // do makes one request, through no proxy and no redirection, for it has the token.
 func (c *client) do(method, path string, query url.Values, body []byte) ([]byte, error) {
-	if err := c.settled(); err != nil {
+	if err := c.resolved(); err != nil {
 		return nil, err
 	}
 	target := strings.TrimSuffix(c.url, "/") + "/api/v1/" + path + "?" + query.Encode()

@@ -57,7 +57,7 @@ func run(cmd *cobra.Command, path string) error {
 	if server != nil {
 		server.Serve(gw)
 	}
-	tellSystemd(log, daemon.SdNotifyReady)
+	notifySystemd(log, daemon.SdNotifyReady)
 	var watchdog <-chan time.Time
 	if interval, _ := daemon.SdWatchdogEnabled(false); interval > 0 {
 		watchdog = time.Tick(interval / 3)
@@ -71,12 +71,12 @@ func run(cmd *cobra.Command, path string) error {
 				gw.Reload(next)
 			}
 		case <-watchdog:
-			// This returns only while the engine does. A failed disk is no
+			// Health blocks if the engine is stuck. Its result is ignored: a failed disk is no
 			// reason to be restarted.
 			health, _ := gw.Health()
-			tellSystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS=health: "+health)
+			notifySystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS=health: "+health)
 		case <-cmd.Context().Done():
-			tellSystemd(log, daemon.SdNotifyStopping)
+			notifySystemd(log, daemon.SdNotifyStopping)
 			gw.Close()
 			log.Info().Msg("stopped")
 			return nil
@@ -97,8 +97,8 @@ func load(path string, log zerolog.Logger) (*config.Config, error) {
 	return cfg, nil
 }
 
-// tellSystemd does nothing outside a unit.
-func tellSystemd(log zerolog.Logger, state string) {
+// notifySystemd reports a change of state. It does nothing outside a unit.
+func notifySystemd(log zerolog.Logger, state string) {
 	if _, err := daemon.SdNotify(false, state); err != nil {
 		log.Warn().Err(err).Msg("systemd cannot be told our state")
 	}

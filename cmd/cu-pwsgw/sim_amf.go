@@ -30,8 +30,8 @@ func simCommand() *cobra.Command {
 	return cmd
 }
 
-// amfPlay is the flags of sim amf.
-type amfPlay struct {
+// simAMF is the flags of sim amf.
+type simAMF struct {
 	spec              alert.Spec
 	cancel, cancelAll bool
 	config            *string
@@ -40,7 +40,7 @@ type amfPlay struct {
 }
 
 func simAMFCommand() *cobra.Command {
-	var p amfPlay
+	var p simAMF
 	cmd := &cobra.Command{
 		Use:   "amf",
 		Short: "Send one warning or cancel to the first gNB that sets up",
@@ -72,7 +72,7 @@ const answerTimeout = 30 * time.Second
 
 var errTimeIsUp = errors.New("the time is up")
 
-func (p *amfPlay) run(cmd *cobra.Command) error {
+func (p *simAMF) run(cmd *cobra.Command) error {
 	if _, err := p.request(pws.PLMN{0x00, 0xf1, 0x10}); err != nil { // before anything is waited for
 		return err
 	}
@@ -115,7 +115,7 @@ func (p *amfPlay) run(cmd *cobra.Command) error {
 
 var errNoCell = errors.New("no cell confirmed")
 
-func (p *amfPlay) request(home pws.PLMN) (ngap.Message, error) {
+func (p *simAMF) request(home pws.PLMN) (ngap.Message, error) {
 	id, err := p.spec.ID(func(identifier uint16) uint16 {
 		return alert.Serial(identifier, crc32.ChecksumIEEE([]byte(p.spec.Text)))
 	})
@@ -129,7 +129,7 @@ func (p *amfPlay) request(home pws.PLMN) (ngap.Message, error) {
 	return &ngap.PWSCancelRequest{ID: id, Area: area, CancelAll: p.cancelAll}, err
 }
 
-func (p *amfPlay) open(cmd *cobra.Command) (*sim.AMF, error) {
+func (p *simAMF) open(cmd *cobra.Command) (*sim.AMF, error) {
 	network := sctp.Network{Kind: sctp.Available()}
 	at, err := transport.ParseAddress(p.listen, transport.NGPort)
 	if err != nil {
@@ -154,7 +154,7 @@ func (p *amfPlay) open(cmd *cobra.Command) (*sim.AMF, error) {
 	return amf, err
 }
 
-func (p *amfPlay) await(ctx context.Context, amf *sim.AMF) (*sim.GNB, error) {
+func (p *simAMF) await(ctx context.Context, amf *sim.AMF) (*sim.GNB, error) {
 	if p.timeout > 0 {
 		var stop context.CancelFunc
 		ctx, stop = context.WithTimeoutCause(ctx, p.timeout, errTimeIsUp)

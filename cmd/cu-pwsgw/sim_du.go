@@ -17,8 +17,8 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// duPlay is the flags of sim du.
-type duPlay struct {
+// simDU is the flags of sim du.
+type simDU struct {
 	config   *string
 	cu, plmn string
 	only     []uint
@@ -27,7 +27,7 @@ type duPlay struct {
 }
 
 func simDUCommand() *cobra.Command {
-	var p duPlay
+	var p simDU
 	cmd := &cobra.Command{
 		Use:   "du",
 		Short: "Play the DUs of a configuration file, and print what phones would read",
@@ -44,7 +44,7 @@ again whenever they lose it, and keep their broadcasts meanwhile.`,
 	return cmd
 }
 
-func (p *duPlay) run(cmd *cobra.Command) error {
+func (p *simDU) run(cmd *cobra.Command) error {
 	cfg, err := loadConfig(cmd, *p.config)
 	if err != nil {
 		return err
@@ -71,7 +71,7 @@ func (p *duPlay) run(cmd *cobra.Command) error {
 	return nil
 }
 
-func (p *duPlay) play(cmd *cobra.Command, du *sim.DU, network sctp.Network, cu transport.Address) {
+func (p *simDU) play(cmd *cobra.Command, du *sim.DU, network sctp.Network, cu transport.Address) {
 	const setupTimeout, pause = 5 * time.Second, 500 * time.Millisecond
 	last := ""
 	say := func(text string) {

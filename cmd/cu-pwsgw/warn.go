@@ -26,16 +26,16 @@ anything but a test. It fails if no cell confirms.` + kindsHelp(),
 		Example: `  cu-pwsgw warn --config config.yaml --text "Flood drill" --tai 2
   cu-pwsgw warn --config config.yaml --kind extreme --real --text "Gas leak. Leave hall 3." --count 0`,
 	}
-	var order admin.Order
-	identityFlags(cmd, &order.Spec, "the Serial Number (default: a fresh one)")
-	contentFlags(cmd, &order.Spec)
-	cmd.Flags().BoolVar(&order.Real, "real", false, "allow a warning that is not a test")
+	var asked admin.WarningRequest
+	identityFlags(cmd, &asked.Spec, "the Serial Number (default: a fresh one)")
+	contentFlags(cmd, &asked.Spec)
+	cmd.Flags().BoolVar(&asked.Real, "real", false, "allow a warning that is not a test")
 	c := newClient(cmd)
 	cmd.RunE = func(*cobra.Command, []string) error {
-		if !utf8.ValidString(order.Text) { // JSON would quietly change it
+		if !utf8.ValidString(asked.Text) { // JSON would quietly change it
 			return errors.New("the text is not UTF-8")
 		}
-		body, err := json.Marshal(order)
+		body, err := json.Marshal(asked)
 		if err != nil {
 			return err
 		}

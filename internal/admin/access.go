@@ -27,7 +27,7 @@ type refusal struct {
 
 func (r refusal) Error() string { return r.text }
 
-// admit returns nil or a refusal.
+// admit returns a refusal if the client may not use the route.
 func (s *Server) admit(r *http.Request, need access) error {
 	presented, bearer := credentials(r)
 	hash := sha256.Sum256([]byte(presented)) // so that not even its length shows in the timing

@@ -22,14 +22,14 @@ const (
 	maxHistory     = 100_000
 )
 
-// turn lets one reader work at a time, so that however many there are, they leave
+// readerLock lets one reader work at a time, so that however many there are, they leave
 // processors to warnings. It is never held while a client is written to.
-type turn chan struct{}
+type readerLock chan struct{}
 
-func (t turn) take(r *http.Request, work func() error) error {
+func (lock readerLock) take(r *http.Request, work func() error) error {
 	select {
-	case t <- struct{}{}:
-		defer func() { <-t }()
+	case lock <- struct{}{}:
+		defer func() { <-lock }()
 		return work()
 	case <-r.Context().Done():
 		return r.Context().Err()
@@ -55,13 +55,13 @@ func (s *Server) reply(w http.ResponseWriter, r *http.Request, contentType strin
 }
 
 // stream sends a JSON array that may be too large to hold, item by item.
-func stream(t turn, w http.ResponseWriter, r *http.Request, items iter.Seq2[json.RawMessage, error]) error {
+func stream(lock readerLock, w http.ResponseWriter, r *http.Request, items iter.Seq2[json.RawMessage, error]) error {
 	next, stop := iter.Pull2(items)
 	defer stop()
 	w.Header().Set("Content-Type", jsonType)
 	for separator := "["; ; separator = ",\n" {
 		var item json.RawMessage
-		err := t.take(r, func() (err error) { item, err, _ = next(); return err })
+		err := lock.take(r, func() (err error) { item, err, _ = next(); return err })
 		switch {
 		case err != nil && separator == "[":
 			return err

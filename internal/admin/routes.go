@@ -14,7 +14,8 @@ import (
 //go:embed openapi.yaml page
 var files embed.FS
 
-// route's handler returns an error only before it has written anything.
+// route is one path of the server. Its handler returns an error only before it
+// has written anything.
 type route struct {
 	pattern string
 	need    access

@@ -50,13 +50,13 @@ type Server struct {
 	codes   atomic.Uint32 // for serial numbers
 
 	// A long search of the journal, or a disk that hangs, must not hide the status.
-	memory, disk turn
+	memory, disk readerLock
 }
 
 // Listen does all that can fail, so that it can precede the gateway's start.
 // Follow it with Serve.
 func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
-	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), memory: make(turn, 1), disk: make(turn, 1)}
+	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1), disk: make(readerLock, 1)}
 	s.codes.Store(uint32(time.Now().Unix()))
 	if cfg.TokenFile != "" {
 		token, err := ReadToken(cfg.TokenFile)
@@ -80,7 +80,7 @@ func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("admin.listen: %w", err)
 	}
-	// The address decides, whatever a name has claimed.
+	// Whether this is loopback depends on the bound address, not on the host name.
 	if s.exposed = !listener.Addr().(*net.TCPAddr).IP.IsLoopback(); s.exposed && s.token == nil {
 		return nil, errors.Join(fmt.Errorf("admin.listen: %s is beyond loopback, which needs admin.token_file", listener.Addr()), listener.Close())
 	}
@@ -121,7 +121,7 @@ func (s *Server) Serve(gw *gateway.Gateway) {
 		ReadTimeout:       readTimeout,
 		WriteTimeout:      writeTimeout,
 		IdleTimeout:       idleTimeout,
-		ErrorLog:          stdlog.New(complaints{s.limited}, "", 0),
+		ErrorLog:          stdlog.New(httpErrorLog{s.limited}, "", 0),
 	}
 	s.log.Info().Str("url", s.URL()).Bool("allow_warnings", s.config.AllowWarnings).Msg("the admin server is up")
 	s.serving.Go(func() {
@@ -142,10 +142,10 @@ func (s *Server) Close() {
 	s.serving.Wait()
 }
 
-// complaints puts what net/http says of clients in a field, where it stays text.
-type complaints struct{ log zerolog.Logger }
+// httpErrorLog puts what net/http says of clients in a field, where it stays text.
+type httpErrorLog struct{ log zerolog.Logger }
 
-func (c complaints) Write(line []byte) (int, error) {
+func (c httpErrorLog) Write(line []byte) (int, error) {
 	c.log.Warn().Bytes("error", bytes.TrimSpace(line)).Msg("an admin client shows a fault")
 	return len(line), nil
 }

@@ -17,8 +17,8 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// Order is the body of POST /api/v1/warnings.
-type Order struct {
+// WarningRequest is the body of POST /api/v1/warnings.
+type WarningRequest struct {
 	alert.Spec
 	Real bool `json:"real,omitempty"` // allows a warning that is not a test
 }
@@ -27,27 +27,27 @@ func (s *Server) postWarning(w http.ResponseWriter, r *http.Request) error {
 	if q := parseQuery(r); q.err != nil {
 		return q.err
 	}
-	var order *Order
+	var asked *WarningRequest
 	body := json.NewDecoder(r.Body)
 	body.DisallowUnknownFields()
-	err := body.Decode(&order)
+	err := body.Decode(&asked)
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return refusal{http.StatusRequestEntityTooLarge, err.Error()}
 	}
 	if err != nil {
 		return badRequest(fmt.Errorf("the body: %w", err))
 	}
-	if _, err := body.Token(); order == nil || !errors.Is(err, io.EOF) {
+	if _, err := body.Token(); asked == nil || !errors.Is(err, io.EOF) {
 		return badRequest(errors.New("the body is not one JSON object"))
 	}
-	id, err := order.ID(s.freshSerial)
+	id, err := asked.ID(s.freshSerial)
 	if err != nil {
 		return badRequest(err)
 	}
-	if kind := cbs.KindOf(id.Identifier); !kind.Test && !order.Real {
+	if kind := cbs.KindOf(id.Identifier); !kind.Test && !asked.Real {
 		return badRequest(fmt.Errorf(`%d (%s) is not a test and sounds real phones: say so with --real, or "real": true`, id.Identifier, kind.Title))
 	}
-	request, err := order.Request(id, s.gateway.PLMN())
+	request, err := asked.Request(id, s.gateway.PLMN())
 	if err != nil {
 		return badRequest(err)
 	}
@@ -96,7 +96,7 @@ func (s *Server) cancel(w http.ResponseWriter, r *http.Request, request *ngap.PW
 	return s.submit(w, r, request)
 }
 
-// submit takes no turn among the readers.
+// submit carries a request out. It does not queue behind the API's readers.
 func (s *Server) submit(w http.ResponseWriter, r *http.Request, request ngap.Message) error {
 	// The engine's own timeout bounds the wait, and may be longer than ours.
 	control := http.NewResponseController(w)

@@ -15,8 +15,8 @@ import (
 // Ready reports whether an AMF and a DU are up.
 func (g *Gateway) Ready() bool { return g.host.Ready() }
 
-// Health says which of the gateway's files cannot be written. It returns only
-// while the engine does.
+// Health says which of the gateway's files cannot be written. It takes the
+// engine's lock, so it also shows that the engine is not stuck.
 func (g *Gateway) Health() (health string, problems []report.Problem) {
 	health, problems = report.Healthy, []report.Problem{}
 	note := func(part string, err error) {

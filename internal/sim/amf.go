@@ -47,7 +47,7 @@ func (a *AMF) serve(conn transport.Conn) {
 		case *ngap.RANConfigurationUpdate:
 			g.Tell(&ngap.RANConfigurationUpdateAcknowledge{})
 		}
-		g.file(m)
+		g.enqueue(m)
 	})
 }
 

@@ -17,15 +17,15 @@ import (
 // maxInbox bounds the messages that nobody has taken. The oldest give way.
 const maxInbox = 8192
 
-// signal wakes those who wait for a condition on some state. Its lock guards
+// monitor wakes those who wait for a condition on some state. Its lock guards
 // that state.
-type signal struct {
+type monitor struct {
 	mu      sync.Mutex
 	changed chan struct{}
 }
 
 // update runs change under the lock.
-func (s *signal) update(change func()) {
+func (s *monitor) update(change func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if change(); s.changed != nil {
@@ -35,7 +35,7 @@ func (s *signal) update(change func()) {
 }
 
 // await runs done under the lock, now and after each update, until it is true.
-func (s *signal) await(ctx context.Context, done func() bool) error {
+func (s *monitor) await(ctx context.Context, done func() bool) error {
 	for {
 		s.mu.Lock()
 		if done() {
@@ -62,7 +62,7 @@ type Association[M any] struct {
 	encode func(M) ([]byte, error)
 	ended  chan struct{}
 
-	signal
+	monitor
 	inbox []M
 	err   error
 }
@@ -86,7 +86,7 @@ func (a *Association[M]) run(handle func(transport.Message)) {
 	}
 }
 
-func (a *Association[M]) file(m M) {
+func (a *Association[M]) enqueue(m M) {
 	a.update(func() { a.inbox = append(a.inbox[max(0, len(a.inbox)+1-maxInbox):], m) })
 }
 

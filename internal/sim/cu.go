@@ -11,7 +11,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// CU is a gNB-CU without PWS. It answers F1 Setup, and files every other PDU unread.
+// CU is a gNB-CU without PWS. It answers F1 Setup, and queues every other PDU unread.
 type CU struct {
 	server[*Association[[]byte]]
 	admit func(pws.DUID) bool
@@ -32,7 +32,7 @@ func (c *CU) serve(conn transport.Conn) {
 		m, _, _ := f1ap.Decode(message.Data)
 		setup, ok := m.(*f1ap.F1SetupRequest)
 		if !ok {
-			a.file(message.Data)
+			a.enqueue(message.Data)
 			return
 		}
 		var answer f1ap.Message = &f1ap.F1SetupFailure{Transaction: setup.Transaction, Cause: ap.Intervention}
@@ -61,7 +61,7 @@ func ConnectAMF(ctx context.Context, network sctp.Network, amf transport.Address
 		return nil, err
 	}
 	a := newAssociation(conn, ap.NGAP.PPID, raw)
-	go a.run(func(message transport.Message) { a.file(message.Data) })
+	go a.run(func(message transport.Message) { a.enqueue(message.Data) })
 	a.Send(request)
 	return a.setUp(ctx, "NG Setup", func(pdu []byte) (answered bool, refusal *ap.Cause) {
 		m, _, _ := ngap.Decode(pdu)

@@ -24,7 +24,7 @@ type DU struct {
 	// It must not call the DU.
 	Watch func(cell pws.Cell, b *Broadcast, started bool)
 
-	signal
+	monitor
 	air map[pws.Cell][]*Broadcast
 }
 
@@ -76,7 +76,7 @@ func (d *DU) Connect(ctx context.Context, network sctp.Network, cu transport.Add
 		} else if answer := d.Answer(m); answer != nil {
 			a.Tell(answer)
 		} else {
-			a.file(m)
+			a.enqueue(m)
 		}
 	})
 	a.Tell(&f1ap.F1SetupRequest{DU: d.ID, Name: fmt.Sprintf("sim-du-%d", d.ID), Cells: d.Cells})

@@ -143,7 +143,7 @@ func TestBodiesHeadersAndSlowClientsAreBounded(t *testing.T) {
 		conn, err := net.Dial("tcp", r.Config.Admin.Listen)
 		r.Check(err)
 		defer func() { _ = conn.Close() }()
-		r.Check(conn.SetDeadline(time.Now().Add(rig.Patience)))
+		r.Check(conn.SetDeadline(time.Now().Add(rig.Timeout)))
 		_, _ = io.WriteString(conn, request)
 		answer, err := io.ReadAll(conn)
 		if os.IsTimeout(err) {

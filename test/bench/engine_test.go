@@ -101,7 +101,7 @@ type benchDU struct {
 
 func newBench(tb testing.TB, site []config.DU) *bench {
 	dus := (&config.Config{DUs: site}).Site(rig.Node().PLMN)
-	engine := must(fanout.New(fanout.Config{Settings: fanout.Settings{DUs: dus, ResponseTimeout: rig.Patience}}))
+	engine := must(fanout.New(fanout.Config{Settings: fanout.Settings{DUs: dus, ResponseTimeout: rig.Timeout}}))
 	tb.Cleanup(engine.Close)
 	x := &bench{cells: cellsOf(dus...)}
 	x.amf = engine.AttachAMF(fanout.AMFLink{Send: func(pdu []byte) { x.response = pdu }})

@@ -100,7 +100,7 @@ func TestSystemdIsToldOfReadinessAndFedItsWatchdog(t *testing.T) {
 	socket, err := net.ListenPacket("unixgram", path)
 	r.Check(err)
 	defer func() { r.Check(socket.Close()) }()
-	r.Check(socket.SetDeadline(time.Now().Add(rig.Patience)))
+	r.Check(socket.SetDeadline(time.Now().Add(rig.Timeout)))
 	next := func() string {
 		buffer := make([]byte, 1024)
 		n, _, err := socket.ReadFrom(buffer)

@@ -58,7 +58,7 @@ func (l *ledger) decode(pdu []byte) *transaction {
 		}
 	case *f1ap.PWSCancelRequest:
 		if m.CancelAll {
-			return &transaction{number: m.Transaction, cells: m.Cells, id: everything, all: true}
+			return &transaction{number: m.Transaction, cells: m.Cells, id: cancelAllID, all: true}
 		}
 		return &transaction{number: m.Transaction, cells: m.Cells, id: *m.Notification}
 	}

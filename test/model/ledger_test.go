@@ -43,8 +43,8 @@ type confirmation struct {
 	until time.Time
 }
 
-// everything stands for all warnings, in the place of a Cancel-all.
-var everything pws.WarningID
+// cancelAllID stands for all warnings, in the place of a Cancel-all.
+var cancelAllID pws.WarningID
 
 func newLedger(j *journal, settings fanout.Settings) *ledger {
 	return &ledger{
@@ -97,7 +97,7 @@ func (r *request) targets(cell pws.Cell) (places []place) {
 		}
 	}
 	if r.all {
-		places = append(places, place{cell, everything})
+		places = append(places, place{cell, cancelAllID})
 	}
 	return places
 }

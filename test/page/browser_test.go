@@ -37,7 +37,7 @@ func TestMain(m *testing.M) {
 }
 
 func startBrowser(path string) {
-	options := []chromedp.ExecAllocatorOption{chromedp.ExecPath(path), chromedp.StartTimeout(rig.Patience), chromedp.Flag("no-sandbox", os.Geteuid() == 0)}
+	options := []chromedp.ExecAllocatorOption{chromedp.ExecPath(path), chromedp.StartTimeout(rig.Timeout), chromedp.Flag("no-sandbox", os.Geteuid() == 0)}
 	for _, flag := range []string{
 		"headless", "no-first-run", "disable-gpu", "disable-dev-shm-usage",
 		"disable-quic", "disable-background-networking", "disable-component-update", "disable-sync", "no-proxy-server",

@@ -63,7 +63,7 @@ func TestResourcesLevelOff(t *testing.T) {
 	rounds := max(samples, *requests/batch)
 	for round := 1; round <= rounds; round++ {
 		var cancel context.CancelFunc
-		l.Ctx, cancel = context.WithTimeout(t.Context(), rig.Patience)
+		l.Ctx, cancel = context.WithTimeout(t.Context(), rig.Timeout)
 		l.round(round)
 		if round*samples/rounds > len(history) {
 			history = append(history, settle(l.Rig, history))

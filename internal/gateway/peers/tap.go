@@ -12,15 +12,15 @@ func (h *Host) tap(p *Peer, direction string, flow *capture.Flow) func(transport
 	count, cfg := h.Metrics.Messages(p.Protocol, direction), h.Config.Load()
 	captureAll := cfg.Mode == config.Standalone || cfg.Capture.Everything
 	return func(m transport.Message) {
-		if count(m.Data); flow != nil && (captureAll || p.impersonal(m.Data)) {
+		if count(m.Data); flow != nil && (captureAll || p.withoutSubscriberData(m.Data)) {
 			flow.Add(m)
 		}
 	}
 }
 
-// impersonal reports whether a PDU is of PWS or of a set-up, and so says nothing
+// withoutSubscriberData reports whether a PDU is of PWS or of a set-up, and so says nothing
 // of subscribers. A gNB-DU Configuration Update is left out, since it may list UEs.
-func (p *Peer) impersonal(pdu []byte) bool {
+func (p *Peer) withoutSubscriberData(pdu []byte) bool {
 	header, ok := p.Protocol.Peek(pdu)
 	setup := p.Protocol == ap.NGAP && NamesNode(header) || p.Protocol == ap.F1AP && header.Procedure == ap.F1Setup
 	return ok && (setup || p.Protocol.IsPWS(header.Procedure) || p.IsErrorAboutPWS(header, pdu))

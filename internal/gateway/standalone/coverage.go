@@ -76,7 +76,8 @@ func fitCoverage(tais []pws.TAI) (fitted []pws.TAI, left int) {
 	return fitted, len(tais) - len(fitted)
 }
 
-func (s *ngSession) startCovering() {
+// startTAIUpdates begins to send the AMF an update whenever our TAIs change.
+func (s *ngSession) startTAIUpdates() {
 	mode := s.mode
 	mode.mu.Lock()
 	defer mode.mu.Unlock()
@@ -89,7 +90,7 @@ func (s *ngSession) startCovering() {
 	s.offer()
 }
 
-func (s *ngSession) stopCovering() {
+func (s *ngSession) stopTAIUpdates() {
 	mode := s.mode
 	mode.mu.Lock()
 	defer mode.mu.Unlock()

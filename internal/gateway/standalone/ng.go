@@ -29,7 +29,7 @@ type ngSession struct {
 	peer  *peers.Peer
 	state *peers.AMF
 
-	// The reader's own.
+	// Only the goroutine that reads the association uses these.
 	amf        *fanout.AMF // nil until NG Setup has succeeded
 	unanswered *time.Timer
 	refusal    error
@@ -38,8 +38,8 @@ type ngSession struct {
 	coverage coverage
 }
 
-// keepAMF holds an association with an AMF for as long as the gateway runs.
-func (mode *Mode) keepAMF(amf config.AMF, state *peers.AMF) {
+// stayConnected holds an association with an AMF for as long as the gateway runs.
+func (mode *Mode) stayConnected(amf config.AMF, state *peers.AMF) {
 	backoff, lastFailure := firstBackoff, ""
 	for {
 		s := &ngSession{mode: mode, state: state}
@@ -80,7 +80,7 @@ func (s *ngSession) run(amf config.AMF) error {
 	err = mode.Serve(s.peer, s.handle)
 	if s.amf != nil {
 		s.amf.Detach()
-		s.stopCovering()
+		s.stopTAIUpdates()
 	} else if s.refusal != nil {
 		return s.refusal
 	}
@@ -125,7 +125,7 @@ func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
 	}
 	mode := s.mode
 	s.unanswered.Stop()
-	s.startCovering()
+	s.startTAIUpdates()
 	name, node := escape.Text(m.Name), mode.Config.Load().GNB.GNB
 	s.amf = mode.Engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: node, Send: s.peer.Send})
 	mode.AMFUp(s.state, name, node)

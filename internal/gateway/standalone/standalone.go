@@ -31,7 +31,7 @@ func New(host *peers.Host) *Mode {
 func (mode *Mode) Start(f1 transport.Listener) {
 	mode.Running.Go(func() { mode.Accept(f1, mode.serveDU) })
 	for i, amf := range mode.Config.Load().AMFs {
-		mode.Running.Go(func() { mode.keepAMF(amf, mode.AMFs[i]) })
+		mode.Running.Go(func() { mode.stayConnected(amf, mode.AMFs[i]) })
 	}
 }
 

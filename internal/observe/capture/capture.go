@@ -40,7 +40,7 @@ type Capture struct {
 	health   queue.Health
 	flows    atomic.Uint32
 
-	// The queue's consumer's own.
+	// Only the goroutine that empties the queue uses these.
 	file *os.File
 	size int64
 }
@@ -52,7 +52,7 @@ type Flow struct {
 	ppid     uint32
 	tag      uint32
 
-	// The queue's consumer's own.
+	// Only the goroutine that empties the queue uses these.
 	tsn      uint32
 	sequence map[uint16]uint16 // by stream
 }

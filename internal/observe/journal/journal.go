@@ -45,7 +45,7 @@ type Journal struct {
 	upkeep  *time.Timer
 	health  queue.Health
 
-	// The queue's consumer's own.
+	// Only the goroutine that empties the queue uses these.
 	file     *os.File
 	begun    time.Time
 	size     int64
@@ -54,7 +54,7 @@ type Journal struct {
 	lost     int
 }
 
-// item is a thing to do, in order.
+// item is one task for the goroutine that writes the files.
 type item struct {
 	entry   func() report.Entry // is called when its turn comes, not under the engine's lock
 	reached chan struct{}
@@ -120,7 +120,7 @@ func (j *Journal) consume(items []item, dropped int) {
 		case it.reached != nil:
 			close(it.reached)
 		case it.upkeep:
-			j.keepUp()
+			j.maintain()
 		case it.last:
 			if err := j.closeFile(); err != nil {
 				j.health.Set(err)
@@ -157,8 +157,9 @@ func (j *Journal) noteGap() bool {
 	return true
 }
 
-// keepUp runs a second after a write, and otherwise now and then.
-func (j *Journal) keepUp() {
+// maintain syncs and prunes the files. It runs a second after a write, and
+// otherwise now and then.
+func (j *Journal) maintain() {
 	j.upkeep.Reset(min(time.Hour, j.options.MaxAge/parts))
 	if j.unsynced {
 		j.unsynced = false

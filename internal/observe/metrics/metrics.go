@@ -52,7 +52,7 @@ func New(status func() report.Status) *Metrics {
 		indications: counters("indications_total", "Restarts and failures of a DU's cells.", "indication"),
 		timeouts:    counters("timeouts_total", "Times that a DU did not answer a request in time.").WithLabelValues(),
 		dispatch:    histogram("dispatch_seconds", "From a request's arrival until its last F1 request was handed to a link."),
-		answer:      histogram("answer_seconds", "From a request's arrival until its answer was."),
+		answer:      histogram("answer_seconds", "From a request's arrival until its answer was sent."),
 	}
 	m.startAtZero()
 	return m

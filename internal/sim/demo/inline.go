@@ -15,7 +15,7 @@ import (
 )
 
 // startCU puts a CU without PWS behind the gateway.
-func (s *stage) startCU() (err error) {
+func (s *testbed) startCU() (err error) {
 	cfg := &s.config
 	if s.cu, err = sim.ListenCU(cfg.Network, loopback, func(pws.DUID) bool { return true }); err != nil {
 		return err
@@ -26,7 +26,7 @@ func (s *stage) startCU() (err error) {
 	return nil
 }
 
-func (s *stage) connectCU(ctx context.Context, at transport.Address) (err error) {
+func (s *testbed) connectCU(ctx context.Context, at transport.Address) (err error) {
 	s.cuNG, err = sim.ConnectAMF(ctx, s.config.Network, at, &ngap.NGSetupRequest{Node: node, Name: "sim-cu", Coverage: ngap.Coverage{
 		TAIs:   []pws.TAI{{PLMN: node.PLMN, TAC: 1}, {PLMN: node.PLMN, TAC: 2}, {PLMN: node.PLMN, TAC: 3}},
 		Slices: s.config.GNB.Slices,
@@ -39,7 +39,7 @@ func (s *stage) connectCU(ctx context.Context, at transport.Address) (err error)
 
 // showCU sends the CU one message on each of its associations. Order is kept,
 // so if that is the first to arrive, no PWS message has.
-func (s *stage) showCU(ctx context.Context) error {
+func (s *testbed) showCU(ctx context.Context) error {
 	s.say("\nOther signalling still reaches the CU, which has seen nothing of the warnings")
 	first := func([]byte) bool { return true }
 	s.gnb.Tell(&ngap.NGReset{Cause: ap.Intervention})

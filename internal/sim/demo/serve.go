@@ -18,7 +18,7 @@ import (
 
 // listen prepares the admin server. Only simulated cells are behind it, so it
 // allows warnings.
-func (s *stage) listen(address, dir string) (err error) {
+func (s *testbed) listen(address, dir string) (err error) {
 	s.config.Admin = config.Admin{Listen: address, TokenFile: filepath.Join(dir, "token"), AllowWarnings: true}
 	if err := os.WriteFile(s.config.Admin.TokenFile, []byte(rand.Text()), 0o600); err != nil {
 		return err
@@ -29,8 +29,8 @@ func (s *stage) listen(address, dir string) (err error) {
 	return err
 }
 
-// setScene leaves the site with something in every state for the page to show.
-func (s *story) setScene(ctx context.Context) error {
+// createEveryState leaves the site with something in every state for the page to show.
+func (s *scenario) createEveryState(ctx context.Context) error {
 	everywhere := pws.Area{All: true}
 	for identifier, text := range map[uint16]string{
 		4380: "TEST: flood drill. Move to the upper floors.",

@@ -45,11 +45,11 @@ type association struct {
 	socket socket
 	sawEOF atomic.Bool
 
-	// The reader's.
+	// Only the goroutine that reads uses these.
 	buffer, readInfo []byte
 	readErr          error
 
-	// The writer's.
+	// Only the goroutine that writes uses these.
 	writeInfo []byte
 }
 
@@ -170,7 +170,7 @@ func (c *association) receive(room []byte) (n, flags int, err error) {
 	return n, flags, nil
 }
 
-// ending interprets any notification after the first. The socket's error alone
+// ending returns the error that stands for any notification after the first. The socket's error alone
 // would not do: a restart sets none, and a write may take it, after which an
 // abort reads like a graceful end.
 func (c *association) ending(notification []byte) error {
@@ -207,7 +207,7 @@ func (c *association) Write(m transport.Message) error {
 
 func (c *association) send(m transport.Message) error {
 	if len(m.Data) > sendQueue/2 {
-		// If this fails, so does the write, and that says why.
+		// If the buffer cannot be enlarged, the write fails and reports it.
 		_ = c.socket.control(func(fd int) error { return setSendBuffer(fd, len(m.Data)+sendQueue) })
 		defer func() { _ = c.socket.control(func(fd int) error { return setSendBuffer(fd, sendQueue) }) }()
 	}

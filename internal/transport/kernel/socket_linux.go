@@ -55,7 +55,7 @@ func (s socket) control(f func(fd int) error) error {
 	return err
 }
 
-// close can only fail by being repeated.
+// close releases the socket. Its only possible error is that of a second call.
 func (s socket) close() { _ = s.file.Close() }
 
 func (s socket) name() (name netip.AddrPort, err error) {

@@ -61,7 +61,7 @@ type association struct {
 
 	// pion is read stream by stream. The goroutines that do so take turns, so
 	// that only one message at a time is outside the receive window.
-	turn     sync.Mutex
+	reading  sync.Mutex
 	arrivals chan arrival // closed when every stream is exhausted
 
 	mu      sync.Mutex
@@ -175,8 +175,8 @@ func (c *association) pass(stream *pion.Stream, id uint16) bool {
 	if !errors.Is(err, io.ErrShortBuffer) {
 		return false
 	}
-	c.turn.Lock()
-	defer c.turn.Unlock()
+	c.reading.Lock()
+	defer c.reading.Unlock()
 	var (
 		data []byte
 		ppid pion.PayloadProtocolIdentifier

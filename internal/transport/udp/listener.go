@@ -193,7 +193,7 @@ func (l *listener) Close() {
 	})
 }
 
-// leave closes the socket behind its last user.
+// leave closes the socket once the listener and all its associations have ended.
 func (l *listener) leave() {
 	l.mu.Lock()
 	l.users--

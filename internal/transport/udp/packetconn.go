@@ -121,7 +121,7 @@ func (l *packetConn) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// Close is how pion says that it has ended the association.
+// Close is called by pion after it has ended the association.
 func (l *packetConn) Close() error {
 	l.end(errors.New("the peer broke the SCTP protocol"))
 	return nil

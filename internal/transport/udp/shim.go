@@ -51,7 +51,7 @@ func (s *shim) inbound(p packet) packet {
 		switch c.kind() {
 		case chunkInit, chunkInitAck:
 			if s.peerTag == 0 {
-				s.meet(p, c)
+				s.readInit(p, c)
 			}
 			// pion ignores an INIT that lists addresses or their types, as Linux's does.
 			c = c.bare()
@@ -77,8 +77,8 @@ func (s *shim) inbound(p packet) packet {
 	return kept.seal()
 }
 
-// meet reads the peer's INIT or INIT ACK.
-func (s *shim) meet(p packet, c chunk) {
+// readInit reads the peer's INIT or INIT ACK.
+func (s *shim) readInit(p packet, c chunk) {
 	out, in := c.streams()
 	s.in, s.out = min(out, transport.MaxStreams), min(in, s.offered)
 	s.peerTag = c.initiateTag()

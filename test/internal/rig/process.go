@@ -12,12 +12,12 @@ import (
 	"time"
 )
 
-// Patience is how long a test may take. It ends only tests that have failed.
-const Patience = 3 * time.Minute
+// Timeout is how long a test may take. It ends only tests that have failed.
+const Timeout = 3 * time.Minute
 
 // Context returns the context of a test's waiting.
 func Context(t testing.TB) context.Context {
-	ctx, cancel := context.WithTimeout(context.Background(), Patience)
+	ctx, cancel := context.WithTimeout(context.Background(), Timeout)
 	t.Cleanup(cancel)
 	return ctx
 }

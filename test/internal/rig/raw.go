@@ -52,7 +52,7 @@ func Next[T, M any](p *Raw[M]) T {
 	return found
 }
 
-// Own closes an association when the test ends or runs out of patience.
+// Own closes an association when the test ends or times out.
 func (r *Rig) Own(conn transport.Conn, err error) transport.Conn {
 	r.T.Helper()
 	r.Check(err)

@@ -81,7 +81,7 @@ func New(t testing.TB) *Rig {
 	c := &r.Config
 	c.Network, c.GNB.GNB, c.F1.Listen = Network(), Node(), FreeAddress()
 	// No peer is taken for silent or lost because the machine is busy.
-	c.Network.Heartbeat, c.Network.PeerTimeout, c.PWS.ResponseTimeout = time.Second, time.Minute, Patience
+	c.Network.Heartbeat, c.Network.PeerTimeout, c.PWS.ResponseTimeout = time.Second, time.Minute, Timeout
 	c.Store.Path = filepath.Join(dir, "state.db")
 	c.DUs = []config.DU{
 		{ID: 1, Cells: []config.Cell{{NCI: A1.NCI(), TAC: 1, EmergencyAreas: []pws.EmergencyArea{7}}, {NCI: A2.NCI(), TAC: 2}}},

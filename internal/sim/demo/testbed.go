@@ -33,8 +33,8 @@ var (
 	}
 )
 
-// stage is the gateway and its peers.
-type stage struct {
+// testbed is the gateway and its peers.
+type testbed struct {
 	out      io.Writer
 	config   config.Config
 	gnb      *sim.GNB
@@ -49,15 +49,15 @@ type stage struct {
 	cuF1 []*sim.Association[[]byte] // of dus
 }
 
-func (s *stage) say(format string, args ...any) { _, _ = fmt.Fprintf(s.out, format+"\n", args...) }
+func (s *testbed) say(format string, args ...any) { _, _ = fmt.Fprintf(s.out, format+"\n", args...) }
 
-func (s *stage) close() {
+func (s *testbed) close() {
 	for _, cleanup := range slices.Backward(s.cleanups) {
 		cleanup()
 	}
 }
 
-func (s *stage) open(ctx context.Context, options Options) error {
+func (s *testbed) open(ctx context.Context, options Options) error {
 	dir, err := os.MkdirTemp("", "cu-pwsgw-demo-")
 	if err != nil {
 		return err
@@ -111,7 +111,7 @@ func (s *stage) open(ctx context.Context, options Options) error {
 	return s.connectDUs(ctx, gw.F1Address())
 }
 
-func (s *stage) connectDUs(ctx context.Context, at transport.Address) error {
+func (s *testbed) connectDUs(ctx context.Context, at transport.Address) error {
 	for _, configured := range s.config.Site(node.PLMN) {
 		du := sim.NewDU(configured)
 		link, err := du.Connect(ctx, s.config.Network, at)

@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	patience = 30 * time.Second
-	serial   = 0x3000
+	timeLimit = 30 * time.Second
+	serial    = 0x3000
 )
 
 // Options vary the demo.
@@ -26,17 +26,17 @@ type Options struct {
 
 // Run plays the demo. It fails if any outcome is not what it should be.
 func Run(ctx context.Context, out io.Writer, options Options) error {
-	playing, cancel := context.WithTimeout(ctx, patience)
+	playing, cancel := context.WithTimeout(ctx, timeLimit)
 	defer cancel()
-	s := &story{stage: stage{out: out}, want: map[pws.Cell][]*warning{}}
+	s := &scenario{testbed: testbed{out: out}, want: map[pws.Cell][]*warning{}}
 	defer s.close()
 	if err := s.open(playing, options); err != nil {
 		return err
 	}
-	if err := s.tell(playing); err != nil || s.admin == nil {
+	if err := s.play(playing); err != nil || s.admin == nil {
 		return err
 	}
-	if err := s.setScene(playing); err != nil {
+	if err := s.createEveryState(playing); err != nil {
 		return err
 	}
 	<-ctx.Done()
@@ -56,9 +56,9 @@ func newWarning(identifier uint16, text string, reads ...string) (*warning, erro
 	return &warning{w, reads}, err
 }
 
-// story knows what each cell should have on air.
-type story struct {
-	stage
+// scenario knows what each cell should have on air.
+type scenario struct {
+	testbed
 	want map[pws.Cell][]*warning
 }
 
@@ -69,7 +69,7 @@ func cells(ncis ...uint64) (list []pws.Cell) {
 	return list
 }
 
-func (s *story) tell(ctx context.Context) error {
+func (s *scenario) play(ctx context.Context) error {
 	flood, err := newWarning(4380, "TEST: flood drill [zone 2]. No action is needed.", "SIB8 4380/0x3000 Monthly test:")
 	if err != nil {
 		return err
@@ -120,7 +120,7 @@ func (s *story) tell(ctx context.Context) error {
 	return nil
 }
 
-func (s *story) write(ctx context.Context, a *warning, area pws.Area, want []pws.Cell) error {
+func (s *scenario) write(ctx context.Context, a *warning, area pws.Area, want []pws.Cell) error {
 	response, err := s.gnb.Write(ctx, &ngap.WriteReplaceWarningRequest{Warning: a.Warning, Area: area})
 	if err != nil {
 		return err
@@ -131,7 +131,7 @@ func (s *story) write(ctx context.Context, a *warning, area pws.Area, want []pws
 	return s.showAMF(response, sim.Cells(response.Completed), want)
 }
 
-func (s *story) cancel(ctx context.Context, a *warning, area pws.Area, want []pws.Cell) error {
+func (s *scenario) cancel(ctx context.Context, a *warning, area pws.Area, want []pws.Cell) error {
 	response, err := s.gnb.Cancel(ctx, &ngap.PWSCancelRequest{ID: a.ID, Area: area})
 	if err != nil {
 		return err
@@ -146,7 +146,7 @@ func (s *story) cancel(ctx context.Context, a *warning, area pws.Area, want []pw
 	return s.showAMF(response, got, want)
 }
 
-func (s *story) restart(ctx context.Context, du int, cell pws.Cell) error {
+func (s *scenario) restart(ctx context.Context, du int, cell pws.Cell) error {
 	s.links[du].Tell(s.dus[du].Restart(cell))
 	s.want[cell] = nil
 	indication, err := sim.Expect[*ngap.PWSRestartIndication](ctx, s.gnb.Association)
@@ -156,7 +156,7 @@ func (s *story) restart(ctx context.Context, du int, cell pws.Cell) error {
 	return s.showAMF(indication, indication.Cells, []pws.Cell{cell})
 }
 
-func (s *story) showAMF(m ngap.Message, got, want []pws.Cell) error {
+func (s *scenario) showAMF(m ngap.Message, got, want []pws.Cell) error {
 	for _, line := range sim.Describe(m) {
 		s.say("   AMF is told    %s", line)
 	}
@@ -166,7 +166,7 @@ func (s *story) showAMF(m ngap.Message, got, want []pws.Cell) error {
 	return nil
 }
 
-func (s *story) showPhones() error {
+func (s *scenario) showPhones() error {
 	for _, du := range s.dus {
 		for _, served := range du.Cells {
 			var got, want []string
