@@ -52,6 +52,8 @@ func Refusal(err error) Message {
 			return &failure
 		case ap.F1DUConfigurationUpdate:
 			return (*GNBDUConfigurationUpdateFailure)(&failure)
+		case ap.F1CUConfigurationUpdate:
+			return (*GNBCUConfigurationUpdateFailure)(&failure)
 		}
 	}
 	return &ErrorIndication{Transaction: *d.Transaction, Cause: refusal.Cause, Diagnostics: d}
@@ -70,6 +72,9 @@ var codec = ap.NewCodec(ap.F1AP, Message.header, Message.describe,
 	func() Message { return new(GNBDUConfigurationUpdate) },
 	func() Message { return new(GNBDUConfigurationUpdateAcknowledge) },
 	func() Message { return new(GNBDUConfigurationUpdateFailure) },
+	func() Message { return new(GNBCUConfigurationUpdate) },
+	func() Message { return new(GNBCUConfigurationUpdateAcknowledge) },
+	func() Message { return new(GNBCUConfigurationUpdateFailure) },
 	func() Message { return new(Reset) },
 	func() Message { return new(ResetAcknowledge) },
 	func() Message { return new(F1RemovalRequest) },

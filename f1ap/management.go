@@ -59,47 +59,6 @@ func (m *F1SetupFailure) describe(c *ap.Container) {
 	ap.Pointer(c, ap.Ignoring(idDiagnostics), &m.Diagnostics, diagnostics)
 }
 
-// GNBDUConfigurationUpdate changes a DU's cells (clause 9.2.1.7).
-type GNBDUConfigurationUpdate struct {
-	Transaction uint8
-	Add         []ServedCell
-	Modify      []Modification
-	Delete      []pws.Cell
-}
-
-func (*GNBDUConfigurationUpdate) header() ap.Header { return ap.Request(ap.F1DUConfigurationUpdate) }
-
-func (m *GNBDUConfigurationUpdate) describe(c *ap.Container) {
-	describeManagement(c, &m.Transaction)
-	ap.List(c, ap.Rejecting(58), &m.Add, cellsToAdd)
-	ap.List(c, ap.Rejecting(62), &m.Modify, cellsToModify)
-	ap.List(c, ap.Rejecting(60), &m.Delete, cellsToDelete)
-}
-
-// GNBDUConfigurationUpdateAcknowledge accepts an update (clause 9.2.1.8).
-type GNBDUConfigurationUpdateAcknowledge struct {
-	Transaction uint8
-	Activate    []Activation
-}
-
-func (*GNBDUConfigurationUpdateAcknowledge) header() ap.Header {
-	return ap.Response(ap.F1DUConfigurationUpdate)
-}
-
-func (m *GNBDUConfigurationUpdateAcknowledge) describe(c *ap.Container) {
-	describeManagement(c, &m.Transaction)
-	ap.List(c, ap.Rejecting(3), &m.Activate, cellsToActivate)
-}
-
-// GNBDUConfigurationUpdateFailure refuses an update (clause 9.2.1.9).
-type GNBDUConfigurationUpdateFailure F1SetupFailure
-
-func (*GNBDUConfigurationUpdateFailure) header() ap.Header {
-	return ap.Failure(ap.F1DUConfigurationUpdate)
-}
-
-func (m *GNBDUConfigurationUpdateFailure) describe(c *ap.Container) { (*F1SetupFailure)(m).describe(c) }
-
 // Reset releases UE connections (clause 9.2.1.1).
 type Reset struct {
 	Transaction uint8

@@ -50,9 +50,13 @@ func randomMessages(r aptest.Random) []f1ap.Message {
 		&f1ap.GNBDUConfigurationUpdate{
 			Transaction: r.Uint8(), Add: aptest.List(r, 0, most, served),
 			Modify: aptest.List(r, 0, most, modification), Delete: aptest.List(r, 0, most, r.Cell),
+			Status: aptest.List(r, 0, most, func() f1ap.CellStatus { return f1ap.CellStatus{Cell: r.Cell(), InService: r.Bool()} }),
 		},
 		&f1ap.GNBDUConfigurationUpdateAcknowledge{Transaction: r.Uint8(), Activate: aptest.List(r, 0, most, activation)},
 		(*f1ap.GNBDUConfigurationUpdateFailure)(&failure),
+		&f1ap.GNBCUConfigurationUpdate{Transaction: r.Uint8(), Activate: aptest.List(r, 0, most, activation), Deactivate: aptest.List(r, 0, most, r.Cell)},
+		&f1ap.GNBCUConfigurationUpdateAcknowledge{Transaction: r.Uint8(), Failed: aptest.List(r, 0, most, r.Cell)},
+		(*f1ap.GNBCUConfigurationUpdateFailure)(&failure),
 		&f1ap.Reset{Transaction: r.Uint8(), Cause: r.Cause(), Connections: connections},
 		&f1ap.ResetAcknowledge{Transaction: r.Uint8(), Connections: connections},
 		&f1ap.F1RemovalRequest{Transaction: r.Uint8()},

@@ -71,5 +71,20 @@ func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
 			Modify:      []f1ap.Modification{{Old: vectors.CellB, New: served(pws.NewCell(plmn, 0x66c013), 1007, 3, plmn)}},
 			Delete:      cells[:1],
 		}},
+		"du_update_status": {Message: &f1ap.GNBDUConfigurationUpdate{
+			Transaction: 7, Status: []f1ap.CellStatus{{Cell: vectors.CellA}, {Cell: vectors.CellB, InService: true}},
+		}},
+		"du_update_switching_off": {Partial: true, Message: &f1ap.GNBDUConfigurationUpdate{
+			Transaction: 7, Status: []f1ap.CellStatus{{Cell: vectors.CellA, InService: true}},
+		}},
+		"du_update_empty_status": {Partial: true, Message: &f1ap.GNBDUConfigurationUpdate{Transaction: 7, Status: []f1ap.CellStatus{}}},
+		"du_update_acknowledge": {Message: &f1ap.GNBDUConfigurationUpdateAcknowledge{
+			Transaction: 7, Activate: []f1ap.Activation{{Cell: vectors.CellA, PCI: new(uint16(1))}}, Deactivate: cells[1:],
+		}},
+		"cu_update": {Message: &f1ap.GNBCUConfigurationUpdate{
+			Transaction: 7, Activate: []f1ap.Activation{{Cell: vectors.CellA, PCI: new(uint16(1))}}, Deactivate: cells[1:],
+		}},
+		"cu_update_acknowledge": {Message: &f1ap.GNBCUConfigurationUpdateAcknowledge{Transaction: 7, Failed: cells[:1]}},
+		"cu_update_failure":     {Message: &f1ap.GNBCUConfigurationUpdateFailure{Transaction: 7, Cause: ap.Intervention}},
 	})
 }

@@ -204,10 +204,13 @@ func nonEmpty[T any](list ap.Type[[]T]) ap.Type[[]T] {
 
 // itemList returns a list of up to 512 cells, each in a container of its own
 // with the given id. A container with another id is not comprehended.
-func itemList[T any](id uint16, item ap.Type[T]) ap.Type[[]T] {
+func itemList[T any](id uint16, item ap.Type[T]) ap.Type[[]T] { return itemListFrom(1, id, item) }
+
+// itemListFrom is itemList for a list that has at least so many items.
+func itemListFrom[T any](least int, id uint16, item ap.Type[T]) ap.Type[[]T] {
 	return ap.Type[[]T]{
 		Put: func(w *per.Writer, list []T) {
-			w.Int(len(list), 1, pws.MaxCellsPerDU)
+			w.Int(len(list), least, pws.MaxCellsPerDU)
 			w.Grow(16 * len(list))
 			for _, v := range list {
 				start := ap.EnterField(w, id, ap.Reject)
@@ -216,7 +219,7 @@ func itemList[T any](id uint16, item ap.Type[T]) ap.Type[[]T] {
 			}
 		},
 		Get: func(r *ap.Reader) []T {
-			n := r.Count(1, pws.MaxCellsPerDU, 32)
+			n := r.Count(least, pws.MaxCellsPerDU, 32)
 			list := make([]T, 0, n)
 			for range n {
 				if found, criticality := ap.FieldHeader(&r.Reader); found != id {

@@ -24,6 +24,7 @@ const (
 	F1Setup                 = 1
 	F1ErrorIndication       = 2
 	F1DUConfigurationUpdate = 3
+	F1CUConfigurationUpdate = 4
 	F1WriteReplaceWarning   = 20
 	F1PWSCancel             = 21
 	F1PWSRestart            = 22
@@ -63,8 +64,9 @@ var (
 		Name: "F1AP", PPID: 62, kindBits: 2, transactions: true, causes: f1apCauses, errorIndication: F1ErrorIndication,
 		names: map[uint8]string{
 			F1Reset: "reset", F1Setup: "setup", F1ErrorIndication: "error_indication", F1Removal: "removal",
-			F1DUConfigurationUpdate: "du_configuration_update", F1WriteReplaceWarning: "write_replace_warning",
-			F1PWSCancel: "pws_cancel", F1PWSRestart: "pws_restart", F1PWSFailure: "pws_failure",
+			F1DUConfigurationUpdate: "du_configuration_update", F1CUConfigurationUpdate: "cu_configuration_update",
+			F1WriteReplaceWarning: "write_replace_warning",
+			F1PWSCancel:           "pws_cancel", F1PWSRestart: "pws_restart", F1PWSFailure: "pws_failure",
 		},
 		pws: []uint8{F1WriteReplaceWarning, F1PWSCancel, F1PWSRestart, F1PWSFailure},
 		ue:  []uint8{5, 6, 7, 8, 10, 11, 12, 13, 15, 17, 18, 19, 25, 28, 29, 39, 40, 63},
