@@ -143,6 +143,16 @@ type DU struct {
 	Cells []ServedCell
 }
 
+// CellReport is the state of a DU's cells after a management procedure.
+type CellReport struct {
+	Cells        []ServedCell // all that the DU announces
+	OutOfService []Cell       // those of them that are inactive or off air
+
+	// These say what the procedure itself did.
+	Renamed   map[Cell]Cell // from the old identity to the new
+	Restarted []Cell        // they went off air and are back
+}
+
 // The size of the largest gNB (TS 38.413 9.4.7, TS 38.473 9.4.7).
 const (
 	MaxCells      = 16384

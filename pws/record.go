@@ -11,7 +11,7 @@ const (
 	Confirmed  State = "confirmed"   // the DU confirmed the broadcast
 	InDoubt    State = "in_doubt"    // it may or may not be on air
 	Refused    State = "refused"     // the DU answered without confirming it
-	Unsent     State = "unsent"      // the DU was away
+	Unsent     State = "unsent"      // it is wanted, but the DU was away or the cell out of service
 	CancelOwed State = "cancel_owed" // it must stop, and the DU has not said that it has
 )
 
@@ -26,6 +26,15 @@ type Key struct {
 type Record struct {
 	Key        Key
 	Placements []Placement
+	Namings    []Naming
+}
+
+// Naming says that cells of one DU got a warning through one entry of a request's
+// area. A cancel for that entry reaches them even after they have left it.
+type Naming struct {
+	DU    DUID
+	Cells []Cell // as in Placement
+	Entry AreaEntry
 }
 
 // Write is one request to broadcast a warning. It is never modified.
@@ -35,7 +44,8 @@ type Write struct {
 }
 
 // Placement is one SIB of a warning in those cells of one DU where it has the
-// same history.
+// same history. Placements may overlap: a cell can be owed the cancel of one
+// write while a later write of the same warning is wanted there.
 type Placement struct {
 	DU    DUID
 	Cells []Cell // ascending; shared, and never modified
@@ -46,12 +56,25 @@ type Placement struct {
 	// known to be on air.
 	Write *Write
 	SIB   SIB
+
+	// Replaced marks a broadcast that is no longer wanted, and is left on air
+	// until the cell confirms its replacement.
+	Replaced bool
 }
 
 // Snapshot is stored state, or a change to it. As a change, each element
 // replaces the one with its key, and one with no placements or no cells
 // deletes it.
 type Snapshot struct {
-	Records []Record
-	DUs     []DU // as each last announced itself
+	Records   []Record
+	DUs       []DU // as each last announced itself
+	Histories []History
+}
+
+// History is what is remembered of a DU besides its announcement. As a change, one
+// that has nothing but its DU deletes it.
+type History struct {
+	DU         DUID
+	Configured bool         // the configuration has listed the DU since it last set up
+	Unused     []ServedCell // cells that it has or had, and that get no warnings from it
 }

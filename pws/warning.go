@@ -59,6 +59,24 @@ type Area struct {
 	EmergencyAreas []EmergencyArea
 }
 
+// AreaEntry is one entry of an Area's list. Kind says which field is set.
+type AreaEntry struct {
+	Kind          AreaKind
+	Cell          Cell
+	TAI           TAI
+	EmergencyArea EmergencyArea
+}
+
+// AreaKind is the form of an Area's list. It is empty where there is no list.
+type AreaKind string
+
+// The forms of a list. Stores keep these strings.
+const (
+	ByCell          AreaKind = "cell"
+	ByTAI           AreaKind = "tai"
+	ByEmergencyArea AreaKind = "emergency_area"
+)
+
 // CellCount is a cell in a DU's or a gNB's answer. In the answer to a cancel
 // it comes with the number of times that it broadcast the warning.
 type CellCount struct {

@@ -15,14 +15,15 @@ import (
 )
 
 // formatVersion rises with any change that an older release would misread.
-const formatVersion = 1
+const formatVersion = 2
 
 const (
-	metaBucket     = "meta"
-	versionKey     = "version"
-	warningsBucket = "warnings"
-	dusBucket      = "dus"
-	cancelAllKey   = "all"
+	metaBucket      = "meta"
+	versionKey      = "version"
+	warningsBucket  = "warnings"
+	dusBucket       = "dus"
+	historiesBucket = "histories"
+	cancelAllKey    = "all"
 )
 
 // read returns every intact entry of a file, and reports the first thing that is
@@ -49,14 +50,16 @@ func read(path string) (stored pws.Snapshot, err error) {
 	}
 	warnings, hasWarnings := buckets[warningsBucket]
 	dus, hasDUs := buckets[dusBucket]
+	histories, hasHistories := buckets[historiesBucket]
 	switch {
 	case version > formatVersion:
 		return stored, fmt.Errorf("has format version %d, which is newer than this release's %d: run a newer release, or move the file away",
 			version, formatVersion)
-	case version < 1 || !hasWarnings || !hasDUs:
+	case version < 1 || !hasWarnings || !hasDUs || version > 1 && !hasHistories:
 		damage = cmp.Or(damage, fmt.Errorf("%w (it is no store of this program)", errDamaged))
 	}
-	err = cmp.Or(damage, readBucket(dus, decodeDU, &stored.DUs), readBucket(warnings, decodeRecord, &stored.Records))
+	err = cmp.Or(damage, readBucket(dus, decodeDU, &stored.DUs), readBucket(warnings, decodeRecord, &stored.Records),
+		readBucket(histories, decodeHistory, &stored.Histories))
 	return stored, err
 }
 
@@ -77,34 +80,46 @@ func readBucket[T any](pairs []pair, decode func(key, value []byte) (T, error), 
 	return damage
 }
 
-func write(tx *bbolt.Tx, change pws.Snapshot) error {
-	if tx.Bucket([]byte(metaBucket)) == nil {
-		meta, metaErr := tx.CreateBucket([]byte(metaBucket))
-		_, warningsErr := tx.CreateBucket([]byte(warningsBucket))
-		_, dusErr := tx.CreateBucket([]byte(dusBucket))
-		if err := errors.Join(metaErr, warningsErr, dusErr); err != nil {
-			return err
-		}
-		if err := meta.Put([]byte(versionKey), []byte(strconv.Itoa(formatVersion))); err != nil {
+// upgrade gives a new file, or one of version 1, the buckets and the number of the
+// current version. The entries of version 1 are valid as they are.
+func upgrade(tx *bbolt.Tx) error {
+	if tx.Bucket([]byte(historiesBucket)) != nil {
+		return nil
+	}
+	for _, name := range []string{metaBucket, warningsBucket, dusBucket, historiesBucket} {
+		if _, err := tx.CreateBucketIfNotExists([]byte(name)); err != nil {
 			return err
 		}
 	}
+	return tx.Bucket([]byte(metaBucket)).Put([]byte(versionKey), []byte(strconv.Itoa(formatVersion)))
+}
+
+func write(tx *bbolt.Tx, change pws.Snapshot) error {
+	if err := upgrade(tx); err != nil {
+		return err
+	}
 	for _, record := range change.Records {
-		if err := put(tx.Bucket([]byte(warningsBucket)), recordKey(record.Key), len(record.Placements), recordEntryOf(record)); err != nil {
+		if err := put(tx.Bucket([]byte(warningsBucket)), recordKey(record.Key), len(record.Placements) == 0, recordEntryOf(record)); err != nil {
 			return err
 		}
 	}
 	for _, du := range change.DUs {
-		if err := put(tx.Bucket([]byte(dusBucket)), binary.BigEndian.AppendUint64(nil, uint64(du.ID)), len(du.Cells), duEntryOf(du)); err != nil {
+		if err := put(tx.Bucket([]byte(dusBucket)), duKey(du.ID), len(du.Cells) == 0, duEntry{cellEntriesOf(du.Cells)}); err != nil {
+			return err
+		}
+	}
+	for _, h := range change.Histories {
+		entry := historyEntry{h.Configured, cellEntriesOf(h.Unused)}
+		if err := put(tx.Bucket([]byte(historiesBucket)), duKey(h.DU), !h.Configured && len(h.Unused) == 0, entry); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// put stores an entry that has so many items, or deletes one that has none.
-func put[E entry](b *bbolt.Bucket, key []byte, items int, e E) error {
-	if items == 0 {
+// put stores an entry, or deletes one that is empty.
+func put[E entry](b *bbolt.Bucket, key []byte, empty bool, e E) error {
+	if empty {
 		return b.Delete(key)
 	}
 	value, err := encodeChecked(key, e)
@@ -113,6 +128,8 @@ func put[E entry](b *bbolt.Bucket, key []byte, items int, e E) error {
 	}
 	return b.Put(key, value)
 }
+
+func duKey(id pws.DUID) []byte { return binary.BigEndian.AppendUint64(nil, uint64(id)) }
 
 func recordKey(key pws.Key) []byte {
 	if key.CancelAll {

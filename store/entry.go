@@ -15,11 +15,14 @@ import (
 // The types of this file are the format. They repeat those of package pws so
 // that no change there can alter it.
 
-type entry interface{ recordEntry | duEntry }
+type entry interface {
+	recordEntry | duEntry | historyEntry
+}
 
 type recordEntry struct {
 	Writes     []writeEntry     `json:"writes"`
 	Placements []placementEntry `json:"placements"`
+	Namings    []namingEntry    `json:"namings,omitempty"`
 }
 
 type writeEntry struct {
@@ -40,16 +43,15 @@ type placementEntry struct {
 	Order uint64    `json:"order"`
 	Write int       `json:"write"` // from 1; 0 for none
 	SIB   pws.SIB   `json:"sib"`
+
+	Replaced bool `json:"replaced,omitempty"`
 }
 
-type duEntry struct {
-	Cells []cellEntry `json:"cells"`
-}
-
-type cellEntry struct {
-	Cell           pws.Cell            `json:"cell"`
-	TAIs           []uint64            `json:"tais"` // the PLMN above 24 bits of TAC
-	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
+type namingEntry struct {
+	DU    pws.DUID     `json:"du"`
+	Cells []byte       `json:"cells"` // see packCells
+	Kind  pws.AreaKind `json:"kind"`
+	Name  uint64       `json:"name"` // a cell, a TAI as in cellEntry, or an emergency area
 }
 
 // encodeChecked returns JSON behind a checksum of key and JSON. bbolt checks only its
@@ -79,7 +81,12 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 			e.Writes = append(e.Writes, writeEntry{p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates})
 			numbers[p.Write] = len(e.Writes)
 		}
-		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB})
+		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced})
+	}
+	for _, n := range record.Namings {
+		// Only one of the three is not zero.
+		name := uint64(n.Entry.Cell) | packTAI(n.Entry.TAI) | uint64(n.Entry.EmergencyArea)
+		e.Namings = append(e.Namings, namingEntry{n.DU, packCells(n.Cells), n.Entry.Kind, name})
 	}
 	return e
 }
@@ -109,9 +116,31 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 			return record, fmt.Errorf("placement %d makes no sense", i)
 		}
 		record.Placements = append(record.Placements,
-			pws.Placement{DU: p.DU, Cells: cells, State: p.State, Order: p.Order, Write: writes[p.Write], SIB: p.SIB})
+			pws.Placement{DU: p.DU, Cells: cells, State: p.State, Order: p.Order, Write: writes[p.Write], SIB: p.SIB, Replaced: p.Replaced})
+	}
+	for i, n := range e.Namings {
+		naming, ok := n.decode()
+		if !ok {
+			return record, fmt.Errorf("naming %d makes no sense", i)
+		}
+		record.Namings = append(record.Namings, naming)
 	}
 	return record, nil
+}
+
+func (n namingEntry) decode() (naming pws.Naming, ok bool) {
+	naming = pws.Naming{DU: n.DU, Cells: unpackCells(n.Cells), Entry: pws.AreaEntry{Kind: n.Kind}}
+	switch n.Kind {
+	case pws.ByCell:
+		naming.Entry.Cell = pws.Cell(n.Name)
+	case pws.ByTAI:
+		naming.Entry.TAI = unpackTAI(n.Name)
+	case pws.ByEmergencyArea:
+		naming.Entry.EmergencyArea = pws.EmergencyArea(n.Name)
+	default:
+		return naming, false
+	}
+	return naming, len(naming.Cells) > 0
 }
 
 func (p placementEntry) plausible() bool {
@@ -146,34 +175,4 @@ func unpackCells(packed []byte) []pws.Cell {
 		cells, previous, packed = append(cells, cell), cell, packed[n:]
 	}
 	return cells
-}
-
-func duEntryOf(du pws.DU) (e duEntry) {
-	for _, served := range du.Cells {
-		cell := cellEntry{Cell: served.Cell, EmergencyAreas: served.EmergencyAreas}
-		for _, t := range served.TAIs {
-			cell.TAIs = append(cell.TAIs, uint64(t.PLMN[0])<<40|uint64(t.PLMN[1])<<32|uint64(t.PLMN[2])<<24|uint64(t.TAC))
-		}
-		e.Cells = append(e.Cells, cell)
-	}
-	return e
-}
-
-func decodeDU(key, value []byte) (du pws.DU, err error) {
-	e, err := decodeChecked[duEntry](key, value)
-	if err != nil {
-		return du, err
-	}
-	if len(key) != 8 {
-		return du, errors.New("not the key of a DU")
-	}
-	du.ID = pws.DUID(binary.BigEndian.Uint64(key))
-	for _, cell := range e.Cells {
-		served := pws.ServedCell{Cell: cell.Cell, EmergencyAreas: cell.EmergencyAreas}
-		for _, t := range cell.TAIs {
-			served.TAIs = append(served.TAIs, pws.TAI{PLMN: pws.PLMN{byte(t >> 40), byte(t >> 32), byte(t >> 24)}, TAC: pws.TAC(t & 0xffffff)})
-		}
-		du.Cells = append(du.Cells, served)
-	}
-	return du, nil
 }

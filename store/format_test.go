@@ -24,13 +24,59 @@ func contents(t testing.TB, path string) []byte {
 
 // testdata/v1.db is sample() as format version 1 has it. It is never made anew:
 // it stands for the files that are in the field.
-func TestFileOfVersion1Opens(t *testing.T) {
+func TestFileOfVersion1Opens(t *testing.T) { expect(t, fixture(t, "v1.db"), sample()) }
+
+// fixture returns the path of a copy of a file in testdata.
+func fixture(t *testing.T, name string) string {
 	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
 		t.Skip("a bbolt file has its machine's byte order, and this one is little-endian")
 	}
 	path := filepath.Join(t.TempDir(), "state.db")
-	check(t, os.WriteFile(path, contents(t, "testdata/v1.db"), 0o600))
-	expect(t, path, sample())
+	check(t, os.WriteFile(path, contents(t, "testdata/"+name), 0o600))
+	return path
+}
+
+// sampleOfVersion2 is sample with all that version 2 adds.
+func sampleOfVersion2() pws.Snapshot {
+	s := sample()
+	flood, cells := &s.Records[1], s.Records[0].Placements[0].Cells
+	flood.Placements[0].Replaced = true
+	flood.Namings = []pws.Naming{
+		{DU: 1, Cells: cells, Entry: pws.AreaEntry{Kind: pws.ByTAI, TAI: s.DUs[0].Cells[0].TAIs[0]}},
+		{DU: 1, Cells: cells[:1], Entry: pws.AreaEntry{Kind: pws.ByEmergencyArea, EmergencyArea: 7}},
+		{DU: 1, Cells: cells[1:], Entry: pws.AreaEntry{Kind: pws.ByCell, Cell: cells[1] + 1}},
+	}
+	s.Histories = []pws.History{{DU: 1, Configured: true}, {DU: 2, Unused: s.DUs[0].Cells}}
+	return s
+}
+
+// testdata/v2.db is sampleOfVersion2, and is never made anew either.
+func TestFileOfVersion2Opens(t *testing.T) { expect(t, fixture(t, "v2.db"), sampleOfVersion2()) }
+
+func TestFirstSaveTakesAFileOfVersion1ToVersion2AndKeepsAllOfIt(t *testing.T) {
+	path, want := fixture(t, "v1.db"), sampleOfVersion2()
+	s, err := store.Open(path)
+	check(t, err)
+	check(t, s.Save(pws.Snapshot{Records: want.Records[1:2], Histories: want.Histories}))
+	check(t, s.Close())
+	expect(t, path, want)
+
+	db, err := bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true})
+	check(t, err)
+	check(t, db.View(func(tx *bbolt.Tx) error {
+		if version := tx.Bucket([]byte("meta")).Get([]byte("version")); string(version) != "2" {
+			t.Errorf("the version is %q, so an older release would misread the file", version)
+		}
+		return nil
+	}))
+	check(t, db.Close())
+}
+
+func TestEmptyHistoryIsDeleted(t *testing.T) {
+	want := sampleOfVersion2()
+	path := saved(t, want, pws.Snapshot{Histories: []pws.History{{DU: 1}}})
+	want.Histories = want.Histories[1:]
+	expect(t, path, want)
 }
 
 func expectRefusal(t *testing.T, path string, parts ...string) {
@@ -53,10 +99,10 @@ func TestNewerVersionIsRefusedAndLeftAlone(t *testing.T) {
 	check(t, err)
 	check(t, db.Update(func(tx *bbolt.Tx) error {
 		check(t, tx.DeleteBucket([]byte("dus"))) // a later format may look quite different
-		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("2"))
+		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("3"))
 	}))
 	check(t, db.Close())
-	expectRefusal(t, path, "version 2", "run a newer release")
+	expectRefusal(t, path, "version 3", "run a newer release")
 }
 
 func TestHeldFileIsRefused(t *testing.T) {

@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"os"
 	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 func version1(f *testing.F) []byte {
@@ -25,7 +27,8 @@ func FuzzEntry(f *testing.F) {
 	f.Fuzz(func(t *testing.T, key, text []byte) {
 		value := append(binary.BigEndian.AppendUint32(nil, checksum(key, text)), text...)
 		settles(t, key, value, decodeRecord, recordEntryOf)
-		settles(t, key, value, decodeDU, duEntryOf)
+		settles(t, key, value, decodeDU, func(du pws.DU) duEntry { return duEntry{cellEntriesOf(du.Cells)} })
+		settles(t, key, value, decodeHistory, func(h pws.History) historyEntry { return historyEntry{h.Configured, cellEntriesOf(h.Unused)} })
 	})
 }
 

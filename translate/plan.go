@@ -2,9 +2,11 @@ package translate
 
 import (
 	"cmp"
+	"iter"
 	"math/bits"
 	"slices"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -16,6 +18,7 @@ type Plan struct {
 
 	tais           []named[pws.TAI]
 	emergencyAreas []named[pws.EmergencyArea]
+	extended       bool // by Include, so a cell may be listed twice
 }
 
 // Target is the cells of one DU that lie in an area. They are ascending, never
@@ -28,7 +31,7 @@ type Target struct {
 // named is an area of the request that has cells of ours.
 type named[A comparable] struct {
 	area   A
-	shares []share
+	shares []*share
 }
 
 // Resolve returns those of the site's cells that an area names. Foreign and
@@ -79,12 +82,66 @@ func (x index[A]) selectAreas(areas []A, chosen selection) (found []named[A]) {
 			continue
 		}
 		seen[area] = true
-		found = append(found, named[A]{area, shares})
+		found = append(found, named[A]{area, slices.Clone(shares)})
 		for _, s := range shares {
-			chosen.of(s.du).add(&s.mask)
+			chosen.of(s.owner).add(&s.mask)
 		}
 	}
 	return found
+}
+
+// Areas yields each DU's cells in each tracking area or emergency area that the
+// plan was made from.
+func (p *Plan) Areas() iter.Seq2[pws.AreaEntry, Target] {
+	return func(yield func(pws.AreaEntry, Target) bool) {
+		each := func(entry pws.AreaEntry, shares []*share) bool {
+			return !slices.ContainsFunc(shares, func(s *share) bool { return !yield(entry, s.Target) })
+		}
+		for _, a := range p.tais {
+			if !each(pws.AreaEntry{Kind: pws.ByTAI, TAI: a.area}, a.shares) {
+				return
+			}
+		}
+		for _, a := range p.emergencyAreas {
+			if !each(pws.AreaEntry{Kind: pws.ByEmergencyArea, EmergencyArea: a.area}, a.shares) {
+				return
+			}
+		}
+	}
+}
+
+// Include adds cells that an entry of the plan's area reaches although the site
+// does not say so, such as those that have left a tracking area. The answer lists
+// them under that entry.
+func (p *Plan) Include(entry pws.AreaEntry, t Target) {
+	if len(t.Cells) == 0 {
+		return
+	}
+	p.extended = true
+	if at, found := p.find(t.DU); found {
+		p.Targets[at].Cells = sorted.Union(p.Targets[at].Cells, t.Cells)
+	} else {
+		p.Targets = slices.Insert(p.Targets, at, t)
+	}
+	switch entry.Kind {
+	case pws.ByTAI:
+		p.tais = withShare(p.tais, entry.TAI, t)
+	case pws.ByEmergencyArea:
+		p.emergencyAreas = withShare(p.emergencyAreas, entry.EmergencyArea, t)
+	}
+}
+
+func withShare[A comparable](areas []named[A], area A, t Target) []named[A] {
+	at := slices.IndexFunc(areas, func(a named[A]) bool { return a.area == area })
+	if at < 0 {
+		at, areas = len(areas), append(areas, named[A]{area: area})
+	}
+	areas[at].shares = append(areas[at].shares, &share{Target: t})
+	return areas
+}
+
+func (p *Plan) find(du pws.DUID) (at int, found bool) {
+	return slices.BinarySearchFunc(p.Targets, du, func(t Target, id pws.DUID) int { return cmp.Compare(t.DU, id) })
 }
 
 // Completed returns the Broadcast Completed Area List. cells holds, for each
@@ -99,10 +156,10 @@ func (p *Plan) Cancelled(counts [][]pws.CellCount) ngap.AreaList[pws.CellCount] 
 }
 
 func report[C any](p *Plan, results [][]C, cellOf func(C) pws.Cell) (list ngap.AreaList[C]) {
-	within := func(found []C, s share) []C {
-		target, _ := slices.BinarySearchFunc(p.Targets, s.du.id, func(t Target, id pws.DUID) int { return cmp.Compare(t.DU, id) })
+	within := func(found []C, s *share) []C {
+		target, _ := p.find(s.DU)
 		rest := results[target]
-		for _, cell := range s.cells {
+		for _, cell := range s.Cells {
 			for len(rest) > 0 && cellOf(rest[0]) < cell {
 				rest = rest[1:]
 			}
@@ -112,25 +169,32 @@ func report[C any](p *Plan, results [][]C, cellOf func(C) pws.Cell) (list ngap.A
 		}
 		return found
 	}
+	once := func(found []C) []C {
+		if !p.extended {
+			return found
+		}
+		slices.SortStableFunc(found, func(a, b C) int { return cmp.Compare(cellOf(a), cellOf(b)) })
+		return slices.CompactFunc(found, func(a, b C) bool { return cellOf(a) == cellOf(b) })
+	}
 	switch {
 	case p.tais != nil:
-		list.TAIs = groups(p.tais, within)
+		list.TAIs = groups(p.tais, within, once)
 	case p.emergencyAreas != nil:
-		list.EmergencyAreas = groups(p.emergencyAreas, within)
+		list.EmergencyAreas = groups(p.emergencyAreas, within, once)
 	default:
-		list.Cells = slices.Concat(results...)
+		list.Cells = once(slices.Concat(results...))
 	}
 	return list
 }
 
-func groups[A comparable, C any](areas []named[A], within func([]C, share) []C) (list []ngap.Group[A, C]) {
+func groups[A comparable, C any](areas []named[A], within func([]C, *share) []C, once func([]C) []C) (list []ngap.Group[A, C]) {
 	for _, a := range areas {
 		var cells []C
 		for _, s := range a.shares {
 			cells = within(cells, s)
 		}
 		if len(cells) > 0 {
-			list = append(list, ngap.Group[A, C]{Area: a.area, Cells: cells})
+			list = append(list, ngap.Group[A, C]{Area: a.area, Cells: once(cells)})
 		}
 	}
 	return list

@@ -1,6 +1,7 @@
 // Package translate holds the decisions that need no memory of earlier
-// requests: which cells of which DUs an area means, which F1 requests a warning
-// becomes, and which area list the DUs' results make.
+// warnings: which cells a DU has in service, which cells of which DUs an area
+// means, which F1 requests a warning becomes, and which area list the DUs' results
+// make.
 package translate
 
 import (
@@ -145,14 +146,14 @@ func merge[T comparable](list, more []T) []T {
 	return list
 }
 
-// index lists each DU's share of each area. Plans keep its slices, so they are
-// replaced and never modified.
-type index[A comparable] map[A][]share
+// index lists each DU's share of each area, by DU. Its lists change in place, so
+// a Plan takes a copy. A share is never modified.
+type index[A comparable] map[A][]*share
 
 type share struct {
-	du    *siteDU
-	cells []pws.Cell
+	Target
 	mask  mask
+	owner *siteDU
 }
 
 func taisOf(c pws.ServedCell) []pws.TAI                     { return c.TAIs }
@@ -171,16 +172,21 @@ func masks[A comparable](d *siteDU, areasOf func(pws.ServedCell) []A) map[A]*mas
 	return found
 }
 
+func (x index[A]) position(area A, du pws.DUID) int {
+	at, _ := slices.BinarySearchFunc(x[area], du, func(s *share, id pws.DUID) int { return cmp.Compare(s.DU, id) })
+	return at
+}
+
 func (x index[A]) add(d *siteDU, areasOf func(pws.ServedCell) []A) {
 	for area, m := range masks(d, areasOf) {
-		at, _ := slices.BinarySearchFunc(x[area], d.id, func(s share, id pws.DUID) int { return cmp.Compare(s.du.id, id) })
-		x[area] = slices.Concat(x[area][:at], []share{{d, m.pick(d.cells), *m}}, x[area][at:])
+		x[area] = slices.Insert(x[area], x.position(area, d.id), &share{Target{d.id, m.pick(d.cells)}, *m, d})
 	}
 }
 
 func (x index[A]) remove(d *siteDU, areasOf func(pws.ServedCell) []A) {
 	for area := range masks(d, areasOf) {
-		x[area] = slices.DeleteFunc(slices.Clone(x[area]), func(s share) bool { return s.du == d })
+		at := x.position(area, d.id)
+		x[area] = slices.Delete(x[area], at, at+1)
 		if len(x[area]) == 0 {
 			delete(x, area)
 		}
