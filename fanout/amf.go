@@ -88,7 +88,7 @@ func (a *AMF) Handle(pdu []byte) (taken bool, err error) {
 
 	e := a.engine
 	e.mu.Lock()
-	defer e.mu.Unlock()
+	defer e.unlock()
 	for a.load > maxLoad && a.send != nil && !e.closed {
 		e.answered.Wait()
 	}
@@ -133,50 +133,3 @@ func (a *AMF) reply(m ngap.Message) {
 }
 
 func (e *Engine) notify(format string, args ...any) { e.observe(Notice{fmt.Sprintf(format, args...)}) }
-
-// indicate tells every AMF about cells of a DU, or else the first that comes.
-func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) {
-	if len(cells) == 0 {
-		return
-	}
-	e.observe(CellsIndicated{kind, d.id, cells, why})
-	if !e.tellAMFs(kind, cells) {
-		for _, cell := range cells {
-			e.held[cell] = kind
-		}
-	}
-}
-
-func (e *Engine) releaseHeld() {
-	for _, kind := range []Indication{Failure, Restart} {
-		var cells []pws.Cell
-		for cell, held := range e.held {
-			if held == kind {
-				cells = append(cells, cell)
-			}
-		}
-		if slices.Sort(cells); !e.tellAMFs(kind, cells) {
-			return
-		}
-	}
-	clear(e.held)
-}
-
-func (e *Engine) tellAMFs(kind Indication, cells []pws.Cell) (told bool) {
-	for _, a := range e.amfs {
-		if a.node == (pws.GNB{}) {
-			continue
-		}
-		told = true
-		if kind == Restart {
-			for _, m := range e.site.Restart(a.node, cells) {
-				a.reply(m)
-			}
-			continue
-		}
-		for some := range slices.Chunk(cells, pws.MaxCells) {
-			a.reply(&ngap.PWSFailureIndication{Cells: some, Node: a.node})
-		}
-	}
-	return told
-}

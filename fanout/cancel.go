@@ -3,14 +3,13 @@ package fanout
 import (
 	"cmp"
 	"slices"
+	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
-
-// maxCancels is how often one cancel is sent on one association.
-const maxCancels = 3
 
 // cancel carries out TS 38.413 8.9.2. It goes to every cell of the area
 // whatever is known to be on air there, since that knowledge may have been lost.
@@ -18,65 +17,59 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	key := pws.Key{ID: m.ID}
 	j.Action, j.ID = Cancel, m.ID
 	if m.CancelAll {
-		j.Action, key = CancelAll, cancelAllKey
+		j.Action, key = CancelAll, air.CancelAll()
 	}
-	parts := e.start(j, e.site.Resolve(m.Area))
+	plan := e.site.Resolve(m.Area)
+	e.cancelBeyondSite(&plan, key, m.Area)
+	parts := e.start(j, plan)
 	for i := range parts {
 		p := &parts[i]
-		d, cells := p.du, p.result.Asked
-		for _, stopped := range d.reach(key) {
-			e.edit(d, stopped, cells, anySpan, owing(j.order))
-		}
-		unknown := sorted.Minus(cells, d.where(key, cells, anySpan))
-		e.add(d, key, span{Placement: pws.Placement{Cells: unknown, State: pws.CancelOwed, Order: j.order}})
-		if d.link == nil {
-			p.miss(cells, DUAway)
-		} else {
-			e.stop(p, key)
-		}
+		p.du.air.Cancel(key, p.result.Asked, j.order)
+		reachable, unreachable := sorted.Split(p.result.Asked, p.du.reachable())
+		p.miss(unreachable, DUAway)
+		e.sendCancel(p, key, reachable)
 	}
+	e.stopUnwanted()
 	e.dispatched(j)
 }
 
-// stop sends a part's cancel, on behalf of all that it settles.
-func (e *Engine) stop(p *part, key pws.Key) {
-	t := &transaction{du: p.du, key: key, id: p.job.ID, order: p.job.order, cells: p.result.Asked}
-	p.await(t, t.cells)
-	for _, stopped := range p.du.reach(key) {
-		p.du.split(stopped, t.cells, (*span).owed, func(s *span) { s.pending, s.cancels = t, s.cancels+1 })
+// sendCancel sends a part's cancel, on behalf of all that it settles.
+func (e *Engine) sendCancel(p *part, key pws.Key, cells []pws.Cell) {
+	if len(cells) == 0 {
+		return
 	}
+	t := e.newTransaction(p, key, cells)
+	t.id = p.job.ID
+	p.du.air.SendCancel(key, cells, t.ticket)
 	e.submit(t)
 }
 
-// cancelOwn sends a cancel that no AMF waits for.
-func (e *Engine) cancelOwn(action Action, d *du, key pws.Key, cells []pws.Cell) {
-	if len(cells) > 0 && d.link != nil {
-		p := e.startOwn(action, key.ID, d, cells)
-		e.stop(p, key)
-		e.dispatched(p.job)
-	}
-}
-
-// cancelAgain sends the owed cancels of keys that are neither under way nor
-// used up.
-func (e *Engine) cancelAgain(d *du, keys []pws.Key) {
-	for _, key := range keys {
-		e.cancelOwn(CancelAgain, d, key, d.where(key, d.cells, func(s *span) bool {
-			return s.owed() && s.pending == nil && s.cancels < maxCancels
-		}))
-	}
-}
-
-// stopped applies the end of a cancel transaction.
-func (e *Engine) stopped(t *transaction, a answer) {
-	for _, key := range t.du.reach(t.key) {
-		if a.reason == NotListed {
-			// TS 38.473 8.5.2.2: a cell that is left out had nothing to stop.
-			e.edit(t.du, key, t.cells, func(s *span) bool { return s.owed() && s.Order <= t.order }, (*span).drop)
-		} else {
-			// The DU would refuse again, but its next incarnation may not.
-			t.du.split(key, t.cells, t.awaitedBy, func(s *span) { s.pending, s.cancels = nil, maxCancels })
+// sendDueCancels sends the owed cancels that no AMF waits for.
+func (e *Engine) sendDueCancels() {
+	for id, keys := e.air.NextToReview(); keys != nil; id, keys = e.air.NextToReview() {
+		if d := e.dus[id]; d != nil && d.link != nil {
+			for _, key := range keys {
+				e.sendDueCancel(d, key)
+			}
 		}
+	}
+}
+
+func (e *Engine) sendDueCancel(d *du, key pws.Key) {
+	cells, replacement := d.air.DueCancel(key, d.reachable(), d.cells)
+	if len(cells) == 0 {
+		return
+	}
+	action := CancelAgain
+	if replacement {
+		action = Replace
+	}
+	p := e.startOwn(action, key.ID, d, cells)
+	e.sendCancel(p, key, cells)
+	e.dispatched(p.job)
+	if key.CancelAll {
+		// It also stops what was written after it, which therefore follows at once.
+		e.reload(d, d.air.Resends(sorted.Intersect(cells, d.inService), time.Now()))
 	}
 }
 

@@ -59,14 +59,71 @@ func TestRefusedCancelIsOwedToTheNextAssociation(t *testing.T) {
 	})
 }
 
-func TestOwedCancelSurvivesACrashAndALaterWriteVoidsIt(t *testing.T) {
+func TestOwedCancelSurvivesACrashAndAWriteThatIsNotSent(t *testing.T) {
 	play(t, fanout.Settings{}, func(w *world) {
 		w.broadcast(alert(1))
 		w.one.link.Detach()
 		w.amf.send(cancel(1), alert(1, 12))
 		w.crash()
 		w.one.attach()
+		same(w, w.one.ignore(), "cancel 1 [11 12]")
+	})
+}
+
+func TestWriteThatIsSentVoidsAnOwedCancel(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.broadcast(alert(1))
+		w.amf.send(cancel(1, 11, 12))
+		w.one.ignore()
+		w.broadcast(alert(1, 12))
+		w.one.attach()
 		same(w, w.one.ignore(), "cancel 1 [11]")
+	})
+}
+
+// The DU takes the second write for a duplicate of the first, which has no end.
+func TestVoidedCancelIsDueAgainWhenAShorterWriteIsOver(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.broadcast(alert(1, 11))
+		w.amf.send(cancel(1, 11))
+		w.one.ignore()
+		w.broadcast(once(alert(1, 11)))
+		same(w, w.states(1), "DU 1 confirmed [11]")
+		time.Sleep(30 * time.Second)
+		same(w, w.one.ignore(), "")
+		time.Sleep(11 * time.Second)
+		w.serve()
+		same(w, w.onAir(1), nil)
+	})
+}
+
+func TestCancelStaysOwedAfterAnUnsentWriteHasRunOut(t *testing.T) {
+	play(t, fanout.Settings{RestoreLocal: true}, func(w *world) {
+		w.broadcast(alert(1, 11))
+		w.one.link.Detach()
+		w.amf.send(cancel(1, 11), once(alert(1, 11)))
+		time.Sleep(11 * time.Second)
+		w.one.attach()
+		same(w, w.one.serve(), "cancel 1 [11]")
+	})
+}
+
+func TestCancelAllStopsWhatACrashForgotEvenAfterARefusalAndALaterWrite(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		time.Sleep(saveDelay)
+		before := w.store.copy()
+		w.broadcast(alert(1, 11))
+		w.store = before
+		w.crash()
+		w.one.attach()
+		w.amf.send(cancelAll(11))
+		w.one.ignore()
+		w.one.send(&f1ap.ErrorIndication{Diagnostics: ap.Request(ap.F1PWSCancel).Diagnostics()})
+		w.broadcast(alert(2, 11))
+		w.one.attach()
+		same(w, w.one.serve(), "cancel all [11]; SIB8 2 [11]")
+		same(w, w.onAir(1), nil)
+		same(w, w.onAir(2), cells{11})
 	})
 }
 
@@ -82,14 +139,14 @@ func TestCancelByTAIFindsALearnedDUThatIsAwayAfterACrash(t *testing.T) {
 	})
 }
 
-func TestOwedCancelAllSparesWhatWasWrittenSince(t *testing.T) {
+func TestOwedCancelAllIsFollowedByWhatWasWrittenSince(t *testing.T) {
 	play(t, fanout.Settings{}, func(w *world) {
 		w.broadcast(alert(1, 11, 12))
 		w.amf.send(cancelAll(11, 12))
 		w.one.ignore()
 		w.broadcast(alert(2, 12))
 		time.Sleep(timeout)
-		same(w, w.one.serve(), "cancel all [11]; cancel 1 [12]")
+		same(w, w.one.serve(), "cancel all [11 12]; SIB8 2 [12]")
 		same(w, w.onAir(1), nil)
 		same(w, w.onAir(2), cells{12})
 	})

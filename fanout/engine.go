@@ -2,6 +2,9 @@
 // takes the PWS messages of AMFs and DUs as bytes, has the right cells
 // broadcast, and answers with what the DUs confirmed.
 //
+// Package air has what is wanted and what may be on air. This one has the site,
+// the transactions, the timers and the saving, and asks that one what is due.
+//
 // The engine owns no socket. Its host sets associations up, attaches each peer
 // with a function that sends to it, and passes received PDUs to Handle.
 //
@@ -16,6 +19,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -57,36 +61,43 @@ type Engine struct {
 	mu       sync.Mutex
 	closed   bool
 	settings Settings
-	order    uint64 // of the latest request
+	air      air.State
+	tickets  air.Ticket // the latest that a transaction has had
 
-	site       translate.Site
-	tais       []pws.TAI // as last observed
-	dus        map[pws.DUID]*du
-	configured map[pws.Cell]assignment
+	site        translate.Site
+	tais        []pws.TAI // as last observed
+	siteChanged bool      // since then
+	dus         map[pws.DUID]*du
+	configured  map[pws.Cell]assignment
+	unusedAt    map[pws.Cell][]*du // the DUs that have each cell among their unused ones
+	irregular   map[*du]struct{}   // those on which an area may name cells that the site does not find
 
-	amfs     []*AMF
-	answered sync.Cond               // an AMF's load has fallen
-	held     map[pws.Cell]Indication // the latest for each cell, while no AMF can be told
+	amfs           []*AMF
+	answered       sync.Cond               // an AMF's load has fallen
+	held           map[pws.Cell]Indication // the latest for each cell, while no AMF can be told
+	reportedFailed map[pws.Cell]struct{}   // the cells whose latest indication is a failure
 
-	remembered map[pws.Key]*memory
-	sweeper    *time.Timer
-	saver      saver
+	sweeper *time.Timer
+	saver   saver
 }
 
 // New returns an engine that goes on from what its store holds.
 func New(config Config) (*Engine, error) {
 	e := &Engine{
-		observe:    config.Observe,
-		dus:        map[pws.DUID]*du{},
-		held:       map[pws.Cell]Indication{},
-		remembered: map[pws.Key]*memory{},
+		observe:        config.Observe,
+		dus:            map[pws.DUID]*du{},
+		held:           map[pws.Cell]Indication{},
+		unusedAt:       map[pws.Cell][]*du{},
+		irregular:      map[*du]struct{}{},
+		reportedFailed: map[pws.Cell]struct{}{},
 	}
 	e.answered.L = &e.mu
 	if e.observe == nil {
 		e.observe = func(Event) {}
 	}
 	e.mu.Lock()
-	defer e.mu.Unlock()
+	defer e.unlock()
+	e.air.Options = config.Settings.Options
 	if config.Store != nil {
 		stored, err := config.Store.Load()
 		if err != nil {
@@ -100,10 +111,12 @@ func New(config Config) (*Engine, error) {
 	return e, nil
 }
 
-// Configure replaces the settings. No peer is detached.
+// Configure replaces the settings. No peer is detached. A DU that is away and has
+// been taken out of Settings.DUs is no longer shown or asked, but still gets its
+// cancels if it returns.
 func (e *Engine) Configure(settings Settings) {
 	e.mu.Lock()
-	defer e.mu.Unlock()
+	defer e.unlock()
 	if !e.closed {
 		e.configure(settings)
 	}
@@ -135,7 +148,10 @@ func (e *Engine) Close() {
 	}
 }
 
-func (e *Engine) nextOrder() uint64 {
-	e.order++
-	return e.order
+// unlock ends each operation that may have changed the state. It sends the cancels
+// that have fallen due, and sees to it that the change is saved.
+func (e *Engine) unlock() {
+	e.sendDueCancels()
+	e.saveSoon()
+	e.mu.Unlock()
 }

@@ -57,6 +57,7 @@ const (
 	Timeout        Reason = "timeout"
 	DUAway         Reason = "du_away"
 	DULost         Reason = "du_lost"
+	OutOfService   Reason = "out_of_service"
 	QueueFull      Reason = "queue_full"
 	NoContent      Reason = "nothing_to_broadcast" // TS 38.413 8.9.1.4
 )

@@ -186,6 +186,20 @@ func (w *world) onAir(serial uint16) (found cells) {
 	return found
 }
 
+// states sums up what is shown of a warning, as in "DU 1 confirmed [11]".
+func (w *world) states(serial uint16) string {
+	var lines []string
+	for _, record := range w.engine.Live() {
+		for _, p := range record.Placements {
+			if record.Key.ID.Serial == serial {
+				lines = append(lines, fmt.Sprintf("DU %d %s %d", p.DU, p.State, p.Cells))
+			}
+		}
+	}
+	slices.Sort(lines)
+	return strings.Join(lines, "; ")
+}
+
 func eventsOf[E fanout.Event](w *world) (found []E) {
 	for _, event := range w.events.take() {
 		if e, ok := event.(E); ok {
@@ -229,6 +243,12 @@ func replacing(serial uint16, in ...pws.Cell) *ngap.WriteReplaceWarningRequest {
 func quake(serial uint16, in ...pws.Cell) *ngap.WriteReplaceWarningRequest {
 	m := alert(serial, in...)
 	m.Warning.Type, m.Warning.Count = new(uint16), 100
+	return m
+}
+
+// once makes an alert a single broadcast, which runs for ten seconds.
+func once(m *ngap.WriteReplaceWarningRequest) *ngap.WriteReplaceWarningRequest {
+	m.Warning.Period, m.Warning.Count = 0, 1
 	return m
 }
 

@@ -3,6 +3,7 @@ package fanout
 import (
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -14,6 +15,7 @@ type job struct {
 	Outcome
 	order uint64
 	plan  translate.Plan
+	parts []part
 	open  int // what the outcome still waits for: waiters, and the dispatch itself
 
 	amf       *AMF // nil if the engine acts on its own
@@ -27,17 +29,7 @@ type part struct {
 	job    *job
 	du     *du
 	result *Result
-
-	// A write displaces older warnings, even if the DU's answers are late.
-	sent     [3][]pws.Cell // by SIB, from SIB6
-	agreed   []pws.Cell    // confirmed by every answer so far
-	expected []expectation // answers still to come
-}
-
-// expectation is an answer that a part needs for some of its cells.
-type expectation struct {
-	from  *transaction
-	cells []pws.Cell
+	fresh  [2][]pws.Cell // for each SIB of a write, the cells in which it is no duplicate
 }
 
 // waiter is a part's interest in some cells of a transaction, which may be that
@@ -50,13 +42,13 @@ type waiter struct {
 
 // start numbers a job and divides it among its DUs. Follow it with dispatched.
 func (e *Engine) start(j *job, plan translate.Plan) []part {
-	j.order, j.plan, j.open = e.nextOrder(), plan, 1
+	j.order, j.plan, j.open = e.air.NextOrder(), plan, 1
 	j.Results = make([]Result, len(plan.Targets))
 	parts := make([]part, len(plan.Targets))
 	j.load = 4096
 	for i, target := range plan.Targets {
 		j.Results[i] = Result{DU: target.DU, Asked: target.Cells, Confirmed: target.Cells}
-		parts[i] = part{job: j, du: e.dus[target.DU], result: &j.Results[i], agreed: target.Cells}
+		parts[i] = part{job: j, du: e.dus[target.DU], result: &j.Results[i]}
 		j.load += 1024 + 16*len(target.Cells)
 	}
 	if j.Warning != nil {
@@ -65,6 +57,7 @@ func (e *Engine) start(j *job, plan translate.Plan) []part {
 	if j.amf != nil {
 		j.amf.load += j.load
 	}
+	j.parts = parts
 	return parts
 }
 
@@ -77,12 +70,14 @@ func (e *Engine) startOwn(action Action, id pws.WarningID, d *du, cells []pws.Ce
 func (e *Engine) dispatched(j *job) {
 	j.Dispatched = time.Since(j.Arrived)
 	e.release(j)
-	e.limitMemory()
+	if harmful := e.air.Limit(j.Arrived); harmful > 0 {
+		e.notify("past the limit of %d, %d warnings that were running or owed a cancel are forgotten; a cancel still reaches them",
+			air.MaxWarnings, harmful)
+	}
 }
 
 func (p *part) await(t *transaction, cells []pws.Cell) {
 	t.waiters = append(t.waiters, waiter{part: p, cells: cells})
-	p.expected = append(p.expected, expectation{t, cells})
 	p.job.open++
 }
 
@@ -92,7 +87,8 @@ func (p *part) miss(cells []pws.Cell, reason Reason) {
 		return
 	}
 	p.result.Confirmed = sorted.Minus(p.result.Confirmed, cells)
-	if p.result.Reason == "" || p.result.Reason == NotListed {
+	// A DU has one reason, so a fault of the whole DU goes before that of a cell.
+	if old := p.result.Reason; old == "" || old == NotListed || old == OutOfService && reason != NotListed {
 		p.result.Reason = reason
 	}
 }
@@ -110,13 +106,19 @@ func (e *Engine) settle(t *transaction, a answer) {
 }
 
 func (e *Engine) release(j *job) {
-	if j.open--; j.open == 0 && (j.amf == nil || !e.saver.hold(j)) {
+	if j.open--; j.open == 0 && (j.amf == nil || !e.holdAnswer(j)) {
 		e.conclude(j)
 	}
 }
 
 // conclude answers the AMF, if one asked, and reports the outcome.
 func (e *Engine) conclude(j *job) {
+	for i := 0; j.Warning != nil && i < len(j.parts); i++ {
+		// A cell may have left service since it confirmed.
+		p := &j.parts[i]
+		p.miss(sorted.Minus(p.result.Confirmed, p.du.operating), OutOfService)
+	}
+	j.parts = nil
 	if j.amf != nil {
 		j.amf.reply(j.response())
 		j.amf.load -= j.load

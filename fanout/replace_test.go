@@ -1,6 +1,7 @@
 package fanout_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -61,5 +62,42 @@ func TestETWSReplacesCMASAndLeavesItsOwnKindToTheDU(t *testing.T) {
 		w.amf.send(m)
 		same(w, w.one.serve(), "SIB6 3 [11]; SIB7 3 [11]")
 		same(w, w.one.serve(), "cancel 1 [11]")
+	})
+}
+
+func TestReplacedAlarmIsNeverRestoredAndIsCancelledOnceItsReplacementHasEnded(t *testing.T) {
+	for name, end := range map[string]func(*world){
+		"runs out":     func(*world) { time.Sleep(10 * time.Second) },
+		"is cancelled": func(w *world) { w.amf.send(cancel(2)) },
+		"runs out while the gateway is down": func(w *world) {
+			time.Sleep(saveDelay)
+			w.engine.Close()
+			time.Sleep(time.Minute)
+			w.boot()
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			play(t, fanout.Settings{RestoreLocal: true}, func(w *world) {
+				w.broadcast(alert(1, 11))
+				w.one.link.Detach()
+				w.amf.send(once(replacing(2, 11)))
+				end(w)
+				w.one.attach()
+				same(w, strings.TrimSuffix(w.one.serve(), "; cancel 2 [11 12]"), "cancel 1 [11]")
+			})
+		})
+	}
+}
+
+func TestWarningStaysOnAirWhileACellRefusesItsReplacement(t *testing.T) {
+	play(t, fanout.Settings{RestoreLocal: true}, func(w *world) {
+		w.broadcast(alert(1, 11))
+		w.amf.send(once(replacing(2, 11)))
+		w.one.ignore()
+		w.one.send(&f1ap.WriteReplaceWarningResponse{Transaction: 1})
+		time.Sleep(9 * time.Second)
+		same(w, w.one.ignore(), "")
+		time.Sleep(2 * time.Second)
+		same(w, w.one.ignore(), "cancel 1 [11]")
 	})
 }

@@ -10,6 +10,10 @@ import (
 
 // Store keeps state across restarts. Package store has one. An engine makes one
 // call at a time, and does not close it.
+//
+// A Store should keep every field of a pws.Snapshot. One that drops Namings and
+// Histories still works, but after a restart a cancel by area then misses the cells
+// that have left that area.
 type Store interface {
 	// Load returns all that has been saved.
 	Load() (pws.Snapshot, error)
@@ -38,36 +42,43 @@ var errStalled = errors.New("the disk has not finished a write in " + saveTimeou
 // write goes into the next, so a burst shares its syncs. Its fields belong to
 // the engine's lock, and the zero saver does nothing.
 type saver struct {
-	keys map[pws.Key]struct{}
-	dus  map[pws.DUID]struct{}
+	dus map[pws.DUID]struct{} // those whose description has changed
 
-	saving  bool
-	waiting []*job // answers; those that the running write covers come first
-	err     error  // while set, no answer waits
+	scheduled bool // soon is running, or has woken the saver
+	saving    bool
+	waiting   []*job // answers; those that the running write covers come first
+	err       error  // while set, no answer waits
 
 	soon             *time.Timer
 	wake, stop, done chan struct{}
 }
 
-func (s *saver) markKey(key pws.Key) {
-	if s.keys != nil {
-		s.saveSoon()
-		s.keys[key] = struct{}{}
-	}
-}
-
 func (s *saver) markDU(id pws.DUID) {
 	if s.dus != nil {
-		s.saveSoon()
 		s.dus[id] = struct{}{}
 	}
 }
 
-// saveSoon precedes each change.
-func (s *saver) saveSoon() {
-	if !s.dirty() {
+// saveSoon has any change written after saveDelay.
+func (e *Engine) saveSoon() {
+	if s := &e.saver; !s.scheduled && e.dirty() {
+		s.scheduled = true
 		s.soon.Reset(saveDelay)
 	}
+}
+
+func (e *Engine) dirty() bool { return e.air.HasChanges() || len(e.saver.dus) > 0 }
+
+// holdAnswer keeps a job's answer back until the state behind it is on disk, and
+// reports whether there is any need to.
+func (e *Engine) holdAnswer(j *job) bool {
+	s := &e.saver
+	if s.err != nil || !s.saving && !e.dirty() {
+		return false
+	}
+	s.waiting = append(s.waiting, j)
+	s.wakeUp()
+	return true
 }
 
 func (s *saver) wakeUp() {
@@ -77,37 +88,10 @@ func (s *saver) wakeUp() {
 	}
 }
 
-func (s *saver) dirty() bool { return len(s.keys)+len(s.dus) > 0 }
-
-// hold keeps a job's answer back until the state behind it is on disk, and
-// reports whether there is any need to.
-func (s *saver) hold(j *job) bool {
-	if s.err != nil || !s.saving && !s.dirty() {
-		return false
-	}
-	s.waiting = append(s.waiting, j)
-	s.wakeUp()
-	return true
-}
-
-// resume takes up stored state. Nothing is known of what DUs did meanwhile.
-func (e *Engine) resume(stored pws.Snapshot) {
-	for _, d := range stored.DUs {
-		e.duFor(d.ID).announced = d.Cells
-	}
-	for _, record := range stored.Records {
-		for _, placement := range record.Placements {
-			s := span{Placement: placement}
-			s.doubt()
-			e.add(e.duFor(s.DU), record.Key, s)
-			e.order = max(e.order, s.Order)
-		}
-	}
-}
-
 func (e *Engine) startSaver(store Store) {
 	s := &e.saver
-	s.keys, s.dus = map[pws.Key]struct{}{}, map[pws.DUID]struct{}{}
+	e.air.TrackChanges()
+	s.dus = map[pws.DUID]struct{}{}
 	s.wake, s.stop, s.done = make(chan struct{}, 1), make(chan struct{}), make(chan struct{})
 	s.soon = time.AfterFunc(saveDelay, s.wakeUp)
 	go func() {
@@ -146,7 +130,7 @@ func (e *Engine) save(store Store) (ok bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	covered := len(s.waiting)
-	if s.dirty() {
+	if e.dirty() {
 		change := e.takeChange()
 		s.saving = true
 		finished := false
@@ -163,7 +147,7 @@ func (e *Engine) save(store Store) (ok bool) {
 		stall.Stop()
 		s.saving, finished = false, true
 		if err != nil {
-			s.markAll(change)
+			e.returnChange(change)
 			e.storeFailed(err)
 			return false
 		}
@@ -196,43 +180,4 @@ func (e *Engine) answerWaiting(n int) {
 		e.conclude(j)
 	}
 	e.saver.waiting = slices.Delete(e.saver.waiting, 0, n)
-}
-
-func (s *saver) markAll(change pws.Snapshot) {
-	for _, record := range change.Records {
-		s.markKey(record.Key)
-	}
-	for _, d := range change.DUs {
-		s.markDU(d.ID)
-	}
-}
-
-func (e *Engine) takeChange() (change pws.Snapshot) {
-	for key := range e.saver.keys {
-		change.Records = append(change.Records, e.record(key))
-	}
-	for id := range e.saver.dus {
-		stored := pws.DU{ID: id}
-		if d := e.dus[id]; d != nil {
-			stored.Cells = d.announced
-		}
-		change.DUs = append(change.DUs, stored)
-	}
-	e.saver.soon.Stop()
-	clear(e.saver.keys)
-	clear(e.saver.dus)
-	return change
-}
-
-func (e *Engine) record(key pws.Key) pws.Record {
-	record := pws.Record{Key: key}
-	if m := e.remembered[key]; m != nil {
-		record.Placements = make([]pws.Placement, 0, len(m.dus))
-		for d := range m.dus {
-			for _, s := range d.air[key] {
-				record.Placements = append(record.Placements, s.Placement)
-			}
-		}
-	}
-	return record
 }

@@ -1,6 +1,7 @@
 package fanout
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,15 +11,24 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
+// This file decides which DU's cells are in use, from the settings and from what
+// the DUs announce.
+
 // assignment is a cell as configured.
 type assignment struct {
 	pws.ServedCell
 	du *du
 }
 
+// placement is a DU whose cells have been decided anew, with those it had in use.
+type placement struct {
+	du     *du
+	before []pws.ServedCell
+}
+
 func (e *Engine) duFor(id pws.DUID) *du {
 	if e.dus[id] == nil {
-		e.dus[id] = &du{id: id, air: map[pws.Key][]span{}, changed: time.Now()}
+		e.dus[id] = &du{id: id, air: e.air.NewDU(id), changed: time.Now()}
 	}
 	return e.dus[id]
 }
@@ -34,52 +44,105 @@ func (e *Engine) configure(settings Settings) {
 	if settings.ResponseTimeout <= 0 {
 		settings.ResponseTimeout = defaultResponseTimeout
 	}
-	e.settings, e.configured = settings, map[pws.Cell]assignment{}
-	before := map[*du][]pws.Cell{}
+	e.settings, e.air.Options = settings, settings.Options
+	e.configured = make(map[pws.Cell]assignment, len(e.configured))
 	for _, d := range e.dus {
-		d.listed, d.configured, before[d] = false, nil, d.cells
+		d.listed, d.configured = false, nil
 	}
 	for _, listed := range settings.DUs {
 		d := e.duFor(listed.ID)
 		d.listed, d.configured = true, listed.Cells
+		e.setWasListed(d, true)
 		for _, served := range listed.Cells {
 			e.configured[served.Cell] = assignment{served, d}
 		}
 	}
-	dus := e.allDUs()
-	for _, d := range dus {
-		e.place(d)
+	for _, d := range e.dus {
+		// New settings that do not list a missing cell say that it is gone for good.
+		d.missing = slices.DeleteFunc(slices.Clone(d.missing), func(cell pws.Cell) bool { return e.configured[cell].du != d })
 	}
-	e.publishAreas()
-	for _, d := range dus {
-		if d.link != nil {
-			e.syncNewCells(d, sorted.Minus(d.cells, before[d]), "the configuration has given them to the DU")
+	e.followUp(e.place(e.allDUs()...), cellChange{})
+}
+
+func (e *Engine) setWasListed(d *du, listed bool) {
+	if d.wasListed != listed {
+		if d.wasListed = listed; len(d.announced) > 0 {
+			e.saver.markDU(d.id)
 		}
 	}
 }
 
-// announce takes a DU's word for its cells.
-func (e *Engine) announce(d *du, cells []pws.ServedCell, accept func([]pws.Cell)) {
-	cells = cells[:min(len(cells), pws.MaxCellsPerDU)]
-	same := func(a, b pws.ServedCell) bool {
-		return a.Cell == b.Cell && slices.Equal(a.TAIs, b.TAIs) && slices.Equal(a.EmergencyAreas, b.EmergencyAreas)
-	}
-	if !slices.EqualFunc(d.announced, cells, same) {
-		d.announced = slices.Clone(cells)
+func (e *Engine) setAnnounced(d *du, cells []pws.ServedCell) {
+	if !slices.EqualFunc(d.announced, cells, sameCell) {
+		d.announced, d.announcedCells = slices.Clone(cells), sorted.Set(identities(cells))
 		e.saver.markDU(d.id)
 	}
-	d.changed = time.Now()
-	if e.place(d); accept != nil {
-		accept(d.cells)
-	}
-	e.publishAreas()
 }
 
-// place works out which cells are a DU's, and puts them in the site: those that
-// it announced and may have, and while it is away those configured for it too.
-func (e *Engine) place(d *du) {
-	var cells []pws.ServedCell
-	var differences []string
+func sameCell(a, b pws.ServedCell) bool {
+	return a.Cell == b.Cell && slices.Equal(a.TAIs, b.TAIs) && slices.Equal(a.EmergencyAreas, b.EmergencyAreas)
+}
+
+func byCell(a, b pws.ServedCell) int { return cmp.Compare(a.Cell, b.Cell) }
+
+func identities(served []pws.ServedCell) []pws.Cell {
+	cells := make([]pws.Cell, len(served))
+	for i := range served {
+		cells[i] = served[i].Cell
+	}
+	return cells
+}
+
+// place decides anew which cells DUs have in use. It returns them, with the other
+// DUs that have lost or gained a cell as a result. Follow it with followUp.
+func (e *Engine) place(dus ...*du) (placed []placement) {
+	seen := make(map[*du]bool, len(dus))
+	note := func(d *du) {
+		if !seen[d] {
+			seen[d], placed = true, append(placed, placement{d, e.site.Served(d.id)})
+		}
+	}
+	for i := 0; i < len(dus); i++ {
+		d := dus[i]
+		note(d)
+		if d.link == nil && d.wasListed && !d.listed {
+			e.retire(d)
+		}
+		cells, differences := e.cellsFor(d)
+		for other, lost := range e.ownersOf(cells, d) {
+			note(other)
+			e.giveUp(other, lost)
+		}
+		before := d.cells
+		e.setCells(d, cells)
+		for _, cell := range sorted.Minus(before, d.cells) {
+			for _, other := range e.unusedAt[cell] {
+				if other != d && sorted.Has(other.reachable(), cell) && !slices.Contains(dus[i+1:], other) {
+					dus = append(dus, other) // it announces the cell too, and may have it now
+				}
+			}
+		}
+		if d.link != nil {
+			e.noteDifferences(d, differences)
+		}
+	}
+	for _, p := range placed {
+		e.updateUnused(p.du, p.before)
+	}
+	return placed
+}
+
+// retire makes the cells of an absent DU unused.
+func (e *Engine) retire(d *du) {
+	e.updateUnused(d, d.announced)
+	e.setAnnounced(d, nil)
+	e.setWasListed(d, false)
+	d.missing, d.differences = nil, nil
+}
+
+// cellsFor returns the cells that a DU may use: those that it announced and that
+// are no other's, and while it is away those configured for it too.
+func (e *Engine) cellsFor(d *du) (cells []pws.ServedCell, differences []string) {
 	if !d.listed && len(e.settings.DUs) > 0 {
 		differences = append(differences, "it is not in the configuration, so its cells are learned")
 	}
@@ -107,14 +170,9 @@ func (e *Engine) place(d *du) {
 			differences = append(differences, fmt.Sprintf("cell %s is configured and not announced", served.Cell))
 		}
 	}
-	e.takeOver(d, cells)
-	e.site.Set(pws.DU{ID: d.id, Cells: cells})
-	left := sorted.Minus(d.cells, e.site.Cells(d.id))
-	d.cells = e.site.Cells(d.id)
-	e.leave(d, left)
-	if d.link != nil {
-		e.noteDifferences(d, differences)
-	}
+	cells = cells[:min(len(cells), pws.MaxCellsPerDU)]
+	slices.SortStableFunc(cells, byCell)
+	return cells, differences
 }
 
 // admit decides on one announced cell, given how many the gNB has so far.
@@ -144,44 +202,37 @@ func (e *Engine) admit(d *du, cell pws.ServedCell, total int) (served pws.Served
 	return cell, true, difference
 }
 
-// takeOver makes other DUs let go of cells that are now d's. One that is away
-// forgets that it announced them.
-func (e *Engine) takeOver(d *du, cells []pws.ServedCell) {
-	lost := map[*du][]pws.Cell{}
+// ownersOf returns the DUs other than d that have any of the cells in use.
+func (e *Engine) ownersOf(cells []pws.ServedCell, d *du) map[*du][]pws.Cell {
+	var owners map[*du][]pws.Cell
 	for _, served := range cells {
 		if _, owner, taken := e.site.Find(served.Cell); taken && owner != d.id {
-			lost[e.dus[owner]] = append(lost[e.dus[owner]], served.Cell)
+			if owners == nil {
+				owners = map[*du][]pws.Cell{}
+			}
+			owners[e.dus[owner]] = append(owners[e.dus[owner]], served.Cell)
 		}
 	}
-	for other, cells := range lost {
-		cells = sorted.Set(cells)
-		kept := pws.DU{ID: other.id}
-		for _, cell := range sorted.Minus(other.cells, cells) {
-			served, _, _ := e.site.Find(cell)
-			kept.Cells = append(kept.Cells, served)
-		}
-		e.site.Set(kept)
-		other.cells = e.site.Cells(other.id)
-		e.leave(other, cells)
-		if other.link == nil {
-			other.announced = slices.DeleteFunc(slices.Clone(other.announced), func(c pws.ServedCell) bool { return sorted.Has(cells, c.Cell) })
-			e.saver.markDU(other.id)
-		}
+	return owners
+}
+
+// giveUp takes cells out of a DU's use. One that is away forgets that it announced
+// those that were learned, or it would claim them back.
+func (e *Engine) giveUp(d *du, cells []pws.Cell) {
+	among := func(c pws.ServedCell) bool { return sorted.Has(cells, c.Cell) }
+	e.setCells(d, slices.DeleteFunc(slices.Clone(e.site.Served(d.id)), among))
+	if d.link == nil {
+		e.setAnnounced(d, slices.DeleteFunc(slices.Clone(d.announced), func(c pws.ServedCell) bool {
+			return among(c) && e.configured[c.Cell].du == nil
+		}))
 	}
 }
 
-// leave forgets cells that are no longer a DU's. Their owed cancels are kept for
-// a while, in case the cells come back.
-func (e *Engine) leave(d *du, cells []pws.Cell) {
-	if len(cells) == 0 {
-		return
-	}
-	d.failed, d.changed = sorted.Minus(d.failed, cells), time.Now()
-	for _, cell := range cells {
-		delete(e.held, cell)
-	}
-	for key := range d.air {
-		e.edit(d, key, cells, func(s *span) bool { return !s.owed() }, (*span).drop)
+// setCells puts ascending cells in the site, unless it has them already.
+func (e *Engine) setCells(d *du, cells []pws.ServedCell) {
+	if !slices.EqualFunc(e.site.Served(d.id), cells, sameCell) {
+		e.site.Set(pws.DU{ID: d.id, Cells: cells})
+		d.cells, d.changed, e.siteChanged = e.site.Cells(d.id), time.Now(), true
 	}
 }
 
@@ -194,6 +245,10 @@ func (e *Engine) noteDifferences(d *du, differences []string) {
 }
 
 func (e *Engine) publishAreas() {
+	if !e.siteChanged {
+		return
+	}
+	e.siteChanged = false
 	if tais := e.site.TAIs(); !slices.Equal(tais, e.tais) {
 		e.tais = tais
 		e.observe(AreasChanged{tais})

@@ -20,6 +20,7 @@ func TestAnnouncementWinsAndEachDifferenceIsNoticedOnce(t *testing.T) {
 			{Text: "DU 1: cell 000-000/0xb announces TAC 9, which is used, and is configured with 1"},
 			{Text: "DU 1: cell 000-000/0xc is configured and not announced"},
 			{Text: "DU 1: cell 000-000/0xd is not in the configuration, and is learned"},
+			{Text: "DU 1 has set up with other cells than before, and without 1 such as 000-000/0xc: if two DUs have this ID, give each its own"},
 		})
 		m := alert(1)
 		m.Area = pws.Area{TAIs: moved.TAIs}

@@ -3,10 +3,10 @@ package fanout
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -16,8 +16,15 @@ type DUStatus struct {
 	pws.DU      // with the cells in use, ascending
 	Attached    bool
 	Configured  bool
-	Failed      []pws.Cell // by the DU's word, or all while it is away
+	Failed      []pws.Cell // by the DU's word or for being out of service, or all while it is away
 	Differences []string   // between what it last announced and the settings
+
+	// OutOfService are the cells of an attached DU that are inactive or off air.
+	OutOfService []pws.Cell
+
+	// Clash, if set, are cells that the DU had before it set up with others. Two
+	// DUs may have the same ID.
+	Clash []pws.Cell
 }
 
 // DUs returns every DU, here or away, by ID.
@@ -25,9 +32,19 @@ func (e *Engine) DUs() (dus []DUStatus) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for _, d := range e.allDUs() {
-		status := DUStatus{pws.DU{ID: d.id, Cells: e.site.Served(d.id)}, d.link != nil, d.listed, d.failed, d.differences}
-		if d.link == nil {
-			status.Failed = d.cells
+		if d.retired() {
+			continue
+		}
+		status := DUStatus{
+			DU: pws.DU{ID: d.id, Cells: e.site.Served(d.id)}, Attached: d.link != nil, Configured: d.listed,
+			Failed: d.cells, Differences: d.differences,
+		}
+		if d.link != nil {
+			status.OutOfService = sorted.Minus(d.cells, d.inService)
+			status.Failed = sorted.Union(d.failed, status.OutOfService)
+		}
+		if d.clash {
+			status.Clash = d.missing
 		}
 		dus = append(dus, status)
 	}
@@ -38,23 +55,32 @@ func (e *Engine) DUs() (dus []DUStatus) {
 // takes the lock for one at a time, so that no request waits for the whole.
 func (e *Engine) Live() (records []pws.Record) {
 	e.mu.Lock()
-	keys := slices.Collect(maps.Keys(e.remembered))
+	keys := e.air.Keys()
 	e.mu.Unlock()
-	slices.SortFunc(keys, compareKeys)
-	now := time.Now()
 	for _, key := range keys {
-		e.mu.Lock()
-		record := e.record(key)
-		e.mu.Unlock()
-		record.Placements = slices.DeleteFunc(record.Placements, func(p pws.Placement) bool {
-			s := span{Placement: p}
-			return !s.owed() && !s.running(now)
-		})
-		if len(record.Placements) > 0 {
-			records = append(records, record)
+		if placements := e.live(key); len(placements) > 0 {
+			records = append(records, pws.Record{Key: key, Placements: placements})
 		}
 	}
 	return records
+}
+
+// live leaves out what is only remembered in case a cell returns.
+func (e *Engine) live(key pws.Key) []pws.Placement {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	placements := e.air.Live(key, time.Now())
+	for i := range placements {
+		p := &placements[i]
+		switch d := e.dus[p.DU]; {
+		case len(d.unused) == 0:
+		case p.State == pws.Unsent || p.Write == nil:
+			p.Cells = sorted.Intersect(p.Cells, d.cells)
+		default:
+			p.Cells = sorted.Intersect(p.Cells, d.shown())
+		}
+	}
+	return slices.DeleteFunc(placements, func(p pws.Placement) bool { return len(p.Cells) == 0 })
 }
 
 // Submit carries out a WriteReplaceWarningRequest or PWSCancelRequest as if an AMF
@@ -68,7 +94,7 @@ func (e *Engine) Submit(ctx context.Context, from string, request ngap.Message) 
 	e.mu.Lock()
 	closed := e.closed
 	begun := !closed && e.begin(j, request)
-	e.mu.Unlock()
+	e.unlock()
 	switch {
 	case closed:
 		return nil, errClosed

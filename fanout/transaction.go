@@ -2,9 +2,11 @@ package fanout
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -18,11 +20,13 @@ const maxQueue = 4096
 // answer can be recognised any more.
 type transaction struct {
 	du      *du
+	ticket  air.Ticket
 	key     pws.Key
 	order   uint64
 	cells   []pws.Cell
 	request *f1ap.WriteReplaceWarningRequest // shared with other DUs; nil in a cancel
-	id      pws.WarningID                    // of a cancel, even a Cancel-all
+	write   *pws.Write
+	id      pws.WarningID // of a cancel, even a Cancel-all
 	waiters []waiter
 
 	timer    *time.Timer
@@ -41,13 +45,28 @@ type answer struct {
 
 func byOrder(a, b *transaction) int { return cmp.Compare(a.order, b.order) }
 
-func (t *transaction) awaitedBy(s *span) bool { return s.pending == t }
-
 func (t *transaction) procedure() procedure {
 	if t.request != nil {
 		return writing
 	}
 	return cancelling
+}
+
+// newTransaction returns a transaction for which a part waits.
+func (e *Engine) newTransaction(p *part, key pws.Key, cells []pws.Cell) *transaction {
+	e.tickets++
+	t := &transaction{du: p.du, ticket: e.tickets, key: key, order: p.job.order, cells: cells}
+	p.await(t, cells)
+	return t
+}
+
+// openTransaction returns the DU's unfinished transaction that has a ticket.
+func (d *du) openTransaction(ticket air.Ticket) *transaction {
+	has := func(t *transaction) bool { return t != nil && t.ticket == ticket }
+	if i := slices.IndexFunc(d.ids.holders[:], has); i >= 0 {
+		return d.ids.holders[i]
+	}
+	return d.queue[slices.IndexFunc(d.queue, has)]
 }
 
 // submit sends a transaction behind those that are queued already.
@@ -97,7 +116,7 @@ func (e *Engine) drain(d *du) {
 	}
 	if d.overrun {
 		d.overrun = false
-		e.cancelAgain(d, d.keys())
+		d.air.ReviewAll()
 	}
 }
 
@@ -111,7 +130,7 @@ func (e *Engine) startTimer(t *transaction) {
 	}
 	t.timer = time.AfterFunc(e.settings.ResponseTimeout, func() {
 		e.mu.Lock()
-		defer e.mu.Unlock()
+		defer e.unlock()
 		if !t.finished && !t.overdue && !time.Now().Before(t.deadline) {
 			e.expire(t, Timeout)
 		}
@@ -135,18 +154,14 @@ func (e *Engine) expire(t *transaction, reason Reason) {
 func (e *Engine) unanswered(t *transaction) {
 	d := t.du
 	if d.link != nil && (t.request != nil || t.waiters[0].part.job.amf != nil) {
-		// Silence puts in doubt what the cells confirmed before. That on the
+		// Silence puts in doubt what the cells confirmed before. Silence on the
 		// engine's own cancels does not: some DUs never answer any.
-		for key := range d.air {
-			d.split(key, t.cells, func(s *span) bool { return s.State == pws.Confirmed && s.Order <= t.order }, (*span).doubt)
-		}
+		d.air.DoubtUpTo(t.order, t.cells)
 	}
-	keys := d.reach(t.key)
-	for _, key := range keys {
-		d.split(key, t.cells, t.awaitedBy, func(s *span) { s.doubt(); s.pending = nil })
-	}
-	if t.request == nil && t.sent {
-		e.cancelAgain(d, keys)
+	if t.request != nil {
+		d.air.WriteUnanswered(t.key, t.ticket, t.cells)
+	} else {
+		d.air.CancelUnanswered(t.key, t.cells, t.ticket, t.sent)
 	}
 }
 
@@ -173,10 +188,16 @@ func (e *Engine) finish(t *transaction, a answer) {
 	if a.reason != NotListed && a.reason != ErrorIndicated && (t.request != nil || !t.overdue) {
 		e.unanswered(t)
 	}
-	if t.request != nil {
-		e.written(t, a)
-	} else {
-		e.stopped(t, a)
+	switch d := t.du; {
+	case t.request != nil:
+		d.air.Written(air.Broadcast{Write: t.write, SIB: t.request.Information.SIB, Order: t.order}, t.ticket, t.cells, a.cells)
+		if !t.overdue {
+			d.failed = sorted.Minus(d.failed, a.cells)
+		}
+	case a.reason == NotListed:
+		d.air.Cancelled(t.key, t.cells, t.order)
+	default:
+		d.air.CancelRefused(t.key, t.cells, t.ticket)
 	}
 	e.settle(t, a)
 }

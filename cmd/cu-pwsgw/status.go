@@ -49,7 +49,7 @@ func (t *table) status(s report.Status, listCells bool) {
 	for _, du := range s.DUs {
 		states := map[pws.State]int{}
 		for _, cell := range du.Cells {
-			states[cell.State]++
+			states[shownState(cell)]++
 		}
 		t.row(fmt.Sprint(du.ID), du.Name, state[du.Up], du.Address, tally(states))
 	}
@@ -65,9 +65,17 @@ func (t *table) status(s report.Status, listCells bool) {
 	t.row("DU", "CELL", "STATE", "TAIS", "EMERGENCY AREAS")
 	for _, du := range s.DUs {
 		for _, cell := range du.Cells {
-			t.row(fmt.Sprint(du.ID), cell.Cell, words(cell.State), strings.Join(cell.TAIs, " "), strings.Trim(fmt.Sprint(cell.EmergencyAreas), "[]"))
+			t.row(fmt.Sprint(du.ID), cell.Cell, words(shownState(cell)), strings.Join(cell.TAIs, " "), strings.Trim(fmt.Sprint(cell.EmergencyAreas), "[]"))
 		}
 	}
+}
+
+// shownState tells a cell that is out of service from one that has failed otherwise.
+func shownState(cell report.Cell) pws.State {
+	if cell.OutOfService && cell.State == report.Failed {
+		return "out_of_service"
+	}
+	return cell.State
 }
 
 func warningsCommand() *cobra.Command {

@@ -133,7 +133,7 @@ components:
     Time: {type: string, format: date-time}
     Cells: {type: array, items: {type: string, example: 001-01/0x66c011}}
     AreaList: {type: array, minItems: 1, items: {oneOf: [{type: string}, {type: integer}]}}
-    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, queue_full, nothing_to_broadcast]}
+    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, out_of_service, queue_full, nothing_to_broadcast]}
     Order:
       type: object
       description: At most one of the three lists. None means every cell
@@ -162,7 +162,7 @@ components:
             type: object
             required: [code, text]
             properties:
-              code: {type: string, enum: [store, journal, capture, amf_down, du_down, cells_failed, cancel_owed, cells_unconfirmed]}
+              code: {type: string, enum: [store, journal, capture, amf_down, du_down, cells_failed, cells_out_of_service, du_id_clash, cancel_owed, cells_unconfirmed]}
               text: {type: string}
         mode: {type: string, enum: [standalone, inline]}
         transport: {type: string, enum: [sctp, sctp-udp]}
@@ -203,7 +203,8 @@ components:
                     cell: {type: string}
                     tais: {type: array, items: {type: string, example: 001-01/1}}
                     emergency_areas: {type: array, items: {type: integer}}
-                    failed: {type: boolean, description: Its DU says so or is away}
+                    failed: {type: boolean, description: "Its DU says so or is away, or it is out of service"}
+                    out_of_service: {type: boolean, description: "Its DU is connected, and it is inactive or off air"}
                     state:
                       type: string
                       description: The first of these that holds, for any live warning

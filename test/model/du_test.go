@@ -23,6 +23,7 @@ type broadcast struct {
 	since  time.Time
 	period uint32
 	count  uint16
+	origin *request
 }
 
 // association is a DU's F1 link, with what is under way in each direction.
@@ -120,7 +121,7 @@ func (d *du) start(t *transaction, cells []pws.Cell) {
 		s := slot{place{cell, t.id}, t.write.Information.SIB}
 		if _, duplicate := d.onAir()[s]; !duplicate {
 			maps.DeleteFunc(d.air, func(old slot, _ broadcast) bool { return s.displaces(old) })
-			d.air[s] = broadcast{time.Now(), t.write.Period, t.write.Count}
+			d.air[s] = broadcast{time.Now(), t.write.Period, t.write.Count, t.origin}
 		}
 	}
 }

@@ -2,7 +2,6 @@ package model
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"testing"
 	"time"
 
@@ -26,27 +25,21 @@ var schedules = []schedule{
 // author makes up a history.
 type author struct {
 	*world
-	*rand.Rand
+	dice
 	ids       []pws.WarningID
 	schedules map[pws.WarningID]schedule
 	last      request
 	lag       time.Duration // since the DUs last caught up
 }
 
-// move is a kind of step, and how often it is taken.
-type move struct {
-	weight int
-	take   func(*author)
-}
-
 // orderlyMoves leave the DUs answering everything, in order and in time.
-var orderlyMoves = []move{
+var orderlyMoves = []move[*author]{
 	{30, (*author).write}, {8, (*author).repeat}, {10, (*author).cancel},
 	{28, (*author).progress}, {8, (*author).catchUp}, {8, (*author).waitInTime},
 	{2, (*author).flapAMF}, {2, (*author).restartAtRest}, {2, (*author).slowDisk},
 }
 
-var roughMoves = []move{
+var roughMoves = []move[*author]{
 	{22, (*author).write}, {9, (*author).repeat}, {11, (*author).cancel},
 	{8, (*author).progress}, {14, (*author).misbehave}, {14, (*author).catchUp}, {10, (*author).waitAnyTime},
 	{4, (*author).indicate}, {6, (*author).flapDU}, {2, (*author).flapAMF},
@@ -55,11 +48,11 @@ var roughMoves = []move{
 
 // playRandom plays the history of a seed. Two in five are orderly.
 func playRandom(t *testing.T, seed uint64) (reached map[string]bool) {
-	a := &author{Rand: rand.New(rand.NewPCG(seed, 0)), schedules: map[pws.WarningID]schedule{}}
+	a := &author{dice: diceFor(seed, 0), schedules: map[pws.WarningID]schedule{}}
 	settings := fanout.Settings{RestoreLocal: a.oneIn(2), RestartOnSetup: a.oneIn(2)}
 	settings.AvoidCountZero = a.oneIn(4)
 	for _, i := range a.Perm(len(warningIDs))[:2+a.IntN(3)] {
-		a.ids, a.schedules[warningIDs[i]] = append(a.ids, warningIDs[i]), pick(a, schedules...)
+		a.ids, a.schedules[warningIDs[i]] = append(a.ids, warningIDs[i]), pick(a.dice, schedules...)
 	}
 	moves, orderly := roughMoves, seed%5 < 2
 	if orderly {
@@ -72,58 +65,28 @@ func playRandom(t *testing.T, seed uint64) (reached map[string]bool) {
 			a.flood()
 		}
 		for step := range uint64(steps) {
-			// Dice of its own keep a step the same whatever order the engine chose before.
-			a.Rand = rand.New(rand.NewPCG(seed, 1+step))
-			a.choose(moves).take(a)
+			a.dice = diceFor(seed, 1+step)
+			choose(a.dice, moves).take(a)
 		}
 	})
-}
-
-func (a *author) choose(moves []move) move {
-	total := 0
-	for _, m := range moves {
-		total += m.weight
-	}
-	for i, n := 0, a.IntN(total); ; i++ {
-		if n -= moves[i].weight; n < 0 {
-			return moves[i]
-		}
-	}
-}
-
-func (a *author) oneIn(n int) bool { return a.IntN(n) == 0 }
-
-func pick[T any](a *author, from ...T) T { return from[a.IntN(len(from))] }
-
-// some picks up to three, perhaps the same twice.
-func some[T any](a *author, from ...T) (picked []T) {
-	for range 1 + a.IntN(3) {
-		picked = append(picked, pick(a, from...))
-	}
-	return picked
 }
 
 // area returns any form of area. Whatever ends in 9 is foreign.
 func (a *author) area() pws.Area {
 	switch a.IntN(6) {
 	case 0, 1:
-		return pws.Area{Cells: some[pws.Cell](a, 11, 11, 12, 21, 22, 99)}
+		return pws.Area{Cells: some[pws.Cell](a.dice, 11, 11, 12, 21, 22, 99)}
 	case 2:
-		return pws.Area{TAIs: some(a, pws.TAI{TAC: 1}, pws.TAI{TAC: 2}, pws.TAI{TAC: 9})}
+		return pws.Area{TAIs: some(a.dice, pws.TAI{TAC: 1}, pws.TAI{TAC: 2}, pws.TAI{TAC: 9})}
 	case 3:
-		return pws.Area{EmergencyAreas: some[pws.EmergencyArea](a, 7, 8, 9)}
+		return pws.Area{EmergencyAreas: some[pws.EmergencyArea](a.dice, 7, 8, 9)}
 	}
 	return pws.Area{All: true}
 }
 
 func (a *author) write() {
-	id := pick(a, a.ids...)
-	w := &pws.Warning{ID: id, Period: a.schedules[id].period, Count: a.schedules[id].count, Concurrent: a.oneIn(2), Coding: new(uint8)}
-	if id.ETWS() && !a.oneIn(4) {
-		if w.Type = new(uint16); a.oneIn(3) {
-			w.Coding = nil
-		}
-	}
+	id := pick(a.dice, a.ids...)
+	w := a.warning(id, a.schedules[id])
 	a.last = request{id: id, area: a.area(), warning: w}
 	a.repeat()
 }
@@ -131,19 +94,19 @@ func (a *author) write() {
 func (a *author) repeat() { a.ask(a.IntN(2), a.last) }
 
 func (a *author) cancel() {
-	a.ask(a.IntN(2), request{id: pick(a, a.ids...), area: a.area(), all: a.oneIn(4)})
+	a.ask(a.IntN(2), request{id: pick(a.dice, a.ids...), area: a.area(), all: a.oneIn(4)})
 }
 
 // flood asks more of the DUs than they have Transaction IDs for.
 func (a *author) flood() {
 	for range 260 {
-		a.ask(0, request{id: pick(a, a.ids...), area: pws.Area{Cells: []pws.Cell{11}}})
+		a.ask(0, request{id: pick(a.dice, a.ids...), area: pws.Area{Cells: []pws.Cell{11}}})
 	}
 }
 
 // du returns a DU that has an association, if need be a new one.
 func (a *author) du() *du {
-	d := pick(a, a.dus[:]...)
+	d := pick(a.dice, a.dus[:]...)
 	if d.link == nil {
 		a.comeBack(d)
 	}
@@ -175,10 +138,10 @@ func (a *author) progress() {
 func (a *author) misbehave() {
 	d := a.du()
 	for range min(1+a.IntN(3), len(d.link.unread)) {
-		a.read(d, pick(a, obeys, skimps, skimps, refuses, balks, ignores, hushes))
+		a.read(d, pick(a.dice, obeys, skimps, skimps, refuses, balks, ignores, hushes))
 	}
 	for range min(a.IntN(5), len(d.link.unsent)) {
-		a.deliver(d, pick(a, 0, 0, 0, len(d.link.unsent)-1))
+		a.deliver(d, pick(a.dice, 0, 0, 0, len(d.link.unsent)-1))
 	}
 }
 
@@ -188,11 +151,11 @@ func (a *author) catchUp() {
 }
 
 func (a *author) waitAnyTime() {
-	a.wait(pick(a, 700*time.Millisecond, 1900*time.Millisecond, 3100*time.Millisecond, 3100*time.Millisecond, 13*time.Second, 70*time.Second))
+	a.wait(pick(a.dice, 700*time.Millisecond, 1900*time.Millisecond, 3100*time.Millisecond, 3100*time.Millisecond, 13*time.Second, 70*time.Second))
 }
 
 func (a *author) waitInTime() {
-	d := pick(a, 700*time.Millisecond, 1400*time.Millisecond, 2900*time.Millisecond, 15*time.Second, 70*time.Second)
+	d := pick(a.dice, 700*time.Millisecond, 1400*time.Millisecond, 2900*time.Millisecond, 15*time.Second, 70*time.Second)
 	if a.lag += d; a.lag >= timeout {
 		a.catchUp()
 	}
@@ -201,13 +164,13 @@ func (a *author) waitInTime() {
 
 func (a *author) cellsOf(d *du) []pws.Cell {
 	cells := cellsOf(d.id)
-	return pick(a, cells, cells[:1], cells[1:])
+	return pick(a.dice, cells, cells[:1], cells[1:])
 }
 
 func (a *author) indicate() {
 	d := a.du()
 	if a.oneIn(3) {
-		a.failCells(d, pick(a, nil, a.cellsOf(d)))
+		a.failCells(d, pick(a.dice, nil, a.cellsOf(d)))
 	} else {
 		a.restartCells(d, a.cellsOf(d))
 	}
@@ -228,7 +191,7 @@ func (a *author) restartAtRest() {
 }
 
 func (a *author) flapDU() {
-	if d := pick(a, a.dus[:]...); d.link == nil || a.oneIn(3) {
+	if d := pick(a.dice, a.dus[:]...); d.link == nil || a.oneIn(3) {
 		a.comeBack(d)
 	} else {
 		a.loseDU(d)
@@ -250,7 +213,7 @@ func (a *author) restartGateway() {
 	if crash && a.oneIn(2) {
 		// The worst moment: a request has done all but reach the disk.
 		a.stallDisk()
-		pick(a, a.write, a.cancel)()
+		pick(a.dice, a.write, a.cancel)()
 		a.drain()
 	}
 	a.restart(crash)

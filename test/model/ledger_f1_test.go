@@ -1,13 +1,11 @@
 package model
 
 import (
-	"encoding/binary"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/sib"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -15,7 +13,7 @@ import (
 
 // toDU judges an F1 request.
 func (l *ledger) toDU(id pws.DUID, link *association, pdu []byte, at time.Time) *transaction {
-	t := l.decode(pdu)
+	t := l.decode(pdu, l.requests)
 	t.pdu, t.sent = pdu, at
 	if r := l.requests[len(l.requests)-1]; t.write == nil && r.warning == nil && r.arrived.Equal(at) {
 		t.origin = r
@@ -43,29 +41,6 @@ func (l *ledger) toDU(id pws.DUID, link *association, pdu []byte, at time.Time) 
 	return t
 }
 
-func (l *ledger) decode(pdu []byte) *transaction {
-	m, _, err := f1ap.Decode(pdu)
-	switch m := m.(type) {
-	case *f1ap.WriteReplaceWarningRequest:
-		content := must(sib.Decode(m.Information.SIB, m.Information.Segments))
-		n := content.Type
-		if content.SIB != pws.SIB6 {
-			n = binary.BigEndian.Uint16(content.Contents)
-		}
-		return &transaction{
-			number: m.Transaction, cells: m.Cells, id: *m.Information.Notification,
-			write: m, origin: l.requests[n-1], overtaken: map[pws.Cell]int{},
-		}
-	case *f1ap.PWSCancelRequest:
-		if m.CancelAll {
-			return &transaction{number: m.Transaction, cells: m.Cells, id: cancelAllID, all: true}
-		}
-		return &transaction{number: m.Transaction, cells: m.Cells, id: *m.Notification}
-	}
-	l.fail("a DU was sent %+v (%v)", m, err)
-	return nil
-}
-
 func (l *ledger) judgeWrite(t *transaction, cell pws.Cell) {
 	r, kind := t.origin, t.write.Information.SIB
 	if !slices.Contains(r.cells, cell) {
@@ -75,10 +50,15 @@ func (l *ledger) judgeWrite(t *transaction, cell pws.Cell) {
 		l.fail("%v is not what %v asked for", t, r)
 	}
 	reload := !slices.Contains(l.open, r)
-	if reload && !l.settings.RestoreLocal && !l.queued {
+	// What a Cancel-all was sent again after is written anew.
+	cancelAlls := l.links[owner(cell)].cancels[place{cell, cancelAllID}]
+	rewrite := len(cancelAlls) > 0 && cancelAlls[len(cancelAlls)-1].origin == nil && cancelAlls[len(cancelAlls)-1].sent.Equal(t.sent)
+	delete(l.interrupted, slot{place{cell, t.id}, kind})
+	l.reach("write after a Cancel-all that is sent again", rewrite)
+	if reload && !rewrite && !l.settings.RestoreLocal && !l.queued {
 		l.fail("%v is a reload, which is the CBC's job", t)
 	}
-	if want := r.count(kind, l.settings.AvoidCountZero); t.write.Count != want && (!l.settings.RestoreLocal || t.write.Count == 0 || t.write.Count > want) {
+	if want := r.count(kind, l.settings.AvoidCountZero); t.write.Count != want && (!l.settings.RestoreLocal && !rewrite && !l.queued || t.write.Count == 0 || t.write.Count > want) {
 		l.fail("%v should have the count %d", t, want)
 	}
 	p := place{cell, t.id}
@@ -91,6 +71,7 @@ func (l *ledger) judgeWrite(t *transaction, cell pws.Cell) {
 }
 
 func (l *ledger) judgeCancel(t *transaction, p place, link *association) {
+	l.allowCancelsAfterEnds(p.cell)
 	before := link.cancels[p]
 	link.cancels[p] = append(before, t)
 	link.stuck = link.stuck || len(before) == 2
@@ -112,11 +93,15 @@ func (l *ledger) judgeCancel(t *transaction, p place, link *association) {
 		if !t.all && hit != p {
 			continue
 		}
-		latest := l.sent[hit]
-		if !t.all { // a Cancel-all is still owed for the other warnings
-			latest = max(latest, l.missed[hit])
-		}
-		if latest > l.stoppers[hit] {
+		switch latest := l.sent[hit]; {
+		case latest <= l.stoppers[hit]:
+		case t.all:
+			for s, c := range l.running {
+				if s.place == hit && !l.hasEnded(l.requests[c.n-1], p.cell) {
+					l.interrupted[s] = true
+				}
+			}
+		case !l.hasEnded(l.requests[latest-1], p.cell):
 			l.fail("%v hits #%d in cell %d, which came after the reason for it", t, latest, p.cell)
 		}
 		l.callOff(hit, len(l.requests)+1)
@@ -187,7 +172,7 @@ func (l *ledger) confirmed(t *transaction, s slot) {
 		}
 		r.heard[s] = true
 		reload := r == origin && !t.sent.Equal(r.arrived) // which may have only some of the SIBs
-		if !r.warning.Concurrent && r.sentTo[s.cell] && (reload || r.covers(r.heard, s.cell)) {
+		if !r.warning.Concurrent && (r.sentTo[s.cell] || r.duAway[s.cell]) && (reload || r.covers(r.heard, s.cell)) {
 			for _, p := range r.targets(s.cell) {
 				l.allowCancel(p, r.n)
 			}

@@ -20,13 +20,13 @@ type ledger struct {
 	finished []*request // concluded, and about to be paired with their answers
 	queued   bool       // Transaction IDs ran out, so an F1 request may be older than it looks
 
-	running map[slot]confirmation // what makes a write a duplicate
-	doubted map[slot]bool
+	running     map[slot]confirmation // what makes a write a duplicate
+	doubted     map[slot]bool
+	interrupted map[slot]bool // by a Cancel-all that was sent again, and not yet written anew
 
 	// These hold the number of the latest request that...
 	written  map[place]int // wrote the warning
 	sent     map[place]int // wrote it, and reached F1
-	missed   map[place]int // wrote it while the DU was away
 	stoppers map[place]int // allows the engine to cancel it
 	stopped  map[place]int // was answered, and obliges the engine to cancel it
 
@@ -49,8 +49,8 @@ var cancelAllID pws.WarningID
 func newLedger(j *journal, settings fanout.Settings) *ledger {
 	return &ledger{
 		journal: j, settings: settings, links: map[pws.DUID]*association{},
-		running: map[slot]confirmation{}, doubted: map[slot]bool{}, unknown: map[place]bool{}, wanted: map[place]time.Time{},
-		written: map[place]int{}, sent: map[place]int{}, missed: map[place]int{},
+		running: map[slot]confirmation{}, doubted: map[slot]bool{}, interrupted: map[slot]bool{}, unknown: map[place]bool{}, wanted: map[place]time.Time{},
+		written: map[place]int{}, sent: map[place]int{},
 		stoppers: map[place]int{}, stopped: map[place]int{},
 	}
 }
@@ -59,10 +59,12 @@ func (l *ledger) asked(r *request) {
 	l.requests = append(l.requests, r)
 	r.n, r.arrived, r.cells = len(l.requests), time.Now(), cellsIn(r.area)
 	r.own, r.earned, r.counts = map[slot]bool{}, map[slot]bool{}, map[pws.CellCount]bool{}
-	r.heard, r.sentTo = map[slot]bool{}, map[pws.Cell]bool{}
+	r.heard, r.sentTo, r.ended = map[slot]bool{}, map[pws.Cell]bool{}, map[pws.Cell]bool{}
+	r.duAway = map[pws.Cell]bool{}
 	l.note("%s: %v", r.from.name, r)
 	l.reach("nothing to broadcast", r.warning != nil && r.sibs() == nil)
 	for _, cell := range r.cells {
+		r.duAway[cell] = l.links[owner(cell)] == nil
 		for _, s := range r.slots(cell) {
 			c, confirmed := l.running[s]
 			r.earned[s] = confirmed && !r.arrived.After(c.until)
@@ -75,9 +77,7 @@ func (l *ledger) asked(r *request) {
 				l.reach("write during a replacement", here && other.warning != nil && !other.warning.Concurrent && other.id != r.id)
 			}
 			l.wanted[s.place] = r.arrived.Add(lifetime(r.warning.Period, r.count(s.sib, false)))
-			if l.written[s.place] = r.n; l.links[owner(cell)] == nil {
-				l.missed[s.place] = r.n
-			}
+			l.written[s.place] = r.n
 		}
 		if r.warning == nil {
 			for _, p := range r.targets(cell) {
@@ -107,6 +107,29 @@ func (l *ledger) allowCancel(p place, n int) {
 	if link := l.links[owner(p.cell)]; link != nil {
 		delete(link.cancels, p)
 	}
+}
+
+// allowCancelsAfterEnds lets the engine cancel what a write displaces in a cell once
+// the write itself has ended there, confirmed or not.
+func (l *ledger) allowCancelsAfterEnds(cell pws.Cell) {
+	for _, r := range l.requests {
+		if r.warning == nil || r.ended[cell] || !slices.Contains(r.cells, cell) || r.warning.Concurrent && !r.id.ETWS() {
+			continue
+		}
+		if r.ended[cell] = l.hasEnded(r, cell); r.ended[cell] {
+			for _, p := range r.targets(cell) {
+				l.allowCancel(p, r.n)
+			}
+		}
+	}
+}
+
+// hasEnded reports whether a SIB of a write has run out in a cell, or a later
+// request has cancelled or displaced it.
+func (l *ledger) hasEnded(r *request, cell pws.Cell) bool {
+	return slices.ContainsFunc(r.slots(cell), func(s slot) bool {
+		return r.over(s.sib) || slices.ContainsFunc(l.requests[r.n:], func(later *request) bool { return later.ends(s) })
+	})
 }
 
 // callOff says that no request from the n-th on may rely on earlier writes.
@@ -145,7 +168,7 @@ func (l *ledger) crashed(saving bool) {
 	for _, r := range l.open {
 		for _, cell := range r.cells {
 			if p := (place{cell, r.id}); r.warning != nil {
-				l.unknown[p], l.sent[p], l.missed[p] = true, 0, 0
+				l.unknown[p], l.sent[p] = true, 0
 			}
 		}
 	}
@@ -178,7 +201,7 @@ func (l *ledger) timePassed() {
 func (l *ledger) nothingCancelledOnAir(dus []*du) {
 	for _, d := range dus {
 		for s := range d.onAir() {
-			if l.stopped[s.place] > l.written[s.place] && !l.beyondReach(s.place) {
+			if l.stopped[s.place] > l.written[s.place] {
 				l.fail("%v is on air, although #%d stopped it", s, l.stopped[s.place])
 			}
 		}
@@ -186,12 +209,4 @@ func (l *ledger) nothingCancelledOnAir(dus []*du) {
 	for p, n := range l.written {
 		l.reach("cancelled warning checked off air", l.stopped[p] > n)
 	}
-}
-
-// beyondReach reports whether only a Cancel-all could stop a warning that a crash
-// made the engine forget, and a later write has ruled out sending that again.
-func (l *ledger) beyondReach(p place) bool {
-	return l.unknown[p] && l.requests[l.stopped[p]-1].all && slices.ContainsFunc(l.requests[l.stopped[p]:], func(r *request) bool {
-		return r.sentTo[p.cell]
-	})
 }

@@ -1,10 +1,15 @@
 // Package model holds the engine against a plain model of its design, in random
 // histories on a fake clock. It uses only the public API and encoded PDUs.
 //
-// A history (history_test.go) acts on a world (world_test.go) of one engine, two
-// AMFs and two DUs (du_test.go). The ledger (ledger*_test.go) judges all that the
-// engine sends, whatever the DUs do. Where they answer everything in order, the
-// sequence (sequence_test.go) also predicts what is on air.
+// A history of the first kind (history_test.go) acts on a world (world_test.go) of
+// one engine, two AMFs and two DUs (du_test.go) whose cells never change. The ledger
+// (ledger*_test.go) judges each message that the engine sends, whatever the DUs do.
+// Where they answer everything in order, the sequence (sequence_test.go) also
+// predicts what is on air.
+//
+// In a history of the second kind (changing*_test.go) cells leave service, change
+// and move, and two DUs have one ID. It is judged by the four principles of
+// docs/architecture.md, from what the DUs' radios have on air.
 //
 //	go test ./test/model -histories 100000      # search further
 //	go test ./test/model -seed 42 -histories 1  # replay one
@@ -22,10 +27,14 @@ var (
 
 const usualHistories = 2000
 
-func TestRandomHistories(t *testing.T) {
+func TestRandomHistories(t *testing.T) { search(t, playRandom, situations) }
+
+func TestRandomHistoriesOfAChangingSite(t *testing.T) { search(t, playChanging, changingSituations) }
+
+func search(t *testing.T, play func(*testing.T, uint64) map[string]bool, situations []string) {
 	reached := map[string]int{}
 	for i := range uint64(*histories) {
-		for situation := range playRandom(t, *firstSeed+i) {
+		for situation := range play(t, *firstSeed+i) {
 			reached[situation]++
 		}
 	}
@@ -44,7 +53,7 @@ var situations = []string{
 	"duplicate of a confirmed broadcast", "duplicate in flight", "duplicate through the other AMF",
 	"write of a warning in doubt", "write of a warning that has run out", "write of a warning being cancelled",
 	"replacement", "write during a replacement", "cancel with counts", "Cancel-all",
-	"cancel sent three times", "cancel owed at F1 Setup", "reload",
+	"write after a Cancel-all that is sent again", "cancel sent three times", "cancel owed at F1 Setup", "reload",
 	"late answer", "partial answer", "Error Indication", "missing answer", "all Transaction IDs in use",
 	"Restart Indication", "Failure Indication", "DU lost with requests open", "DU takes over from itself",
 	"DU back with broadcasts", "DU back without broadcasts", "AMF lost with requests open",

@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -43,6 +44,8 @@ type request struct {
 	earned map[slot]bool // confirmed in any way that its answer may rely on
 	heard  map[slot]bool // confirmed at all, even too late or for another request
 	sentTo map[pws.Cell]bool
+	duAway map[pws.Cell]bool
+	ended  map[pws.Cell]bool
 	counts map[pws.CellCount]bool // what DUs said that they cancelled
 }
 
@@ -70,6 +73,22 @@ func (r *request) slots(cell pws.Cell) (slots []slot) {
 	}
 	return slots
 }
+
+// over reports whether the time of one of a write's SIBs is up.
+func (r *request) over(sib pws.SIB) bool {
+	return time.Since(r.arrived) >= lifetime(r.warning.Period, r.count(sib, false))
+}
+
+// stops reports whether a request puts an end to one SIB of an earlier warning,
+// unless it is a duplicate.
+func (r *request) stops(id pws.WarningID, sib pws.SIB) bool {
+	if r.warning == nil {
+		return r.all || r.id == id
+	}
+	return r.id != id && r.sibs() != nil && (!r.warning.Concurrent || sib != pws.SIB8 && slices.Contains(r.sibs(), sib))
+}
+
+func (r *request) ends(s slot) bool { return slices.Contains(r.cells, s.cell) && r.stops(s.id, s.sib) }
 
 // covers reports whether a set has every SIB of a write in a cell.
 func (r *request) covers(set map[slot]bool, cell pws.Cell) bool {

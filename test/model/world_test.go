@@ -3,8 +3,6 @@ package model
 import (
 	"fmt"
 	"slices"
-	"strings"
-	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -26,9 +24,6 @@ type world struct {
 	dus      [2]*du
 	ledger   *ledger
 	sequence *sequence // nil unless the DUs answer everything in order
-
-	mu    sync.Mutex
-	heard []func() // the engine's calls, to be looked at on the test's goroutine
 }
 
 // amf is one NG association.
@@ -38,34 +33,6 @@ type amf struct {
 	gone        bool
 	answers     []ngap.Message // not yet paired with a request
 	indications int
-}
-
-// journal is the history so far. It is formatted only for a failure.
-type journal struct {
-	t       *testing.T
-	title   string
-	began   time.Time
-	lines   []func() string
-	reached map[string]bool
-}
-
-func (j *journal) note(format string, args ...any) {
-	at := time.Since(j.began)
-	j.lines = append(j.lines, func() string { return fmt.Sprintf("%8.3f  %s\n", at.Seconds(), fmt.Sprintf(format, args...)) })
-}
-
-func (j *journal) fail(format string, args ...any) {
-	var history strings.Builder
-	for _, line := range j.lines {
-		history.WriteString(line())
-	}
-	j.t.Fatalf("%s: %s\n%s", j.title, fmt.Sprintf(format, args...), &history)
-}
-
-func (j *journal) reach(situation string, met bool) {
-	if met {
-		j.reached[situation] = true
-	}
 }
 
 // play runs a history from the moment when all peers are attached, brings it to
@@ -93,24 +60,15 @@ func play(t *testing.T, title string, settings fanout.Settings, orderly bool, hi
 	return reached
 }
 
-func (w *world) hear(f func()) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.heard = append(w.heard, f)
-}
-
-func (w *world) collect() (heard []func()) {
-	synctest.Wait()
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	heard, w.heard = w.heard, nil
-	return heard
-}
-
 // settle judges what the engine has done.
 func (w *world) settle() {
 	for _, f := range w.collect() {
 		f()
+	}
+	for s := range w.ledger.interrupted {
+		if !w.ledger.queued {
+			w.fail("a Cancel-all has stopped the later %v, which is not written anew", s)
+		}
 	}
 	w.ledger.pairAnswers(w.amfs[:], w.sequence != nil)
 }

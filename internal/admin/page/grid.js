@@ -59,7 +59,9 @@ function drawDU(row, du) {
   setText($(".id", row), `DU ${du.id}`);
   setText($(".name", row), printable(du.name));
   drawLink($(".link", row), du.up);
-  setText($(".about", row), phrases(du.address, du.since && `since ${time(du.since)}`, du.configured === false && "not configured", !du.cells.length && "no cells"));
+  const outOfService = du.cells.filter((cell) => cell.out_of_service).length;
+  setText($(".about", row), phrases(du.address, du.since && `since ${time(du.since)}`, du.configured === false && "not configured",
+    !du.cells.length && "no cells", outOfService && `${plural(outOfService, "cell")} out of service`));
   drawTally($(".tally", row), counts, states);
   drawList($(".differences", row), differences.map(printable));
   setAttribute($(".cells", row), "aria-label", `Cells of DU ${du.id}`);
@@ -72,7 +74,7 @@ function createCell() {
   return node;
 }
 
-const stateOf = (cell) => label(cell.state) + (cell.failed && cell.state !== "failed" ? ", failed" : "");
+const stateOf = (cell) => label(cell.state) + (cell.failed && cell.state !== "failed" ? ", failed" : "") + (cell.out_of_service ? ", out of service" : "");
 const taisOf = (cell) => (cell.tais?.length ? `TAI ${cell.tais.join(", ")}` : "no TAI");
 const afterPLMN = (name) => name.slice(name.indexOf("/") + 1);
 

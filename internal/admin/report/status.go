@@ -64,20 +64,25 @@ type Cell struct {
 	TAIs           []string            `json:"tais,omitempty"`
 	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
 	Failed         bool                `json:"failed,omitempty"`
-	State          pws.State           `json:"state"` // an owed cancel, else Failed, else the worst of its warnings, else Idle
+	OutOfService   bool                `json:"out_of_service,omitempty"` // one way of having failed
+	State          pws.State           `json:"state"`                    // an owed cancel, else Failed, else the worst of its warnings, else Idle
 }
 
 // AddSite fills in the DUs and their cells, and the problems of all peers.
 func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 	states := worstStates(live...)
 	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
-	var away, failed, owed, lacking int
+	var away, failed, outOfService, owed, lacking int
+	var clashes []Problem
 	for i, du := range dus {
 		s.DUs[i] = DU{ID: du.ID, Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID])}
 		if owed += len(states[du.ID][pws.CancelOwed]); du.Attached {
-			failed += len(du.Failed)
+			failed, outOfService = failed+len(du.Failed)-len(du.OutOfService), outOfService+len(du.OutOfService)
 		} else {
 			away++
+		}
+		if len(du.Clash) > 0 {
+			clashes = append(clashes, Problem{"du_id_clash", fmt.Sprintf("Two DUs may have the ID %d: it has set up with other cells in place of %d, such as %s", du.ID, len(du.Clash), du.Clash[0])})
 		}
 		for _, cell := range s.DUs[i].Cells {
 			if cell.State == pws.InDoubt || cell.State == pws.Refused || cell.State == pws.Unsent {
@@ -100,6 +105,8 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 	s.note(away, "du_down", "DUs that are down: %d of %d", away, len(dus))
 	s.note(1-len(dus), "du_down", "No DU is known")
 	s.note(failed, "cells_failed", "Cells that their DU reports as failed: %d", failed)
+	s.note(outOfService, "cells_out_of_service", "Cells that are out of service: %d", outOfService)
+	s.Problems = append(s.Problems, clashes...)
 	s.note(owed, "cancel_owed", "Cells that have not confirmed a cancel: %d", owed)
 	s.note(lacking, "cells_unconfirmed", "Cells in service that may lack a warning: %d", lacking)
 }
@@ -113,7 +120,10 @@ func (s *Status) note(count int, code, format string, args ...any) {
 func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell) []Cell {
 	cells := make([]Cell, len(du.Cells))
 	for i, served := range du.Cells {
-		c := Cell{served.Cell.String(), texts(served.TAIs), served.EmergencyAreas, sorted.Has(du.Failed, served.Cell), Idle}
+		c := Cell{
+			served.Cell.String(), texts(served.TAIs), served.EmergencyAreas, sorted.Has(du.Failed, served.Cell),
+			sorted.Has(du.OutOfService, served.Cell), Idle,
+		}
 		for state, members := range states {
 			if sorted.Has(members, served.Cell) {
 				c.State = state

@@ -1,11 +1,14 @@
 package inline
 
 import (
+	"slices"
+
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // f1Pair stands between a DU, which is near, and the CU.
@@ -13,13 +16,13 @@ type f1Pair struct {
 	*pair
 	mode     *inlineMode
 	du       *peers.DU
-	proposed map[proposal]f1ap.Message // until the CU has answered; guarded by mu
+	proposed map[proposal]f1ap.Message // until the other side has answered; guarded by mu
 }
 
 type proposal struct{ procedure, transaction uint8 }
 
-// maxProposals bounds the set-ups and updates of a DU that the CU leaves unanswered.
-const maxProposals = 256
+// maxProposals bounds the set-ups and updates of a pair that are left unanswered.
+const maxProposals = 512
 
 func (mode *inlineMode) relayDU(n *peers.PendingSetup) {
 	f1 := mode.Config.Load().F1
@@ -29,7 +32,8 @@ func (mode *inlineMode) relayDU(n *peers.PendingSetup) {
 	}
 }
 
-func namesCells(h ap.Header) bool {
+// startedByDU reports whether a procedure is one in which a DU describes its cells.
+func startedByDU(h ap.Header) bool {
 	return h.Procedure == ap.F1Setup || h.Procedure == ap.F1DUConfigurationUpdate
 }
 
@@ -41,36 +45,16 @@ func (p *f1Pair) fromDU(message transport.Message) {
 	case !ok:
 	case endsHere(p.near, h, message.Data):
 		return
-	case h.Kind == ap.Initiating && namesCells(h) && !p.propose(message.Data):
-		return
+	case h.Kind == ap.Initiating && startedByDU(h):
+		if !p.proposeCells(h, message.Data) {
+			return
+		}
+	case h.Kind != ap.Initiating && h.Procedure == ap.F1CUConfigurationUpdate:
+		p.locked(func() { p.conclude(h, message.Data, nil) })
+	case h.Kind == ap.Successful && h.Procedure == ap.F1Removal:
+		p.locked(func() { p.du.Remove() })
 	}
 	pass(p.far, message)
-}
-
-// propose notes what a DU announces, and reports whether the CU is to see it.
-func (p *f1Pair) propose(pdu []byte) bool {
-	m, _, err := f1ap.Decode(pdu)
-	var key proposal
-	switch m := m.(type) {
-	case *f1ap.F1SetupRequest:
-		if err := p.du.Admissible(m.DU, true); err != nil {
-			p.du.Refuse(m, ap.Intervention, err)
-			return false
-		}
-		key = proposal{ap.F1Setup, m.Transaction}
-	case *f1ap.GNBDUConfigurationUpdate:
-		key = proposal{ap.F1DUConfigurationUpdate, m.Transaction}
-	default:
-		p.near.Limited.Error().Err(err).Msg("the DU's cells cannot be read, so they will get no warnings")
-		return true
-	}
-	p.du.Pace()
-	p.locked(func() {
-		if len(p.proposed) < maxProposals {
-			p.proposed[key] = m
-		}
-	})
-	return true
 }
 
 func (p *f1Pair) fromCU(message transport.Message) {
@@ -79,8 +63,13 @@ func (p *f1Pair) fromCU(message transport.Message) {
 	case endsHere(p.far, h, message.Data):
 		return
 	case h.Kind == ap.Successful && h.Procedure == ap.F1Removal:
-		p.locked(func() { p.du.Detach() })
-	case h.Kind != ap.Initiating && namesCells(h):
+		p.locked(func() { p.du.Remove() })
+	case h.Kind == ap.Initiating && h.Procedure == ap.F1CUConfigurationUpdate:
+		m, _, err := f1ap.Decode(message.Data)
+		if p.far.Complain(err); err == nil {
+			p.propose(h, m.(*f1ap.GNBCUConfigurationUpdate).Transaction, m)
+		}
+	case h.Kind != ap.Initiating && startedByDU(h):
 		relayed := false
 		p.locked(func() {
 			p.conclude(h, message.Data, func([]pws.Cell) {
@@ -97,7 +86,59 @@ func (p *f1Pair) fromCU(message transport.Message) {
 	pass(p.near, message)
 }
 
-// conclude believes what the DU proposed, if the CU has accepted it.
+// proposeCells notes what a DU announces, and reports whether the CU is to see it.
+func (p *f1Pair) proposeCells(h ap.Header, pdu []byte) bool {
+	m, _, err := f1ap.Decode(pdu)
+	switch m := m.(type) {
+	case *f1ap.F1SetupRequest:
+		if err := p.du.Admissible(m.DU, true); err != nil {
+			p.du.Refuse(m, ap.Intervention, err)
+			return false
+		}
+		p.du.Pace()
+		p.propose(h, m.Transaction, m)
+	case *f1ap.GNBDUConfigurationUpdate:
+		p.du.Pace()
+		p.believeStatus(m)
+		p.propose(h, m.Transaction, m)
+	default:
+		p.near.Limited.Error().Err(err).Msg("the DU's cells cannot be read, so they will get no warnings")
+	}
+	return true
+}
+
+// believeStatus applies an update's Cells Status List at once, since a cell is on
+// or off air whatever the CU answers. It leaves in the update only the status of the
+// cells that the update itself brings.
+func (p *f1Pair) believeStatus(m *f1ap.GNBDUConfigurationUpdate) {
+	now := &f1ap.GNBDUConfigurationUpdate{Status: m.Status}
+	if len(now.Status) == 0 {
+		return
+	}
+	brought := map[pws.Cell]bool{}
+	for _, served := range translate.Updated(nil, m) {
+		brought[served.Cell] = true
+	}
+	m.Status = slices.DeleteFunc(slices.Clone(m.Status), func(s f1ap.CellStatus) bool { return !brought[s.Cell] })
+	p.locked(func() {
+		p.du.Update(func(cells *translate.CellTracker) pws.CellReport {
+			return cells.DUUpdate(now, new(f1ap.GNBDUConfigurationUpdateAcknowledge))
+		}, nil)
+	})
+}
+
+// propose keeps a request until the other side has answered it.
+func (p *f1Pair) propose(h ap.Header, transaction uint8, m f1ap.Message) {
+	p.locked(func() {
+		if len(p.proposed) < maxProposals {
+			p.proposed[proposal{h.Procedure, transaction}] = m
+		}
+	})
+}
+
+// conclude believes what one side proposed, if the other has accepted it. An
+// acceptance that cannot be read is taken to activate all that was proposed, so that
+// the cells are sent warnings and their DU says whether they broadcast them.
 func (p *f1Pair) conclude(h ap.Header, pdu []byte, accept func([]pws.Cell)) {
 	var m f1ap.Message
 	if transaction := ap.F1AP.Identify(pdu).Transaction; transaction != nil {
@@ -108,16 +149,32 @@ func (p *f1Pair) conclude(h ap.Header, pdu []byte, accept func([]pws.Cell)) {
 	if h.Kind != ap.Successful {
 		return
 	}
-	p.setup.Done()
+	if startedByDU(h) {
+		p.setup.Done()
+	}
 	switch m := m.(type) {
 	case *f1ap.F1SetupRequest:
 		if len(m.Cells) > 0 {
 			p.mode.learnPLMN(m.Cells[0].Cell.PLMN(), false)
 		}
-		if err := p.du.Attach(m, accept); err != nil {
+		response := decodeOr(pdu, &f1ap.F1SetupResponse{Activate: peers.ActivateAll(m.Cells)})
+		if err := p.du.Attach(m, response, accept, nil); err != nil {
 			p.near.Limited.Error().Err(err).Msg("the DU's cells will get no warnings")
 		}
 	case *f1ap.GNBDUConfigurationUpdate:
-		p.du.Update(m, accept)
+		ack := decodeOr(pdu, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: peers.ActivateAll(m.Add)})
+		p.du.Update(func(cells *translate.CellTracker) pws.CellReport { return cells.DUUpdate(m, ack) }, accept)
+	case *f1ap.GNBCUConfigurationUpdate:
+		ack := decodeOr(pdu, new(f1ap.GNBCUConfigurationUpdateAcknowledge))
+		p.du.Update(func(cells *translate.CellTracker) pws.CellReport { return cells.CUUpdate(m, ack) }, nil)
 	}
+}
+
+// decodeOr returns the message in a PDU if that is an M, and else the fallback.
+func decodeOr[M f1ap.Message](pdu []byte, fallback M) M {
+	m, _, _ := f1ap.Decode(pdu)
+	if m, ok := m.(M); ok {
+		return m
+	}
+	return fallback
 }

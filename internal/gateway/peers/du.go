@@ -26,8 +26,9 @@ const (
 	duRequestBurst      = 600
 )
 
-// DU is a DU's association, as both modes use it. Attach, Update and Detach are
-// called one at a time; the goroutine that reads the DU calls the rest at any time.
+// DU is a DU's association, as both modes use it. The methods that take the DU
+// through a management procedure are called one at a time. The goroutine that reads
+// the DU calls the others at any time.
 type DU struct {
 	Peer    *Peer
 	host    *Host
@@ -39,7 +40,7 @@ type DU struct {
 	attached  *fanout.DU // nil until F1 Setup has succeeded; written with attaching held
 
 	ID    pws.DUID
-	cells []pws.ServedCell
+	cells translate.CellTracker
 }
 
 // duState is the association on which a DU last set up.
@@ -93,25 +94,29 @@ func (d *DU) Refuse(m *f1ap.F1SetupRequest, cause f1ap.Cause, why error) {
 	d.host.Limited.Warn().Stringer(RoleDU, d.Peer.Remote).Uint64("id", uint64(m.DU)).Err(why).Msg("a DU is refused")
 }
 
-// Attach hands the DU to the engine, and ends any earlier association of it.
-func (d *DU) Attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
+// Attach hands the DU to the engine, and ends any earlier association of it. accept
+// and activate are as in fanout.DULink.
+func (d *DU) Attach(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse, accept func([]pws.Cell), activate func([]pws.Cell) []pws.Cell) error {
 	h := d.host
 	if m.DU != d.ID {
 		d.Detach()
 	}
-	d.ID, d.cells = m.DU, translate.Announced(m)
+	d.ID = m.DU
+	report := d.cells.SetUp(m, response)
 	d.attaching.Lock()
 	defer d.attaching.Unlock()
 	// Two associations of one DU must agree with the engine on which is the later.
 	var earlier *Peer
 	used, name := 0, escape.Text(m.Name)
-	du, err := h.Engine.AttachDU(fanout.DULink{DU: pws.DU{ID: d.ID, Cells: d.cells}, Send: d.Peer.Send, Accept: func(cells []pws.Cell) {
+	link := fanout.DULink{DU: pws.DU{ID: d.ID, Cells: report.Cells}, OutOfService: report.OutOfService, Send: d.Peer.Send, Activate: activate}
+	link.Accept = func(cells []pws.Cell) {
 		h.mu.Lock()
 		earlier, h.dus[d.ID] = h.dus[d.ID].peer, duState{d.Peer, name, time.Now().UTC()}
 		h.mu.Unlock()
 		used = len(cells)
 		accept(cells)
-	}})
+	}
+	du, err := h.Engine.AttachDU(link)
 	if err != nil {
 		return err
 	}
@@ -123,17 +128,28 @@ func (d *DU) Attach(m *f1ap.F1SetupRequest, accept func([]pws.Cell)) error {
 	return nil
 }
 
-// Update applies an accepted update, and reports whether the DU has set up.
-func (d *DU) Update(m *f1ap.GNBDUConfigurationUpdate, accept func([]pws.Cell)) bool {
+// Update applies a procedure that has changed the DU's cells, and reports whether
+// the DU has set up.
+func (d *DU) Update(procedure func(*translate.CellTracker) pws.CellReport, accept func([]pws.Cell)) bool {
 	if d.attached != nil {
-		d.cells = translate.Updated(d.cells, m)
-		d.attached.Update(d.cells, accept)
+		d.attached.Change(procedure(&d.cells), accept)
 	}
 	return d.attached != nil
 }
 
 // Detach takes the DU from the engine, and reports whether it had set up.
-func (d *DU) Detach() bool {
+func (d *DU) Detach() bool { return d.release((*fanout.DU).Detach) }
+
+// Remove is Detach after an F1 Removal.
+func (d *DU) Remove() bool {
+	removed := d.release((*fanout.DU).Remove)
+	if removed {
+		d.Peer.Limited.Info().Uint64("id", uint64(d.ID)).Msg("F1 with the DU has been removed")
+	}
+	return removed
+}
+
+func (d *DU) release(detach func(*fanout.DU)) bool {
 	d.attaching.Lock()
 	du := d.attached
 	d.attached = nil
@@ -141,7 +157,7 @@ func (d *DU) Detach() bool {
 	if du == nil {
 		return false
 	}
-	du.Detach()
+	detach(du)
 	h := d.host
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -156,4 +172,13 @@ func (d *DU) End(why error) {
 	if d.Detach() {
 		d.host.LogEnd(d.Peer, why, fmt.Sprintf("the association of DU %d has ended", d.ID))
 	}
+}
+
+// ActivateAll lists each of the cells for activation. It echoes the PCI, without
+// which OpenAirInterface's DU does not start.
+func ActivateAll(cells []f1ap.ServedCell) (list []f1ap.Activation) {
+	for _, cell := range cells {
+		list = append(list, f1ap.Activation{Cell: cell.Cell, PCI: &cell.PCI})
+	}
+	return list
 }

@@ -1,26 +1,29 @@
 package standalone
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // f1Session is an association with a DU in standalone mode.
 type f1Session struct {
 	*peers.DU
-	mode  *Mode
-	setup *peers.PendingSetup
+	mode      *Mode
+	setup     *peers.PendingSetup
+	activator *activator
 }
 
 func (mode *Mode) serveDU(n *peers.PendingSetup) {
-	s := f1Session{mode.NewDU(mode.Adopt(n.Conn, ap.F1AP, peers.RoleDU)), mode, n}
+	p := mode.Adopt(n.Conn, ap.F1AP, peers.RoleDU)
+	s := f1Session{mode.NewDU(p), mode, n, &activator{send: p.SendF1}}
 	s.End(mode.Serve(s.Peer, s.handle))
 }
 
@@ -40,16 +43,22 @@ func (s f1Session) handle(message transport.Message) {
 	case *f1ap.GNBDUConfigurationUpdate:
 		s.Pace()
 		s.reconfigure(m)
+	case *f1ap.GNBCUConfigurationUpdateAcknowledge:
+		s.activated(m.Transaction, m)
+	case *f1ap.GNBCUConfigurationUpdateFailure:
+		s.activated(m.Transaction, nil)
 	case *f1ap.Reset: // it is about UEs, and leaves warnings alone
 		p.SendF1(&f1ap.ResetAcknowledge{Transaction: m.Transaction, Connections: m.Connections})
 	case *f1ap.F1RemovalRequest:
-		if s.Detach() {
-			p.Limited.Info().Uint64("id", uint64(s.ID)).Msg("the DU has removed itself")
+		if s.Remove() {
 			s.setup.Begin()
 		}
 		p.SendF1(&f1ap.F1RemovalResponse{Transaction: m.Transaction})
 	case *f1ap.ErrorIndication:
 		p.Complain(fmt.Errorf("the DU sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics))
+		if d := m.Diagnostics; d != nil && d.Procedure != nil && *d.Procedure == ap.F1CUConfigurationUpdate {
+			s.activated(*cmp.Or(d.Transaction, &m.Transaction), nil)
+		}
 	default:
 		p.OutOfPlace(pdu)
 	}
@@ -59,9 +68,11 @@ func (s f1Session) setUp(m *f1ap.F1SetupRequest) {
 	cfg := s.mode.Config.Load()
 	cause, err := ap.Intervention, s.Admissible(m.DU, cfg.F1.AcceptUnknown)
 	if err == nil {
-		cause, err = ap.Overload, s.Attach(m, func(used []pws.Cell) {
-			s.Peer.SendF1(&f1ap.F1SetupResponse{Transaction: m.Transaction, Name: cfg.GNB.Name, Activate: activations(m.Cells, used)})
-		})
+		all := peers.ActivateAll(m.Cells)
+		s.activator.reset(all)
+		cause, err = ap.Overload, s.Attach(m, &f1ap.F1SetupResponse{Activate: all}, func(used []pws.Cell) {
+			s.Peer.SendF1(&f1ap.F1SetupResponse{Transaction: m.Transaction, Name: cfg.GNB.Name, Activate: s.activator.take(used)})
+		}, s.activator.activate)
 	}
 	if err == nil {
 		s.setup.Done()
@@ -74,28 +85,38 @@ func (s f1Session) setUp(m *f1ap.F1SetupRequest) {
 }
 
 func (s f1Session) reconfigure(m *f1ap.GNBDUConfigurationUpdate) {
-	changed := slices.Clone(m.Add)
-	for _, change := range m.Modify {
-		if change.New.Cell != change.Old {
-			changed = append(changed, change.New)
+	if !s.Update(func(cells *translate.CellTracker) pws.CellReport {
+		fresh, gone := slices.Clone(m.Add), slices.Clone(m.Delete)
+		for _, change := range m.Modify {
+			if change.New.Cell != change.Old {
+				fresh, gone = append(fresh, change.New), append(gone, change.Old)
+			}
 		}
-	}
-	if !s.Update(m, func(used []pws.Cell) {
-		s.Peer.SendF1(&f1ap.GNBDUConfigurationUpdateAcknowledge{Transaction: m.Transaction, Activate: activations(changed, used)})
+		all := peers.ActivateAll(fresh)
+		s.activator.update(all, gone)
+		return cells.DUUpdate(m, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: all})
+	}, func(used []pws.Cell) {
+		s.Peer.SendF1(&f1ap.GNBDUConfigurationUpdateAcknowledge{Transaction: m.Transaction, Activate: s.activator.take(used)})
 	}) {
 		s.Peer.SendF1(&f1ap.GNBDUConfigurationUpdateFailure{Transaction: m.Transaction, Cause: ap.IncompatibleState})
 	}
 }
 
-// activations names each announced cell that is used, once. It echoes the PCI,
-// without which OpenAirInterface's DU does not start.
-func activations(announced []f1ap.ServedCell, used []pws.Cell) (list []f1ap.Activation) {
-	seen := map[pws.Cell]bool{}
-	for _, cell := range announced {
-		if sorted.Has(used, cell.Cell) && !seen[cell.Cell] {
-			seen[cell.Cell] = true
-			list = append(list, f1ap.Activation{Cell: cell.Cell, PCI: &cell.PCI})
-		}
+// activated takes the DU's answer to a gNB-CU Configuration Update. Without an
+// acknowledgement, every cell of the update has failed.
+func (s f1Session) activated(transaction uint8, ack *f1ap.GNBCUConfigurationUpdateAcknowledge) {
+	m := s.activator.answered(transaction)
+	if m == nil {
+		return
 	}
-	return list
+	var asked []pws.Cell
+	for _, a := range m.Activate {
+		asked = append(asked, a.Cell)
+	}
+	ack = cmp.Or(ack, &f1ap.GNBCUConfigurationUpdateAcknowledge{Failed: asked})
+	s.Update(func(cells *translate.CellTracker) pws.CellReport {
+		report := cells.CUUpdate(m, ack)
+		report.Restarted = asked
+		return report
+	}, nil)
 }

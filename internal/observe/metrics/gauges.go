@@ -25,10 +25,13 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 	for _, amf := range s.AMFs {
 		amfs[amf.Up]++
 	}
+	outOfService := 0
 	for _, du := range s.DUs {
 		dus[du.Up]++
 		for _, cell := range du.Cells {
-			cells[cell.State]++
+			if cells[cell.State]++; cell.OutOfService {
+				outOfService++
+			}
 		}
 	}
 	for _, problem := range s.Problems {
@@ -48,6 +51,7 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 	for _, part := range []string{"store", "journal", "capture"} {
 		degraded(problems[part], part)
 	}
+	gauge("cells_out_of_service", "Cells of connected DUs that are inactive or off air.")(outOfService)
 	gauge("live_warnings", "Warnings that are running or are owed a cancel.")(s.Warnings)
 	gauge("owed_cancels", "Cancels that DUs have not answered, by warning and cell.")(s.OwedCancels)
 }

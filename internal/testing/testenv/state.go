@@ -9,16 +9,23 @@ import (
 
 // State is what a store holds, for those that tests keep in memory.
 type State struct {
-	Records map[pws.Key]pws.Record
-	DUs     map[pws.DUID]pws.DU
+	Records   map[pws.Key]pws.Record
+	DUs       map[pws.DUID]pws.DU
+	Histories map[pws.DUID]pws.History
 }
 
 // NewState returns the state of an empty store.
-func NewState() State { return State{map[pws.Key]pws.Record{}, map[pws.DUID]pws.DU{}} }
+func NewState() State {
+	return State{map[pws.Key]pws.Record{}, map[pws.DUID]pws.DU{}, map[pws.DUID]pws.History{}}
+}
 
 // Snapshot returns all of the state.
 func (s State) Snapshot() pws.Snapshot {
-	return pws.Snapshot{Records: slices.Collect(maps.Values(s.Records)), DUs: slices.Collect(maps.Values(s.DUs))}
+	return pws.Snapshot{
+		Records:   slices.Collect(maps.Values(s.Records)),
+		DUs:       slices.Collect(maps.Values(s.DUs)),
+		Histories: slices.Collect(maps.Values(s.Histories)),
+	}
 }
 
 // Apply makes a change, in which an empty entry is a deletion.
@@ -33,7 +40,14 @@ func (s State) Apply(change pws.Snapshot) {
 			delete(s.DUs, du.ID)
 		}
 	}
+	for _, h := range change.Histories {
+		if s.Histories[h.DU] = h; !h.Configured && len(h.Unused) == 0 {
+			delete(s.Histories, h.DU)
+		}
+	}
 }
 
 // Clone returns a state that later changes do not reach.
-func (s State) Clone() State { return State{maps.Clone(s.Records), maps.Clone(s.DUs)} }
+func (s State) Clone() State {
+	return State{maps.Clone(s.Records), maps.Clone(s.DUs), maps.Clone(s.Histories)}
+}

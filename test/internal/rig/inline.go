@@ -3,6 +3,7 @@ package rig
 import (
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -73,7 +74,7 @@ func (w Wires) WithDU(du pws.DU) Wires {
 	w.DU.Tell(&f1ap.F1SetupRequest{DU: w.Cells.ID, Cells: w.Cells.Cells})
 	w.CUF1 = &Raw[f1ap.Message]{r.Own(w.cu.Accept()), r, f1ap.Encode, f1ap.Decode}
 	Next[*f1ap.F1SetupRequest](w.CUF1)
-	w.CUF1.Tell(&f1ap.F1SetupResponse{})
+	w.CUF1.Tell(&f1ap.F1SetupResponse{Activate: peers.ActivateAll(w.Cells.Cells)})
 	Next[*f1ap.F1SetupResponse](w.DU)
 	return w
 }

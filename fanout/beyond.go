@@ -1,0 +1,101 @@
+package fanout
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// This file applies requests to the cells that the site does not find for their
+// area: unused cells, and those that got a warning through an area they have left.
+
+// writeBeyondSite makes a warning wanted in the unused cells of its area, and ends
+// what it replaces in cells that it cannot be sent to.
+func (e *Engine) writeBeyondSite(j *job, w *pws.Write, sibs []pws.SIB, requested pws.Area) {
+	if len(e.irregular) == 0 {
+		return
+	}
+	area := air.AreaOf(requested)
+	for d := range e.irregular {
+		var named []pws.Cell
+		byEntry := map[pws.AreaEntry][]pws.Cell{}
+		for _, served := range d.unused {
+			if home := e.homeOf(served.Cell); home == nil || home == d {
+				for entry := range area.Naming(served) {
+					named, byEntry[entry] = append(named, served.Cell), append(byEntry[entry], served.Cell)
+				}
+			}
+		}
+		named = sorted.Set(named)
+		for _, sib := range sibs {
+			d.air.Want(air.Broadcast{Write: w, SIB: sib, Order: j.order}, named)
+		}
+		for entry, cells := range byEntry {
+			if entry.Kind == pws.ByTAI || entry.Kind == pws.ByEmergencyArea {
+				d.air.Name(j.ID, entry, sorted.Set(cells))
+			}
+		}
+		if !w.Warning.Concurrent {
+			d.air.WithdrawNamed(area, sorted.Union(named, targetOf(&j.plan, d)), pws.Key{ID: j.ID})
+		}
+	}
+	e.stopUnwanted()
+}
+
+// cancelBeyondSite adds to a cancel's plan the further cells that its area reaches.
+// Those that no DU can be asked about and nobody is shown are owed it silently.
+func (e *Engine) cancelBeyondSite(plan *translate.Plan, key pws.Key, requested pws.Area) {
+	if len(e.irregular) == 0 {
+		return
+	}
+	area := air.AreaOf(requested)
+	for d := range e.irregular {
+		byEntry := map[pws.AreaEntry][]pws.Cell{}
+		for _, served := range d.unused {
+			// Where the cell is another DU's, that one's description counts too.
+			inUse, _, _ := e.site.Find(served.Cell)
+			for entry := range area.Naming(pws.ServedCell{
+				Cell: served.Cell, TAIs: slices.Concat(served.TAIs, inUse.TAIs), EmergencyAreas: served.EmergencyAreas,
+			}) {
+				byEntry[entry] = append(byEntry[entry], served.Cell)
+			}
+		}
+		if !key.CancelAll {
+			d.air.NamedBy(key.ID, area, func(entry pws.AreaEntry, cells []pws.Cell) { byEntry[entry] = append(byEntry[entry], cells...) })
+		}
+		asked := sorted.Union(sorted.Union(d.cells, d.reachable()), sorted.Intersect(d.shown(), d.air.MayBeOnAir(key)))
+		var silent []pws.Cell
+		for entry, cells := range byEntry {
+			in, out := sorted.Split(sorted.Set(cells), asked)
+			plan.Include(entry, translate.Target{DU: d.id, Cells: in})
+			silent = sorted.Union(silent, out)
+		}
+		d.air.Cancel(key, silent, e.air.NextOrder())
+		if key.CancelAll {
+			// A cell that has left the area keeps the warnings that it got otherwise.
+			d.air.WithdrawNamed(area, sorted.Union(silent, targetOf(plan, d)), key)
+		}
+	}
+}
+
+// stopUnwanted makes a cancel owed where a DU may still broadcast, in a cell that
+// is now another's, what is no longer wanted in that cell.
+func (e *Engine) stopUnwanted() {
+	for d := range e.irregular {
+		for home, cells := range e.foreignCells(d) {
+			d.air.StopUnwanted(cells, home.air, time.Now())
+		}
+	}
+}
+
+func targetOf(plan *translate.Plan, d *du) []pws.Cell {
+	if at, found := slices.BinarySearchFunc(plan.Targets, d.id, func(t translate.Target, id pws.DUID) int { return cmp.Compare(t.DU, id) }); found {
+		return plan.Targets[at].Cells
+	}
+	return nil
+}

@@ -1,0 +1,164 @@
+package fanout
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file follows the life of cells: in service, out of it, and back.
+
+// cellChange is a management procedure of one DU. It is zero for a change of the
+// site that has another cause.
+type cellChange struct {
+	du     *du
+	report pws.CellReport
+	accept func([]pws.Cell)
+	setup  bool
+}
+
+// change takes a DU's word for its cells.
+func (e *Engine) change(c cellChange) {
+	d, before := c.du, c.du.announcedCells
+	e.setAnnounced(d, c.report.Cells[:min(len(c.report.Cells), pws.MaxCellsPerDU)])
+	d.changed = time.Now()
+	placed := e.place(d)
+	if slices.Equal(d.announcedCells, d.cells) {
+		d.announcedCells = d.cells // sets that share a slice compare at no cost
+	}
+	if len(c.report.Renamed) > 0 {
+		e.rename(d, c.report.Renamed)
+	}
+	operating := sorted.Intersect(d.announcedCells, operatingIn(c.report))
+	d.air.Doubt(sorted.Union(sorted.Minus(d.operating, operating), setOf(c.report.Restarted)))
+	d.operating = operating
+	if c.accept != nil {
+		c.accept(d.cells)
+	}
+	if c.setup || !slices.Equal(before, d.announcedCells) {
+		d.air.ExpireReplacements(d.changed)
+		d.air.ReviewAll()
+	}
+	e.followUp(placed, c)
+}
+
+func operatingIn(report pws.CellReport) []pws.Cell {
+	return sorted.Minus(sorted.Set(identities(report.Cells)), setOf(report.OutOfService))
+}
+
+// setOf sorts a copy of a host's cells.
+func setOf(cells []pws.Cell) []pws.Cell { return sorted.Set(slices.Clone(cells)) }
+
+// rename lets cells keep their warnings under new identities. To AMFs the old
+// identity has not failed, unless the new one cannot be used.
+func (e *Engine) rename(d *du, renamed map[pws.Cell]pws.Cell) {
+	d.air.Rename(renamed, d.cells)
+	for from, to := range renamed {
+		if sorted.Has(d.cells, to) {
+			d.inService = sorted.Minus(d.inService, sorted.Set([]pws.Cell{from, to}))
+		}
+	}
+}
+
+// followUp acts on a change of the site. AMFs hear of the cells that have left
+// service first, and of new tracking areas before the restart of a cell in them.
+func (e *Engine) followUp(placed []placement, c cellChange) {
+	for _, p := range placed {
+		e.refile(p)
+		e.reportStopped(p.du)
+	}
+	e.publishAreas()
+	for _, p := range placed {
+		switch {
+		case p.du.link == nil:
+		case p.du == c.du:
+			e.startService(p, c)
+		default:
+			e.startService(p, cellChange{})
+		}
+	}
+}
+
+// reportStopped indicates the failure of the cells that have left service.
+func (e *Engine) reportStopped(d *du) {
+	if d.failed = sorted.Intersect(d.failed, d.cells); d.link == nil {
+		d.inService = sorted.Intersect(d.inService, d.cells)
+		return
+	}
+	announced, gone := sorted.Split(d.inService, d.announcedCells)
+	inUse, givenAway := sorted.Split(announced, d.cells)
+	operating, off := sorted.Split(inUse, d.operating)
+	d.inService = operating
+	e.indicate(Failure, d, gone, "the DU no longer announces them")
+	e.indicate(Failure, d, givenAway, "they belong to another DU now")
+	e.indicate(Failure, d, off, "they are out of service")
+}
+
+// startService brings the cells up to date that have come into service or have
+// restarted: they get their cancels and warnings, and AMFs are told.
+func (e *Engine) startService(p placement, c cellChange) {
+	d := p.du
+	inService := sorted.Intersect(d.cells, d.operating)
+	started := sorted.Minus(inService, d.inService)
+	d.inService = inService
+	added, returned := sorted.Split(started, sorted.Minus(d.cells, identities(p.before)))
+	why := "the DU has added them"
+	switch {
+	case c.setup:
+		added, returned, why = inService, nil, "the DU has set up"
+	case c.du == nil:
+		why = "they have been given to the DU"
+		if activate := d.link.link.Activate; activate != nil && len(added) > 0 {
+			d.air.Doubt(added)
+			added = sorted.Minus(added, setOf(activate(added)))
+		}
+	}
+	var restarted []pws.Cell
+	if !c.setup {
+		restarted = sorted.Union(setOf(c.report.Restarted), changedTAIs(p.before, e.site.Served(d.id)))
+		restarted = sorted.Minus(sorted.Intersect(restarted, inService), started)
+	}
+	all := sorted.Union(sorted.Union(added, returned), restarted)
+	if len(all) == 0 {
+		return
+	}
+	d.failed = sorted.Minus(d.failed, all)
+	d.air.Doubt(all)
+	e.sendDueCancels()
+	e.restore(d, all)
+	e.indicate(Restart, d, e.toIndicate(added, c.setup), why)
+	e.indicate(Restart, d, returned, "they are back in service")
+	e.indicate(Restart, d, restarted, "they have been activated or have changed their TAIs")
+}
+
+// toIndicate returns those of the cells that a DU has set up or added whose
+// restart AMFs are to hear of. Without RestartOnSetup, those are the ones that come
+// back on their own after they were reported as failed.
+func (e *Engine) toIndicate(cells []pws.Cell, setup bool) (indicated []pws.Cell) {
+	if e.settings.RestartOnSetup {
+		return cells
+	}
+	for _, cell := range cells {
+		if _, failed := e.reportedFailed[cell]; failed && !setup {
+			indicated = append(indicated, cell)
+		} else {
+			e.forgetIndications(cell)
+		}
+	}
+	return indicated
+}
+
+// changedTAIs returns the cells that are in both ascending lists, with other TAIs.
+func changedTAIs(before, after []pws.ServedCell) (changed []pws.Cell) {
+	for _, cell := range after {
+		for len(before) > 0 && before[0].Cell < cell.Cell {
+			before = before[1:]
+		}
+		if len(before) > 0 && before[0].Cell == cell.Cell && !slices.Equal(before[0].TAIs, cell.TAIs) {
+			changed = append(changed, cell.Cell)
+		}
+	}
+	return changed
+}

@@ -1,0 +1,57 @@
+package fanout
+
+import (
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// resume takes up stored state. Nothing is known of what DUs did meanwhile.
+func (e *Engine) resume(stored pws.Snapshot) {
+	e.air.Load(stored.Records, func(id pws.DUID) *air.DU { return e.duFor(id).air })
+	for _, announced := range stored.DUs {
+		d := e.duFor(announced.ID)
+		e.setAnnounced(d, announced.Cells)
+		d.inService = d.announcedCells // as AMFs last heard
+	}
+	unused := map[pws.DUID][]pws.ServedCell{}
+	for _, history := range stored.Histories {
+		e.duFor(history.DU).wasListed, unused[history.DU] = history.Configured, history.Unused
+	}
+	for _, d := range e.dus {
+		// Of a cell that was only ever configured, no description is stored.
+		known := slices.Clone(unused[d.id])
+		for _, cell := range sorted.Minus(sorted.Minus(d.air.Cells(), d.announcedCells), sorted.Set(identities(known))) {
+			known = append(known, pws.ServedCell{Cell: cell})
+		}
+		slices.SortFunc(known, byCell)
+		e.setUnused(d, known)
+	}
+}
+
+// takeChange returns what has changed since it was last called.
+func (e *Engine) takeChange() pws.Snapshot {
+	change := pws.Snapshot{Records: e.air.TakeChanges()}
+	for id := range e.saver.dus {
+		announced, history := pws.DU{ID: id}, pws.History{DU: id}
+		if d := e.dus[id]; d != nil {
+			// That a DU was configured matters only while its announcement is kept.
+			announced.Cells, history.Unused, history.Configured = d.announced, d.unused, d.wasListed && len(d.announced) > 0
+		}
+		change.DUs, change.Histories = append(change.DUs, announced), append(change.Histories, history)
+	}
+	e.saver.soon.Stop()
+	e.saver.scheduled = false
+	clear(e.saver.dus)
+	return change
+}
+
+// returnChange undoes takeChange for a change that could not be saved.
+func (e *Engine) returnChange(change pws.Snapshot) {
+	e.air.ReturnChanges(change.Records)
+	for _, d := range change.DUs {
+		e.saver.markDU(d.ID)
+	}
+}

@@ -1,0 +1,61 @@
+package air
+
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// leastRun is how long even a single broadcast counts as running.
+const leastRun = 10 * time.Second
+
+// Broadcast is one SIB of a write.
+type Broadcast struct {
+	Write *pws.Write
+	SIB   pws.SIB
+	Order uint64 // of the request; a reload keeps it
+}
+
+// Key returns the key of the broadcast's warning.
+func (b *Broadcast) Key() pws.Key { return pws.Key{ID: b.Write.Warning.ID} }
+
+// end returns when the broadcast is over, or zero if only a cancel ends it.
+func (b *Broadcast) end() time.Time {
+	if b.Write == nil {
+		return time.Time{}
+	}
+	return b.endAfter(translate.Broadcasts(&b.Write.Warning, b.SIB))
+}
+
+func (b *Broadcast) endAfter(count uint16) time.Time {
+	if count == 0 {
+		return time.Time{}
+	}
+	// The product can exceed what a Duration holds, which is 292 years.
+	const longest = 200 * 365 * 24 * 3600
+	seconds := min(int64(b.Write.Warning.Period)*int64(count), longest)
+	return b.Write.At.Add(max(leastRun, time.Duration(seconds)*time.Second))
+}
+
+func (b *Broadcast) running(now time.Time) bool { return !passed(b.end(), now) }
+
+// outlasts reports whether b ends after other.
+func (b *Broadcast) outlasts(other *Broadcast) bool {
+	end := other.end()
+	return !end.IsZero() && !passed(b.end(), end)
+}
+
+// passed reports whether a time has come. The zero time never does.
+func passed(at, now time.Time) bool { return !at.IsZero() && !now.Before(at) }
+
+// mayDisplace reports whether the broadcast can put an end to others. Without the
+// Concurrent Warning Message Indicator any does (TS 38.413 8.9.1.2), and a DU has
+// room for just one SIB6 and one SIB7 (TS 38.473 8.5.1.2).
+func (b *Broadcast) mayDisplace() bool { return !b.Write.Warning.Concurrent || b.SIB != pws.SIB8 }
+
+// displaces reports whether b puts an end to an earlier broadcast in the same cell.
+func (b *Broadcast) displaces(old *Broadcast) bool {
+	return b.Order > old.Order && b.Key() != old.Key() &&
+		(!b.Write.Warning.Concurrent || b.SIB == old.SIB && b.SIB != pws.SIB8)
+}

@@ -1,0 +1,122 @@
+package air
+
+import (
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// F1 has no Concurrent Warning Message Indicator, so a warning is replaced in two
+// steps. Its want ends at once. It stays on air until the cell has confirmed the
+// new warning, or that has ended, and is then owed a cancel.
+
+// maxReplacements bounds those under way on one DU. The oldest end early.
+const maxReplacements = 256
+
+// replacement is a broadcast for which older ones are waiting.
+type replacement struct {
+	Broadcast
+	awaits sibSet // the SIBs of its write that are neither confirmed nor over
+}
+
+type sibSet uint16
+
+func setOf(sibs ...pws.SIB) (set sibSet) {
+	for _, sib := range sibs {
+		set |= 1 << sib
+	}
+	return set
+}
+
+// displace ends the want of what b displaces in cells.
+func (d *DU) displace(b Broadcast, cells []pws.Cell) {
+	if !b.mayDisplace() {
+		return
+	}
+	var waiting []pws.Cell
+	displaced := func(t *transmission) bool { return !t.owed() && b.displaces(&t.Broadcast) }
+	for key, e := range d.entries {
+		marked := e.sent.change(cells, displaced, func(t *transmission) { t.replaced = true })
+		if marked {
+			waiting = sorted.Union(waiting, sorted.Intersect(cells, e.sent.where(displaced)))
+		}
+		if e.wanted.remove(cells, b.displaces) || marked {
+			d.tidy(key, e)
+		}
+	}
+	r := replacement{b, setOf(b.SIB)}
+	if !b.Write.Warning.Concurrent {
+		// It is the same replacement for each SIB of the write.
+		sibs := translate.SIBs(&b.Write.Warning)
+		r.SIB, r.awaits = 0, setOf(sibs...)|r.awaits
+		d.await(r, waiting)
+		for _, sib := range sibs {
+			confirmed := d.confirmed(b.Key(), sib)
+			d.credit(b.Key(), sib, confirmed, func(other *replacement) bool { return other.Order == b.Order })
+		}
+		return
+	}
+	d.await(r, waiting)
+	// A replacing warning that has lost this SIB will never have it confirmed.
+	d.stopAwaiting(b.SIB, cells, func(other *replacement) bool {
+		return other.SIB == 0 && other.Order < b.Order && other.Key() != b.Key()
+	})
+}
+
+func (d *DU) confirmed(key pws.Key, sib pws.SIB) []pws.Cell {
+	e := d.entries[key]
+	if e == nil {
+		return nil
+	}
+	return e.sent.where(func(t *transmission) bool { return t.SIB == sib && t.current() && t.state == pws.Confirmed })
+}
+
+func (d *DU) await(r replacement, cells []pws.Cell) {
+	if len(cells) == 0 {
+		return
+	}
+	d.replacements.add(cells, r)
+	d.state.replacing[d] = struct{}{}
+	if oldest := d.replacements[0]; len(d.replacements) > maxReplacements {
+		d.endReplacements(oldest.cells, func(other *replacement) bool { return other.Order == oldest.value.Order })
+	}
+}
+
+// credit notes that cells have confirmed a SIB of a warning, for those of its
+// replacements that match.
+func (d *DU) credit(key pws.Key, sib pws.SIB, cells []pws.Cell, match func(*replacement) bool) {
+	if len(d.replacements) > 0 {
+		d.stopAwaiting(sib, cells, func(r *replacement) bool { return r.Key() == key && match(r) })
+	}
+}
+
+func (d *DU) stopAwaiting(sib pws.SIB, cells []pws.Cell, match func(*replacement) bool) {
+	if d.replacements.change(cells, match, func(r *replacement) { r.awaits &^= setOf(sib) }) {
+		d.completeReplacements()
+	}
+}
+
+// endReplacements stops waiting for the replacing warnings that match.
+func (d *DU) endReplacements(cells []pws.Cell, match func(*replacement) bool) {
+	if d.replacements.change(cells, match, func(r *replacement) { r.awaits = 0 }) {
+		d.completeReplacements()
+	}
+}
+
+// completeReplacements makes cancels owed for the replacements that await nothing.
+func (d *DU) completeReplacements() {
+	d.replacements = slices.DeleteFunc(d.replacements, func(g group[replacement]) bool {
+		if g.value.awaits != 0 {
+			return false
+		}
+		for key, e := range d.entries {
+			d.owe(key, e, g.cells, func(t *transmission) bool { return t.replaced && g.value.displaces(&t.Broadcast) })
+		}
+		return true
+	})
+	if len(d.replacements) == 0 {
+		delete(d.state.replacing, d)
+	}
+}

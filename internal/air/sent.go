@@ -1,0 +1,158 @@
+package air
+
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file has the transitions of what may be on air, as far as writes cause them.
+
+// transmission is a broadcast that a DU was sent, and has not been seen to stop.
+//
+// While a cancel is owed, Order is that of the first cancel whose answer settles
+// it, and Write is nil if the warning is not known to have been sent.
+type transmission struct {
+	Broadcast
+	state    pws.State // never pws.Unsent
+	replaced bool      // a later warning has ended its want
+	awaits   Ticket    // the write or cancel whose answer is outstanding
+	cancels  int       // sent on this association
+}
+
+func (t *transmission) owed() bool    { return t.state == pws.CancelOwed }
+func (t *transmission) notOwed() bool { return !t.owed() }
+
+// current reports whether no request has put an end to the transmission.
+func (t *transmission) current() bool { return !t.owed() && !t.replaced }
+
+// believed reports whether the transmission is wanted and on air, or about to be.
+func (t *transmission) believed(now time.Time) bool {
+	return t.current() && (t.state == pws.Sending || t.state == pws.Confirmed && t.running(now))
+}
+
+func (t *transmission) doubtable() bool { return t.state == pws.Confirmed || t.state == pws.Sending }
+
+func (t *transmission) doubt() { t.state, t.awaits = pws.InDoubt, 0 }
+
+// InFlight is cells to which an unanswered request is bringing a broadcast.
+type InFlight struct {
+	Ticket Ticket
+	Cells  []pws.Cell
+}
+
+// Duplicates divides cells that are in service by what they have of one SIB of a
+// warning. Fresh ones must be sent it, and the others have it or are getting it.
+func (d *DU) Duplicates(id pws.WarningID, sib pws.SIB, cells []pws.Cell, now time.Time) (fresh []pws.Cell, inFlight []InFlight) {
+	fresh = cells
+	e := d.entries[pws.Key{ID: id}]
+	if e == nil {
+		return fresh, nil
+	}
+	for i := range e.sent {
+		if g := &e.sent[i]; g.value.SIB == sib && g.value.believed(now) {
+			var duplicates []pws.Cell
+			if duplicates, fresh = sorted.Split(fresh, g.cells); len(duplicates) > 0 && g.value.state == pws.Sending {
+				inFlight = append(inFlight, InFlight{g.value.awaits, duplicates})
+			}
+		}
+	}
+	return fresh, inFlight
+}
+
+// Send notes that cells are being sent a broadcast.
+//
+// A DU that still has an earlier write of the warning takes this one for a
+// duplicate, and keeps the earlier end (TS 38.473 8.5.1.2). So an earlier write
+// that runs for longer is remembered. If it is owed a cancel, that waits until
+// this one is over.
+func (d *DU) Send(b Broadcast, cells []pws.Cell, ticket Ticket) {
+	t := transmission{Broadcast: b, state: pws.Sending, awaits: ticket}
+	e := d.entryFor(b.Key(), d.state.expiry(&t))
+	e.sent.remove(cells, func(old *transmission) bool { return (old.SIB == b.SIB || old.owed()) && !old.outlasts(&b) })
+	e.sent.change(cells, func(old *transmission) bool { return old.SIB == b.SIB && old.doubtable() }, (*transmission).doubt)
+	e.sent = append(e.sent, group[transmission]{cells, t})
+}
+
+// Written applies a DU's answer to a write: of the cells asked, it confirmed some.
+// An answer that comes after doubt was cast still replaces older warnings.
+func (d *DU) Written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) {
+	key := b.Key()
+	inTime := confirmed
+	if e := d.entries[key]; e != nil {
+		awaited := func(t *transmission) bool { return t.awaits == ticket }
+		if len(d.replacements) > 0 {
+			inTime = sorted.Intersect(confirmed, e.sent.where(awaited))
+		}
+		some := e.sent.change(confirmed, awaited, func(t *transmission) { t.state, t.awaits = pws.Confirmed, 0 })
+		if e.sent.change(asked, awaited, func(t *transmission) { t.state, t.awaits = pws.Refused, 0 }) || some {
+			d.state.markChanged(key)
+		}
+	}
+	if b.SIB != pws.SIB8 {
+		d.dropOthersOfType(b, confirmed)
+	}
+	d.credit(key, b.SIB, inTime, func(*replacement) bool { return true })
+	d.credit(key, b.SIB, confirmed, func(r *replacement) bool { return r.Order <= b.Order })
+	d.review(CancelAll())
+}
+
+// dropOthersOfType notes that a DU has replaced its SIB6 or SIB7 by itself.
+func (d *DU) dropOthersOfType(b Broadcast, cells []pws.Cell) {
+	for key, e := range d.entries {
+		if key != b.Key() && e.sent.remove(cells, func(t *transmission) bool { return t.SIB == b.SIB && t.Order < b.Order && !t.owed() }) {
+			d.review(key)
+			d.tidy(key, e)
+		}
+	}
+}
+
+// WriteUnanswered notes that nobody knows what a DU did with a write.
+func (d *DU) WriteUnanswered(key pws.Key, ticket Ticket, cells []pws.Cell) {
+	if e := d.entries[key]; e != nil {
+		e.sent.change(cells, func(t *transmission) bool { return t.awaits == ticket }, (*transmission).doubt)
+	}
+	d.review(CancelAll())
+}
+
+// Doubt withdraws what was believed of cells, as after a restart or a failure.
+// That is no change to save, since all that is loaded is in doubt.
+func (d *DU) Doubt(cells []pws.Cell) { d.doubt(cells, (*transmission).doubtable) }
+
+// DoubtUpTo withdraws what cells confirmed up to a request that went unanswered.
+func (d *DU) DoubtUpTo(order uint64, cells []pws.Cell) {
+	d.doubt(cells, func(t *transmission) bool { return t.state == pws.Confirmed && t.Order <= order })
+}
+
+func (d *DU) doubt(cells []pws.Cell, match func(*transmission) bool) {
+	if len(cells) == 0 {
+		return
+	}
+	for _, e := range d.entries {
+		e.sent.change(cells, match, (*transmission).doubt)
+	}
+	d.review(CancelAll())
+}
+
+// Disconnect ends an association: all is in doubt, no answer will come, and the
+// next association may be sent each cancel anew.
+func (d *DU) Disconnect() {
+	for _, e := range d.entries {
+		for i := range e.sent {
+			t := &e.sent[i].value
+			if t.awaits, t.cancels = 0, 0; t.doubtable() {
+				t.doubt()
+			}
+		}
+	}
+}
+
+// MayBeOnAir returns the cells that are known to have been sent what a cancel of
+// key stops, and have not been seen to stop it.
+func (d *DU) MayBeOnAir(key pws.Key) (cells []pws.Cell) {
+	d.each(key, func(_ pws.Key, e *entry) {
+		cells = sorted.Union(cells, e.sent.where(func(t *transmission) bool { return t.Write != nil }))
+	})
+	return cells
+}

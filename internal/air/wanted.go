@@ -1,0 +1,108 @@
+package air
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file has the transitions of what is wanted.
+
+// Want makes a broadcast wanted in cells where it is no duplicate, and ends the
+// want of those that it displaces. An earlier write of the same warning that runs
+// for longer stays wanted beside it, since no request has shortened that.
+func (d *DU) Want(b Broadcast, cells []pws.Cell) {
+	if len(cells) == 0 {
+		return
+	}
+	e := d.entryFor(b.Key(), b.end())
+	e.wanted.remove(cells, func(old *Broadcast) bool {
+		// One that replaced others is kept too, or a restart would not know what they wait for.
+		return old.SIB == b.SIB && !old.outlasts(&b) && (old.Write.Warning.Concurrent || !b.Write.Warning.Concurrent)
+	})
+	e.wanted.add(cells, b)
+	d.displace(b, cells)
+}
+
+// Name notes that a warning is wanted in cells through an entry of its area.
+func (d *DU) Name(id pws.WarningID, entry pws.AreaEntry, cells []pws.Cell) {
+	key := pws.Key{ID: id}
+	if e := d.entries[key]; e != nil && !slices.ContainsFunc(e.named, func(g group[pws.AreaEntry]) bool {
+		return g.value == entry && len(sorted.Minus(cells, g.cells)) == 0
+	}) {
+		e.named.add(cells, entry)
+		d.state.markChanged(key)
+	}
+}
+
+// Cancel ends the want of a warning in cells, or with the key of Cancel-all that
+// of every warning. Each of the cells is owed the cancel even if it is not known
+// to have the warning, since that knowledge may have been lost. The answer to any
+// cancel from the given order on settles it.
+func (d *DU) Cancel(key pws.Key, cells []pws.Cell, order uint64) {
+	if len(cells) == 0 {
+		return
+	}
+	own := d.entryFor(key, time.Time{})
+	own.sent.add(sorted.Minus(cells, own.sent.where(always)), transmission{Broadcast: Broadcast{Order: order}, state: pws.CancelOwed})
+	d.each(key, func(key pws.Key, e *entry) {
+		if e.sent.change(cells, always, func(t *transmission) { t.owe(order); t.replaced = false }) {
+			d.state.markChanged(key)
+		}
+		if e.wanted.remove(cells, always) {
+			d.tidy(key, e)
+		}
+	})
+	d.review(key)
+	d.endReplacements(cells, func(r *replacement) bool { return key.CancelAll || r.Key() == key })
+}
+
+// withdraw ends the want of the broadcasts of an entry that match, in cells that
+// will get nothing in their place. What may be on air of them is owed a cancel.
+func (d *DU) withdraw(key pws.Key, e *entry, cells []pws.Cell, match func(*Broadcast) bool) {
+	if len(cells) == 0 {
+		return
+	}
+	d.owe(key, e, cells, func(t *transmission) bool { return match(&t.Broadcast) })
+	if e.wanted.remove(cells, match) {
+		d.tidy(key, e)
+	}
+	d.endReplacements(cells, func(r *replacement) bool { return r.Key() == key && match(&r.Broadcast) })
+}
+
+// Reload is a broadcast that is wanted in cells which have not confirmed it.
+type Reload struct {
+	Broadcast
+	Cells []pws.Cell
+}
+
+// Reloads returns what is due to be sent to cells again, oldest first.
+func (d *DU) Reloads(cells []pws.Cell, now time.Time) []Reload {
+	return d.reloads(now, func(*entry) []pws.Cell { return cells })
+}
+
+// Resends is Reloads for just the warnings that the cells have been sent before.
+func (d *DU) Resends(cells []pws.Cell, now time.Time) []Reload {
+	return d.reloads(now, func(e *entry) []pws.Cell { return sorted.Intersect(cells, e.sent.where((*transmission).current)) })
+}
+
+func (d *DU) reloads(now time.Time, within func(*entry) []pws.Cell) (due []Reload) {
+	for _, e := range d.entries {
+		for _, want := range e.wanted {
+			b := want.value
+			if !b.running(now) {
+				continue
+			}
+			has := e.sent.where(func(t *transmission) bool { return t.SIB == b.SIB && t.believed(now) })
+			longer := e.wanted.where(func(other *Broadcast) bool { return other.SIB == b.SIB && other.outlasts(&b) })
+			if cells := sorted.Minus(sorted.Intersect(want.cells, within(e)), sorted.Union(has, longer)); len(cells) > 0 {
+				due = append(due, Reload{b, cells})
+			}
+		}
+	}
+	slices.SortFunc(due, func(a, b Reload) int { return cmp.Or(cmp.Compare(a.Order, b.Order), cmp.Compare(a.SIB, b.SIB)) })
+	return due
+}

@@ -1,0 +1,252 @@
+package model
+
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// changingWorld is an engine with one AMF and the changing site. Each of its
+// actions ends with the engine idle and all that it sent judged.
+type changingWorld struct {
+	*journal
+	settings fanout.Settings
+	file     file
+	disk     *disk
+	engine   *fanout.Engine
+	amf      *fanout.AMF
+	units    []*unit
+	radios   []*radio
+
+	requests  []*request
+	claims    []*claim // parallel to requests
+	answers   []ngap.Message
+	indicated map[pws.Cell][]fanout.Indication // during the current action
+	everTAIs  map[pws.Cell][]pws.TAI           // all that each identity has been in
+}
+
+func (w *changingWorld) boot() {
+	w.settings.DUs = w.file.dus()
+	w.engine = must(fanout.New(fanout.Config{Settings: w.settings, Store: w.disk, Observe: func(event fanout.Event) {
+		if outcome, ok := event.(*fanout.Outcome); ok && outcome.From != "" {
+			w.hear(func() { w.judgeAnswer(outcome.Arrived) })
+		}
+	}}))
+	w.amf = w.engine.AttachAMF(fanout.AMFLink{Name: "AMF", Node: pws.GNB{ID: 411, Bits: 22}, Send: func(pdu []byte) {
+		w.hear(func() { w.toAMF(pdu) })
+	}})
+}
+
+func (w *changingWorld) settle() {
+	for _, f := range w.collect() {
+		f()
+	}
+}
+
+func (w *changingWorld) toAMF(pdu []byte) {
+	m, _, err := ngap.Decode(pdu)
+	indicate := func(kind fanout.Indication, cells []pws.Cell) {
+		w.note("    to the AMF: %s of %d", kind, cells)
+		for _, cell := range cells {
+			w.indicated[cell] = append(w.indicated[cell], kind)
+		}
+	}
+	switch m := must(m, err).(type) {
+	case *ngap.PWSRestartIndication:
+		indicate(fanout.Restart, m.Cells)
+	case *ngap.PWSFailureIndication:
+		indicate(fanout.Failure, m.Cells)
+	default:
+		w.answers = append(w.answers, m)
+	}
+}
+
+// ask gives a request an instant to itself, by which its Outcome is known.
+func (w *changingWorld) ask(r request) {
+	time.Sleep(time.Microsecond)
+	w.requests = append(w.requests, &r)
+	r.n, r.arrived = len(w.requests), time.Now()
+	w.note("%v %d %d %d", &r, r.area.Cells, r.area.TAIs, r.area.EmergencyAreas)
+	c := w.claimOf(&r)
+	w.claims = append(w.claims, c)
+	must(w.amf.Handle(must(ngap.Encode(r.message()))))
+	w.settle()
+	w.judgeDispatch(c)
+	time.Sleep(time.Microsecond)
+}
+
+// manage runs a procedure that may take radios out of service or bring them back,
+// and judges what the AMF is told of that.
+func (w *changingWorld) manage(procedure func()) {
+	before := w.serving()
+	clear(w.indicated)
+	procedure()
+	w.settle()
+	w.judgeIndications(before)
+}
+
+// flush has a DU send what it has under way, as it would before its next message.
+func (w *changingWorld) flush(u *unit) {
+	for len(u.link.unsent) > 0 {
+		m := u.link.unsent[0]
+		u.link.unsent = u.link.unsent[1:]
+		if m, ok := m.(*f1ap.WriteReplaceWarningResponse); ok {
+			delete(u.link.open, m.Transaction)
+		}
+		_, _ = u.link.Handle(must(f1ap.Encode(m))) // it reports an Error Indication as an error
+		w.settle()
+	}
+}
+
+// tell notes that the gateway is about to hear how a DU describes its cells.
+func (w *changingWorld) tell(u *unit) {
+	for _, r := range u.radios {
+		if r.offered {
+			r.told = pws.ServedCell{Cell: r.cell, TAIs: []pws.TAI{{TAC: r.tac}}}
+			w.everTAIs[r.cell] = append(w.everTAIs[r.cell], r.told.TAIs...)
+		}
+	}
+}
+
+// setUp gives a DU a new association, on which the CU activates the radios that are
+// marked active. Another DU with its ID loses its own.
+func (w *changingWorld) setUp(u *unit) {
+	request, response := new(f1ap.F1SetupRequest), new(f1ap.F1SetupResponse)
+	for _, r := range u.radios {
+		if r.broken = false; r.offered {
+			request.Cells = append(request.Cells, r.served())
+		}
+		if r.inService() {
+			response.Activate = append(response.Activate, f1ap.Activation{Cell: r.cell})
+		} else if r.offered {
+			r.silence()
+		}
+	}
+	report := u.tracker.SetUp(request, response)
+	w.note("%s sets up with %d, out of service %d", u.name, report.Cells, report.OutOfService)
+	for _, other := range w.units {
+		if other.id == u.id {
+			w.reach("two DUs with one ID", other != u && other.link != nil)
+			other.link = nil
+		}
+	}
+	w.tell(u)
+	link := &association{open: map[uint8]*transaction{}}
+	u.link = link
+	link.DU = must(w.engine.AttachDU(fanout.DULink{
+		DU: pws.DU{ID: u.id, Cells: report.Cells}, OutOfService: report.OutOfService,
+		Send: func(pdu []byte) { w.hear(func() { link.unread = append(link.unread, w.toDU(u, pdu)) }) },
+	}))
+	w.settle()
+}
+
+// updateByDU carries out a gNB-DU Configuration Update. change alters the radios.
+func (w *changingWorld) updateByDU(u *unit, change func(*f1ap.GNBDUConfigurationUpdate, *f1ap.GNBDUConfigurationUpdateAcknowledge)) {
+	w.flush(u)
+	w.manage(func() {
+		m, ack := new(f1ap.GNBDUConfigurationUpdate), new(f1ap.GNBDUConfigurationUpdateAcknowledge)
+		change(m, ack)
+		w.report(u, u.tracker.DUUpdate(m, ack))
+	})
+}
+
+// updateByCU is the same for a gNB-CU Configuration Update.
+func (w *changingWorld) updateByCU(u *unit, change func(*f1ap.GNBCUConfigurationUpdate, *f1ap.GNBCUConfigurationUpdateAcknowledge)) {
+	w.flush(u)
+	w.manage(func() {
+		m, ack := new(f1ap.GNBCUConfigurationUpdate), new(f1ap.GNBCUConfigurationUpdateAcknowledge)
+		change(m, ack)
+		w.report(u, u.tracker.CUUpdate(m, ack))
+	})
+}
+
+func (w *changingWorld) report(u *unit, report pws.CellReport) {
+	w.note("%s has %d, out of service %d", u.name, report.Cells, report.OutOfService)
+	w.tell(u)
+	u.link.Change(report, nil)
+}
+
+func (w *changingWorld) reload(next file) {
+	w.note("the file is now %+v", next)
+	w.manage(func() {
+		w.file, w.settings.DUs = next, next.dus()
+		w.engine.Configure(w.settings)
+	})
+}
+
+// read has a DU act on its next request. The answer is not sent yet.
+func (w *changingWorld) read(u *unit, how conduct) {
+	t := u.link.unread[0]
+	u.link.unread = u.link.unread[1:]
+	w.note("%s %s t%d", u.name, how, t.number)
+	if answer := u.obey(t, how); answer != nil {
+		u.link.unsent = append(u.link.unsent, answer)
+	}
+	w.noteAir()
+}
+
+// drain has the DUs obey and answer until they are asked nothing more.
+func (w *changingWorld) drain() {
+	for _, u := range w.units {
+		for u.link != nil && len(u.link.unread)+len(u.link.unsent) > 0 {
+			if w.flush(u); len(u.link.unread) > 0 {
+				w.read(u, obeys)
+			}
+		}
+	}
+}
+
+func (w *changingWorld) wait(d time.Duration) {
+	w.note("%v pass", d)
+	time.Sleep(d)
+	w.settle()
+}
+
+// restart replaces the engine. If last is set, it runs while the disk is stalled,
+// and what it changed is lost in a crash.
+func (w *changingWorld) restart(last func()) {
+	w.wait(20 * time.Millisecond) // for what no answer waits for to be saved
+	if last != nil {
+		w.disk.stall()
+		last()
+		w.note("the gateway crashes")
+		left, _ := w.disk.afterCrash()
+		w.disk.resume()
+		w.engine.Close()
+		w.collect()
+		w.disk = left
+		c := w.claims[len(w.claims)-1]
+		c.lost = !c.answered
+		w.reach("crash that loses a write", c.lost && c.warning != nil)
+	} else {
+		w.note("the gateway stops and starts")
+		w.engine.Close()
+		w.settle()
+	}
+	for _, u := range w.units {
+		u.link = nil
+	}
+	w.boot()
+}
+
+// finish brings each DU back with all its cells in service, and judges its air: at
+// once, and again when all that has an end is over.
+func (w *changingWorld) finish() {
+	w.note("from here on all goes well")
+	w.drain()
+	for _, pause := range []time.Duration{timeout, 2 * time.Minute} {
+		w.wait(pause)
+		w.drain()
+		for _, u := range w.units {
+			for _, r := range u.radios {
+				r.offered, r.active = true, true
+			}
+			w.setUp(u)
+			w.drain()
+			w.judgeAir(u, pause > timeout)
+		}
+	}
+}
