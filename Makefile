@@ -6,7 +6,7 @@ RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 # Records the commit whatever GOFLAGS says, if this is a git checkout.
 BUILDVCS = $(shell test -e .git && git rev-parse HEAD >/dev/null && echo true || echo false)
 
-.PHONY: build dist demo test test-sctp fuzz soak bench bench-sctp lint clean
+.PHONY: build dist demo test test-sctp fuzz soak bench bench-sctp lint api clean
 
 build:
 	CGO_ENABLED=0 go build -buildvcs=$(BUILDVCS) -o bin/cu-pwsgw ./cmd/cu-pwsgw
@@ -48,6 +48,9 @@ lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "run gofmt on: $$unformatted"; exit 1; }
 	go vet ./...
 	go run $(GOLANGCI_LINT) run
+
+api:
+	scripts/apidiff
 
 clean:
 	rm -rf bin dist

@@ -9,10 +9,6 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
 )
 
-// Cause is the Cause IE as "group/value", in the words of the ASN.1. A value
-// that has no bearing on PWS is given by its number.
-type Cause string
-
 // The causes that the gateway and its simulators send.
 const (
 	TransferSyntaxError  Cause = "protocol/transfer-syntax-error"

@@ -3,7 +3,6 @@ package ap
 import (
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // Error is why a received PDU is not acted on, with what clause 10 wants its
@@ -42,7 +41,7 @@ func (c *Container) Verdict() (notice *Diagnostics, err error) {
 	if !slices.ContainsFunc(d.IEs, func(ie IEDiagnostic) bool { return ie.Criticality == Reject }) {
 		return d, nil
 	}
-	refusal := c.refuse(AbstractSyntaxReject, d.describeIEs())
+	refusal := c.refuse(AbstractSyntaxReject, (&Diagnostics{IEs: d.IEs}).String())
 	refusal.Diagnostics = d
 	return nil, refusal
 }
@@ -76,22 +75,6 @@ func (c *Container) unknownProcedure() *Error {
 	return refusal
 }
 
-// Diagnostics is the Criticality Diagnostics IE.
-type Diagnostics struct {
-	Procedure   *uint8
-	Trigger     *Kind
-	Criticality *Criticality
-	Transaction *uint8 // F1AP only
-	IEs         []IEDiagnostic
-}
-
-// IEDiagnostic names an IE that was missing, or else not understood.
-type IEDiagnostic struct {
-	Criticality Criticality
-	ID          uint16
-	Missing     bool
-}
-
 // maxErrors is maxnoofErrors.
 const maxErrors = 256
 
@@ -107,30 +90,4 @@ func InResponse(notice *Diagnostics) *Diagnostics {
 		return nil
 	}
 	return &Diagnostics{IEs: notice.IEs}
-}
-
-func (d *Diagnostics) String() string {
-	if d == nil {
-		return ""
-	}
-	if d.Procedure == nil {
-		return d.describeIEs()
-	}
-	return strings.TrimSuffix(fmt.Sprintf("procedure %d: %s", *d.Procedure, d.describeIEs()), ": ")
-}
-
-func (d *Diagnostics) describeIEs() string {
-	const shown = 4
-	var parts []string
-	for _, ie := range d.IEs[:min(shown, len(d.IEs))] {
-		if ie.Missing {
-			parts = append(parts, fmt.Sprintf("IE %d is missing", ie.ID))
-		} else {
-			parts = append(parts, fmt.Sprintf("IE %d is not understood", ie.ID))
-		}
-	}
-	if len(d.IEs) > shown {
-		parts = append(parts, fmt.Sprintf("and %d more", len(d.IEs)-shown))
-	}
-	return strings.Join(parts, ", ")
 }

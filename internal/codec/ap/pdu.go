@@ -12,11 +12,24 @@ package ap
 import (
 	"fmt"
 
+	public "github.com/cu-pwsgw/cu-pwsgw/internal/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
 )
 
-// Kind says which message of a procedure a PDU is.
-type Kind uint8
+// Cause is defined in internal/ap, since the public packages export it.
+type Cause = public.Cause
+
+// Criticality is defined in internal/ap, since the public packages export it.
+type Criticality = public.Criticality
+
+// Diagnostics is defined in internal/ap, since the public packages export it.
+type Diagnostics = public.Diagnostics
+
+// IEDiagnostic is defined in internal/ap, since the public packages export it.
+type IEDiagnostic = public.IEDiagnostic
+
+// Kind is defined in internal/ap, since the public packages export it.
+type Kind = public.Kind
 
 // The alternatives of NGAP-PDU and F1AP-PDU.
 const (
@@ -24,9 +37,6 @@ const (
 	Successful
 	Unsuccessful
 )
-
-// Criticality says what to do with something not comprehended (clause 10.3.2).
-type Criticality uint8
 
 // The values of Criticality.
 const (
