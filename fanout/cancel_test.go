@@ -88,7 +88,7 @@ func TestVoidedCancelIsDueAgainWhenAShorterWriteIsOver(t *testing.T) {
 		w.amf.send(cancel(1, 11))
 		w.one.ignore()
 		w.broadcast(once(alert(1, 11)))
-		same(w, w.states(1), "DU 1 confirmed [11]")
+		same(w, w.states(), "DU 1 confirmed [11]")
 		time.Sleep(30 * time.Second)
 		same(w, w.one.ignore(), "")
 		time.Sleep(11 * time.Second)

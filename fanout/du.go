@@ -45,9 +45,9 @@ type du struct {
 	link *DU // nil while away
 	air  *air.DU
 
-	listed     bool // in the configuration
-	wasListed  bool // at any time since it last set up
-	configured []pws.ServedCell
+	listed     bool             // in the configuration
+	wasListed  bool             // at any time since it last set up
+	configured []pws.ServedCell // ascending
 
 	announced      []pws.ServedCell
 	announcedCells []pws.Cell

@@ -186,12 +186,12 @@ func (w *world) onAir(serial uint16) (found cells) {
 	return found
 }
 
-// states sums up what is shown of a warning, as in "DU 1 confirmed [11]".
-func (w *world) states(serial uint16) string {
+// states sums up what is shown of warning 1, as in "DU 1 confirmed [11]".
+func (w *world) states() string {
 	var lines []string
 	for _, record := range w.engine.Live() {
 		for _, p := range record.Placements {
-			if record.Key.ID.Serial == serial {
+			if record.Key.ID.Serial == 1 {
 				lines = append(lines, fmt.Sprintf("DU %d %s %d", p.DU, p.State, p.Cells))
 			}
 		}

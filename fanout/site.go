@@ -3,7 +3,6 @@ package fanout
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
@@ -33,45 +32,6 @@ func (e *Engine) duFor(id pws.DUID) *du {
 	return e.dus[id]
 }
 
-func (e *Engine) allDUs() (dus []*du) {
-	for _, id := range slices.Sorted(maps.Keys(e.dus)) {
-		dus = append(dus, e.dus[id])
-	}
-	return dus
-}
-
-func (e *Engine) configure(settings Settings) {
-	if settings.ResponseTimeout <= 0 {
-		settings.ResponseTimeout = defaultResponseTimeout
-	}
-	e.settings, e.air.Options = settings, settings.Options
-	e.configured = make(map[pws.Cell]assignment, len(e.configured))
-	for _, d := range e.dus {
-		d.listed, d.configured = false, nil
-	}
-	for _, listed := range settings.DUs {
-		d := e.duFor(listed.ID)
-		d.listed, d.configured = true, listed.Cells
-		e.setWasListed(d, true)
-		for _, served := range listed.Cells {
-			e.configured[served.Cell] = assignment{served, d}
-		}
-	}
-	for _, d := range e.dus {
-		// New settings that do not list a missing cell say that it is gone for good.
-		d.missing = slices.DeleteFunc(slices.Clone(d.missing), func(cell pws.Cell) bool { return e.configured[cell].du != d })
-	}
-	e.followUp(e.place(e.allDUs()...), cellChange{})
-}
-
-func (e *Engine) setWasListed(d *du, listed bool) {
-	if d.wasListed != listed {
-		if d.wasListed = listed; len(d.announced) > 0 {
-			e.saver.markDU(d.id)
-		}
-	}
-}
-
 func (e *Engine) setAnnounced(d *du, cells []pws.ServedCell) {
 	if !slices.EqualFunc(d.announced, cells, sameCell) {
 		d.announced, d.announcedCells = slices.Clone(cells), sorted.Set(identities(cells))
@@ -82,6 +42,8 @@ func (e *Engine) setAnnounced(d *du, cells []pws.ServedCell) {
 func sameCell(a, b pws.ServedCell) bool {
 	return a.Cell == b.Cell && slices.Equal(a.TAIs, b.TAIs) && slices.Equal(a.EmergencyAreas, b.EmergencyAreas)
 }
+
+func byID(a, b *du) int { return cmp.Compare(a.id, b.id) }
 
 func byCell(a, b pws.ServedCell) int { return cmp.Compare(a.Cell, b.Cell) }
 
@@ -163,7 +125,7 @@ func (e *Engine) cellsFor(d *du) (cells []pws.ServedCell, differences []string) 
 	}
 	for _, served := range d.configured {
 		switch {
-		case seen[served.Cell] || e.configured[served.Cell].du != d:
+		case seen[served.Cell]:
 		case d.link == nil:
 			cells = append(cells, served)
 		default:
@@ -177,10 +139,8 @@ func (e *Engine) cellsFor(d *du) (cells []pws.ServedCell, differences []string) 
 
 // admit decides on one announced cell, given how many the gNB has so far.
 func (e *Engine) admit(d *du, cell pws.ServedCell, total int) (served pws.ServedCell, use bool, difference string) {
-	if assigned, ok := e.configured[cell.Cell]; ok {
-		if assigned.du != d {
-			return cell, false, fmt.Sprintf("is configured for DU %d, and is not used", assigned.du.id)
-		}
+	if at, own := slices.BinarySearchFunc(d.configured, cell, byCell); own {
+		assigned := d.configured[at]
 		cell.EmergencyAreas = slices.Concat(cell.EmergencyAreas, assigned.EmergencyAreas)
 		sameTAC := func(t pws.TAI) bool { return t.TAC == cell.TAIs[0].TAC }
 		if len(cell.TAIs) == 0 {
@@ -189,6 +149,9 @@ func (e *Engine) admit(d *du, cell pws.ServedCell, total int) (served pws.Served
 			difference = fmt.Sprintf("announces TAC %d, which is used, and is configured with %d", cell.TAIs[0].TAC, assigned.TAIs[0].TAC)
 		}
 		return cell, true, difference
+	}
+	if assigned, ok := e.configured[cell.Cell]; ok {
+		return cell, false, fmt.Sprintf("is configured for DU %d, and is not used", assigned.du.id)
 	}
 	_, owner, taken := e.site.Find(cell.Cell)
 	switch {
@@ -206,6 +169,9 @@ func (e *Engine) admit(d *du, cell pws.ServedCell, total int) (served pws.Served
 func (e *Engine) ownersOf(cells []pws.ServedCell, d *du) map[*du][]pws.Cell {
 	var owners map[*du][]pws.Cell
 	for _, served := range cells {
+		if sorted.Has(d.cells, served.Cell) {
+			continue
+		}
 		if _, owner, taken := e.site.Find(served.Cell); taken && owner != d.id {
 			if owners == nil {
 				owners = map[*du][]pws.Cell{}

@@ -3,6 +3,7 @@ package fanout
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -31,7 +32,7 @@ type DUStatus struct {
 func (e *Engine) DUs() (dus []DUStatus) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	for _, d := range e.allDUs() {
+	for _, d := range slices.SortedFunc(maps.Values(e.dus), byID) {
 		if d.retired() {
 			continue
 		}

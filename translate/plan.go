@@ -60,17 +60,13 @@ func (s *Site) Resolve(area pws.Area) (p Plan) {
 }
 
 func (s *Site) selectCells(cells []pws.Cell, chosen selection) {
-	last, m := position{du: new(siteDU)}, (*mask)(nil)
-	for _, cell := range cells {
-		// Lists mostly name neighbours in order, which then need no look-up.
-		if last.at+1 < len(last.du.cells) && last.du.cells[last.at+1] == cell {
-			last.at++
-		} else if p, ours := s.cells[cell]; ours {
-			last, m = p, chosen.of(p.du)
-		} else {
-			continue
+	var du *siteDU
+	var m *mask
+	for p := range s.positions(cells) {
+		if p.du != du {
+			du, m = p.du, chosen.of(p.du)
 		}
-		m.set(last.at)
+		m.set(p.at)
 	}
 }
 

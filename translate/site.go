@@ -6,6 +6,7 @@ package translate
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 
@@ -98,6 +99,26 @@ func (s *Site) Find(cell pws.Cell) (served pws.ServedCell, du pws.DUID, ok bool)
 	return p.du.served[p.at], p.du.id, true
 }
 
+// positions yields those of the cells that the site has.
+func (s *Site) positions(cells []pws.Cell) iter.Seq[position] {
+	return func(yield func(position) bool) {
+		last := position{du: new(siteDU)}
+		for _, cell := range cells {
+			// Lists mostly name neighbours in order, which then need no look-up.
+			if last.at+1 < len(last.du.cells) && last.du.cells[last.at+1] == cell {
+				last.at++
+			} else if p, ours := s.cells[cell]; ours {
+				last = p
+			} else {
+				continue
+			}
+			if !yield(last) {
+				return
+			}
+		}
+	}
+}
+
 // TAIs returns the tracking areas that have a cell, by TAC and then by PLMN.
 func (s *Site) TAIs() []pws.TAI {
 	return sorted.TAIs(slices.Collect(maps.Keys(s.tais)))
@@ -114,11 +135,8 @@ func (s *Site) Restart(node pws.GNB, cells []pws.Cell) (indications []*ngap.PWSR
 		}
 		m = &ngap.PWSRestartIndication{Node: node}
 	}
-	for _, cell := range cells {
-		served, _, ok := s.Find(cell)
-		if !ok {
-			continue
-		}
+	for p := range s.positions(cells) {
+		cell, served := p.du.cells[p.at], p.du.served[p.at]
 		// A cell in very many emergency areas takes several indications.
 		for areas, first := served.EmergencyAreas, true; first || len(areas) > 0; first = false {
 			some := areas[:min(len(areas), ngap.MaxRestartEmergencyAreas)]

@@ -86,6 +86,8 @@ func (f figures) engine() {
 		atMost("Growth from 100 to 1,000 DUs, "+unit, f.ratio("DUs/dus=1000 "+unit, "DUs/dus=100 "+unit), 12)
 		show("A warning among 1,000 live ones over one among 100, "+unit, f.ratio("Live/live=1000 "+unit, "Live/live=100 "+unit))
 	}
+	atMost("Growth from 409 to 4,090 DUs, a reload", f.ratio("SiteReload/dus=4090 ns/op", "SiteReload/dus=409 ns/op"), 12)
+	atMost("Growth from 409 to 4,090 DUs, all setting up", f.ratio("SiteSetup/dus=4090 ns/op", "SiteSetup/dus=409 ns/op"), 12)
 	atMost("Growth from 100 to 1,000 live warnings, memory held", f.ratio("Live/live=1000 held-B", "Live/live=100 held-B"), 12)
 }
 
