@@ -32,10 +32,7 @@ func (b *Broadcast) endAfter(count uint16) time.Time {
 	if count == 0 {
 		return time.Time{}
 	}
-	// The product can exceed what a Duration holds, which is 292 years.
-	const longest = 200 * 365 * 24 * 3600
-	seconds := min(int64(b.Write.Warning.Period)*int64(count), longest)
-	return b.Write.At.Add(max(leastRun, time.Duration(seconds)*time.Second))
+	return b.Write.At.Add(max(leastRun, time.Duration(b.Write.Warning.Period)*time.Second*time.Duration(count)))
 }
 
 func (b *Broadcast) running(now time.Time) bool { return !passed(b.end(), now) }

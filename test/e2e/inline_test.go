@@ -78,6 +78,7 @@ func TestInlineBelievesUpdatesOnlyOnceTheyAreAccepted(t *testing.T) {
 		w.CUF1.Tell(answer)
 		rig.Same(t, "answer", rig.Next[f1ap.Message](w.DU), answer)
 	}
+	rig.Same(t, "failed", rig.Next[*ngap.PWSFailureIndication](w.AMF).Cells, []pws.Cell{rig.A2})
 	rig.Same(t, "completed", w.Warn(rig.Alert(9, rig.Everywhere())), []pws.Cell{rig.A1})
 
 	renamed := pws.GNB{PLMN: rig.Node().PLMN, ID: 7, Bits: 32}

@@ -108,6 +108,15 @@ func TestPageFollowsWarningsAndShowsTheChosenOne(t *testing.T) {
 	}, true)
 }
 
+func TestCellOutOfServiceIsNamedSo(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().Start()
+	r.Links[2].Tell(&f1ap.GNBDUConfigurationUpdate{Status: []f1ap.CellStatus{{Cell: rig.C1}}})
+	p := open(r, desktop)
+	p.awaitTexts("#problems li, #count-cells", "Cells that are out of service: 1", "4 of 5")
+	await(p, each(`.cell[data-state="failed"]`, "e.ariaLabel"), []string{"001-01/0x66c031, failed, out of service, TAI 001-01/3"})
+}
+
 func TestFindsCellsAndShowsDifferences(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin().Start()
