@@ -7,6 +7,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 )
 
 func TestReplacementCancelsOnlyWhereTheNewWarningWasConfirmed(t *testing.T) {
@@ -99,5 +100,22 @@ func TestWarningStaysOnAirWhileACellRefusesItsReplacement(t *testing.T) {
 		same(w, w.one.ignore(), "")
 		time.Sleep(2 * time.Second)
 		same(w, w.one.ignore(), "cancel 1 [11]")
+	})
+}
+
+func TestCancelThatWaitsForOneSIBIsSentWhenTheDUHasReplacedThat(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		primary := func(serial uint16) *ngap.WriteReplaceWarningRequest {
+			m := quake(serial, 11)
+			m.Warning.Contents = nil
+			return m
+		}
+		w.broadcast(quake(1, 11))
+		w.amf.send(cancel(1, 11))
+		w.one.ignore()
+		w.broadcast(primary(1))
+		time.Sleep(timeout)
+		w.broadcast(primary(2))
+		same(w, w.onAir(1), nil)
 	})
 }

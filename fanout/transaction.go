@@ -196,8 +196,8 @@ func (e *Engine) finish(t *transaction, a answer) {
 		}
 	case a.reason == NotListed:
 		d.air.Cancelled(t.key, t.cells, t.order)
-	default:
-		d.air.CancelRefused(t.key, t.cells, t.ticket)
+	case a.reason == ErrorIndicated:
+		d.air.CancelRefused(t.key, t.cells, t.ticket, t.order)
 	}
 	e.settle(t, a)
 }

@@ -116,9 +116,13 @@ func (d *DU) Cancelled(key pws.Key, cells []pws.Cell, order uint64) {
 
 // CancelRefused leaves a cancel owed to the next association. On this one the DU
 // would refuse it again.
-func (d *DU) CancelRefused(key pws.Key, cells []pws.Cell, ticket Ticket) {
+func (d *DU) CancelRefused(key pws.Key, cells []pws.Cell, ticket Ticket, order uint64) {
+	// A refusal that comes late counts too, unless the cancel is under way again.
+	refused := func(t *transmission) bool {
+		return t.owed() && t.Order <= order && (t.awaits == ticket || t.awaits == 0)
+	}
 	d.each(key, func(_ pws.Key, e *entry) {
-		e.sent.change(cells, func(t *transmission) bool { return t.awaits == ticket }, func(t *transmission) { t.awaits, t.cancels = 0, maxCancels })
+		e.sent.change(cells, refused, func(t *transmission) { t.awaits, t.cancels = 0, maxCancels })
 	})
 }
 

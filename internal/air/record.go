@@ -146,7 +146,18 @@ func (d *DU) load(key pws.Key, p pws.Placement) {
 // resumeReplacements works out from the order of the loaded wants which of them
 // replace others. A replaced transmission that waits for none is owed its cancel.
 func (d *DU) resumeReplacements() {
+	var sent groups[Broadcast]
+	for _, e := range d.entries {
+		for _, g := range e.sent {
+			if t := g.value; t.replaced && !t.owed() {
+				sent = append(sent, group[Broadcast]{g.cells, t.Broadcast})
+			}
+		}
+	}
 	d.displaceAll(d.Cells())
+	for _, g := range sent {
+		d.displace(g.value, g.cells) // it may have replaced others before it was replaced itself
+	}
 	for key, e := range d.entries {
 		for _, g := range slices.Clone(e.sent) {
 			if t := g.value; t.replaced && !t.owed() {

@@ -46,6 +46,7 @@ func (d *DU) displace(b Broadcast, cells []pws.Cell) {
 			d.tidy(key, e)
 		}
 	}
+	d.endUnsentReplacements(b, cells)
 	r := replacement{b, setOf(b.SIB)}
 	if !b.Write.Warning.Concurrent {
 		// It is the same replacement for each SIB of the write.
@@ -63,6 +64,20 @@ func (d *DU) displace(b Broadcast, cells []pws.Cell) {
 	d.stopAwaiting(b.SIB, cells, func(other *replacement) bool {
 		return other.SIB == 0 && other.Order < b.Order && other.Key() != b.Key()
 	})
+}
+
+// endUnsentReplacements is for the replacing warnings that b displaces before they
+// were sent to a cell. They never will be, so nothing there waits for them any more.
+func (d *DU) endUnsentReplacements(b Broadcast, cells []pws.Cell) {
+	for _, g := range slices.Clone(d.replacements) {
+		if r := g.value; b.displaces(&r.Broadcast) {
+			unsent := sorted.Intersect(g.cells, cells)
+			if e := d.entries[r.Key()]; e != nil {
+				unsent = sorted.Minus(unsent, e.sent.where(func(t *transmission) bool { return t.Write == r.Write }))
+			}
+			d.endReplacements(unsent, func(other *replacement) bool { return *other == r })
+		}
+	}
 }
 
 func (d *DU) confirmed(key pws.Key, sib pws.SIB) []pws.Cell {

@@ -65,12 +65,12 @@ func (d *DU) Duplicates(id pws.WarningID, sib pws.SIB, cells []pws.Cell, now tim
 //
 // A DU that still has an earlier write of the warning takes this one for a
 // duplicate, and keeps the earlier end (TS 38.473 8.5.1.2). So an earlier write
-// that runs for longer is remembered. If it is owed a cancel, that waits until
-// this one is over.
+// that runs for longer is remembered, and so are the warning's other SIBs. A cancel
+// that they are owed waits until this broadcast is over.
 func (d *DU) Send(b Broadcast, cells []pws.Cell, ticket Ticket) {
 	t := transmission{Broadcast: b, state: pws.Sending, awaits: ticket}
 	e := d.entryFor(b.Key(), d.state.expiry(&t))
-	e.sent.remove(cells, func(old *transmission) bool { return (old.SIB == b.SIB || old.owed()) && !old.outlasts(&b) })
+	e.sent.remove(cells, func(old *transmission) bool { return old.SIB == b.SIB && !old.outlasts(&b) })
 	e.sent.change(cells, func(old *transmission) bool { return old.SIB == b.SIB && old.doubtable() }, (*transmission).doubt)
 	e.sent = append(e.sent, group[transmission]{cells, t})
 }

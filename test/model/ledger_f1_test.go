@@ -191,7 +191,8 @@ func (l *ledger) confirmed(t *transaction, s slot) {
 			l.reach("duplicate through the other AMF", r.from != origin.from)
 		}
 	}
-	maps.DeleteFunc(l.running, func(old slot, _ confirmation) bool { return s.displaces(old) })
+	// A DU acts on requests in order, even if it answers them in another.
+	maps.DeleteFunc(l.running, func(old slot, c confirmation) bool { return s.displaces(old) && c.n < origin.n })
 	if overtaken == 0 {
 		l.running[s] = confirmation{origin.n, time.Now().Add(lifetime(t.write.Period, t.write.Count))}
 	}
