@@ -39,6 +39,7 @@ pws:
   response_timeout: 3s        # how long a DU has to answer
   restore: cbc                # or local: reload restarted cells from the store
   restart_on_setup: true      # ask the CBC to reload the cells of a DU that sets up
+  repetition: du              # or gateway, for OCUDU's DU: see docs/repetition.md
 
 admin:
   listen: 127.0.0.1:9472      # the page, the API and metrics; absent: no server

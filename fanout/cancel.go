@@ -25,21 +25,25 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	for i := range parts {
 		p := &parts[i]
 		p.du.air.Cancel(key, p.result.Asked, j.order)
-		reachable, unreachable := sorted.Split(p.result.Asked, p.du.reachable())
-		p.miss(unreachable, DUAway)
-		e.sendCancel(p, key, reachable)
+		e.sendCancel(p, key)
 	}
 	e.stopUnwanted()
 	e.dispatched(j)
 }
 
 // sendCancel sends a part's cancel, on behalf of all that it settles.
-func (e *Engine) sendCancel(p *part, key pws.Key, cells []pws.Cell) {
-	if len(cells) == 0 {
+func (e *Engine) sendCancel(p *part, key pws.Key) {
+	cells := p.result.Asked
+	if p.du.air.TakesTurns() {
+		cells = e.stopTurns(p, key, cells)
+	}
+	cells, unreachable := sorted.Split(cells, p.du.reachable())
+	if p.miss(unreachable, DUAway); len(cells) == 0 {
 		return
 	}
-	t := e.newTransaction(p, key, cells)
+	t := e.newTransaction(p.du, key, p.job.order, cells)
 	t.id = p.job.ID
+	p.await(t, cells)
 	p.du.air.SendCancel(key, cells, t.ticket)
 	e.submit(t)
 }
@@ -47,7 +51,7 @@ func (e *Engine) sendCancel(p *part, key pws.Key, cells []pws.Cell) {
 // sendDueCancels sends the owed cancels that no AMF waits for.
 func (e *Engine) sendDueCancels() {
 	for id, keys := e.air.NextToReview(); keys != nil; id, keys = e.air.NextToReview() {
-		if d := e.dus[id]; d != nil && d.link != nil {
+		if d := e.dus[id]; d != nil && !e.closed && (d.link != nil || d.air.TakesTurns()) {
 			for _, key := range keys {
 				e.sendDueCancel(d, key)
 			}
@@ -65,18 +69,20 @@ func (e *Engine) sendDueCancel(d *du, key pws.Key) {
 		action = Replace
 	}
 	p := e.startOwn(action, key.ID, d, cells)
-	e.sendCancel(p, key, cells)
+	e.sendCancel(p, key)
 	e.dispatched(p.job)
-	if key.CancelAll {
+	if key.CancelAll && !d.air.TakesTurns() {
 		// It also stops what was written after it, which therefore follows at once.
 		e.reload(d, d.air.Resends(sorted.Intersect(cells, d.inService), time.Now()))
 	}
 }
 
-// countsFor returns one count for each of cells, all of which counts has.
+// countsFor returns the highest count for each of cells, all of which counts has.
 // After a Cancel-all they are 0 (TS 38.413 8.9.2.2).
 func countsFor(cells []pws.Cell, counts []pws.CellCount, all bool) []pws.CellCount {
-	slices.SortStableFunc(counts, func(a, b pws.CellCount) int { return cmp.Compare(a.Cell, b.Cell) })
+	slices.SortStableFunc(counts, func(a, b pws.CellCount) int {
+		return cmp.Or(cmp.Compare(a.Cell, b.Cell), cmp.Compare(b.Broadcasts, a.Broadcasts))
+	})
 	kept := counts[:0]
 	for _, c := range counts {
 		if len(kept) < len(cells) && c.Cell == cells[len(kept)] {

@@ -20,6 +20,8 @@ func (e *Engine) configure(settings Settings) {
 		}
 	}
 	before := e.settings.DUs
+	sameRepetition := settings.Repetition == e.settings.Repetition && maps.Equal(settings.RepetitionOf, e.settings.RepetitionOf)
+	settings.RepetitionOf = maps.Clone(settings.RepetitionOf)
 	e.settings, e.air.Options = settings, settings.Options
 	if e.settings.DUs = before; !slices.EqualFunc(before, settings.DUs, sameDU) {
 		e.settings.DUs = slices.Clone(settings.DUs) // the host may go on to modify its own
@@ -33,6 +35,11 @@ func (e *Engine) configure(settings Settings) {
 		d.missing = slices.DeleteFunc(slices.Clone(d.missing), func(cell pws.Cell) bool { return e.configured[cell].du != d })
 	}
 	e.followUp(e.place(slices.SortedFunc(maps.Keys(affected), byID)...), cellChange{})
+	if !sameRepetition {
+		for _, d := range e.dus {
+			e.applyRepetition(d)
+		}
+	}
 }
 
 func (e *Engine) setWasListed(d *du, listed bool) {

@@ -17,6 +17,10 @@ type DULink struct {
 	// OutOfService are the cells that the F1 Setup Response does not activate.
 	OutOfService []pws.Cell
 
+	// OneSlot says that the DU is of a kind that is known to need
+	// Repetition.ByGateway. Without that setting, the operator is then warned.
+	OneSlot bool
+
 	// Send queues a PDU, which it may keep, for stream 0.
 	Send func(pdu []byte)
 
@@ -66,6 +70,15 @@ type du struct {
 	ids     *transactionIDs
 	queue   []*transaction // waiting for an ID
 	overrun bool           // the queue has dropped requests
+
+	repetition Repetition
+	firstTurns []firstTurn
+	stops      []*stop
+	turnTimer  *time.Timer
+	woken      bool // it is in Engine.toRun
+
+	// These are the signs of whether it can cancel.
+	oneSlot, answeredWrite, answeredCancel, ignoredCancel, toldCannotCancel bool
 }
 
 // maxDUs bounds the DUs that are known, here or away.
@@ -77,6 +90,14 @@ func (d *du) reachable() []pws.Cell {
 		return nil
 	}
 	return d.announcedCells
+}
+
+// serving returns the cells that can be sent a warning.
+func (d *du) serving() []pws.Cell {
+	if d.link == nil {
+		return nil
+	}
+	return d.inService
 }
 
 // retired reports whether the DU is remembered only for the cancels that it is owed.
@@ -103,6 +124,8 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	e.setWasListed(d, d.listed)
 	e.change(cellChange{d, report, link.Accept, true})
 	e.noteMissing(d, before, tookOver)
+	d.oneSlot = link.OneSlot
+	e.noticeCannotCancel(d)
 	return d.link, nil
 }
 
@@ -176,4 +199,6 @@ func (e *Engine) disconnect(d *du) {
 		e.finish(t, answer{reason: DULost})
 	}
 	d.air.Disconnect()
+	e.dropFirstTurns(d)
+	e.wake(d)
 }

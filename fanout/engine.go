@@ -47,6 +47,10 @@ type Settings struct {
 	// RestoreLocal makes the engine reload restarted cells itself.
 	RestoreLocal bool
 
+	// Repetition says who repeats warnings, and RepetitionOf where that differs.
+	Repetition   Repetition
+	RepetitionOf map[pws.DUID]Repetition
+
 	translate.Options
 }
 
@@ -77,8 +81,10 @@ type Engine struct {
 	held           map[pws.Cell]Indication // the latest for each cell, while no AMF can be told
 	reportedFailed map[pws.Cell]struct{}   // the cells whose latest indication is a failure
 
-	sweeper *time.Timer
-	saver   saver
+	toRun         []*du // those whose turns must be looked at before the lock is released
+	progressSaved time.Time
+	sweeper       *time.Timer
+	saver         saver
 }
 
 // New returns an engine that goes on from what its store holds.
@@ -107,6 +113,7 @@ func New(config Config) (*Engine, error) {
 		e.startSaver(config.Store)
 	}
 	e.configure(config.Settings)
+	e.resumeTurns()
 	e.sweeper = time.AfterFunc(sweepInterval, e.sweep)
 	return e, nil
 }
@@ -134,7 +141,9 @@ func (e *Engine) Close() {
 	e.sweeper.Stop()
 	for _, d := range e.dus {
 		e.disconnect(d)
+		e.dropStops(d)
 	}
+	e.air.IncludeProgress()
 	e.answered.Broadcast()
 	e.mu.Unlock()
 
@@ -149,9 +158,9 @@ func (e *Engine) Close() {
 }
 
 // unlock ends each operation that may have changed the state. It sends the cancels
-// that have fallen due, and sees to it that the change is saved.
+// and turns that have fallen due, and sees to it that the change is saved.
 func (e *Engine) unlock() {
-	e.sendDueCancels()
+	e.runDue()
 	e.saveSoon()
 	e.mu.Unlock()
 }

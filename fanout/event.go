@@ -6,8 +6,8 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// Event is an *Outcome, CellsIndicated, AreasChanged, Notice or StoreHealth.
-// Later releases may add kinds. An observer may keep an event, and must not
+// Event is an *Outcome, CellsIndicated, ScheduleEvent, AreasChanged, Notice or
+// StoreHealth. Later releases may add kinds. An observer may keep an event, and must not
 // modify it.
 type Event interface{ event() }
 
@@ -58,6 +58,7 @@ const (
 	DUAway         Reason = "du_away"
 	DULost         Reason = "du_lost"
 	OutOfService   Reason = "out_of_service"
+	Superseded     Reason = "superseded" // it was cancelled or replaced before its first turn
 	QueueFull      Reason = "queue_full"
 	NoContent      Reason = "nothing_to_broadcast" // TS 38.413 8.9.1.4
 )
@@ -79,6 +80,26 @@ type CellsIndicated struct {
 	Why        string
 }
 
+// ScheduleEvent is the end of a warning that the gateway repeats, or a gap in it, in
+// cells of one DU. The single turns are not reported.
+type ScheduleEvent struct {
+	Kind   ScheduleEventKind
+	DU     pws.DUID
+	ID     pws.WarningID
+	Cells  []pws.Cell
+	Counts []pws.CellCount // at the end: Cells, with the broadcasts made
+	Why    string
+}
+
+// ScheduleEventKind tells an end from a gap.
+type ScheduleEventKind string
+
+// A gap is reported when a cell misses a turn, and again when it broadcasts once more.
+const (
+	RepetitionEnd ScheduleEventKind = "repetition_end"
+	RepetitionGap ScheduleEventKind = "repetition_gap"
+)
+
 // AreasChanged gives the tracking areas that have cells, whenever they change.
 // It precedes any indication about the new ones.
 type AreasChanged struct{ TAIs []pws.TAI }
@@ -93,6 +114,7 @@ type StoreHealth struct{ Err error }
 
 func (*Outcome) event()       {}
 func (CellsIndicated) event() {}
+func (ScheduleEvent) event()  {}
 func (AreasChanged) event()   {}
 func (Notice) event()         {}
 func (StoreHealth) event()    {}

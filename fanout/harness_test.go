@@ -358,7 +358,9 @@ func (d *du) hold() (answers []f1ap.Message) {
 func (d *du) serve() string {
 	requests := d.received()
 	for _, m := range requests {
-		d.send(d.Answer(m))
+		if answer := d.Answer(m); answer != nil {
+			d.send(answer)
+		}
 	}
 	return summary(requests)
 }

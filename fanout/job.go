@@ -1,6 +1,8 @@
 package fanout
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
@@ -93,13 +95,23 @@ func (p *part) miss(cells []pws.Cell, reason Reason) {
 	}
 }
 
+// addCounts takes the counts of some of a cancel's cells, which are ascending.
+func (p *part) addCounts(counts []pws.CellCount) {
+	if r := p.result; len(r.Counts) == 0 {
+		r.Counts = counts
+	} else if len(counts) > 0 {
+		r.Counts = slices.Concat(r.Counts, counts)
+		slices.SortFunc(r.Counts, func(a, b pws.CellCount) int { return cmp.Compare(a.Cell, b.Cell) })
+	}
+}
+
 // settle gives a transaction's outcome to the jobs that still wait for it.
 func (e *Engine) settle(t *transaction, a answer) {
 	for i := range t.waiters {
 		if w := &t.waiters[i]; !w.settled {
 			w.settled = true
 			w.part.miss(sorted.Minus(w.cells, a.cells), a.reason)
-			w.part.result.Counts = a.counts
+			w.part.addCounts(a.counts)
 			e.release(w.part.job)
 		}
 	}

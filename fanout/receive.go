@@ -63,7 +63,6 @@ func (e *Engine) act(d *du, h ap.Header, m f1ap.Message, pdu []byte) error {
 		d.air.Doubt(cells)
 		cells = sorted.Intersect(d.cells, cells)
 		d.failed = sorted.Minus(d.failed, cells)
-		e.sendDueCancels()
 		e.restore(d, sorted.Intersect(cells, d.inService))
 		e.indicate(Restart, d, cells, "the DU says so")
 	case *f1ap.PWSFailureIndication:

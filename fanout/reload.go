@@ -9,17 +9,25 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// restore sends cells the warnings that are wanted there, if the settings leave
-// that to the engine.
+// restore brings cells up to date that have lost their broadcasts, or may have. They
+// get their cancels, and then the warnings that are wanted if that is left to the engine.
 func (e *Engine) restore(d *du, cells []pws.Cell) {
-	if e.settings.RestoreLocal {
-		e.reload(d, d.air.Reloads(cells, time.Now()))
+	now := time.Now()
+	changedOver := d.air.Resume(cells, now)
+	e.sendDueCancels()
+	switch {
+	case d.air.TakesTurns():
+		e.wake(d)
+	case e.settings.RestoreLocal:
+		e.reload(d, d.air.Reloads(cells, now))
+	case len(changedOver) > 0:
+		e.reload(d, d.air.Reloads(changedOver, now))
 	}
 }
 
 // reload sends broadcasts again, with their remaining counts. Each keeps its place
 // in the order of requests, so that it replaces nothing which came after it.
-func (e *Engine) reload(d *du, due []air.Reload) {
+func (e *Engine) reload(d *du, due []air.Delivery) {
 	for len(due) > 0 {
 		n, all := 0, []pws.Cell(nil)
 		for ; n < len(due) && due[n].Order == due[0].Order; n++ {

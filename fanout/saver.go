@@ -13,7 +13,8 @@ import (
 //
 // A Store should keep every field of a pws.Snapshot. One that drops Namings and
 // Histories still works, but after a restart a cancel by area then misses the cells
-// that have left that area.
+// that have left that area. One that drops Placement.Turns has each warning that
+// the engine repeats cancelled and begun anew.
 type Store interface {
 	// Load returns all that has been saved.
 	Load() (pws.Snapshot, error)

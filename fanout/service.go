@@ -68,6 +68,7 @@ func (e *Engine) followUp(placed []placement, c cellChange) {
 	for _, p := range placed {
 		e.refile(p)
 		e.reportStopped(p.du)
+		e.wake(p.du)
 	}
 	e.publishAreas()
 	for _, p := range placed {
@@ -126,7 +127,6 @@ func (e *Engine) startService(p placement, c cellChange) {
 	}
 	d.failed = sorted.Minus(d.failed, all)
 	d.air.Doubt(all)
-	e.sendDueCancels()
 	e.restore(d, all)
 	e.indicate(Restart, d, e.toIndicate(added, c.setup), why)
 	e.indicate(Restart, d, returned, "they are back in service")

@@ -28,6 +28,7 @@ type placement struct {
 func (e *Engine) duFor(id pws.DUID) *du {
 	if e.dus[id] == nil {
 		e.dus[id] = &du{id: id, air: e.air.NewDU(id), changed: time.Now()}
+		e.applyRepetition(e.dus[id])
 	}
 	return e.dus[id]
 }

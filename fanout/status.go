@@ -26,6 +26,15 @@ type DUStatus struct {
 	// Clash, if set, are cells that the DU had before it set up with others. Two
 	// DUs may have the same ID.
 	Clash []pws.Cell
+
+	// ByGateway says that the engine repeats the DU's warnings. Overloaded are then
+	// the cells whose turns take too long for the periods that were asked for.
+	ByGateway  bool
+	Overloaded []pws.Cell
+
+	// CannotCancel is set if the DU is left to repeat warnings and seems unable to. It
+	// completes a sentence that begins with the DU, and says what is at risk.
+	CannotCancel string
 }
 
 // DUs returns every DU, here or away, by ID.
@@ -39,6 +48,7 @@ func (e *Engine) DUs() (dus []DUStatus) {
 		status := DUStatus{
 			DU: pws.DU{ID: d.id, Cells: e.site.Served(d.id)}, Attached: d.link != nil, Configured: d.listed,
 			Failed: d.cells, Differences: d.differences,
+			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(e.turnOf(d)), CannotCancel: d.cannotCancel(),
 		}
 		if d.link != nil {
 			status.OutOfService = sorted.Minus(d.cells, d.inService)

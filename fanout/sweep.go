@@ -24,6 +24,10 @@ func (e *Engine) sweep() {
 	}
 	now := time.Now()
 	e.air.Expire(now)
+	if now.Sub(e.progressSaved) >= progressInterval {
+		e.progressSaved = now
+		e.air.IncludeProgress()
+	}
 	for _, d := range e.dus {
 		if now.Sub(d.changed) >= absence {
 			e.forgetAbsent(d, now)

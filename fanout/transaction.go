@@ -27,10 +27,12 @@ type transaction struct {
 	request *f1ap.WriteReplaceWarningRequest // shared with other DUs; nil in a cancel
 	write   *pws.Write
 	id      pws.WarningID // of a cancel, even a Cancel-all
+	turn    time.Duration // its length, if the request is one turn
 	waiters []waiter
 
 	timer    *time.Timer
-	deadline time.Time
+	since    time.Time // when its timer was last started
+	timeout  time.Duration
 	sent     bool
 	overdue  bool // it was sent, and has expired
 	finished bool
@@ -52,13 +54,18 @@ func (t *transaction) procedure() procedure {
 	return cancelling
 }
 
-// newTransaction returns a transaction for which a part waits.
-func (e *Engine) newTransaction(p *part, key pws.Key, cells []pws.Cell) *transaction {
+func (e *Engine) newTransaction(d *du, key pws.Key, order uint64, cells []pws.Cell) *transaction {
 	e.tickets++
-	t := &transaction{du: p.du, ticket: e.tickets, key: key, order: p.job.order, cells: cells}
-	p.await(t, cells)
-	return t
+	return &transaction{du: d, ticket: e.tickets, key: key, order: order, cells: cells}
 }
+
+// broadcast returns what a write carries.
+func (t *transaction) broadcast() air.Broadcast {
+	return air.Broadcast{Write: t.write, SIB: t.request.Information.SIB, Order: t.order}
+}
+
+// isTurn reports whether t is a turn of a DU that still takes turns.
+func (t *transaction) isTurn() bool { return t.turn > 0 && t.du.air.TakesTurns() }
 
 // openTransaction returns the DU's unfinished transaction that has a ticket.
 func (d *du) openTransaction(ticket air.Ticket) *transaction {
@@ -123,7 +130,7 @@ func (e *Engine) drain(d *du) {
 // startTimer gives a transaction one timeout to leave the queue, and then one
 // for its answer.
 func (e *Engine) startTimer(t *transaction) {
-	t.deadline = time.Now().Add(e.settings.ResponseTimeout)
+	t.since, t.timeout = time.Now(), e.settings.ResponseTimeout
 	if t.timer != nil {
 		t.timer.Reset(e.settings.ResponseTimeout)
 		return
@@ -131,20 +138,27 @@ func (e *Engine) startTimer(t *transaction) {
 	t.timer = time.AfterFunc(e.settings.ResponseTimeout, func() {
 		e.mu.Lock()
 		defer e.unlock()
-		if !t.finished && !t.overdue && !time.Now().Before(t.deadline) {
+		if !t.finished && !t.overdue && time.Since(t.since) >= t.timeout {
 			e.expire(t, Timeout)
 		}
 	})
 }
 
 // expire ends the wait for a transaction. One that is still queued keeps its
-// place, and will be sent.
+// place and will be sent, unless it is a turn: its slot may be another's by then.
 func (e *Engine) expire(t *transaction, reason Reason) {
-	if t.sent {
+	switch d := t.du; {
+	case t.sent:
 		t.overdue = true
 		e.unanswered(t)
-		e.drain(t.du)
-	} else {
+		if t.isTurn() {
+			e.turnEnded(t, answer{reason: reason})
+		}
+		e.drain(d)
+	case t.turn > 0:
+		d.queue = slices.DeleteFunc(d.queue, func(other *transaction) bool { return other == t })
+		e.finish(t, answer{reason: QueueFull})
+	default:
 		e.startTimer(t) // for duplicates that have yet to come
 	}
 	e.settle(t, answer{reason: reason})
@@ -162,6 +176,8 @@ func (e *Engine) unanswered(t *transaction) {
 		d.air.WriteUnanswered(t.key, t.ticket, t.cells)
 	} else {
 		d.air.CancelUnanswered(t.key, t.cells, t.ticket, t.sent)
+		d.ignoredCancel = d.ignoredCancel || t.overdue
+		e.noticeCannotCancel(d)
 	}
 }
 
@@ -188,16 +204,24 @@ func (e *Engine) finish(t *transaction, a answer) {
 	if a.reason != NotListed && a.reason != ErrorIndicated && (t.request != nil || !t.overdue) {
 		e.unanswered(t)
 	}
-	switch d := t.du; {
+	d := t.du
+	switch {
+	case t.isTurn():
+		e.turnEnded(t, a)
 	case t.request != nil:
-		d.air.Written(air.Broadcast{Write: t.write, SIB: t.request.Information.SIB, Order: t.order}, t.ticket, t.cells, a.cells)
-		if !t.overdue {
-			d.failed = sorted.Minus(d.failed, a.cells)
-		}
+		d.air.Written(t.broadcast(), t.ticket, t.cells, a.cells)
 	case a.reason == NotListed:
 		d.air.Cancelled(t.key, t.cells, t.order)
+		d.answeredCancel = true
 	case a.reason == ErrorIndicated:
 		d.air.CancelRefused(t.key, t.cells, t.ticket, t.order)
+		d.ignoredCancel = true
 	}
+	if t.request != nil && a.reason == NotListed {
+		if d.answeredWrite = true; !t.overdue {
+			d.failed = sorted.Minus(d.failed, a.cells)
+		}
+	}
+	e.noticeCannotCancel(d)
 	e.settle(t, a)
 }

@@ -42,6 +42,7 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 		e.dus[target.DU].air.Name(j.ID, entry, target.Cells)
 	}
 	e.writeBeyondSite(j, w, sibs, m.Area)
+	e.runDue()
 	e.dispatched(j)
 }
 
@@ -61,18 +62,23 @@ func (e *Engine) requests(w *pws.Write, sibs []pws.SIB) []f1ap.WriteReplaceWarni
 // sendWrite sends each SIB to those of a part's cells that are in service and do not
 // have it. Where a request is bringing it already, the part waits for that.
 func (e *Engine) sendWrite(p *part, w *pws.Write, requests []f1ap.WriteReplaceWarningRequest) {
-	d, reason := p.du, OutOfService
-	reachable, unreachable := sorted.Split(p.result.Asked, d.inService)
+	d := p.du
+	reachable, unreachable := sorted.Split(p.result.Asked, d.serving())
 	if d.link == nil {
-		reachable, unreachable, reason = nil, p.result.Asked, DUAway
+		p.miss(unreachable, DUAway)
+	} else {
+		p.miss(unreachable, OutOfService)
 	}
-	p.miss(unreachable, reason)
 	for k := range requests {
 		fresh, inFlight := d.air.Duplicates(w.Warning.ID, requests[k].Information.SIB, reachable, w.At)
 		for _, duplicate := range inFlight {
 			p.await(d.openTransaction(duplicate.Ticket), duplicate.Cells)
 		}
-		e.broadcast(p, w, &requests[k], fresh)
+		if d.air.TakesTurns() {
+			fresh = e.awaitTurns(p, air.Broadcast{Write: w, SIB: requests[k].Information.SIB, Order: p.job.order}, fresh)
+		} else {
+			e.broadcast(p, w, &requests[k], fresh)
+		}
 		p.fresh[k] = sorted.Union(fresh, unreachable)
 	}
 }
@@ -83,8 +89,10 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 		return
 	}
 	b := air.Broadcast{Write: w, SIB: request.Information.SIB, Order: p.job.order}
-	t := e.newTransaction(p, b.Key(), cells)
+	t := e.newTransaction(p.du, b.Key(), b.Order, cells)
 	t.write, t.request = w, request
+	p.await(t, cells)
+	e.handOver(t)
 	p.du.air.Send(b, cells, t.ticket)
 	e.submit(t)
 }

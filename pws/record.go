@@ -60,6 +60,16 @@ type Placement struct {
 	// Replaced marks a broadcast that is no longer wanted, and is left on air
 	// until the cell confirms its replacement.
 	Replaced bool
+
+	// Turns is set if the gateway repeats the broadcast, and the DU does not.
+	Turns *Turns
+}
+
+// Turns is how far the gateway has come with repeating a broadcast.
+type Turns struct {
+	Made uint16    // the broadcasts that the cells have confirmed
+	Left uint16    // those still to make, unless the count is unlimited
+	Last time.Time // when the latest was confirmed; zero before the first
 }
 
 // Snapshot is stored state, or a change to it. As a change, each element

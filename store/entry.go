@@ -44,7 +44,14 @@ type placementEntry struct {
 	Write int       `json:"write"` // from 1; 0 for none
 	SIB   pws.SIB   `json:"sib"`
 
-	Replaced bool `json:"replaced,omitempty"`
+	Replaced bool        `json:"replaced,omitempty"`
+	Turns    *turnsEntry `json:"turns,omitempty"`
+}
+
+type turnsEntry struct {
+	Made uint16    `json:"made"`
+	Left uint16    `json:"left"`
+	Last time.Time `json:"last"`
 }
 
 type namingEntry struct {
@@ -81,7 +88,11 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 			e.Writes = append(e.Writes, writeEntry{p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates})
 			numbers[p.Write] = len(e.Writes)
 		}
-		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced})
+		var turns *turnsEntry
+		if t := p.Turns; t != nil {
+			turns = &turnsEntry{t.Made, t.Left, t.Last.UTC()}
+		}
+		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced, turns})
 	}
 	for _, n := range record.Namings {
 		// Only one of the three is not zero.
@@ -115,8 +126,10 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 		if len(cells) == 0 || p.Write < 0 || p.Write >= len(writes) || !p.plausible() {
 			return record, fmt.Errorf("placement %d makes no sense", i)
 		}
-		record.Placements = append(record.Placements,
-			pws.Placement{DU: p.DU, Cells: cells, State: p.State, Order: p.Order, Write: writes[p.Write], SIB: p.SIB, Replaced: p.Replaced})
+		record.Placements = append(record.Placements, pws.Placement{
+			DU: p.DU, Cells: cells, State: p.State, Order: p.Order, Write: writes[p.Write], SIB: p.SIB,
+			Replaced: p.Replaced, Turns: (*pws.Turns)(p.Turns),
+		})
 	}
 	for i, n := range e.Namings {
 		naming, ok := n.decode()

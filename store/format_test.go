@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"go.etcd.io/bbolt"
 
@@ -41,6 +42,7 @@ func sampleOfVersion2() pws.Snapshot {
 	s := sample()
 	flood, cells := &s.Records[1], s.Records[0].Placements[0].Cells
 	flood.Placements[0].Replaced = true
+	flood.Placements[1].Turns = &pws.Turns{Made: 3, Left: 2, Last: flood.Placements[1].Write.At.Add(time.Minute)}
 	flood.Namings = []pws.Naming{
 		{DU: 1, Cells: cells, Entry: pws.AreaEntry{Kind: pws.ByTAI, TAI: s.DUs[0].Cells[0].TAIs[0]}},
 		{DU: 1, Cells: cells[:1], Entry: pws.AreaEntry{Kind: pws.ByEmergencyArea, EmergencyArea: 7}},

@@ -19,9 +19,11 @@ import (
 
 // simDU is the flags of sim du.
 type simDU struct {
-	config   *string
-	cu, plmn string
-	only     []uint
+	config     *string
+	cu, plmn   string
+	only       []uint
+	oneSlot    bool
+	grantBytes int
 
 	printing sync.Mutex
 }
@@ -41,10 +43,15 @@ again whenever they lose it, and keep their broadcasts meanwhile.`,
 	cmd.Flags().StringVar(&p.cu, "cu", "", "the CU's `ADDRESS` (default: the file's f1.listen)")
 	cmd.Flags().UintSliceVar(&p.only, "du", nil, "play only the DUs with these `IDS`")
 	cmd.Flags().StringVar(&p.plmn, "plmn", "001-01", "the cells' `PLMN`, for an inline file, which has no gnb")
+	cmd.Flags().BoolVar(&p.oneSlot, "one-slot", false, "behave like OCUDU's DU: one broadcast per SIB, none for a count of 0, and no cancel")
+	cmd.Flags().IntVar(&p.grantBytes, "grant-bytes", sim.DefaultGrantBytes, "with --one-slot, the largest segment that is transmitted, in `OCTETS`")
 	return cmd
 }
 
 func (p *simDU) run(cmd *cobra.Command) error {
+	if cmd.Flags().Changed("grant-bytes") && (!p.oneSlot || p.grantBytes < 1) {
+		return errors.New("--grant-bytes needs --one-slot, and a number from 1 up")
+	}
 	cfg, err := loadConfig(cmd, *p.config)
 	if err != nil {
 		return err
@@ -57,15 +64,23 @@ func (p *simDU) run(cmd *cobra.Command) error {
 	if err := cmp.Or(err, plmnErr, cfg.Network.Check()); err != nil {
 		return err
 	}
-	dus := slices.DeleteFunc(cfg.Site(cmp.Or(cfg.GNB.PLMN, plmn)), func(du pws.DU) bool {
-		return len(p.only) > 0 && !slices.Contains(p.only, uint(du.ID))
-	})
+	var dus []*sim.DU
+	for i, configured := range cfg.Site(cmp.Or(cfg.GNB.PLMN, plmn)) {
+		if len(p.only) > 0 && !slices.Contains(p.only, uint(configured.ID)) {
+			continue
+		}
+		du := sim.NewDU(configured)
+		if timing := cfg.RepetitionOf(cfg.DUs[i]); p.oneSlot {
+			du.OneSlot = &sim.OneSlot{GrantBytes: p.grantBytes, PagingCycle: timing.PagingCycle, SIPeriod: timing.SIPeriod}
+		}
+		dus = append(dus, du)
+	}
 	if len(dus) == 0 {
 		return errors.New("there is no DU to play: list some under dus")
 	}
 	var playing sync.WaitGroup
 	for _, du := range dus {
-		playing.Go(func() { p.play(cmd, sim.NewDU(du), cfg.Network, cu) })
+		playing.Go(func() { p.play(cmd, du, cfg.Network, cu) })
 	}
 	playing.Wait()
 	return nil
@@ -74,19 +89,22 @@ func (p *simDU) run(cmd *cobra.Command) error {
 func (p *simDU) play(cmd *cobra.Command, du *sim.DU, network sctp.Network, cu transport.Address) {
 	const setupTimeout, pause = 5 * time.Second, 500 * time.Millisecond
 	last := ""
-	say := func(text string) {
+	show := func(text string) {
 		p.printing.Lock()
 		defer p.printing.Unlock()
-		if text != last {
-			cmd.Printf("%s DU %d %s\n", time.Now().Format(time.TimeOnly), du.ID, text)
-		}
-		last = text
+		cmd.Printf("%s DU %d %s\n", time.Now().Format(time.TimeOnly), du.ID, text)
 	}
-	du.Watch = func(cell pws.Cell, b *sim.Broadcast, started bool) {
-		if started {
-			say(fmt.Sprintf("cell %#x %s", cell.NCI(), b))
+	say := func(state string) { // of the association, which is said once
+		if state != last {
+			show(state)
+		}
+		last = state
+	}
+	du.Watch = func(cell pws.Cell, b *sim.Broadcast, what sim.Happening) {
+		if what == sim.Started {
+			show(fmt.Sprintf("cell %#x %s", cell.NCI(), b))
 		} else {
-			say(fmt.Sprintf("cell %#x SIB%d %s is cancelled", cell.NCI(), b.SIB, b.ID))
+			show(fmt.Sprintf("cell %#x SIB%d %s %s", cell.NCI(), b.SIB, b.ID, what))
 		}
 	}
 	for ctx := cmd.Context(); ctx.Err() == nil; {

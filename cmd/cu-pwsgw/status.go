@@ -177,11 +177,15 @@ func (t *table) cellsOf(e report.Entry) {
 				t.row(" ", " ", " ", " ", fmt.Sprintf("  DU %d %s", du.ID, what), strings.Join(cells, " "))
 			}
 		}
-		for i, n := range du.Broadcasts[:min(len(du.Broadcasts), len(du.Confirmed))] {
-			du.Confirmed[i] += fmt.Sprintf(" (%d broadcast)", n)
+		counted := du.Confirmed
+		if len(du.Cells) > 0 {
+			counted = du.Cells
+		}
+		for i, n := range du.Broadcasts[:min(len(du.Broadcasts), len(counted))] {
+			counted[i] += fmt.Sprintf(" (%d broadcast)", n)
 		}
 		list("confirmed", du.Confirmed)
 		list(words(du.Reason), du.Missed)
-		list(e.Event, du.Cells)
+		list(words(e.Event), du.Cells)
 	}
 }

@@ -133,7 +133,7 @@ components:
     Time: {type: string, format: date-time}
     Cells: {type: array, items: {type: string, example: 001-01/0x66c011}}
     AreaList: {type: array, minItems: 1, items: {oneOf: [{type: string}, {type: integer}]}}
-    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, out_of_service, queue_full, nothing_to_broadcast]}
+    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, out_of_service, superseded, queue_full, nothing_to_broadcast]}
     Order:
       type: object
       description: At most one of the three lists. None means every cell
@@ -162,7 +162,7 @@ components:
             type: object
             required: [code, text]
             properties:
-              code: {type: string, enum: [store, journal, capture, amf_down, du_down, cells_failed, cells_out_of_service, du_id_clash, cancel_owed, cells_unconfirmed]}
+              code: {type: string, enum: [store, journal, capture, amf_down, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, cancel_owed, cells_unconfirmed]}
               text: {type: string}
         mode: {type: string, enum: [standalone, inline]}
         transport: {type: string, enum: [sctp, sctp-udp]}
@@ -193,6 +193,7 @@ components:
               up: {type: boolean}
               since: {$ref: "#/components/schemas/Time"}
               configured: {type: boolean}
+              repetition: {type: string, enum: [du, gateway], description: Who repeats its warnings}
               differences: {type: array, items: {type: string}}
               cells:
                 type: array
@@ -251,7 +252,7 @@ components:
         time: {$ref: "#/components/schemas/Time"}
         event:
           type: string
-          enum: [write, cancel, cancel_all, reload, replace, cancel_again, restart, failure, rejected, started, stopped, gap]
+          enum: [write, cancel, cancel_all, reload, replace, cancel_again, restart, failure, repetition_end, repetition_gap, rejected, started, stopped, gap]
         from: {type: string, description: 'An AMF''s address, or "admin" and a client''s'}
         note: {type: string}
         cells_asked: {type: integer}
@@ -268,7 +269,7 @@ components:
             properties:
               id: {type: integer, format: int64}
               confirmed: {$ref: "#/components/schemas/Cells"}
-              broadcasts: {type: array, items: {type: integer}, description: Made in each confirmed cell at a cancel}
+              broadcasts: {type: array, items: {type: integer}, description: Made in each cell at a cancel or an end}
               missed: {$ref: "#/components/schemas/Cells"}
               reason: {$ref: "#/components/schemas/Reason"}
               cells: {$ref: "#/components/schemas/Cells"}

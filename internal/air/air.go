@@ -28,11 +28,12 @@ type State struct {
 	// Options say which count a DU is given for a broadcast.
 	Options translate.Options
 
-	order     uint64
-	warnings  map[pws.Key]*warning
-	replacing map[*DU]struct{}     // those with replacements under way
-	changed   map[pws.Key]struct{} // nil unless changes are tracked
-	toReview  []*DU                // those to which a cancel may have fallen due
+	order      uint64
+	warnings   map[pws.Key]*warning
+	replacing  map[*DU]struct{}     // those with replacements under way
+	changed    map[pws.Key]struct{} // nil unless changes are tracked
+	progressed map[pws.Key]struct{} // changes that need not be saved at once
+	toReview   []*DU                // those to which a cancel may have fallen due
 }
 
 // warning says which DUs have an entry for one key.
@@ -48,6 +49,7 @@ type DU struct {
 	entries      map[pws.Key]*entry
 	replacements groups[replacement]
 	toReview     []pws.Key
+	schedule     *schedule // nil while the DU repeats warnings itself
 }
 
 // entry is both facts for one warning on one DU.
@@ -61,7 +63,7 @@ type entry struct {
 	firstSent   [1]group[transmission]
 }
 
-// Ticket identifies an F1 request. It is never 0.
+// Ticket identifies an F1 request. It is never 0, and later requests have higher ones.
 type Ticket uint64
 
 // CancelAll returns the key under which Cancel-alls are owed.

@@ -48,11 +48,11 @@ func TestAlarmThatIsReplacedWhileACellIsOutOfService(t *testing.T) {
 	alarm, allClear := broadcast(&s, 1, 0, true), broadcast(&s, 2, 60, false)
 	confirm(d, alarm, cells{1, 2}, cells{1, 2})
 	d.Doubt(cells{2})
-	expect(t, "reloads", d.Reloads(cells{1, 2}, start), []air.Reload{{Broadcast: alarm, Cells: cells{2}}})
+	expect(t, "reloads", d.Reloads(cells{1, 2}, start), []air.Delivery{{Broadcast: alarm, Cells: cells{2}}})
 
 	confirm(d, allClear, cells{1, 2}, cells{1})
 	expect(t, "cancels", due(d, alarm), cells{1})
-	expect(t, "reloads", d.Reloads(cells{1, 2}, start), []air.Reload{{Broadcast: allClear, Cells: cells{2}}})
+	expect(t, "reloads", d.Reloads(cells{1, 2}, start), []air.Delivery{{Broadcast: allClear, Cells: cells{2}}})
 	d.Cancelled(alarm.Key(), cells{1}, s.NextOrder())
 
 	s.Expire(start.Add(time.Minute))
@@ -69,7 +69,7 @@ func TestWantsMoveWithACellAndWhatMayBeOnAirStays(t *testing.T) {
 	from.StopUnwanted(cells{2}, to, start)
 	expect(t, "on air", from.MayBeOnAir(alarm.Key()), cells{1, 2})
 	expect(t, "cancels", due(from, alarm), nil)
-	expect(t, "reloads", to.Reloads(cells{2}, start), []air.Reload{{Broadcast: alarm, Cells: cells{2}}})
+	expect(t, "reloads", to.Reloads(cells{2}, start), []air.Delivery{{Broadcast: alarm, Cells: cells{2}}})
 
 	to.Cancel(alarm.Key(), cells{2}, s.NextOrder())
 	from.StopUnwanted(cells{2}, to, start)

@@ -25,14 +25,14 @@ func (b *Broadcast) end() time.Time {
 	if b.Write == nil {
 		return time.Time{}
 	}
-	return b.endAfter(translate.Broadcasts(&b.Write.Warning, b.SIB))
+	return b.endAfter(count(b))
 }
 
-func (b *Broadcast) endAfter(count uint16) time.Time {
-	if count == 0 {
+func (b *Broadcast) endAfter(broadcasts uint16) time.Time {
+	if broadcasts == 0 {
 		return time.Time{}
 	}
-	return b.Write.At.Add(max(leastRun, time.Duration(b.Write.Warning.Period)*time.Second*time.Duration(count)))
+	return b.Write.At.Add(max(leastRun, period(b)*time.Duration(broadcasts)))
 }
 
 func (b *Broadcast) running(now time.Time) bool { return !passed(b.end(), now) }
@@ -56,3 +56,8 @@ func (b *Broadcast) displaces(old *Broadcast) bool {
 	return b.Order > old.Order && b.Key() != old.Key() &&
 		(!b.Write.Warning.Concurrent || b.SIB == old.SIB && b.SIB != pws.SIB8)
 }
+
+// count returns the broadcasts that are asked for. 0 is until it is cancelled.
+func count(b *Broadcast) uint16 { return translate.Broadcasts(&b.Write.Warning, b.SIB) }
+
+func period(b *Broadcast) time.Duration { return time.Duration(b.Write.Warning.Period) * time.Second }

@@ -79,6 +79,10 @@ func (d *DU) DueCancel(key pws.Key, reachable, resendable []pws.Cell) (cells []p
 		return nil, false
 	}
 	due := func(t *transmission) bool { return t.owed() && t.awaits == 0 && t.cancels < maxCancels }
+	if d.TakesTurns() {
+		// Ending turns needs no message.
+		reachable = sorted.Union(reachable, sorted.Minus(e.cells(), d.SelfRepeating(key)))
+	}
 	if cells = sorted.Intersect(e.sent.where(due), reachable); len(cells) == 0 {
 		return nil, false
 	}
@@ -98,7 +102,7 @@ func (d *DU) DueCancel(key pws.Key, reachable, resendable []pws.Cell) (cells []p
 func (d *DU) SendCancel(key pws.Key, cells []pws.Cell, ticket Ticket) {
 	d.each(key, func(_ pws.Key, e *entry) {
 		e.sent.change(cells, (*transmission).owed, func(t *transmission) { t.awaits, t.cancels = ticket, t.cancels+1 })
-		if key.CancelAll {
+		if key.CancelAll && !d.TakesTurns() {
 			e.sent.change(cells, (*transmission).doubtable, (*transmission).doubt)
 		}
 	})

@@ -104,6 +104,9 @@ func (d *DU) Rename(renamed map[pws.Cell]pws.Cell, usable []pws.Cell) {
 		d.tidy(key, e)
 	}
 	d.replacements.rename(renamed)
+	if d.schedule != nil {
+		d.schedule.slots.rename(renamed)
+	}
 }
 
 // HasFormerAreas reports whether any of the cells, which are ascending, got a

@@ -32,15 +32,18 @@ func (w *warning) expireBy(at time.Time) {
 // expiry returns when time alone changes a transmission, or zero. One that ends is
 // forgotten. One that should not end, but for which the DU had to be given a
 // count, is in doubt once that has run out.
-func (s *State) expiry(t *transmission) time.Time {
-	if t.owed() {
+//
+// A cancel stays owed until it is answered. A DU that takes turns answers none, so
+// there the cancel of what it was once asked to repeat ends with that broadcast.
+func (d *DU) expiry(t *transmission) time.Time {
+	if t.owed() && (!d.TakesTurns() || !t.selfRepeating()) {
 		return time.Time{}
 	}
 	if end := t.end(); !end.IsZero() {
 		return end.Add(lateness)
 	}
-	if count := s.Options.Count(&t.Write.Warning, t.SIB); count > 0 && t.doubtable() {
-		return t.endAfter(count).Add(-countMargin)
+	if given := d.state.Options.Count(&t.Write.Warning, t.SIB); given > 0 && t.doubtable() && t.selfRepeating() {
+		return t.endAfter(given).Add(-countMargin)
 	}
 	return time.Time{}
 }
@@ -63,18 +66,27 @@ func (s *State) Expire(now time.Time) {
 func (d *DU) expire(key pws.Key, w *warning, now time.Time) {
 	e := d.entries[key]
 	unwanted := e.wanted.shrink(func(g *group[Broadcast]) []pws.Cell {
-		if !g.value.running(now) {
-			return nil
+		if g.value.running(now) {
+			w.expireBy(g.value.end())
+			return g.cells
 		}
-		w.expireBy(g.value.end())
-		return g.cells
+		late := d.late(e, g, now)
+		if len(late) > 0 {
+			w.expireBy(now)
+		}
+		return late
 	})
 	over := e.sent.shrink(func(g *group[transmission]) []pws.Cell {
-		switch at := d.state.expiry(&g.value); {
+		switch at := d.expiry(&g.value); {
 		case !passed(at, now):
 			w.expireBy(at)
-		case g.value.running(now):
+		case g.value.Broadcast.running(now):
 			g.value.doubt()
+		case g.value.progress != nil:
+			// Turns that are late are remembered while they go on, and a little longer.
+			if w.expireBy(now); now.Sub(g.value.progress.last) >= lateness {
+				return sorted.Intersect(g.cells, d.Wants(g.value.Broadcast))
+			}
 		default:
 			return nil
 		}

@@ -1,6 +1,7 @@
 package air
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -14,12 +15,27 @@ import (
 // replaced or owed a cancel. A want that has no transmission is an unsent placement.
 
 // TrackChanges has the State note which records change from now on.
-func (s *State) TrackChanges() { s.changed = map[pws.Key]struct{}{} }
+func (s *State) TrackChanges() {
+	s.changed, s.progressed = map[pws.Key]struct{}{}, map[pws.Key]struct{}{}
+}
 
 func (s *State) markChanged(key pws.Key) {
 	if s.changed != nil {
 		s.changed[key] = struct{}{}
 	}
+}
+
+// markChangedLazily is for a turn that has been counted, which is not worth a sync.
+func (s *State) markChangedLazily(key pws.Key) {
+	if s.progressed != nil {
+		s.progressed[key] = struct{}{}
+	}
+}
+
+// IncludeProgress makes the turns that have been counted a part of the changes.
+func (s *State) IncludeProgress() {
+	maps.Copy(s.changed, s.progressed)
+	clear(s.progressed)
 }
 
 // HasChanges reports whether TakeChanges would return any.
@@ -69,9 +85,13 @@ func (s *State) record(key pws.Key) pws.Record {
 // place appends a transmission to placements. With the cells that it once had, a
 // DU can have more than one placement may hold.
 func (d *DU) place(placements []pws.Placement, cells []pws.Cell, t *transmission) []pws.Placement {
+	var turns *pws.Turns
+	if p := t.progress; p != nil {
+		turns = &pws.Turns{Made: p.made, Left: p.left, Last: p.last}
+	}
 	for some := range slices.Chunk(cells, pws.MaxCellsPerDU) {
 		placements = append(placements, pws.Placement{
-			DU: d.id, Cells: some, State: t.state, Order: t.Order, Write: t.Write, SIB: t.SIB, Replaced: t.replaced,
+			DU: d.id, Cells: some, State: t.state, Order: t.Order, Write: t.Write, SIB: t.SIB, Replaced: t.replaced, Turns: turns,
 		})
 	}
 	return placements
@@ -95,9 +115,15 @@ func (s *State) Live(key pws.Key, now time.Time) (placements []pws.Placement) {
 			}
 		}
 		for _, g := range e.wanted {
-			if b := g.value; b.running(now) {
+			if b := g.value; b.running(now) || d.TakesTurns() {
 				sent := e.sent.where(func(t *transmission) bool { return t.current() && t.SIB == b.SIB && t.running(now) })
-				placements = d.place(placements, sorted.Minus(g.cells, sent), &transmission{Broadcast: b, state: pws.Unsent})
+				unsent := sorted.Minus(g.cells, sent)
+				if d.TakesTurns() {
+					var waiting []pws.Cell // for their first turn
+					waiting, unsent = sorted.Split(unsent, d.schedule.serving)
+					placements = d.place(placements, waiting, &transmission{Broadcast: b, state: pws.Sending})
+				}
+				placements = d.place(placements, unsent, &transmission{Broadcast: b, state: pws.Unsent})
 			}
 		}
 	}
@@ -132,6 +158,9 @@ func (s *State) Load(records []pws.Record, duFor func(pws.DUID) *DU) {
 
 func (d *DU) load(key pws.Key, p pws.Placement) {
 	t := transmission{Broadcast: Broadcast{p.Write, p.SIB, p.Order}, state: p.State, replaced: p.Replaced}
+	if p.Turns != nil && p.Write != nil {
+		t.progress = &progress{made: p.Turns.Made, left: p.Turns.Left, last: p.Turns.Last, due: p.Turns.Last, interrupted: true}
+	}
 	if t.doubtable() {
 		t.doubt()
 	}
@@ -139,7 +168,7 @@ func (d *DU) load(key pws.Key, p pws.Placement) {
 		d.entryFor(key, t.end()).wanted.add(p.Cells, t.Broadcast)
 	}
 	if p.State != pws.Unsent {
-		d.entryFor(key, d.state.expiry(&t)).sent.add(p.Cells, t)
+		d.entryFor(key, d.expiry(&t)).sent.add(p.Cells, t)
 	}
 }
 

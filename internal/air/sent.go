@@ -19,6 +19,7 @@ type transmission struct {
 	replaced bool      // a later warning has ended its want
 	awaits   Ticket    // the write or cancel whose answer is outstanding
 	cancels  int       // sent on this association
+	progress *progress // nil unless it is sent in turns
 }
 
 func (t *transmission) owed() bool    { return t.state == pws.CancelOwed }
@@ -69,7 +70,7 @@ func (d *DU) Duplicates(id pws.WarningID, sib pws.SIB, cells []pws.Cell, now tim
 // that they are owed waits until this broadcast is over.
 func (d *DU) Send(b Broadcast, cells []pws.Cell, ticket Ticket) {
 	t := transmission{Broadcast: b, state: pws.Sending, awaits: ticket}
-	e := d.entryFor(b.Key(), d.state.expiry(&t))
+	e := d.entryFor(b.Key(), d.expiry(&t))
 	e.sent.remove(cells, func(old *transmission) bool { return old.SIB == b.SIB && !old.outlasts(&b) })
 	e.sent.change(cells, func(old *transmission) bool { return old.SIB == b.SIB && old.doubtable() }, (*transmission).doubt)
 	e.sent = append(e.sent, group[transmission]{cells, t})
@@ -78,6 +79,12 @@ func (d *DU) Send(b Broadcast, cells []pws.Cell, ticket Ticket) {
 // Written applies a DU's answer to a write: of the cells asked, it confirmed some.
 // An answer that comes after doubt was cast still replaces older warnings.
 func (d *DU) Written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) {
+	if d.written(b, ticket, asked, confirmed) {
+		d.state.markChanged(b.Key())
+	}
+}
+
+func (d *DU) written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) (changed bool) {
 	key := b.Key()
 	inTime := confirmed
 	if e := d.entries[key]; e != nil {
@@ -85,10 +92,8 @@ func (d *DU) Written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) {
 		if len(d.replacements) > 0 {
 			inTime = sorted.Intersect(confirmed, e.sent.where(awaited))
 		}
-		some := e.sent.change(confirmed, awaited, func(t *transmission) { t.state, t.awaits = pws.Confirmed, 0 })
-		if e.sent.change(asked, awaited, func(t *transmission) { t.state, t.awaits = pws.Refused, 0 }) || some {
-			d.state.markChanged(key)
-		}
+		changed = e.sent.change(confirmed, awaited, func(t *transmission) { t.state, t.awaits = pws.Confirmed, 0 })
+		changed = e.sent.change(asked, awaited, func(t *transmission) { t.state, t.awaits = pws.Refused, 0 }) || changed
 	}
 	if b.SIB != pws.SIB8 {
 		d.dropOthersOfType(b, confirmed)
@@ -96,6 +101,7 @@ func (d *DU) Written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) {
 	d.credit(key, b.SIB, inTime, func(*replacement) bool { return true })
 	d.credit(key, b.SIB, confirmed, func(r *replacement) bool { return r.Order <= b.Order })
 	d.review(CancelAll())
+	return changed
 }
 
 // dropOthersOfType notes that a DU has replaced its SIB6 or SIB7 by itself.

@@ -40,14 +40,17 @@ func (d *DU) Name(id pws.WarningID, entry pws.AreaEntry, cells []pws.Cell) {
 
 // Cancel ends the want of a warning in cells, or with the key of Cancel-all that
 // of every warning. Each of the cells is owed the cancel even if it is not known
-// to have the warning, since that knowledge may have been lost. The answer to any
-// cancel from the given order on settles it.
+// to have the warning, since that knowledge may have been lost, unless the DU takes
+// turns and so repeats nothing. The answer to any cancel from the given order on
+// settles it.
 func (d *DU) Cancel(key pws.Key, cells []pws.Cell, order uint64) {
 	if len(cells) == 0 {
 		return
 	}
-	own := d.entryFor(key, time.Time{})
-	own.sent.add(sorted.Minus(cells, own.sent.where(always)), transmission{Broadcast: Broadcast{Order: order}, state: pws.CancelOwed})
+	if !d.TakesTurns() {
+		own := d.entryFor(key, time.Time{})
+		own.sent.add(sorted.Minus(cells, own.sent.where(always)), transmission{Broadcast: Broadcast{Order: order}, state: pws.CancelOwed})
+	}
 	d.each(key, func(key pws.Key, e *entry) {
 		if e.sent.change(cells, always, func(t *transmission) { t.owe(order); t.replaced = false }) {
 			d.state.markChanged(key)
@@ -73,23 +76,31 @@ func (d *DU) withdraw(key pws.Key, e *entry, cells []pws.Cell, match func(*Broad
 	d.endReplacements(cells, func(r *replacement) bool { return r.Key() == key && match(&r.Broadcast) })
 }
 
-// Reload is a broadcast that is wanted in cells which have not confirmed it.
-type Reload struct {
+// preferredTo returns the cells that want another write of the same SIB which runs for
+// longer than b, or as long and is later. That is the one to send there.
+func (e *entry) preferredTo(b *Broadcast) []pws.Cell {
+	return e.wanted.where(func(other *Broadcast) bool {
+		return other.SIB == b.SIB && (other.outlasts(b) || other.Order > b.Order && !b.outlasts(other))
+	})
+}
+
+// Delivery is a broadcast with the cells that are to be sent it.
+type Delivery struct {
 	Broadcast
 	Cells []pws.Cell
 }
 
 // Reloads returns what is due to be sent to cells again, oldest first.
-func (d *DU) Reloads(cells []pws.Cell, now time.Time) []Reload {
+func (d *DU) Reloads(cells []pws.Cell, now time.Time) []Delivery {
 	return d.reloads(now, func(*entry) []pws.Cell { return cells })
 }
 
 // Resends is Reloads for just the warnings that the cells have been sent before.
-func (d *DU) Resends(cells []pws.Cell, now time.Time) []Reload {
+func (d *DU) Resends(cells []pws.Cell, now time.Time) []Delivery {
 	return d.reloads(now, func(e *entry) []pws.Cell { return sorted.Intersect(cells, e.sent.where((*transmission).current)) })
 }
 
-func (d *DU) reloads(now time.Time, within func(*entry) []pws.Cell) (due []Reload) {
+func (d *DU) reloads(now time.Time, within func(*entry) []pws.Cell) (due []Delivery) {
 	for _, e := range d.entries {
 		for _, want := range e.wanted {
 			b := want.value
@@ -97,12 +108,11 @@ func (d *DU) reloads(now time.Time, within func(*entry) []pws.Cell) (due []Reloa
 				continue
 			}
 			has := e.sent.where(func(t *transmission) bool { return t.SIB == b.SIB && t.believed(now) })
-			longer := e.wanted.where(func(other *Broadcast) bool { return other.SIB == b.SIB && other.outlasts(&b) })
-			if cells := sorted.Minus(sorted.Intersect(want.cells, within(e)), sorted.Union(has, longer)); len(cells) > 0 {
-				due = append(due, Reload{b, cells})
+			if cells := sorted.Minus(sorted.Intersect(want.cells, within(e)), sorted.Union(has, e.preferredTo(&b))); len(cells) > 0 {
+				due = append(due, Delivery{b, cells})
 			}
 		}
 	}
-	slices.SortFunc(due, func(a, b Reload) int { return cmp.Or(cmp.Compare(a.Order, b.Order), cmp.Compare(a.SIB, b.SIB)) })
+	slices.SortFunc(due, func(a, b Delivery) int { return cmp.Or(cmp.Compare(a.Order, b.Order), cmp.Compare(a.SIB, b.SIB)) })
 	return due
 }

@@ -3,11 +3,13 @@
 package config
 
 import (
+	"cmp"
 	"net/netip"
 	"time"
 
 	"github.com/rs/zerolog"
 
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -69,6 +71,10 @@ type DU struct {
 	ID    pws.DUID
 	From  []netip.Prefix // where it may connect from; none means anywhere
 	Cells []Cell
+
+	// Each of these is nil unless the DU has its own, in place of that of PWS.
+	RepeatByGateway       *bool
+	PagingCycle, SIPeriod *time.Duration
 }
 
 // Cell is a configured cell.
@@ -91,6 +97,7 @@ type PWS struct {
 	RestartOnSetup  bool
 	AvoidCountZero  bool
 	MaxSegmentBytes int // 0 means as much as fits an SI message
+	Repetition      fanout.Repetition
 }
 
 // Log is what is logged.
@@ -109,8 +116,11 @@ func Default() Config {
 		},
 		GNB:   GNB{GNB: pws.GNB{Bits: 22}, Name: "cu-pwsgw", Slices: []ngap.Slice{{SST: 1}}, TAC: 1},
 		Store: Store{Path: "state.db"},
-		PWS:   PWS{ResponseTimeout: 3 * time.Second, RestartOnSetup: true},
-		Log:   Log{Level: zerolog.InfoLevel},
+		PWS: PWS{
+			ResponseTimeout: 3 * time.Second, RestartOnSetup: true, MaxSegmentBytes: 160,
+			Repetition: fanout.Repetition{PagingCycle: fanout.DefaultPagingCycle, SIPeriod: fanout.DefaultSIPeriod},
+		},
+		Log: Log{Level: zerolog.InfoLevel},
 
 		Journal: Journal{MaxAge: 366 * 24 * time.Hour, MaxSize: 256 << 20},
 		Capture: Capture{MaxSize: 64 << 20},
@@ -144,6 +154,16 @@ func (c *Config) Site(plmn pws.PLMN) []pws.DU {
 		}
 	}
 	return site
+}
+
+// RepetitionOf returns who repeats the warnings of a configured DU, and its timing.
+func (c *Config) RepetitionOf(du DU) fanout.Repetition {
+	site := c.PWS.Repetition
+	return fanout.Repetition{
+		ByGateway:   *cmp.Or(du.RepeatByGateway, &site.ByGateway),
+		PagingCycle: *cmp.Or(du.PagingCycle, &site.PagingCycle),
+		SIPeriod:    *cmp.Or(du.SIPeriod, &site.SIPeriod),
+	}
 }
 
 // in returns the cell's global identity under a gNB of that PLMN.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -101,8 +102,11 @@ func fullConfig() *Config {
 			{ID: 2},
 		},
 		Store: Store{Path: "/etc/gw/data/state.db"},
-		PWS:   PWS{ResponseTimeout: 500 * time.Millisecond, RestoreLocal: true, AvoidCountZero: true, MaxSegmentBytes: 100},
-		Log:   Log{Level: zerolog.WarnLevel},
+		PWS: PWS{
+			ResponseTimeout: 500 * time.Millisecond, RestoreLocal: true, AvoidCountZero: true, MaxSegmentBytes: 100,
+			Repetition: fanout.Repetition{PagingCycle: 1280 * time.Millisecond, SIPeriod: 320 * time.Millisecond},
+		},
+		Log: Log{Level: zerolog.WarnLevel},
 	}
 }
 
@@ -150,6 +154,20 @@ func TestAbsentKeysTakeTheirDefaults(t *testing.T) {
 	want.Store.Path = "/etc/gw/state.db"
 	for _, more := range []string{"", "dus:\npws:\n", "dus: [null]\nlog: {}\nmode: ~\nstore: {path: ''}\nsctp: []\n"} {
 		mustEqual(t, mustParse(t, minimal+more), &want)
+	}
+}
+
+func TestDUTakesEachRepetitionKeyThatItLacksFromTheSite(t *testing.T) {
+	c := mustParse(t, minimal+`pws: {repetition: gateway, paging_cycle: 640ms}
+dus: [{id: 1}, {id: 2, repetition: du}, {id: 3, si_period: 80ms}, {id: 4, paging_cycle: 2.56s}]`)
+	const ms = time.Millisecond
+	for i, want := range []fanout.Repetition{
+		{ByGateway: true, PagingCycle: 640 * ms, SIPeriod: 320 * ms},
+		{ByGateway: false, PagingCycle: 640 * ms, SIPeriod: 320 * ms},
+		{ByGateway: true, PagingCycle: 640 * ms, SIPeriod: 80 * ms},
+		{ByGateway: true, PagingCycle: 2560 * ms, SIPeriod: 320 * ms},
+	} {
+		mustEqual(t, c.RepetitionOf(c.DUs[i]), want)
 	}
 }
 

@@ -104,6 +104,9 @@ func duKeys() form.Form[DU] {
 	return form.Section(
 		form.Field("id", required, form.Number[pws.DUID](0, maxDUID), func(d *DU) *pws.DUID { return &d.ID }),
 		form.Field("from", optional, networks(), func(d *DU) *prefixes { return &d.From }),
+		form.Field("repetition", optional, form.Pointer(repeater()), func(d *DU) **bool { return &d.RepeatByGateway }),
+		form.Field("paging_cycle", optional, form.Pointer(pagingCycle()), func(d *DU) **time.Duration { return &d.PagingCycle }),
+		form.Field("si_period", optional, form.Pointer(siPeriod()), func(d *DU) **time.Duration { return &d.SIPeriod }),
 		form.Field("cells", optional, form.List(cellKeys(), pws.MaxCellsPerDU), func(d *DU) *[]Cell { return &d.Cells }),
 	)
 }
@@ -132,6 +135,9 @@ func pwsKeys() form.Form[PWS] {
 		form.Field("restart_on_setup", optional, form.Boolean(), func(p *PWS) *bool { return &p.RestartOnSetup }),
 		form.Field("avoid_count_zero", optional, form.Boolean(), func(p *PWS) *bool { return &p.AvoidCountZero }),
 		form.Field("max_segment_bytes", optional, form.Number(0, math.MaxInt), func(p *PWS) *int { return &p.MaxSegmentBytes }),
+		form.Field("repetition", optional, repeater(), func(p *PWS) *bool { return &p.Repetition.ByGateway }),
+		form.Field("paging_cycle", optional, pagingCycle(), func(p *PWS) *time.Duration { return &p.Repetition.PagingCycle }),
+		form.Field("si_period", optional, siPeriod(), func(p *PWS) *time.Duration { return &p.Repetition.SIPeriod }),
 	)
 }
 

@@ -53,6 +53,10 @@ func mistakes() []mistake {
 		{minimal + "mode: “inline”", `4: mode: "“inline”" has typographic quotes`},
 		{minimal + "store: {path: caf\xe9}", "4: store.path: \"caf\ufffd\" has a control character or is in a legacy code page"},
 
+		{minimal + "pws: {repetition: cu}", `4: pws.repetition: "cu"`},
+		{minimal + "pws: {si_period: 16ms}", `4: pws.si_period: "16ms" is out of range; write a duration from 80ms to 5.12s`},
+		{minimal + "dus: [{id: 1, paging_cycle: 128s}]", `4: dus[0].paging_cycle: "128s" is out of range; write a duration from 320ms to 2.56s`},
+
 		{minimal + "trasnport: sctp", "4: trasnport: unknown key; did you mean transport?"},
 		{minimal + "pws: {timeout: 1s}", "4: pws.timeout: unknown key; did you mean response_timeout?"},
 		{minimal + "level: warn", "4: level: unknown key; check the indentation, since there is only log.level"},

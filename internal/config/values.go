@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"time"
 
 	"gopkg.in/yaml.v3"
 
@@ -103,4 +104,21 @@ func nodeName() form.Form[string] {
 		}
 		return s, nil
 	}, form.Quoted)
+}
+
+// repeater is who repeats warnings. It is true for the gateway.
+func repeater() form.Form[bool] {
+	return form.Keyword(form.Choice[bool]{Word: "du", Value: false}, form.Choice[bool]{Word: "gateway", Value: true})
+}
+
+// A cell's timing is counted in radio frames of 10 ms. The bounds are those of
+// TS 38.331 6.3.2, so they catch a number of frames that is given as milliseconds or
+// seconds.
+
+func pagingCycle() form.Form[time.Duration] {
+	return form.DurationUpTo(320*time.Millisecond, 2560*time.Millisecond)
+}
+
+func siPeriod() form.Form[time.Duration] {
+	return form.DurationUpTo(80*time.Millisecond, 5120*time.Millisecond)
 }

@@ -26,6 +26,14 @@ func (g *Gateway) observe(event fanout.Event) {
 		}
 		g.notices.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).Str("why", e.Why).
 			Msg("PWS " + string(e.Indication) + " of a DU's cells")
+	case fanout.ScheduleEvent:
+		g.host.Journal.Schedule(e)
+		level := zerolog.DebugLevel
+		if e.Kind == fanout.RepetitionGap {
+			level = zerolog.WarnLevel
+		}
+		g.notices.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).
+			Uint16("identifier", e.ID.Identifier).Uint16("serial", e.ID.Serial).Msg(e.Why)
 	case fanout.AreasChanged:
 		if g.standalone != nil {
 			g.standalone.SetKnownTAIs(e.TAIs)

@@ -10,11 +10,19 @@ import (
 // settings returns the engine's part of the configuration.
 func (g *Gateway) settings() fanout.Settings {
 	cfg := g.host.Config.Load()
+	own := map[pws.DUID]fanout.Repetition{}
+	for _, du := range cfg.DUs {
+		if r := cfg.RepetitionOf(du); r != cfg.PWS.Repetition {
+			own[du.ID] = r
+		}
+	}
 	return fanout.Settings{
 		DUs:             cfg.Site(g.plmn),
 		ResponseTimeout: cfg.PWS.ResponseTimeout,
 		RestartOnSetup:  cfg.PWS.RestartOnSetup,
 		RestoreLocal:    cfg.PWS.RestoreLocal,
+		Repetition:      cfg.PWS.Repetition,
+		RepetitionOf:    own,
 		Options:         translate.Options{AvoidCountZero: cfg.PWS.AvoidCountZero, MaxSegmentBytes: cfg.PWS.MaxSegmentBytes},
 	}
 }

@@ -20,13 +20,28 @@ type DU struct {
 	ID    pws.DUID
 	Cells []f1ap.ServedCell
 
-	// Watch, if set, is told of each broadcast that starts or is cancelled.
-	// It must not call the DU.
-	Watch func(cell pws.Cell, b *Broadcast, started bool)
+	// Watch, if set, is told of what becomes of each broadcast. It
+	// must not call the DU.
+	Watch func(cell pws.Cell, b *Broadcast, what Happening)
+
+	// OneSlot, if set, makes the DU behave as OCUDU's does.
+	OneSlot *OneSlot
 
 	monitor
 	air map[pws.Cell][]*Broadcast
 }
+
+// Happening is what has become of a broadcast, in words that follow its name.
+type Happening string
+
+// The last three happen only on a one-slot DU.
+const (
+	Started   Happening = "has started"
+	Cancelled Happening = "is cancelled"
+	Displaced Happening = "is displaced before its end"
+	CountZero Happening = "is confirmed and not broadcast: its count is 0"
+	TooLarge  Happening = "is confirmed and not broadcast: a segment exceeds the grant"
+)
 
 // Broadcast is one SIB on air, as a phone would put it together.
 type Broadcast struct {
@@ -34,6 +49,8 @@ type Broadcast struct {
 	Period uint32
 	Count  uint16
 	Since  time.Time
+
+	lasts time.Duration // from the start of its last broadcast; 0 on a full DU
 }
 
 // made returns the broadcasts so far, and whether they are over. Even a single
@@ -41,6 +58,9 @@ type Broadcast struct {
 func (b *Broadcast) made() (n uint16, over bool) {
 	elapsed := time.Since(b.Since)
 	periods := int64(elapsed/time.Second) / int64(max(1, b.Period))
+	if b.lasts > 0 {
+		return uint16(min(periods+1, int64(b.Count))), elapsed >= time.Duration(b.Count-1)*time.Duration(b.Period)*time.Second+b.lasts
+	}
 	if b.Count == 0 {
 		return uint16(min(periods+1, 65535)), false
 	}
@@ -79,7 +99,11 @@ func (d *DU) Connect(ctx context.Context, network sctp.Network, cu transport.Add
 			a.enqueue(m)
 		}
 	})
-	a.Tell(&f1ap.F1SetupRequest{DU: d.ID, Name: fmt.Sprintf("sim-du-%d", d.ID), Cells: d.Cells})
+	name := fmt.Sprintf("sim-du-%d", d.ID)
+	if d.OneSlot != nil {
+		name = fmt.Sprintf("odu%d", d.ID)
+	}
+	a.Tell(&f1ap.F1SetupRequest{DU: d.ID, Name: name, Cells: d.Cells})
 	return a.setUp(ctx, "F1 Setup", func(m f1ap.Message) (answered bool, refusal *ap.Cause) {
 		if failure, ok := m.(*f1ap.F1SetupFailure); ok {
 			return true, &failure.Cause
@@ -90,14 +114,16 @@ func (d *DU) Connect(ctx context.Context, network sctp.Network, cu transport.Add
 }
 
 // Answer acts on a PWS request and returns the response, or returns nil for any
-// other message.
+// other message and for a cancel that the DU ignores.
 func (d *DU) Answer(m f1ap.Message) (answer f1ap.Message) {
 	d.update(func() {
 		switch m := m.(type) {
 		case *f1ap.WriteReplaceWarningRequest:
 			answer = &f1ap.WriteReplaceWarningResponse{Transaction: m.Transaction, Completed: d.write(m)}
 		case *f1ap.PWSCancelRequest:
-			answer = &f1ap.PWSCancelResponse{Transaction: m.Transaction, Cancelled: d.cancel(m)}
+			if d.OneSlot == nil {
+				answer = &f1ap.PWSCancelResponse{Transaction: m.Transaction, Cancelled: d.cancel(m)}
+			}
 		}
 	})
 	return answer
@@ -124,15 +150,18 @@ func (d *DU) write(m *f1ap.WriteReplaceWarningRequest) []pws.Cell {
 	if err != nil {
 		return nil
 	}
-	b, cells := &Broadcast{message, m.Period, m.Count, time.Now()}, d.addressed(m.Cells)
+	b, cells := &Broadcast{Message: message, Period: m.Period, Count: m.Count, Since: time.Now()}, d.addressed(m.Cells)
+	if d.OneSlot != nil {
+		d.writeToSlots(b, m.Information.Segments, cells)
+		return cells
+	}
 	for _, cell := range cells {
 		if slices.ContainsFunc(d.air[cell], func(on *Broadcast) bool { return on.SIB == b.SIB && on.ID == b.ID }) {
 			continue
 		}
 		kept := slices.DeleteFunc(d.air[cell], func(on *Broadcast) bool { return on.SIB == b.SIB && b.SIB != pws.SIB8 })
-		if d.air[cell] = append(kept, b); d.Watch != nil {
-			d.Watch(cell, b, true)
-		}
+		d.air[cell] = append(kept, b)
+		d.report(cell, b, Started)
 	}
 	return cells
 }
@@ -147,9 +176,7 @@ func (d *DU) cancel(m *f1ap.PWSCancelRequest) (counts []pws.CellCount) {
 				}
 				count.Broadcasts, _ = b.made()
 			}
-			if d.Watch != nil {
-				d.Watch(cell, b, false)
-			}
+			d.report(cell, b, Cancelled)
 			return true
 		})
 		if len(d.air[cell]) < before {
@@ -157,6 +184,12 @@ func (d *DU) cancel(m *f1ap.PWSCancelRequest) (counts []pws.CellCount) {
 		}
 	}
 	return counts
+}
+
+func (d *DU) report(cell pws.Cell, b *Broadcast, what Happening) {
+	if d.Watch != nil {
+		d.Watch(cell, b, what)
+	}
 }
 
 // Restart makes cells forget their warnings, and returns the indication of that.

@@ -61,7 +61,7 @@ function drawDU(row, du) {
   drawLink($(".link", row), du.up);
   const outOfService = du.cells.filter((cell) => cell.out_of_service).length;
   setText($(".about", row), phrases(du.address, du.since && `since ${time(du.since)}`, du.configured === false && "not configured",
-    !du.cells.length && "no cells", outOfService && `${plural(outOfService, "cell")} out of service`));
+    du.repetition === "gateway" && "repeated by the gateway", !du.cells.length && "no cells", outOfService && `${plural(outOfService, "cell")} out of service`));
   drawTally($(".tally", row), counts, states);
   drawList($(".differences", row), differences.map(printable));
   setAttribute($(".cells", row), "aria-label", `Cells of DU ${du.id}`);

@@ -8,7 +8,8 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// The events of the journal, besides each fanout.Action and fanout.Indication.
+// The events of the journal, besides each fanout.Action, fanout.Indication and
+// fanout.ScheduleEventKind.
 const (
 	Started  = "started"
 	Stopped  = "stopped"
@@ -42,10 +43,10 @@ type Totals struct {
 type EntryOnDU struct {
 	ID         pws.DUID      `json:"id"`
 	Confirmed  []string      `json:"confirmed,omitempty"`
-	Broadcasts []uint16      `json:"broadcasts,omitempty"` // made in each confirmed cell, at a cancel
+	Broadcasts []uint16      `json:"broadcasts,omitempty"` // made in each cell, at a cancel or an end
 	Missed     []string      `json:"missed,omitempty"`
 	Reason     fanout.Reason `json:"reason,omitempty"`
-	Cells      []string      `json:"cells,omitempty"` // of a restart or failure
+	Cells      []string      `json:"cells,omitempty"` // of a restart, a failure, an end or a gap
 }
 
 // TotalsOf sums an outcome up.
@@ -80,6 +81,19 @@ func IndicationEntry(e fanout.CellsIndicated) Entry {
 	return Entry{Event: string(e.Indication), Note: e.Why, DUs: []EntryOnDU{{ID: e.DU, Cells: texts(e.Cells)}}}
 }
 
+// ScheduleEntry records the end of a warning that the gateway repeats, or a gap in it.
+func ScheduleEntry(e fanout.ScheduleEvent) Entry {
+	du := EntryOnDU{ID: e.DU, Cells: texts(e.Cells), Broadcasts: broadcastsOf(e.Counts)}
+	return Entry{Event: string(e.Kind), Note: e.Why, Identity: identityOf(e.ID), DUs: []EntryOnDU{du}}
+}
+
+func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
+	for _, count := range counts {
+		broadcasts = append(broadcasts, count.Broadcasts)
+	}
+	return broadcasts
+}
+
 // EntryOf records an outcome.
 func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
@@ -88,9 +102,7 @@ func EntryOf(o *fanout.Outcome) Entry {
 	}
 	for _, r := range o.Results {
 		du := EntryOnDU{ID: r.DU, Confirmed: texts(r.Confirmed), Missed: texts(sorted.Minus(r.Asked, r.Confirmed)), Reason: r.Reason}
-		for _, count := range r.Counts {
-			du.Broadcasts = append(du.Broadcasts, count.Broadcasts)
-		}
+		du.Broadcasts = broadcastsOf(r.Counts)
 		e.DUs = append(e.DUs, du)
 	}
 	return e

@@ -54,6 +54,7 @@ type DU struct {
 	Up          bool      `json:"up"`
 	Since       time.Time `json:"since,omitzero"`
 	Configured  bool      `json:"configured"`
+	Repetition  string    `json:"repetition"` // "du" or "gateway"
 	Differences []string  `json:"differences,omitempty"`
 	Cells       []Cell    `json:"cells"`
 }
@@ -72,7 +73,8 @@ type Cell struct {
 func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 	states := worstStates(live...)
 	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
-	var away, failed, outOfService, owed, lacking int
+	var away, failed, outOfService, overloaded, owed, lacking int
+	var cannotCancel []fanout.DUStatus
 	var clashes []Problem
 	for i, du := range dus {
 		s.DUs[i] = DU{ID: du.ID, Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID])}
@@ -80,6 +82,12 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 			failed, outOfService = failed+len(du.Failed)-len(du.OutOfService), outOfService+len(du.OutOfService)
 		} else {
 			away++
+		}
+		if s.DUs[i].Repetition = "du"; du.ByGateway {
+			s.DUs[i].Repetition = "gateway"
+		}
+		if overloaded += len(du.Overloaded); du.CannotCancel != "" {
+			cannotCancel = append(cannotCancel, du)
 		}
 		if len(du.Clash) > 0 {
 			clashes = append(clashes, Problem{"du_id_clash", fmt.Sprintf("Two DUs may have the ID %d: it has set up with other cells in place of %d, such as %s", du.ID, len(du.Clash), du.Clash[0])})
@@ -107,6 +115,10 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 	s.note(failed, "cells_failed", "Cells that their DU reports as failed: %d", failed)
 	s.note(outOfService, "cells_out_of_service", "Cells that are out of service: %d", outOfService)
 	s.Problems = append(s.Problems, clashes...)
+	if n := len(cannotCancel); n > 0 {
+		s.note(n, "du_cannot_cancel", "DUs that cannot be left to repeat warnings: %d. DU %d %s", n, cannotCancel[0].ID, cannotCancel[0].CannotCancel)
+	}
+	s.note(overloaded, "period_not_kept", "Cells whose warnings are repeated late, because their turns take longer than their periods: %d", overloaded)
 	s.note(owed, "cancel_owed", "Cells that have not confirmed a cancel: %d", owed)
 	s.note(lacking, "cells_unconfirmed", "Cells in service that may lack a warning: %d", lacking)
 }

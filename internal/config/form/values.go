@@ -116,8 +116,15 @@ func Boolean() Form[bool] {
 }
 
 // Duration is a number with a unit from milliseconds to days.
-func Duration(least time.Duration) Form[time.Duration] {
-	return Scalar(fmt.Sprintf("a duration from %v up", least), func(s string) (time.Duration, error) {
+func Duration(least time.Duration) Form[time.Duration] { return DurationUpTo(least, math.MaxInt64) }
+
+// DurationUpTo is a Duration with an upper bound.
+func DurationUpTo(least, most time.Duration) Form[time.Duration] {
+	want := fmt.Sprintf("a duration from %v to %v", least, most)
+	if most == math.MaxInt64 {
+		want = fmt.Sprintf("a duration from %v up", least)
+	}
+	return Scalar(want, func(s string) (time.Duration, error) {
 		s = strings.Join(strings.Fields(Fold(s)), "")
 		d, err := time.ParseDuration(s)
 		if days, ok := strings.CutSuffix(s, "d"); ok && MadeOf(days, DecimalDigits) && len(days) <= 5 {
@@ -129,7 +136,7 @@ func Duration(least time.Duration) Form[time.Duration] {
 			return 0, fmt.Errorf("has no unit; write %[1]ss for seconds or %[1]sms for milliseconds", s)
 		case err != nil:
 			return 0, errors.New("is not a duration; write a number and a unit (ms, s, m, h or d), as in 1.5s")
-		case d < least:
+		case d < least || d > most:
 			return 0, errRange
 		}
 		return d, nil

@@ -109,6 +109,8 @@ func (d *DU) Attach(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse, acce
 	var earlier *Peer
 	used, name := 0, escape.Text(m.Name)
 	link := fanout.DULink{DU: pws.DU{ID: d.ID, Cells: report.Cells}, OutOfService: report.OutOfService, Send: d.Peer.Send, Activate: activate}
+	// OCUDU's DU has no setting for its name, which is always this.
+	link.OneSlot = m.Name == fmt.Sprintf("odu%d", m.DU)
 	link.Accept = func(cells []pws.Cell) {
 		h.mu.Lock()
 		earlier, h.dus[d.ID] = h.dus[d.ID].peer, duState{d.Peer, name, time.Now().UTC()}

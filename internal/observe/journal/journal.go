@@ -86,6 +86,11 @@ func (j *Journal) Indication(e fanout.CellsIndicated) {
 	j.note(func() report.Entry { return report.IndicationEntry(e) })
 }
 
+// Schedule records the end of a warning that the gateway repeats, or a gap in it.
+func (j *Journal) Schedule(e fanout.ScheduleEvent) {
+	j.note(func() report.Entry { return report.ScheduleEntry(e) })
+}
+
 // Rejection records a request that was not acted on.
 func (j *Journal) Rejection(from string, why error) {
 	j.note(func() report.Entry { return report.Entry{Event: report.Rejected, From: from, Note: why.Error()} })

@@ -70,7 +70,7 @@ func (m *Metrics) startAtZero() {
 	}
 	for _, reason := range []fanout.Reason{
 		fanout.NotListed, fanout.ErrorIndicated, fanout.BadAnswer, fanout.Timeout,
-		fanout.DUAway, fanout.DULost, fanout.OutOfService, fanout.QueueFull, fanout.NoContent,
+		fanout.DUAway, fanout.DULost, fanout.OutOfService, fanout.Superseded, fanout.QueueFull, fanout.NoContent,
 	} {
 		m.missed.WithLabelValues(string(reason))
 	}

@@ -1,0 +1,109 @@
+package fanout
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+// This file decides for each DU who repeats its warnings, and notices a DU that is
+// left to do so and cannot.
+
+// Repetition says who repeats the warnings of a DU. The zero value leaves it to the
+// DU, as TS 38.473 does.
+type Repetition struct {
+	// ByGateway is for a DU that holds one broadcast per SIB and cannot cancel. The
+	// engine sends it each broadcast singly, and lets warnings take turns. It goes
+	// on with them after a restart, whatever Settings.RestoreLocal says.
+	ByGateway bool
+
+	// A turn lasts PagingCycle + (segments + 1) × SIPeriod. Zero means
+	// DefaultPagingCycle and DefaultSIPeriod.
+	PagingCycle, SIPeriod time.Duration
+}
+
+// The default timing of a Repetition.
+const (
+	DefaultPagingCycle = 1280 * time.Millisecond
+	DefaultSIPeriod    = 320 * time.Millisecond
+)
+
+// progressInterval is how often the counts of turns are saved.
+const progressInterval = 30 * time.Second
+
+func (r Repetition) turn(segments int) time.Duration {
+	return cmp.Or(r.PagingCycle, DefaultPagingCycle) + time.Duration(segments+1)*cmp.Or(r.SIPeriod, DefaultSIPeriod)
+}
+
+// turnOf returns the function that gives the length of a broadcast's turn on a DU.
+func (e *Engine) turnOf(d *du) func(air.Broadcast) time.Duration {
+	return func(b air.Broadcast) time.Duration {
+		// A warning that cannot be encoded has no segments, and is never sent.
+		request, _ := translate.Request(&b.Write.Warning, b.SIB, e.settings.Options)
+		return d.repetition.turn(len(request.Information.Segments))
+	}
+}
+
+// applyRepetition gives a DU the Repetition that the settings have for it. If that
+// changes who repeats, the running warnings change over.
+func (e *Engine) applyRepetition(d *du) {
+	r, own := e.settings.RepetitionOf[d.id]
+	if !own {
+		r = e.settings.Repetition
+	}
+	if d.repetition = r; r.ByGateway == d.air.TakesTurns() {
+		return
+	}
+	now := time.Now()
+	e.dropStops(d)
+	d.air.SetTakesTurns(r.ByGateway, now)
+	d.toldCannotCancel = false
+	if d.link != nil {
+		d.air.Resume(d.announcedCells, now)
+		e.sendDueCancels()
+		if !r.ByGateway {
+			e.reload(d, d.air.Reloads(sorted.Intersect(d.inService, d.cells), now))
+		}
+		e.noticeCannotCancel(d)
+	}
+	e.wake(d)
+}
+
+// resumeTurns follows the loading of stored state.
+func (e *Engine) resumeTurns() {
+	now := time.Now()
+	for _, d := range e.dus {
+		if d.air.TakesTurns() {
+			d.air.Reserve(now, e.turnOf(d))
+		}
+	}
+	e.air.Expire(now)
+	e.progressSaved = now
+}
+
+// cannotCancel says why a DU that is left to repeat warnings seems unable to, and
+// what is then at risk. It returns "" if there is no sign of that.
+func (d *du) cannotCancel() string {
+	const risk = "a cancelled warning may stay on air, and a second warning or one with no end may be reported and never broadcast. " +
+		"Set pws.repetition to gateway, or repetition in the DU's entry"
+	switch {
+	case d.air.TakesTurns() || d.answeredCancel:
+		return ""
+	case d.answeredWrite && d.ignoredCancel:
+		return "answers warnings but no cancel, so " + risk
+	case d.oneSlot:
+		return "seems to hold one warning per SIB and to ignore cancels, so " + risk
+	}
+	return ""
+}
+
+// noticeCannotCancel tells the operator of that, once.
+func (e *Engine) noticeCannotCancel(d *du) {
+	if why := d.cannotCancel(); why != "" && !d.toldCannotCancel {
+		d.toldCannotCancel = true
+		e.notify("DU %d %s", d.id, why)
+	}
+}

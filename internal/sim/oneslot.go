@@ -1,0 +1,41 @@
+package sim
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// DefaultGrantBytes is a segment size that OCUDU's DU was seen to transmit in a cell of
+// 10 MHz. It did not transmit 280 octets.
+const DefaultGrantBytes = 200
+
+// OneSlot is the behaviour of OCUDU's DU at 39bb8139. It holds one broadcast per SIB,
+// which the next write displaces. It broadcasts nothing for a count of 0 or if a
+// segment exceeds its grant, and confirms every write all the same. It ignores cancels.
+type OneSlot struct {
+	GrantBytes            int
+	PagingCycle, SIPeriod time.Duration
+}
+
+func (d *DU) writeToSlots(b *Broadcast, segments [][]byte, cells []pws.Cell) {
+	b.lasts = d.OneSlot.PagingCycle + time.Duration(len(segments))*d.OneSlot.SIPeriod
+	what := Started
+	if b.Count == 0 {
+		what = CountZero
+	} else if slices.ContainsFunc(segments, func(segment []byte) bool { return len(segment) > d.OneSlot.GrantBytes }) {
+		what = TooLarge
+	}
+	for _, cell := range cells {
+		d.air[cell] = slices.DeleteFunc(d.air[cell], func(old *Broadcast) bool {
+			if old.SIB == b.SIB {
+				d.report(cell, old, Displaced)
+			}
+			return old.SIB == b.SIB
+		})
+		if d.report(cell, b, what); what == Started {
+			d.air[cell] = append(d.air[cell], b)
+		}
+	}
+}
