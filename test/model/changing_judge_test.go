@@ -21,6 +21,7 @@ type claim struct {
 	sent      map[*radio][]pws.SIB // at once
 	aired     map[*radio][]pws.SIB // what it has had at any time since the request arrived
 	completed []pws.Cell
+	cancelled []pws.Cell // those of the one-slot DU that its answer lists
 	answered  bool
 	lost      bool // in a crash, before it reached the disk
 }
@@ -143,7 +144,9 @@ func (w *changingWorld) judgeAnswer(arrived time.Time) {
 	c.answered, w.answers = true, w.answers[1:]
 	m, ok := answer.(*ngap.WriteReplaceWarningResponse)
 	if !ok {
-		w.note("    to the AMF: #%d is answered", c.n)
+		counts := sim.Cells(answer.(*ngap.PWSCancelResponse).Cancelled)
+		w.note("    to the AMF: #%d cancelled in %d", c.n, counts)
+		w.judgeCancelled(c, counts)
 		return
 	}
 	c.completed = sim.Cells(m.Completed)
@@ -158,9 +161,9 @@ func (w *changingWorld) judgeAnswer(arrived time.Time) {
 }
 
 // toDU applies the second principle: never broadcast where nobody asked.
-func (w *changingWorld) toDU(u *unit, pdu []byte) *transaction {
+func (w *changingWorld) toDU(u *unit, pdu []byte, at time.Time) *transaction {
 	t := w.decode(pdu, w.requests)
-	t.pdu, u.link.open[t.number] = pdu, t
+	t.pdu, t.sent, u.link.open[t.number] = pdu, at, t
 	w.note("    to %s: %v", u.name, t)
 	for _, cell := range t.cells {
 		r := u.radio(cell)
@@ -210,9 +213,9 @@ func (w *changingWorld) judgeAir(u *unit, allOver bool) {
 					continue
 				}
 				w.reach("stopped warning checked off air", w.stopper(c, sib, r, complete(r)) != nil)
-				if allOver && w.settings.RestoreLocal && c.must[r] && (slices.Contains(c.sent[r], sib) || !w.repeatsEarlier(c, r)) &&
+				if allOver && (w.settings.RestoreLocal || u.oneSlot) && c.must[r] && (slices.Contains(c.sent[r], sib) || !w.repeatsEarlier(c, r)) &&
 					!slices.ContainsFunc(w.claims[c.n:], func(later *claim) bool { return later.may[r] && later.stops(c.id, sib) }) {
-					if _, on := u.air[slot{place{r.cell, c.id}, sib}]; !on {
+					if _, on := u.air[slot{place{r.cell, c.id}, sib}]; !on && r.lastTurn[content{c.id, sib}].Before(u.since) {
 						w.fail("%s lacks SIB%d of %v, which is still wanted", r.name, sib, c.request)
 					}
 					w.reach("wanted warning checked on air", true)
@@ -223,11 +226,12 @@ func (w *changingWorld) judgeAir(u *unit, allOver bool) {
 }
 
 // judgeDispatch applies the fourth principle: nothing delays a warning. Each radio
-// that serves the area has it, has it on its way, or was sent it at once.
+// that serves the area has it, has it on its way, or was sent it at once. One that
+// takes turns may have to wait for its slot.
 func (w *changingWorld) judgeDispatch(c *claim) {
 	for r := range c.serving {
 		for _, sib := range c.sibs() {
-			if c.must[r] && !r.had[content{c.id, sib}] && !r.awaits(content{c.id, sib}) {
+			if c.must[r] && !r.unit.oneSlot && !r.had[content{c.id, sib}] && !r.awaits(content{c.id, sib}) {
 				w.fail("%s was not sent SIB%d of %v", r.name, sib, c.request)
 			}
 		}

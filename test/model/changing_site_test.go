@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -26,6 +27,11 @@ type radio struct {
 
 	told pws.ServedCell   // as the gateway last heard of it; zero if it never has
 	had  map[content]bool // what it has started, and has not lost other than by time
+
+	// These are for a radio of the one-slot DU.
+	slots    map[pws.SIB]*turn
+	made     map[content]int
+	lastTurn map[content]time.Time
 }
 
 // content is one SIB of a warning.
@@ -56,6 +62,8 @@ type unit struct {
 	du
 	name    string
 	radios  []*radio
+	oneSlot bool
+	since   time.Time // when it last set up
 	tracker translate.CellTracker
 }
 
@@ -64,6 +72,7 @@ func newUnit(name string, id pws.DUID, cells ...pws.Cell) *unit {
 	for _, cell := range cells {
 		u.radios = append(u.radios, &radio{
 			name: fmt.Sprintf("%s%d", name, cell), unit: u, cell: cell, tac: usualTAC(cell), offered: true, had: map[content]bool{},
+			slots: map[pws.SIB]*turn{}, made: map[content]int{}, lastTurn: map[content]time.Time{},
 		})
 	}
 	return u
@@ -110,6 +119,7 @@ func (u *unit) obey(t *transaction, how conduct) f1ap.Message {
 func (r *radio) silence() {
 	r.unit.forget([]pws.Cell{r.cell})
 	clear(r.had)
+	clear(r.slots)
 }
 
 // rename keeps a radio broadcasting under another identity.

@@ -18,6 +18,7 @@ var changingSituations = []string{
 	"reload moves a cell", "reload removes an absent DU", "two DUs with one ID", "crash that loses a write",
 	"cancel through an area that the cell has left", "replacement while the cell is absent", "reload of a cell that was absent",
 	"stopped warning checked off air", "wanted warning checked on air",
+	"turn after another warning's", "cancel of turns, with a count",
 }
 
 // A warning ends within a minute or never, and a later write of it may differ.
@@ -48,7 +49,10 @@ func playChanging(t *testing.T, seed uint64) map[string]bool {
 		}
 		a := &changingAuthor{changingWorld: w, dice: diceFor(seed, 0)}
 		w.settings = fanout.Settings{RestoreLocal: a.oneIn(2), RestartOnSetup: true, ResponseTimeout: timeout}
-		w.note("restore local %t", w.settings.RestoreLocal)
+		if w.units[1].oneSlot = seed%3 == 0; w.units[1].oneSlot {
+			w.settings.RepetitionOf = map[pws.DUID]fanout.Repetition{2: byGateway}
+		}
+		w.note("restore local %t, B has one slot %t", w.settings.RestoreLocal, w.units[1].oneSlot)
 		for _, u := range w.units {
 			w.radios = append(w.radios, u.radios...)
 		}
@@ -118,7 +122,11 @@ func (a *changingAuthor) waitAnyTime() {
 	if d > time.Minute {
 		a.drain()
 	}
-	a.wait(d)
+	if a.oneIn(3) {
+		a.wait(d)
+	} else {
+		a.waitServing(d)
+	}
 }
 
 // unit returns a DU that has an association, if need be a new one.

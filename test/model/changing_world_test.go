@@ -94,6 +94,7 @@ func (w *changingWorld) flush(u *unit) {
 		m := u.link.unsent[0]
 		u.link.unsent = u.link.unsent[1:]
 		if m, ok := m.(*f1ap.WriteReplaceWarningResponse); ok {
+			u.confirmTurn(u.link.open[m.Transaction])
 			delete(u.link.open, m.Transaction)
 		}
 		_, _ = u.link.Handle(must(f1ap.Encode(m))) // it reports an Error Indication as an error
@@ -135,10 +136,13 @@ func (w *changingWorld) setUp(u *unit) {
 	}
 	w.tell(u)
 	link := &association{open: map[uint8]*transaction{}}
-	u.link = link
+	u.link, u.since = link, time.Now()
 	link.DU = must(w.engine.AttachDU(fanout.DULink{
 		DU: pws.DU{ID: u.id, Cells: report.Cells}, OutOfService: report.OutOfService,
-		Send: func(pdu []byte) { w.hear(func() { link.unread = append(link.unread, w.toDU(u, pdu)) }) },
+		Send: func(pdu []byte) {
+			at := time.Now()
+			w.hear(func() { link.unread = append(link.unread, w.toDU(u, pdu, at)) })
+		},
 	}))
 	w.settle()
 }
@@ -182,7 +186,11 @@ func (w *changingWorld) read(u *unit, how conduct) {
 	t := u.link.unread[0]
 	u.link.unread = u.link.unread[1:]
 	w.note("%s %s t%d", u.name, how, t.number)
-	if answer := u.obey(t, how); answer != nil {
+	act := (*unit).obey
+	if u.oneSlot {
+		act = w.takeTurn
+	}
+	if answer := act(u, t, how); answer != nil {
 		u.link.unsent = append(u.link.unsent, answer)
 	}
 	w.noteAir()
@@ -191,11 +199,29 @@ func (w *changingWorld) read(u *unit, how conduct) {
 // drain has the DUs obey and answer until they are asked nothing more.
 func (w *changingWorld) drain() {
 	for _, u := range w.units {
-		for u.link != nil && len(u.link.unread)+len(u.link.unsent) > 0 {
-			if w.flush(u); len(u.link.unread) > 0 {
-				w.read(u, obeys)
-			}
+		w.serve(u)
+	}
+}
+
+func (w *changingWorld) serve(u *unit) {
+	for u.link != nil && len(u.link.unread)+len(u.link.unsent) > 0 {
+		if w.flush(u); len(u.link.unread) > 0 {
+			w.read(u, obeys)
 		}
+	}
+}
+
+// waitServing lets time pass while a one-slot DU answers its turns.
+func (w *changingWorld) waitServing(d time.Duration) {
+	u := w.units[1]
+	if !u.oneSlot || u.link == nil {
+		w.wait(d)
+		return
+	}
+	w.note("%v pass, in which %s keeps up", d, u.name)
+	for end := time.Now().Add(d); time.Now().Before(end); w.settle() {
+		w.serve(u)
+		time.Sleep(min(airtime*5/8, time.Until(end)))
 	}
 }
 
@@ -220,6 +246,7 @@ func (w *changingWorld) restart(last func()) {
 		w.disk = left
 		c := w.claims[len(w.claims)-1]
 		c.lost = !c.answered
+		w.forgetUnreportedTurns()
 		w.reach("crash that loses a write", c.lost && c.warning != nil)
 	} else {
 		w.note("the gateway stops and starts")
@@ -238,7 +265,7 @@ func (w *changingWorld) finish() {
 	w.note("from here on all goes well")
 	w.drain()
 	for _, pause := range []time.Duration{timeout, 2 * time.Minute} {
-		w.wait(pause)
+		w.waitServing(pause)
 		w.drain()
 		for _, u := range w.units {
 			for _, r := range u.radios {
@@ -246,6 +273,9 @@ func (w *changingWorld) finish() {
 			}
 			w.setUp(u)
 			w.drain()
+			if u.oneSlot && pause > timeout {
+				w.waitServing(10 * time.Second) // for each warning to have a turn
+			}
 			w.judgeAir(u, pause > timeout)
 		}
 	}

@@ -1,0 +1,106 @@
+package model
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// In a third of the histories of the changing site, the second DU has one slot for each
+// SIB and cannot cancel, and the gateway repeats for it.
+
+var byGateway = fanout.Repetition{ByGateway: true, PagingCycle: 640 * time.Millisecond, SIPeriod: 160 * time.Millisecond}
+
+// airtime is how long a broadcast of one segment needs its slot to reach every phone.
+var airtime = byGateway.PagingCycle + byGateway.SIPeriod
+
+// turn is what a slot was last given.
+type turn struct {
+	*transaction
+	began     time.Time
+	confirmed bool // the gateway was told so in time, and may report it
+}
+
+func (t *turn) running() bool { return t != nil && time.Since(t.began) < airtime }
+
+// takeTurn has a one-slot DU act on a request, and holds that no turn which the gateway
+// may report is cut short, and that none begins after its cancel was answered.
+func (w *changingWorld) takeTurn(u *unit, t *transaction, how conduct) f1ap.Message {
+	if t.write == nil || t.write.Count != 1 {
+		w.fail("%v is no single broadcast", t)
+	}
+	if how == refuses || how == ignores {
+		return u.treat(t, how)
+	}
+	c, sib := w.claims[t.origin.n-1], t.write.Information.SIB
+	cells := filter(t.cells, func(cell pws.Cell) bool { return u.radio(cell) != nil && u.radio(cell).inService() })
+	if how == skimps {
+		cells = cells[min(1, len(cells)):]
+	}
+	for _, cell := range cells {
+		r := u.radio(cell)
+		if old := r.slots[sib]; old.running() && old.confirmed && (sib == pws.SIB8 || old.id == t.id) {
+			w.fail("%v cuts the turn of %v short in %s", t, old.transaction, r.name)
+		}
+		for _, later := range w.claims[c.n:] {
+			if later.stops(t.id, sib) && slices.Contains(later.cancelled, cell) {
+				w.fail("%v begins in %s after #%d was answered", t, r.name, later.n)
+			}
+		}
+		w.reach("turn after another warning's", r.slots[sib] != nil && r.slots[sib].id != t.id && time.Since(r.slots[sib].began) < 2*airtime)
+		r.slots[sib], r.had[content{t.id, sib}] = &turn{transaction: t, began: time.Now()}, true
+		r.made[content{t.id, sib}]++
+		r.lastTurn[content{t.id, sib}] = time.Now()
+	}
+	if how == hushes {
+		return nil
+	}
+	return &f1ap.WriteReplaceWarningResponse{Transaction: t.number, Completed: cells}
+}
+
+// confirmTurn notes that the gateway is about to get a DU's answer.
+func (u *unit) confirmTurn(t *transaction) {
+	for _, r := range u.radios {
+		if s := r.slots[t.write.Information.SIB]; s != nil && s.transaction == t {
+			s.confirmed = time.Since(t.sent) < timeout
+		}
+	}
+}
+
+// judgeCancelled holds the cells and counts in a cancel's answer against the turns.
+func (w *changingWorld) judgeCancelled(c *claim, counts []pws.CellCount) {
+	for _, count := range counts {
+		r := w.units[1].radio(count.Cell)
+		if !w.units[1].oneSlot || r == nil || count.Cell == 12 { // which may be the first DU's
+			continue
+		}
+		c.cancelled = append(c.cancelled, count.Cell)
+		made := 0
+		for what, n := range r.made {
+			if c.stops(what.id, what.sib) {
+				made = max(made, n)
+			}
+		}
+		if int(count.Broadcasts) > made {
+			w.fail("#%d reports %d broadcasts in %s, which made %d", c.n, count.Broadcasts, r.name, made)
+		}
+		for sib, s := range r.slots {
+			if s.running() && s.confirmed && s.origin.n < c.n && c.stops(s.id, sib) {
+				w.fail("#%d is answered while %v runs in %s", c.n, s.transaction, r.name)
+			}
+		}
+		w.reach("cancel of turns, with a count", count.Broadcasts > 1)
+	}
+}
+
+// forgetUnreportedTurns follows a crash, which may lose a turn that no AMF was told of.
+func (w *changingWorld) forgetUnreportedTurns() {
+	for _, r := range w.radios {
+		for _, s := range r.slots {
+			s.confirmed = s.confirmed && slices.Contains(w.claims[s.origin.n-1].completed, r.cell)
+		}
+	}
+}
