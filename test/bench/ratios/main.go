@@ -106,6 +106,8 @@ func (f figures) sockets() {
 	show("  over that with the flood in another process", saturated("other-du", "busy-machine"))
 	atMost("A warning's latency with its own DU flooded, over that at rest", saturated("same-du", "idle"), 2)
 	show("  over a message's through the flooded copy loop", saturated("same-du", "copy-loop"))
+	atMost("Milliseconds that turns are late, 99th percentile", f.median("Turns late-p99-ms"), 100)
+	atMost("Share of a core that turns take", f.median("Turns cores"), 0.25)
 	atMost("Peak resident MB, 16,384 cells with 100 live warnings", f.median("Restart peak-MB"), 100)
 	atMost("Milliseconds from a start to a confirmed warning", f.median("Restart serving-ms"), 1000)
 }

@@ -1,12 +1,14 @@
 package rig
 
 import (
+	"bytes"
 	"debug/buildinfo"
 	"fmt"
 	"os"
 	"runtime/debug"
 	"slices"
 	"strings"
+	"time"
 )
 
 // PeakMemory returns the most bytes that the process has had resident, or 0 where
@@ -28,4 +30,20 @@ func MemoryFactor() int {
 		return 8
 	}
 	return 1
+}
+
+// ProcessorTime returns what the process has used so far, on Linux.
+func (p *Process) ProcessorTime() time.Duration {
+	const tick = 10 * time.Millisecond // USER_HZ is 100 on every architecture that Go has
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", p.PID()))
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	// After the name, which may have spaces, utime and stime are the 12th and 13th fields.
+	fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
+	var user, system int64
+	if _, err := fmt.Sscan(fields[11]+" "+fields[12], &user, &system); err != nil {
+		p.t.Fatal(err)
+	}
+	return time.Duration(user+system) * tick
 }
