@@ -1,7 +1,9 @@
-// Package interop runs the gateway against the AMF of free5GC.
+// Package interop runs the gateway against the AMF of free5GC, and against the DU and
+// CU-CP of OCUDU.
 //
 // FREE5GC_AMF_BIN names a binary of github.com/free5gc/amf at commit e281341.
-// Without it the tests are skipped.
+// OCUDU_DU_BIN and OCUDU_CU_BIN name odu and ocucp of github.com/ocudu/ocudu at commit
+// 39bb8139. A test whose binary is not named is skipped.
 package interop
 
 import (
@@ -19,10 +21,10 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
-const binaryVariable = "FREE5GC_AMF_BIN"
+const amfVariable = "FREE5GC_AMF_BIN"
 
 func TestMain(m *testing.M) {
-	if os.Getenv(binaryVariable) == "" {
+	if os.Getenv(amfVariable)+os.Getenv(duVariable) == "" {
 		m.Run() // every test skips, so none needs the gateway built
 		return
 	}
@@ -69,8 +71,8 @@ type amf struct {
 // newSite prepares the usual site, with a running AMF that serves one TAC.
 func newSite(t *testing.T, tac pws.TAC) (*rig.Rig, *amf) {
 	t.Helper()
-	if os.Getenv(binaryVariable) == "" {
-		t.Skipf("%s does not name a binary of free5GC's AMF", binaryVariable)
+	if os.Getenv(amfVariable) == "" {
+		t.Skipf("%s does not name a binary of free5GC's AMF", amfVariable)
 	}
 	if sctp.Available() != sctp.Kernel {
 		t.Fatal("free5GC's AMF needs SCTP, which this kernel lacks: run the test under scripts/with-sctp")
@@ -91,7 +93,7 @@ func (a *amf) start(tac pws.TAC) {
 	path := filepath.Join(dir, "amf.yaml")
 	a.rig.Check(os.WriteFile(path, fmt.Appendf(nil, amfConfig, a.address.Hosts[0], a.address.Port,
 		sbi.Hosts[0], sbi.Port, nrf, metrics.Hosts[0], metrics.Port, uint32(tac)), 0o600))
-	cmd := exec.Command(os.Getenv(binaryVariable), "--config", path)
+	cmd := exec.Command(os.Getenv(amfVariable), "--config", path)
 	cmd.Env = []string{} // it would take addresses from variables
 	a.Process = rig.Launch(t, cmd)
 	a.AwaitLine("Listen on")
