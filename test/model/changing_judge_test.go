@@ -82,7 +82,8 @@ func (w *changingWorld) claimOf(r *request) *claim {
 			known.EmergencyAreas = configured.EmergencyAreas
 			_, home := file{}.find(known.Cell)
 			unannounced := !radio.offered || radio.unit.id == 1 // the other DU 1 may have set up since
-			if home != 0 && unannounced && radio.tac != usualTAC(known.Cell) {
+			relisted := radio.unit.retired && !w.file.without2
+			if home != 0 && (unannounced || relisted) && radio.tac != usualTAC(known.Cell) {
 				known.TAIs = nil // the configuration may stand in for it
 			}
 			_, c.must[radio] = common(r.area, known)

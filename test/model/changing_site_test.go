@@ -64,6 +64,7 @@ type unit struct {
 	radios  []*radio
 	oneSlot bool
 	since   time.Time // when it last set up
+	retired bool      // since then it has been away and out of the file at once
 	tracker translate.CellTracker
 }
 

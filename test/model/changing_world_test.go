@@ -115,6 +115,7 @@ func (w *changingWorld) tell(u *unit) {
 // setUp gives a DU a new association, on which the CU activates the radios that are
 // marked active. Another DU with its ID loses its own.
 func (w *changingWorld) setUp(u *unit) {
+	u.retired = false
 	request, response := new(f1ap.F1SetupRequest), new(f1ap.F1SetupResponse)
 	for _, r := range u.radios {
 		if r.broken = false; r.offered {
@@ -176,6 +177,8 @@ func (w *changingWorld) report(u *unit, report pws.CellReport) {
 func (w *changingWorld) reload(next file) {
 	w.note("the file is now %+v", next)
 	w.manage(func() {
+		b := w.units[1]
+		b.retired = b.retired || b.link == nil && (next.without2 || w.file.without2)
 		w.file, w.settings.DUs = next, next.dus()
 		w.engine.Configure(w.settings)
 	})
