@@ -90,6 +90,21 @@ func TestReplacedAlarmIsNeverRestoredAndIsCancelledOnceItsReplacementHasEnded(t 
 	}
 }
 
+func TestRestartDoesNotMakeAReplacedAlarmWaitForALongerWriteOfItsReplacement(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.broadcast(alert(1, 11))
+		w.one.link.Detach()
+		w.amf.send(once(replacing(2, 11)))
+		w.amf.send(replacing(2, 11))
+		time.Sleep(saveDelay)
+		w.engine.Close()
+		w.boot()
+		time.Sleep(11 * time.Second)
+		w.one.attach()
+		same(w, w.one.serve(), "cancel 1 [11]")
+	})
+}
+
 func TestWarningStaysOnAirWhileACellRefusesItsReplacement(t *testing.T) {
 	play(t, fanout.Settings{RestoreLocal: true}, func(w *world) {
 		w.broadcast(alert(1, 11))

@@ -117,7 +117,7 @@ func (s *State) Live(key pws.Key, now time.Time) (placements []pws.Placement) {
 		for _, g := range e.wanted {
 			if b := g.value; b.running(now) || d.TakesTurns() {
 				sent := e.sent.where(func(t *transmission) bool { return t.current() && t.SIB == b.SIB && t.running(now) })
-				unsent := sorted.Minus(g.cells, sent)
+				unsent := sorted.Minus(g.cells, sorted.Union(sent, e.preferredTo(&b)))
 				if d.TakesTurns() {
 					var waiting []pws.Cell // for their first turn
 					waiting, unsent = sorted.Split(unsent, d.schedule.serving)

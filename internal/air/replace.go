@@ -99,6 +99,11 @@ func (d *DU) await(r replacement, cells []pws.Cell) {
 	}
 }
 
+// awaited reports whether older broadcasts are waiting for b's write in any cell.
+func (d *DU) awaited(b *Broadcast) bool {
+	return slices.ContainsFunc(d.replacements, func(g group[replacement]) bool { return g.value.Order == b.Order })
+}
+
 // credit notes that cells have confirmed a SIB of a warning, for those of its
 // replacements that match.
 func (d *DU) credit(key pws.Key, sib pws.SIB, cells []pws.Cell, match func(*replacement) bool) {

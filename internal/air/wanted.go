@@ -21,7 +21,8 @@ func (d *DU) Want(b Broadcast, cells []pws.Cell) {
 	e := d.entryFor(b.Key(), b.end())
 	e.wanted.remove(cells, func(old *Broadcast) bool {
 		// One that replaced others is kept too, or a restart would not know what they wait for.
-		return old.SIB == b.SIB && !old.outlasts(&b) && (old.Write.Warning.Concurrent || !b.Write.Warning.Concurrent)
+		replacing := !old.Write.Warning.Concurrent && b.Write.Warning.Concurrent || b.outlasts(old) && d.awaited(old)
+		return old.SIB == b.SIB && !old.outlasts(&b) && !replacing
 	})
 	e.wanted.add(cells, b)
 	d.displace(b, cells)
