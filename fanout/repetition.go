@@ -38,12 +38,18 @@ func (r Repetition) turn(segments int) time.Duration {
 	return cmp.Or(r.PagingCycle, DefaultPagingCycle) + time.Duration(segments+1)*cmp.Or(r.SIPeriod, DefaultSIPeriod)
 }
 
+// segmentCounts lets one pass over all DUs encode each broadcast only once.
+type segmentCounts map[air.Broadcast]int
+
 // turnOf returns the function that gives the length of a broadcast's turn on a DU.
-func (e *Engine) turnOf(d *du) func(air.Broadcast) time.Duration {
+func (e *Engine) turnOf(d *du, segments segmentCounts) func(air.Broadcast) time.Duration {
 	return func(b air.Broadcast) time.Duration {
-		// A warning that cannot be encoded has no segments, and is never sent.
-		request, _ := translate.Request(&b.Write.Warning, b.SIB, e.settings.Options)
-		return d.repetition.turn(len(request.Information.Segments))
+		if _, known := segments[b]; !known {
+			// A warning that cannot be encoded has no segments, and is never sent.
+			request, _ := translate.Request(&b.Write.Warning, b.SIB, e.settings.Options)
+			segments[b] = len(request.Information.Segments)
+		}
+		return d.repetition.turn(segments[b])
 	}
 }
 
@@ -74,10 +80,10 @@ func (e *Engine) applyRepetition(d *du) {
 
 // resumeTurns follows the loading of stored state.
 func (e *Engine) resumeTurns() {
-	now := time.Now()
+	now, segments := time.Now(), segmentCounts{}
 	for _, d := range e.dus {
 		if d.air.TakesTurns() {
-			d.air.Reserve(now, e.turnOf(d))
+			d.air.Reserve(now, e.turnOf(d, segments))
 		}
 	}
 	e.air.Expire(now)

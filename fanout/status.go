@@ -41,6 +41,7 @@ type DUStatus struct {
 func (e *Engine) DUs() (dus []DUStatus) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
+	segments := segmentCounts{}
 	for _, d := range slices.SortedFunc(maps.Values(e.dus), byID) {
 		if d.retired() {
 			continue
@@ -48,7 +49,7 @@ func (e *Engine) DUs() (dus []DUStatus) {
 		status := DUStatus{
 			DU: pws.DU{ID: d.id, Cells: e.site.Served(d.id)}, Attached: d.link != nil, Configured: d.listed,
 			Failed: d.cells, Differences: d.differences,
-			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(e.turnOf(d)), CannotCancel: d.cannotCancel(),
+			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(e.turnOf(d, segments)), CannotCancel: d.cannotCancel(),
 		}
 		if d.link != nil {
 			status.OutOfService = sorted.Minus(d.cells, d.inService)
