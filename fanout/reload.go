@@ -43,19 +43,11 @@ func (e *Engine) reload(d *du, due []air.Delivery) {
 				continue
 			}
 			if request := &requests[0]; translate.Broadcasts(&w.Warning, r.SIB) > 0 {
-				request.Count = remaining(request.Count, request.Period, time.Since(w.At))
+				request.Count = r.Remaining(request.Count, time.Since(w.At))
 			}
 			e.broadcast(p, w, &requests[0], r.Cells)
 		}
 		e.dispatched(p.job)
 		due = due[n:]
 	}
-}
-
-// remaining returns the broadcasts that are left of count: at least one.
-func remaining(count uint16, period uint32, elapsed time.Duration) uint16 {
-	if period == 0 || elapsed < 0 {
-		return count
-	}
-	return uint16(max(1, int64(count)-int64(elapsed/time.Second)/int64(period)))
 }

@@ -38,9 +38,8 @@ const (
 
 var errStalled = errors.New("the disk has not finished a write in " + saveTimeout.String())
 
-// saver writes changes to the store in a goroutine of its own.
-// All that changes during one
-// write goes into the next, so a burst shares its syncs. Its fields belong to
+// saver writes changes to the store in a goroutine of its own. All that changes during
+// one write goes into the next, so a burst shares its syncs. Its fields belong to
 // the engine's lock, and the zero saver does nothing.
 type saver struct {
 	dus map[pws.DUID]struct{} // those whose description has changed

@@ -37,6 +37,15 @@ func (b *Broadcast) endAfter(broadcasts uint16) time.Time {
 
 func (b *Broadcast) running(now time.Time) bool { return !passed(b.end(), now) }
 
+// Remaining returns how many of count broadcasts are left once those of the elapsed
+// time are taken off: at least one, unless count is 0.
+func (b *Broadcast) Remaining(count uint16, elapsed time.Duration) uint16 {
+	if count == 0 || period(b) == 0 || elapsed < 0 {
+		return count
+	}
+	return uint16(max(1, int64(count)-int64(elapsed/period(b))))
+}
+
 // outlasts reports whether b ends after other.
 func (b *Broadcast) outlasts(other *Broadcast) bool {
 	end := other.end()

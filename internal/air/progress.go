@@ -26,10 +26,7 @@ type progress struct {
 
 // afterOutage returns how many of left broadcasts remain after an outage: at least one.
 func afterOutage(b *Broadcast, left uint16, outage time.Duration) uint16 {
-	if left == 0 || outage <= outageGrace || period(b) == 0 {
-		return left
-	}
-	return uint16(max(1, int64(left)-int64((outage-outageGrace)/period(b))))
+	return b.Remaining(left, max(outage, outageGrace)-outageGrace)
 }
 
 func (t *transmission) finished() bool { return count(&t.Broadcast) > 0 && t.progress.left == 0 }
