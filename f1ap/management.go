@@ -168,30 +168,9 @@ var (
 	}
 )
 
-// connectionList may have 65,536 items, so its size is coded as if it had no
-// limit (X.691 11.9.4.2).
+// connectionList keeps its items as they were encoded.
 func connectionList(criticality ap.Criticality) ap.Type[[][]byte] {
-	return ap.Type[[][]byte]{
-		Put: func(w *per.Writer, items [][]byte) {
-			w.Fragments(len(items), func(from, to int) {
-				for _, item := range items[from:to] {
-					start := ap.EnterField(w, 80, criticality)
-					w.Raw(item)
-					w.Leave(start)
-				}
-			})
-		},
-		Get: func(r *ap.Reader) (items [][]byte) {
-			for more := true; more; {
-				var n int
-				for n, more = r.Length(); n > 0 && r.Err() == nil; n-- {
-					ap.FieldHeader(&r.Reader)
-					items = append(items, r.Octets())
-				}
-			}
-			return items
-		},
-	}
+	return longItemList(ap.IE{ID: 80, Criticality: criticality}, ap.Unparsed)
 }
 
 // putRRCVersion writes 17.3.0, in the extension that replaces the three bits

@@ -16,9 +16,21 @@ import (
 func randomMessages(r aptest.Random) []f1ap.Message {
 	const most = pws.MaxCellsPerDU
 	pci := func() uint16 { return uint16(r.IntN(1008)) }
-	served := func() f1ap.ServedCell {
-		return f1ap.ServedCell{Cell: r.Cell(), PCI: pci(), TAC: aptest.Maybe(r, r.TAC()), PLMNs: aptest.List(r, 1, 6, r.PLMN)}
+	snpn := func() f1ap.SNPN { return f1ap.SNPN{PLMN: r.PLMN(), NID: pws.NID(r.Uint64() & pws.MaxNID)} }
+	identity := func() f1ap.Identity {
+		id := f1ap.Identity{NCI: r.Bits(36), TAC: aptest.Maybe(r, r.TAC()), SNPNs: aptest.List(r, 0, 3, snpn)}
+		if id.SNPNs == nil {
+			id.PLMNs = aptest.List(r, 1, 6, r.PLMN)
+		}
+		return id
 	}
+	served := func() f1ap.ServedCell {
+		return f1ap.ServedCell{
+			Cell: r.Cell(), PCI: pci(), TAC: aptest.Maybe(r, r.TAC()), PLMNs: aptest.List(r, 1, 6, r.PLMN),
+			SNPNs: aptest.List(r, 0, 12, snpn), Identities: aptest.List(r, 0, 3, identity),
+		}
+	}
+	ue := func() f1ap.UE { return f1ap.UE{ID: uint32(r.Bits(32)), Cell: r.Cell()} }
 	modification := func() f1ap.Modification { return f1ap.Modification{Old: r.Cell(), New: served()} }
 	activation := func() f1ap.Activation { return f1ap.Activation{Cell: r.Cell(), PCI: aptest.Maybe(r, pci())} }
 	connections := aptest.List(r, 0, 200, func() []byte { return r.Octets(12) })
@@ -37,7 +49,7 @@ func randomMessages(r aptest.Random) []f1ap.Message {
 			Transaction: r.Uint8(), Information: information,
 			Period: uint32(r.Bits(17)), Count: r.Uint16(), Cells: aptest.List(r, 0, most, r.Cell),
 		},
-		&f1ap.WriteReplaceWarningResponse{Transaction: r.Uint8(), Completed: aptest.List(r, 0, most, r.Cell)},
+		&f1ap.WriteReplaceWarningResponse{Transaction: r.Uint8(), Completed: aptest.List(r, 0, most, r.Cell), DedicatedDelivery: aptest.List(r, 0, 200, ue)},
 		&f1ap.PWSCancelRequest{
 			Transaction: r.Uint8(), Cells: aptest.List(r, 0, most, r.Cell), CancelAll: r.Bool(), Notification: aptest.Maybe(r, r.ID()),
 		},

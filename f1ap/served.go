@@ -1,6 +1,8 @@
 package f1ap
 
 import (
+	"slices"
+
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -13,6 +15,13 @@ type ServedCell struct {
 	PCI   uint16
 	TAC   *pws.TAC // nil for a cell that only serves EN-DC
 	PLMNs []pws.PLMN
+
+	// SNPNs are the stand-alone non-public networks that the cell serves or
+	// broadcasts. When it is encoded, it has up to twelve.
+	SNPNs []SNPN
+
+	// Identities is the Broadcast PLMN Identity Info List of a shared cell.
+	Identities []Identity
 }
 
 // Modification replaces the cell Old, perhaps by one with another identity.
@@ -28,11 +37,15 @@ type Activation struct {
 }
 
 const (
-	maxPCI          = 1007
-	maxServedPLMNs  = 6
-	maxARFCN        = 3279165
-	maxBands        = 32
+	maxPCI         = 1007
+	maxServedPLMNs = 6
+	maxARFCN       = 3279165
+	maxBands       = 32
+
 	idExtendedPLMNs = 196
+	idIdentities    = 223
+	idNPNBroadcast  = 383
+	idNPNSupport    = 384
 )
 
 var (
@@ -74,26 +87,24 @@ var (
 			return a
 		},
 	})
-	servedPLMNs = ap.ListOf(ap.Type[pws.PLMN]{
-		Put: func(w *per.Writer, plmn pws.PLMN) { w.Zeros(2); ap.PLMN.Put(w, plmn) },
-		Get: func(r *ap.Reader) pws.PLMN {
-			s, plmn := r.Sequence(0), ap.PLMN.Get(r)
-			r.Close(s)
-			return plmn
-		},
-	}, maxServedPLMNs, 24)
 )
 
 func putServedCell(w *per.Writer, cell ServedCell) {
+	extensions := min(1, len(cell.Identities)) + min(1, len(cell.SNPNs))
 	w.Bool(false)
 	w.Bool(cell.TAC != nil)
-	w.Zeros(2)
+	w.Bool(false)
+	w.Bool(extensions > 0)
 	ap.PutCell(w, cell.Cell)
 	w.Int(int(cell.PCI), 0, maxPCI)
 	if cell.TAC != nil {
 		ap.TAC.Put(w, *cell.TAC)
 	}
-	servedPLMNs.Put(w, cell.PLMNs)
+	w.Int(len(cell.PLMNs), 1, maxServedPLMNs)
+	for _, plmn := range cell.PLMNs {
+		w.Zeros(2)
+		ap.PLMN.Put(w, plmn)
+	}
 
 	w.Bits(1, 2)               // TDD
 	w.Zeros(2 + 3)             // the preambles of TDD-Info and NRFreqInfo
@@ -106,6 +117,16 @@ func putServedCell(w *per.Writer, cell ServedCell) {
 	w.Bits(0, 1+2)             // 15 kHz
 	w.Bits(14, 1+5)            // 106 resource blocks
 	w.Octets([]byte{0})        // an empty MeasurementTimingConfiguration
+
+	if extensions > 0 {
+		w.Int(extensions, 1, 65535)
+	}
+	if len(cell.Identities) > 0 {
+		ap.PutField(w, ap.Ignoring(idIdentities), cell.Identities, identities.Put)
+	}
+	if len(cell.SNPNs) > 0 {
+		ap.PutField(w, ap.Rejecting(idNPNBroadcast), cell.SNPNs, putSNPNs)
+	}
 }
 
 // getServedCell reads to the end of the enclosing item.
@@ -119,32 +140,54 @@ func getServedCell(r *ap.Reader) (cell ServedCell) {
 	if s.Has(1) {
 		r.Bits(16) // Configured EPS TAC
 	}
-	cell.PLMNs = servedPLMNs.Get(r)
-
-	// A seventh PLMN and beyond lie behind the radio parameters. A fault in
-	// those must not cost the cell, so a copy of the reader goes there.
-	ahead := ap.Reader{Reader: r.Reader}
-	if more := getExtendedPLMNs(&ahead, s); ahead.Err() == nil {
-		cell.PLMNs = append(cell.PLMNs, more...)
+	for range r.Count(1, maxServedPLMNs, 24) {
+		cell.getServedPLMN(r, r.Sequence(0), false)
 	}
+
+	// The extensions lie behind the radio parameters. A fault in those must not cost
+	// the cell, so a copy of the reader goes there.
+	ahead := &ap.Reader{Reader: r.Reader}
+	skipModeInfo(ahead)
+	ahead.Octets() // Measurement Timing Configuration
+	ahead.CloseWith(s, map[uint16]func(){
+		idExtendedPLMNs: ap.Leniently(ahead, getExtendedPLMNs, func(more ServedCell) {
+			if len(cell.PLMNs) <= maxServedPLMNs { // a repeated extension must not make the list grow
+				cell.PLMNs = append(cell.PLMNs, more.PLMNs...)
+				cell.addSNPNs(more.SNPNs...)
+			}
+		}),
+		idIdentities:   ap.Leniently(ahead, identities.Get, func(list []Identity) { cell.Identities = list }),
+		idNPNBroadcast: ap.Leniently(ahead, getNPNBroadcast, func(npn Identity) { cell.addSNPNs(npn.SNPNs...) }),
+	})
 	r.Rest()
 	return cell
 }
 
-func getExtendedPLMNs(r *ap.Reader, information ap.Preamble) (plmns []pws.PLMN) {
-	skipModeInfo(r)
-	r.Octets() // Measurement Timing Configuration
-	r.CloseWith(information, map[uint16]func(){idExtendedPLMNs: func() {
-		plmns = nil
-		for range r.Count(1, maxServedPLMNs, 24) {
-			s := r.Sequence(1)
-			if plmns = append(plmns, ap.PLMN.Get(r)); s.Has(0) {
-				ap.SkipSlices(r)
-			}
-			r.Close(s)
+// getServedPLMN reads the rest of an item of either list of served PLMNs.
+func (cell *ServedCell) getServedPLMN(r *ap.Reader, item ap.Preamble, hasSlices bool) {
+	plmn := ap.PLMN.Get(r)
+	if cell.PLMNs = append(cell.PLMNs, plmn); hasSlices {
+		ap.SkipSlices(r)
+	}
+	r.CloseWith(item, map[uint16]func(){
+		idNPNSupport: ap.Leniently(r, ap.NPNSupport.Get, func(nid pws.NID) { cell.addSNPNs(SNPN{plmn, nid}) }),
+	})
+}
+
+func getExtendedPLMNs(r *ap.Reader) (more ServedCell) {
+	for range r.Count(1, maxServedPLMNs, 24) {
+		item := r.Sequence(1)
+		more.getServedPLMN(r, item, item.Has(0))
+	}
+	return more
+}
+
+func (cell *ServedCell) addSNPNs(more ...SNPN) {
+	for _, snpn := range more {
+		if len(cell.SNPNs) < maxNetworks && !slices.Contains(cell.SNPNs, snpn) {
+			cell.SNPNs = append(cell.SNPNs, snpn)
 		}
-	}})
-	return plmns
+	}
 }
 
 func skipModeInfo(r *ap.Reader) {

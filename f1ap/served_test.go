@@ -1,11 +1,13 @@
 package f1ap_test
 
 import (
+	"bytes"
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/aptest"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/vectors"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -72,4 +74,17 @@ func TestExtendedServedPLMNsAreFoundBehindAnyRadioParameters(t *testing.T) {
 
 func TestUnreadableRadioParametersCostOnlyTheExtendedPLMNs(t *testing.T) {
 	codec.Decodes(t, radio{}.setup("11"), setupServing(plmn))
+}
+
+func TestAnExtensionThatCannotBeReadCostsNoOther(t *testing.T) {
+	pdu := vectors.F1AP()["setup_request_shared"]
+	whole, _, _ := f1ap.Decode(pdu)
+	want := whole.(*f1ap.F1SetupRequest)
+	want.Cells[0].Identities = nil
+
+	// The list of identities claims twelve items, and has four.
+	pdu = bytes.Clone(pdu)
+	header := bytes.Index(pdu, vectors.Hex("00df 40"))
+	pdu[header+4] |= 0xb0
+	codec.Decodes(t, pdu, want)
 }

@@ -26,6 +26,7 @@ func served(cell pws.Cell, pci uint16, tac pws.TAC, plmns ...pws.PLMN) f1ap.Serv
 
 func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
 	sibs := vectors.SIB()
+	second, third, private := pws.PLMN{0x00, 0xf1, 0x20}, pws.PLMN{0x00, 0xf1, 0x30}, pws.PLMN{0x99, 0xf9, 0x99}
 	write := func(sib pws.SIB, id pws.WarningID, period uint32, count uint16, segments ...[]byte) f1ap.Message {
 		return &f1ap.WriteReplaceWarningRequest{
 			Transaction: 7, Period: period, Count: count, Cells: cells,
@@ -37,9 +38,11 @@ func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
 		"write_sib7": {Message: write(pws.SIB7, etws, 5, 3, sibs["sib7"])},
 		"write_sib8": {Message: write(pws.SIB8, cmas, 131071, 0, sibs["sib8_first"], sibs["sib8_last"])},
 
-		"completed":              {Message: &f1ap.WriteReplaceWarningResponse{Transaction: 7, Completed: cells}},
-		"completed_with_ue_list": {Partial: true, Message: &f1ap.WriteReplaceWarningResponse{Transaction: 7, Completed: cells}},
-		"completed_nowhere":      {Message: &f1ap.WriteReplaceWarningResponse{Transaction: 7}},
+		"completed": {Message: &f1ap.WriteReplaceWarningResponse{Transaction: 7, Completed: cells}},
+		"completed_with_ue_list": {Message: &f1ap.WriteReplaceWarningResponse{
+			Transaction: 7, Completed: cells, DedicatedDelivery: []f1ap.UE{{ID: 9, Cell: vectors.CellA}},
+		}},
+		"completed_nowhere": {Message: &f1ap.WriteReplaceWarningResponse{Transaction: 7}},
 
 		"cancel":     {Message: &f1ap.PWSCancelRequest{Transaction: 7, Cells: cells, Notification: &cmas}},
 		"cancel_all": {Message: &f1ap.PWSCancelRequest{Transaction: 7, Cells: cells, Notification: &cmas, CancelAll: true}},
@@ -56,8 +59,21 @@ func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
 		}},
 		"setup_request": {Partial: true, Message: &f1ap.F1SetupRequest{
 			Transaction: 7, DU: 1, Name: "du-north", Cells: []f1ap.ServedCell{
-				served(vectors.CellA, 1, 1, plmn, pws.PLMN{0x13, 0x40, 0x01}),
+				{Cell: vectors.CellA, PCI: 1, TAC: new(pws.TAC(1)), PLMNs: []pws.PLMN{plmn, {0x13, 0x40, 0x01}}, SNPNs: []f1ap.SNPN{{PLMN: plmn, NID: 5}}},
 				served(vectors.CellB, 1007, 2, plmn),
+			},
+		}},
+		"setup_request_shared": {Partial: true, Message: &f1ap.F1SetupRequest{
+			Transaction: 7, DU: 1, Name: "du-north", Cells: []f1ap.ServedCell{
+				{Cell: vectors.CellA, PCI: 1, TAC: new(pws.TAC(1)), PLMNs: []pws.PLMN{plmn, second}, Identities: []f1ap.Identity{
+					{NCI: 0x66c011, TAC: new(pws.TAC(1)), PLMNs: []pws.PLMN{plmn}},
+					{NCI: 0x777001, TAC: new(pws.TAC(9)), PLMNs: []pws.PLMN{second, third}},
+					{NCI: 0x888001, TAC: new(pws.TAC(10)), SNPNs: []f1ap.SNPN{{PLMN: private, NID: 1}, {PLMN: private, NID: 2}}},
+					{NCI: 0x999001, PLMNs: []pws.PLMN{third}},
+				}},
+				{Cell: vectors.CellB, PCI: 1007, TAC: new(pws.TAC(2)), PLMNs: []pws.PLMN{private, second}, SNPNs: []f1ap.SNPN{
+					{PLMN: private, NID: 0x123456789ab}, {PLMN: second, NID: 3}, {PLMN: private, NID: 4},
+				}},
 			},
 		}},
 		"setup_response": {Message: &f1ap.F1SetupResponse{

@@ -29,6 +29,16 @@ func (m *WriteReplaceWarningRequest) describe(c *ap.Container) {
 type WriteReplaceWarningResponse struct {
 	Transaction uint8
 	Completed   []pws.Cell
+
+	// DedicatedDelivery is the Dedicated SI Delivery Needed UE List: the phones
+	// that cannot receive the broadcast. A list that cannot be read is empty.
+	DedicatedDelivery []UE
+}
+
+// UE is a connected phone.
+type UE struct {
+	ID   uint32 // gNB-CU UE F1AP ID
+	Cell pws.Cell
 }
 
 func (*WriteReplaceWarningResponse) header() ap.Header { return ap.Response(ap.F1WriteReplaceWarning) }
@@ -37,7 +47,7 @@ func (m *WriteReplaceWarningResponse) describe(c *ap.Container) {
 	ap.Transaction(c, &m.Transaction)
 	ap.List(c, ap.Rejecting(146), &m.Completed, cellsCompleted)
 	ap.Unread(c, ap.Ignoring(idDiagnostics), nil)
-	ap.Unread(c, ap.Ignoring(189), nil) // Dedicated SI Delivery Needed UE List
+	ap.List(c, ap.Ignoring(189), &m.DedicatedDelivery, dedicatedDelivery)
 }
 
 // PWSCancelRequest stops a broadcast, or all of them (clause 9.2.4.3).
@@ -119,6 +129,16 @@ var (
 	cellsRestarted   = nonEmpty(itemList(153, ap.CellItem))
 	cellsFailed      = nonEmpty(itemList(155, ap.CellCountItem))
 
+	dedicatedDelivery = lenient(longItemList(ap.Ignoring(190), ap.Type[UE]{
+		Put: func(w *per.Writer, ue UE) { w.Zeros(2); w.Uint32(ue.ID); ap.PutCell(w, ue.Cell) },
+		Get: func(r *ap.Reader) UE {
+			s := r.Sequence(0)
+			ue := UE{r.Uint32(), ap.GetCell(r)}
+			r.Close(s)
+			return ue
+		},
+	}))
+
 	repetitionPeriod = ap.Type[uint32]{
 		Put: func(w *per.Writer, seconds uint32) { w.Bool(false); w.Int(int(seconds), 0, pws.MaxPeriod) },
 		Get: func(r *ap.Reader) uint32 { return uint32(ap.RootInt(r, 0, pws.MaxPeriod)) },
@@ -168,14 +188,10 @@ func putSystemInformation(w *per.Writer, si SystemInformation) {
 		w.Int(extensions, 1, 65535)
 	}
 	if si.Notification != nil {
-		start := ap.EnterField(w, idNotification, ap.Ignore)
-		notification.Put(w, *si.Notification)
-		w.Leave(start)
+		ap.PutField(w, ap.Ignoring(idNotification), *si.Notification, notification.Put)
 	}
 	if len(si.Segments) > 1 {
-		start := ap.EnterField(w, idAdditionalSIBs, ap.Reject)
-		additionalSIBs.Put(w, si.Segments[1:])
-		w.Leave(start)
+		ap.PutField(w, ap.Rejecting(idAdditionalSIBs), si.Segments[1:], additionalSIBs.Put)
 	}
 }
 
@@ -188,49 +204,4 @@ func getSystemInformation(r *ap.Reader) (si SystemInformation) {
 		idAdditionalSIBs: func() { si.Segments = append(si.Segments[:1], additionalSIBs.Get(r)...) },
 	})
 	return si
-}
-
-// nonEmpty refuses a list of which no item is comprehended, where an empty one
-// would pass for no list and so for every cell.
-func nonEmpty[T any](list ap.Type[[]T]) ap.Type[[]T] {
-	return ap.Type[[]T]{Put: list.Put, Get: func(r *ap.Reader) []T {
-		items := list.Get(r)
-		if len(items) == 0 {
-			r.Fail("no item of the list is a cell")
-		}
-		return items
-	}}
-}
-
-// itemList returns a list of up to 512 cells, each in a container of its own
-// with the given id. A container with another id is not comprehended.
-func itemList[T any](id uint16, item ap.Type[T]) ap.Type[[]T] { return itemListFrom(1, id, item) }
-
-// itemListFrom is itemList for a list that has at least so many items.
-func itemListFrom[T any](least int, id uint16, item ap.Type[T]) ap.Type[[]T] {
-	return ap.Type[[]T]{
-		Put: func(w *per.Writer, list []T) {
-			w.Int(len(list), least, pws.MaxCellsPerDU)
-			w.Grow(16 * len(list))
-			for _, v := range list {
-				start := ap.EnterField(w, id, ap.Reject)
-				item.Put(w, v)
-				w.Leave(start)
-			}
-		},
-		Get: func(r *ap.Reader) []T {
-			n := r.Count(least, pws.MaxCellsPerDU, 32)
-			list := make([]T, 0, n)
-			for range n {
-				if found, criticality := ap.FieldHeader(&r.Reader); found != id {
-					r.Unknown(found, criticality)
-					continue
-				}
-				outer := r.Enter()
-				list = append(list, item.Get(r))
-				r.Leave(outer)
-			}
-			return list
-		},
-	}
 }

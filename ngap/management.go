@@ -42,6 +42,7 @@ func (m *NGSetupResponse) describe(c *ap.Container) {
 	ap.Unread(c, ap.Rejecting(96), m.putGUAMIs)
 	ap.Unread(c, ap.Ignoring(86), func(w *per.Writer) { w.Bits(255, 8) }) // Relative AMF Capacity
 	ap.Unread(c, ap.Rejecting(80), m.putPLMNSupport)
+	readExtendedName(c, &m.Name)
 }
 
 // NGSetupFailure refuses a gNB (clause 9.2.6.3).
@@ -70,7 +71,7 @@ func (*RANConfigurationUpdate) header() ap.Header { return ap.Request(ap.NGRANCo
 
 func (m *RANConfigurationUpdate) describe(c *ap.Container) {
 	c.Tolerant()
-	ap.Optional(c, ap.Rejecting(102), &m.Coverage, supportedTAList, len(m.TAIs) > 0)
+	ap.Optional(c, ap.Rejecting(102), &m.Coverage, supportedTAList, len(m.TAIs)+len(m.Networks) > 0)
 	ap.Pointer(c, ap.Ignoring(27), &m.Node, globalRANNodeID)
 }
 
@@ -95,6 +96,10 @@ func (m *RANConfigurationUpdateFailure) describe(c *ap.Container) { (*NGSetupFai
 // AMFConfigurationUpdate changes what an AMF said of itself (clause 9.2.6.7).
 type AMFConfigurationUpdate struct {
 	Name string // empty if unchanged
+
+	// Add and Remove, if set, are associations that the gNB is to make or to end. A list
+	// that cannot be read is empty.
+	Add, Remove *TNLAssociations
 }
 
 func (*AMFConfigurationUpdate) header() ap.Header { return ap.Request(ap.NGAMFConfigurationUpdate) }
@@ -102,16 +107,26 @@ func (*AMFConfigurationUpdate) header() ap.Header { return ap.Request(ap.NGAMFCo
 func (m *AMFConfigurationUpdate) describe(c *ap.Container) {
 	c.Tolerant()
 	ap.Optional(c, ap.Rejecting(1), &m.Name, ap.Name, m.Name != "")
+	ap.Pointer(c, ap.Ignoring(6), &m.Add, associationsToAdd)
+	ap.Pointer(c, ap.Ignoring(7), &m.Remove, associationsToRemove)
+	readExtendedName(c, &m.Name)
 }
 
 // AMFConfigurationUpdateAcknowledge accepts an update (clause 9.2.6.8).
-type AMFConfigurationUpdateAcknowledge struct{}
+type AMFConfigurationUpdateAcknowledge struct {
+	// Failed, if set, are associations that the gNB has not made. Their causes are not
+	// read, and are written as "transport/transport-resource-unavailable".
+	Failed *TNLAssociations
+}
 
 func (*AMFConfigurationUpdateAcknowledge) header() ap.Header {
 	return ap.Response(ap.NGAMFConfigurationUpdate)
 }
 
-func (*AMFConfigurationUpdateAcknowledge) describe(c *ap.Container) { c.Tolerant() }
+func (m *AMFConfigurationUpdateAcknowledge) describe(c *ap.Container) {
+	c.Tolerant()
+	ap.Pointer(c, ap.Ignoring(4), &m.Failed, associationsFailed)
+}
 
 // NGReset releases UE connections (clause 9.2.6.11).
 type NGReset struct {
@@ -139,7 +154,7 @@ func (*NGResetAcknowledge) header() ap.Header { return ap.Response(ap.NGReset) }
 
 func (m *NGResetAcknowledge) describe(c *ap.Container) {
 	c.Tolerant()
-	ap.List(c, ap.Ignoring(111), &m.Connections, connectionList)
+	ap.List(c, ap.Ignoring(111), &m.Connections, ap.Unparsed)
 }
 
 // ErrorIndication reports an error in a message (clause 9.2.6.13).
@@ -157,8 +172,7 @@ func (m *ErrorIndication) describe(c *ap.Container) {
 }
 
 var (
-	cause          = ap.NGAP.CauseType()
-	connectionList = ap.Type[[]byte]{Put: (*per.Writer).Raw, Get: func(r *ap.Reader) []byte { return r.Rest() }}
+	cause = ap.NGAP.CauseType()
 
 	// resetType relies on the list's length determinant being octet-aligned,
 	// which makes the list's encoding the same here and in the acknowledgement.

@@ -2,13 +2,14 @@ package ngap
 
 import (
 	"encoding/binary"
-	"slices"
+	"unicode/utf8"
 
 	"github.com/free5gc/aper"
 	"github.com/free5gc/ngap/ngapType"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/networks"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -24,6 +25,10 @@ type Slice struct {
 type Coverage struct {
 	TAIs   []pws.TAI
 	Slices []Slice
+
+	// Networks lists the networks in each of the TAIs, and is encoded in their place.
+	// It may be empty if all are public, and is then decoded as empty.
+	Networks []pws.Network
 }
 
 // The most that a Coverage can hold.
@@ -67,54 +72,66 @@ var globalRANNodeID = ap.Type[pws.GNB]{
 
 var supportedTAList = ap.Type[Coverage]{Put: putCoverage, Get: getCoverage, Lenient: true}
 
+const idNPNSupport = 258
+
+// putCoverage is by hand, since free5gc/ngap has no NPN Support.
 func putCoverage(w *per.Writer, coverage Coverage) {
-	var list ngapType.SupportedTAList
 	var tacs []pws.TAC
-	for _, t := range coverage.TAIs {
-		i := slices.Index(tacs, t.TAC)
-		if i < 0 {
-			i, tacs = len(tacs), append(tacs, t.TAC)
-			list.List = append(list.List, ngapType.SupportedTAItem{TAC: ngapType.TAC{Value: threeOctets(w, uint32(t.TAC))}})
+	byTAC := map[pws.TAC][]pws.Network{}
+	for _, n := range networks.Of(coverage.TAIs, coverage.Networks) {
+		if byTAC[n.TAI.TAC] == nil {
+			tacs = append(tacs, n.TAI.TAC)
 		}
-		plmns := &list.List[i].BroadcastPLMNList
-		plmns.List = append(plmns.List, ngapType.BroadcastPLMNItem{
-			PLMNIdentity:        ngapType.PLMNIdentity{Value: t.PLMN[:]},
-			TAISliceSupportList: sliceList(w, coverage.Slices),
-		})
+		byTAC[n.TAI.TAC] = append(byTAC[n.TAI.TAC], n)
 	}
-	ap.Marshal(w, list, "")
+	w.Int(len(tacs), 1, MaxTACs)
+	for _, tac := range tacs {
+		w.Zeros(2)
+		ap.TAC.Put(w, tac)
+		w.Int(len(byTAC[tac]), 1, MaxPLMNsPerTAC)
+		for _, n := range byTAC[tac] {
+			w.Bool(false)
+			w.Bool(n.HasNID)
+			ap.PLMN.Put(w, n.TAI.PLMN)
+			if putSlices(w, coverage.Slices); n.HasNID {
+				w.Int(1, 1, 65535)
+				ap.PutField(w, ap.Rejecting(idNPNSupport), n.NID, ap.NPNSupport.Put)
+			}
+		}
+	}
 }
 
-func getCoverage(r *ap.Reader) (coverage Coverage) {
+func getCoverage(r *ap.Reader) Coverage {
+	var all []pws.Network
 	for range r.Count(1, MaxTACs, taiBits) {
 		item, tac := r.Sequence(0), ap.TAC.Get(r)
 		for range r.Count(1, MaxPLMNsPerTAC, taiBits) {
 			plmn := r.Sequence(0)
-			coverage.TAIs = append(coverage.TAIs, pws.TAI{PLMN: ap.PLMN.Get(r), TAC: tac})
+			n := pws.Network{TAI: pws.TAI{PLMN: ap.PLMN.Get(r), TAC: tac}}
 			ap.SkipSlices(r)
-			r.Close(plmn)
+			r.CloseWith(plmn, map[uint16]func(){
+				idNPNSupport: ap.Leniently(r, ap.NPNSupport.Get, func(nid pws.NID) { n.NID, n.HasNID = nid, true }),
+			})
+			all = append(all, n)
 		}
 		r.Close(item)
 	}
-	return coverage
+	tais, listed := networks.Split(all)
+	return Coverage{TAIs: tais, Networks: listed}
 }
 
-func sliceList(w *per.Writer, supported []Slice) (list ngapType.SliceSupportList) {
+// putSlices writes a Slice Support List.
+func putSlices(w *per.Writer, supported []Slice) {
+	w.Int(len(supported), 1, 1024)
 	for _, s := range supported {
-		slice := ngapType.SNSSAI{SST: ngapType.SST{Value: []byte{s.SST}}}
-		if s.HasSD {
-			slice.SD = &ngapType.SD{Value: threeOctets(w, s.SD)}
+		w.Zeros(2 + 1) // the preamble of the item, and the extension bit of its S-NSSAI
+		w.Bool(s.HasSD)
+		w.Bool(false)
+		if w.Bits(uint64(s.SST), 8); s.HasSD {
+			w.Align()
+			w.Bits(uint64(s.SD), 24)
 		}
-		list.List = append(list.List, ngapType.SliceSupportItem{SNSSAI: slice})
 	}
-	return list
-}
-
-func threeOctets(w *per.Writer, v uint32) []byte {
-	if v>>24 != 0 {
-		w.Fail("%d does not fit in 24 bits", v)
-	}
-	return binary.BigEndian.AppendUint32(nil, v)[1:]
 }
 
 func putPagingDRX(w *per.Writer) {
@@ -132,8 +149,31 @@ func (m *NGSetupResponse) putGUAMIs(w *per.Writer) {
 }
 
 func (m *NGSetupResponse) putPLMNSupport(w *per.Writer) {
-	ap.Marshal(w, ngapType.PLMNSupportList{List: []ngapType.PLMNSupportItem{{
-		PLMNIdentity:     ngapType.PLMNIdentity{Value: m.PLMN[:]},
-		SliceSupportList: sliceList(w, m.Slices),
-	}}}, "")
+	w.Int(1, 1, 12)
+	w.Zeros(2)
+	ap.PLMN.Put(w, m.PLMN)
+	putSlices(w, m.Slices)
 }
+
+// readExtendedName lets an Extended AMF Name take the place of the AMF Name (clause 8.7.3.2).
+func readExtendedName(c *ap.Container, name *string) {
+	var extended string
+	if ap.Optional(c, ap.Ignoring(274), &extended, extendedName, false); extended != "" {
+		*name = extended
+	}
+}
+
+// extendedName is only ever read. Of its two forms, that in UTF-8 is preferred.
+var extendedName = ap.Type[string]{Lenient: true, Get: func(r *ap.Reader) (name string) {
+	s := r.Sequence(2)
+	if s.Has(0) {
+		name = ap.Name.Get(r)
+	}
+	if s.Has(1) {
+		const limit = 150 * utf8.UTFMax
+		octets := r.Octets()
+		name = string(octets[:min(limit, len(octets))])
+	}
+	r.Close(s)
+	return name
+}}

@@ -1,6 +1,7 @@
 package ngap_test
 
 import (
+	"net/netip"
 	"testing"
 	"time"
 
@@ -34,6 +35,10 @@ func group[A, C any](area A, cells []C) []ngap.Group[A, C] {
 
 func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
 	ucs2, earthquake, seven := new(uint8(0x48)), new(uint16(0x0180)), pws.EmergencyArea(7)
+	v4, v6 := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("2001:db8::1")
+	three := &ngap.TNLAssociations{Endpoints: []ngap.TNLEndpoint{{IPv4: v4}, {IPv6: v6, Port: 38413}, {IPv4: v4, IPv6: v6}}}
+	one := &ngap.TNLAssociations{Endpoints: three.Endpoints[:1]}
+	private := ngap.Coverage{TAIs: []pws.TAI{tai}, Networks: []pws.Network{{TAI: tai}, {TAI: tai, NID: 0x123456789ab, HasNID: true}}}
 	codec.CheckVectors(t, vectors.NGAP(), map[string]aptest.Meaning[ngap.Message]{
 		"write_cells": {Message: &ngap.WriteReplaceWarningRequest{
 			Warning: pws.Warning{
@@ -79,6 +84,12 @@ func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
 			IEs: []ap.IEDiagnostic{{ID: 87, Missing: true}},
 		}}},
 		"setup_response_release_17": {Partial: true, Message: &ngap.NGSetupResponse{Name: "amf-1"}},
+		"ran_update_private":        {Partial: true, Message: &ngap.RANConfigurationUpdate{Coverage: private}},
+		"amf_update_associations":   {Message: &ngap.AMFConfigurationUpdate{Name: "amf-2", Add: three, Remove: one}},
+		"amf_update_extended_name":  {Partial: true, Message: &ngap.AMFConfigurationUpdate{Name: "Zürich", Add: one}},
+		"amf_update_acknowledge":    {Message: &ngap.AMFConfigurationUpdateAcknowledge{Failed: three}},
 		"setup_failure":             {Message: &ngap.NGSetupFailure{Cause: ap.UnknownPLMN, TimeToWait: 10 * time.Second}},
 	})
+	private.Slices = []ngap.Slice{{SST: 1}} // they are written, though not read
+	codec.Encodes(t, &ngap.RANConfigurationUpdate{Coverage: private}, vectors.NGAP()["ran_update_private"])
 }

@@ -135,6 +135,43 @@ type ServedCell struct {
 	Cell           Cell
 	TAIs           []TAI // one for each PLMN that the cell serves
 	EmergencyAreas []EmergencyArea
+
+	// Aliases are the further identities of a cell that several networks share.
+	Aliases []Alias
+
+	// Networks lists the networks in each of the TAIs. It is empty if all are public.
+	Networks []Network
+}
+
+// Alias is a further identity of a shared cell (TS 38.300 4.6).
+type Alias struct {
+	Cell Cell
+	TAIs []TAI // those of the cell's TAIs in which it goes by this identity
+}
+
+// NID is a 44-bit Network Identifier. With a PLMN, it names a stand-alone
+// non-public network (TS 23.003 12.7).
+type NID uint64
+
+// MaxNID is the largest NID.
+const MaxNID = 1<<44 - 1
+
+// String returns the eleven hexadecimal digits of TS 29.571.
+func (n NID) String() string { return fmt.Sprintf("%011x", uint64(n)) }
+
+// Network is a network in one tracking area. It is public unless it has a NID. Its
+// text form is "001-01/1" or "999-99/1 (NID 123456789ab)".
+type Network struct {
+	TAI    TAI
+	NID    NID
+	HasNID bool
+}
+
+func (n Network) String() string {
+	if !n.HasNID {
+		return n.TAI.String()
+	}
+	return fmt.Sprintf("%s (NID %s)", n.TAI, n.NID)
 }
 
 // DU is a gNB-DU with its cells.

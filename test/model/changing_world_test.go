@@ -128,7 +128,7 @@ func (w *changingWorld) setUp(u *unit) {
 		}
 	}
 	report := u.tracker.SetUp(request, response)
-	w.note("%s sets up with %d, out of service %d", u.name, report.Cells, report.OutOfService)
+	w.note("%s sets up with %v, out of service %d", u.name, report.Cells, report.OutOfService)
 	for _, other := range w.units {
 		if other.id == u.id {
 			w.reach("two DUs with one ID", other != u && other.link != nil)
@@ -169,7 +169,7 @@ func (w *changingWorld) updateByCU(u *unit, change func(*f1ap.GNBCUConfiguration
 }
 
 func (w *changingWorld) report(u *unit, report pws.CellReport) {
-	w.note("%s has %d, out of service %d", u.name, report.Cells, report.OutOfService)
+	w.note("%s has %v, out of service %d", u.name, report.Cells, report.OutOfService)
 	w.tell(u)
 	u.link.Change(report, nil)
 }

@@ -11,9 +11,10 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
+const textField = "nr-rrc.warningMessageSegment.decoded_page"
+
 func TestTheTextOfAWarningIsReadFromOurSIBs(t *testing.T) {
 	t.Parallel()
-	const field = "nr-rrc.warningMessageSegment.decoded_page"
 	var pdus [][]byte
 	var texts []string
 	for _, kind := range []pws.SIB{pws.SIB7, pws.SIB8} {
@@ -37,8 +38,8 @@ func TestTheTextOfAWarningIsReadFromOurSIBs(t *testing.T) {
 			texts = append(texts, strings.Repeat(text, len(segments))) // tshark shows all of it under each segment
 		}
 	}
-	for i, frame := range dissect(t, ap.F1AP, pdus, field) {
-		if got := strings.Join(frame[field], ""); got != texts[i] {
+	for i, frame := range dissect(t, ap.F1AP, pdus, textField) {
+		if got := strings.Join(frame[textField], ""); got != texts[i] {
 			t.Errorf("PDU %d reads %.200q (%d octets), want %.200q (%d)", i, got, len(got), texts[i], len(texts[i]))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
@@ -49,12 +50,18 @@ func dissect(t *testing.T, protocol *ap.Protocol, pdus [][]byte, fields ...strin
 	for i, packet := range packets {
 		frames = append(frames, packet.Source.Layers)
 		for _, remark := range remarks {
-			if found, ok := frames[i][remark]; ok {
+			if found := slices.DeleteFunc(frames[i][remark], isReleaseGap(frames[i])); len(found) > 0 {
 				t.Errorf("PDU %d, %.100x: %s %q", i, pdus[i], remark, found)
 			}
 		}
 	}
 	return frames
+}
+
+// isReleaseGap returns the test for the remark with which a Wireshark from before
+// Release 19 skips the coordinates in SIB7. Only the tests that read a SIB's text meet it.
+func isReleaseGap(f frame) func(remark string) bool {
+	return func(remark string) bool { return remark == "unknown sequence extension" && f[textField] != nil }
 }
 
 // pcap returns the path of a capture with each PDU in a packet of its own.

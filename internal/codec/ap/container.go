@@ -70,9 +70,7 @@ func Mandatory[T any](c *Container, ie IE, v *T, t Type[T]) {
 func Optional[T any](c *Container, ie IE, v *T, t Type[T], present bool) bool {
 	if c.encoding {
 		if present {
-			start := EnterField(&c.w, ie.ID, ie.Criticality)
-			t.Put(&c.w, *v)
-			c.w.Leave(start)
+			PutField(&c.w, ie, *v, t.Put)
 			c.count++
 		}
 		return present

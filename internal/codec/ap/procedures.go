@@ -16,6 +16,7 @@ const (
 	NGPWSRestart             = 34
 	NGRANConfigurationUpdate = 35
 	NGWriteReplaceWarning    = 51
+	NGRemoval                = 81
 )
 
 // The procedure codes of F1AP (TS 38.473 9.4.7).
@@ -52,11 +53,11 @@ var (
 		names: map[uint8]string{
 			NGAMFConfigurationUpdate: "amf_configuration_update", NGErrorIndication: "error_indication", NGReset: "reset",
 			NGSetup: "setup", NGRANConfigurationUpdate: "ran_configuration_update", NGWriteReplaceWarning: "write_replace_warning",
-			NGPWSCancel: "pws_cancel", NGPWSRestart: "pws_restart", NGPWSFailure: "pws_failure",
+			NGPWSCancel: "pws_cancel", NGPWSRestart: "pws_restart", NGPWSFailure: "pws_failure", NGRemoval: "removal",
 		},
 		pws: []uint8{NGWriteReplaceWarning, NGPWSCancel, NGPWSRestart, NGPWSFailure},
 		ue: []uint8{
-			2, 3, 4, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 24, 25, 26, 27, 28, 29, 30, 36, 37, 38, 39,
+			2, 3, 4, 7, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 22, 23, 24, 25, 26, 27, 28, 29, 30, 36, 37, 38, 39,
 			40, 41, 42, 43, 44, 45, 46, 49, 50, 52, 55, 56, 57, 58, 59, 61, 62, 63, 64, 65, 74, 78, 79,
 		},
 	}
@@ -87,7 +88,8 @@ func (p *Protocol) IsPWS(procedure uint8) bool { return slices.Contains(p.pws, p
 // IsErrorIndication reports whether a procedure is Error Indication.
 func (p *Protocol) IsErrorIndication(procedure uint8) bool { return procedure == p.errorIndication }
 
-// IsUE reports whether a procedure is UE signalling or paging.
+// IsUE reports whether a procedure is UE signalling or paging, or is Overload Start
+// or Overload Stop, which only regulate that.
 func (p *Protocol) IsUE(procedure uint8) bool { return slices.Contains(p.ue, procedure) }
 
 // Concerns reports whether an Error Indication with these diagnostics is about

@@ -80,6 +80,26 @@ func (r *Reader) Extensions(known map[uint16]func()) {
 	}
 }
 
+// Leniently returns, for CloseWith, the reader of an extension that is given to use
+// if it can be read, and is otherwise skipped.
+func Leniently[T any](r *Reader, get func(*Reader) T, use func(T)) func() {
+	return func() {
+		var inner Reader
+		inner.Reset(r.Rest())
+		v := get(&inner)
+		if inner.End(); inner.Err() == nil {
+			use(v)
+		}
+	}
+}
+
+// PutField writes an IE or an extension.
+func PutField[T any](w *per.Writer, ie IE, v T, put func(*per.Writer, T)) {
+	start := EnterField(w, ie.ID, ie.Criticality)
+	put(w, v)
+	w.Leave(start)
+}
+
 // ListOf returns the type SEQUENCE (SIZE(1..limit)) OF item. An item takes at
 // least itemBits, padding aside.
 func ListOf[T any](item Type[T], limit, itemBits int) Type[[]T] {

@@ -21,6 +21,9 @@ func Number[T ~uint8 | ~uint16 | ~uint32](bits int) Type[T] {
 // Uint16 is a BIT STRING (SIZE(16)) at the start of an IE, or an INTEGER (0..65535).
 var Uint16 = Number[uint16](16)
 
+// Unparsed is a value that is kept as it was encoded.
+var Unparsed = Type[[]byte]{Put: (*per.Writer).Raw, Get: func(r *Reader) []byte { return r.Rest() }}
+
 // PLMN is a PLMN Identity.
 var PLMN = Type[pws.PLMN]{
 	Put: func(w *per.Writer, p pws.PLMN) { w.Raw(p[:]) },
@@ -29,6 +32,24 @@ var PLMN = Type[pws.PLMN]{
 
 // TAC is a 5GS Tracking Area Code.
 var TAC = Number[pws.TAC](24)
+
+// NID is a Network Identifier.
+var NID = Type[pws.NID]{
+	Put: func(w *per.Writer, nid pws.NID) { w.Align(); w.Bits(uint64(nid), 44) },
+	Get: func(r *Reader) pws.NID { r.Align(); return pws.NID(r.Bits(44)) },
+}
+
+// NPNSupport is NGAP's NPN Support and F1AP's NPN Support Information: a CHOICE whose
+// only alternative so far is a NID.
+var NPNSupport = Type[pws.NID]{
+	Put: func(w *per.Writer, nid pws.NID) { w.Bool(false); NID.Put(w, nid) },
+	Get: func(r *Reader) pws.NID {
+		if r.Bool() {
+			r.Fail("a kind of non-public network from a later release")
+		}
+		return NID.Get(r)
+	},
+}
 
 // CellBits is the size of an NR CGI without its preamble.
 const CellBits = 60

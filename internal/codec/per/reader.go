@@ -119,6 +119,13 @@ func (r *Reader) Int(lo, hi int) int {
 	return lo + int(offset)
 }
 
+// Uint32 reads what Writer.Uint32 writes.
+func (r *Reader) Uint32() uint32 {
+	octets := r.Int(1, 4)
+	r.Align()
+	return uint32(r.Bits(8 * octets))
+}
+
 // Count reads the size of a list whose items take at least itemBits each. It
 // fails if they cannot all be there, so the result is safe to allocate.
 func (r *Reader) Count(lo, hi, itemBits int) int {
@@ -241,18 +248,27 @@ func (r *Reader) Enum(root int) int {
 	return r.Int(0, root-1)
 }
 
-// SkipAdditions skips the extension additions of a SEQUENCE (X.691 19.7-19.9).
-func (r *Reader) SkipAdditions() {
-	var defined, present int
+// SkipAdditions skips the extension additions of a SEQUENCE.
+func (r *Reader) SkipAdditions() { r.FirstAddition() }
+
+// FirstAddition reads the extension additions of a SEQUENCE (X.691 19.7-19.9). It
+// returns the encoding of the first that is defined, or nil if that one is absent.
+func (r *Reader) FirstAddition() (first []byte) {
+	var defined, others int
 	if r.Bool() {
 		defined, _ = r.Length()
 	} else {
 		defined = int(r.Bits(6)) + 1
 	}
-	for ; defined > 0 && r.err == nil; defined-- {
-		present += int(r.Bits(1))
+	hasFirst := defined > 0 && r.Bool()
+	for ; defined > 1 && r.err == nil; defined-- {
+		others += int(r.Bits(1))
 	}
-	for range present {
+	if hasFirst {
+		first = r.Octets()
+	}
+	for range others {
 		r.Octets()
 	}
+	return first
 }

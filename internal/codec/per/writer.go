@@ -126,6 +126,14 @@ func (w *Writer) Int(v, lo, hi int) {
 	}
 }
 
+// Uint32 writes an INTEGER (0..4294967295), whose bound need not fit an int.
+func (w *Writer) Uint32(v uint32) {
+	octets := octetsOf(uint64(v))
+	w.Int(octets, 1, 4)
+	w.Align()
+	w.Bits(uint64(v), 8*octets)
+}
+
 func octetsOf(v uint64) int { return max(1, (bits.Len64(v)+7)/8) }
 
 // determinant returns the unconstrained length determinant that precedes n items,

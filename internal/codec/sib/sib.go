@@ -4,6 +4,7 @@
 package sib
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -24,12 +25,13 @@ type Message struct {
 	Type        uint16 // SIB6
 	Coding      uint8  // SIB7 and SIB8
 	Contents    []byte // SIB7 and SIB8
-	Coordinates []byte // SIB8
+	Coordinates []byte
 }
 
 // Encode returns the fewest segments of at most limit octets that hold m, with
 // text and coordinates spread evenly. A limit of 0 means MaxSegmentBytes. If 64
 // segments do not suffice at the limit, they are as much larger as they must be.
+// SIB6 has no segments, so coordinates that exceed the limit are left out of it.
 func Encode(m Message, limit int) ([][]byte, error) {
 	if m.SIB < pws.SIB6 || m.SIB > pws.SIB8 {
 		return nil, fmt.Errorf("SIB%d is not a warning SIB", m.SIB)
@@ -38,12 +40,10 @@ func Encode(m Message, limit int) ([][]byte, error) {
 		return nil, fmt.Errorf("SIB%d: %d octets of text and %d of coordinates are too many",
 			m.SIB, len(m.Contents), len(m.Coordinates))
 	}
-	if m.SIB != pws.SIB8 {
+	if m.SIB == pws.SIB6 && !FitSIB6(m.Coordinates, limit) {
 		m.Coordinates = nil
 	}
-	if limit <= 0 || limit > MaxSegmentBytes {
-		limit = MaxSegmentBytes
-	}
+	limit = bounded(limit)
 	n := 1
 	for m.SIB != pws.SIB6 && n < min(maxSegments, max(len(m.Contents), len(m.Coordinates))) && m.firstSize(n) > limit {
 		n++
@@ -61,6 +61,18 @@ func Encode(m Message, limit int) ([][]byte, error) {
 	return segments, nil
 }
 
+// FitSIB6 reports whether SIB6 with these coordinates keeps to a limit as in Encode.
+func FitSIB6(coordinates []byte, limit int) bool {
+	return Message{SIB: pws.SIB6, Coordinates: coordinates}.firstSize(1) <= bounded(limit)
+}
+
+func bounded(limit int) int {
+	if limit <= 0 {
+		return MaxSegmentBytes
+	}
+	return min(limit, MaxSegmentBytes)
+}
+
 // optionals is the number of OPTIONAL components: lateNonCriticalExtension in
 // all, dataCodingScheme from SIB7, warningAreaCoordinatesSegment in SIB8.
 func optionals(sib pws.SIB) int { return int(sib-pws.SIB6) + 1 }
@@ -73,17 +85,25 @@ func share(octets []byte, i, n int) []byte {
 
 // firstSize returns the size of the first, and so the largest, of n segments.
 func (m Message) firstSize(n int) int {
-	withLength := func(part []byte) int { return len(part) + 1 + min(1, len(part)/128) }
-	size := (1+optionals(m.SIB)+16+16+1+6+8+7)/8 + withLength(share(m.Contents, 0, n))
-	if len(m.Coordinates) > 0 {
-		size += withLength(share(m.Coordinates, 0, n))
+	withLength := func(octets int) int { return octets + 1 + min(1, octets/128) }
+	size := 7 // in each SIB, the fields of fixed size take 50 or 51 bits
+	if m.SIB != pws.SIB6 {
+		size += withLength(len(share(m.Contents, 0, n)))
+	}
+	switch coordinates := len(share(m.Coordinates, 0, n)); {
+	case coordinates == 0:
+	case m.SIB == pws.SIB8:
+		size += withLength(coordinates)
+	default:
+		size += 1 + withLength(1+withLength(coordinates))
 	}
 	return size
 }
 
 func (m Message) putSegment(w *per.Writer, i, n int) {
 	coordinates := share(m.Coordinates, i, n)
-	w.Bool(false)
+	extended := m.SIB != pws.SIB8 && len(coordinates) > 0
+	w.Bool(extended)
 	if m.SIB != pws.SIB6 {
 		w.Bool(i == 0)
 	}
@@ -95,17 +115,39 @@ func (m Message) putSegment(w *per.Writer, i, n int) {
 	w.Bits(uint64(m.ID.Serial), 16)
 	if m.SIB == pws.SIB6 {
 		w.Bits(uint64(m.Type), 16)
-		return
+	} else {
+		w.Bool(i == n-1)
+		w.Bits(uint64(i), 6)
+		if w.Octets(share(m.Contents, i, n)); i == 0 {
+			w.Bits(uint64(m.Coding), 8)
+		}
 	}
-	w.Bool(i == n-1)
-	w.Bits(uint64(i), 6)
-	w.Octets(share(m.Contents, i, n))
-	if i == 0 {
-		w.Bits(uint64(m.Coding), 8)
-	}
-	if len(coordinates) > 0 {
+	if extended {
+		putExtension(w, coordinates)
+	} else if len(coordinates) > 0 {
 		w.Octets(coordinates)
 	}
+}
+
+// putExtension writes the extension group that Release 19 has added to SIB6 and SIB7.
+// Its one field, which is optional, is warningAreaCoordinates-r19 in the first and
+// warningAreaCoordinatesSegment-r19 in the second.
+func putExtension(w *per.Writer, coordinates []byte) {
+	group := per.Writer{Unaligned: true}
+	group.Bool(true)
+	group.Octets(coordinates)
+	octets, _ := group.Bytes() // neither write can fail
+	w.Bits(1, 7+1)             // one addition is defined, and it is present
+	w.Octets(octets)
+}
+
+// coordinatesIn reads that group, which may be absent.
+func coordinatesIn(group []byte) ([]byte, error) {
+	r := per.Reader{Unaligned: true}
+	if r.Reset(group); len(group) == 0 || !r.Bool() {
+		return nil, nil
+	}
+	return r.Octets(), r.Err()
 }
 
 // segment is one decoded SIB.
@@ -169,9 +211,13 @@ func getSegment(sib pws.SIB, octets []byte) (*segment, error) {
 	if hasLateExtension {
 		r.Octets()
 	}
-	if extended {
+	var err error
+	switch {
+	case extended && sib == pws.SIB8:
 		r.SkipAdditions()
+	case extended:
+		s.Coordinates, err = coordinatesIn(r.FirstAddition())
 	}
 	r.End()
-	return s, r.Err()
+	return s, cmp.Or(r.Err(), err)
 }

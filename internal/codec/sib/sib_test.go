@@ -2,6 +2,7 @@ package sib_test
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"testing"
@@ -46,6 +47,9 @@ func partsOf(kind pws.SIB, segment []byte) (p parts) {
 // needed returns the size of the first segment if m is spread over n.
 func needed(m sib.Message, n int) int {
 	part := func(octets []byte) int { return len(aptest.Open(octets[:(len(octets)+n-1)/n])) }
+	if len(m.Coordinates) > 0 && m.SIB == pws.SIB7 {
+		return 7 + part(m.Contents) + 1 + len(aptest.Open(make([]byte, 1+part(m.Coordinates))))
+	}
 	if len(m.Coordinates) > 0 {
 		return 7 + part(m.Contents) + part(m.Coordinates)
 	}
@@ -96,7 +100,10 @@ func TestSegmentsAreFewFitTheirLimitAndJoinUp(t *testing.T) {
 	for range 500 {
 		m := sib.Message{SIB: pws.SIB7, ID: r.ID(), Coding: r.Uint8(), Contents: counting(min(int(r.Bits(14)), pws.MaxContents))}
 		if r.Bool() {
-			m.SIB, m.Coordinates = pws.SIB8, counting(int(r.Bits(10)))
+			m.SIB = pws.SIB8
+		}
+		if r.Bool() {
+			m.Coordinates = counting(int(r.Bits(10)))
 		}
 		checkSegments(t, m, int(r.Bits(9)))
 	}
@@ -106,16 +113,26 @@ func TestSegmentsAtTheEdgesOfEachSize(t *testing.T) {
 	for _, text := range []int{0, 1, 127, 128, 361, 362, pws.MaxContents} {
 		for _, coordinates := range []int{0, 1, 127, 128, pws.MaxCoordinates} {
 			for _, limit := range []int{0, 1, 135, 136, 137, 138, 1000} {
-				checkSegments(t, sib.Message{SIB: pws.SIB8, Contents: counting(text), Coordinates: counting(coordinates)}, limit)
+				for _, kind := range []pws.SIB{pws.SIB7, pws.SIB8} {
+					checkSegments(t, sib.Message{SIB: kind, Contents: counting(text), Coordinates: counting(coordinates)}, limit)
+				}
 			}
 		}
 	}
 }
 
-func TestOnlySIB8CarriesCoordinates(t *testing.T) {
-	m := sib.Message{SIB: pws.SIB7, ID: etws, Coding: 0x48, Contents: vectors.Page(), Coordinates: counting(1000)}
-	segments, _ := sib.Encode(m, 0)
-	aptest.Same(t, segments, [][]byte{vectors.SIB()["sib7"]})
+func TestSIB6HasTheCoordinatesThatFitItsLimit(t *testing.T) {
+	for limit, most := range map[int]int{0: 357, 1000: 357, 160: 147, 139: 127, 138: 126, 137: 125, 12: 1} {
+		m := sib.Message{SIB: pws.SIB6, ID: etws, Type: 0x0180, Coordinates: counting(most)}
+		segments, err := sib.Encode(m, limit)
+		if decodes(t, segments, m); err != nil || len(segments[0]) > min(370, cmp.Or(limit, 370)) || !sib.FitSIB6(m.Coordinates, limit) {
+			t.Errorf("%d octets of coordinates make %d at limit %d: %v", most, len(segments[0]), limit, err)
+		}
+		m.Coordinates = counting(most + 1)
+		segments, _ = sib.Encode(m, limit)
+		aptest.Same(t, segments, [][]byte{vectors.SIB()["sib6"]})
+		aptest.Same(t, sib.FitSIB6(m.Coordinates, limit), false)
+	}
 }
 
 func TestWhatIsNoWarningIsNotEncoded(t *testing.T) {
@@ -151,7 +168,7 @@ func TestSegmentsThatAreNotOneMessageAreRefused(t *testing.T) {
 }
 
 func TestLateExtensionsAndAdditionsAreSkipped(t *testing.T) {
-	late, additions := "00000001 11111111", "0 000000 1 00000001 11111111"
+	late, additions := "00000001 11111111", "0 000001 01 00000001 11111111"
 	segment := aptest.Bits("1 1", fmt.Sprintf("%048b", uint64(0x1100_3000_0180)), late, additions)
 	decodes(t, [][]byte{segment}, sib.Message{SIB: pws.SIB6, ID: etws, Type: 0x0180})
 }
@@ -172,7 +189,7 @@ func FuzzDecode(f *testing.F) {
 			err error
 		)
 		testenv.InProportion(t, len(first)+len(second), func() { m, err = sib.Decode(pws.SIB(kind), segments) })
-		if err != nil || len(m.Contents) > pws.MaxContents || len(m.Coordinates) > pws.MaxCoordinates {
+		if err != nil || len(m.Contents) > pws.MaxContents || len(m.Coordinates) > pws.MaxCoordinates || m.SIB == pws.SIB6 && !sib.FitSIB6(m.Coordinates, 0) {
 			return
 		}
 		if segments, err = sib.Encode(m, 0); err != nil {

@@ -33,6 +33,10 @@ func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
 	}{
 		{[]string{"sib6"}, 0, sib.Message{SIB: pws.SIB6, ID: etws, Type: 0x0180}},
 		{[]string{"sib7"}, 0, sib.Message{SIB: pws.SIB7, ID: etws, Coding: 0x48, Contents: vectors.Page()}},
+		{[]string{"sib6_coordinates"}, 0, sib.Message{SIB: pws.SIB6, ID: etws, Type: 0x0180, Coordinates: counting(7)[1:]}},
+		{[]string{"sib7_first", "sib7_last"}, len(set["sib7_first"]), sib.Message{
+			SIB: pws.SIB7, ID: etws, Coding: 0x48, Contents: vectors.Page(), Coordinates: counting(260),
+		}},
 		{[]string{"sib8_long"}, 0, sib.Message{SIB: pws.SIB8, ID: cmas, Coding: 0x01, Contents: counting(200)}},
 		{[]string{"sib8_first", "sib8_last"}, len(set["sib8_first"]), sib.Message{
 			SIB: pws.SIB8, ID: cmas, Coding: 0x48, Contents: vectors.Page(), Coordinates: []byte{1, 2, 3, 4, 5, 6},

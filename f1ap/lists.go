@@ -1,0 +1,86 @@
+package f1ap
+
+import (
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file has the lists of F1AP, whose items are each in a container of their own.
+
+// nonEmpty refuses a list of which no item is comprehended, where an empty one
+// would pass for no list and so for every cell.
+func nonEmpty[T any](list ap.Type[[]T]) ap.Type[[]T] {
+	return ap.Type[[]T]{Put: list.Put, Get: func(r *ap.Reader) []T {
+		items := list.Get(r)
+		if len(items) == 0 {
+			r.Fail("no item of the list is a cell")
+		}
+		return items
+	}}
+}
+
+// itemList returns a list of up to 512 cells, each in a container of its own
+// with the given id. A container with another id is not comprehended.
+func itemList[T any](id uint16, item ap.Type[T]) ap.Type[[]T] { return itemListFrom(1, id, item) }
+
+// itemListFrom is itemList for a list that has at least so many items.
+func itemListFrom[T any](least int, id uint16, item ap.Type[T]) ap.Type[[]T] {
+	return ap.Type[[]T]{
+		Put: func(w *per.Writer, list []T) {
+			w.Int(len(list), least, pws.MaxCellsPerDU)
+			w.Grow(16 * len(list))
+			for _, v := range list {
+				start := ap.EnterField(w, id, ap.Reject)
+				item.Put(w, v)
+				w.Leave(start)
+			}
+		},
+		Get: func(r *ap.Reader) []T {
+			n := r.Count(least, pws.MaxCellsPerDU, 32)
+			list := make([]T, 0, n)
+			for range n {
+				if found, criticality := ap.FieldHeader(&r.Reader); found != id {
+					r.Unknown(found, criticality)
+					continue
+				}
+				outer := r.Enter()
+				list = append(list, item.Get(r))
+				r.Leave(outer)
+			}
+			return list
+		},
+	}
+}
+
+// longItemList returns a list that may have 65,536 items, so that its size is coded as
+// if it had no limit (X.691 11.9.4.2).
+func longItemList[T any](ie ap.IE, item ap.Type[T]) ap.Type[[]T] {
+	return ap.Type[[]T]{
+		Put: func(w *per.Writer, items []T) {
+			w.Fragments(len(items), func(from, to int) {
+				for _, v := range items[from:to] {
+					ap.PutField(w, ie, v, item.Put)
+				}
+			})
+		},
+		Get: func(r *ap.Reader) (items []T) {
+			for more := true; more; {
+				var n int
+				for n, more = r.Length(); n > 0 && r.Err() == nil; n-- {
+					ap.FieldHeader(&r.Reader)
+					outer := r.Enter()
+					items = append(items, item.Get(r))
+					r.Leave(outer)
+				}
+			}
+			return items
+		},
+	}
+}
+
+// lenient makes a list that cannot be read an empty one.
+func lenient[T any](list ap.Type[[]T]) ap.Type[[]T] {
+	list.Lenient = true
+	return list
+}
