@@ -1,6 +1,7 @@
 package cbs
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 )
@@ -49,15 +50,32 @@ func appendGSM7Page(contents, septets []byte) []byte {
 }
 
 func decodeGSM7(page []byte) string {
-	var text strings.Builder
-	escaped := false
-	for i := range 8 * len(page) / 7 {
+	septets := make([]byte, 8*len(page)/7)
+	for i := range septets {
 		pair := uint16(page[7*i/8])
 		if next := 7*i/8 + 1; next < len(page) {
 			pair |= uint16(page[next]) << 8
 		}
-		septet := pair >> (7 * i % 8) & 0x7f
+		septets[i] = byte(pair >> (7 * i % 8) & 0x7f)
+	}
+	return textOf(septets)
+}
+
+// decode8Bit reads 8-bit data as Android does: one septet to an octet, up to the first
+// 0xff. Zeros at the end are taken for padding, and not for "@".
+func decode8Bit(page []byte) string {
+	page, _, _ = bytes.Cut(page, []byte{0xff})
+	return textOf(bytes.TrimRight(page, "\x00"))
+}
+
+// textOf looks septets up in the tables. A value that is no septet is a space.
+func textOf(septets []byte) string {
+	var text strings.Builder
+	escaped := false
+	for _, septet := range septets {
 		switch {
+		case septet > 0x7f:
+			text.WriteByte(' ')
 		case escaped && extension[septet] != 0:
 			text.WriteRune(extension[septet])
 		case septet != escape:

@@ -15,30 +15,69 @@ type Kind struct {
 	Identifier uint16 // the first that means it
 	Test       bool   // phones ignore it unless they are set to show tests
 
-	others []uint16 // further degrees, and the same in an additional language
+	// AdditionalLanguage says that the identifier is for a language besides the local one.
+	AdditionalLanguage bool
 }
 
-var kinds = []Kind{
-	{"test", "Monthly test", 4380, true, []uint16{4393}},
-	{"local-test", "State or local test", 4398, true, []uint16{4399}},
-	{"etws-test", "ETWS test", 4355, true, nil},
-	{"earthquake", "Earthquake", 4352, false, nil},
-	{"tsunami", "Tsunami", 4353, false, nil},
-	{"earthquake-tsunami", "Earthquake and tsunami", 4354, false, nil},
-	{"etws-other", "Other ETWS emergency", 4356, false, nil},
-	{"presidential", "Presidential alert", 4370, false, []uint16{4383}},
-	{"extreme", "Extreme alert", 4371, false, []uint16{4372, 4384, 4385}},
-	{"severe", "Severe alert", 4373, false, []uint16{4374, 4375, 4376, 4377, 4378, 4386, 4387, 4388, 4389, 4390, 4391}},
-	{"amber", "Child abduction alert", 4379, false, []uint16{4392}},
-	{"exercise", "Exercise", 4381, false, []uint16{4394}},
-	{"operator", "Operator's alert", 4382, false, []uint16{4395}},
-	{"public-safety", "Public safety alert", 4396, false, []uint16{4397}},
+// namedKind is a kind that can be asked for by name.
+type namedKind struct {
+	name, title string
+	test        bool
+	first, last uint16 // identifiers, one for each degree
+	additional  uint16 // the first of the same in an additional language, or 0
+}
+
+var kinds = []namedKind{
+	{"test", "Monthly test", true, 4380, 4380, 4393},
+	{"local-test", "State or local test", true, 4398, 4398, 4399},
+	{"etws-test", "ETWS test", true, 4355, 4355, 0},
+	{"earthquake", "Earthquake", false, 4352, 4352, 0},
+	{"tsunami", "Tsunami", false, 4353, 4353, 0},
+	{"earthquake-tsunami", "Earthquake and tsunami", false, 4354, 4354, 0},
+	{"etws-other", "Other ETWS emergency", false, 4356, 4356, 0},
+	{"presidential", "Presidential alert", false, 4370, 4370, 4383},
+	{"extreme", "Extreme alert", false, 4371, 4372, 4384},
+	{"severe", "Severe alert", false, 4373, 4378, 4386},
+	{"amber", "Child abduction alert", false, 4379, 4379, 4392},
+	{"exercise", "Exercise", false, 4381, 4381, 4394},
+	{"operator", "Operator's alert", false, 4382, 4382, 4395},
+	{"public-safety", "Public safety alert", false, 4396, 4396, 4397},
+}
+
+func (k namedKind) kind() Kind {
+	return Kind{Name: k.name, Title: k.title, Identifier: k.first, Test: k.test}
+}
+
+// Enhanced PWS has two runs of identifiers for devices with no user interface, the second
+// of them for ETWS. Each has these hazards in this order.
+const firstForDevices, lastForDevices = 4401, 4422
+
+var hazards = []string{
+	"warning", "earthquake", "volcanic eruption", "water", "fire", "pressure", "wind", "dust", "chemical hazard", "epidemic", "test",
+}
+
+// otherTitles are the ranges that have no name on the command line.
+var otherTitles = []struct {
+	first, last uint16
+	title       string
+}{
+	{0, 999, "Cell broadcast allocated by the GSMA"},
+	{1000, 1000, "Positioning: E-OTD assistance data"},
+	{1001, 1001, "Positioning: DGPS corrections"},
+	{1002, 1002, "Positioning: GPS ephemeris and clock corrections"},
+	{1003, 1003, "Positioning: GPS almanac"},
+	{4096, 4351, "Download to the SIM"},
+	{4357, 4359, "ETWS alert"},
+	{geoFencingTrigger, geoFencingTrigger, "Geo-fencing trigger"},
+	{4423, 6399, "Alert of a later release"},
+	{6400, 6400, "EU-Info"},
+	{40960, 45055, "Operator's own message"},
 }
 
 // KindNames returns the names that KindNamed knows.
 func KindNames() (names []string) {
 	for _, k := range kinds {
-		names = append(names, k.Name)
+		names = append(names, k.name)
 	}
 	return names
 }
@@ -46,7 +85,7 @@ func KindNames() (names []string) {
 // KindNamed looks a kind up, in any letter case.
 func KindNamed(name string) (Kind, error) {
 	if i := slices.Index(KindNames(), strings.ToLower(name)); i >= 0 {
-		return kinds[i], nil
+		return kinds[i].kind(), nil
 	}
 	return Kind{}, fmt.Errorf("%q is no kind of alert: choose from %s", name, strings.Join(KindNames(), ", "))
 }
@@ -54,14 +93,33 @@ func KindNamed(name string) (Kind, error) {
 // KindOf returns what an identifier means. One that has no name gets a title.
 func KindOf(identifier uint16) Kind {
 	for _, k := range kinds {
-		if k.Identifier == identifier || slices.Contains(k.others, identifier) {
-			return k
+		additional := k.additional > 0 && k.additional <= identifier && identifier <= k.additional+k.last-k.first
+		if kind := k.kind(); additional || k.first <= identifier && identifier <= k.last {
+			kind.AdditionalLanguage = additional
+			return kind
 		}
 	}
-	if (pws.WarningID{Identifier: identifier}).ETWS() {
-		return Kind{Title: "ETWS alert", Identifier: identifier}
+	kind := Kind{Title: "Alert", Identifier: identifier}
+	if firstForDevices <= identifier && identifier <= lastForDevices {
+		if (pws.WarningID{Identifier: identifier}).ETWS() {
+			kind.Title = "ETWS alert"
+		}
+		kind.Title += " for devices: " + hazards[int(identifier-firstForDevices)%len(hazards)]
 	}
-	return Kind{Title: "Alert", Identifier: identifier}
+	for _, other := range otherTitles {
+		if other.first <= identifier && identifier <= other.last {
+			kind.Title = other.title
+		}
+	}
+	return kind
+}
+
+// String returns the title, and says if that is in an additional language.
+func (k Kind) String() string {
+	if k.AdditionalLanguage {
+		return k.Title + " (additional language)"
+	}
+	return k.Title
 }
 
 // warningTypes are the values of TS 23.041 9.3.24, which follow the order of the

@@ -19,6 +19,8 @@ const (
 	pageSeptets = 93
 	maxPages    = 15
 
+	padding = "\r\x00" // CR is the specified one, but some senders use NUL
+
 	codingGSM7 = 0x0f // language unspecified
 	codingUCS2 = 0x48
 )
@@ -62,8 +64,8 @@ func utf16Of(r rune) (octets []byte) {
 }
 
 func appendUCS2Page(contents, text []byte) []byte {
-	padding := bytes.Repeat([]byte{0, '\r'}, (pageOctets-len(text))/2)
-	return slices.Concat(contents, text, padding, []byte{byte(len(text))})
+	filler := bytes.Repeat([]byte{0, '\r'}, (pageOctets-len(text))/2)
+	return slices.Concat(contents, text, filler, []byte{byte(len(text))})
 }
 
 // Unpack returns the text that a phone would show.
@@ -81,7 +83,7 @@ func Unpack(coding uint8, contents []byte) (string, error) {
 		if used > pageOctets {
 			return "", fmt.Errorf("a page claims %d octets", used)
 		}
-		text.WriteString(strings.TrimRight(decode(page[:used]), "\r"))
+		text.WriteString(strings.TrimRight(decode(page[:used]), padding))
 	}
 	return text.String(), nil
 }
@@ -98,13 +100,17 @@ func decoderFor(coding uint8) func(page []byte) string {
 		return func(page []byte) string { return decodeUCS2(page[min(2, len(page)):]) }
 	case group>>2 == 1:
 		switch compressed, alphabet := coding&0x20 != 0, coding>>2&3; {
-		case compressed || alphabet == 1:
+		case compressed:
 			return nil
+		case alphabet == 1:
+			return decode8Bit
 		case alphabet == 2:
 			return decodeUCS2
 		}
-	case group == 9 || group == 13 || group == 14 || group == 15 && coding&4 != 0:
+	case group == 9 || group == 13 || group == 14:
 		return nil
+	case group == 15 && coding&4 != 0:
+		return decode8Bit
 	}
 	return decodeGSM7
 }

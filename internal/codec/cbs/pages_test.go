@@ -64,7 +64,7 @@ func TestCharactersHaveTheirPlacesInTheGSM7Tables(t *testing.T) {
 			t.Errorf("%q begins with the septets %x, want %x", text, got, want[:2])
 		}
 	}
-	for _, text := range []string{"`", "\x00", "\x1b", "\t", "ç"} {
+	for _, text := range []string{"`", "\x00a", "\x1b", "\t", "ç"} {
 		packed(t, text, ucs2)
 	}
 }
@@ -104,7 +104,7 @@ func TestAnyTextThatFitsComesBack(t *testing.T) {
 	}
 	for range 100 {
 		packed(t, text([]rune("@aZ \nΩà€{")...), gsm7)
-		packed(t, "水"+text([]rune("@a\n€水🌊\x00")...), ucs2)
+		packed(t, "水"+text([]rune("@a\n€水🌊")...), ucs2)
 	}
 }
 
@@ -127,7 +127,11 @@ func TestTheCodingSchemeSelectsTheAlphabet(t *testing.T) {
 		{[]uint8{0x10}, hello, "lo"}, // after the language
 		{[]uint8{0x48, 0x59}, "6c34 0041", "水A"},
 		{[]uint8{0x11}, "6537 0041", "A"},
-		{[]uint8{0x44, 0x60, 0x68, 0x90, 0xd0, 0xe0, 0xf4}, hello, ""},
+		{[]uint8{0x48}, "0041 0000 000d 0000", "A"},
+		{[]uint8{0x44, 0x55, 0xf4}, "41 00 1b65 80 42 0d0d", "A@€ B"},
+		{[]uint8{0x44}, "41 ff 42", "A"},
+		{[]uint8{0x44}, "41 0000", "A"},
+		{[]uint8{0x60, 0x64, 0x68, 0x90, 0xd0, 0xe0}, hello, ""},
 		{[]uint8{gsm7}, "9b20", "A"}, // an escape before a septet that the extension table lacks
 	} {
 		for _, coding := range row.codings {
@@ -161,8 +165,8 @@ func FuzzUnpack(f *testing.F) {
 		if !utf8.ValidString(text) {
 			t.Fatalf("%q is not UTF-8", text)
 		}
-		// A CR that lands at the end of a page cannot be told from padding.
-		text = strings.ReplaceAll(text, "\r", "")
+		// A CR or NUL that lands at the end of a page cannot be told from padding.
+		text = strings.NewReplacer("\r", "", "\x00", "").Replace(text)
 		if coding, _, err := cbs.Pack(text); err == nil {
 			packed(t, text, coding)
 		}
