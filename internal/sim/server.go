@@ -2,7 +2,9 @@ package sim
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"net"
 	"sync"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
@@ -25,7 +27,10 @@ func (s *server[P]) listen(network sctp.Network, at transport.Address, serve fun
 	s.arrivals = make(chan P)
 	s.closing, s.close = context.WithCancel(context.Background())
 	s.running.Go(func() {
-		for conn, err := s.listener.Accept(); err == nil; conn, err = s.listener.Accept() {
+		for conn, err := s.listener.Accept(); !errors.Is(err, net.ErrClosed); conn, err = s.listener.Accept() {
+			if err != nil {
+				continue
+			}
 			s.running.Go(func() {
 				defer context.AfterFunc(s.closing, conn.Close)()
 				serve(conn)

@@ -2,12 +2,14 @@ package transport
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // ParseAddress reads "host:port", or "host" with the default port.
@@ -53,20 +55,42 @@ type Endpoint struct {
 
 // Resolve looks up the hosts of an address.
 func Resolve(ctx context.Context, a Address) (Endpoint, error) {
-	e := Endpoint{Port: a.Port}
-	for _, host := range a.Hosts {
-		if host == "" {
-			return Endpoint{Port: a.Port}, nil
-		}
-		ip, err := lookUp(ctx, host)
-		if err != nil {
-			return Endpoint{}, err
-		}
-		if !slices.Contains(e.IPs, ip) {
+	e, failures := resolve(ctx, a)
+	return e, errors.Join(failures...)
+}
+
+// ResolveAny is Resolve for a multi-homed address of which one host is enough. skipped,
+// if set, is told of the others.
+func ResolveAny(ctx context.Context, a Address, skipped func(error)) (Endpoint, error) {
+	e, failures := resolve(ctx, a)
+	if len(failures) > 0 && len(e.IPs) == 0 {
+		return e, failures[0]
+	}
+	for i := 0; skipped != nil && i < len(failures); i++ {
+		skipped(failures[i])
+	}
+	return e, nil
+}
+
+// resolve looks all hosts up at once, so that slow name servers cost their time only once.
+func resolve(ctx context.Context, a Address) (e Endpoint, failures []error) {
+	if e.Port = a.Port; slices.Contains(a.Hosts, "") {
+		return e, nil
+	}
+	ips, errs := make([]netip.Addr, len(a.Hosts)), make([]error, len(a.Hosts))
+	var lookUps sync.WaitGroup
+	for i, host := range a.Hosts {
+		lookUps.Go(func() { ips[i], errs[i] = lookUp(ctx, host) })
+	}
+	lookUps.Wait()
+	for i, ip := range ips {
+		if errs[i] != nil {
+			failures = append(failures, errs[i])
+		} else if !slices.Contains(e.IPs, ip) {
 			e.IPs = append(e.IPs, ip)
 		}
 	}
-	return e, nil
+	return e, failures
 }
 
 // lookUp returns one address of a host, IPv4 if there is one. The others may

@@ -18,14 +18,15 @@ var (
 	ErrEnding    = errors.New("the association has ended or is ending")
 )
 
-// Timers say how closely an association watches its peer.
-type Timers struct {
+// Tuning says how closely an association watches its peer, and how its packets are marked.
+type Tuning struct {
 	Heartbeat   time.Duration // also RTO.Max
 	PeerTimeout time.Duration
+	DSCP        uint8
 }
 
 // RTOMin is by default twice the 200 ms for which a peer may delay a SACK.
-func (t Timers) RTOMin() time.Duration { return min(t.Heartbeat*2/5, time.Second) }
+func (t Tuning) RTOMin() time.Duration { return min(t.Heartbeat*2/5, time.Second) }
 
 // Association is what is settled once the handshake is over.
 type Association struct {

@@ -6,6 +6,7 @@ package transport
 import (
 	"errors"
 	"net/netip"
+	"time"
 )
 
 // MaxMessage is the size of the largest message that is read or written.
@@ -62,7 +63,11 @@ type Conn interface {
 
 // Listener accepts associations.
 type Listener interface {
-	// Accept fails only after Close, and then with net.ErrClosed.
+	// Accept fails with net.ErrClosed after Close. Any other error is a want of
+	// descriptors or memory: it comes after a pause, and the caller tries again.
+	//
+	// A peer that restarts an association is accepted anew, and Read on the old
+	// one returns ErrRestarted.
 	Accept() (Conn, error)
 	Addr() netip.AddrPort
 
@@ -81,4 +86,11 @@ type Address struct {
 type DialOptions struct {
 	Bind    []string // local hosts; none lets the system choose
 	Streams int      // outbound streams to ask for; 0 means 2
+
+	// Timeout, if set, bounds the handshake. Looking names up takes as long as the
+	// system's resolver allows, since that tries one name server after the other.
+	Timeout time.Duration
+
+	// Unresolved, if set, is told of each name that is done without.
+	Unresolved func(error)
 }

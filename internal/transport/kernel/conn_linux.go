@@ -42,8 +42,9 @@ type assocChange struct {
 
 type association struct {
 	transport.Association
-	socket socket
-	sawEOF atomic.Bool
+	socket   socket
+	listener *listener // nil if we dialled
+	sawEOF   atomic.Bool
 
 	// Only the goroutine that reads uses these.
 	buffer, readInfo []byte
@@ -53,10 +54,10 @@ type association struct {
 	writeInfo []byte
 }
 
-// newAssociation waits for the handshake to end, and closes the socket if that fails.
-func newAssociation(s socket, remote netip.AddrPort) (transport.Conn, error) {
+// associationOn returns an association whose handshake is over, or will be waited for.
+func associationOn(s socket, settled transport.Association) *association {
 	c := &association{
-		Association: transport.Association{RemoteAddr: remote},
+		Association: settled,
 		socket:      s,
 		buffer:      make([]byte, readBuffer),
 		readInfo:    make([]byte, unix.CmsgSpace(infoSize)),
@@ -65,7 +66,12 @@ func newAssociation(s socket, remote netip.AddrPort) (transport.Conn, error) {
 	header := (*unix.Cmsghdr)(unsafe.Pointer(&c.writeInfo[0]))
 	header.Level, header.Type = sctp.SOL_SCTP, sctp.SCTP_CMSG_SNDRCV
 	header.SetLen(unix.CmsgLen(infoSize))
+	return c
+}
 
+// newAssociation waits for the handshake to end, and closes the socket if that fails.
+func newAssociation(s socket, remote netip.AddrPort) (*association, error) {
+	c := associationOn(s, transport.Association{RemoteAddr: remote})
 	err := c.awaitUp()
 	if err == nil {
 		c.LocalAddr, err = s.name()
@@ -182,10 +188,28 @@ func (c *association) ending(notification []byte) error {
 	case sctp.SCTP_SHUTDOWN_COMP:
 		return io.EOF
 	case sctp.SCTP_RESTART:
+		c.passOn(change)
 		return transport.ErrRestarted
 	default:
 		return c.failure()
 	}
+}
+
+// passOn gives the socket of an accepted association back to its listener, since the
+// peer has begun a new life on it (RFC 9260 5.2.4). Nothing more is written on this side.
+// If that fails, closing aborts the association, and the peer must connect again.
+func (c *association) passOn(restart assocChange) {
+	if c.listener == nil {
+		return
+	}
+	s, err := c.socket.duplicate()
+	if err != nil {
+		return
+	}
+	c.socket.close()
+	next := associationOn(s, c.Association)
+	next.In, next.Out, next.listener = restart.In, restart.Out, c.listener
+	c.listener.offer(next)
 }
 
 func (c *association) failure() error {

@@ -23,3 +23,14 @@ func SetSendBuffer(conn transport.Conn, size int) (granted int, err error) {
 
 // Unchecked returns a way to write a message that Write refuses.
 func Unchecked(conn transport.Conn) func(transport.Message) error { return conn.(*association).send }
+
+// SetDeaf makes an association drop every packet that arrives, or take them again.
+func SetDeaf(conn transport.Conn, deaf bool) error {
+	return conn.(*association).socket.control(func(fd int) error {
+		if !deaf {
+			return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_DETACH_FILTER, 0)
+		}
+		dropAll := unix.SockFilter{Code: unix.BPF_RET | unix.BPF_K}
+		return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: 1, Filter: &dropAll})
+	})
+}

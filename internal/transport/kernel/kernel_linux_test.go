@@ -131,7 +131,7 @@ func TestKernelSkipsAnOversizeMessage(t *testing.T) {
 }
 
 func TestKernelRetransmissionLimit(t *testing.T) {
-	for timers, want := range map[transport.Timers]uint16{
+	for timers, want := range map[transport.Tuning]uint16{
 		{Heartbeat: time.Second, PeerTimeout: 12 * time.Second}:             5,
 		{Heartbeat: time.Second, PeerTimeout: time.Minute}:                  29,
 		{Heartbeat: 2400 * time.Millisecond, PeerTimeout: 12 * time.Second}: 1,

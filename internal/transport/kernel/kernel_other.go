@@ -19,9 +19,9 @@ func Check() error { return errNoSCTP }
 func LargestWrite() int { return 0 }
 
 // Listen accepts associations at an endpoint.
-func Listen(transport.Endpoint, transport.Timers) (transport.Listener, error) { return nil, errNoSCTP }
+func Listen(transport.Endpoint, transport.Tuning) (transport.Listener, error) { return nil, errNoSCTP }
 
 // Dial connects to remote, from the addresses of local if it has any.
-func Dial(context.Context, transport.Endpoint, transport.Endpoint, uint16, transport.Timers) (transport.Conn, error) {
+func Dial(context.Context, transport.Endpoint, transport.Endpoint, uint16, transport.Tuning) (transport.Conn, error) {
 	return nil, errNoSCTP
 }

@@ -55,6 +55,17 @@ func (s socket) control(f func(fd int) error) error {
 	return err
 }
 
+func (s socket) duplicate() (socket, error) {
+	var copied int
+	if err := s.control(func(fd int) (err error) {
+		copied, err = unix.FcntlInt(uintptr(fd), unix.F_DUPFD_CLOEXEC, 0)
+		return err
+	}); err != nil {
+		return socket{}, err
+	}
+	return newSocket(copied)
+}
+
 // close releases the socket. Its only possible error is that of a second call.
 func (s socket) close() { _ = s.file.Close() }
 
@@ -117,6 +128,15 @@ func setBuffer(fd, forced, capped, size int) error {
 	return unix.SetsockoptInt(fd, unix.SOL_SOCKET, capped, size)
 }
 
+// setDSCP marks packets of both IP versions, since an IPv6 socket may carry IPv4 too.
+func setDSCP(fd int, dscp uint8) error {
+	if dscp == 0 {
+		return nil
+	}
+	_ = unix.SetsockoptInt(fd, unix.IPPROTO_IPV6, unix.IPV6_TCLASS, int(dscp)<<2) // an IPv4 socket has none
+	return unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_TOS, int(dscp)<<2)
+}
+
 // rtoInfo is struct sctp_rtoinfo (RFC 6458 8.1.1).
 type rtoInfo struct {
 	_                 int32
@@ -149,13 +169,13 @@ type pathParams struct {
 const heartbeatEnable = 1 // SPP_HB_ENABLE
 
 // heartbeatInterval is half the time between probes: the kernel adds an RTO.
-func heartbeatInterval(t transport.Timers) time.Duration { return t.Heartbeat / 2 }
+func heartbeatInterval(t transport.Tuning) time.Duration { return t.Heartbeat / 2 }
 
 // maxRetransmissions returns the largest Association.Max.Retrans with which an
 // idle association fails within the timeout. One that is sending fails sooner.
 // Linux gives up two heartbeat periods after the limit. A period is the
 // interval plus at most 1.5 RTO, and the RTO doubles from the third on.
-func maxRetransmissions(t transport.Timers) uint16 {
+func maxRetransmissions(t transport.Tuning) uint16 {
 	rto := t.RTOMin()
 	period := func() time.Duration { return heartbeatInterval(t) + rto*3/2 }
 	elapsed := 2 * period()
@@ -170,9 +190,10 @@ func maxRetransmissions(t transport.Timers) uint16 {
 }
 
 // configure sets the options, which accepted sockets inherit.
-func configure(fd int, streams uint16, t transport.Timers) error {
+func configure(fd int, streams uint16, t transport.Tuning) error {
 	ms := func(d time.Duration) uint32 { return uint32(d.Milliseconds()) }
 	return errors.Join(
+		setDSCP(fd, t.DSCP),
 		setSendBuffer(fd, sendQueue),
 		// The default window takes one loopback packet, and each then waits
 		// 200 ms for its SACK.

@@ -32,6 +32,9 @@ type Network struct {
 	// the longest that one which has vanished goes unnoticed. Zero means
 	// DefaultHeartbeat and DefaultPeerTimeout.
 	Heartbeat, PeerTimeout time.Duration
+
+	// DSCP marks the packets that are sent (TS 38.412 and TS 38.472, clause 6).
+	DSCP uint8
 }
 
 // The default timers of a Network.
@@ -55,22 +58,27 @@ func (n Network) Dial(ctx context.Context, to transport.Address, options transpo
 }
 
 func (n Network) dial(ctx context.Context, to transport.Address, options transport.DialOptions) (transport.Conn, error) {
-	remote, err := transport.Resolve(ctx, to)
+	remote, err := transport.ResolveAny(ctx, to, options.Unresolved)
 	if err != nil {
 		return nil, err
 	}
-	local, err := transport.Resolve(ctx, transport.Address{Hosts: options.Bind})
+	local, err := transport.ResolveAny(ctx, transport.Address{Hosts: options.Bind}, options.Unresolved)
 	if err != nil {
 		return nil, err
+	}
+	if options.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, options.Timeout)
+		defer cancel()
 	}
 	streams := uint16(defaultStreams)
 	if options.Streams > 0 {
 		streams = uint16(min(options.Streams, transport.MaxStreams))
 	}
 	if n.Kind == Kernel {
-		return kernel.Dial(ctx, local, remote.Reachable(), streams, n.timers())
+		return kernel.Dial(ctx, local, remote.Reachable(), streams, n.tuning())
 	}
-	return udp.Dial(ctx, local, remote.Reachable(), streams, n.timers())
+	return udp.Dial(ctx, local, remote.Reachable(), streams, n.tuning())
 }
 
 // Listen accepts associations at an address. Port 0 picks a free one.
@@ -96,9 +104,9 @@ func (n Network) listen(at transport.Address) (transport.Listener, error) {
 		return nil, err
 	}
 	if n.Kind == Kernel {
-		return kernel.Listen(local, n.timers())
+		return kernel.Listen(local, n.tuning())
 	}
-	return udp.Listen(local, n.timers())
+	return udp.Listen(local, n.tuning())
 }
 
 // Check says in one sentence why the transport cannot work on this machine,
@@ -136,8 +144,8 @@ func Available() Kind {
 	return UDP
 }
 
-func (n Network) timers() transport.Timers {
-	t := transport.Timers{Heartbeat: cmp.Or(n.Heartbeat, DefaultHeartbeat), PeerTimeout: cmp.Or(n.PeerTimeout, DefaultPeerTimeout)}
+func (n Network) tuning() transport.Tuning {
+	t := transport.Tuning{Heartbeat: cmp.Or(n.Heartbeat, DefaultHeartbeat), PeerTimeout: cmp.Or(n.PeerTimeout, DefaultPeerTimeout), DSCP: n.DSCP}
 	// Several probes must fit the timeout, or one lost packet ends an association.
 	t.Heartbeat = max(min(t.Heartbeat, t.PeerTimeout/5), 10*time.Millisecond)
 	return t

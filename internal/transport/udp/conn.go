@@ -29,7 +29,7 @@ const (
 	pathMTU = 1232
 )
 
-func pionOptions[Option any](l *packetConn, t transport.Timers) []Option {
+func pionOptions[Option any](l *packetConn, t transport.Tuning) []Option {
 	mtu := uint32(pathMTU)
 	if l.remote.Addr().IsLoopback() {
 		mtu = maxPacket
@@ -79,7 +79,7 @@ type arrival struct {
 }
 
 // handshake runs one of pion's handshakes, and releases the packetConn if that fails.
-func handshake(l *packetConn, t transport.Timers, run func() (*pion.Association, error)) (*association, error) {
+func handshake(l *packetConn, t transport.Tuning, run func() (*pion.Association, error)) (*association, error) {
 	timeout := time.AfterFunc(t.PeerTimeout, func() { l.end(transport.ErrSilent) })
 	established, err := run()
 	timeout.Stop()
@@ -103,7 +103,7 @@ func handshake(l *packetConn, t transport.Timers, run func() (*pion.Association,
 }
 
 // watch probes a silent peer and gives up on it, neither of which pion does.
-func (c *association) watch(t transport.Timers) {
+func (c *association) watch(t transport.Tuning) {
 	limit := t.PeerTimeout - t.Heartbeat/2 // a timer may be late
 	timer := time.NewTimer(t.Heartbeat)
 	defer timer.Stop()

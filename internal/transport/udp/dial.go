@@ -3,11 +3,14 @@ package udp
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net"
 	"net/netip"
 	"syscall"
 
 	pion "github.com/pion/sctp"
+	"golang.org/x/net/ipv4"
+	"golang.org/x/net/ipv6"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
@@ -18,7 +21,7 @@ const socketBuffer = 4 << 20
 var errMultiHomed = errors.New("several hosts need `transport: sctp`, as sctp-udp has no multi-homing")
 
 // Dial connects to remote, from the addresses of local if it has any.
-func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16, t transport.Timers) (transport.Conn, error) {
+func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16, t transport.Tuning) (transport.Conn, error) {
 	if len(local.IPs) > 1 || len(remote.IPs) > 1 {
 		return nil, errMultiHomed
 	}
@@ -26,7 +29,9 @@ func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16,
 	if err != nil {
 		return nil, err
 	}
-	enlargeBuffers(socket)
+	if err := configure(socket, t.DSCP); err != nil {
+		return nil, err
+	}
 	l := newPacketConn(ownSocket{socket}, nameOf(socket), remote.Primary(), true, streams)
 	conn, err := handshake(l, t, func() (*pion.Association, error) {
 		return pion.ClientContext(ctx, pionOptions[pion.ClientOption](l, t)...)
@@ -43,10 +48,20 @@ func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16,
 	}
 }
 
-// enlargeBuffers takes what the system grants: less costs only retransmissions.
-func enlargeBuffers(socket *net.UDPConn) {
+// configure sets a socket's options, and closes it if that fails.
+func configure(socket *net.UDPConn, dscp uint8) error {
+	// Less than is asked for costs only retransmissions.
 	_ = socket.SetReadBuffer(socketBuffer)
 	_ = socket.SetWriteBuffer(socketBuffer)
+	if dscp == 0 {
+		return nil
+	}
+	// A socket may carry either IP version or both, and takes the options of those.
+	err4, err6 := ipv4.NewConn(socket).SetTOS(int(dscp)<<2), ipv6.NewConn(socket).SetTrafficClass(int(dscp)<<2)
+	if err4 != nil && err6 != nil {
+		return errors.Join(fmt.Errorf("setting the DSCP: %w", err4), socket.Close())
+	}
+	return nil
 }
 
 func nameOf(socket *net.UDPConn) netip.AddrPort {

@@ -14,9 +14,9 @@ const (
 )
 
 var (
-	ErrMultiHomed  = errMultiHomed
-	EnlargeBuffers = enlargeBuffers
-	NameOf         = nameOf
+	ErrMultiHomed = errMultiHomed
+	Configure     = configure
+	NameOf        = nameOf
 )
 
 // FirstChunk returns the type of a packet's first chunk.

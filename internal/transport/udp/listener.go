@@ -33,7 +33,7 @@ type peerKey struct {
 type listener struct {
 	socket *net.UDPConn
 	addr   netip.AddrPort
-	timers transport.Timers
+	tuning transport.Tuning
 
 	accepted   chan transport.Conn
 	closed     chan struct{}
@@ -51,7 +51,7 @@ type listener struct {
 }
 
 // Listen accepts associations at an endpoint.
-func Listen(at transport.Endpoint, t transport.Timers) (transport.Listener, error) {
+func Listen(at transport.Endpoint, t transport.Tuning) (transport.Listener, error) {
 	if len(at.IPs) > 1 {
 		return nil, errMultiHomed
 	}
@@ -63,11 +63,13 @@ func Listen(at transport.Endpoint, t transport.Timers) (transport.Listener, erro
 	if err != nil {
 		return nil, err
 	}
-	enlargeBuffers(socket)
+	if err := configure(socket, t.DSCP); err != nil {
+		return nil, err
+	}
 	l := &listener{
 		socket:      socket,
 		addr:        nameOf(socket),
-		timers:      t,
+		tuning:      t,
 		accepted:    make(chan transport.Conn),
 		closed:      make(chan struct{}),
 		greeting:    map[peerKey]*sharedSocket{},
@@ -141,8 +143,8 @@ func (l *listener) handshake(s *sharedSocket) {
 		defer l.mu.Unlock()
 		l.unaccepted--
 	}()
-	conn, err := handshake(s.packets, l.timers, func() (*pion.Association, error) {
-		return pion.ServerWithOptions(pionOptions[pion.ServerOption](s.packets, l.timers)...)
+	conn, err := handshake(s.packets, l.tuning, func() (*pion.Association, error) {
+		return pion.ServerWithOptions(pionOptions[pion.ServerOption](s.packets, l.tuning)...)
 	})
 	if err != nil {
 		return

@@ -10,7 +10,7 @@ import (
 )
 
 func TestUDPBoundsHandshakes(t *testing.T) {
-	opened, err := Listen(transport.Endpoint{IPs: []netip.Addr{netip.MustParseAddr("127.0.0.1")}}, transport.Timers{Heartbeat: time.Second, PeerTimeout: time.Hour})
+	opened, err := Listen(transport.Endpoint{IPs: []netip.Addr{netip.MustParseAddr("127.0.0.1")}}, transport.Tuning{Heartbeat: time.Second, PeerTimeout: time.Hour})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -27,7 +27,7 @@ type proxy struct {
 func newProxy(t *testing.T, to transport.Listener) *proxy {
 	socket, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	conntest.Must(t, err)
-	udp.EnlargeBuffers(socket)
+	conntest.Must(t, udp.Configure(socket, 0))
 	p := &proxy{socket: socket}
 	p.server.Store(new(to.Addr()))
 	p.dropIf(func([]byte) bool { return false })

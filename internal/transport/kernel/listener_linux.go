@@ -1,12 +1,10 @@
 package kernel
 
 import (
-	"context"
 	"errors"
 	"math"
 	"net"
 	"net/netip"
-	"slices"
 	"sync"
 	"time"
 
@@ -21,48 +19,18 @@ const (
 	acceptPause = 50 * time.Millisecond
 )
 
-// Dial connects to remote, from the addresses of local if it has any.
-func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16, t transport.Timers) (transport.Conn, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	s, err := openSocket(familyOf(slices.Concat(local.IPs, remote.IPs)))
-	if err != nil {
-		return nil, err
-	}
-	err = s.control(func(fd int) error {
-		if err := configure(fd, streams, t); err != nil {
-			return err
-		}
-		if len(local.IPs) > 0 {
-			if err := setAddresses(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, local); err != nil {
-				return err
-			}
-		}
-		return setAddresses(fd, sctp.SCTP_SOCKOPT_CONNECTX, remote)
-	})
-	if err != nil && !errors.Is(err, unix.EINPROGRESS) {
-		s.close()
-		return nil, explain(err)
-	}
-	stop := context.AfterFunc(ctx, s.close)
-	conn, err := newAssociation(s, remote.Primary())
-	if !stop() {
-		s.close()
-		return nil, ctx.Err()
-	}
-	return conn, err
-}
-
 type listener struct {
 	socket socket
 	addr   netip.AddrPort
-	closed chan struct{}
-	once   sync.Once
+	dscp   uint8
+
+	mu        sync.Mutex
+	closed    bool
+	restarted []*association // they wait to be accepted anew
 }
 
 // Listen accepts associations at an endpoint.
-func Listen(at transport.Endpoint, t transport.Timers) (transport.Listener, error) {
+func Listen(at transport.Endpoint, t transport.Tuning) (transport.Listener, error) {
 	if len(at.IPs) == 0 {
 		at.IPs = []netip.Addr{netip.IPv6Unspecified()}
 		if l, err := Listen(at, t); !errors.Is(err, unix.EAFNOSUPPORT) {
@@ -94,24 +62,56 @@ func Listen(at transport.Endpoint, t transport.Timers) (transport.Listener, erro
 		s.close()
 		return nil, err
 	}
-	return &listener{socket: s, addr: netip.AddrPortFrom(at.IPs[0], name.Port()), closed: make(chan struct{})}, nil
+	return &listener{socket: s, addr: netip.AddrPortFrom(at.IPs[0], name.Port()), dscp: t.DSCP}, nil
 }
 
 func (l *listener) Accept() (transport.Conn, error) {
 	for {
-		if conn, err := l.accept(); err == nil {
-			return conn, nil
+		if c, err := l.takeRestarted(); c != nil || err != nil {
+			return c, err
 		}
-		// Short of Close, every failure passes: EMFILE, ENOMEM, ECONNABORTED.
-		select {
-		case <-l.closed:
-			return nil, net.ErrClosed
-		case <-time.After(acceptPause):
+		c, err := l.accept()
+		switch {
+		case err == nil:
+			c.listener = l
+			return c, nil
+		case errors.Is(err, unix.EMFILE) || errors.Is(err, unix.ENFILE) || errors.Is(err, unix.ENOMEM) || errors.Is(err, unix.ENOBUFS):
+			time.Sleep(acceptPause)
+			return nil, err
+		case !errors.Is(err, net.ErrClosed):
+			time.Sleep(acceptPause) // the association was lost before it could be accepted
 		}
 	}
 }
 
-func (l *listener) accept() (transport.Conn, error) {
+// offer has an association accepted that its peer has restarted.
+func (l *listener) offer(c *association) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.closed {
+		c.Close()
+		return
+	}
+	l.restarted = append(l.restarted, c)
+	_ = l.socket.file.SetReadDeadline(time.Now()) // wakes Accept; it fails only once closed
+}
+
+func (l *listener) takeRestarted() (transport.Conn, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	switch {
+	case l.closed:
+		return nil, net.ErrClosed
+	case len(l.restarted) == 0:
+		return nil, l.socket.file.SetReadDeadline(time.Time{})
+	}
+	c := l.restarted[0]
+	l.restarted = l.restarted[1:]
+	return c, nil
+}
+
+// accept returns net.ErrClosed when it is woken by offer too.
+func (l *listener) accept() (*association, error) {
 	var (
 		accepted int
 		peer     unix.Sockaddr
@@ -126,6 +126,7 @@ func (l *listener) accept() (transport.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
+	_ = setDSCP(accepted, l.dscp) // not every kernel passes it on; it worked on the listener
 	s, err := newSocket(accepted)
 	if err != nil {
 		return nil, err
@@ -136,8 +137,11 @@ func (l *listener) accept() (transport.Conn, error) {
 func (l *listener) Addr() netip.AddrPort { return l.addr }
 
 func (l *listener) Close() {
-	l.once.Do(func() {
-		close(l.closed)
-		l.socket.close()
-	})
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, c := range l.restarted {
+		c.Close()
+	}
+	l.closed, l.restarted = true, nil
+	l.socket.close()
 }
