@@ -19,6 +19,10 @@ type Plan struct {
 	tais           []named[pws.TAI]
 	emergencyAreas []named[pws.EmergencyArea]
 	extended       bool // by Include, so a cell may be listed twice
+
+	// If a list of cells uses aliases, own are the cells that it names otherwise.
+	aliases []named[pws.Cell]
+	own     []*share
 }
 
 // Target is the cells of one DU that lie in an area. They are ascending, never
@@ -40,7 +44,9 @@ func (s *Site) Resolve(area pws.Area) (p Plan) {
 	chosen := make(selection, min(len(s.dus), len(area.Cells)))
 	switch {
 	case len(area.Cells) > 0:
-		s.selectCells(area.Cells, chosen)
+		if s.selectCells(area.Cells, chosen); len(s.aliases) > 0 {
+			p.selectAliases(s, area.Cells, chosen)
+		}
 	case len(area.TAIs) > 0:
 		p.tais = s.tais.selectAreas(area.TAIs, chosen)
 	case len(area.EmergencyAreas) > 0:
@@ -70,6 +76,16 @@ func (s *Site) selectCells(cells []pws.Cell, chosen selection) {
 	}
 }
 
+// selectAliases follows selectCells. An identity that is one cell's own is no alias of another.
+func (p *Plan) selectAliases(s *Site, cells []pws.Cell, chosen selection) {
+	for d, m := range chosen {
+		p.own = append(p.own, &share{Target: Target{d.id, m.pick(d.cells)}})
+	}
+	slices.SortFunc(p.own, func(a, b *share) int { return cmp.Compare(a.DU, b.DU) })
+	others := slices.DeleteFunc(slices.Clone(cells), func(cell pws.Cell) bool { _, own := s.cells[cell]; return own })
+	p.aliases = s.aliases.selectAreas(others, chosen)
+}
+
 func (x index[A]) selectAreas(areas []A, chosen selection) (found []named[A]) {
 	seen := map[A]bool{}
 	for _, area := range areas {
@@ -87,11 +103,16 @@ func (x index[A]) selectAreas(areas []A, chosen selection) (found []named[A]) {
 }
 
 // Areas yields each DU's cells in each tracking area or emergency area that the
-// plan was made from.
+// plan was made from, and those that it names by an alias.
 func (p *Plan) Areas() iter.Seq2[pws.AreaEntry, Target] {
 	return func(yield func(pws.AreaEntry, Target) bool) {
 		each := func(entry pws.AreaEntry, shares []*share) bool {
 			return !slices.ContainsFunc(shares, func(s *share) bool { return !yield(entry, s.Target) })
+		}
+		for _, a := range p.aliases {
+			if !each(pws.AreaEntry{Kind: pws.ByCell, Cell: a.area}, a.shares) {
+				return
+			}
 		}
 		for _, a := range p.tais {
 			if !each(pws.AreaEntry{Kind: pws.ByTAI, TAI: a.area}, a.shares) {
@@ -120,6 +141,12 @@ func (p *Plan) Include(entry pws.AreaEntry, t Target) {
 		p.Targets = slices.Insert(p.Targets, at, t)
 	}
 	switch entry.Kind {
+	case pws.ByCell:
+		if slices.ContainsFunc(p.aliases, func(a named[pws.Cell]) bool { return a.area == entry.Cell }) {
+			p.aliases = withShare(p.aliases, entry.Cell, t)
+		} else if p.aliases != nil {
+			p.own = withNewCells(p.own, t)
+		}
 	case pws.ByTAI:
 		p.tais = withShare(p.tais, entry.TAI, t)
 	case pws.ByEmergencyArea:
@@ -132,8 +159,18 @@ func withShare[A comparable](areas []named[A], area A, t Target) []named[A] {
 	if at < 0 {
 		at, areas = len(areas), append(areas, named[A]{area: area})
 	}
-	areas[at].shares = append(areas[at].shares, &share{Target: t})
+	areas[at].shares = withNewCells(areas[at].shares, t)
 	return areas
+}
+
+// withNewCells adds to shares those of a target's cells that they lack.
+func withNewCells(shares []*share, t Target) []*share {
+	for _, s := range shares {
+		if s.DU == t.DU {
+			t.Cells = sorted.Minus(t.Cells, s.Cells)
+		}
+	}
+	return append(shares, &share{Target: t})
 }
 
 func (p *Plan) find(du pws.DUID) (at int, found bool) {
@@ -141,56 +178,66 @@ func (p *Plan) find(du pws.DUID) (at int, found bool) {
 }
 
 // Completed returns the Broadcast Completed Area List. cells holds, for each
-// target, the ascending subset of its cells that were confirmed.
+// target, the ascending subset of its cells that were confirmed. A shared cell is
+// listed under the identity that the area used.
 func (p *Plan) Completed(cells [][]pws.Cell) ngap.AreaList[pws.Cell] {
-	return report(p, cells, func(c pws.Cell) pws.Cell { return c })
+	return report(p, cells, func(c *pws.Cell) *pws.Cell { return c })
 }
 
 // Cancelled returns the Broadcast Cancelled Area List, as Completed does.
 func (p *Plan) Cancelled(counts [][]pws.CellCount) ngap.AreaList[pws.CellCount] {
-	return report(p, counts, func(c pws.CellCount) pws.Cell { return c.Cell })
+	return report(p, counts, func(c *pws.CellCount) *pws.Cell { return &c.Cell })
 }
 
-func report[C any](p *Plan, results [][]C, cellOf func(C) pws.Cell) (list ngap.AreaList[C]) {
-	within := func(found []C, s *share) []C {
-		target, _ := p.find(s.DU)
-		rest := results[target]
-		for _, cell := range s.Cells {
-			for len(rest) > 0 && cellOf(rest[0]) < cell {
-				rest = rest[1:]
-			}
-			if len(rest) > 0 && cellOf(rest[0]) == cell {
-				found = append(found, rest[0])
+func report[C any](p *Plan, results [][]C, cellOf func(*C) *pws.Cell) (list ngap.AreaList[C]) {
+	within := func(shares []*share) (found []C) {
+		for _, s := range shares {
+			target, _ := p.find(s.DU)
+			rest := results[target]
+			for i, cell := range s.Cells {
+				for len(rest) > 0 && *cellOf(&rest[0]) < cell {
+					rest = rest[1:]
+				}
+				if len(rest) == 0 || *cellOf(&rest[0]) != cell {
+					continue
+				}
+				if found = append(found, rest[0]); s.names != nil {
+					*cellOf(&found[len(found)-1]) = s.names[i]
+				}
 			}
 		}
 		return found
 	}
+	// Two DUs may both answer for a cell that has moved from one to the other.
 	once := func(found []C) []C {
 		if !p.extended {
 			return found
 		}
-		slices.SortStableFunc(found, func(a, b C) int { return cmp.Compare(cellOf(a), cellOf(b)) })
-		return slices.CompactFunc(found, func(a, b C) bool { return cellOf(a) == cellOf(b) })
+		slices.SortStableFunc(found, func(a, b C) int { return cmp.Compare(*cellOf(&a), *cellOf(&b)) })
+		return slices.CompactFunc(found, func(a, b C) bool { return *cellOf(&a) == *cellOf(&b) })
 	}
+	cellsIn := func(shares []*share) []C { return once(within(shares)) }
 	switch {
 	case p.tais != nil:
-		list.TAIs = groups(p.tais, within, once)
+		list.TAIs = groups(p.tais, cellsIn)
 	case p.emergencyAreas != nil:
-		list.EmergencyAreas = groups(p.emergencyAreas, within, once)
+		list.EmergencyAreas = groups(p.emergencyAreas, cellsIn)
+	case p.aliases != nil:
+		shares := slices.Clone(p.own)
+		for _, a := range p.aliases {
+			shares = append(shares, a.shares...)
+		}
+		list.Cells = cellsIn(shares)
 	default:
 		list.Cells = once(slices.Concat(results...))
 	}
 	return list
 }
 
-func groups[A comparable, C any](areas []named[A], within func([]C, *share) []C, once func([]C) []C) (list []ngap.Group[A, C]) {
+func groups[A comparable, C any](areas []named[A], cellsIn func([]*share) []C) (list []ngap.Group[A, C]) {
 	for _, a := range areas {
-		var cells []C
-		for _, s := range a.shares {
-			cells = within(cells, s)
-		}
-		if len(cells) > 0 {
-			list = append(list, ngap.Group[A, C]{Area: a.area, Cells: once(cells)})
+		if cells := cellsIn(a.shares); len(cells) > 0 {
+			list = append(list, ngap.Group[A, C]{Area: a.area, Cells: cells})
 		}
 	}
 	return list

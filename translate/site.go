@@ -10,6 +10,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/networks"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -23,6 +24,8 @@ type Site struct {
 	cells          map[pws.Cell]position
 	tais           index[pws.TAI]
 	emergencyAreas index[pws.EmergencyArea]
+	aliases        index[pws.Cell]
+	networks       map[pws.Network]int // how many cells are in each
 }
 
 // siteDU is never modified. Its two slices are parallel.
@@ -41,7 +44,7 @@ type position struct {
 // cells of another DU, and cells past pws.MaxCellsPerDU are left out.
 func (s *Site) Set(du pws.DU) {
 	if s.dus == nil {
-		*s = Site{map[pws.DUID]*siteDU{}, map[pws.Cell]position{}, index[pws.TAI]{}, index[pws.EmergencyArea]{}}
+		*s = Site{map[pws.DUID]*siteDU{}, map[pws.Cell]position{}, index[pws.TAI]{}, index[pws.EmergencyArea]{}, index[pws.Cell]{}, map[pws.Network]int{}}
 	}
 	if old := s.dus[du.ID]; old != nil {
 		for _, cell := range old.cells {
@@ -49,6 +52,8 @@ func (s *Site) Set(du pws.DU) {
 		}
 		s.tais.remove(old, taisOf)
 		s.emergencyAreas.remove(old, emergencyAreasOf)
+		s.aliases.remove(old, aliasesOf)
+		s.countNetworks(old, -1)
 		delete(s.dus, du.ID)
 	}
 	d := &siteDU{id: du.ID}
@@ -66,9 +71,21 @@ func (s *Site) Set(du pws.DU) {
 	for i, served := range d.served {
 		d.cells[i], s.cells[served.Cell] = served.Cell, position{d, i}
 	}
-	s.tais.add(d, taisOf)
-	s.emergencyAreas.add(d, emergencyAreasOf)
+	s.tais.add(d, taisOf, identityIn)
+	s.emergencyAreas.add(d, emergencyAreasOf, func(c pws.ServedCell, _ pws.EmergencyArea) pws.Cell { return c.Cell })
+	s.aliases.add(d, aliasesOf, func(_ pws.ServedCell, alias pws.Cell) pws.Cell { return alias })
+	s.countNetworks(d, 1)
 	s.dus[du.ID] = d
+}
+
+func (s *Site) countNetworks(d *siteDU, change int) {
+	for _, served := range d.served {
+		for _, n := range networks.Of(served.TAIs, served.Networks) {
+			if s.networks[n] += change; s.networks[n] == 0 {
+				delete(s.networks, n)
+			}
+		}
+	}
 }
 
 // Len returns the number of cells.
@@ -124,9 +141,14 @@ func (s *Site) TAIs() []pws.TAI {
 	return sorted.TAIs(slices.Collect(maps.Keys(s.tais)))
 }
 
+// Networks returns the networks in each of those tracking areas, in the same order.
+func (s *Site) Networks() []pws.Network {
+	return sorted.Networks(slices.Collect(maps.Keys(s.networks)))
+}
+
 // Restart returns the indications that report cells as restarted, as few as the
 // limits of NGAP's lists allow. A cell in no TAI cannot be reported alone, for
-// the TAI list is mandatory.
+// the TAI list is mandatory. A shared cell is listed under each of its identities.
 func (s *Site) Restart(node pws.GNB, cells []pws.Cell) (indications []*ngap.PWSRestartIndication) {
 	m := &ngap.PWSRestartIndication{Node: node}
 	flush := func() {
@@ -136,18 +158,18 @@ func (s *Site) Restart(node pws.GNB, cells []pws.Cell) (indications []*ngap.PWSR
 		m = &ngap.PWSRestartIndication{Node: node}
 	}
 	for p := range s.positions(cells) {
-		cell, served := p.du.cells[p.at], p.du.served[p.at]
+		served := p.du.served[p.at]
 		// A cell in very many emergency areas takes several indications.
 		for areas, first := served.EmergencyAreas, true; first || len(areas) > 0; first = false {
 			some := areas[:min(len(areas), ngap.MaxRestartEmergencyAreas)]
 			areas = areas[len(some):]
 			tais, emergencyAreas := merge(m.TAIs, served.TAIs), merge(m.EmergencyAreas, some)
-			if !first || len(m.Cells) == pws.MaxCells ||
+			if !first || len(m.Cells)+len(served.Aliases) >= pws.MaxCells ||
 				len(tais) > ngap.MaxRestartTAIs || len(emergencyAreas) > ngap.MaxRestartEmergencyAreas {
 				flush()
 				tais, emergencyAreas = merge(nil, served.TAIs), merge(nil, some)
 			}
-			m.Cells, m.TAIs, m.EmergencyAreas = append(m.Cells, cell), tais, emergencyAreas
+			m.Cells, m.TAIs, m.EmergencyAreas = append(append(m.Cells, served.Cell), aliasesOf(served)...), tais, emergencyAreas
 		}
 	}
 	flush()
@@ -162,51 +184,4 @@ func merge[T comparable](list, more []T) []T {
 		}
 	}
 	return list
-}
-
-// index lists each DU's share of each area, by DU. Its lists change in place, so
-// a Plan takes a copy. A share is never modified.
-type index[A comparable] map[A][]*share
-
-type share struct {
-	Target
-	mask  mask
-	owner *siteDU
-}
-
-func taisOf(c pws.ServedCell) []pws.TAI                     { return c.TAIs }
-func emergencyAreasOf(c pws.ServedCell) []pws.EmergencyArea { return c.EmergencyAreas }
-
-func masks[A comparable](d *siteDU, areasOf func(pws.ServedCell) []A) map[A]*mask {
-	found := map[A]*mask{}
-	for i, served := range d.served {
-		for _, area := range areasOf(served) {
-			if found[area] == nil {
-				found[area] = new(mask)
-			}
-			found[area].set(i)
-		}
-	}
-	return found
-}
-
-func (x index[A]) position(area A, du pws.DUID) int {
-	at, _ := slices.BinarySearchFunc(x[area], du, func(s *share, id pws.DUID) int { return cmp.Compare(s.DU, id) })
-	return at
-}
-
-func (x index[A]) add(d *siteDU, areasOf func(pws.ServedCell) []A) {
-	for area, m := range masks(d, areasOf) {
-		x[area] = slices.Insert(x[area], x.position(area, d.id), &share{Target{d.id, m.pick(d.cells)}, *m, d})
-	}
-}
-
-func (x index[A]) remove(d *siteDU, areasOf func(pws.ServedCell) []A) {
-	for area := range masks(d, areasOf) {
-		at := x.position(area, d.id)
-		x[area] = slices.Delete(x[area], at, at+1)
-		if len(x[area]) == 0 {
-			delete(x, area)
-		}
-	}
 }

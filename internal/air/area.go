@@ -40,7 +40,11 @@ func (a Area) Naming(cell pws.ServedCell) iter.Seq[pws.AreaEntry] {
 
 // entriesNaming yields every entry by which a list can name a cell.
 func entriesNaming(cell pws.ServedCell) iter.Seq[pws.AreaEntry] {
-	return entriesOf(pws.Area{Cells: []pws.Cell{cell.Cell}, TAIs: cell.TAIs, EmergencyAreas: cell.EmergencyAreas})
+	identities := []pws.Cell{cell.Cell}
+	for _, alias := range cell.Aliases {
+		identities = append(identities, alias.Cell)
+	}
+	return entriesOf(pws.Area{Cells: identities, TAIs: cell.TAIs, EmergencyAreas: cell.EmergencyAreas})
 }
 
 func entriesOf(area pws.Area) iter.Seq[pws.AreaEntry] {
