@@ -12,7 +12,9 @@ import (
 
 // AMFLink is an association on which NG Setup has succeeded.
 type AMFLink struct {
-	Name string // for events
+	// Name is for events, and tells AMFs apart. One that is attached under the name of an
+	// earlier one is taken to know what that was told.
+	Name string
 
 	// Node is the gNB as this AMF knows it. Without it the AMF gets no
 	// indications.
@@ -34,15 +36,16 @@ type AMF struct {
 // maxLoad is the load at which an AMF is no longer read from.
 const maxLoad = 64 << 20
 
-// AttachAMF starts to serve an AMF, and sends it the indications that were held.
+// AttachAMF starts to serve an AMF, and sends it the latest indication of each cell
+// that it has not heard.
 func (e *Engine) AttachAMF(link AMFLink) *AMF {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	a := &AMF{engine: e, name: link.Name, node: link.Node}
+	a := &AMF{engine: e, name: link.Name}
 	if !e.closed {
 		a.send = link.Send
 		e.amfs = append(e.amfs, a)
-		e.releaseHeld()
+		a.setNode(link.Node)
 	}
 	return a
 }
@@ -51,8 +54,16 @@ func (e *Engine) AttachAMF(link AMFLink) *AMF {
 func (a *AMF) SetNode(node pws.GNB) {
 	a.engine.mu.Lock()
 	defer a.engine.mu.Unlock()
-	a.node = node
-	a.engine.releaseHeld()
+	a.setNode(node)
+}
+
+func (a *AMF) setNode(node pws.GNB) {
+	heard := a.hears()
+	if a.node = node; a.hears() && !heard {
+		a.engine.catchUp(a)
+	} else if heard && !a.hears() {
+		a.engine.indications.stopHearing(a.name)
+	}
 }
 
 // Detach says that the association has ended. Its open requests are still
@@ -61,6 +72,7 @@ func (a *AMF) Detach() {
 	e := a.engine
 	e.mu.Lock()
 	defer e.mu.Unlock()
+	a.setNode(pws.GNB{})
 	a.send = nil
 	e.amfs = slices.DeleteFunc(e.amfs, func(other *AMF) bool { return other == a })
 	e.answered.Broadcast()

@@ -36,7 +36,7 @@ func (e *Engine) writeBeyondSite(j *job, w *pws.Write, sibs []pws.SIB, requested
 			d.air.Want(air.Broadcast{Write: w, SIB: sib, Order: j.order}, named)
 		}
 		for entry, cells := range byEntry {
-			if entry.Kind == pws.ByTAI || entry.Kind == pws.ByEmergencyArea {
+			if ownIdentity := entry.Kind == pws.ByCell && cells[0] == entry.Cell; entry.Kind != "" && !ownIdentity {
 				d.air.Name(j.ID, entry, sorted.Set(cells))
 			}
 		}
@@ -61,6 +61,7 @@ func (e *Engine) cancelBeyondSite(plan *translate.Plan, key pws.Key, requested p
 			inUse, _, _ := e.site.Find(served.Cell)
 			for entry := range area.Naming(pws.ServedCell{
 				Cell: served.Cell, TAIs: slices.Concat(served.TAIs, inUse.TAIs), EmergencyAreas: served.EmergencyAreas,
+				Aliases: slices.Concat(served.Aliases, inUse.Aliases),
 			}) {
 				byEntry[entry] = append(byEntry[entry], served.Cell)
 			}

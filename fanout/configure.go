@@ -14,7 +14,7 @@ func (e *Engine) configure(settings Settings) {
 		settings.ResponseTimeout = defaultResponseTimeout
 	}
 	affected := maps.Clone(e.irregular)
-	if len(settings.DUs) == 0 || len(e.settings.DUs) == 0 {
+	if len(settings.DUs) == 0 || len(e.settings.DUs) == 0 || settings.Node != e.settings.Node {
 		for _, d := range e.dus {
 			affected[d] = struct{}{}
 		}

@@ -18,7 +18,8 @@ type DULink struct {
 	OutOfService []pws.Cell
 
 	// OneSlot says that the DU is of a kind that is known to need
-	// Repetition.ByGateway. Without that setting, the operator is then warned.
+	// Repetition.ByGateway. Without that setting, the operator is then warned. Such a
+	// DU also spoils SIB6 and SIB7 that have coordinates, so it is sent them without.
 	OneSlot bool
 
 	// Send queues a PDU, which it may keep, for stream 0.

@@ -37,6 +37,9 @@ type Settings struct {
 	// that is away. Cells that it does not list are learned.
 	DUs []pws.DU
 
+	// Node is the gNB. If it has an ID, the operator is told of cells that do not begin with that.
+	Node pws.GNB
+
 	// ResponseTimeout is how long a DU has to answer. 0 means three seconds.
 	ResponseTimeout time.Duration
 
@@ -69,20 +72,21 @@ type Engine struct {
 	tickets  air.Ticket // the latest that a transaction has had
 
 	site        translate.Site
-	tais        []pws.TAI // as last observed
-	siteChanged bool      // since then
+	networks    []pws.Network // as last observed
+	siteChanged bool          // since then
 	dus         map[pws.DUID]*du
 	configured  map[pws.Cell]assignment
 	unusedAt    map[pws.Cell][]*du // the DUs that have each cell among their unused ones
 	irregular   map[*du]struct{}   // those on which an area may name cells that the site does not find
 
-	amfs           []*AMF
-	answered       sync.Cond               // an AMF's load has fallen
-	held           map[pws.Cell]Indication // the latest for each cell, while no AMF can be told
-	reportedFailed map[pws.Cell]struct{}   // the cells whose latest indication is a failure
+	amfs        []*AMF
+	answered    sync.Cond // an AMF's load has fallen
+	indications indications
 
 	toRun         []*du // those whose turns must be looked at before the lock is released
 	progressSaved time.Time
+	clockRead     time.Time // at the start, or when the wall clock was last found to have been set
+	clockWasSet   bool
 	sweeper       *time.Timer
 	saver         saver
 }
@@ -90,12 +94,12 @@ type Engine struct {
 // New returns an engine that goes on from what its store holds.
 func New(config Config) (*Engine, error) {
 	e := &Engine{
-		observe:        config.Observe,
-		dus:            map[pws.DUID]*du{},
-		held:           map[pws.Cell]Indication{},
-		unusedAt:       map[pws.Cell][]*du{},
-		irregular:      map[*du]struct{}{},
-		reportedFailed: map[pws.Cell]struct{}{},
+		clockRead:   time.Now(),
+		observe:     config.Observe,
+		dus:         map[pws.DUID]*du{},
+		indications: indications{latest: map[pws.Cell]indication{}, heard: map[string]uint64{}},
+		unusedAt:    map[pws.Cell][]*du{},
+		irregular:   map[*du]struct{}{},
 	}
 	e.answered.L = &e.mu
 	if e.observe == nil {
@@ -144,6 +148,7 @@ func (e *Engine) Close() {
 		e.dropStops(d)
 	}
 	e.air.IncludeProgress()
+	e.saver.stamp = len(e.air.Keys()) > 0
 	e.answered.Broadcast()
 	e.mu.Unlock()
 

@@ -3,11 +3,12 @@ package fanout
 import (
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// Event is an *Outcome, CellsIndicated, ScheduleEvent, AreasChanged, Notice or
-// StoreHealth. Later releases may add kinds. An observer may keep an event, and must not
+// Event is an *Outcome, CellsIndicated, ScheduleEvent, DedicatedDelivery, AreasChanged,
+// Notice or StoreHealth. Later releases may add kinds. An observer may keep an event, and must not
 // modify it.
 type Event interface{ event() }
 
@@ -18,6 +19,7 @@ type Outcome struct {
 	ID      pws.WarningID
 	Warning *pws.Warning // nil in a cancel
 	Results []Result     // one for each DU with a cell in the area
+	Remarks []string     // what of the warning had to be left out
 
 	Arrived    time.Time
 	Dispatched time.Duration // until the last F1 request was handed over
@@ -100,9 +102,23 @@ const (
 	RepetitionGap ScheduleEventKind = "repetition_gap"
 )
 
-// AreasChanged gives the tracking areas that have cells, whenever they change.
-// It precedes any indication about the new ones.
-type AreasChanged struct{ TAIs []pws.TAI }
+// DedicatedDelivery names phones that cannot receive a warning's broadcast, as their DU
+// has reported them (TS 38.473 8.5.1.2). They are not warned unless the host sends
+// them the SIB by dedicated RRC signalling.
+type DedicatedDelivery struct {
+	DU          pws.DUID
+	ID          pws.WarningID
+	Information f1ap.SystemInformation
+	UEs         []f1ap.UE
+	Repeated    bool // it is about a turn after the first, so the phones may have been named before
+}
+
+// AreasChanged gives the tracking areas that have cells and the networks in each,
+// whenever either changes. It precedes any indication about the new ones.
+type AreasChanged struct {
+	TAIs     []pws.TAI
+	Networks []pws.Network
+}
 
 // Notice is something that an operator should know, such as a difference
 // between a DU and its configuration.
@@ -112,9 +128,10 @@ type Notice struct{ Text string }
 // works again.
 type StoreHealth struct{ Err error }
 
-func (*Outcome) event()       {}
-func (CellsIndicated) event() {}
-func (ScheduleEvent) event()  {}
-func (AreasChanged) event()   {}
-func (Notice) event()         {}
-func (StoreHealth) event()    {}
+func (*Outcome) event()          {}
+func (CellsIndicated) event()    {}
+func (ScheduleEvent) event()     {}
+func (DedicatedDelivery) event() {}
+func (AreasChanged) event()      {}
+func (Notice) event()            {}
+func (StoreHealth) event()       {}

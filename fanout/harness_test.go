@@ -67,6 +67,8 @@ type memoryStore struct {
 	testenv.State
 	saves []pws.Snapshot
 	fault error
+	stale bool // as Load is to say
+	lost  bool
 	gate  chan struct{} // if set, Save waits until it is closed
 }
 
@@ -83,6 +85,7 @@ func (s *memoryStore) with(f func()) {
 func (s *memoryStore) Load() (stored pws.Snapshot, err error) {
 	s.with(func() {
 		stored = s.Snapshot()
+		stored.Stale = s.stale
 	})
 	return stored, nil
 }
@@ -99,7 +102,13 @@ func (s *memoryStore) Save(change pws.Snapshot) (err error) {
 	}
 	s.saves = append(s.saves, change)
 	s.Apply(change)
+	s.lost = s.lost && !change.Whole
 	return nil
+}
+
+func (s *memoryStore) Lost() (lost bool) {
+	s.with(func() { lost = s.lost })
+	return lost
 }
 
 // hang blocks saves until the result is called.
@@ -155,10 +164,14 @@ func (w *world) boot() {
 }
 
 // crash starts a new engine on what the old one had saved. No DU is attached.
-func (w *world) crash() {
+func (w *world) crash() { w.crashAnd(func() {}) }
+
+// crashAnd is crash, with something done while no engine runs.
+func (w *world) crashAnd(meanwhile func()) {
 	time.Sleep(saveDelay)
 	w.store = w.store.copy()
 	w.engine.Close()
+	meanwhile()
 	w.boot()
 }
 
@@ -265,9 +278,11 @@ type amf struct {
 	inbox mailbox[[]byte]
 }
 
-func (w *world) newAMF() *amf {
+func (w *world) newAMF() *amf { return w.namedAMF("amf") }
+
+func (w *world) namedAMF(name string) *amf {
 	a := new(amf)
-	a.AMF = w.engine.AttachAMF(fanout.AMFLink{Name: "amf", Node: node, Send: a.inbox.put})
+	a.AMF = w.engine.AttachAMF(fanout.AMFLink{Name: name, Node: node, Send: a.inbox.put})
 	return a
 }
 

@@ -3,66 +3,96 @@ package fanout
 import (
 	"slices"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// indicate tells every AMF about cells of a DU, or else the first that comes.
+// maxAMFNames bounds the AMFs of which it is remembered what they have heard. One that
+// is forgotten hears of every cell when it returns.
+const maxAMFNames = 256
+
+// indications are what AMFs have been told of cells, or are yet to be.
+type indications struct {
+	count  uint64
+	latest map[pws.Cell]indication
+	heard  map[string]uint64 // by an AMF's name, the count when it stopped hearing
+}
+
+type indication struct {
+	kind   Indication
+	number uint64
+}
+
+// hears reports whether the AMF is sent indications.
+func (a *AMF) hears() bool { return a.send != nil && a.node != pws.GNB{} }
+
+// indicate tells every AMF about cells of a DU: at once, or else when it comes.
 func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) {
 	if len(cells) == 0 {
 		return
 	}
 	e.observe(CellsIndicated{kind, d.id, cells, why})
+	e.indications.count++
 	for _, cell := range cells {
-		if kind == Failure {
-			e.reportedFailed[cell] = struct{}{}
-		} else {
-			delete(e.reportedFailed, cell)
-		}
+		e.indications.latest[cell] = indication{kind, e.indications.count}
 	}
-	if !e.tellAMFs(kind, cells) {
-		for _, cell := range cells {
-			e.held[cell] = kind
-		}
-	}
-}
-
-func (e *Engine) releaseHeld() {
-	for _, kind := range []Indication{Failure, Restart} {
-		var cells []pws.Cell
-		for cell, held := range e.held {
-			if held == kind {
-				cells = append(cells, cell)
-			}
-		}
-		if slices.Sort(cells); !e.tellAMFs(kind, cells) {
-			return
-		}
-	}
-	clear(e.held)
-}
-
-func (e *Engine) tellAMFs(kind Indication, cells []pws.Cell) (told bool) {
 	for _, a := range e.amfs {
-		if a.node == (pws.GNB{}) {
-			continue
-		}
-		told = true
-		if kind == Restart {
-			for _, m := range e.site.Restart(a.node, cells) {
-				a.reply(m)
-			}
-			continue
-		}
-		for some := range slices.Chunk(cells, pws.MaxCells) {
-			a.reply(&ngap.PWSFailureIndication{Cells: some, Node: a.node})
+		if a.hears() {
+			e.tell(a, kind, cells)
 		}
 	}
-	return told
 }
 
-// forgetIndications drops what AMFs have been told of a cell, or are yet to be.
-func (e *Engine) forgetIndications(cell pws.Cell) {
-	delete(e.held, cell)
-	delete(e.reportedFailed, cell)
+// catchUp sends an AMF that has just begun to hear the latest indication of each cell,
+// unless it has had that.
+func (e *Engine) catchUp(a *AMF) {
+	if slices.ContainsFunc(e.amfs, func(other *AMF) bool { return other != a && other.name == a.name && other.hears() }) {
+		return
+	}
+	missed := map[Indication][]pws.Cell{}
+	for cell, latest := range e.indications.latest {
+		if latest.number > e.indications.heard[a.name] {
+			missed[latest.kind] = append(missed[latest.kind], cell)
+		}
+	}
+	for _, kind := range []Indication{Failure, Restart} {
+		e.tell(a, kind, sorted.Set(missed[kind]))
+	}
+}
+
+// stopHearing notes how far an AMF has been told.
+func (x *indications) stopHearing(name string) {
+	if _, known := x.heard[name]; !known && len(x.heard) == maxAMFNames {
+		clear(x.heard)
+	}
+	x.heard[name] = x.count
+}
+
+func (e *Engine) tell(a *AMF, kind Indication, cells []pws.Cell) {
+	if kind == Restart {
+		for _, m := range e.site.Restart(a.node, cells) {
+			a.reply(m)
+		}
+		return
+	}
+	for some := range slices.Chunk(e.withAliases(cells), pws.MaxCells) {
+		a.reply(&ngap.PWSFailureIndication{Cells: some, Node: a.node})
+	}
+}
+
+// withAliases adds the further identities of shared cells, which may have left the site.
+func (e *Engine) withAliases(cells []pws.Cell) []pws.Cell {
+	all := slices.Clip(cells)
+	for _, cell := range cells {
+		served, _, inUse := e.site.Find(cell)
+		if holders := e.unusedAt[cell]; !inUse && len(holders) > 0 {
+			at, _ := slices.BinarySearchFunc(holders[0].unused, pws.ServedCell{Cell: cell}, byCell)
+			served = holders[0].unused[at]
+		}
+		for _, alias := range served.Aliases {
+			all = append(all, alias.Cell)
+		}
+	}
+	return all
 }

@@ -48,7 +48,7 @@ func (l *DU) Handle(pdu []byte) (taken bool, err error) {
 func (e *Engine) act(d *du, h ap.Header, m f1ap.Message, pdu []byte) error {
 	switch m := m.(type) {
 	case *f1ap.WriteReplaceWarningResponse:
-		e.receive(d, h.Procedure, m.Transaction, answer{reason: NotListed, cells: sorted.Set(m.Completed)})
+		e.receive(d, h.Procedure, m.Transaction, answer{reason: NotListed, cells: sorted.Set(m.Completed), ues: m.DedicatedDelivery})
 	case *f1ap.PWSCancelResponse:
 		e.receive(d, h.Procedure, m.Transaction, answer{reason: NotListed, cells: cellsOf(m.Cancelled), counts: m.Cancelled})
 	case *f1ap.ErrorIndication:

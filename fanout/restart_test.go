@@ -21,14 +21,20 @@ func TestLostDUEndsTheWaitAndIsAFailureOfItsCells(t *testing.T) {
 	}
 }
 
-func TestLatestIndicationOfEachCellIsHeldForTheFirstAMF(t *testing.T) {
+func TestLatestIndicationOfEachCellIsHeldForEachAMFThatIsDown(t *testing.T) {
 	play(t, fanout.Settings{}, func(w *world) {
 		w.amf.Detach()
 		w.one.send(&f1ap.PWSFailureIndication{}, w.one.Restart(12))
 		w.two.send(w.two.Restart(21))
 		w.two.link.Detach()
 		same(w, w.newAMF().told(), "failure [11 21 22]; restart [12]")
-		same(w, w.newAMF().told(), "")
+		same(w, w.newAMF().told(), "") // it is the same AMF
+
+		partner := w.namedAMF("partner")
+		same(w, partner.told(), "failure [11 21 22]; restart [12]")
+		partner.Detach()
+		w.one.send(w.one.Restart(11))
+		same(w, w.namedAMF("partner").told(), "restart [11]")
 	})
 }
 

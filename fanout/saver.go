@@ -14,7 +14,11 @@ import (
 // A Store should keep every field of a pws.Snapshot. One that drops Namings and
 // Histories still works, but after a restart a cancel by area then misses the cells
 // that have left that area. One that drops Placement.Turns has each warning that
-// the engine repeats cancelled and begun anew.
+// the engine repeats cancelled and begun anew. One that drops Snapshot.Saved,
+// Placement.Overrun or Write.Stale is less safe from a wrong clock.
+//
+// A Store that can lose its contents should also have the method Lost() bool. The engine
+// asks it before each change and once a second, and upon true saves a Whole snapshot.
 type Store interface {
 	// Load returns all that has been saved.
 	Load() (pws.Snapshot, error)
@@ -23,6 +27,9 @@ type Store interface {
 	// survive a power cut. It must not modify the change.
 	Save(change pws.Snapshot) error
 }
+
+// losable is the optional part of Store.
+type losable interface{ Lost() bool }
 
 const (
 	// saveTimeout is how long answers wait for a disk that neither works nor fails.
@@ -45,6 +52,7 @@ type saver struct {
 	dus map[pws.DUID]struct{} // those whose description has changed
 
 	scheduled bool // soon is running, or has woken the saver
+	stamp     bool // the time is to be saved, even if nothing else is
 	saving    bool
 	waiting   []*job // answers; those that the running write covers come first
 	err       error  // while set, no answer waits
@@ -67,7 +75,7 @@ func (e *Engine) saveSoon() {
 	}
 }
 
-func (e *Engine) dirty() bool { return e.air.HasChanges() || len(e.saver.dus) > 0 }
+func (e *Engine) dirty() bool { return e.air.HasChanges() || len(e.saver.dus) > 0 || e.saver.stamp }
 
 // holdAnswer keeps a job's answer back until the state behind it is on disk, and
 // reports whether there is any need to.
@@ -90,13 +98,13 @@ func (s *saver) wakeUp() {
 
 func (e *Engine) startSaver(store Store) {
 	s := &e.saver
-	e.air.TrackChanges()
 	s.dus = map[pws.DUID]struct{}{}
 	s.wake, s.stop, s.done = make(chan struct{}, 1), make(chan struct{}), make(chan struct{})
 	s.soon = time.AfterFunc(saveDelay, s.wakeUp)
 	go func() {
 		defer close(s.done)
 		defer s.soon.Stop()
+		_, watched := store.(losable)
 		for wake, retry := s.wake, (<-chan time.Time)(nil); ; {
 			select {
 			case <-s.stop:
@@ -106,7 +114,10 @@ func (e *Engine) startSaver(store Store) {
 			case <-retry:
 			}
 			if wake, retry = s.wake, nil; !e.save(store) {
-				wake, retry = nil, time.After(retryInterval)
+				wake = nil
+			}
+			if wake == nil || watched {
+				retry = time.After(retryInterval)
 			}
 		}
 	}()
@@ -129,28 +140,22 @@ func (e *Engine) save(store Store) (ok bool) {
 	s := &e.saver
 	e.mu.Lock()
 	defer e.mu.Unlock()
+	lost := false
+	if store, ok := store.(losable); ok {
+		e.callStore(func() { lost = store.Lost() })
+	}
 	covered := len(s.waiting)
-	if e.dirty() {
-		change := e.takeChange()
-		s.saving = true
-		finished := false
-		stall := time.AfterFunc(saveTimeout, func() {
-			e.mu.Lock()
-			defer e.mu.Unlock()
-			if !finished {
-				e.storeFailed(errStalled)
-			}
-		})
-		e.mu.Unlock()
-		err := store.Save(change)
-		e.mu.Lock()
-		stall.Stop()
-		s.saving, finished = false, true
-		if err != nil {
+	if lost || e.dirty() {
+		change := e.takeChange(lost)
+		var err error
+		if e.callStore(func() { err = store.Save(change) }); err != nil {
 			e.returnChange(change)
 			e.storeFailed(err)
 			return false
 		}
+	}
+	if lost && s.err == nil {
+		e.notify("the store was removed, replaced or cut short, and is written anew")
 	}
 	e.answerWaiting(min(covered, len(s.waiting)))
 	if s.err != nil {
@@ -158,6 +163,24 @@ func (e *Engine) save(store Store) (ok bool) {
 		e.observe(StoreHealth{})
 	}
 	return true
+}
+
+// callStore releases the lock for a call, and notices if that hangs.
+func (e *Engine) callStore(call func()) {
+	finished := false
+	stall := time.AfterFunc(saveTimeout, func() {
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		if !finished {
+			e.storeFailed(errStalled)
+		}
+	})
+	e.saver.saving = true
+	e.mu.Unlock()
+	call()
+	e.mu.Lock()
+	stall.Stop()
+	e.saver.saving, finished = false, true
 }
 
 // StoreHealth says why state is not reaching the store, or returns nil.

@@ -141,22 +141,22 @@ func (e *Engine) toIndicate(cells []pws.Cell, setup bool) (indicated []pws.Cell)
 		return cells
 	}
 	for _, cell := range cells {
-		if _, failed := e.reportedFailed[cell]; failed && !setup {
+		if e.indications.latest[cell].kind == Failure && !setup {
 			indicated = append(indicated, cell)
 		} else {
-			e.forgetIndications(cell)
+			delete(e.indications.latest, cell)
 		}
 	}
 	return indicated
 }
 
-// changedTAIs returns the cells that are in both ascending lists, with other TAIs.
+// changedTAIs returns the cells that are in both ascending lists, with other TAIs or aliases.
 func changedTAIs(before, after []pws.ServedCell) (changed []pws.Cell) {
 	for _, cell := range after {
 		for len(before) > 0 && before[0].Cell < cell.Cell {
 			before = before[1:]
 		}
-		if len(before) > 0 && before[0].Cell == cell.Cell && !slices.Equal(before[0].TAIs, cell.TAIs) {
+		if len(before) > 0 && before[0].Cell == cell.Cell && !sameNames(before[0], cell) {
 			changed = append(changed, cell.Cell)
 		}
 	}

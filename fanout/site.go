@@ -41,7 +41,13 @@ func (e *Engine) setAnnounced(d *du, cells []pws.ServedCell) {
 }
 
 func sameCell(a, b pws.ServedCell) bool {
-	return a.Cell == b.Cell && slices.Equal(a.TAIs, b.TAIs) && slices.Equal(a.EmergencyAreas, b.EmergencyAreas)
+	return a.Cell == b.Cell && sameNames(a, b) && slices.Equal(a.EmergencyAreas, b.EmergencyAreas) && slices.Equal(a.Networks, b.Networks)
+}
+
+// sameNames reports whether cells have the same TAIs and aliases.
+func sameNames(a, b pws.ServedCell) bool {
+	return slices.Equal(a.TAIs, b.TAIs) &&
+		slices.EqualFunc(a.Aliases, b.Aliases, func(a, b pws.Alias) bool { return a.Cell == b.Cell && slices.Equal(a.TAIs, b.TAIs) })
 }
 
 func byID(a, b *du) int { return cmp.Compare(a.id, b.id) }
@@ -124,6 +130,7 @@ func (e *Engine) cellsFor(d *du) (cells []pws.ServedCell, differences []string) 
 			differences = append(differences, fmt.Sprintf("cell %s %s", announced.Cell, difference))
 		}
 	}
+	differences = append(differences, e.strayCells(d)...)
 	for _, served := range d.configured {
 		switch {
 		case seen[served.Cell]:
@@ -138,12 +145,28 @@ func (e *Engine) cellsFor(d *du) (cells []pws.ServedCell, differences []string) 
 	return cells, differences
 }
 
+// strayCells mentions the announced cells that do not begin with the gNB ID, if there are any.
+func (e *Engine) strayCells(d *du) (difference []string) {
+	node := e.settings.Node
+	if node.Bits == 0 {
+		return nil
+	}
+	strays := slices.DeleteFunc(slices.Clone(d.announcedCells), func(cell pws.Cell) bool { return node.Contains(cell.NCI()) })
+	if len(strays) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("cell %s does not begin with gNB ID %d, so an AMF may not send its warnings here (such cells: %d)",
+		strays[0], node.ID, len(strays))}
+}
+
 // admit decides on one announced cell, given how many the gNB has so far.
 func (e *Engine) admit(d *du, cell pws.ServedCell, total int) (served pws.ServedCell, use bool, difference string) {
 	if at, own := slices.BinarySearchFunc(d.configured, cell, byCell); own {
 		assigned := d.configured[at]
 		cell.EmergencyAreas = slices.Concat(cell.EmergencyAreas, assigned.EmergencyAreas)
-		sameTAC := func(t pws.TAI) bool { return t.TAC == cell.TAIs[0].TAC }
+		sameTAC := func(t pws.TAI) bool {
+			return slices.ContainsFunc(cell.TAIs, func(announced pws.TAI) bool { return announced.TAC == t.TAC })
+		}
 		if len(cell.TAIs) == 0 {
 			cell.TAIs, difference = assigned.TAIs, "announces no TAC, so the configured one is used"
 		} else if len(assigned.TAIs) > 0 && !slices.ContainsFunc(assigned.TAIs, sameTAC) {
@@ -216,8 +239,8 @@ func (e *Engine) publishAreas() {
 		return
 	}
 	e.siteChanged = false
-	if tais := e.site.TAIs(); !slices.Equal(tais, e.tais) {
-		e.tais = tais
-		e.observe(AreasChanged{tais})
+	if networks := e.site.Networks(); !slices.Equal(networks, e.networks) {
+		e.networks = networks
+		e.observe(AreasChanged{e.site.TAIs(), networks})
 	}
 }

@@ -2,6 +2,7 @@ package fanout
 
 import (
 	"slices"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
@@ -10,7 +11,8 @@ import (
 
 // resume takes up stored state. Nothing is known of what DUs did meanwhile.
 func (e *Engine) resume(stored pws.Snapshot) {
-	e.air.Load(stored.Records, func(id pws.DUID) *air.DU { return e.duFor(id).air })
+	records, changed := e.resumeRecords(stored, e.clockRead)
+	e.air.Load(records, func(id pws.DUID) *air.DU { return e.duFor(id).air })
 	for _, announced := range stored.DUs {
 		d := e.duFor(announced.ID)
 		e.setAnnounced(d, announced.Cells)
@@ -29,11 +31,20 @@ func (e *Engine) resume(stored pws.Snapshot) {
 		slices.SortFunc(known, byCell)
 		e.setUnused(d, known)
 	}
+	e.air.TrackChanges()
+	e.air.Include(changed)
 }
 
-// takeChange returns what has changed since it was last called.
-func (e *Engine) takeChange() pws.Snapshot {
-	change := pws.Snapshot{Records: e.air.TakeChanges()}
+// takeChange returns what has changed since it was last called, or the whole state.
+func (e *Engine) takeChange(whole bool) pws.Snapshot {
+	now := time.Now()
+	if e.followClock(now); whole {
+		e.air.IncludeAll()
+		for id := range e.dus {
+			e.saver.markDU(id)
+		}
+	}
+	change := pws.Snapshot{Records: e.onWallClock(e.air.TakeChanges(), now), Saved: now, Whole: whole}
 	for id := range e.saver.dus {
 		announced, history := pws.DU{ID: id}, pws.History{DU: id}
 		if d := e.dus[id]; d != nil {
@@ -43,14 +54,14 @@ func (e *Engine) takeChange() pws.Snapshot {
 		change.DUs, change.Histories = append(change.DUs, announced), append(change.Histories, history)
 	}
 	e.saver.soon.Stop()
-	e.saver.scheduled = false
+	e.saver.scheduled, e.saver.stamp = false, false
 	clear(e.saver.dus)
 	return change
 }
 
 // returnChange undoes takeChange for a change that could not be saved.
 func (e *Engine) returnChange(change pws.Snapshot) {
-	e.air.ReturnChanges(change.Records)
+	e.air.Include(change.Records)
 	for _, d := range change.DUs {
 		e.saver.markDU(d.ID)
 	}

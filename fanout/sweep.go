@@ -24,6 +24,7 @@ func (e *Engine) sweep() {
 	}
 	now := time.Now()
 	e.air.Expire(now)
+	e.followClock(now)
 	if now.Sub(e.progressSaved) >= progressInterval {
 		e.progressSaved = now
 		e.air.IncludeProgress()

@@ -42,7 +42,8 @@ type transaction struct {
 type answer struct {
 	cells  []pws.Cell // confirmed, ascending
 	counts []pws.CellCount
-	reason Reason // for the other cells
+	ues    []f1ap.UE // that cannot receive the broadcast
+	reason Reason    // for the other cells
 }
 
 func byOrder(a, b *transaction) int { return cmp.Compare(a.order, b.order) }
@@ -193,6 +194,9 @@ func (e *Engine) receive(d *du, code, id uint8, a answer) {
 		// A DU speaks only for the cells that it was asked about.
 		a.cells = sorted.Intersect(t.cells, a.cells)
 		a.counts = countsFor(a.cells, a.counts, t.key.CancelAll)
+		if ues := slices.DeleteFunc(a.ues, func(ue f1ap.UE) bool { return !sorted.Has(t.cells, ue.Cell) }); len(ues) > 0 {
+			e.observe(DedicatedDelivery{d.id, t.key.ID, t.request.Information, ues, t.turn > 0 && len(t.waiters) == 0})
+		}
 		e.finish(t, a)
 		e.drain(d)
 	}

@@ -84,7 +84,7 @@ func (e *Engine) beginTurn(d *du, turn air.Delivery, now time.Time) {
 		return
 	}
 	t := e.newTransaction(d, turn.Key(), turn.Order, turn.Cells)
-	t.write, t.request = turn.Write, &requests[0]
+	t.write, t.request = turn.Write, e.adapted(&requests[0], turn.Write, d)
 	t.request.Period, t.request.Count = 0, 1
 	t.turn = d.repetition.turn(len(t.request.Information.Segments))
 	d.air.BeginTurn(turn, t.ticket, now)

@@ -74,7 +74,7 @@ func (e *Engine) forgetCells(d *du, cells []pws.Cell) {
 	e.setUnused(d, slices.DeleteFunc(slices.Clone(d.unused), func(c pws.ServedCell) bool { return sorted.Has(cells, c.Cell) }))
 	for _, cell := range cells {
 		if e.homeOf(cell) == nil && e.unusedAt[cell] == nil {
-			e.forgetIndications(cell)
+			delete(e.indications.latest, cell)
 		}
 	}
 }

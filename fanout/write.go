@@ -38,6 +38,7 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 			p.du.air.Want(air.Broadcast{Write: w, SIB: sib, Order: j.order}, p.fresh[k])
 		}
 	}
+	j.Remarks = e.coordinatesLeftOut(j, sibs)
 	for entry, target := range j.plan.Areas() {
 		e.dus[target.DU].air.Name(j.ID, entry, target.Cells)
 	}
@@ -90,7 +91,7 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 	}
 	b := air.Broadcast{Write: w, SIB: request.Information.SIB, Order: p.job.order}
 	t := e.newTransaction(p.du, b.Key(), b.Order, cells)
-	t.write, t.request = w, request
+	t.write, t.request = w, e.adapted(request, w, p.du)
 	p.await(t, cells)
 	e.handOver(t)
 	p.du.air.Send(b, cells, t.ticket)

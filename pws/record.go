@@ -41,6 +41,10 @@ type Naming struct {
 type Write struct {
 	Warning Warning
 	At      time.Time
+
+	// Stale marks a write from stored state that may have missed its cancel. It is never
+	// sent to a DU again, though it is still cancelled and replaced.
+	Stale bool
 }
 
 // Placement is one SIB of a warning in those cells of one DU where it has the
@@ -63,6 +67,10 @@ type Placement struct {
 
 	// Turns is set if the gateway repeats the broadcast, and the DU does not.
 	Turns *Turns
+
+	// Overrun is how much longer than its write says the broadcast may be on air. It is the
+	// time that seemed to pass while no engine ran, for which a wrong clock may account.
+	Overrun time.Duration
 }
 
 // Turns is how far the gateway has come with repeating a broadcast.
@@ -79,6 +87,15 @@ type Snapshot struct {
 	Records   []Record
 	DUs       []DU // as each last announced itself
 	Histories []History
+
+	// Saved is when the latest change was made, or zero if that is not known.
+	Saved time.Time
+
+	// Whole marks a change that takes the place of all that is stored.
+	Whole bool
+
+	// Stale marks stored state that may lack later changes, such as a cancel.
+	Stale bool
 }
 
 // History is what is remembered of a DU besides its announcement. As a change, one

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"strconv"
+	"time"
 
 	"go.etcd.io/bbolt"
 
@@ -15,11 +16,12 @@ import (
 )
 
 // formatVersion rises with any change that an older release would misread.
-const formatVersion = 2
+const formatVersion = 3
 
 const (
 	metaBucket      = "meta"
 	versionKey      = "version"
+	savedKey        = "saved"
 	warningsBucket  = "warnings"
 	dusBucket       = "dus"
 	historiesBucket = "histories"
@@ -48,13 +50,20 @@ func read(path string) (stored pws.Snapshot, err error) {
 			version, _ = strconv.Atoi(string(p.value))
 		}
 	}
+	for _, p := range buckets[metaBucket] {
+		if version == formatVersion && string(p.key) != versionKey {
+			var bad error
+			if stored.Saved, bad = decodeChecked[time.Time](p.key, p.value); bad != nil || p.bucket {
+				damage = cmp.Or(damage, fmt.Errorf("%w (its time cannot be read)", errDamaged))
+			}
+		}
+	}
 	warnings, hasWarnings := buckets[warningsBucket]
 	dus, hasDUs := buckets[dusBucket]
 	histories, hasHistories := buckets[historiesBucket]
 	switch {
 	case version > formatVersion:
-		return stored, fmt.Errorf("has format version %d, which is newer than this release's %d: run a newer release, or move the file away",
-			version, formatVersion)
+		return stored, fmt.Errorf("has format version %d, which is newer than this release's %d: %w", version, formatVersion, errNewer)
 	case version < 1 || !hasWarnings || !hasDUs || version > 1 && !hasHistories:
 		damage = cmp.Or(damage, fmt.Errorf("%w (it is no store of this program)", errDamaged))
 	}
@@ -80,13 +89,16 @@ func readBucket[T any](pairs []pair, decode func(key, value []byte) (T, error), 
 	return damage
 }
 
-// upgrade gives a new file, or one of version 1, the buckets and the number of the
-// current version. The entries of version 1 are valid as they are.
-func upgrade(tx *bbolt.Tx) error {
-	if tx.Bucket([]byte(historiesBucket)) != nil {
-		return nil
-	}
+// prepare gives a new file, or one of an earlier version, the buckets and the number of
+// the current version. Earlier entries are valid as they are. For a whole snapshot it
+// also empties the buckets.
+func prepare(tx *bbolt.Tx, whole bool) error {
 	for _, name := range []string{metaBucket, warningsBucket, dusBucket, historiesBucket} {
+		if whole && tx.Bucket([]byte(name)) != nil {
+			if err := tx.DeleteBucket([]byte(name)); err != nil {
+				return err
+			}
+		}
 		if _, err := tx.CreateBucketIfNotExists([]byte(name)); err != nil {
 			return err
 		}
@@ -95,7 +107,10 @@ func upgrade(tx *bbolt.Tx) error {
 }
 
 func write(tx *bbolt.Tx, change pws.Snapshot) error {
-	if err := upgrade(tx); err != nil {
+	if err := prepare(tx, change.Whole); err != nil {
+		return err
+	}
+	if err := put(tx.Bucket([]byte(metaBucket)), []byte(savedKey), change.Saved.IsZero(), change.Saved.UTC()); err != nil {
 		return err
 	}
 	for _, record := range change.Records {

@@ -51,6 +51,8 @@ func survive(t *testing.T, what string, file []byte, all pws.Snapshot) int {
 		if len(aside) > 0 || !reflect.DeepEqual(got, all) {
 			t.Fatalf("%s: no trouble, but %d records and %v", what, len(got.Records), aside)
 		}
+	} else if !got.Stale {
+		t.Fatalf("%s: what is left of a damaged file is trusted", what)
 	} else if len(aside) != 1 || !bytes.Equal(contents(t, aside[0]), file) || !strings.Contains(s.Trouble().Error(), aside[0]) {
 		t.Fatalf("%s: the file is not kept whole in %v: %v", what, aside, s.Trouble())
 	}

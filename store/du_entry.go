@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 
@@ -17,6 +18,18 @@ type cellEntry struct {
 	Cell           pws.Cell            `json:"cell"`
 	TAIs           []uint64            `json:"tais"` // the PLMN above 24 bits of TAC
 	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
+	Aliases        []aliasEntry        `json:"aliases,omitempty"`
+	Networks       []networkEntry      `json:"networks,omitempty"`
+}
+
+type aliasEntry struct {
+	Cell pws.Cell `json:"cell"`
+	TAIs []uint64 `json:"tais,omitempty"`
+}
+
+type networkEntry struct {
+	TAI uint64   `json:"tai"`
+	NID *pws.NID `json:"nid,omitempty"`
 }
 
 type historyEntry struct {
@@ -32,26 +45,39 @@ func unpackTAI(t uint64) pws.TAI {
 	return pws.TAI{PLMN: pws.PLMN{byte(t >> 40), byte(t >> 32), byte(t >> 24)}, TAC: pws.TAC(t & 0xffffff)}
 }
 
-func cellEntriesOf(cells []pws.ServedCell) (entries []cellEntry) {
-	for _, served := range cells {
-		cell := cellEntry{Cell: served.Cell, EmergencyAreas: served.EmergencyAreas}
-		for _, t := range served.TAIs {
-			cell.TAIs = append(cell.TAIs, packTAI(t))
-		}
-		entries = append(entries, cell)
+// each converts the items of a list, which stays nil if it is empty.
+func each[From, To any](list []From, convert func(From) To) (converted []To) {
+	for _, item := range list {
+		converted = append(converted, convert(item))
 	}
-	return entries
+	return converted
 }
 
-func servedCellsOf(entries []cellEntry) (cells []pws.ServedCell) {
-	for _, cell := range entries {
-		served := pws.ServedCell{Cell: cell.Cell, EmergencyAreas: cell.EmergencyAreas}
-		for _, t := range cell.TAIs {
-			served.TAIs = append(served.TAIs, unpackTAI(t))
+func cellEntriesOf(cells []pws.ServedCell) []cellEntry {
+	return each(cells, func(c pws.ServedCell) cellEntry {
+		return cellEntry{
+			Cell: c.Cell, TAIs: each(c.TAIs, packTAI), EmergencyAreas: c.EmergencyAreas,
+			Aliases: each(c.Aliases, func(a pws.Alias) aliasEntry { return aliasEntry{a.Cell, each(a.TAIs, packTAI)} }),
+			Networks: each(c.Networks, func(n pws.Network) networkEntry {
+				if !n.HasNID {
+					return networkEntry{TAI: packTAI(n.TAI)}
+				}
+				return networkEntry{packTAI(n.TAI), &n.NID}
+			}),
 		}
-		cells = append(cells, served)
-	}
-	return cells
+	})
+}
+
+func servedCellsOf(entries []cellEntry) []pws.ServedCell {
+	return each(entries, func(c cellEntry) pws.ServedCell {
+		return pws.ServedCell{
+			Cell: c.Cell, TAIs: each(c.TAIs, unpackTAI), EmergencyAreas: c.EmergencyAreas,
+			Aliases: each(c.Aliases, func(a aliasEntry) pws.Alias { return pws.Alias{Cell: a.Cell, TAIs: each(a.TAIs, unpackTAI)} }),
+			Networks: each(c.Networks, func(n networkEntry) pws.Network {
+				return pws.Network{TAI: unpackTAI(n.TAI), NID: *cmp.Or(n.NID, new(pws.NID)), HasNID: n.NID != nil}
+			}),
+		}
+	})
 }
 
 // decodeByDU reads an entry whose key is a gNB-DU ID.

@@ -16,7 +16,7 @@ import (
 // that no change there can alter it.
 
 type entry interface {
-	recordEntry | duEntry | historyEntry
+	recordEntry | duEntry | historyEntry | time.Time
 }
 
 type recordEntry struct {
@@ -34,6 +34,7 @@ type writeEntry struct {
 	Coding      *uint8    `json:"coding,omitempty"`
 	Contents    []byte    `json:"contents,omitempty"`
 	Coordinates []byte    `json:"coordinates,omitempty"`
+	Stale       bool      `json:"stale,omitempty"`
 }
 
 type placementEntry struct {
@@ -44,8 +45,9 @@ type placementEntry struct {
 	Write int       `json:"write"` // from 1; 0 for none
 	SIB   pws.SIB   `json:"sib"`
 
-	Replaced bool        `json:"replaced,omitempty"`
-	Turns    *turnsEntry `json:"turns,omitempty"`
+	Replaced bool          `json:"replaced,omitempty"`
+	Turns    *turnsEntry   `json:"turns,omitempty"`
+	Overrun  time.Duration `json:"overrun,omitempty"` // in nanoseconds
 }
 
 type turnsEntry struct {
@@ -85,14 +87,16 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 	for _, p := range record.Placements {
 		if _, seen := numbers[p.Write]; !seen {
 			w := &p.Write.Warning
-			e.Writes = append(e.Writes, writeEntry{p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates})
+			e.Writes = append(e.Writes, writeEntry{
+				p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates, p.Write.Stale,
+			})
 			numbers[p.Write] = len(e.Writes)
 		}
 		var turns *turnsEntry
 		if t := p.Turns; t != nil {
 			turns = &turnsEntry{t.Made, t.Left, t.Last.UTC()}
 		}
-		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced, turns})
+		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced, turns, p.Overrun})
 	}
 	for _, n := range record.Namings {
 		// Only one of the three is not zero.
@@ -116,7 +120,7 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 	}
 	writes := []*pws.Write{nil}
 	for _, w := range e.Writes {
-		writes = append(writes, &pws.Write{At: w.At, Warning: pws.Warning{
+		writes = append(writes, &pws.Write{At: w.At, Stale: w.Stale, Warning: pws.Warning{
 			ID: record.Key.ID, Period: w.Period, Count: w.Count, Concurrent: w.Concurrent,
 			Type: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
 		}})
@@ -128,7 +132,7 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 		}
 		record.Placements = append(record.Placements, pws.Placement{
 			DU: p.DU, Cells: cells, State: p.State, Order: p.Order, Write: writes[p.Write], SIB: p.SIB,
-			Replaced: p.Replaced, Turns: (*pws.Turns)(p.Turns),
+			Replaced: p.Replaced, Turns: (*pws.Turns)(p.Turns), Overrun: p.Overrun,
 		})
 	}
 	for i, n := range e.Namings {

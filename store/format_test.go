@@ -55,7 +55,7 @@ func sampleOfVersion2() pws.Snapshot {
 // testdata/v2.db is sampleOfVersion2, and is never made anew either.
 func TestFileOfVersion2Opens(t *testing.T) { expect(t, fixture(t, "v2.db"), sampleOfVersion2()) }
 
-func TestFirstSaveTakesAFileOfVersion1ToVersion2AndKeepsAllOfIt(t *testing.T) {
+func TestFirstSaveTakesAFileOfVersion1ToTheCurrentVersionAndKeepsAllOfIt(t *testing.T) {
 	path, want := fixture(t, "v1.db"), sampleOfVersion2()
 	s, err := store.Open(path)
 	check(t, err)
@@ -66,7 +66,7 @@ func TestFirstSaveTakesAFileOfVersion1ToVersion2AndKeepsAllOfIt(t *testing.T) {
 	db, err := bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true})
 	check(t, err)
 	check(t, db.View(func(tx *bbolt.Tx) error {
-		if version := tx.Bucket([]byte("meta")).Get([]byte("version")); string(version) != "2" {
+		if version := tx.Bucket([]byte("meta")).Get([]byte("version")); string(version) != "3" {
 			t.Errorf("the version is %q, so an older release would misread the file", version)
 		}
 		return nil
@@ -101,10 +101,10 @@ func TestNewerVersionIsRefusedAndLeftAlone(t *testing.T) {
 	check(t, err)
 	check(t, db.Update(func(tx *bbolt.Tx) error {
 		check(t, tx.DeleteBucket([]byte("dus"))) // a later format may look quite different
-		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("3"))
+		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("4"))
 	}))
 	check(t, db.Close())
-	expectRefusal(t, path, "version 3", "run a newer release")
+	expectRefusal(t, path, "version 4", "run a newer release")
 }
 
 func TestHeldFileIsRefused(t *testing.T) {

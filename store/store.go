@@ -5,28 +5,18 @@ package store
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"runtime/debug"
 	"sync"
-	"syscall"
 	"time"
 
 	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// lockWait rides out the exit of a process that has just been killed.
-const lockWait = 500 * time.Millisecond
-
-var (
-	errDamaged = errors.New("damaged")
-	errHeld    = errors.New("is held by another process: stop it, or give each gateway a store.path of its own")
-)
+var errLost = errors.New("has been removed, replaced or cut short, and must be written whole")
 
 // Store is safe for concurrent use.
 type Store struct {
@@ -34,28 +24,41 @@ type Store struct {
 	trouble error
 
 	mu     sync.Mutex
-	db     *bbolt.DB     // nil while the disk has no room for the file
+	file   *file         // nil while it cannot be opened
 	loaded *pws.Snapshot // what Open read, until Load takes it or it changes
 	closed bool
+
+	failing bool        // nothing has been written since Open failed to
+	marked  bool        // the file has the mark of one that is stale
+	lost    bool        // what has been saved is gone, and only a whole snapshot will do
+	foreign bool        // what is at the path must be moved aside before that
+	own     fs.FileInfo // the file that we last had open
 }
 
 // Open opens or creates the store at path. It fails if another process holds the
-// file, if a newer release wrote it, or if the path cannot be used.
+// file, if a newer release wrote it, or if the path is wrong for a file.
 //
-// A damaged file and a full disk are no reason to leave people unwarned, so
-// Open gets by and Trouble says how: the file is moved aside and what can be
-// read of it is kept, or the file is created by the first Save that finds room.
+// No fault of the disk is a reason to leave people unwarned, so Open gets by and
+// Trouble says how. A damaged file is moved aside and what can be read of it is
+// kept. One that cannot be written is read, and is written by the first Save that
+// can. Either way, what Load returns is marked as stale.
 func Open(path string) (*Store, error) {
-	s := &Store{path: path}
-	stored, err := s.open()
-	if errors.Is(err, errDamaged) {
-		stored, err = s.replace(stored, err)
+	s := &Store{path: path, marked: isStale(path)}
+	var stored pws.Snapshot
+	var err error
+	if s.file, stored, err = openFile(path); err == nil {
+		err = s.update(func(*bbolt.Tx) error { return nil }) // shows that it can be written
 	}
-	if diskFault(err) {
-		s.trouble, err = errors.Join(s.trouble, fmt.Errorf("store %s cannot be written for now: %w", path, err)), nil
-	}
-	if err != nil {
+	stored.Stale = s.marked || err != nil
+	switch {
+	case errors.Is(err, errDamaged):
+		s.replaceDamaged(stored, err)
+	case errors.Is(err, errHeld) || errors.Is(err, errNewer) || machine.PathMistake(err):
 		return nil, fmt.Errorf("store %s %w", path, err)
+	case err != nil:
+		s.failing, s.trouble = true, fmt.Errorf("store %s cannot be written for now: %w", path, err)
+		// A file that could not even be read must not be written over.
+		s.foreign = s.file == nil && stored.Saved.IsZero() && len(stored.Records)+len(stored.DUs) == 0 && exists(path)
 	}
 	s.loaded = &stored
 	return s, nil
@@ -64,94 +67,67 @@ func Open(path string) (*Store, error) {
 // Trouble returns what Open had to work around, or nil.
 func (s *Store) Trouble() error { return s.trouble }
 
-func diskFault(err error) bool {
-	errno, ok := errors.AsType[syscall.Errno](err)
-	return ok && (errno == syscall.ENOSPC || errno == syscall.EDQUOT || errno == syscall.EFBIG || errno == syscall.EIO)
+// replaceDamaged moves a damaged file aside, and starts a new one from what was intact.
+func (s *Store) replaceDamaged(intact pws.Snapshot, damage error) {
+	s.lose()
+	s.marked = markStale(s.path)
+	aside, err := s.moveAside("damaged")
+	if err != nil {
+		s.trouble = fmt.Errorf("store %s is %w, and %w", s.path, damage, err)
+		return
+	}
+	intact.Whole = true
+	s.trouble = errors.Join(fmt.Errorf("store %s was %w and is kept as %s; %d warnings were recovered, and a cancel still reaches any other",
+		s.path, damage, aside, len(intact.Records)), s.write(intact))
 }
 
-// open sets s.db and reads it. With errDamaged it returns what was intact.
-func (s *Store) open() (stored pws.Snapshot, err error) {
-	if err := os.MkdirAll(filepath.Dir(s.path), 0o700); err != nil {
-		return stored, fmt.Errorf("cannot be created: %w", err)
-	}
-	if stored, err = inspect(s.path); err != nil {
-		return stored, err
-	}
-	var file *os.File
-	var size int64
-	var db *bbolt.DB
-	options := &bbolt.Options{
-		Timeout:      lockWait,
-		FreelistType: bbolt.FreelistMapType,
-		OpenFile: func(name string, flag int, mode fs.FileMode) (_ *os.File, err error) {
-			if file, err = os.OpenFile(name, flag, mode); err == nil {
-				size, err = file.Seek(0, io.SeekEnd)
+// moveAside clears the path, and returns the new name of what was there.
+func (s *Store) moveAside(why string) (aside string, err error) {
+	if exists(s.path) {
+		if info, err := os.Stat(s.path); err == nil && !os.SameFile(info, s.own) {
+			release, err := lockShared(s.path)
+			if err != nil {
+				return "", err
 			}
-			return file, err
-		},
-	}
-	err = guard(func() (err error) { db, err = bbolt.Open(s.path, 0o600, options); return err })
-	_, system := errors.AsType[syscall.Errno](err)
-	switch {
-	case errors.Is(err, bolterrors.ErrTimeout):
-		return stored, errHeld
-	case err != nil && file != nil && size == 0:
-		_ = os.Remove(s.path) // half made, it would look damaged next time
-		fallthrough
-	case system:
-		return stored, fmt.Errorf("cannot be opened: %w", err)
-	case err != nil:
-		_ = file.Close() // bbolt has not, if it panicked
-		return stored, fmt.Errorf("%w (%w)", errDamaged, err)
-	}
-	s.db = db
-	return stored, nil
-}
-
-// inspect reads the file, if there is one, before bbolt may write to it.
-func inspect(path string) (pws.Snapshot, error) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-		return pws.Snapshot{}, nil // opening it creates it, or says what is wrong
-	}
-	// This is for the lock alone. Read-only, bbolt looks only at the headers,
-	// and fails over those only after it has found that nobody holds the file.
-	var db *bbolt.DB
-	err := guard(func() (err error) {
-		db, err = bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true, Timeout: lockWait})
-		return err
-	})
-	if errors.Is(err, bolterrors.ErrTimeout) {
-		return pws.Snapshot{}, errHeld
-	} else if err == nil {
-		defer func() { _ = db.Close() }()
-	}
-	return read(path)
-}
-
-// replace moves a damaged file aside, and starts a new one from what was intact.
-func (s *Store) replace(intact pws.Snapshot, damage error) (pws.Snapshot, error) {
-	aside := s.path + ".damaged-" + time.Now().UTC().Format("20060102T150405.000000000Z")
-	if err := os.Rename(s.path, aside); err != nil {
-		return intact, fmt.Errorf("is %v, and cannot be moved aside: %w", damage, err) //nolint:errorlint // it is no longer the damage that stops the start
-	}
-	s.trouble = fmt.Errorf("store %s was %w and is kept as %s; %d warnings were recovered, and a cancel still reaches any other",
-		s.path, damage, aside, len(intact.Records))
-	if err := s.Save(intact); err != nil {
-		s.trouble = errors.Join(s.trouble, err)
-	}
-	return intact, nil
-}
-
-// guard turns the panics and memory faults with which bbolt meets a damaged
-// file into errors.
-func guard(f func() error) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("%w (%v)", errDamaged, p)
+			release()
 		}
-	}()
-	return f()
+		aside = s.path + "." + why + "-" + time.Now().UTC().Format("20060102T150405.000000000Z")
+		err = os.Rename(s.path, aside)
+	} else if info, statErr := os.Stat(s.path); statErr == nil && os.SameFile(info, s.own) {
+		err = os.Remove(s.path) // it is empty, and may still bear our lock
+	}
+	if err != nil {
+		return "", fmt.Errorf("cannot be moved aside: %w", err)
+	}
+	s.foreign = false
+	return aside, nil
+}
+
+// lose gives up the file.
+func (s *Store) lose() {
+	if s.file != nil {
+		s.own, _ = s.file.handle.Stat() // without it, the file is taken for another's
+		_ = s.file.close()              // nothing in it matters any more
+	}
+	s.file, s.lost, s.foreign = nil, true, true
+}
+
+func (s *Store) verify() {
+	if s.file != nil && !s.file.intact() {
+		s.lose()
+	}
+}
+
+// Lost reports whether the next Save should be of a Whole snapshot: the file has been
+// removed, replaced or cut short, or it has not been written since Open failed to.
+func (s *Store) Lost() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return false
+	}
+	s.verify()
+	return s.lost || s.failing
 }
 
 // Load returns all that has been saved.
@@ -163,29 +139,66 @@ func (s *Store) Load() (stored pws.Snapshot, err error) {
 		stored, s.loaded = *s.loaded, nil
 	case s.closed:
 		err = fs.ErrClosed
-	case s.db != nil:
+	case s.file != nil:
 		if stored, err = read(s.path); err != nil {
 			err = fmt.Errorf("store %s %w", s.path, err)
 		}
+		stored.Stale = s.marked
 	}
 	return stored, err
 }
 
-// Save applies a change in one synced transaction.
-func (s *Store) Save(change pws.Snapshot) (err error) {
+// Save applies a change in one synced transaction. A failure marks the file as stale
+// until a later Save succeeds, which must therefore make up for it.
+func (s *Store) Save(change pws.Snapshot) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.loaded = nil
 	if s.closed {
 		return fs.ErrClosed
 	}
-	if s.db == nil {
-		if _, err := s.open(); err != nil {
-			return fmt.Errorf("store %s %w", s.path, err)
+	err := s.write(change)
+	switch {
+	case err != nil && !s.marked:
+		s.marked = markStale(s.path)
+	case err == nil && s.marked:
+		unmarkStale(s.path)
+		s.marked = false
+	}
+	return err
+}
+
+func (s *Store) write(change pws.Snapshot) (err error) {
+	if s.verify(); s.lost && !change.Whole {
+		err = errLost
+	} else if err = s.reopen(); err == nil {
+		err = s.update(func(tx *bbolt.Tx) error { return write(tx, change) })
+	}
+	if err != nil {
+		return fmt.Errorf("store %s %w", s.path, err)
+	}
+	s.lost, s.failing = false, false
+	return nil
+}
+
+func (s *Store) reopen() (err error) {
+	if s.foreign {
+		_, err = s.moveAside("replaced")
+	}
+	if s.file == nil && err == nil {
+		if s.file, _, err = openFile(s.path); errors.Is(err, errDamaged) {
+			s.lose()
 		}
 	}
-	if err := guard(func() error { return s.db.Update(func(tx *bbolt.Tx) error { return write(tx, change) }) }); err != nil {
-		return fmt.Errorf("store %s cannot be written: %w", s.path, err)
+	return err
+}
+
+func (s *Store) update(change func(*bbolt.Tx) error) error {
+	err := s.file.update(change)
+	if s.verify(); err == nil && s.file == nil {
+		return errLost
+	} else if err != nil {
+		return fmt.Errorf("cannot be written: %w", err)
 	}
 	return nil
 }
@@ -194,8 +207,8 @@ func (s *Store) Save(change pws.Snapshot) (err error) {
 func (s *Store) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.closed = true; s.db == nil {
+	if s.closed = true; s.file == nil {
 		return nil
 	}
-	return s.db.Close()
+	return s.file.close()
 }

@@ -40,7 +40,7 @@ func (d *DU) expiry(t *transmission) time.Time {
 		return time.Time{}
 	}
 	if end := t.end(); !end.IsZero() {
-		return end.Add(lateness)
+		return end.Add(t.overrun + lateness)
 	}
 	if given := d.state.Options.Count(&t.Write.Warning, t.SIB); given > 0 && t.doubtable() && t.selfRepeating() {
 		return t.endAfter(given).Add(-countMargin)

@@ -34,9 +34,9 @@ func (t *transmission) finished() bool { return count(&t.Broadcast) > 0 && t.pro
 // selfRepeating reports whether the DU was given the warning's period and count.
 func (t *transmission) selfRepeating() bool { return t.Write != nil && t.progress == nil }
 
-// running is that of Broadcast, except that turns which are late run for longer.
+// running is that of Broadcast, except that an overrun, or turns which are late, make it longer.
 func (t *transmission) running(now time.Time) bool {
-	return t.Broadcast.running(now) || t.progress != nil && (!t.finished() || now.Before(t.progress.last.Add(leastRun)))
+	return t.Broadcast.running(now.Add(-t.overrun)) || t.progress != nil && (!t.finished() || now.Before(t.progress.last.Add(leastRun)))
 }
 
 func (e *entry) changeProgress(cells []pws.Cell, match func(*transmission) bool, f func(*progress)) {
@@ -61,7 +61,7 @@ func (d *DU) BeginTurn(turn Delivery, ticket Ticket, now time.Time) {
 	}
 	e.changeProgress(turn.Cells, begun, func(p *progress) { p.due = now.Add(period(&b)) })
 	e.sent.change(turn.Cells, begun, func(t *transmission) {
-		if t.awaits = ticket; t.state != pws.Confirmed {
+		if t.awaits, t.overrun = ticket, 0; t.state != pws.Confirmed {
 			t.state = pws.Sending
 		}
 	})
@@ -195,10 +195,10 @@ func (d *DU) Resume(cells []pws.Cell, now time.Time) (changedOver []pws.Cell) {
 // late returns the cells in which a broadcast stays wanted although its time is up,
 // because turns have kept it from making its count.
 func (d *DU) late(e *entry, want *group[Broadcast], now time.Time) []pws.Cell {
-	if d.schedule == nil {
+	b := want.value
+	if d.schedule == nil || b.Write.Stale {
 		return nil
 	}
-	b := want.value
 	begun := func(t *transmission) bool { return t.progress != nil && t.current() && t.Broadcast == b }
 	stuck := e.sent.where(func(t *transmission) bool { return begun(t) && (t.finished() || t.progress.interrupted) })
 	recent := e.sent.where(func(t *transmission) bool {

@@ -38,6 +38,13 @@ func (s *State) IncludeProgress() {
 	clear(s.progressed)
 }
 
+// IncludeAll makes every record a part of the changes.
+func (s *State) IncludeAll() {
+	for key := range s.warnings {
+		s.markChanged(key)
+	}
+}
+
 // HasChanges reports whether TakeChanges would return any.
 func (s *State) HasChanges() bool { return len(s.changed) > 0 }
 
@@ -50,8 +57,8 @@ func (s *State) TakeChanges() (records []pws.Record) {
 	return records
 }
 
-// ReturnChanges undoes TakeChanges for records that could not be saved.
-func (s *State) ReturnChanges(records []pws.Record) {
+// Include makes records a part of the changes, as when they could not be saved.
+func (s *State) Include(records []pws.Record) {
 	for _, record := range records {
 		s.markChanged(record.Key)
 	}
@@ -91,7 +98,8 @@ func (d *DU) place(placements []pws.Placement, cells []pws.Cell, t *transmission
 	}
 	for some := range slices.Chunk(cells, pws.MaxCellsPerDU) {
 		placements = append(placements, pws.Placement{
-			DU: d.id, Cells: some, State: t.state, Order: t.Order, Write: t.Write, SIB: t.SIB, Replaced: t.replaced, Turns: turns,
+			DU: d.id, Cells: some, State: t.state, Order: t.Order, Write: t.Write, SIB: t.SIB, Replaced: t.replaced,
+			Turns: turns, Overrun: t.overrun,
 		})
 	}
 	return placements
@@ -118,7 +126,7 @@ func (s *State) Live(key pws.Key, now time.Time) (placements []pws.Placement) {
 			if b := g.value; b.running(now) || d.TakesTurns() {
 				sent := e.sent.where(func(t *transmission) bool { return t.current() && t.SIB == b.SIB && t.running(now) })
 				unsent := sorted.Minus(g.cells, sorted.Union(sent, e.preferredTo(&b)))
-				if d.TakesTurns() {
+				if d.TakesTurns() && !b.Write.Stale {
 					var waiting []pws.Cell // for their first turn
 					waiting, unsent = sorted.Split(unsent, d.schedule.serving)
 					placements = d.place(placements, waiting, &transmission{Broadcast: b, state: pws.Sending})
@@ -157,7 +165,7 @@ func (s *State) Load(records []pws.Record, duFor func(pws.DUID) *DU) {
 }
 
 func (d *DU) load(key pws.Key, p pws.Placement) {
-	t := transmission{Broadcast: Broadcast{p.Write, p.SIB, p.Order}, state: p.State, replaced: p.Replaced}
+	t := transmission{Broadcast: Broadcast{p.Write, p.SIB, p.Order}, state: p.State, replaced: p.Replaced, overrun: p.Overrun}
 	if p.Turns != nil && p.Write != nil {
 		t.progress = &progress{made: p.Turns.Made, left: p.Turns.Left, last: p.Turns.Last, due: p.Turns.Last, interrupted: true}
 	}

@@ -73,6 +73,9 @@ func (d *DU) candidates() (found []candidate) {
 	for _, e := range d.entries {
 		for _, want := range e.wanted {
 			b := want.value
+			if b.Write.Stale {
+				continue
+			}
 			cells := sorted.Minus(sorted.Intersect(want.cells, d.schedule.serving), e.preferredTo(&b))
 			for _, g := range e.sent {
 				if t := &g.value; t.progress != nil && t.current() && t.Broadcast == b {

@@ -22,7 +22,7 @@ func (d *DU) Want(b Broadcast, cells []pws.Cell) {
 	e.wanted.remove(cells, func(old *Broadcast) bool {
 		// One that replaced others is kept too, or a restart would not know what they wait for.
 		replacing := !old.Write.Warning.Concurrent && b.Write.Warning.Concurrent || b.outlasts(old) && d.awaited(old)
-		return old.SIB == b.SIB && !old.outlasts(&b) && !replacing
+		return old.SIB == b.SIB && (old.Write.Stale || !old.outlasts(&b)) && !replacing
 	})
 	e.wanted.add(cells, b)
 	d.displace(b, cells)
@@ -81,7 +81,7 @@ func (d *DU) withdraw(key pws.Key, e *entry, cells []pws.Cell, match func(*Broad
 // longer than b, or as long and is later. That is the one to send there.
 func (e *entry) preferredTo(b *Broadcast) []pws.Cell {
 	return e.wanted.where(func(other *Broadcast) bool {
-		return other.SIB == b.SIB && (other.outlasts(b) || other.Order > b.Order && !b.outlasts(other))
+		return other.SIB == b.SIB && !other.Write.Stale && (other.outlasts(b) || other.Order > b.Order && !b.outlasts(other))
 	})
 }
 
@@ -105,7 +105,7 @@ func (d *DU) reloads(now time.Time, within func(*entry) []pws.Cell) (due []Deliv
 	for _, e := range d.entries {
 		for _, want := range e.wanted {
 			b := want.value
-			if !b.running(now) {
+			if !b.running(now) || b.Write.Stale {
 				continue
 			}
 			has := e.sent.where(func(t *transmission) bool { return t.SIB == b.SIB && t.believed(now) })

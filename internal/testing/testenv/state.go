@@ -3,6 +3,7 @@ package testenv
 import (
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -12,11 +13,12 @@ type State struct {
 	Records   map[pws.Key]pws.Record
 	DUs       map[pws.DUID]pws.DU
 	Histories map[pws.DUID]pws.History
+	Saved     *time.Time
 }
 
 // NewState returns the state of an empty store.
 func NewState() State {
-	return State{map[pws.Key]pws.Record{}, map[pws.DUID]pws.DU{}, map[pws.DUID]pws.History{}}
+	return State{map[pws.Key]pws.Record{}, map[pws.DUID]pws.DU{}, map[pws.DUID]pws.History{}, new(time.Time)}
 }
 
 // Snapshot returns all of the state.
@@ -25,11 +27,13 @@ func (s State) Snapshot() pws.Snapshot {
 		Records:   slices.Collect(maps.Values(s.Records)),
 		DUs:       slices.Collect(maps.Values(s.DUs)),
 		Histories: slices.Collect(maps.Values(s.Histories)),
+		Saved:     *s.Saved,
 	}
 }
 
 // Apply makes a change, in which an empty entry is a deletion.
 func (s State) Apply(change pws.Snapshot) {
+	*s.Saved = change.Saved
 	for _, record := range change.Records {
 		if s.Records[record.Key] = record; len(record.Placements) == 0 {
 			delete(s.Records, record.Key)
@@ -49,5 +53,5 @@ func (s State) Apply(change pws.Snapshot) {
 
 // Clone returns a state that later changes do not reach.
 func (s State) Clone() State {
-	return State{maps.Clone(s.Records), maps.Clone(s.DUs), maps.Clone(s.Histories)}
+	return State{maps.Clone(s.Records), maps.Clone(s.DUs), maps.Clone(s.Histories), new(*s.Saved)}
 }
