@@ -166,7 +166,7 @@ func (p *simAMF) await(ctx context.Context, amf *sim.AMF) (*sim.GNB, error) {
 func exchange(ctx context.Context, cmd *cobra.Command, gnb *sim.GNB, request ngap.Message) (response ngap.Message, confirmed int, err error) {
 	if write, ok := request.(*ngap.WriteReplaceWarningRequest); ok {
 		id := write.Warning.ID
-		cmd.Printf("Sending %s: --identifier %d --serial 0x%04x\n", cbs.KindOf(id.Identifier).Title, id.Identifier, id.Serial)
+		cmd.Printf("Sending %s: --identifier %d --serial 0x%04x\n", cbs.KindOf(id.Identifier), id.Identifier, id.Serial)
 		answer, err := gnb.Write(ctx, write)
 		if err != nil {
 			return nil, 0, err

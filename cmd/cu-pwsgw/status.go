@@ -65,7 +65,11 @@ func (t *table) status(s report.Status, listCells bool) {
 	t.row("DU", "CELL", "STATE", "TAIS", "EMERGENCY AREAS")
 	for _, du := range s.DUs {
 		for _, cell := range du.Cells {
-			t.row(fmt.Sprint(du.ID), cell.Cell, words(shownState(cell)), strings.Join(cell.TAIs, " "), strings.Trim(fmt.Sprint(cell.EmergencyAreas), "[]"))
+			if len(cell.Networks) > 0 {
+				cell.TAIs = cell.Networks
+			}
+			t.row(fmt.Sprint(du.ID), strings.Join(append([]string{cell.Cell}, cell.Aliases...), " = "), words(shownState(cell)),
+				strings.Join(cell.TAIs, " "), strings.Trim(fmt.Sprint(cell.EmergencyAreas), "[]"))
 		}
 	}
 }
@@ -160,10 +164,15 @@ func (t *table) history(entries []report.Entry, listCells bool) {
 		cells := ""
 		if e.Totals != nil {
 			cells = strings.TrimSuffix(fmt.Sprintf("%d of %d confirmed, %s", e.Confirmed, e.Asked, tally(e.Missed)), ", ")
-		} else if len(e.DUs) > 0 {
+		} else if len(e.DUs) > 0 && len(e.DUs[0].Cells) > 0 {
 			cells = fmt.Sprintf("%d of DU %d", len(e.DUs[0].Cells), e.DUs[0].ID)
 		}
 		t.row(clock(e.Time), words(e.Event), e.From, name(e.Identity), cells, cmp.Or(e.Note, reading(e.Content)))
+		if e.Content != nil {
+			for _, remark := range e.Remarks {
+				t.row(" ", " ", " ", " ", "  remark", remark)
+			}
+		}
 		if listCells {
 			t.cellsOf(e)
 		}
@@ -187,5 +196,8 @@ func (t *table) cellsOf(e report.Entry) {
 		list("confirmed", du.Confirmed)
 		list(words(du.Reason), du.Missed)
 		list(words(e.Event), du.Cells)
+		for _, ue := range du.UEs {
+			list(fmt.Sprint("UE ", ue.ID), []string{ue.Cell})
+		}
 	}
 }

@@ -49,7 +49,7 @@ func name(id *report.Identity) string {
 	if id == nil {
 		return ""
 	}
-	return id.ID().String() + " " + id.Kind
+	return id.ID().String() + " " + id.Title()
 }
 
 func reading(c *report.Content) string {

@@ -162,7 +162,7 @@ components:
             type: object
             required: [code, text]
             properties:
-              code: {type: string, enum: [store, journal, capture, amf_down, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, cancel_owed, cells_unconfirmed]}
+              code: {type: string, enum: [store, journal, capture, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
               text: {type: string}
         mode: {type: string, enum: [standalone, inline]}
         transport: {type: string, enum: [sctp, sctp-udp]}
@@ -181,6 +181,8 @@ components:
               up: {type: boolean}
               since: {$ref: "#/components/schemas/Time"}
               error: {type: string}
+              update_refused: {type: string, description: Why it has not taken the gNB's latest TAIs}
+              bypass: {type: array, items: {type: string}, description: Addresses at which it has asked the CU to dial it round the gateway}
         dus:
           type: array
           items:
@@ -204,6 +206,8 @@ components:
                     cell: {type: string}
                     tais: {type: array, items: {type: string, example: 001-01/1}}
                     emergency_areas: {type: array, items: {type: integer}}
+                    aliases: {type: array, items: {type: string}, description: The further identities of a shared cell}
+                    networks: {type: array, items: {type: string, example: 999-99/1 (NID 123456789ab)}, description: "In each TAI, if any is private"}
                     failed: {type: boolean, description: "Its DU says so or is away, or it is out of service"}
                     out_of_service: {type: boolean, description: "Its DU is connected, and it is inactive or off air"}
                     state:
@@ -220,6 +224,8 @@ components:
           serial: {type: integer}
           kind: {type: string, example: Earthquake}
           test: {type: boolean}
+          additional_language: {type: boolean}
+          remarks: {type: array, items: {type: string}, description: In what ways phones will not show it as meant}
           text: {type: string}
           unreadable: {type: string, description: Why the contents give no text}
           primary: {type: string, description: The ETWS Warning Type in words}
@@ -231,6 +237,7 @@ components:
           contents: {type: string, format: byte}
           coordinates: {type: string, format: byte}
         cancel_all: {type: boolean}
+        stale: {type: boolean, description: "It is not sent again, since the store may have missed its cancel"}
         since: {$ref: "#/components/schemas/Time"}
         cells:
           type: object
@@ -252,7 +259,7 @@ components:
         time: {$ref: "#/components/schemas/Time"}
         event:
           type: string
-          enum: [write, cancel, cancel_all, reload, replace, cancel_again, restart, failure, repetition_end, repetition_gap, rejected, started, stopped, gap]
+          enum: [write, cancel, cancel_all, reload, replace, cancel_again, restart, failure, repetition_end, repetition_gap, ues_not_warned, rejected, started, stopped, gap]
         from: {type: string, description: 'An AMF''s address, or "admin" and a client''s'}
         note: {type: string}
         cells_asked: {type: integer}
@@ -273,3 +280,7 @@ components:
               missed: {$ref: "#/components/schemas/Cells"}
               reason: {$ref: "#/components/schemas/Reason"}
               cells: {$ref: "#/components/schemas/Cells"}
+              ues:
+                type: array
+                description: Phones that cannot receive the broadcast, each by its gNB-CU UE F1AP ID
+                items: {type: object, required: [id, cell], properties: {id: {type: integer, format: int64}, cell: {type: string}}}

@@ -45,6 +45,7 @@ type Config struct {
 // GNB is what the gateway says of itself in NG Setup.
 type GNB struct {
 	pws.GNB
+	NID    *pws.NID // nil unless its PLMN is that of a stand-alone private network
 	Name   string
 	Slices []ngap.Slice
 	TAC    pws.TAC // announced only while no cell is known

@@ -63,6 +63,7 @@ func sctpKeys() form.Form[sctp.Network] {
 	return form.Section(
 		form.Field("heartbeat", optional, timer, func(n *sctp.Network) *time.Duration { return &n.Heartbeat }),
 		form.Field("peer_timeout", optional, timer, func(n *sctp.Network) *time.Duration { return &n.PeerTimeout }),
+		form.Field("dscp", optional, codePoint(), func(n *sctp.Network) *uint8 { return &n.DSCP }),
 	)
 }
 
@@ -73,6 +74,7 @@ func gnbKeys() form.Form[GNB] {
 	))
 	return form.Section(
 		form.Field("plmn", required, plmn(), func(g *GNB) *pws.PLMN { return &g.PLMN }),
+		form.Field("nid", optional, form.Pointer(networkIdentifier()), func(g *GNB) **pws.NID { return &g.NID }),
 		form.Field("id", required, form.Number[uint32](0, math.MaxUint32), func(g *GNB) *uint32 { return &g.ID }),
 		form.Field("id_bits", optional, form.Number(22, 32), func(g *GNB) *int { return &g.Bits }),
 		form.Field("name", optional, nodeName(), func(g *GNB) *string { return &g.Name }),

@@ -43,12 +43,26 @@ func readFile(path string) ([]byte, error) {
 	return data, errors.Join(err, f.Close())
 }
 
+// defaultStore returns where a store of that name is if the file names none: beside the
+// file if there is one already, and else in the state directory of a systemd unit.
+func defaultStore(dir, name string) string {
+	state := filepath.SplitList(os.Getenv("STATE_DIRECTORY"))
+	if _, err := os.Lstat(filepath.Join(dir, name)); err == nil || len(state) == 0 {
+		return name
+	}
+	return filepath.Join(state[0], name)
+}
+
 // parse reads the contents of a file that is in dir.
 func parse(file, dir string, data []byte) (*Config, []string, error) {
 	c := Default()
 	warnings, err := form.File[Config]{
 		Name: file, Data: data, Schema: schema(), Needed: "gnb, amfs and f1",
-		Check: func(r *form.Reader) { checker{r, &c}.check() },
+		Check: func(r *form.Reader) {
+			if (checker{r, &c}).check(); form.Given(r, &c.Store.Path) == nil {
+				c.Store.Path = defaultStore(dir, c.Store.Path)
+			}
+		},
 		Variant: func(r *form.Reader) string {
 			if !form.Usable(r, &c.Mode) {
 				return ""

@@ -62,7 +62,7 @@ func mistakes() []mistake {
 		{minimal + "level: warn", "4: level: unknown key; check the indentation, since there is only log.level"},
 		{minimal + "log.level: warn", "4: log.level: unknown key; write level on a line of its own, indented under log"},
 		{minimal + "log: {level:warn}", "4: log.level:warn: unknown key; put a space after the colon"},
-		{minimal + "sctp: {x-a: 1}", "4: sctp.x-a: unknown key; write heartbeat or peer_timeout"},
+		{minimal + "sctp: {x-a: 1}", "4: sctp.x-a: unknown key; write heartbeat, peer_timeout or dscp"},
 		{minimal + "log: {}\nLog: {}", "5: log: repeated key, first given on line 4"},
 		{minimal + "log: warn", `4: log: "warn" does not belong here`},
 		{minimal + "mode: [inline]", "4: mode: a list does not belong here; write standalone or inline"},

@@ -54,6 +54,34 @@ func sliceDifferentiator() form.Form[ngap.Slice] {
 	}
 }
 
+// networkIdentifier is a NID. Cores write it as eleven hexadecimal digits with no 0x.
+func networkIdentifier() form.Form[pws.NID] {
+	const digits = 11
+	return form.Scalar(fmt.Sprintf("a number from 0 to %#x", uint64(pws.MaxNID)), func(s string) (pws.NID, error) {
+		if s = form.Fold(s); len(s) == digits && form.MadeOf(s, form.HexDigits) {
+			s = "0x" + s
+		}
+		return form.ParseNumber[pws.NID](s, 0, pws.MaxNID)
+	}, func(nid pws.NID) *yaml.Node { return form.Plain("0x" + nid.String()) })
+}
+
+// codePoint is a DSCP, as a number or by its name in RFC 4594.
+func codePoint() form.Form[uint8] {
+	named := map[string]uint8{"ef": 46}
+	for class := range uint8(8) {
+		named[fmt.Sprintf("cs%d", class)] = 8 * class
+		for drop := uint8(1); 1 <= class && class <= 4 && drop <= 3; drop++ {
+			named[fmt.Sprintf("af%d%d", class, drop)] = 8*class + 2*drop
+		}
+	}
+	return form.Scalar("a number from 0 to 63, or a name such as CS5, AF41 or EF", func(s string) (uint8, error) {
+		if value, ok := named[form.Fold(s)]; ok {
+			return value, nil
+		}
+		return form.ParseNumber[uint8](s, 0, 63)
+	}, form.Decimal)
+}
+
 func cellIdentity() form.Form[uint64] {
 	return form.Scalar(fmt.Sprintf("a number from 0 to %#x", uint64(pws.MaxNCI)),
 		func(s string) (uint64, error) { return form.ParseNumber[uint64](s, 0, pws.MaxNCI) },

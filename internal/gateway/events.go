@@ -5,6 +5,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/store"
 )
@@ -34,14 +35,27 @@ func (g *Gateway) observe(event fanout.Event) {
 		}
 		g.notices.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).
 			Uint16("identifier", e.ID.Identifier).Uint16("serial", e.ID.Serial).Msg(e.Why)
+	case fanout.DedicatedDelivery:
+		g.notWarned(e)
 	case fanout.AreasChanged:
 		if g.standalone != nil {
-			g.standalone.SetKnownTAIs(e.TAIs)
+			g.standalone.SetKnownNetworks(e.Networks)
 		}
 	case fanout.Notice:
 		g.notices.Warn().Msg(e.Text)
 	case fanout.StoreHealth:
 		g.logHealth("store", "a restart would forget them")(e.Err)
+	}
+}
+
+// notWarned reports phones that the gateway cannot warn, as it has no RRC connections.
+// A DU may name the same ones at every turn, so repetitions are recorded now and then.
+func (g *Gateway) notWarned(e fanout.DedicatedDelivery) {
+	g.host.Metrics.NotWarned.Add(float64(len(e.UEs)))
+	if !e.Repeated || g.repeatedUELists.Allow() {
+		g.host.Journal.NotWarned(e)
+		g.notices.Warn().Uint64("id", uint64(e.DU)).Uint16("identifier", e.ID.Identifier).Uint16("serial", e.ID.Serial).
+			Int("ues", len(e.UEs)).Msg("phones are not warned: their DU says that they cannot receive the broadcast")
 	}
 }
 
@@ -58,8 +72,11 @@ func (g *Gateway) logHealth(part, consequence string) func(error) {
 
 // logOutcome writes the one line of a request.
 func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
-	level := zerolog.InfoLevel
-	if !report.Complete(o) {
+	level, remarks := zerolog.InfoLevel, o.Remarks
+	if o.Action == fanout.Write {
+		remarks = append(cbs.Remarks(o.Warning), remarks...)
+	}
+	if !report.Complete(o) || len(remarks) > 0 {
 		level = zerolog.WarnLevel
 	} else if o.Action == fanout.Replace {
 		level = zerolog.DebugLevel
@@ -74,6 +91,9 @@ func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
 		Int("cells_asked", totals.Asked).Int("cells_confirmed", totals.Confirmed)
 	for reason, n := range totals.Missed {
 		line.Int("cells_"+string(reason), n)
+	}
+	if len(remarks) > 0 {
+		line.Strs("remarks", remarks)
 	}
 	line.Float64("took_ms", totals.TookMS).Msg("warning outcome")
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+	"golang.org/x/time/rate"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
@@ -40,8 +41,10 @@ type Gateway struct {
 	store      *store.Store
 	started    time.Time
 
+	repeatedUELists *rate.Limiter
+
 	configuring sync.Mutex // held while the engine is configured
-	plmn        pws.PLMN   // of the configured cells
+	node        pws.GNB    // inline, only its PLMN is set, and as a guess, until the CU has set up
 
 	f1 transport.Listener
 	ng []transport.Listener // inline: one for each AMF
@@ -50,11 +53,11 @@ type Gateway struct {
 // Start opens the store and the listeners, and begins to serve. Its error is a
 // sentence for the operator.
 func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
-	g := &Gateway{notices: logging.Limited(log, noticeLines), plmn: cfg.GNB.PLMN, started: time.Now().UTC()}
+	g := &Gateway{notices: logging.Limited(log, noticeLines), started: time.Now().UTC(), repeatedUELists: rate.NewLimiter(rate.Every(time.Minute), 10)}
 	g.host = peers.NewHost(cfg, log, g.started)
 	g.host.Metrics = metrics.New(g.Status)
 	if cfg.Mode == config.Standalone {
-		g.standalone = standalone.New(g.host)
+		g.node, g.standalone = cfg.GNB.GNB, standalone.New(g.host)
 	}
 	if err := g.open(cfg); err != nil {
 		g.Close()
@@ -71,7 +74,7 @@ func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
 	if g.standalone != nil {
 		g.standalone.Start(g.f1)
 	} else {
-		inline.Start(g.host, g.f1, g.ng, g.learnPLMN)
+		inline.Start(g.host, g.f1, g.ng, g.learnNode)
 	}
 	return g, nil
 }

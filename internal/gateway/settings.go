@@ -17,7 +17,8 @@ func (g *Gateway) settings() fanout.Settings {
 		}
 	}
 	return fanout.Settings{
-		DUs:             cfg.Site(g.plmn),
+		DUs:             cfg.Site(g.node.PLMN),
+		Node:            g.node,
 		ResponseTimeout: cfg.PWS.ResponseTimeout,
 		RestartOnSetup:  cfg.PWS.RestartOnSetup,
 		RestoreLocal:    cfg.PWS.RestoreLocal,
@@ -45,13 +46,14 @@ func (g *Gateway) Reload(next *config.Config) {
 	g.host.Log.Info().Int("dus", len(cfg.DUs)).Msg("the configuration is reloaded")
 }
 
-// learnPLMN tells inline mode which network the configured cells are in. The
-// CU's NG Setup is sure of it. Until then, the first DU's cells are a fair guess.
-func (g *Gateway) learnPLMN(plmn pws.PLMN, sure bool) {
+// learnNode tells inline mode which gNB it stands in front of, and so which network
+// the configured cells are in. The CU's NG Setup is sure of it. Until then, the first
+// DU's cells are a fair guess at the PLMN, which comes as a node with no ID.
+func (g *Gateway) learnNode(node pws.GNB) {
 	g.configuring.Lock()
 	defer g.configuring.Unlock()
-	if plmn != g.plmn && (sure || g.plmn == pws.PLMN{}) {
-		g.plmn = plmn
+	if sure := node.Bits > 0; node != g.node && (sure || g.node == pws.GNB{}) {
+		g.node = node
 		g.host.Engine.Configure(g.settings())
 	}
 }

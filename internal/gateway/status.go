@@ -57,7 +57,7 @@ func (g *Gateway) Metrics() prometheus.Gatherer { return g.host.Metrics.Registry
 func (g *Gateway) PLMN() pws.PLMN {
 	g.configuring.Lock()
 	defer g.configuring.Unlock()
-	return g.plmn
+	return g.node.PLMN
 }
 
 // Submit is as in fanout.Engine.

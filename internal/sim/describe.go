@@ -12,7 +12,7 @@ import (
 
 // String says on one line what a phone would read.
 func (b *Broadcast) String() string {
-	head := fmt.Sprintf("SIB%d %s %s", b.SIB, b.ID, cbs.KindOf(b.ID.Identifier).Title)
+	head := fmt.Sprintf("SIB%d %s %s", b.SIB, b.ID, cbs.KindOf(b.ID.Identifier))
 	if b.SIB == pws.SIB6 {
 		return fmt.Sprintf("%s: primary notification (%s)", head, cbs.DescribeType(b.Type))
 	}

@@ -4,8 +4,9 @@ import { $, clone, drawTally, element, number, phrases, plural, printable, recon
 
 // keyOf is also the warning's path in the API. A Cancel-all has none.
 export const keyOf = (w) => (w.cancel_all ? "cancel-all" : `${w.identifier}/${w.serial}`);
-export const nameOf = (w) => `${w.kind} ${identityOf(w)}`;
+export const nameOf = (w) => `${titleOf(w)} ${identityOf(w)}`;
 
+const titleOf = (w) => (w.additional_language ? `${w.kind} (additional language)` : w.kind);
 const identityOf = (w) => (w.cancel_all ? "" : `${w.identifier}/0x${w.serial.toString(16).padStart(4, "0")}`);
 
 export function onChoose(choose) {
@@ -33,9 +34,16 @@ function timingOf(w) {
   );
 }
 
+function remarksOn(w) {
+  const remarks = [...(w.remarks ?? [])];
+  if (w.unreadable && !remarks.some((remark) => remark.includes(w.unreadable))) remarks.push(`the text cannot be read: ${w.unreadable}`);
+  if (w.stale) remarks.push("it is not sent again, because the store may have missed its cancel");
+  return remarks.map((remark) => `${remark[0].toUpperCase()}${printable(remark.slice(1))}.`).join(" ");
+}
+
 function drawWarning(item, w, chosen) {
   const button = $(".kind", item);
-  setText(button, w.cancel_all ? "Cancel of all warnings" : w.kind);
+  setText(button, w.cancel_all ? "Cancel of all warnings" : titleOf(w));
   button.disabled = Boolean(w.cancel_all);
   setAttribute(button, "aria-pressed", chosen);
   if (!w.cancel_all) setAttribute(button, "aria-label", `${nameOf(w)}: show its cells`);
@@ -44,7 +52,7 @@ function drawWarning(item, w, chosen) {
   setText($(".identity", item), identityOf(w));
   setText($(".primary", item), w.primary && `Primary notification: ${w.primary}`);
   setText($(".text", item), printable(w.text));
-  setText($(".unreadable", item), w.unreadable && `The text cannot be read: ${printable(w.unreadable)}`);
+  setText($(".unreadable", item), remarksOn(w));
   setText($(".timing", item), timingOf(w));
 
   const states = statesIn(w.cells).filter((state) => w.cells[state]);

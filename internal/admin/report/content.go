@@ -24,11 +24,18 @@ type Identity struct {
 	Serial     uint16 `json:"serial"`
 	Kind       string `json:"kind"`
 	Test       bool   `json:"test"`
+
+	AdditionalLanguage bool `json:"additional_language,omitempty"`
 }
 
 func identityOf(id pws.WarningID) *Identity {
 	kind := cbs.KindOf(id.Identifier)
-	return &Identity{id.Identifier, id.Serial, kind.Title, kind.Test}
+	return &Identity{id.Identifier, id.Serial, kind.Title, kind.Test, kind.AdditionalLanguage}
+}
+
+// Title returns the kind, and says if that is in an additional language.
+func (i *Identity) Title() string {
+	return cbs.Kind{Title: i.Kind, AdditionalLanguage: i.AdditionalLanguage}.String()
 }
 
 // ID returns the identifier and serial number.
@@ -45,6 +52,8 @@ type Content struct {
 	Count      uint16 `json:"count"`
 	Concurrent bool   `json:"concurrent"`
 
+	Remarks []string `json:"remarks,omitempty"` // in what ways phones will not show it as meant
+
 	// The octets as they came.
 	WarningType *uint16 `json:"warning_type,omitempty"`
 	Coding      *uint8  `json:"coding,omitempty"`
@@ -54,7 +63,7 @@ type Content struct {
 
 func contentOf(w *pws.Warning) *Content {
 	c := &Content{
-		Period: w.Period, Count: w.Count, Concurrent: w.Concurrent,
+		Period: w.Period, Count: w.Count, Concurrent: w.Concurrent, Remarks: cbs.Remarks(w),
 		WarningType: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
 	}
 	if w.Type != nil {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
@@ -11,10 +12,11 @@ import (
 // The events of the journal, besides each fanout.Action, fanout.Indication and
 // fanout.ScheduleEventKind.
 const (
-	Started  = "started"
-	Stopped  = "stopped"
-	Rejected = "rejected" // a PWS message of an AMF was not acted on
-	Gap      = "gap"      // entries were lost
+	Started   = "started"
+	Stopped   = "stopped"
+	Rejected  = "rejected"       // a PWS message of an AMF was not acted on
+	Gap       = "gap"            // entries were lost
+	NotWarned = "ues_not_warned" // a DU has named phones that cannot receive a broadcast
 )
 
 // Entry is one line of the journal. Later releases read what earlier ones wrote,
@@ -47,6 +49,13 @@ type EntryOnDU struct {
 	Missed     []string      `json:"missed,omitempty"`
 	Reason     fanout.Reason `json:"reason,omitempty"`
 	Cells      []string      `json:"cells,omitempty"` // of a restart, a failure, an end or a gap
+	UEs        []UE          `json:"ues,omitempty"`   // that were not warned
+}
+
+// UE is a connected phone.
+type UE struct {
+	ID   uint32 `json:"id"` // gNB-CU UE F1AP ID
+	Cell string `json:"cell"`
 }
 
 // TotalsOf sums an outcome up.
@@ -87,6 +96,16 @@ func ScheduleEntry(e fanout.ScheduleEvent) Entry {
 	return Entry{Event: string(e.Kind), Note: e.Why, Identity: identityOf(e.ID), DUs: []EntryOnDU{du}}
 }
 
+// NotWarnedEntry records phones that cannot receive a broadcast.
+func NotWarnedEntry(e fanout.DedicatedDelivery) Entry {
+	du := EntryOnDU{ID: e.DU}
+	for _, ue := range e.UEs {
+		du.UEs = append(du.UEs, UE{ue.ID, ue.Cell.String()})
+	}
+	note := fmt.Sprintf("phones that cannot receive SIB%d by broadcast: %d", e.Information.SIB, len(e.UEs))
+	return Entry{Event: NotWarned, Note: note, Identity: identityOf(e.ID), DUs: []EntryOnDU{du}}
+}
+
 func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 	for _, count := range counts {
 		broadcasts = append(broadcasts, count.Broadcasts)
@@ -99,6 +118,7 @@ func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
 	if o.Warning != nil {
 		e.Content = contentOf(o.Warning)
+		e.Remarks = append(e.Remarks, o.Remarks...)
 	}
 	for _, r := range o.Results {
 		du := EntryOnDU{ID: r.DU, Confirmed: texts(r.Confirmed), Missed: texts(sorted.Minus(r.Asked, r.Confirmed)), Reason: r.Reason}

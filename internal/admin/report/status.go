@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
@@ -44,6 +45,12 @@ type AMF struct {
 	Up      bool      `json:"up"`
 	Since   time.Time `json:"since"`
 	Error   string    `json:"error,omitempty"`
+
+	// UpdateRefused says why it has not taken the gNB's latest TAIs.
+	UpdateRefused string `json:"update_refused,omitempty"`
+
+	// Bypass are addresses at which it has asked the CU to dial it, round the gateway.
+	Bypass []string `json:"bypass,omitempty"`
 }
 
 // DU is one that is connected, configured or remembered. Its name comes from outside.
@@ -64,6 +71,8 @@ type Cell struct {
 	Cell           string              `json:"cell"`
 	TAIs           []string            `json:"tais,omitempty"`
 	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
+	Aliases        []string            `json:"aliases,omitempty"`  // the further identities of a shared cell
+	Networks       []string            `json:"networks,omitempty"` // in each TAI, if any is private
 	Failed         bool                `json:"failed,omitempty"`
 	OutOfService   bool                `json:"out_of_service,omitempty"` // one way of having failed
 	State          pws.State           `json:"state"`                    // an owed cancel, else Failed, else the worst of its warnings, else Idle
@@ -73,7 +82,7 @@ type Cell struct {
 func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 	states := worstStates(live...)
 	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
-	var away, failed, outOfService, overloaded, owed, lacking int
+	var away, failed, outOfService, overloaded, owed, lacking, stale int
 	var cannotCancel []fanout.DUStatus
 	var clashes []Problem
 	for i, du := range dus {
@@ -99,17 +108,14 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 		}
 	}
 	for _, record := range live {
+		if isStale(record) {
+			stale++
+		}
 		for _, cells := range worstStates(record) {
 			s.OwedCancels += len(cells[pws.CancelOwed])
 		}
 	}
-	down := 0
-	for _, amf := range s.AMFs {
-		if !amf.Up {
-			down++
-		}
-	}
-	s.note(down, "amf_down", "AMFs that are down: %d of %d", down, len(s.AMFs))
+	s.noteAMFs()
 	s.note(away, "du_down", "DUs that are down: %d of %d", away, len(dus))
 	s.note(1-len(dus), "du_down", "No DU is known")
 	s.note(failed, "cells_failed", "Cells that their DU reports as failed: %d", failed)
@@ -119,8 +125,24 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
 		s.note(n, "du_cannot_cancel", "DUs that cannot be left to repeat warnings: %d. DU %d %s", n, cannotCancel[0].ID, cannotCancel[0].CannotCancel)
 	}
 	s.note(overloaded, "period_not_kept", "Cells whose warnings are repeated late, because their turns take longer than their periods: %d", overloaded)
+	s.note(stale, "warnings_stale", "Warnings that are not sent again, because the store may have missed their cancels: %d", stale)
 	s.note(owed, "cancel_owed", "Cells that have not confirmed a cancel: %d", owed)
 	s.note(lacking, "cells_unconfirmed", "Cells in service that may lack a warning: %d", lacking)
+}
+
+func (s *Status) noteAMFs() {
+	down := 0
+	for _, amf := range s.AMFs {
+		if !amf.Up {
+			down++
+		}
+	}
+	s.note(down, "amf_down", "AMFs that are down: %d of %d", down, len(s.AMFs))
+	for _, amf := range s.AMFs {
+		s.note(len(amf.UpdateRefused), "amf_refuses_update", "AMF %s may not send us the warnings for new TAIs: %s", amf.Address, amf.UpdateRefused)
+		s.note(len(amf.Bypass), "amf_bypass", "AMF %s has asked the CU to dial it at %s, and warnings sent there would pass the gateway by",
+			amf.Address, strings.Join(amf.Bypass, ", "))
+	}
 }
 
 func (s *Status) note(count int, code, format string, args ...any) {
@@ -133,8 +155,11 @@ func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell) []Cell {
 	cells := make([]Cell, len(du.Cells))
 	for i, served := range du.Cells {
 		c := Cell{
-			served.Cell.String(), texts(served.TAIs), served.EmergencyAreas, sorted.Has(du.Failed, served.Cell),
-			sorted.Has(du.OutOfService, served.Cell), Idle,
+			Cell: served.Cell.String(), TAIs: texts(served.TAIs), EmergencyAreas: served.EmergencyAreas, Networks: texts(served.Networks),
+			Failed: sorted.Has(du.Failed, served.Cell), OutOfService: sorted.Has(du.OutOfService, served.Cell), State: Idle,
+		}
+		for _, alias := range served.Aliases {
+			c.Aliases = append(c.Aliases, alias.Cell.String())
 		}
 		for state, members := range states {
 			if sorted.Has(members, served.Cell) {

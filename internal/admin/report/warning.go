@@ -28,6 +28,7 @@ type Warning struct {
 	*Content            // nil if only a cancel is known
 	CancelAll bool      `json:"cancel_all,omitempty"`
 	Since     time.Time `json:"since,omitzero"`
+	Stale     bool      `json:"stale,omitempty"` // it is not sent again, since the store may have missed its cancel
 
 	Cells map[pws.State]int `json:"cells"`
 	DUs   []WarningOnDU     `json:"dus,omitempty"`
@@ -42,7 +43,7 @@ type WarningOnDU struct {
 // WarningOf describes a record. Its content is that of its latest write, with
 // the primary notification or text of an earlier one if that has none.
 func WarningOf(record pws.Record, listCells bool) Warning {
-	w := Warning{CancelAll: record.Key.CancelAll, Cells: map[pws.State]int{}}
+	w := Warning{CancelAll: record.Key.CancelAll, Stale: isStale(record), Cells: map[pws.State]int{}}
 	if !w.CancelAll {
 		w.Identity = identityOf(record.Key.ID)
 	}
@@ -75,6 +76,12 @@ func WarningOf(record pws.Record, listCells bool) Warning {
 		}
 	}
 	return w
+}
+
+func isStale(record pws.Record) bool {
+	return slices.ContainsFunc(record.Placements, func(p pws.Placement) bool {
+		return p.Write != nil && p.Write.Stale && p.State != pws.CancelOwed
+	})
 }
 
 // worstStates puts each cell of the records under the worst state that it has.

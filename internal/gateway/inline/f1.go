@@ -155,7 +155,7 @@ func (p *f1Pair) conclude(h ap.Header, pdu []byte, accept func([]pws.Cell)) {
 	switch m := m.(type) {
 	case *f1ap.F1SetupRequest:
 		if len(m.Cells) > 0 {
-			p.mode.learnPLMN(m.Cells[0].Cell.PLMN(), false)
+			p.mode.learnNode(pws.GNB{PLMN: m.Cells[0].Cell.PLMN()})
 		}
 		response := decodeOr(pdu, &f1ap.F1SetupResponse{Activate: peers.ActivateAll(m.Cells)})
 		if err := p.du.Attach(m, response, accept, nil); err != nil {

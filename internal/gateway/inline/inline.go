@@ -11,18 +11,17 @@ import (
 // inlineMode is what all pairs share.
 type inlineMode struct {
 	*peers.Host
-	learnPLMN func(plmn pws.PLMN, sure bool)
+	learnNode func(pws.GNB)
 }
 
 // Start accepts DUs on f1, and the CU on one listener for each AMF, until the host
-// stops. learnPLMN is told which network the cells are in: for sure by the CU's
-// NG Setup, and as a guess by each F1 Setup.
-func Start(host *peers.Host, f1 transport.Listener, ng []transport.Listener, learnPLMN func(plmn pws.PLMN, sure bool)) {
-	mode := &inlineMode{host, learnPLMN}
+// stops. learnNode is told the gNB by the CU's NG Setup, and by each F1 Setup a node
+// that has just the PLMN of the DU's cells.
+func Start(host *peers.Host, f1 transport.Listener, ng []transport.Listener, learnNode func(pws.GNB)) {
+	mode := &inlineMode{host, learnNode}
 	host.Running.Go(func() { host.Accept(f1, mode.relayDU) })
 	for i, amf := range host.Config.Load().AMFs {
-		host.Running.Go(func() {
-			host.Accept(ng[i], func(setup *peers.PendingSetup) { mode.relayAMF(setup, amf, host.AMFs[i]) })
-		})
+		route := &amfRoute{AMF: amf, state: host.AMFs[i], listening: ng[i].Addr()}
+		host.Running.Go(func() { host.Accept(ng[i], func(setup *peers.PendingSetup) { mode.relayAMF(setup, route) }) })
 	}
 }

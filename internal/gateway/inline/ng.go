@@ -1,11 +1,10 @@
 package inline
 
 import (
-	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"errors"
+
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -15,14 +14,15 @@ import (
 type ngPair struct {
 	*pair
 	mode  *inlineMode
-	state *peers.AMF
+	route *amfRoute
 
-	// Both are written with mu held, and amf only by the AMF's reader.
-	amf      *fanout.AMF
-	proposed map[uint8]pws.GNB // by procedure, until the AMF has answered
+	// These are written with mu held, and link only by the AMF's reader.
+	link     *routeLink                   // nil unless the engine serves the association
+	proposed map[uint8]pws.GNB            // by procedure, until the AMF has answered
+	update   *ngap.AMFConfigurationUpdate // until the CU has answered
 }
 
-func (mode *inlineMode) relayAMF(n *peers.PendingSetup, amf config.AMF, state *peers.AMF) {
+func (mode *inlineMode) relayAMF(n *peers.PendingSetup, amf *amfRoute) {
 	if !peers.Allowed(amf.From, n.Conn.Remote().Addr()) {
 		mode.Limited.Warn().Stringer(peers.RoleCU, n.Conn.Remote()).Msg("a CU is refused: its address is outside the AMF's from list")
 		n.Conn.Close()
@@ -30,16 +30,23 @@ func (mode *inlineMode) relayAMF(n *peers.PendingSetup, amf config.AMF, state *p
 	}
 	joined, err := mode.join(n, ap.NGAP, peers.RoleCU, peers.RoleAMF, amf.Address, amf.Bind)
 	if err != nil {
-		mode.AMFDown(state, false, err)
+		mode.AMFDown(amf.state, false, err)
 		return
 	}
-	p := &ngPair{pair: joined, mode: mode, state: state, proposed: map[uint8]pws.GNB{}}
+	p := &ngPair{pair: joined, mode: mode, route: amf, proposed: map[uint8]pws.GNB{}}
 	mode.readBoth(joined, p.fromCU, p.fromAMF, func(why error) {
-		if mode.AMFDown(state, p.amf != nil, why); p.amf != nil {
-			p.amf.Detach()
+		if p.end(why, false) {
 			mode.LogEnd(p.far, why, "the AMF is lost")
 		}
 	})
+}
+
+// end takes the association from the engine, and reports whether that had it.
+func (p *ngPair) end(why error, removed bool) (wasUp bool) {
+	if p.mode.AMFDown(p.route.state, p.link != nil, why); p.link != nil {
+		p.route.detach(p.link, removed)
+	}
+	return p.link != nil
 }
 
 func (p *ngPair) fromCU(message transport.Message) {
@@ -49,6 +56,8 @@ func (p *ngPair) fromCU(message transport.Message) {
 		return
 	case h.Kind == ap.Initiating && peers.NamesNode(h):
 		p.propose(h, message.Data)
+	case h.Kind != ap.Initiating && h.Procedure == ap.NGAMFConfigurationUpdate:
+		p.locked(func() { p.concludeAMFUpdate(h, message.Data) })
 	}
 	pass(p.far, message)
 }
@@ -70,7 +79,7 @@ func (p *ngPair) propose(h ap.Header, pdu []byte) {
 }
 
 func (p *ngPair) fromAMF(message transport.Message) {
-	if p.mode.HandleAMF(p.amf, p.state, p.far, message.Data) {
+	if p.link != nil && p.mode.HandleAMF(p.link.AMF, p.route.state, p.far, message.Data) {
 		return
 	}
 	switch h, ok := ap.NGAP.Peek(message.Data); {
@@ -79,6 +88,10 @@ func (p *ngPair) fromAMF(message transport.Message) {
 		return
 	case h.Kind != ap.Initiating && peers.NamesNode(h):
 		p.locked(func() { p.conclude(h, message.Data) })
+	case h.Kind == ap.Initiating && h.Procedure == ap.NGAMFConfigurationUpdate:
+		p.locked(func() { p.proposeAMFUpdate(message.Data) })
+	case h.Kind == ap.Successful && h.Procedure == ap.NGRemoval:
+		p.locked(p.remove)
 	}
 	pass(p.near, message)
 }
@@ -93,18 +106,62 @@ func (p *ngPair) conclude(h ap.Header, pdu []byte) {
 	}
 	p.setup.Done()
 	if named {
-		p.mode.learnPLMN(node.PLMN, true)
+		p.mode.learnNode(node)
 	}
-	switch {
-	case p.amf == nil && h.Procedure == ap.NGSetup:
-		p.amf = p.mode.Engine.AttachAMF(fanout.AMFLink{Name: p.state.Address, Node: node, Send: p.far.Send})
-		name := ""
-		if m, _, err := ngap.Decode(pdu); err == nil {
-			name = escape.Text(m.(*ngap.NGSetupResponse).Name)
+	if p.link != nil {
+		if named {
+			p.route.rename(p.link, node)
 		}
-		p.mode.AMFUp(p.state, name, node)
-		p.far.Log.Info().Str("name", name).Stringer("gnb", node).Msg("the AMF is up")
-	case p.amf != nil && named:
-		p.amf.SetNode(node)
+		return
 	}
+	p.link = p.route.attach(p.mode.Engine, p.far.Send, node, h.Procedure != ap.NGSetup)
+	m, _, _ := ngap.Decode(pdu)
+	if m, ok := m.(*ngap.NGSetupResponse); ok {
+		p.mode.NameAMF(p.route.state, m.Name)
+	}
+	name := p.mode.AMFUp(p.route.state, node)
+	p.far.Log.Info().Str("name", name).Stringer("gnb", node).Msg("the AMF is up")
+}
+
+// remove follows NG Removal (TS 38.413 8.7.9).
+func (p *ngPair) remove() {
+	if p.end(errors.New("the CU has removed NG"), true) {
+		p.link = nil
+		p.far.Log.Info().Msg("NG with the AMF has been removed")
+	}
+}
+
+// proposeAMFUpdate notes the associations that the AMF asks for at once, since the CU
+// makes them before it answers.
+func (p *ngPair) proposeAMFUpdate(pdu []byte) {
+	m, _, _ := ngap.Decode(pdu)
+	if p.update, _ = m.(*ngap.AMFConfigurationUpdate); p.update == nil {
+		return
+	}
+	if bypass := p.outside(p.update.Add); len(bypass) > 0 {
+		p.mode.ChangeBypass(p.route.state, bypass, nil)
+		p.far.Limited.Warn().Strs("addresses", bypass).Msg("the AMF asks the CU to dial it round the gateway, where its warnings would be lost")
+	}
+}
+
+func (p *ngPair) concludeAMFUpdate(h ap.Header, pdu []byte) {
+	update := p.update
+	if p.update = nil; update == nil {
+		return
+	}
+	if h.Kind != ap.Successful {
+		p.mode.ChangeBypass(p.route.state, nil, p.outside(update.Add))
+		return
+	}
+	ended := p.outside(update.Remove)
+	m, _, _ := ngap.Decode(pdu)
+	if ack, ok := m.(*ngap.AMFConfigurationUpdateAcknowledge); ok {
+		ended = append(ended, p.outside(ack.Failed)...)
+	}
+	p.mode.ChangeBypass(p.route.state, nil, ended)
+	p.mode.NameAMF(p.route.state, update.Name)
+}
+
+func (p *ngPair) outside(list *ngap.TNLAssociations) []string {
+	return p.route.outside(list, p.near.Local.Addr())
 }

@@ -1,11 +1,15 @@
 package peers
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -15,12 +19,41 @@ type AMF struct {
 	associations int // that have set up; inline mode may have several
 }
 
-// AMFUp notes that an association with an AMF has set up.
-func (h *Host) AMFUp(a *AMF, name string, node pws.GNB) {
+// maxBypass bounds the addresses that are listed for one AMF.
+const maxBypass = 64
+
+// AMFUp notes that an association with an AMF has set up, and returns the AMF's name. A
+// zero node is one that the association has not named.
+func (h *Host) AMFUp(a *AMF, node pws.GNB) (name string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	a.associations++
-	a.Up, a.Since, a.Name, a.Error, h.node = true, time.Now().UTC(), name, "", node
+	if a.associations++; !a.Up {
+		a.Up, a.Since, a.Error = true, time.Now().UTC(), ""
+	}
+	h.node = cmp.Or(node, h.node)
+	return a.Name
+}
+
+// NameAMF notes the name that an AMF has given, unless that is empty.
+func (h *Host) NameAMF(a *AMF, name string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	a.Name = cmp.Or(escape.Text(name), a.Name)
+}
+
+// SetUpdateRefused notes why an AMF has not taken the gNB's TAIs, or with "" that it has.
+func (h *Host) SetUpdateRefused(a *AMF, why string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	a.UpdateRefused = why
+}
+
+// ChangeBypass notes addresses at which the CU may dial an AMF directly, and no longer does.
+func (h *Host) ChangeBypass(a *AMF, added, ended []string) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	all := sorted.Minus(sorted.Set(slices.Concat(a.Bypass, added)), sorted.Set(ended))
+	a.Bypass = all[:min(len(all), maxBypass)]
 }
 
 // AMFDown notes the end of an association, which may not have set up.
@@ -29,7 +62,7 @@ func (h *Host) AMFDown(a *AMF, wasUp bool, why error) {
 	defer h.mu.Unlock()
 	if wasUp {
 		if a.associations--; a.associations == 0 {
-			a.Up, a.Since = false, time.Now().UTC()
+			a.Up, a.Since, a.UpdateRefused, a.Bypass = false, time.Now().UTC(), "", nil
 		}
 	}
 	if !a.Up {

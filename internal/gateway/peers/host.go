@@ -2,9 +2,9 @@
 // logs and counters, the limit on those that have not set up, and the state of
 // each AMF and DU.
 //
-// Locks are taken in this order: that of an inline pair; DU.attaching, or the one
-// under which the engine is configured; the engine's; Host.mu or the lock of
-// standalone mode; a link's. So nothing calls the engine while it holds Host.mu.
+// Locks are taken in this order: that of an inline pair; DU.attaching, an inline route's,
+// or the one under which the engine is configured; the engine's; that of standalone
+// mode; Host.mu; a link's. So nothing calls the engine while it holds Host.mu.
 package peers
 
 import (

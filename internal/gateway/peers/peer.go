@@ -1,7 +1,6 @@
 package peers
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -42,18 +41,18 @@ const (
 // Peer is one association, of NG or of F1.
 type Peer struct {
 	*link.Link
-	Protocol *ap.Protocol
-	Role     string
-	Remote   netip.AddrPort
-	Streams  int // towards it
-	Log      zerolog.Logger
-	Limited  zerolog.Logger
-	faults   prometheus.Counter
+	Protocol      *ap.Protocol
+	Role          string
+	Local, Remote netip.AddrPort
+	Streams       int // towards it
+	Log           zerolog.Logger
+	Limited       zerolog.Logger
+	faults        prometheus.Counter
 }
 
 // Adopt makes a peer of an association. Follow it with serve.
 func (h *Host) Adopt(conn transport.Conn, protocol *ap.Protocol, role string) *Peer {
-	p := &Peer{Protocol: protocol, Role: role, Remote: conn.Remote(), faults: h.Metrics.Faults}
+	p := &Peer{Protocol: protocol, Role: role, Local: conn.Local(), Remote: conn.Remote(), faults: h.Metrics.Faults}
 	_, p.Streams = conn.Streams()
 	options := link.Options{PPID: protocol.PPID, RelayBuffer: f1RelayBuffer}
 	if protocol == ap.NGAP {
@@ -61,7 +60,7 @@ func (h *Host) Adopt(conn transport.Conn, protocol *ap.Protocol, role string) *P
 	}
 	var in, out *capture.Flow
 	if h.Capture != nil {
-		in, out = h.Capture.Flow(p.Remote, conn.Local(), protocol.PPID), h.Capture.Flow(conn.Local(), p.Remote, protocol.PPID)
+		in, out = h.Capture.Flow(p.Remote, p.Local, protocol.PPID), h.Capture.Flow(p.Local, p.Remote, protocol.PPID)
 	}
 	options.Received, options.Sent = h.tap(p, "received", in), h.tap(p, "sent", out)
 	p.Link = link.New(conn, options)
@@ -84,9 +83,11 @@ func (h *Host) allPeers() []*Peer {
 
 // Dial makes an association with the configured transport.
 func (h *Host) Dial(to transport.Address, options transport.DialOptions) (transport.Conn, error) {
-	ctx, cancel := context.WithTimeout(h.Stopping, dialTimeout)
-	defer cancel()
-	return h.Config.Load().Network.Dial(ctx, to, options)
+	options.Timeout = dialTimeout
+	options.Unresolved = func(err error) {
+		h.Limited.Warn().Stringer("address", to).Err(err).Msg("one host of a multi-homed address is left out")
+	}
+	return h.Config.Load().Network.Dial(h.Stopping, to, options)
 }
 
 var errPeerClosed = errors.New("the association was closed")

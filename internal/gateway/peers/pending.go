@@ -2,11 +2,14 @@ package peers
 
 import (
 	"context"
+	"errors"
+	"net"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
+	"golang.org/x/time/rate"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
@@ -42,10 +45,17 @@ type PendingSetup struct {
 // Accept serves each association of a listener in a goroutine of its own.
 func (h *Host) Accept(listener transport.Listener, serve func(*PendingSetup)) {
 	l := &pendingSetups{log: h.Limited, freed: make(chan struct{}, 1)}
+	shortage := rate.Sometimes{Interval: 10 * time.Second}
 	for {
 		conn, err := listener.Accept()
-		if err != nil {
+		if errors.Is(err, net.ErrClosed) {
 			return
+		} else if err != nil {
+			shortage.Do(func() {
+				h.Log.Error().Stringer("listener", listener.Addr()).Err(err).
+					Msg("no peer can be accepted: raise the limit on open files (LimitNOFILE, ulimit -n), or free memory")
+			})
+			continue
 		}
 		l.makeRoom(h.Stopping)
 		n := &PendingSetup{list: l, Conn: conn}

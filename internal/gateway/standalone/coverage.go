@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -16,64 +17,80 @@ const refusedPause = time.Minute
 // coverage keeps one AMF's list of our TAIs current (TS 38.413 8.7.2). Once
 // NG Setup has succeeded, it belongs to Mode.mu.
 type coverage struct {
-	accepted  []pws.TAI
-	offered   []pws.TAI   // in an update that is unanswered
-	notBefore time.Time   // the end of a Time To Wait
-	retry     *time.Timer // nil unless the session is up
+	accepted  []pws.Network
+	offered   []pws.Network // in the latest update, until that is accepted
+	awaited   bool          // that update is unanswered
+	notBefore time.Time     // the end of a Time To Wait
+	retry     *time.Timer   // nil unless the session is up
 }
 
-// supportedTAIs returns what to tell an AMF now.
-func (mode *Mode) supportedTAIs() []pws.TAI {
+// supportedNetworks returns what to tell an AMF now.
+func (mode *Mode) supportedNetworks() []pws.Network {
 	mode.mu.Lock()
 	defer mode.mu.Unlock()
-	return mode.tais
+	return mode.supported
 }
 
-// SetKnownTAIs takes the TAIs of the engine's cells.
-func (mode *Mode) SetKnownTAIs(tais []pws.TAI) {
+// SetKnownNetworks takes the networks of the engine's cells.
+func (mode *Mode) SetKnownNetworks(known []pws.Network) {
 	mode.mu.Lock()
 	defer mode.mu.Unlock()
-	mode.knownTAIs = tais
+	mode.known = known
 	mode.updateCoverage()
 }
 
 // updateCoverage tells the AMFs of any change in the known and configured TAIs.
 // Its caller holds mu.
 func (mode *Mode) updateCoverage() {
-	cfg := mode.Config.Load()
-	tais := slices.Clone(mode.knownTAIs)
-	for _, du := range cfg.DUs {
-		for _, cell := range du.Cells {
-			if t := (pws.TAI{PLMN: *cmp.Or(cell.PLMN, &cfg.GNB.PLMN), TAC: cell.TAC}); len(tais) == 0 || tais[len(tais)-1] != t {
-				tais = append(tais, t)
-			}
-		}
-	}
-	if len(tais) == 0 { // NG Setup cannot do without
-		tais = []pws.TAI{{PLMN: cfg.GNB.PLMN, TAC: cfg.GNB.TAC}}
-	}
-	tais, left := fitCoverage(tais)
+	supported, left := fitCoverage(allNetworks(mode.Config.Load(), mode.known))
 	if left > 0 {
 		mode.Limited.Warn().Int("left_out", left).Msg("AMFs cannot be told all TAIs: NGAP allows 256 TACs with 12 PLMNs each")
 	}
-	mode.tais = tais
+	if slices.Equal(supported, mode.supported) {
+		return
+	}
+	mode.supported = supported
 	for s := range mode.sessions {
-		if s.coverage.offered == nil {
+		if !s.coverage.awaited {
 			s.offer()
 		}
 	}
 }
 
-// fitCoverage sorts TAIs, and leaves out repeats and what NGAP has no room for.
-func fitCoverage(tais []pws.TAI) (fitted []pws.TAI, left int) {
-	tais = sorted.TAIs(tais)
-	plmns := map[pws.TAC]int{}
-	for _, t := range tais {
-		if n := plmns[t.TAC]; n < ngap.MaxPLMNsPerTAC && (n > 0 || len(plmns) < ngap.MaxTACs) {
-			fitted, plmns[t.TAC] = append(fitted, t), n+1
+// allNetworks adds the configured TAIs to the known networks. The configured NID goes
+// to those of the gNB's PLMN for which no DU has announced one.
+func allNetworks(cfg *config.Config, known []pws.Network) []pws.Network {
+	all, seen := slices.Clone(known), map[pws.TAI]bool{}
+	for _, n := range known {
+		seen[n.TAI] = true
+	}
+	for _, du := range cfg.DUs {
+		for _, cell := range du.Cells {
+			if t := (pws.TAI{PLMN: *cmp.Or(cell.PLMN, &cfg.GNB.PLMN), TAC: cell.TAC}); !seen[t] {
+				all, seen[t] = append(all, pws.Network{TAI: t}), true
+			}
 		}
 	}
-	return fitted, len(tais) - len(fitted)
+	if len(all) == 0 { // NG Setup cannot do without
+		all = []pws.Network{{TAI: pws.TAI{PLMN: cfg.GNB.PLMN, TAC: cfg.GNB.TAC}}}
+	}
+	for i, n := range all {
+		if cfg.GNB.NID != nil && !n.HasNID && n.TAI.PLMN == cfg.GNB.PLMN {
+			all[i].NID, all[i].HasNID = *cfg.GNB.NID, true
+		}
+	}
+	return sorted.Networks(all)
+}
+
+// fitCoverage leaves out what NGAP has no room for.
+func fitCoverage(all []pws.Network) (fitted []pws.Network, left int) {
+	plmns := map[pws.TAC]int{}
+	for _, network := range all {
+		if n := plmns[network.TAI.TAC]; n < ngap.MaxPLMNsPerTAC && (n > 0 || len(plmns) < ngap.MaxTACs) {
+			fitted, plmns[network.TAI.TAC] = append(fitted, network), n+1
+		}
+	}
+	return fitted, len(all) - len(fitted)
 }
 
 // startTAIUpdates begins to send the AMF an update whenever our TAIs change.
@@ -85,6 +102,9 @@ func (s *ngSession) startTAIUpdates() {
 	s.coverage.retry = time.AfterFunc(answerTime, func() {
 		mode.mu.Lock()
 		defer mode.mu.Unlock()
+		if c := &s.coverage; c.awaited && c.retry != nil {
+			mode.SetUpdateRefused(s.state, s.advise("it does not answer RAN Configuration Update", c.offered).Error())
+		}
 		s.offer()
 	})
 	s.offer()
@@ -103,37 +123,42 @@ func (s *ngSession) stopTAIUpdates() {
 // it was (TS 38.413 8.7.2.4).
 func (s *ngSession) offer() {
 	mode, c := s.mode, &s.coverage
-	if c.retry == nil || time.Now().Before(c.notBefore) || c.offered == nil && slices.Equal(c.accepted, mode.tais) {
-		return
+	switch {
+	case c.retry == nil:
+	case !c.awaited && slices.Equal(c.accepted, mode.supported):
+		mode.SetUpdateRefused(s.state, "")
+	case !time.Now().Before(c.notBefore):
+		if !c.awaited {
+			c.offered, c.awaited = mode.supported, true
+		}
+		s.peer.SendNG(&ngap.RANConfigurationUpdate{Coverage: ngap.Coverage{Networks: c.offered, Slices: mode.Config.Load().GNB.Slices}})
+		c.retry.Reset(answerTime)
 	}
-	if c.offered == nil {
-		c.offered = mode.tais
-	}
-	s.peer.SendNG(&ngap.RANConfigurationUpdate{Coverage: ngap.Coverage{TAIs: c.offered, Slices: mode.Config.Load().GNB.Slices}})
-	c.retry.Reset(answerTime)
 }
 
+// updateAccepted also takes an acknowledgement that follows an Error Indication, which
+// may have been about something else.
 func (s *ngSession) updateAccepted() {
 	s.mode.mu.Lock()
 	defer s.mode.mu.Unlock()
 	if c := &s.coverage; c.offered != nil {
-		c.accepted, c.offered = c.offered, nil
+		c.accepted, c.offered, c.awaited = c.offered, nil, false
 		s.offer()
 	}
 }
 
-func (s *ngSession) updateRefused(m *ngap.RANConfigurationUpdateFailure) {
+func (s *ngSession) updateRefused(cause ngap.Cause, timeToWait time.Duration) {
 	s.mode.mu.Lock()
 	defer s.mode.mu.Unlock()
 	c := &s.coverage
-	if c.offered == nil {
+	if !c.awaited {
 		return
 	}
-	s.peer.Limited.Warn().Err(s.explain("RAN Configuration Update", m.Cause, c.offered)).
-		Msg("the AMF may not send us the warnings for new TAIs")
-	outdated := !slices.Equal(c.offered, s.mode.tais)
-	c.offered, c.notBefore = nil, time.Now().Add(m.TimeToWait)
-	if c.retry.Reset(cmp.Or(m.TimeToWait, refusedPause)); outdated {
+	why := s.explain("RAN Configuration Update", cause, c.offered)
+	s.mode.SetUpdateRefused(s.state, why.Error())
+	s.peer.Limited.Warn().Err(why).Msg("the AMF may not send us the warnings for new TAIs")
+	c.awaited, c.notBefore = false, time.Now().Add(timeToWait)
+	if c.retry.Reset(cmp.Or(timeToWait, refusedPause)); !slices.Equal(c.offered, s.mode.supported) {
 		s.offer()
 	}
 }

@@ -1,6 +1,7 @@
 package standalone
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -9,7 +10,6 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -68,14 +68,14 @@ func (s *ngSession) run(amf config.AMF) error {
 		return err
 	}
 	s.peer = mode.Adopt(conn, ap.NGAP, peers.RoleAMF)
-	tais := mode.supportedTAIs()
+	supported := mode.supportedNetworks()
 	// Silence may be a refusal: free5GC's AMF cannot encode its NG Setup Failure.
-	s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(s.advise("it does not answer NG Setup", tais)) })
+	s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(s.advise("it does not answer NG Setup", supported)) })
 	defer s.unanswered.Stop()
 
 	gnb := mode.Config.Load().GNB
-	s.coverage.accepted = tais
-	s.peer.SendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{TAIs: s.coverage.accepted, Slices: gnb.Slices}})
+	s.coverage.accepted = supported
+	s.peer.SendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{Networks: supported, Slices: gnb.Slices}})
 
 	err = mode.Serve(s.peer, s.handle)
 	if s.amf != nil {
@@ -100,23 +100,50 @@ func (s *ngSession) handle(message transport.Message) {
 	case *ngap.NGSetupResponse:
 		s.accepted(m)
 	case *ngap.NGSetupFailure:
-		if s.amf == nil {
-			s.refusal, s.timeToWait = s.explain("NG Setup", m.Cause, s.coverage.accepted), m.TimeToWait
-			p.Finish()
-		}
+		s.refused(m.Cause, m.TimeToWait)
 	case *ngap.RANConfigurationUpdateAcknowledge:
 		s.updateAccepted()
 	case *ngap.RANConfigurationUpdateFailure:
-		s.updateRefused(m)
+		s.updateRefused(m.Cause, m.TimeToWait)
 	case *ngap.AMFConfigurationUpdate:
-		p.SendNG(&ngap.AMFConfigurationUpdateAcknowledge{})
+		s.reconfigure(m)
 	case *ngap.NGReset: // it is about UEs, and leaves warnings alone
 		p.SendNG(&ngap.NGResetAcknowledge{Connections: m.Connections})
 	case *ngap.ErrorIndication:
 		p.Complain(fmt.Errorf("the AMF sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics))
+		if mayConcern(m, ap.NGSetup) {
+			s.refused(m.Cause, 0)
+		}
+		if mayConcern(m, ap.NGRANConfigurationUpdate) {
+			s.updateRefused(m.Cause, 0)
+		}
 	default:
 		p.OutOfPlace(pdu)
 	}
+}
+
+// mayConcern reports whether an Error Indication names a procedure, or names none.
+func mayConcern(m *ngap.ErrorIndication, procedure uint8) bool {
+	return m.Diagnostics == nil || m.Diagnostics.Procedure == nil || *m.Diagnostics.Procedure == procedure
+}
+
+// refused ends an association whose NG Setup is still open.
+func (s *ngSession) refused(cause ngap.Cause, timeToWait time.Duration) {
+	if s.amf == nil && s.refusal == nil {
+		s.refusal, s.timeToWait = s.explain("NG Setup", cause, s.coverage.accepted), timeToWait
+		s.peer.Finish()
+	}
+}
+
+// reconfigure answers an AMF Configuration Update. One association carries all that PWS
+// needs, so any that the AMF asks for are reported as failed (TS 38.413 8.7.3.2).
+func (s *ngSession) reconfigure(m *ngap.AMFConfigurationUpdate) {
+	s.mode.NameAMF(s.state, m.Name)
+	ack := new(ngap.AMFConfigurationUpdateAcknowledge)
+	if m.Add != nil && len(m.Add.Endpoints) > 0 {
+		ack.Failed = m.Add
+	}
+	s.peer.SendNG(ack)
 }
 
 func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
@@ -126,19 +153,20 @@ func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
 	mode := s.mode
 	s.unanswered.Stop()
 	s.startTAIUpdates()
-	name, node := escape.Text(m.Name), mode.Config.Load().GNB.GNB
+	node := mode.Config.Load().GNB.GNB
 	s.amf = mode.Engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: node, Send: s.peer.Send})
-	mode.AMFUp(s.state, name, node)
+	mode.NameAMF(s.state, m.Name)
+	name := mode.AMFUp(s.state, node)
 	s.peer.Log.Info().Str("name", name).Msg("the AMF is up")
 }
 
 // explain says what the AMF refused, and why it may have.
-func (s *ngSession) explain(procedure string, cause ngap.Cause, tais []pws.TAI) error {
-	return s.advise(fmt.Sprintf("it refused %s with the cause %s", procedure, cause), tais)
+func (s *ngSession) explain(procedure string, cause ngap.Cause, tais []pws.Network) error {
+	return s.advise(fmt.Sprintf("it refused %s with the cause %s", procedure, cmp.Or(cause, "unspecified")), tais)
 }
 
 // advise adds to a problem what to compare with the AMF's configuration.
-func (s *ngSession) advise(problem string, tais []pws.TAI) error {
+func (s *ngSession) advise(problem string, tais []pws.Network) error {
 	gnb := s.mode.Config.Load().GNB
 	var supported []string
 	for _, slice := range gnb.Slices {

@@ -16,8 +16,8 @@ type Mode struct {
 
 	mu        sync.Mutex
 	sessions  map[*ngSession]struct{} // those that have set up
-	tais      []pws.TAI               // what AMFs are to be told
-	knownTAIs []pws.TAI               // those of the engine's cells
+	supported []pws.Network           // what AMFs are to be told
+	known     []pws.Network           // those of the engine's cells
 }
 
 // New prepares the mode. It can be told of TAIs before the host has an engine.

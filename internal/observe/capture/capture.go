@@ -20,6 +20,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
@@ -32,6 +33,8 @@ const (
 	fileHeaderSize = 24
 )
 
+var errNotPlain = errors.New("is not a plain file")
+
 // Capture is safe for concurrent use, and never waits for the disk.
 type Capture struct {
 	path     string
@@ -41,7 +44,7 @@ type Capture struct {
 	flows    atomic.Uint32
 
 	// Only the goroutine that empties the queue uses these.
-	file *os.File
+	file *os.File // nil while none can be made
 	size int64
 }
 
@@ -64,14 +67,15 @@ type record struct {
 }
 
 // Open starts a capture at path. When that holds half of maxSize, or holds an
-// earlier capture, it becomes path.1. Later trouble goes to changed, which is
-// also told with nil of the recovery.
+// earlier capture, it becomes path.1. It fails only if the path is wrong. Trouble
+// with the disk goes to changed, which is also told with nil of the recovery.
 func Open(path string, maxSize int64, changed func(error)) (*Capture, error) {
 	c := &Capture{path: path, fileSize: maxSize / 2, health: queue.Health{Changed: changed}}
-	if err := c.rotate(); err != nil {
+	err := c.begin()
+	if errors.Is(err, errNotPlain) || machine.PathMistake(err) {
 		return nil, err
 	}
-	c.health.Set(c.begin())
+	c.health.Set(err)
 	c.queue = queue.New(backlog, c.consume)
 	return c, nil
 }
@@ -91,7 +95,7 @@ func (c *Capture) Err() error { return c.health.Err() }
 
 // Close writes what is queued, unless the disk hangs.
 func (c *Capture) Close() {
-	if c.queue.Close() {
+	if c.queue.Close() && c.file != nil {
 		if err := c.file.Close(); err != nil {
 			c.health.Set(err)
 		}
@@ -99,6 +103,9 @@ func (c *Capture) Close() {
 }
 
 func (c *Capture) consume(records []record, dropped int) {
+	if c.file != nil && !machine.Intact(c.file, c.size) {
+		c.closeFile()
+	}
 	var failure error
 	for _, r := range records {
 		if err := c.write(r); err != nil {
@@ -120,9 +127,7 @@ func (c *Capture) write(r record) error {
 		return fmt.Errorf("a message of %d octets does not fit half of capture.max_size", len(r.message.Data))
 	}
 	if c.size+int64(packets.Len()) > c.fileSize {
-		if err := c.rotate(); err != nil {
-			return err
-		}
+		c.closeFile()
 	}
 	if err := c.begin(); err != nil {
 		return err
@@ -130,8 +135,13 @@ func (c *Capture) write(r record) error {
 	return c.extend(packets.Bytes())
 }
 
-// begin gives an empty file its header.
+// begin sees to it that there is a file, and that it has its header.
 func (c *Capture) begin() error {
+	if c.file == nil {
+		if err := c.rotate(); err != nil {
+			return err
+		}
+	}
 	if c.size > 0 {
 		return nil
 	}
@@ -153,20 +163,19 @@ func (c *Capture) extend(octets []byte) error {
 
 func (c *Capture) rotate() error {
 	if info, err := os.Lstat(c.path); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a plain file", c.path)
+		return fmt.Errorf("%s %w", c.path, errNotPlain)
 	}
 	if err := os.Rename(c.path, c.path+".1"); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	file, err := os.OpenFile(c.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return err
-	}
-	if c.file != nil {
-		_ = c.file.Close() // every write to it has been checked
-	}
-	c.file, c.size = file, 0
-	return nil
+	var err error
+	c.file, err = os.OpenFile(c.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	return err
+}
+
+func (c *Capture) closeFile() {
+	_ = c.file.Close() // every write to it has been checked
+	c.file, c.size = nil, 0
 }
 
 // packets writes a message as DATA chunks, one to a packet.

@@ -1,13 +1,12 @@
 package journal
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"io/fs"
 	"iter"
-	"os"
 	"path/filepath"
 	"time"
 
@@ -34,23 +33,20 @@ func (f Filter) picks(h head) bool {
 		!h.Time.Before(f.Since) && (f.Until.IsZero() || h.Time.Before(f.Until))
 }
 
-// History yields the JSON of entries, last written first. It skips a line that a
-// crash has torn, and ends after an error.
+// History yields the JSON of entries, last written first. Each is valid until the next
+// is asked for. It skips a line that a crash has torn, and ends after an error. It holds
+// one entry at a time, however large the journal is.
 func (j *Journal) History(ctx context.Context, filter Filter) iter.Seq2[json.RawMessage, error] {
 	return func(yield func(json.RawMessage, error) bool) {
-		if oldest := time.Now().Add(-j.options.MaxAge); filter.Since.Before(oldest) {
-			filter.Since = oldest
-		}
 		for _, file := range j.files() {
-			text, err := os.ReadFile(filepath.Join(j.options.Path, file.Name()))
-			if err = errors.Join(err, ctx.Err()); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				yield(nil, err)
-				return
-			}
-			for len(text) > 0 {
-				start := bytes.LastIndexByte(text[:len(text)-1], '\n') + 1
-				line := bytes.TrimSpace(text[start:])
-				text = text[:start]
+			for line, err := range linesBackward(filepath.Join(j.options.Path, file.Name())) {
+				if errors.Is(err, fs.ErrNotExist) {
+					break // it has been pruned meanwhile
+				}
+				if err = cmp.Or(err, ctx.Err()); err != nil {
+					yield(nil, err)
+					return
+				}
 				var h head
 				if json.Unmarshal(line, &h) == nil && filter.picks(h) && !yield(line, nil) {
 					return

@@ -4,24 +4,21 @@
 package journal
 
 import (
-	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
 )
 
 const (
-	backlog = 32 << 20
+	backlog    = 32 << 20
+	smallEntry = 4096 // what most entries are reckoned to take of the backlog
 
 	// The bounds are kept by deleting whole files, each a small part of them.
 	parts       = 16
@@ -52,6 +49,9 @@ type Journal struct {
 	unsynced bool
 	pruned   time.Time
 	lost     int
+
+	clockRead  time.Time // when followClock last looked; zero before it has
+	ageUnknown bool      // the files' times could not be made to follow the clock
 }
 
 // item is one task for the goroutine that writes the files.
@@ -91,19 +91,26 @@ func (j *Journal) Schedule(e fanout.ScheduleEvent) {
 	j.note(func() report.Entry { return report.ScheduleEntry(e) })
 }
 
+// NotWarned records phones that cannot receive a broadcast.
+func (j *Journal) NotWarned(e fanout.DedicatedDelivery) {
+	j.noteSized(func() report.Entry { return report.NotWarnedEntry(e) }, smallEntry+16*len(e.UEs))
+}
+
 // Rejection records a request that was not acted on.
 func (j *Journal) Rejection(from string, why error) {
 	j.note(func() report.Entry { return report.Entry{Event: report.Rejected, From: from, Note: why.Error()} })
 }
 
 // note records a small entry as of now.
-func (j *Journal) note(entry func() report.Entry) {
+func (j *Journal) note(entry func() report.Entry) { j.noteSized(entry, smallEntry) }
+
+func (j *Journal) noteSized(entry func() report.Entry, size int) {
 	now := time.Now().UTC()
 	j.queue.Put(item{entry: func() report.Entry {
 		e := entry()
 		e.Time = now
 		return e
-	}}, 4096)
+	}}, size)
 }
 
 // Err says why entries are being lost, or returns nil.
@@ -138,11 +145,21 @@ func (j *Journal) consume(items []item, dropped int) {
 }
 
 func (j *Journal) record(e report.Entry) {
-	if j.lost > 0 && !j.noteGap() {
+	if j.verify(); j.lost > 0 && !j.noteGap() {
 		j.lost++
 	} else if err := j.write(e); err != nil {
 		j.lose(1, err)
 	}
+}
+
+// verify begins a new file if the current one has been removed, replaced or cut short.
+func (j *Journal) verify() {
+	if j.followClock(); j.file == nil || machine.Intact(j.file, j.size) {
+		return
+	}
+	note := fmt.Sprintf("entries were lost: %s has been removed, replaced or cut short", filepath.Base(j.file.Name()))
+	_ = j.closeFile() // what it held is gone
+	j.record(report.Entry{Time: time.Now().UTC(), Event: report.Gap, Note: note})
 }
 
 func (j *Journal) lose(entries int, why error) {
@@ -166,7 +183,7 @@ func (j *Journal) noteGap() bool {
 // otherwise now and then.
 func (j *Journal) maintain() {
 	j.upkeep.Reset(min(time.Hour, j.options.MaxAge/parts))
-	if j.unsynced {
+	if j.verify(); j.unsynced {
 		j.unsynced = false
 		if err := j.file.Sync(); err != nil {
 			j.lose(1, err)
@@ -179,88 +196,4 @@ func (j *Journal) maintain() {
 	if time.Since(j.pruned) >= min(time.Hour, j.options.MaxAge/parts) {
 		j.prune(j.size)
 	}
-}
-
-func (j *Journal) write(e report.Entry) error {
-	line, err := json.Marshal(e)
-	if err != nil {
-		return err
-	}
-	line = append(line, '\n')
-	full := j.size+int64(len(line)) > j.fileSize() || time.Since(j.begun) > j.options.MaxAge/parts
-	if j.file == nil || full {
-		if err := j.nextFile(int64(len(line))); err != nil {
-			return err
-		}
-	}
-	if _, err := j.file.Write(line); err != nil {
-		_ = j.file.Truncate(j.size) // if that fails too, readers skip the torn line
-		_ = j.closeFile()
-		return err
-	}
-	if j.size += int64(len(line)); !j.unsynced {
-		j.unsynced = true
-		j.upkeep.Reset(upkeepInterval)
-	}
-	return nil
-}
-
-func (j *Journal) fileSize() int64 { return min(maxFileSize, j.options.MaxSize/parts) }
-
-func (j *Journal) closeFile() (err error) {
-	if j.file == nil {
-		return nil
-	}
-	err = cmp.Or(j.file.Sync(), j.file.Close())
-	if j.size == 0 {
-		_ = os.Remove(j.file.Name()) // a full disk must not fill up with empty files
-	}
-	j.file, j.size, j.unsynced = nil, 0, false
-	return err
-}
-
-// nextFile begins a file. They are numbered, so their order survives any clock.
-func (j *Journal) nextFile(firstLine int64) (err error) {
-	if err := cmp.Or(j.closeFile(), os.MkdirAll(j.options.Path, 0o700)); err != nil {
-		return err
-	}
-	number := 0
-	if files := j.files(); len(files) > 0 {
-		_, _ = fmt.Sscanf(files[0].Name(), "%d", &number) // files has checked the name
-	}
-	j.prune(firstLine)
-	name := filepath.Join(j.options.Path, fmt.Sprintf("%010d%s", number+1, suffix))
-	j.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	j.begun = time.Now()
-	return err
-}
-
-// prune deletes the oldest files, and leaves room for the current one.
-func (j *Journal) prune(current int64) {
-	j.pruned = time.Now()
-	if j.file != nil && time.Since(j.begun) > j.options.MaxAge/parts {
-		_ = j.closeFile() // it was synced a second after its last write
-	}
-	total := max(current, j.fileSize())
-	for _, file := range j.files() {
-		name := filepath.Join(j.options.Path, file.Name())
-		if j.file != nil && name == j.file.Name() {
-			continue
-		}
-		if total += file.Size(); total > j.options.MaxSize || time.Since(file.ModTime()) > j.options.MaxAge {
-			_ = os.Remove(name) // the next pass tries again
-		}
-	}
-}
-
-// files returns the journal's own files, newest first.
-func (j *Journal) files() (files []fs.FileInfo) {
-	entries, _ := os.ReadDir(j.options.Path) // there may be none yet
-	for _, entry := range slices.Backward(entries) {
-		number, ours := strings.CutSuffix(entry.Name(), suffix)
-		if info, err := entry.Info(); err == nil && ours && len(number) == 10 && strings.Trim(number, "0123456789") == "" {
-			files = append(files, info)
-		}
-	}
-	return files
 }

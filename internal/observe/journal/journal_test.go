@@ -1,11 +1,13 @@
 package journal_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -33,6 +35,16 @@ func history(t *testing.T, j *journal.Journal, filter journal.Filter) (notes []s
 		}
 	}
 	return notes
+}
+
+func setTime(t *testing.T, pattern string, to time.Time) {
+	t.Helper()
+	files, _ := filepath.Glob(pattern)
+	for _, file := range files {
+		if err := os.Chtimes(file, to, to); err != nil {
+			t.Fatal(err)
+		}
+	}
 }
 
 func size(dir string) (total int64) {
@@ -78,16 +90,12 @@ func TestOldEntriesLeaveTheDiskOfAnIdleGateway(t *testing.T) {
 		if got := history(t, j, journal.Filter{Until: time.Now()}); fmt.Sprint(got) != "[started]" {
 			t.Errorf("got %v", got)
 		}
-		time.Sleep(31 * time.Minute)
+		// The files have the real time, which is decades ahead of the test's.
+		setTime(t, o.Path+"/*1.jsonl", time.Now().Add(-30*time.Minute))
+		setTime(t, o.Path+"/*2.jsonl", time.Now())
+		time.Sleep(35 * time.Minute)
 		if got := history(t, j, journal.Filter{}); fmt.Sprint(got) != "[later]" {
 			t.Errorf("got %v", got)
-		}
-		// The files have the real time, which is decades ahead of the test's.
-		files, _ := filepath.Glob(o.Path + "/*")
-		for _, file := range files {
-			if err := os.Chtimes(file, time.Now(), time.Now()); err != nil {
-				t.Fatal(err)
-			}
 		}
 		if time.Sleep(70 * time.Minute); size(o.Path) != 0 {
 			t.Errorf("%d bytes are left", size(o.Path))
@@ -135,4 +143,73 @@ func TestJournalOwnsUpToWhatItLost(t *testing.T) {
 			t.Errorf("got %v", got)
 		}
 	})
+}
+
+func TestClockThatIsWrongAtTheStartAgesNoEntry(t *testing.T) {
+	for _, wrongBy := range []time.Duration{400 * 24 * time.Hour, -400 * 24 * time.Hour} {
+		synctest.Test(t, func(t *testing.T) {
+			o := options(t)
+			journal.Open(o, func(err error) { t.Error(err) }).Close()
+			setTime(t, o.Path+"/*", time.Now().Add(-wrongBy-20*time.Minute))
+			setTime(t, o.Path, time.Now().Add(-wrongBy))
+
+			j := journal.Open(o, func(err error) { t.Error(err) })
+			defer j.Close()
+			time.Sleep(30 * time.Minute)
+			if got := history(t, j, journal.Filter{}); fmt.Sprint(got) != "[started stopped started]" {
+				t.Errorf("with a clock that is %v ahead, got %v", wrongBy, got)
+			}
+			time.Sleep(20 * time.Minute) // they go on ageing from where they were
+			if got := history(t, j, journal.Filter{}); fmt.Sprint(got) != "[started]" {
+				t.Errorf("with a clock that is %v ahead, got %v later", wrongBy, got)
+			}
+		})
+	}
+}
+
+func TestJournalThatIsRemovedOrCutShortGoesOnAndSaysSo(t *testing.T) {
+	for name, harm := range map[string]func(dir string) error{
+		"removed":   os.RemoveAll,
+		"cut short": func(dir string) error { return os.Truncate(dir+"/0000000001.jsonl", 10) },
+	} {
+		o := options(t)
+		j := journal.Open(o, func(err error) { t.Error(err) })
+		if j.CatchUp(); harm(o.Path) != nil {
+			t.Fatal("the journal cannot be", name)
+		}
+		j.Rejection("amf", errors.New("later"))
+		if got := history(t, j, journal.Filter{}); len(got) != 2 || got[0] != "later" || !strings.Contains(got[1], name) {
+			t.Errorf("%s: got %q", name, got)
+		}
+		j.Close()
+	}
+}
+
+func TestReaderHoldsOneEntryHoweverLargeTheFileIs(t *testing.T) {
+	o := options(t)
+	o.MaxSize = 1 << 30
+	var file bytes.Buffer
+	lengths := []int{0, 1, 32<<10 - 30, 32 << 10, 100_000}
+	for i := range 500 {
+		fmt.Fprintf(&file, `{"note":"%d%s"}`+"\n", i, strings.Repeat(" ", lengths[i%len(lengths)]))
+	}
+	if err := errors.Join(os.Mkdir(o.Path, 0o700), os.WriteFile(o.Path+"/0000000001.jsonl", file.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	j := journal.Open(o, func(err error) { t.Error(err) })
+	defer j.Close()
+	for i, note := range history(t, j, journal.Filter{})[1:][:500] {
+		if n := 499 - i; note != fmt.Sprint(n)+strings.Repeat(" ", lengths[n%len(lengths)]) {
+			t.Fatalf("entry %d is %.20q, of %d octets", n, note, len(note))
+		}
+	}
+
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for range j.History(t.Context(), journal.Filter{Serial: new(uint16)}) {
+		t.Error("an entry about no warning was picked")
+	}
+	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 2<<20 {
+		t.Errorf("reading %d octets took %d of memory", file.Len(), after.TotalAlloc-before.TotalAlloc)
+	}
 }

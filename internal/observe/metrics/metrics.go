@@ -17,6 +17,7 @@ type Metrics struct {
 
 	Faults      prometheus.Counter
 	StoreErrors prometheus.Counter
+	NotWarned   prometheus.Counter
 
 	messages                           *prometheus.CounterVec
 	requests, asked, confirmed, missed *prometheus.CounterVec
@@ -44,6 +45,7 @@ func New(status func() report.Status) *Metrics {
 		Registry:    registry,
 		Faults:      counters("peer_faults_total", "Messages that were faulty, out of place, or an Error Indication.").WithLabelValues(),
 		StoreErrors: counters("store_errors_total", "Writes to the store that failed.").WithLabelValues(),
+		NotWarned:   counters("ues_not_warned_total", "Phones that a DU named as unable to receive a broadcast, once for each request.").WithLabelValues(),
 		messages:    counters("messages_total", "NG and F1 messages.", "interface", "direction", "procedure", "outcome"),
 		requests:    counters("requests_total", "Warnings and cancels that have an outcome.", "action", "outcome"),
 		asked:       counters("cells_asked_total", "Cells in the areas of requests.", "action"),

@@ -1,9 +1,13 @@
 package rig
 
 import (
+	"encoding/json"
+	"errors"
+	"net/http"
 	"os"
 	"path/filepath"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 )
 
@@ -20,3 +24,25 @@ func (r *Rig) WithAdmin() *Rig {
 
 // AdminURL returns where the admin server is, without a final slash.
 func (r *Rig) AdminURL() string { return "http://" + r.Config.Admin.Listen }
+
+// Status asks the admin server.
+func (r *Rig) Status() (s report.Status) {
+	r.T.Helper()
+	request, err := http.NewRequestWithContext(r.Ctx, http.MethodGet, r.AdminURL()+"/api/v1/status", nil)
+	r.Check(err)
+	response, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(request)
+	r.Check(err)
+	r.Check(errors.Join(json.NewDecoder(response.Body).Decode(&s), response.Body.Close()))
+	return s
+}
+
+// Problem returns the text of the status's problem with a code, or "".
+func (r *Rig) Problem(code string) string {
+	r.T.Helper()
+	for _, problem := range r.Status().Problems {
+		if problem.Code == code {
+			return problem.Text
+		}
+	}
+	return ""
+}

@@ -41,7 +41,7 @@ type Wires struct {
 	DU, CUF1  *Raw[f1ap.Message]
 	Cells     *sim.DU
 
-	cu      transport.Listener
+	amf, cu transport.Listener
 	streams int
 }
 
@@ -61,8 +61,22 @@ func (r *Rig) StartWired(streams int) (w Wires) {
 	w.AMF.Tell(&ngap.NGSetupResponse{Name: "amf", Slices: NGSetup().Slices})
 	Next[*ngap.NGSetupResponse](w.CUNG)
 
-	w.cu, w.streams = cu, streams
+	w.amf, w.cu, w.streams = amf, cu, streams
 	return w.WithDU(r.Config.Site(Node().PLMN)[0])
+}
+
+// WithFurtherNG opens one more NG association, with RAN Configuration Update, and returns
+// the wires with its ends.
+func (w Wires) WithFurtherNG() Wires {
+	r := w.AMF.rig
+	r.T.Helper()
+	w.CUNG = &Raw[ngap.Message]{r.dial(r.Config.AMFs[0].Listen, w.streams), r, ngap.Encode, ngap.Decode}
+	w.CUNG.Tell(&ngap.RANConfigurationUpdate{Node: new(Node())})
+	w.AMF = &Raw[ngap.Message]{r.Own(w.amf.Accept()), r, ngap.Encode, ngap.Decode}
+	Next[*ngap.RANConfigurationUpdate](w.AMF)
+	w.AMF.Tell(&ngap.RANConfigurationUpdateAcknowledge{})
+	Next[*ngap.RANConfigurationUpdateAcknowledge](w.CUNG)
+	return w
 }
 
 // WithDU sets one more DU up, and returns the wires with its F1 ends.

@@ -1,0 +1,104 @@
+package inline
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"sync"
+
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// amfRoute is the CU's way to one AMF. It may have several associations: the first
+// opens with NG Setup, and each further one with RAN Configuration Update
+// (TS 38.412 clause 7). Warnings come on any of them, and indications go on one.
+type amfRoute struct {
+	config.AMF
+	state     *peers.AMF
+	listening netip.AddrPort
+
+	mu    sync.Mutex // is taken after a pair's, and before the engine's
+	links []*routeLink
+}
+
+// routeLink is an association of a route that the engine serves.
+type routeLink struct {
+	*fanout.AMF
+	node  pws.GNB
+	hears bool // it carries the indications
+}
+
+// attach has the engine serve an association. One that has opened with NG Setup hears
+// the indications, and a further one does only if no other is left.
+func (r *amfRoute) attach(engine *fanout.Engine, send func([]byte), node pws.GNB, further bool) *routeLink {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if further && node == (pws.GNB{}) && len(r.links) > 0 {
+		node = r.links[0].node
+	}
+	l := &routeLink{AMF: engine.AttachAMF(fanout.AMFLink{Name: r.state.Address, Send: send}), node: node}
+	if r.links = append(r.links, l); !further {
+		l.hear()
+	}
+	r.keepOneHearing()
+	return l
+}
+
+func (l *routeLink) hear() {
+	l.hears = true
+	l.SetNode(l.node)
+}
+
+func (r *amfRoute) keepOneHearing() {
+	if len(r.links) > 0 && !slices.ContainsFunc(r.links, func(l *routeLink) bool { return l.hears }) {
+		r.links[0].hear()
+	}
+}
+
+// rename gives the gNB that an association belongs to another identity.
+func (r *amfRoute) rename(renamed *routeLink, node pws.GNB) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	old := renamed.node
+	for _, l := range r.links {
+		if l.node == old {
+			if l.node = node; l.hears {
+				l.hear()
+			}
+		}
+	}
+}
+
+// detach ends the service of an association. After NG Removal the others are about to
+// end too, so none takes its indications over.
+func (r *amfRoute) detach(l *routeLink, removed bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	l.Detach()
+	if r.links = slices.DeleteFunc(r.links, func(other *routeLink) bool { return other == l }); !removed {
+		r.keepOneHearing()
+	}
+}
+
+// outside returns the addresses in a list at which the CU would not reach the gateway.
+// local is where it has reached it so far.
+func (r *amfRoute) outside(list *ngap.TNLAssociations, local netip.Addr) (addresses []string) {
+	if list == nil {
+		return nil
+	}
+	for _, e := range list.Endpoints {
+		port := cmp.Or(e.Port, transport.NGPort)
+		for _, ip := range []netip.Addr{e.IPv4, e.IPv6} {
+			ours := port == r.listening.Port() && (ip == local || ip == r.listening.Addr() || slices.Contains(r.Listen.Hosts, ip.String()))
+			if ip.IsValid() && !ours {
+				addresses = append(addresses, netip.AddrPortFrom(ip, port).String())
+			}
+		}
+	}
+	return addresses
+}

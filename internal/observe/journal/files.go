@@ -1,0 +1,103 @@
+package journal
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+)
+
+// This file has the writing of the numbered files, and their bounds.
+
+func (j *Journal) write(e report.Entry) error {
+	line, err := json.Marshal(e)
+	if err != nil {
+		return err
+	}
+	line = append(line, '\n')
+	full := j.size+int64(len(line)) > j.fileSize() || time.Since(j.begun) > j.options.MaxAge/parts
+	if j.file == nil || full {
+		if err := j.nextFile(int64(len(line))); err != nil {
+			return err
+		}
+	}
+	if _, err := j.file.Write(line); err != nil {
+		_ = j.file.Truncate(j.size) // if that fails too, readers skip the torn line
+		_ = j.closeFile()
+		return err
+	}
+	if j.size += int64(len(line)); !j.unsynced {
+		j.unsynced = true
+		j.upkeep.Reset(upkeepInterval)
+	}
+	return nil
+}
+
+func (j *Journal) fileSize() int64 { return min(maxFileSize, j.options.MaxSize/parts) }
+
+func (j *Journal) closeFile() (err error) {
+	if j.file == nil {
+		return nil
+	}
+	err = cmp.Or(j.file.Sync(), j.file.Close())
+	if j.size == 0 {
+		_ = os.Remove(j.file.Name()) // a full disk must not fill up with empty files
+	}
+	j.file, j.size, j.unsynced = nil, 0, false
+	return err
+}
+
+// nextFile begins a file. They are numbered, so their order survives any clock.
+func (j *Journal) nextFile(firstLine int64) (err error) {
+	if err := cmp.Or(j.closeFile(), os.MkdirAll(j.options.Path, 0o700)); err != nil {
+		return err
+	}
+	number := 0
+	if files := j.files(); len(files) > 0 {
+		_, _ = fmt.Sscanf(files[0].Name(), "%d", &number) // files has checked the name
+	}
+	j.prune(firstLine)
+	name := filepath.Join(j.options.Path, fmt.Sprintf("%010d%s", number+1, suffix))
+	j.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	j.begun = time.Now()
+	j.noteTime()
+	return err
+}
+
+// prune deletes the oldest files, and leaves room for the current one.
+func (j *Journal) prune(current int64) {
+	j.pruned = time.Now()
+	if j.file != nil && time.Since(j.begun) > j.options.MaxAge/parts {
+		_ = j.closeFile() // it was synced a second after its last write
+	}
+	total := max(current, j.fileSize())
+	for _, file := range j.files() {
+		name := filepath.Join(j.options.Path, file.Name())
+		if j.file != nil && name == j.file.Name() {
+			continue
+		}
+		if total += file.Size(); total > j.options.MaxSize || !j.ageUnknown && time.Since(file.ModTime()) > j.options.MaxAge {
+			_ = os.Remove(name) // the next pass tries again
+		}
+	}
+	j.noteTime()
+}
+
+// files returns the journal's own files, newest first.
+func (j *Journal) files() (files []fs.FileInfo) {
+	entries, _ := os.ReadDir(j.options.Path) // there may be none yet
+	for _, entry := range slices.Backward(entries) {
+		number, ours := strings.CutSuffix(entry.Name(), suffix)
+		if info, err := entry.Info(); err == nil && ours && len(number) == 10 && strings.Trim(number, "0123456789") == "" {
+			files = append(files, info)
+		}
+	}
+	return files
+}
