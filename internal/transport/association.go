@@ -30,8 +30,10 @@ func (t Tuning) RTOMin() time.Duration { return min(t.Heartbeat*2/5, time.Second
 
 // Association is what is settled once the handshake is over.
 type Association struct {
-	LocalAddr, RemoteAddr netip.AddrPort
-	In, Out               uint16
+	LocalAddr  netip.AddrPort `json:"local"`
+	RemoteAddr netip.AddrPort `json:"remote"`
+	In         uint16         `json:"in"`
+	Out        uint16         `json:"out"`
 }
 
 // Streams implements Conn.

@@ -49,6 +49,10 @@ type association struct {
 	// Only the goroutine that reads uses these.
 	buffer, readInfo []byte
 	readErr          error
+	header           *messageHeader
+	vector           unix.Iovec
+	half             transport.HalfRead // of the message that is being read
+	orphaned         bool               // that message's beginning was lost with an earlier process
 
 	// Only the goroutine that writes uses these.
 	writeInfo []byte
@@ -59,6 +63,7 @@ func associationOn(s socket, settled transport.Association) *association {
 	c := &association{
 		Association: settled,
 		socket:      s,
+		header:      new(messageHeader),
 		buffer:      make([]byte, readBuffer),
 		readInfo:    make([]byte, unix.CmsgSpace(infoSize)),
 		writeInfo:   make([]byte, unix.CmsgSpace(infoSize)),
@@ -124,7 +129,8 @@ func (c *association) Read() (transport.Message, error) {
 }
 
 func (c *association) read() (transport.Message, error) {
-	data, tooLarge := c.buffer[:0], false
+	data, tooLarge := c.buffer[:0], c.half.TooLarge
+	data, c.half = append(data, c.half.Data...), transport.HalfRead{}
 	for {
 		if len(data) > transport.MaxMessage {
 			data, tooLarge = data[:0], true
@@ -136,10 +142,15 @@ func (c *association) read() (transport.Message, error) {
 		room := data[len(data):cap(data)]
 		n, flags, err := c.receive(room)
 		if err != nil {
+			c.half = transport.HalfRead{Data: data, TooLarge: tooLarge}
 			return transport.Message{}, err
 		}
 		if flags&sctp.MSG_NOTIFICATION != 0 {
 			return transport.Message{}, c.ending(room[:n])
+		}
+		if c.orphaned {
+			c.orphaned = flags&unix.MSG_EOR == 0
+			continue
 		}
 		data = data[:len(data)+n]
 		if flags&unix.MSG_EOR == 0 {
@@ -161,11 +172,11 @@ func (c *association) read() (transport.Message, error) {
 
 // receive reads a notification or a piece of a message.
 func (c *association) receive(room []byte) (n, flags int, err error) {
-	if c.socket.raw.Read(func(fd uintptr) bool {
-		n, _, flags, _, err = unix.Recvmsg(int(fd), room, c.readInfo, 0)
+	if ended := c.socket.raw.Read(func(fd uintptr) bool {
+		n, flags, err = c.recvmsg(fd, room)
 		return !errors.Is(err, unix.EAGAIN)
-	}) != nil {
-		return 0, 0, net.ErrClosed
+	}); ended != nil {
+		return 0, 0, suspendedOrClosed(ended)
 	}
 	switch {
 	case err != nil:
@@ -229,21 +240,25 @@ func (c *association) Write(m transport.Message) error {
 	return c.send(m)
 }
 
-func (c *association) send(m transport.Message) error {
+func (c *association) send(m transport.Message) error { return c.sendThrough(c.socket.raw.Write, m) }
+
+// sendThrough sends a message, or none of it. use calls its argument with the socket, and
+// may wait and call it again until that reports true.
+func (c *association) sendThrough(use func(func(fd uintptr) bool) error, m transport.Message) error {
 	if len(m.Data) > sendQueue/2 {
 		// If the buffer cannot be enlarged, the write fails and reports it.
 		_ = c.socket.control(func(fd int) error { return setSendBuffer(fd, len(m.Data)+sendQueue) })
 		defer func() { _ = c.socket.control(func(fd int) error { return setSendBuffer(fd, sendQueue) }) }()
 	}
 	var err error
-	if c.socket.raw.Write(func(fd uintptr) bool {
+	if ended := use(func(fd uintptr) bool {
 		info := c.writeInfo[unix.CmsgLen(0):]
 		binary.NativeEndian.PutUint16(info[infoStream:], m.Stream)
 		binary.BigEndian.PutUint32(info[infoPPID:], m.PPID)
 		err = unix.Sendmsg(int(fd), m.Data, c.writeInfo, nil, unix.MSG_NOSIGNAL)
 		return !errors.Is(err, unix.EAGAIN)
-	}) != nil {
-		return net.ErrClosed
+	}); ended != nil {
+		return suspendedOrClosed(ended)
 	}
 	if errors.Is(err, unix.EMSGSIZE) {
 		return fmt.Errorf("%w: %d octets do not fit the send buffer, so run `sysctl -w net.core.wmem_max=%d` and restart",

@@ -34,3 +34,20 @@ func SetDeaf(conn transport.Conn, deaf bool) error {
 		return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: 1, Filter: &dropAll})
 	})
 }
+
+// ReadPiece takes the first octets of a message from the socket, as a Read does that is then
+// cut short.
+func ReadPiece(conn transport.Conn) (transport.HalfRead, error) {
+	piece := make([]byte, readBuffer)
+	n, _, err := conn.(*association).receive(piece)
+	return transport.HalfRead{Data: piece[:n]}, err
+}
+
+// Leave closes an association as the end of its process does, and returns the descriptor
+// that someone else holds.
+func Leave(conn transport.Conn) (transport.Handed, error) {
+	c := conn.(*association)
+	held, err := c.socket.duplicate()
+	c.socket.close()
+	return transport.Handed{File: held.file, Association: c.Association}, err
+}

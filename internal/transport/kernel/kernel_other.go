@@ -5,6 +5,8 @@ package kernel
 import (
 	"context"
 	"errors"
+	"net/netip"
+	"os"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
@@ -23,5 +25,13 @@ func Listen(transport.Endpoint, transport.Tuning) (transport.Listener, error) { 
 
 // Dial connects to remote, from the addresses of local if it has any.
 func Dial(context.Context, transport.Endpoint, transport.Endpoint, uint16, transport.Tuning) (transport.Conn, error) {
+	return nil, errNoSCTP
+}
+
+// Resume fails.
+func Resume(transport.Handed, transport.Tuning) (transport.Keepable, error) { return nil, errNoSCTP }
+
+// ResumeListener fails.
+func ResumeListener(*os.File, netip.AddrPort, transport.Tuning) (transport.Listener, error) {
 	return nil, errNoSCTP
 }

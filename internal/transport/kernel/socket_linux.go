@@ -130,9 +130,6 @@ func setBuffer(fd, forced, capped, size int) error {
 
 // setDSCP marks packets of both IP versions, since an IPv6 socket may carry IPv4 too.
 func setDSCP(fd int, dscp uint8) error {
-	if dscp == 0 {
-		return nil
-	}
 	_ = unix.SetsockoptInt(fd, unix.IPPROTO_IPV6, unix.IPV6_TCLASS, int(dscp)<<2) // an IPv4 socket has none
 	return unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_TOS, int(dscp)<<2)
 }

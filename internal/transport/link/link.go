@@ -30,16 +30,23 @@ type Options struct {
 	RelayBuffer int
 
 	// Received and Sent, if set, see every message. Each is called by one
-	// goroutine, and must not wait.
+	// goroutine at a time, and must not wait.
 	Received, Sent func(transport.Message)
+
+	// Keepable, if set, is the association once more, and allows Suspend and Release.
+	Keepable transport.Keepable
+
+	// Unsent is what Release returned to an earlier process.
+	Unsent Unsent
 }
 
 // Link is an association. Its owner calls Read until that fails, then Close.
 // The other methods are for any goroutine.
 type Link struct {
-	conn    transport.Conn
-	options Options
-	written chan struct{} // closed when the writer has returned
+	conn        transport.Conn
+	options     Options
+	written     chan struct{}      // closed when the writer has returned
+	interrupted *transport.Message // what the writer had when it was suspended; read it after written
 
 	mu           sync.Mutex
 	work, room   sync.Cond
@@ -47,6 +54,10 @@ type Link struct {
 	ahead        int         // relayed messages that our own must not overtake
 	finishing    *time.Timer // set by Finish
 	stopped      bool        // nothing more will be written
+	writing      bool        // the writer has a message
+	relaying     bool        // Relay is writing one itself
+	suspended    bool        // Relay no longer waits
+	released     bool        // the writer is to leave the queues as they are
 	reason       error       // for Abort
 }
 
@@ -54,6 +65,10 @@ type Link struct {
 func New(conn transport.Conn, options Options) *Link {
 	l := &Link{conn: conn, options: options, written: make(chan struct{})}
 	l.work.L, l.room.L = &l.mu, &l.mu
+	for _, m := range options.Unsent.Messages {
+		l.relayed.push(m)
+	}
+	l.ahead, l.options.Unsent = min(options.Unsent.Ahead, len(l.relayed.messages)), Unsent{}
 	go l.write()
 	return l
 }
@@ -91,7 +106,9 @@ func (l *Link) Send(pdu []byte) {
 // Relay queues another node's message, and then waits for room.
 func (l *Link) Relay(m transport.Message) {
 	l.mu.Lock()
-	l.push(&l.relayed, m)
+	if !l.writeThrough(m) {
+		l.push(&l.relayed, m)
+	}
 	l.mu.Unlock()
 	l.AwaitRoom()
 }
@@ -109,7 +126,7 @@ func (l *Link) RelayFirst(m transport.Message) {
 func (l *Link) AwaitRoom() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for l.relayed.size > l.options.RelayBuffer && l.open() {
+	for l.relayed.size > l.options.RelayBuffer && l.open() && !l.suspended {
 		l.room.Wait()
 	}
 }
@@ -170,10 +187,11 @@ func (l *Link) write() {
 		if !ok {
 			break
 		}
-		if l.options.Sent != nil {
-			l.options.Sent(m)
-		}
-		if err := l.conn.Write(m); errors.Is(err, transport.ErrTooLarge) {
+		l.sent(m)
+		if err := l.conn.Write(m); errors.Is(err, transport.ErrSuspended) {
+			l.interrupted = &m
+			return
+		} else if errors.Is(err, transport.ErrTooLarge) {
 			l.Abort(errors.New(err.Error())) // unwrapped, or Read would seem able to go on
 		} else if err != nil {
 			// The peer may have closed gracefully, and what it sent before
@@ -183,30 +201,46 @@ func (l *Link) write() {
 			l.mu.Unlock()
 		}
 	}
-	l.conn.Shutdown()
+	if !l.isReleased() {
+		l.conn.Shutdown()
+	}
+}
+
+func (l *Link) sent(m transport.Message) {
+	if l.options.Sent != nil {
+		l.options.Sent(m)
+	}
 }
 
 // next waits for a message, and fails when there will be no more.
 func (l *Link) next() (m transport.Message, ok bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for l.own.size+l.relayed.size == 0 {
-		if !l.open() {
-			return m, false
-		}
+	l.writing = false
+	for !l.released && (l.relaying || l.empty() && l.open()) {
 		l.work.Wait()
 	}
-	if l.finishing != nil {
+	if l.released || l.empty() {
+		return m, false
+	}
+	if l.writing = true; l.finishing != nil {
 		l.finishing.Reset(stall)
 	}
+	return l.pop(), true
+}
+
+func (l *Link) empty() bool { return l.own.size+l.relayed.size == 0 }
+
+// pop takes the message that is to go first.
+func (l *Link) pop() (m transport.Message) {
 	if l.own.size > 0 && l.ahead == 0 {
-		return l.own.pop(), true
+		return l.own.pop()
 	}
 	m, l.ahead = l.relayed.pop(), max(0, l.ahead-1)
 	if l.relayed.size <= l.options.RelayBuffer-l.options.RelayBuffer/8 {
 		l.room.Signal()
 	}
-	return m, true
+	return m
 }
 
 type queue struct {

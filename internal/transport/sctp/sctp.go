@@ -7,6 +7,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
+	"os"
 	"syscall"
 	"time"
 
@@ -107,6 +109,16 @@ func (n Network) listen(at transport.Address) (transport.Listener, error) {
 		return kernel.Listen(local, n.tuning())
 	}
 	return udp.Listen(local, n.tuning())
+}
+
+// Resume goes on with an association of the kernel transport that an earlier process has left.
+func (n Network) Resume(h transport.Handed) (transport.Keepable, error) {
+	return kernel.Resume(h, n.tuning())
+}
+
+// ResumeListener is Resume for a listener.
+func (n Network) ResumeListener(file *os.File, at netip.AddrPort) (transport.Listener, error) {
+	return kernel.ResumeListener(file, at, n.tuning())
 }
 
 // Check says in one sentence why the transport cannot work on this machine,
