@@ -34,6 +34,15 @@ type DULink struct {
 	// as when new settings give them to the DU. It returns those that it has asked
 	// the DU to activate. They are reloaded once Change reports them restarted.
 	Activate func(cells []pws.Cell) (asked []pws.Cell)
+
+	// Resumed says that the DU set up with an earlier engine, on an association that has
+	// lived on. Its cells have not restarted, and AMFs are told only of what has changed.
+	Resumed bool
+
+	// Unanswered, if set, is kept up to date until the DU is detached. Give it to the next
+	// engine with Resumed, so that no answer to a request of this one is credited to one
+	// of that. In memory that outlives the process, it serves after a crash too.
+	Unanswered *Unanswered
 }
 
 // DU is an attached DU. Once it has been detached, or another has been attached
@@ -105,7 +114,7 @@ func (d *du) serving() []pws.Cell {
 func (d *du) retired() bool { return d.link == nil && !d.listed && len(d.announced) == 0 }
 
 // AttachDU starts to use a DU, in place of any that has its ID. The DU's
-// warnings are in doubt, and it is sent the cancels that it is owed.
+// warnings are in doubt unless they were handed over, and it is sent the cancels that it is owed.
 func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	e.mu.Lock()
 	defer e.unlock()
@@ -121,11 +130,18 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	// The answers that the old association's end releases must not list cells that are gone.
 	d.operating = sorted.Intersect(d.operating, operatingIn(report))
 	e.disconnect(d)
-	d.link, d.ids = &DU{e, d, &link}, &transactionIDs{late: map[uint8]lateAnswers{}}
+	if link.Unanswered != nil && !link.Resumed {
+		*link.Unanswered = Unanswered{}
+	}
+	d.link, d.ids, d.oneSlot = &DU{e, d, &link}, newTransactionIDs(link.Unanswered), link.OneSlot
 	e.setWasListed(d, d.listed)
-	e.change(cellChange{d, report, link.Accept, true})
-	e.noteMissing(d, before, tookOver)
-	d.oneSlot = link.OneSlot
+	if link.Resumed {
+		e.resumeDU(d, report)
+	} else {
+		delete(e.handed.DUs, d.id)
+		e.change(cellChange{du: d, report: report, accept: link.Accept, setup: true})
+		e.noteMissing(d, before, tookOver)
+	}
 	e.noticeCannotCancel(d)
 	return d.link, nil
 }
@@ -149,7 +165,7 @@ func (e *Engine) noteMissing(d *du, before []pws.Cell, tookOver bool) {
 // Update. Cells that were out of service stay so. accept is as in DULink.
 func (l *DU) Update(cells []pws.ServedCell, accept func(cells []pws.Cell)) {
 	l.ifAttached(func(e *Engine, d *du) {
-		e.change(cellChange{d, pws.CellReport{Cells: cells, OutOfService: sorted.Minus(d.announcedCells, d.operating)}, accept, false})
+		e.change(cellChange{du: d, report: pws.CellReport{Cells: cells, OutOfService: sorted.Minus(d.announcedCells, d.operating)}, accept: accept})
 	})
 }
 
@@ -157,7 +173,7 @@ func (l *DU) Update(cells []pws.ServedCell, accept func(cells []pws.Cell)) {
 // translate.CellTracker reports it. A cell that leaves service is a failure, and
 // one that returns or changes its TAIs is a restart. accept is as in DULink.
 func (l *DU) Change(report pws.CellReport, accept func(cells []pws.Cell)) {
-	l.ifAttached(func(e *Engine, d *du) { e.change(cellChange{d, report, accept, false}) })
+	l.ifAttached(func(e *Engine, d *du) { e.change(cellChange{du: d, report: report, accept: accept}) })
 }
 
 // Detach says that the association has ended, which is a failure of all the
@@ -197,9 +213,11 @@ func (e *Engine) disconnect(d *du) {
 	d.link, d.ids, d.queue, d.failed, d.changed = nil, nil, nil, nil, time.Now()
 	slices.SortFunc(open, byOrder)
 	for _, t := range open {
-		e.finish(t, answer{reason: DULost})
+		e.finish(t, answer{reason: e.reasonForLoss()})
 	}
-	d.air.Disconnect()
+	if !e.handingOver {
+		d.air.Disconnect()
+	}
 	e.dropFirstTurns(d)
 	e.wake(d)
 }

@@ -29,6 +29,9 @@ type Config struct {
 	Settings Settings
 	Store    Store       // nil keeps state in memory only
 	Observe  func(Event) // is told what happens, in order
+
+	// HandedOver is what HandOver returned to the engine that had the Store before.
+	HandedOver []byte
 }
 
 // Settings are what may change while an Engine runs.
@@ -83,6 +86,11 @@ type Engine struct {
 	answered    sync.Cond // an AMF's load has fallen
 	indications indications
 
+	openJobs    int
+	idle        chan struct{} // if set, it is closed when no job is open
+	handingOver bool
+	handed      handover // what is left of the earlier engine's
+
 	toRun         []*du // those whose turns must be looked at before the lock is released
 	progressSaved time.Time
 	clockRead     time.Time // at the start, or when the wall clock was last found to have been set
@@ -108,15 +116,17 @@ func New(config Config) (*Engine, error) {
 	e.mu.Lock()
 	defer e.unlock()
 	e.air.Options = config.Settings.Options
+	var stored pws.Snapshot
 	if config.Store != nil {
-		stored, err := config.Store.Load()
-		if err != nil {
+		var err error
+		if stored, err = config.Store.Load(); err != nil {
 			return nil, fmt.Errorf("loading what is on air: %w", err)
 		}
 		e.resume(stored)
 		e.startSaver(config.Store)
 	}
 	e.configure(config.Settings)
+	e.takeOver(config.HandedOver, stored.Saved)
 	e.resumeTurns()
 	e.sweeper = time.AfterFunc(sweepInterval, e.sweep)
 	return e, nil
@@ -135,14 +145,20 @@ func (e *Engine) Configure(settings Settings) {
 
 // Close answers the open requests with what is confirmed so far, and saves the
 // state. Broadcasts go on. After Close, no function of the host is called.
-func (e *Engine) Close() {
+func (e *Engine) Close() { e.close(nil) }
+
+// close is Close, and for a hand-over fills that in.
+func (e *Engine) close(h *handover) {
 	e.mu.Lock()
 	if e.closed {
 		e.mu.Unlock()
 		return
 	}
-	e.closed = true
-	e.sweeper.Stop()
+	e.closed, e.handingOver = true, h != nil
+	if e.sweeper.Stop(); h != nil {
+		e.describeTo(h)
+		e.air.IncludeAll() // doubt is otherwise not worth a write
+	}
 	for _, d := range e.dus {
 		e.disconnect(d)
 		e.dropStops(d)
@@ -156,6 +172,9 @@ func (e *Engine) Close() {
 
 	e.mu.Lock()
 	defer e.mu.Unlock()
+	if s := &e.saver; h != nil && s.err == nil && !s.saving && !e.dirty() {
+		h.Saved = s.saved
+	}
 	e.observe = func(Event) {}
 	for _, a := range e.amfs {
 		a.send = nil

@@ -59,6 +59,7 @@ const (
 	Timeout        Reason = "timeout"
 	DUAway         Reason = "du_away"
 	DULost         Reason = "du_lost"
+	HandedOver     Reason = "gateway_restart" // the engine handed over before the DU had answered
 	OutOfService   Reason = "out_of_service"
 	Superseded     Reason = "superseded" // it was cancelled or replaced before its first turn
 	QueueFull      Reason = "queue_full"

@@ -139,6 +139,8 @@ type world struct {
 	events   *mailbox[fanout.Event]
 	amf      *amf
 	one, two *du
+
+	handedOver []byte // for the next engine
 }
 
 // play runs a test with one AMF and both DUs attached.
@@ -157,7 +159,7 @@ func play(t *testing.T, settings fanout.Settings, test func(*world)) {
 func (w *world) boot() {
 	var err error
 	w.events = new(mailbox[fanout.Event])
-	if w.engine, err = fanout.New(fanout.Config{Settings: w.settings, Store: w.store, Observe: w.events.put}); err != nil {
+	if w.engine, err = fanout.New(fanout.Config{Settings: w.settings, Store: w.store, Observe: w.events.put, HandedOver: w.handedOver}); err != nil {
 		w.Fatal(err)
 	}
 	w.amf = w.newAMF()
@@ -329,10 +331,11 @@ func cellsOf(counts []pws.CellCount) (list cells) {
 
 type du struct {
 	*sim.DU
-	world     *world
-	announced pws.DU
-	link      *fanout.DU
-	inbox     *mailbox[[]byte]
+	world      *world
+	announced  pws.DU
+	link       *fanout.DU
+	inbox      *mailbox[[]byte]
+	unanswered fanout.Unanswered
 }
 
 func (w *world) newDU(announced pws.DU) *du {
@@ -343,7 +346,7 @@ func (w *world) newDU(announced pws.DU) *du {
 
 func (d *du) attach() {
 	d.inbox = new(mailbox[[]byte])
-	d.link = must(d.world.engine.AttachDU(fanout.DULink{DU: d.announced, Send: d.inbox.put}))
+	d.link = must(d.world.engine.AttachDU(fanout.DULink{DU: d.announced, Send: d.inbox.put, Unanswered: &d.unanswered}))
 }
 
 // received returns the requests that have come, and does not act on them.

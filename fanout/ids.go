@@ -1,6 +1,9 @@
 package fanout
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 // procedure tells the answers to writes from those to cancels.
 type procedure int
@@ -20,6 +23,35 @@ type transactionIDs struct {
 	next    uint8 // IDs go round, so each rests as long as it can
 	late    map[uint8]lateAnswers
 	holders [256]*transaction
+	record  *Unanswered // nil unless the host wants one
+}
+
+// Unanswered counts, for each Transaction ID, the writes and the cancels whose answers may
+// still come. The engine raises a count before it sends the request.
+type Unanswered [256][2]uint8
+
+// newTransactionIDs takes the answers that are outstanding in a record for late ones.
+func newTransactionIDs(record *Unanswered) *transactionIDs {
+	ids := &transactionIDs{late: map[uint8]lateAnswers{}, record: record}
+	for id := 0; record != nil && id < len(record); id++ {
+		if counts := record[id]; counts != [2]uint8{} {
+			// A crash may have lost the request or its answer, so they are not awaited for ever.
+			ids.late[uint8(id)] = lateAnswers{[2]int{int(counts[writing]), int(counts[cancelling])}, time.Now()}
+		}
+	}
+	return ids
+}
+
+// note brings the record up to date after a change of one ID.
+func (ids *transactionIDs) note(id uint8) {
+	if ids.record == nil {
+		return
+	}
+	counts := ids.late[id].missing
+	if t := ids.holders[id]; t != nil {
+		counts[t.procedure()]++
+	}
+	ids.record[id] = [2]uint8{uint8(min(counts[writing], math.MaxUint8)), uint8(min(counts[cancelling], math.MaxUint8))}
 }
 
 // lateAnswers are those that may still come for requests which have lost an ID.
@@ -60,6 +92,7 @@ func (ids *transactionIDs) take(t *transaction, timeout time.Duration) (id uint8
 	} else {
 		ids.late[id] = lateAnswers{missing: d.missing}
 	}
+	ids.note(id)
 	return id, evicted, true
 }
 
@@ -86,6 +119,7 @@ func (ids *transactionIDs) cost(id uint8, p procedure, timeout time.Duration) in
 // answered returns the request that an answer is for and frees its ID, or
 // returns nil.
 func (ids *transactionIDs) answered(p procedure, id uint8) *transaction {
+	defer ids.note(id)
 	if d := ids.late[id]; d.missing[p] > 0 {
 		d.missing[p]--
 		ids.late[id] = lateAnswers{d.missing, time.Now()}

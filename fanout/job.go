@@ -45,6 +45,7 @@ type waiter struct {
 // start numbers a job and divides it among its DUs. Follow it with dispatched.
 func (e *Engine) start(j *job, plan translate.Plan) []part {
 	j.order, j.plan, j.open = e.air.NextOrder(), plan, 1
+	e.openJobs++
 	j.Results = make([]Result, len(plan.Targets))
 	parts := make([]part, len(plan.Targets))
 	j.load = 4096
@@ -140,6 +141,10 @@ func (e *Engine) conclude(j *job) {
 	e.observe(&j.Outcome)
 	if j.concluded != nil {
 		close(j.concluded)
+	}
+	if e.openJobs--; e.openJobs == 0 && e.idle != nil {
+		close(e.idle)
+		e.idle = nil
 	}
 }
 

@@ -54,8 +54,9 @@ type saver struct {
 	scheduled bool // soon is running, or has woken the saver
 	stamp     bool // the time is to be saved, even if nothing else is
 	saving    bool
-	waiting   []*job // answers; those that the running write covers come first
-	err       error  // while set, no answer waits
+	waiting   []*job    // answers; those that the running write covers come first
+	saved     time.Time // as in the latest change that was written
+	err       error     // while set, no answer waits
 
 	soon             *time.Timer
 	wake, stop, done chan struct{}
@@ -153,6 +154,7 @@ func (e *Engine) save(store Store) (ok bool) {
 			e.storeFailed(err)
 			return false
 		}
+		s.saved = change.Saved
 	}
 	if lost && s.err == nil {
 		e.notify("the store was removed, replaced or cut short, and is written anew")

@@ -17,6 +17,7 @@ type cellChange struct {
 	report pws.CellReport
 	accept func([]pws.Cell)
 	setup  bool
+	known  bool // AMFs are taken to know which of the cells are in service
 }
 
 // change takes a DU's word for its cells.
@@ -33,7 +34,9 @@ func (e *Engine) change(c cellChange) {
 	}
 	operating := sorted.Intersect(d.announcedCells, operatingIn(c.report))
 	d.air.Doubt(sorted.Union(sorted.Minus(d.operating, operating), setOf(c.report.Restarted)))
-	d.operating = operating
+	if d.operating = operating; c.known {
+		d.inService = sorted.Intersect(d.cells, operating)
+	}
 	if c.accept != nil {
 		c.accept(d.cells)
 	}

@@ -129,7 +129,7 @@ func (e *Engine) dropFirstTurns(d *du) {
 	for _, f := range d.firstTurns {
 		cells, gone := sorted.Split(f.Cells, d.serving())
 		if d.link == nil {
-			f.part.miss(gone, DULost)
+			f.part.miss(gone, e.reasonForLoss())
 		} else {
 			f.part.miss(gone, OutOfService)
 		}

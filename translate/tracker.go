@@ -1,6 +1,9 @@
 package translate
 
 import (
+	"cmp"
+	"encoding/json"
+	"errors"
 	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
@@ -107,4 +110,36 @@ func (t *CellTracker) report(stopped []pws.Cell) pws.CellReport {
 		}
 	}
 	return report
+}
+
+// Report describes the cells as they are.
+func (t *CellTracker) Report() pws.CellReport { return t.report(nil) }
+
+// savedTracker is the JSON of a CellTracker. Later releases read it, so fields are only
+// added, and the states keep their numbers.
+type savedTracker struct {
+	Cells  []pws.ServedCell `json:"cells"`
+	States []cellState      `json:"states"` // of each cell
+}
+
+// MarshalJSON lets a tracker pass to another process along with its association.
+func (t *CellTracker) MarshalJSON() ([]byte, error) {
+	saved := savedTracker{Cells: t.cells}
+	for _, served := range t.cells {
+		saved.States = append(saved.States, t.states[served.Cell])
+	}
+	return json.Marshal(saved)
+}
+
+// UnmarshalJSON reads what MarshalJSON has written, in this release or an earlier one.
+func (t *CellTracker) UnmarshalJSON(text []byte) error {
+	var saved savedTracker
+	if err := json.Unmarshal(text, &saved); err != nil || len(saved.States) != len(saved.Cells) {
+		return cmp.Or(err, errors.New("the cells and their states differ in number"))
+	}
+	*t = CellTracker{saved.Cells, map[pws.Cell]cellState{}}
+	for i, served := range saved.Cells {
+		t.states[served.Cell] = saved.States[i]
+	}
+	return nil
 }

@@ -169,7 +169,7 @@ func (d *DU) interrupt(b Broadcast, cells []pws.Cell, notBefore time.Time) (begi
 }
 
 // Resume is for cells that have come into service or restarted, or whose DU has changed
-// its way of repeating. Their next turns are due now. What they were sent in the other
+// its way of repeating. Their next turns are due now, unless they are still confirmed. What they were sent in the other
 // way is owed a cancel although it is still wanted, and Resume returns those cells.
 func (d *DU) Resume(cells []pws.Cell, now time.Time) (changedOver []pws.Cell) {
 	other := func(t *transmission) bool { return t.notOwed() && t.selfRepeating() == d.TakesTurns() }
@@ -178,7 +178,7 @@ func (d *DU) Resume(cells []pws.Cell, now time.Time) (changedOver []pws.Cell) {
 			d.owe(key, e, some, other)
 			changedOver = sorted.Union(changedOver, some)
 		}
-		e.changeProgress(cells, (*transmission).current, func(p *progress) {
+		e.changeProgress(cells, func(t *transmission) bool { return t.current() && t.state != pws.Confirmed }, func(p *progress) {
 			if p.interrupted = true; p.made == 0 {
 				p.due = time.Time{}
 			} else if p.due.After(now) {

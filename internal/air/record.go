@@ -172,11 +172,28 @@ func (d *DU) load(key pws.Key, p pws.Placement) {
 	if t.doubtable() {
 		t.doubt()
 	}
-	if t.current() {
+	if t.wasConfirmed = p.State == pws.Confirmed; t.current() {
 		d.entryFor(key, t.end()).wanted.add(p.Cells, t.Broadcast)
 	}
 	if p.State != pws.Unsent {
 		d.entryFor(key, d.expiry(&t)).sent.add(p.Cells, t)
+	}
+}
+
+// Reinstate follows Load where the DU has been heard without a break. What it had confirmed
+// is no longer in doubt, and its turns keep their times.
+func (d *DU) Reinstate() {
+	for key, e := range d.entries {
+		for i := range e.sent {
+			t := &e.sent[i].value
+			if !t.wasConfirmed || t.owed() {
+				continue
+			}
+			if t.state, t.wasConfirmed = pws.Confirmed, false; t.progress != nil {
+				t.progress = &progress{made: t.progress.made, left: t.progress.left, last: t.progress.last, due: t.progress.last.Add(period(&t.Broadcast))}
+			}
+			d.state.warnings[key].expireBy(d.expiry(t))
+		}
 	}
 }
 

@@ -15,12 +15,13 @@ import (
 // it, and Write is nil if the warning is not known to have been sent.
 type transmission struct {
 	Broadcast
-	state    pws.State     // never pws.Unsent
-	replaced bool          // a later warning has ended its want
-	awaits   Ticket        // the write or cancel whose answer is outstanding
-	cancels  int           // sent on this association
-	progress *progress     // nil unless it is sent in turns
-	overrun  time.Duration // as in pws.Placement
+	state        pws.State     // never pws.Unsent
+	replaced     bool          // a later warning has ended its want
+	awaits       Ticket        // the write or cancel whose answer is outstanding
+	cancels      int           // sent on this association
+	progress     *progress     // nil unless it is sent in turns
+	wasConfirmed bool          // in the record that it was loaded from
+	overrun      time.Duration // as in pws.Placement
 }
 
 func (t *transmission) owed() bool    { return t.state == pws.CancelOwed }

@@ -1,0 +1,132 @@
+package fanout
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file lets the next engine go on where this one stops, if the associations live on.
+
+// handover is what that needs besides the store. Later releases read its JSON, so fields
+// are only added.
+type handover struct {
+	// Saved is the time of the store's last change, if that left nothing out. Only then is
+	// what the store has as confirmed still so.
+	Saved time.Time `json:"saved"`
+
+	DUs         map[pws.DUID]handedDU `json:"dus"` // those that were attached
+	Indications []handedIndication    `json:"indications"`
+	Heard       map[string]uint64     `json:"heard"`
+
+	confirmed bool // Saved is that of the store which this engine has loaded
+}
+
+type handedDU struct {
+	InService      []pws.Cell `json:"in_service"`
+	Failed         []pws.Cell `json:"failed,omitempty"`
+	Missing        []pws.Cell `json:"missing,omitempty"`
+	Clash          bool       `json:"clash,omitempty"`
+	Unsent         bool       `json:"unsent,omitempty"` // requests were waiting for a Transaction ID
+	AnsweredWrite  bool       `json:"answered_write,omitempty"`
+	AnsweredCancel bool       `json:"answered_cancel,omitempty"`
+	IgnoredCancel  bool       `json:"ignored_cancel,omitempty"`
+}
+
+type handedIndication struct {
+	Kind   Indication `json:"kind"`
+	Number uint64     `json:"number"`
+	Cells  []pws.Cell `json:"cells"`
+}
+
+// AwaitIdle waits for a moment at which every request has its outcome, or for the end of ctx.
+func (e *Engine) AwaitIdle(ctx context.Context) {
+	e.mu.Lock()
+	if e.openJobs > 0 && e.idle == nil {
+		e.idle = make(chan struct{})
+	}
+	idle := e.idle
+	if e.mu.Unlock(); idle != nil {
+		select {
+		case <-idle:
+		case <-ctx.Done():
+		}
+	}
+}
+
+// HandOver is Close for a host whose associations outlive the engine. Stop reading them
+// first. Give the result to the next engine as Config.HandedOver, and attach the DUs to
+// that as Resumed before anything else. What they have confirmed then stays confirmed.
+func (e *Engine) HandOver() []byte {
+	var h handover
+	e.close(&h)
+	text, _ := json.Marshal(h) // it has nothing that JSON cannot hold
+	return text
+}
+
+func (e *Engine) reasonForLoss() Reason {
+	if e.handingOver {
+		return HandedOver
+	}
+	return DULost
+}
+
+func (e *Engine) describeTo(h *handover) {
+	h.DUs = map[pws.DUID]handedDU{}
+	for id, d := range e.dus {
+		if d.link != nil {
+			h.DUs[id] = handedDU{d.inService, d.failed, d.missing, d.clash, len(d.queue) > 0, d.answeredWrite, d.answeredCancel, d.ignoredCancel}
+		}
+	}
+	for _, a := range e.amfs {
+		a.setNode(pws.GNB{})
+	}
+	h.Heard = e.indications.heard
+	cells := map[indication][]pws.Cell{}
+	for cell, latest := range e.indications.latest {
+		cells[latest] = append(cells[latest], cell)
+	}
+	for latest, cells := range cells {
+		h.Indications = append(h.Indications, handedIndication{latest.kind, latest.number, cells})
+	}
+}
+
+// takeOver reads a hand-over. Without one that can be read, the earlier engine is taken to
+// have crashed.
+func (e *Engine) takeOver(text []byte, saved time.Time) {
+	var h handover
+	if json.Unmarshal(text, &h) != nil {
+		return
+	}
+	for name, heard := range h.Heard {
+		e.indications.heard[name], e.indications.count = heard, max(e.indications.count, heard)
+	}
+	for _, handed := range h.Indications {
+		for _, cell := range handed.Cells {
+			e.indications.latest[cell] = indication{handed.Kind, handed.Number}
+		}
+		e.indications.count = max(e.indications.count, handed.Number)
+	}
+	e.handed = handover{DUs: h.DUs, confirmed: !saved.IsZero() && saved.Equal(h.Saved)}
+}
+
+// resumeDU goes on with a DU that has just been attached on an association which lived on.
+func (e *Engine) resumeDU(d *du, report pws.CellReport) {
+	handed, known := e.handed.DUs[d.id]
+	if delete(e.handed.DUs, d.id); known {
+		d.inService, d.failed, d.missing, d.clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Missing), handed.Clash
+		d.answeredWrite, d.answeredCancel, d.ignoredCancel = handed.AnsweredWrite, handed.AnsweredCancel, handed.IgnoredCancel
+		if e.handed.confirmed {
+			d.air.Reinstate()
+		}
+	}
+	e.change(cellChange{du: d, report: report, accept: d.link.link.Accept, known: !known})
+	d.air.ReviewAll()
+	cells := sorted.Minus(d.inService, d.failed)
+	if e.restore(d, cells); handed.Unsent && !d.air.TakesTurns() {
+		e.reload(d, d.air.Reloads(cells, time.Now()))
+	}
+}
