@@ -6,6 +6,8 @@ RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 # Records the commit whatever GOFLAGS says, if this is a git checkout.
 BUILDVCS = $(shell test -e .git && git rev-parse HEAD >/dev/null && echo true || echo false)
 
+ON_KERNEL_SCTP = PWSGW_REQUIRE_SCTP=1 PWSGW_TRANSPORT=sctp PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw scripts/with-sctp
+
 .PHONY: build dist demo test test-sctp fuzz soak bench bench-sctp lint api clean
 
 build:
@@ -25,18 +27,19 @@ test:
 # the guest kernel that may have to run them is slow.
 test-sctp: build
 	CGO_ENABLED=0 go test -c -o bin/ ./internal/transport/sctp ./internal/transport/kernel ./test/e2e
-	PWSGW_REQUIRE_SCTP=1 PWSGW_TRANSPORT=sctp PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw \
-		scripts/with-sctp sh -c 'bin/sctp.test && bin/kernel.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2'
+	$(ON_KERNEL_SCTP) sh -c 'bin/sctp.test && bin/kernel.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2'
 
 FUZZTIME ?= 5m
 
 fuzz:
 	scripts/fuzz $(FUZZTIME)
 
-soak:
+soak: build
 	go test -count 1 -timeout 1h ./test/model -histories 100000
 	go test -count 1 -timeout 1h -v ./test/e2e -run SIGKILL -kills 100
 	go test -count 1 -timeout 1h -v ./test/soak -requests 100000
+	CGO_ENABLED=0 go test -c -o bin/ ./test/e2e
+	$(ON_KERNEL_SCTP) bin/e2e.test -test.v -test.run RestartsUnderLoad -restarts 100
 
 bench: build
 	scripts/bench

@@ -23,16 +23,21 @@ func runCommand() *cobra.Command {
 		Long: `Run the gateway until SIGTERM or SIGINT. It logs to standard error.
 
 SIGHUP reloads the DUs, their cells, the pws settings and the log level, and drops
-no association. A file with a mistake changes nothing.`,
+no association. A file with a mistake changes nothing.
+
+With --keep-associations, systemd holds the SCTP associations while the gateway is
+restarted or after it has crashed, so that no peer sets up again. That needs kernel
+SCTP, and a unit with Type=notify and FileDescriptorStoreMax, such as the package's.`,
 		Example: "  cu-pwsgw run --config /etc/cu-pwsgw/config.yaml",
 		Args:    cobra.NoArgs,
 	}
 	path := configFlag(cmd, "config.yaml", "the configuration `FILE`")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return run(cmd, *path) }
+	keep := cmd.Flags().Bool("keep-associations", false, "let associations outlive a restart, through systemd")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return run(cmd, *path, *keep) }
 	return cmd
 }
 
-func run(cmd *cobra.Command, path string) error {
+func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 	signal.Ignore(syscall.SIGPIPE) // a log whose reader has gone must not stop warnings
 	hangUps := make(chan os.Signal, 1)
 	signal.Notify(hangUps, syscall.SIGHUP)
@@ -50,7 +55,7 @@ func run(cmd *cobra.Command, path string) error {
 		}
 		defer server.Close()
 	}
-	gw, err := gateway.Start(cfg, log)
+	gw, err := gateway.Start(cfg, log, keepAssociations)
 	if err != nil {
 		return err
 	}
@@ -77,6 +82,9 @@ func run(cmd *cobra.Command, path string) error {
 			notifySystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS=health: "+health)
 		case <-cmd.Context().Done():
 			notifySystemd(log, daemon.SdNotifyStopping)
+			if server != nil && keepAssociations {
+				server.Close() // a slow client must not lengthen the pause that peers see
+			}
 			gw.Close()
 			log.Info().Msg("stopped")
 			return nil

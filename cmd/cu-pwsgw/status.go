@@ -35,6 +35,11 @@ func (t *table) status(s report.Status, listCells bool) {
 	t.row("Gateway", fmt.Sprintf("%s over %s, since %s", s.Mode, s.Transport, clock(s.Started)))
 	t.row("gNB", s.GNB)
 	t.row("Health", s.Health+map[bool]string{true: ", ready", false: ", NOT READY"}[s.Ready])
+	if s.KeepingAssociations {
+		t.row("Restarts", fmt.Sprintf("keep associations; %d were taken over", s.TakenOver))
+	} else {
+		t.row("Restarts", strings.TrimSuffix("end associations: "+s.NotKeeping, ": "))
+	}
 	t.row("Warnings", strconv.Itoa(s.Warnings))
 	for _, problem := range s.Problems {
 		t.row("Problem", problem.Text)

@@ -133,7 +133,7 @@ components:
     Time: {type: string, format: date-time}
     Cells: {type: array, items: {type: string, example: 001-01/0x66c011}}
     AreaList: {type: array, minItems: 1, items: {oneOf: [{type: string}, {type: integer}]}}
-    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, out_of_service, superseded, queue_full, nothing_to_broadcast]}
+    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, queue_full, nothing_to_broadcast]}
     Order:
       type: object
       description: At most one of the three lists. None means every cell
@@ -168,6 +168,9 @@ components:
         transport: {type: string, enum: [sctp, sctp-udp]}
         gnb: {type: string}
         started: {$ref: "#/components/schemas/Time"}
+        keeping_associations: {type: boolean, description: Whether they would outlive a restart of the gateway}
+        not_keeping: {type: string, description: Why they would not}
+        taken_over: {type: integer, description: The associations that the gateway took over at its start}
         warnings: {type: integer}
         owed_cancels: {type: integer, description: By warning and cell}
         amfs:

@@ -46,55 +46,54 @@ type Gateway struct {
 	configuring sync.Mutex // held while the engine is configured
 	node        pws.GNB    // inline, only its PLMN is set, and as a guess, until the CU has set up
 
-	f1 transport.Listener
-	ng []transport.Listener // inline: one for each AMF
+	entrances []*peers.Entrance // that of F1, and inline one for each AMF
+
+	notKeeping error // why there is no Keeper
+	takenOver  int
 }
 
 // Start opens the store and the listeners, and begins to serve. Its error is a
-// sentence for the operator.
-func Start(cfg *config.Config, log zerolog.Logger) (*Gateway, error) {
+// sentence for the operator. With keepAssociations it takes over those of an earlier
+// process, and Close leaves them to the next.
+func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gateway, error) {
 	g := &Gateway{notices: logging.Limited(log, noticeLines), started: time.Now().UTC(), repeatedUELists: rate.NewLimiter(rate.Every(time.Minute), 10)}
 	g.host = peers.NewHost(cfg, log, g.started)
 	g.host.Metrics = metrics.New(g.Status)
 	if cfg.Mode == config.Standalone {
 		g.node, g.standalone = cfg.GNB.GNB, standalone.New(g.host)
 	}
-	if err := g.open(cfg); err != nil {
-		g.Close()
+	g.openKeeper(keepAssociations)
+	earlier := g.inherit()
+	if err := g.open(cfg, earlier); err != nil {
+		g.stop()
 		return nil, err
 	}
 	log.Info().Str("mode", string(cfg.Mode)).Str("transport", string(cfg.Network.Kind)).
-		Stringer("f1", g.f1.Addr()).Str("store", cfg.Store.Path).Msg("serving")
+		Stringer("f1", g.entrances[0].Listener.Addr()).Str("store", cfg.Store.Path).Msg("serving")
 	if err := g.store.Trouble(); err != nil {
 		log.Error().Err(err).Msg("the store needs attention")
 	}
 	if largest := cfg.Network.LargestWrite(); largest < transport.MaxMessage {
 		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 2097152")
 	}
-	if g.standalone != nil {
-		g.standalone.Start(g.f1)
+	if handed := g.takeOver(earlier); g.standalone != nil {
+		g.takenOver = g.standalone.Start(g.entrances[0], handed)
 	} else {
-		inline.Start(g.host, g.f1, g.ng, g.learnNode)
+		g.takenOver = inline.Start(g.host, g.entrances[0], g.entrances[1:], g.learnNode, handed)
 	}
+	g.finishTakeOver(earlier)
 	return g, nil
 }
 
-func (g *Gateway) open(cfg *config.Config) (err error) {
+func (g *Gateway) open(cfg *config.Config, earlier *inheritance) (err error) {
 	if err = cfg.Network.Check(); err != nil {
 		return err
 	}
 	if g.store, err = store.Open(cfg.Store.Path); err != nil {
 		return err
 	}
-	if g.f1, err = cfg.Network.Listen(cfg.F1.Listen); err != nil {
-		return fmt.Errorf("f1.listen: %w", err)
-	}
-	for i := 0; cfg.Mode == config.Inline && i < len(cfg.AMFs); i++ {
-		listener, err := cfg.Network.Listen(cfg.AMFs[i].Listen)
-		if err != nil {
-			return fmt.Errorf("amfs[].listen: %w", err)
-		}
-		g.ng = append(g.ng, listener)
+	if err = g.listen(cfg, earlier); err != nil {
+		return err
 	}
 	if cfg.Capture.Path != "" {
 		if g.host.Capture, err = capture.Open(cfg.Capture.Path, cfg.Capture.MaxSize, g.logHealth("capture", "are not captured")); err != nil {
@@ -104,30 +103,41 @@ func (g *Gateway) open(cfg *config.Config) (err error) {
 	g.host.Journal = journal.Open(journal.Options{
 		Path: cmp.Or(cfg.Journal.Path, cfg.Store.Path+".journal"), MaxAge: cfg.Journal.MaxAge, MaxSize: cfg.Journal.MaxSize,
 	}, g.logHealth("journal", "are not journalled"))
-	g.host.Engine, err = fanout.New(fanout.Config{Settings: g.settings(), Store: countingStore{g.store, g.host.Metrics.StoreErrors.Inc}, Observe: g.observe})
+	g.host.Engine, err = fanout.New(fanout.Config{
+		Settings: g.settings(), Store: countingStore{g.store, g.host.Metrics.StoreErrors.Inc}, Observe: g.observe, HandedOver: earlier.engine,
+	})
 	return err
 }
 
 // F1Address returns where DUs reach the gateway.
-func (g *Gateway) F1Address() transport.Address { return transport.AddressOf(g.f1) }
+func (g *Gateway) F1Address() transport.Address { return transport.AddressOf(g.entrances[0].Listener) }
 
 // NGAddress returns where the CU reaches the ith AMF, in inline mode.
-func (g *Gateway) NGAddress(i int) transport.Address { return transport.AddressOf(g.ng[i]) }
+func (g *Gateway) NGAddress(i int) transport.Address {
+	return transport.AddressOf(g.entrances[1+i].Listener)
+}
 
-// Close answers what is open, saves the state, and ends every association
-// gracefully. Broadcasts go on.
+// Close answers what is open and saves the state. It hands the associations over if they
+// are kept, and else ends them gracefully. Broadcasts go on.
 func (g *Gateway) Close() {
+	if g.whyNotKeeping() == nil {
+		g.handOver()
+	} else {
+		g.stop()
+	}
+}
+
+func (g *Gateway) stop() {
 	g.host.Stop()
-	if g.f1 != nil {
-		g.f1.Close()
-	}
-	for _, listener := range g.ng {
-		listener.Close()
-	}
+	g.closeListeners()
 	if g.host.Engine != nil {
 		g.host.Engine.Close()
 	}
 	g.host.EndAll(shutdownGrace)
+	g.closeFiles()
+}
+
+func (g *Gateway) closeFiles() {
 	if g.host.Capture != nil {
 		g.host.Capture.Close()
 	}
@@ -135,6 +145,7 @@ func (g *Gateway) Close() {
 		g.host.Journal.Close()
 	}
 	g.closeStore()
+	g.host.Keeper.Close()
 }
 
 // closeStore does not wait for a disk that hangs.

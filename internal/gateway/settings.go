@@ -54,6 +54,7 @@ func (g *Gateway) learnNode(node pws.GNB) {
 	defer g.configuring.Unlock()
 	if sure := node.Bits > 0; node != g.node && (sure || g.node == pws.GNB{}) {
 		g.node = node
+		g.host.Keeper.Own().Save(nodePart, node)
 		g.host.Engine.Configure(g.settings())
 	}
 }

@@ -37,6 +37,9 @@ func (g *Gateway) Status() report.Status {
 	cfg := g.host.Config.Load()
 	s := report.Status{Ready: g.Ready(), Mode: string(cfg.Mode), Transport: string(cfg.Network.Kind), Started: g.started}
 	s.Health, s.Problems = g.Health()
+	if s.KeepingAssociations, s.TakenOver = g.whyNotKeeping() == nil, g.takenOver; !s.KeepingAssociations {
+		s.NotKeeping = g.whyNotKeeping().Error()
+	}
 	g.host.DescribeNG(&s)
 	s.AddSite(g.host.Engine.DUs(), g.host.Engine.Live())
 	g.host.DescribeF1(&s)

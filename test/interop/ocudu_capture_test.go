@@ -17,12 +17,13 @@ import (
 // siMessage is one transmission of a segment of SIB6, SIB7 or SIB8. It is read here
 // from the layout of TS 38.331 6.2.2 and 6.3.1, and not by the gateway's own decoder.
 type siMessage struct {
-	at      time.Time
-	sib     pws.SIB
-	id      pws.WarningID
-	segment int
-	last    bool
-	text    []byte
+	at       time.Time
+	sib      pws.SIB
+	id       pws.WarningID
+	segment  int
+	last     bool
+	extended bool
+	text     []byte
 }
 
 // readCapture returns the warnings in a MAC capture of OCUDU's DU.
@@ -76,7 +77,8 @@ func parseSIMessage(pdu []byte) (m siMessage, ok bool) {
 	if m.sib = pws.SIB(2 + bits(1+3)); m.sib < pws.SIB6 || m.sib > pws.SIB8 {
 		return m, false
 	}
-	bits(int(m.sib - 4)) // the extension bit, and one for each optional field
+	m.extended = bits(1) == 1
+	bits(int(m.sib - 5)) // one for each optional field
 	m.id = pws.WarningID{Identifier: uint16(bits(16)), Serial: uint16(bits(16))}
 	if m.last = true; m.sib == pws.SIB6 {
 		return m, true

@@ -236,3 +236,18 @@ func TestOCUDUIsRecognisedBeforeTheFirstWarning(t *testing.T) {
 	o.Gateway.AwaitLine("DU 1 seems to hold one warning per SIB", "pws.repetition")
 	rig.Command(t, "status", "--config", o.Path).AwaitLine("Problem", "pws.repetition")
 }
+
+func TestOCUDUTransmitsAnETWSWarningWithCoordinatesSoThatItDecodes(t *testing.T) {
+	o := startOCUDU(t, false, true)
+	quake := warning(4355, 0, 1, "Earthquake drill")
+	quake.Type, quake.Coordinates = new(uint16(0x0600)), make([]byte, 40)
+	o.warn(quake)
+	time.Sleep(3 * time.Second)
+	all := o.capture()
+	for _, sib := range []pws.SIB{pws.SIB6, pws.SIB7} {
+		sent := only(all, sib, quake.ID)
+		o.expectWhole(sent, quake, 1)
+		rig.Same(t, "announces an extension", sent[0].extended, false)
+	}
+	o.Gateway.AwaitLine("DU 1 cannot transmit the coordinates")
+}

@@ -43,7 +43,7 @@ func TestResourcesLevelOff(t *testing.T) {
 	l := &load{Rig: rig.New(t), random: rand.New(rand.NewPCG(1, 1))}
 	l.AddAMF()
 	l.Config.DUs = rig.LargeSite(4, 4)
-	gw, err := gateway.Start(&l.Config, zerolog.Nop())
+	gw, err := gateway.Start(&l.Config, zerolog.Nop(), false)
 	l.Check(err)
 	defer gw.Close()
 	for i := range l.AMFs {

@@ -28,6 +28,10 @@ type Status struct {
 	AMFs      []AMF     `json:"amfs"`
 	DUs       []DU      `json:"dus"`
 
+	KeepingAssociations bool   `json:"keeping_associations"`  // they would outlive a restart
+	NotKeeping          string `json:"not_keeping,omitempty"` // why they would not
+	TakenOver           int    `json:"taken_over"`            // associations, at the start
+
 	Warnings    int `json:"warnings"`     // that are live
 	OwedCancels int `json:"owed_cancels"` // by warning and cell
 }

@@ -1,6 +1,7 @@
 package inline
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
@@ -24,12 +25,26 @@ type proposal struct{ procedure, transaction uint8 }
 // maxProposals bounds the set-ups and updates of a pair that are left unanswered.
 const maxProposals = 512
 
-func (mode *inlineMode) relayDU(n *peers.PendingSetup) {
-	f1 := mode.Config.Load().F1
-	if joined, err := mode.join(n, ap.F1AP, peers.RoleDU, peers.RoleCU, f1.CU, f1.Bind); err == nil {
-		p := &f1Pair{joined, mode, mode.NewDU(joined.near), map[proposal]f1ap.Message{}}
-		mode.readBoth(joined, p.fromDU, p.fromCU, p.du.End)
+const proposalPrefix = "proposal/"
+
+// part is the name under which the proposal's PDU is noted.
+func (p proposal) part() string {
+	return fmt.Sprintf("%s%d/%d", proposalPrefix, p.procedure, p.transaction)
+}
+
+func (mode *inlineMode) openF1(joined *pair) (serve func()) {
+	p := &f1Pair{joined, mode, mode.NewDU(joined.near), map[proposal]f1ap.Message{}}
+	if p.du.Resume(nil, nil) {
+		p.setup.Done()
 	}
+	for _, part := range p.near.Notes.Parts(proposalPrefix) {
+		var pdu []byte
+		p.near.Notes.Load(part, &pdu)
+		if m, _, err := f1ap.Decode(pdu); err == nil {
+			p.propose(pdu, m)
+		}
+	}
+	return func() { mode.readBoth(joined, p.fromDU, p.fromCU, p.du.End) }
 }
 
 // startedByDU reports whether a procedure is one in which a DU describes its cells.
@@ -46,7 +61,7 @@ func (p *f1Pair) fromDU(message transport.Message) {
 	case endsHere(p.near, h, message.Data):
 		return
 	case h.Kind == ap.Initiating && startedByDU(h):
-		if !p.proposeCells(h, message.Data) {
+		if !p.proposeCells(message.Data) {
 			return
 		}
 	case h.Kind != ap.Initiating && h.Procedure == ap.F1CUConfigurationUpdate:
@@ -67,7 +82,7 @@ func (p *f1Pair) fromCU(message transport.Message) {
 	case h.Kind == ap.Initiating && h.Procedure == ap.F1CUConfigurationUpdate:
 		m, _, err := f1ap.Decode(message.Data)
 		if p.far.Complain(err); err == nil {
-			p.propose(h, m.(*f1ap.GNBCUConfigurationUpdate).Transaction, m)
+			p.propose(message.Data, m)
 		}
 	case h.Kind != ap.Initiating && startedByDU(h):
 		relayed := false
@@ -87,20 +102,20 @@ func (p *f1Pair) fromCU(message transport.Message) {
 }
 
 // proposeCells notes what a DU announces, and reports whether the CU is to see it.
-func (p *f1Pair) proposeCells(h ap.Header, pdu []byte) bool {
+func (p *f1Pair) proposeCells(pdu []byte) bool {
 	m, _, err := f1ap.Decode(pdu)
 	switch m := m.(type) {
 	case *f1ap.F1SetupRequest:
-		if err := p.du.Admissible(m.DU, true); err != nil {
+		if err := p.mode.Admissible(m.DU, p.near.Remote, true); err != nil {
 			p.du.Refuse(m, ap.Intervention, err)
 			return false
 		}
 		p.du.Pace()
-		p.propose(h, m.Transaction, m)
+		p.propose(pdu, m)
 	case *f1ap.GNBDUConfigurationUpdate:
 		p.du.Pace()
 		p.believeStatus(m)
-		p.propose(h, m.Transaction, m)
+		p.propose(pdu, m)
 	default:
 		p.near.Limited.Error().Err(err).Msg("the DU's cells cannot be read, so they will get no warnings")
 	}
@@ -108,18 +123,12 @@ func (p *f1Pair) proposeCells(h ap.Header, pdu []byte) bool {
 }
 
 // believeStatus applies an update's Cells Status List at once, since a cell is on
-// or off air whatever the CU answers. It leaves in the update only the status of the
-// cells that the update itself brings.
+// or off air whatever the CU answers.
 func (p *f1Pair) believeStatus(m *f1ap.GNBDUConfigurationUpdate) {
 	now := &f1ap.GNBDUConfigurationUpdate{Status: m.Status}
 	if len(now.Status) == 0 {
 		return
 	}
-	brought := map[pws.Cell]bool{}
-	for _, served := range translate.Updated(nil, m) {
-		brought[served.Cell] = true
-	}
-	m.Status = slices.DeleteFunc(slices.Clone(m.Status), func(s f1ap.CellStatus) bool { return !brought[s.Cell] })
 	p.locked(func() {
 		p.du.Update(func(cells *translate.CellTracker) pws.CellReport {
 			return cells.DUUpdate(now, new(f1ap.GNBDUConfigurationUpdateAcknowledge))
@@ -127,11 +136,31 @@ func (p *f1Pair) believeStatus(m *f1ap.GNBDUConfigurationUpdate) {
 	})
 }
 
+// statusOfNewCells returns the part of an update's Cells Status List that is about the cells
+// which the update itself brings. The rest has been believed already, and may be out of date.
+func statusOfNewCells(m *f1ap.GNBDUConfigurationUpdate) []f1ap.CellStatus {
+	brought := map[pws.Cell]bool{}
+	for _, served := range translate.Updated(nil, m) {
+		brought[served.Cell] = true
+	}
+	return slices.DeleteFunc(m.Status, func(s f1ap.CellStatus) bool { return !brought[s.Cell] })
+}
+
+// proposalIn returns the proposal that a request or its answer belongs to.
+func proposalIn(pdu []byte) (proposal, bool) {
+	d := ap.F1AP.Identify(pdu)
+	if d.Transaction == nil {
+		return proposal{}, false
+	}
+	return proposal{*d.Procedure, *d.Transaction}, true
+}
+
 // propose keeps a request until the other side has answered it.
-func (p *f1Pair) propose(h ap.Header, transaction uint8, m f1ap.Message) {
+func (p *f1Pair) propose(pdu []byte, m f1ap.Message) {
 	p.locked(func() {
-		if len(p.proposed) < maxProposals {
-			p.proposed[proposal{h.Procedure, transaction}] = m
+		if key, ok := proposalIn(pdu); ok && len(p.proposed) < maxProposals {
+			p.proposed[key] = m
+			p.near.Notes.Save(key.part(), pdu)
 		}
 	})
 }
@@ -141,10 +170,10 @@ func (p *f1Pair) propose(h ap.Header, transaction uint8, m f1ap.Message) {
 // the cells are sent warnings and their DU says whether they broadcast them.
 func (p *f1Pair) conclude(h ap.Header, pdu []byte, accept func([]pws.Cell)) {
 	var m f1ap.Message
-	if transaction := ap.F1AP.Identify(pdu).Transaction; transaction != nil {
-		key := proposal{h.Procedure, *transaction}
+	if key, ok := proposalIn(pdu); ok {
 		m = p.proposed[key]
 		delete(p.proposed, key)
+		p.near.Notes.Delete(key.part())
 	}
 	if h.Kind != ap.Successful {
 		return
@@ -163,6 +192,7 @@ func (p *f1Pair) conclude(h ap.Header, pdu []byte, accept func([]pws.Cell)) {
 		}
 	case *f1ap.GNBDUConfigurationUpdate:
 		ack := decodeOr(pdu, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: peers.ActivateAll(m.Add)})
+		m.Status = statusOfNewCells(m)
 		p.du.Update(func(cells *translate.CellTracker) pws.CellReport { return cells.DUUpdate(m, ack) }, accept)
 	case *f1ap.GNBCUConfigurationUpdate:
 		ack := decodeOr(pdu, new(f1ap.GNBCUConfigurationUpdateAcknowledge))

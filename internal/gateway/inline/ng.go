@@ -17,27 +17,39 @@ type ngPair struct {
 	route *amfRoute
 
 	// These are written with mu held, and link only by the AMF's reader.
-	link     *routeLink                   // nil unless the engine serves the association
-	proposed map[uint8]pws.GNB            // by procedure, until the AMF has answered
-	update   *ngap.AMFConfigurationUpdate // until the CU has answered
+	link *routeLink // nil unless the engine serves the association
+	ngProposals
 }
 
-func (mode *inlineMode) relayAMF(n *peers.PendingSetup, amf *amfRoute) {
-	if !peers.Allowed(amf.From, n.Conn.Remote().Addr()) {
-		mode.Limited.Warn().Stringer(peers.RoleCU, n.Conn.Remote()).Msg("a CU is refused: its address is outside the AMF's from list")
-		n.Conn.Close()
-		return
+// ngProposals are the procedures of a pair that are under way. They are saved with it.
+type ngProposals struct {
+	Nodes  map[uint8]pws.GNB            `json:"nodes"`  // by procedure, until the AMF has answered
+	Update *ngap.AMFConfigurationUpdate `json:"update"` // until the CU has answered
+}
+
+const proposalsPart = "proposals"
+
+func (mode *inlineMode) openNG(joined *pair, route *amfRoute) (serve func()) {
+	p := &ngPair{pair: joined, mode: mode, route: route, ngProposals: ngProposals{Nodes: map[uint8]pws.GNB{}}}
+	p.near.Notes.Load(proposalsPart, &p.ngProposals)
+	if p.link = route.resume(mode.Engine, p.far); p.link != nil {
+		p.setup.Done()
+		mode.AMFResumed(route.state, p.link.Node)
 	}
-	joined, err := mode.join(n, ap.NGAP, peers.RoleCU, peers.RoleAMF, amf.Address, amf.Bind)
-	if err != nil {
-		mode.AMFDown(amf.state, false, err)
-		return
+	return func() {
+		mode.readBoth(joined, p.fromCU, p.fromAMF, func(why error) {
+			if p.end(why, false) {
+				mode.LogEnd(p.far, why, "the AMF is lost")
+			}
+		})
 	}
-	p := &ngPair{pair: joined, mode: mode, route: amf, proposed: map[uint8]pws.GNB{}}
-	mode.readBoth(joined, p.fromCU, p.fromAMF, func(why error) {
-		if p.end(why, false) {
-			mode.LogEnd(p.far, why, "the AMF is lost")
-		}
+}
+
+// changing is locked for what may change the proposals.
+func (p *ngPair) changing(f func()) {
+	p.locked(func() {
+		f()
+		p.near.Notes.Save(proposalsPart, &p.ngProposals)
 	})
 }
 
@@ -57,7 +69,7 @@ func (p *ngPair) fromCU(message transport.Message) {
 	case h.Kind == ap.Initiating && peers.NamesNode(h):
 		p.propose(h, message.Data)
 	case h.Kind != ap.Initiating && h.Procedure == ap.NGAMFConfigurationUpdate:
-		p.locked(func() { p.concludeAMFUpdate(h, message.Data) })
+		p.changing(func() { p.concludeAMFUpdate(h, message.Data) })
 	}
 	pass(p.far, message)
 }
@@ -65,14 +77,14 @@ func (p *ngPair) fromCU(message transport.Message) {
 func (p *ngPair) propose(h ap.Header, pdu []byte) {
 	m, _, err := ngap.Decode(pdu)
 	p.near.Complain(err)
-	p.locked(func() {
-		delete(p.proposed, h.Procedure)
+	p.changing(func() {
+		delete(p.Nodes, h.Procedure)
 		switch m := m.(type) {
 		case *ngap.NGSetupRequest:
-			p.proposed[h.Procedure] = m.Node
+			p.Nodes[h.Procedure] = m.Node
 		case *ngap.RANConfigurationUpdate:
 			if m.Node != nil {
-				p.proposed[h.Procedure] = *m.Node
+				p.Nodes[h.Procedure] = *m.Node
 			}
 		}
 	})
@@ -87,9 +99,9 @@ func (p *ngPair) fromAMF(message transport.Message) {
 	case endsHere(p.far, h, message.Data):
 		return
 	case h.Kind != ap.Initiating && peers.NamesNode(h):
-		p.locked(func() { p.conclude(h, message.Data) })
+		p.changing(func() { p.conclude(h, message.Data) })
 	case h.Kind == ap.Initiating && h.Procedure == ap.NGAMFConfigurationUpdate:
-		p.locked(func() { p.proposeAMFUpdate(message.Data) })
+		p.changing(func() { p.proposeAMFUpdate(message.Data) })
 	case h.Kind == ap.Successful && h.Procedure == ap.NGRemoval:
 		p.locked(p.remove)
 	}
@@ -99,8 +111,8 @@ func (p *ngPair) fromAMF(message transport.Message) {
 // conclude believes what the CU proposed, if the AMF has accepted it. An NG Setup
 // that could not be read still brings warnings, but no indications.
 func (p *ngPair) conclude(h ap.Header, pdu []byte) {
-	node, named := p.proposed[h.Procedure]
-	delete(p.proposed, h.Procedure)
+	node, named := p.Nodes[h.Procedure]
+	delete(p.Nodes, h.Procedure)
 	if h.Kind != ap.Successful {
 		return
 	}
@@ -114,7 +126,7 @@ func (p *ngPair) conclude(h ap.Header, pdu []byte) {
 		}
 		return
 	}
-	p.link = p.route.attach(p.mode.Engine, p.far.Send, node, h.Procedure != ap.NGSetup)
+	p.link = p.route.attach(p.mode.Engine, p.far, node, h.Procedure != ap.NGSetup)
 	m, _, _ := ngap.Decode(pdu)
 	if m, ok := m.(*ngap.NGSetupResponse); ok {
 		p.mode.NameAMF(p.route.state, m.Name)
@@ -135,18 +147,18 @@ func (p *ngPair) remove() {
 // makes them before it answers.
 func (p *ngPair) proposeAMFUpdate(pdu []byte) {
 	m, _, _ := ngap.Decode(pdu)
-	if p.update, _ = m.(*ngap.AMFConfigurationUpdate); p.update == nil {
+	if p.Update, _ = m.(*ngap.AMFConfigurationUpdate); p.Update == nil {
 		return
 	}
-	if bypass := p.outside(p.update.Add); len(bypass) > 0 {
+	if bypass := p.outside(p.Update.Add); len(bypass) > 0 {
 		p.mode.ChangeBypass(p.route.state, bypass, nil)
 		p.far.Limited.Warn().Strs("addresses", bypass).Msg("the AMF asks the CU to dial it round the gateway, where its warnings would be lost")
 	}
 }
 
 func (p *ngPair) concludeAMFUpdate(h ap.Header, pdu []byte) {
-	update := p.update
-	if p.update = nil; update == nil {
+	update := p.Update
+	if p.Update = nil; update == nil {
 		return
 	}
 	if h.Kind != ap.Successful {

@@ -1,6 +1,7 @@
 package inline
 
 import (
+	"errors"
 	"fmt"
 	"sync"
 
@@ -20,19 +21,40 @@ type pair struct {
 	ended bool
 }
 
-// join dials the far side. If that fails it closes the near side, whose own
-// retry does the rest.
-func (mode *inlineMode) join(n *peers.PendingSetup, protocol *ap.Protocol, nearRole, farRole string, to transport.Address, bind []string) (*pair, error) {
-	streams, _ := n.Conn.Streams()
-	conn, err := mode.Dial(to, transport.DialOptions{Bind: bind, Streams: streams})
-	if err != nil {
+// farPart is the note on a near side that names its far one.
+const farPart = "far"
+
+// join dials the far side, and serves the pair. If that fails it closes the near side,
+// whose own retry does the rest.
+func (mode *inlineMode) join(s side, n *peers.PendingSetup) {
+	near := n.Conn.Remote()
+	if !peers.Allowed(s.from, near.Addr()) {
+		mode.Limited.Warn().Stringer(s.Role, near).Msg("a CU is refused: its address is outside the AMF's from list")
 		n.Conn.Close()
-		if mode.Stopping.Err() == nil {
-			mode.Limited.Warn().Stringer(nearRole, n.Conn.Remote()).Err(err).Msg("the far side cannot be reached, so the association is closed")
-		}
-		return nil, err
+		return
 	}
-	return &pair{near: mode.Adopt(n.Conn, protocol, nearRole), far: mode.Adopt(conn, protocol, farRole), setup: n}, nil
+	streams, _ := n.Conn.Streams()
+	far, err := mode.Dial(peers.Origin{Role: s.farRole}, s.to, transport.DialOptions{Bind: s.bind, Streams: streams})
+	switch {
+	case err == nil:
+		s.open(mode.newPair(s, n, far))()
+	case mode.HandingOver(): // the next process dials again
+	default:
+		if n.Conn.Close(); mode.Stopping.Err() == nil {
+			mode.Limited.Warn().Stringer(s.Role, near).Err(err).Msg("the far side cannot be reached, so the association is closed")
+		}
+		if s.unreachable != nil {
+			s.unreachable(err)
+		}
+	}
+}
+
+func (mode *inlineMode) newPair(s side, n *peers.PendingSetup, far transport.Conn) *pair {
+	p := &pair{near: mode.Adopt(n.Conn, s.protocol, s.Role), far: mode.Adopt(far, s.protocol, s.farRole), setup: n}
+	if p.far.Notes != nil {
+		p.near.Notes.Save(farPart, p.far.Notes.Name())
+	}
+	return p
 }
 
 // readBoth runs both readers. As soon as either side ends, end is called with mu
@@ -40,6 +62,9 @@ func (mode *inlineMode) join(n *peers.PendingSetup, protocol *ap.Protocol, nearR
 func (mode *inlineMode) readBoth(p *pair, fromNear, fromFar func(transport.Message), end func(why error)) {
 	read := func(from, to *peers.Peer, handle func(transport.Message)) {
 		why := mode.Serve(from, handle)
+		if errors.Is(why, transport.ErrSuspended) {
+			return
+		}
 		p.mu.Lock()
 		if !p.ended {
 			p.ended = true

@@ -9,6 +9,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -29,34 +30,66 @@ type amfRoute struct {
 // routeLink is an association of a route that the engine serves.
 type routeLink struct {
 	*fanout.AMF
-	node  pws.GNB
-	hears bool // it carries the indications
+	savedLink
+	notes *keep.Socket
+}
+
+const linkPart = "link"
+
+// savedLink is saved with the association.
+type savedLink struct {
+	Node  pws.GNB `json:"node"`
+	Hears bool    `json:"hears"` // it carries the indications
+}
+
+// set makes a change known to the engine and to the next process.
+func (l *routeLink) set(to savedLink) {
+	l.savedLink = to
+	if l.notes.Save(linkPart, to); to.Hears {
+		l.SetNode(to.Node)
+	}
 }
 
 // attach has the engine serve an association. One that has opened with NG Setup hears
 // the indications, and a further one does only if no other is left.
-func (r *amfRoute) attach(engine *fanout.Engine, send func([]byte), node pws.GNB, further bool) *routeLink {
+func (r *amfRoute) attach(engine *fanout.Engine, amf *peers.Peer, node pws.GNB, further bool) *routeLink {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if further && node == (pws.GNB{}) && len(r.links) > 0 {
-		node = r.links[0].node
+		node = r.links[0].Node
 	}
-	l := &routeLink{AMF: engine.AttachAMF(fanout.AMFLink{Name: r.state.Address, Send: send}), node: node}
-	if r.links = append(r.links, l); !further {
-		l.hear()
+	defer r.keepOneHearing()
+	return r.add(engine, amf, savedLink{node, !further})
+}
+
+// resume is attach for an association that the earlier process served. It returns nil for any other.
+func (r *amfRoute) resume(engine *fanout.Engine, amf *peers.Peer) *routeLink {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	var saved savedLink
+	if !amf.Notes.Load(linkPart, &saved) {
+		return nil
 	}
-	r.keepOneHearing()
+	return r.add(engine, amf, saved)
+}
+
+func (r *amfRoute) add(engine *fanout.Engine, amf *peers.Peer, as savedLink) *routeLink {
+	l := &routeLink{AMF: engine.AttachAMF(fanout.AMFLink{Name: r.state.Address, Send: amf.Send}), notes: amf.Notes}
+	r.links = append(r.links, l)
+	l.set(as)
 	return l
 }
 
-func (l *routeLink) hear() {
-	l.hears = true
-	l.SetNode(l.node)
+// resumed follows the last resume. The association that heard may not have been among them.
+func (r *amfRoute) resumed() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.keepOneHearing()
 }
 
 func (r *amfRoute) keepOneHearing() {
-	if len(r.links) > 0 && !slices.ContainsFunc(r.links, func(l *routeLink) bool { return l.hears }) {
-		r.links[0].hear()
+	if len(r.links) > 0 && !slices.ContainsFunc(r.links, func(l *routeLink) bool { return l.Hears }) {
+		r.links[0].set(savedLink{r.links[0].Node, true})
 	}
 }
 
@@ -64,12 +97,10 @@ func (r *amfRoute) keepOneHearing() {
 func (r *amfRoute) rename(renamed *routeLink, node pws.GNB) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	old := renamed.node
+	old := renamed.Node
 	for _, l := range r.links {
-		if l.node == old {
-			if l.node = node; l.hears {
-				l.hear()
-			}
+		if l.Node == old {
+			l.set(savedLink{node, l.Hears})
 		}
 	}
 }
@@ -79,6 +110,7 @@ func (r *amfRoute) rename(renamed *routeLink, node pws.GNB) {
 func (r *amfRoute) detach(l *routeLink, removed bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	l.notes.Delete(linkPart)
 	l.Detach()
 	if r.links = slices.DeleteFunc(r.links, func(other *routeLink) bool { return other == l }); !removed {
 		r.keepOneHearing()

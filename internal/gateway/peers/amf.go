@@ -10,6 +10,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -19,14 +20,47 @@ type AMF struct {
 	associations int // that have set up; inline mode may have several
 }
 
+// savedAMF is what the status shows of an AMF that is up.
+type savedAMF struct {
+	Name          string    `json:"name"`
+	Since         time.Time `json:"since"`
+	UpdateRefused string    `json:"update_refused,omitempty"`
+	Bypass        []string  `json:"bypass,omitempty"`
+}
+
+func (a *AMF) part() string { return "amf/" + a.Address }
+
+// changeAMF takes the lock, and returns the function that saves the change and releases it.
+func (h *Host) changeAMF(a *AMF) (done func()) {
+	h.mu.Lock()
+	return func() {
+		defer h.mu.Unlock()
+		if a.Up {
+			h.Keeper.Own().Save(a.part(), savedAMF{a.Name, a.Since, a.UpdateRefused, a.Bypass})
+		} else {
+			h.Keeper.Own().Delete(a.part())
+		}
+	}
+}
+
+// AMFResumed is AMFUp for an association that set up with the earlier process.
+func (h *Host) AMFResumed(a *AMF, node pws.GNB) {
+	var saved savedAMF
+	known := h.Keeper.Own().Load(a.part(), &saved)
+	h.AMFUp(a, node)
+	defer h.changeAMF(a)()
+	if known {
+		a.Name, a.Since, a.UpdateRefused, a.Bypass = saved.Name, saved.Since, saved.UpdateRefused, saved.Bypass
+	}
+}
+
 // maxBypass bounds the addresses that are listed for one AMF.
 const maxBypass = 64
 
 // AMFUp notes that an association with an AMF has set up, and returns the AMF's name. A
 // zero node is one that the association has not named.
 func (h *Host) AMFUp(a *AMF, node pws.GNB) (name string) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
+	defer h.changeAMF(a)()
 	if a.associations++; !a.Up {
 		a.Up, a.Since, a.Error = true, time.Now().UTC(), ""
 	}
@@ -36,30 +70,26 @@ func (h *Host) AMFUp(a *AMF, node pws.GNB) (name string) {
 
 // NameAMF notes the name that an AMF has given, unless that is empty.
 func (h *Host) NameAMF(a *AMF, name string) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
+	defer h.changeAMF(a)()
 	a.Name = cmp.Or(escape.Text(name), a.Name)
 }
 
 // SetUpdateRefused notes why an AMF has not taken the gNB's TAIs, or with "" that it has.
 func (h *Host) SetUpdateRefused(a *AMF, why string) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
+	defer h.changeAMF(a)()
 	a.UpdateRefused = why
 }
 
 // ChangeBypass notes addresses at which the CU may dial an AMF directly, and no longer does.
 func (h *Host) ChangeBypass(a *AMF, added, ended []string) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
+	defer h.changeAMF(a)()
 	all := sorted.Minus(sorted.Set(slices.Concat(a.Bypass, added)), sorted.Set(ended))
 	a.Bypass = all[:min(len(all), maxBypass)]
 }
 
 // AMFDown notes the end of an association, which may not have set up.
 func (h *Host) AMFDown(a *AMF, wasUp bool, why error) {
-	h.mu.Lock()
-	defer h.mu.Unlock()
+	defer h.changeAMF(a)()
 	if wasUp {
 		if a.associations--; a.associations == 0 {
 			a.Up, a.Since, a.UpdateRefused, a.Bypass = false, time.Now().UTC(), "", nil
@@ -75,10 +105,15 @@ func (h *Host) HandleAMF(amf *fanout.AMF, from *AMF, p *Peer, pdu []byte) (taken
 	if amf == nil {
 		return false
 	}
+	header, readable := ap.NGAP.Peek(pdu)
+	if h.deferring.Load() && readable && p.kept != nil && ap.NGAP.IsPWS(header.Procedure) {
+		p.deferred = append(p.deferred, transport.Message{Data: pdu})
+		return true
+	}
 	taken, err := amf.Handle(pdu)
 	if err != nil {
 		p.Complain(err)
-		if header, _ := ap.NGAP.Peek(pdu); ap.NGAP.IsPWS(header.Procedure) && h.rejections.Allow() {
+		if ap.NGAP.IsPWS(header.Procedure) && h.rejections.Allow() {
 			h.Journal.Rejection(from.Address, err)
 		}
 	}

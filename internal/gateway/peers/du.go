@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 	"sync"
 	"time"
@@ -39,8 +40,17 @@ type DU struct {
 	attaching sync.Mutex
 	attached  *fanout.DU // nil until F1 Setup has succeeded; written with attaching held
 
-	ID    pws.DUID
-	cells translate.CellTracker
+	savedDU
+	unanswered *fanout.Unanswered // nil unless the association is kept
+	letGo      func()             // of the memory that unanswered is in
+}
+
+// savedDU is what a DU has said of itself.
+type savedDU struct {
+	ID    pws.DUID              `json:"id"`
+	Name  string                `json:"name"`
+	Since time.Time             `json:"since"`
+	Cells translate.CellTracker `json:"cells"`
 }
 
 // duState is the association on which a DU last set up.
@@ -50,9 +60,13 @@ type duState struct {
 	since time.Time
 }
 
-// NewDU returns the DU side of an association that has not set up yet.
+// NewDU returns the DU side of an association that has not set up yet. Finish with End.
 func (h *Host) NewDU(p *Peer) *DU {
-	return &DU{host: h, Peer: p, limiter: rate.NewLimiter(duRequestsPerSecond, duRequestBurst)}
+	d := &DU{host: h, Peer: p, limiter: rate.NewLimiter(duRequestsPerSecond, duRequestBurst), letGo: func() {}}
+	if p.Notes != nil {
+		d.letGo, d.unanswered = p.Notes.Hold(), (*fanout.Unanswered)(&p.Notes.Memory().Unanswered)
+	}
+	return d
 }
 
 // Pace slows down a DU that sends too many requests. Call it before each one
@@ -76,13 +90,13 @@ func (d *DU) HandlePWS(pdu []byte) bool {
 }
 
 // Admissible says why the configuration keeps a DU out.
-func (d *DU) Admissible(id pws.DUID, unknownToo bool) error {
-	dus := d.host.Config.Load().DUs
+func (h *Host) Admissible(id pws.DUID, from netip.AddrPort, unknownToo bool) error {
+	dus := h.Config.Load().DUs
 	i, listed := slices.BinarySearchFunc(dus, id, func(du config.DU, id pws.DUID) int { return cmp.Compare(du.ID, id) })
 	switch {
 	case !listed && !unknownToo:
 		return errors.New("it is not in the configuration: add it to dus, or set f1.unknown_dus to accept")
-	case listed && !Allowed(dus[i].From, d.Peer.Remote.Addr()):
+	case listed && !Allowed(dus[i].From, from.Addr()):
 		return fmt.Errorf("its address is outside its from list %v", dus[i].From)
 	}
 	return nil
@@ -97,26 +111,62 @@ func (d *DU) Refuse(m *f1ap.F1SetupRequest, cause f1ap.Cause, why error) {
 // Attach hands the DU to the engine, and ends any earlier association of it. accept
 // and activate are as in fanout.DULink.
 func (d *DU) Attach(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse, accept func([]pws.Cell), activate func([]pws.Cell) []pws.Cell) error {
-	h := d.host
 	if m.DU != d.ID {
 		d.Detach()
 	}
-	d.ID = m.DU
-	report := d.cells.SetUp(m, response)
+	d.ID, d.Name, d.Since = m.DU, escape.Text(m.Name), time.Now().UTC()
+	d.Cells.SetUp(m, response)
+	d.save()
+	used := 0
+	if err := d.attach(false, func(cells []pws.Cell) { used = len(cells); accept(cells) }, activate); err != nil {
+		d.Peer.Notes.Delete(duPart)
+		return err
+	}
+	d.Peer.Limited.Info().Uint64("id", uint64(d.ID)).Str("name", d.Name).Int("cells", used).Msg("the DU is up")
+	return nil
+}
+
+// save comes before the DU hears of a change, so that no crash can lose one that it counts on.
+func (d *DU) save() { d.Peer.Notes.Save(duPart, &d.savedDU) }
+
+// Resume is Attach for a DU that set up with the earlier process, and reports whether it had.
+func (d *DU) Resume(accept func([]pws.Cell), activate func([]pws.Cell) []pws.Cell) bool {
+	return d.Peer.Notes.Load(duPart, &d.savedDU) && d.attach(true, accept, activate) == nil
+}
+
+// Excluded says why the configuration keeps out the DU that had set up on an association.
+func (h *Host) Excluded(handed Handed, unknownToo bool) error {
+	var saved struct {
+		ID pws.DUID `json:"id"`
+	}
+	if !handed.Notes.Load(duPart, &saved) {
+		return nil
+	}
+	return h.Admissible(saved.ID, handed.Conn.Remote(), unknownToo)
+}
+
+func (d *DU) attach(resumed bool, accept func([]pws.Cell), activate func([]pws.Cell) []pws.Cell) error {
+	h, report := d.host, d.Cells.Report()
 	d.attaching.Lock()
 	defer d.attaching.Unlock()
+	link := fanout.DULink{
+		DU: pws.DU{ID: d.ID, Cells: report.Cells}, OutOfService: report.OutOfService,
+		Send: d.Peer.Send, Activate: activate, Resumed: resumed, Unanswered: d.unanswered,
+	}
+	// OCUDU's DU has no setting for its name, which is always this.
+	link.OneSlot = d.Name == fmt.Sprintf("odu%d", d.ID)
 	// Two associations of one DU must agree with the engine on which is the later.
 	var earlier *Peer
-	used, name := 0, escape.Text(m.Name)
-	link := fanout.DULink{DU: pws.DU{ID: d.ID, Cells: report.Cells}, OutOfService: report.OutOfService, Send: d.Peer.Send, Activate: activate}
-	// OCUDU's DU has no setting for its name, which is always this.
-	link.OneSlot = m.Name == fmt.Sprintf("odu%d", m.DU)
 	link.Accept = func(cells []pws.Cell) {
 		h.mu.Lock()
-		earlier, h.dus[d.ID] = h.dus[d.ID].peer, duState{d.Peer, name, time.Now().UTC()}
+		earlier, h.dus[d.ID] = h.dus[d.ID].peer, duState{d.Peer, d.Name, d.Since}
 		h.mu.Unlock()
-		used = len(cells)
-		accept(cells)
+		if earlier != nil && earlier != d.Peer {
+			earlier.Notes.Delete(duPart)
+		}
+		if accept != nil {
+			accept(cells)
+		}
 	}
 	du, err := h.Engine.AttachDU(link)
 	if err != nil {
@@ -126,7 +176,6 @@ func (d *DU) Attach(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse, acce
 	if earlier != nil && earlier != d.Peer {
 		h.Running.Go(func() { earlier.Abort(errors.New("it has set up on another association")) })
 	}
-	d.Peer.Limited.Info().Uint64("id", uint64(d.ID)).Str("name", name).Int("cells", used).Msg("the DU is up")
 	return nil
 }
 
@@ -134,7 +183,9 @@ func (d *DU) Attach(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse, acce
 // the DU has set up.
 func (d *DU) Update(procedure func(*translate.CellTracker) pws.CellReport, accept func([]pws.Cell)) bool {
 	if d.attached != nil {
-		d.attached.Change(procedure(&d.cells), accept)
+		report := procedure(&d.Cells)
+		d.save()
+		d.attached.Change(report, accept)
 	}
 	return d.attached != nil
 }
@@ -159,6 +210,7 @@ func (d *DU) release(detach func(*fanout.DU)) bool {
 	if du == nil {
 		return false
 	}
+	d.Peer.Notes.Delete(duPart)
 	detach(du)
 	h := d.host
 	h.mu.Lock()
@@ -171,6 +223,7 @@ func (d *DU) release(detach func(*fanout.DU)) bool {
 
 // End detaches the DU after its association has closed.
 func (d *DU) End(why error) {
+	defer d.letGo()
 	if d.Detach() {
 		d.host.LogEnd(d.Peer, why, fmt.Sprintf("the association of DU %d has ended", d.ID))
 	}

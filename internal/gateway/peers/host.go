@@ -21,6 +21,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/capture"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
@@ -43,11 +44,14 @@ type Host struct {
 	Metrics *metrics.Metrics
 	Journal *journal.Journal
 	Capture *capture.Capture // nil unless configured
+	Keeper  *keep.Keeper     // nil unless associations are kept
 	AMFs    []*AMF           // in the order of the configuration
 
 	Stopping context.Context
 	Stop     context.CancelFunc
 	Running  sync.WaitGroup // the goroutines that serve peers
+
+	deferring, handingOver atomic.Bool
 
 	rejections *rate.Limiter // keeps faulty requests from crowding the journal
 
@@ -79,6 +83,13 @@ func (h *Host) Ready() bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	return len(h.dus) > 0 && slices.ContainsFunc(h.AMFs, func(a *AMF) bool { return a.Up })
+}
+
+func (h *Host) hasDU(id pws.DUID) bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	_, up := h.dus[id]
+	return up
 }
 
 // DescribeNG puts the gNB and its AMFs in a status.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/capture"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
@@ -47,10 +48,14 @@ type Peer struct {
 	Streams       int // towards it
 	Log           zerolog.Logger
 	Limited       zerolog.Logger
+	Notes         *keep.Socket // nil unless the association is kept
 	faults        prometheus.Counter
+
+	kept     *keptConn
+	deferred []transport.Message // read, and left to the next process; only the reader uses it
 }
 
-// Adopt makes a peer of an association. Follow it with serve.
+// Adopt makes a peer of an association. Follow it with Serve.
 func (h *Host) Adopt(conn transport.Conn, protocol *ap.Protocol, role string) *Peer {
 	p := &Peer{Protocol: protocol, Role: role, Local: conn.Local(), Remote: conn.Remote(), faults: h.Metrics.Faults}
 	_, p.Streams = conn.Streams()
@@ -63,13 +68,19 @@ func (h *Host) Adopt(conn transport.Conn, protocol *ap.Protocol, role string) *P
 		in, out = h.Capture.Flow(p.Remote, p.Local, protocol.PPID), h.Capture.Flow(p.Local, p.Remote, protocol.PPID)
 	}
 	options.Received, options.Sent = h.tap(p, "received", in), h.tap(p, "sent", out)
+	if kept, ok := conn.(*keptConn); ok {
+		p.kept, p.Notes, p.deferred = kept, kept.socket, kept.queues.Deferred
+		options.Keepable, options.Unsent, kept.queues = kept, kept.queues.Unsent, savedQueues{}
+	}
 	p.Link = link.New(conn, options)
 	p.Log = h.Log.With().Stringer(role, p.Remote).Logger()
 	p.Limited = logging.Limited(p.Log, faultLines)
 	h.mu.Lock()
 	h.peers[p] = struct{}{}
 	h.mu.Unlock()
-	if h.Stopping.Err() != nil {
+	if h.HandingOver() {
+		p.suspend()
+	} else if h.Stopping.Err() != nil {
 		p.Abort(errStopping)
 	}
 	return p
@@ -82,20 +93,33 @@ func (h *Host) allPeers() []*Peer {
 }
 
 // Dial makes an association with the configured transport.
-func (h *Host) Dial(to transport.Address, options transport.DialOptions) (transport.Conn, error) {
+func (h *Host) Dial(origin Origin, to transport.Address, options transport.DialOptions) (transport.Conn, error) {
 	options.Timeout = dialTimeout
 	options.Unresolved = func(err error) {
 		h.Limited.Warn().Stringer("address", to).Err(err).Msg("one host of a multi-homed address is left out")
 	}
-	return h.Config.Load().Network.Dial(h.Stopping, to, options)
+	conn, err := h.Config.Load().Network.Dial(h.Stopping, to, options)
+	if err != nil {
+		return nil, err
+	}
+	return h.keep(conn, origin), nil
 }
 
 var errPeerClosed = errors.New("the association was closed")
 
 // Serve gives a peer's messages to handle until the association ends, releases
-// it, and returns why it ended.
-func (h *Host) Serve(p *Peer, handle func(transport.Message)) error {
+// it, and returns why it ended. After transport.ErrSuspended it has not ended, and
+// must be left as it is for the next process.
+func (h *Host) Serve(p *Peer, handle func(transport.Message)) (why error) {
+	left := p.deferred
+	p.deferred = nil
+	for _, m := range left {
+		handle(m)
+	}
 	defer func() {
+		if errors.Is(why, transport.ErrSuspended) {
+			return
+		}
 		p.Close()
 		h.mu.Lock()
 		defer h.mu.Unlock()

@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/rs/zerolog"
 	"golang.org/x/time/rate"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
@@ -24,10 +23,13 @@ const (
 	leastSetupTime = time.Second
 )
 
-// pendingSetups holds the associations of one listener while they are not set up, so
-// that those which never are can neither use up memory nor keep a real peer out.
-type pendingSetups struct {
-	log   zerolog.Logger
+// Entrance is a listener. It holds its associations while they are not set up, so that
+// those which never are can neither use up memory nor keep a real peer out.
+type Entrance struct {
+	Origin   // of its associations
+	Listener transport.Listener
+
+	host  *Host
 	freed chan struct{}
 
 	mu      sync.Mutex
@@ -36,15 +38,25 @@ type pendingSetups struct {
 
 // PendingSetup is an accepted association, with its time limit for setting up.
 type PendingSetup struct {
-	list  *pendingSetups
+	list  *Entrance
 	Conn  transport.Conn
 	since time.Time
 	timer *time.Timer
 }
 
-// Accept serves each association of a listener in a goroutine of its own.
-func (h *Host) Accept(listener transport.Listener, serve func(*PendingSetup)) {
-	l := &pendingSetups{log: h.Limited, freed: make(chan struct{}, 1)}
+// NewEntrance returns an entrance that does not accept yet.
+func (h *Host) NewEntrance(listener transport.Listener, origin Origin) *Entrance {
+	return &Entrance{Origin: origin, Listener: listener, host: h, freed: make(chan struct{}, 1)}
+}
+
+// Admit takes an association in. Its time to set up has not begun.
+func (l *Entrance) Admit(conn transport.Conn) *PendingSetup {
+	return &PendingSetup{list: l, Conn: conn}
+}
+
+// Accept serves each association in a goroutine of its own, until the listener is closed.
+func (l *Entrance) Accept(serve func(*PendingSetup)) {
+	h, listener := l.host, l.Listener
 	shortage := rate.Sometimes{Interval: 10 * time.Second}
 	for {
 		conn, err := listener.Accept()
@@ -57,18 +69,23 @@ func (h *Host) Accept(listener transport.Listener, serve func(*PendingSetup)) {
 			})
 			continue
 		}
+		n := l.Admit(h.keep(conn, l.Origin))
 		l.makeRoom(h.Stopping)
-		n := &PendingSetup{list: l, Conn: conn}
 		n.Begin()
-		h.Running.Go(func() {
-			defer n.Done()
-			serve(n)
-		})
+		n.Go(func() { serve(n) })
 	}
 }
 
+// Go serves the association in a goroutine of its own.
+func (n *PendingSetup) Go(serve func()) {
+	n.list.host.Running.Go(func() {
+		defer n.Done()
+		serve()
+	})
+}
+
 // makeRoom waits for a place, and shortens the time of the oldest association to get one.
-func (l *pendingSetups) makeRoom(ctx context.Context) {
+func (l *Entrance) makeRoom(ctx context.Context) {
 	for ctx.Err() == nil {
 		l.mu.Lock()
 		if len(l.waiting) < maxPending {
@@ -93,7 +110,7 @@ func (n *PendingSetup) Begin() {
 	l.waiting, n.since = append(l.waiting, n), time.Now()
 	n.timer = time.AfterFunc(setupTime, func() {
 		if n.Done() {
-			l.log.Warn().Stringer("from", n.Conn.Remote()).Msg("a peer did not set up in time, and is dropped")
+			l.host.Limited.Warn().Stringer("from", n.Conn.Remote()).Msg("a peer did not set up in time, and is dropped")
 			n.Conn.Close()
 		}
 	})

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -15,16 +16,36 @@ import (
 type activator struct {
 	send func(f1ap.Message)
 
-	mu       sync.Mutex
-	inactive map[pws.Cell]f1ap.Activation
-	next     uint8
-	open     map[uint8]*f1ap.GNBCUConfigurationUpdate // by Transaction ID
+	notes *keep.Socket
+
+	mu sync.Mutex
+	activations
+}
+
+const activationsPart = "activations"
+
+// activations is what an activator knows. It is saved with the association.
+type activations struct {
+	Inactive map[pws.Cell]f1ap.Activation             `json:"inactive"`
+	Next     uint8                                    `json:"next"`
+	Open     map[uint8]*f1ap.GNBCUConfigurationUpdate `json:"open"` // by Transaction ID
+}
+
+func (a *activator) resume() {
+	a.Inactive, a.Open = map[pws.Cell]f1ap.Activation{}, map[uint8]*f1ap.GNBCUConfigurationUpdate{}
+	a.notes.Load(activationsPart, &a.activations)
+}
+
+// unlock ends each change.
+func (a *activator) unlock() {
+	a.notes.Save(activationsPart, &a.activations)
+	a.mu.Unlock()
 }
 
 // reset starts afresh with the cells of an F1 Setup.
 func (a *activator) reset(cells []f1ap.Activation) {
 	a.mu.Lock()
-	a.inactive, a.open = map[pws.Cell]f1ap.Activation{}, map[uint8]*f1ap.GNBCUConfigurationUpdate{}
+	a.Inactive, a.Open = map[pws.Cell]f1ap.Activation{}, map[uint8]*f1ap.GNBCUConfigurationUpdate{}
 	a.mu.Unlock()
 	a.update(cells, nil)
 }
@@ -32,13 +53,13 @@ func (a *activator) reset(cells []f1ap.Activation) {
 // update follows a gNB-DU Configuration Update.
 func (a *activator) update(added []f1ap.Activation, gone []pws.Cell) {
 	a.mu.Lock()
-	defer a.mu.Unlock()
+	defer a.unlock()
 	for _, cell := range gone {
-		delete(a.inactive, cell)
+		delete(a.Inactive, cell)
 	}
 	for _, activation := range added {
-		if len(a.inactive) < pws.MaxCellsPerDU {
-			a.inactive[activation.Cell] = activation
+		if len(a.Inactive) < pws.MaxCellsPerDU {
+			a.Inactive[activation.Cell] = activation
 		}
 	}
 }
@@ -46,11 +67,11 @@ func (a *activator) update(added []f1ap.Activation, gone []pws.Cell) {
 // take returns the activation of each of the cells that has had none yet.
 func (a *activator) take(cells []pws.Cell) (list []f1ap.Activation) {
 	a.mu.Lock()
-	defer a.mu.Unlock()
+	defer a.unlock()
 	for _, cell := range cells {
-		if activation, ok := a.inactive[cell]; ok {
+		if activation, ok := a.Inactive[cell]; ok {
 			list = append(list, activation)
-			delete(a.inactive, cell)
+			delete(a.Inactive, cell)
 		}
 	}
 	return list
@@ -65,10 +86,10 @@ func (a *activator) activate(cells []pws.Cell) (asked []pws.Cell) {
 	}
 	if asked != nil {
 		a.mu.Lock()
-		defer a.mu.Unlock()
 		// The engine hands out Transaction IDs upwards from 0, so these go the other way.
-		a.next--
-		m.Transaction, a.open[a.next] = a.next, m
+		a.Next--
+		m.Transaction, a.Open[a.Next] = a.Next, m
+		a.unlock()
 		a.send(m)
 	}
 	return asked
@@ -77,8 +98,8 @@ func (a *activator) activate(cells []pws.Cell) (asked []pws.Cell) {
 // answered returns the update that had a Transaction ID, or nil.
 func (a *activator) answered(transaction uint8) *f1ap.GNBCUConfigurationUpdate {
 	a.mu.Lock()
-	defer a.mu.Unlock()
-	m := a.open[transaction]
-	delete(a.open, transaction)
+	defer a.unlock()
+	m := a.Open[transaction]
+	delete(a.Open, transaction)
 	return m
 }

@@ -17,12 +17,18 @@ const refusedPause = time.Minute
 // coverage keeps one AMF's list of our TAIs current (TS 38.413 8.7.2). Once
 // NG Setup has succeeded, it belongs to Mode.mu.
 type coverage struct {
-	accepted  []pws.Network
-	offered   []pws.Network // in the latest update, until that is accepted
-	awaited   bool          // that update is unanswered
-	notBefore time.Time     // the end of a Time To Wait
-	retry     *time.Timer   // nil unless the session is up
+	SetUp     bool          `json:"set_up"`
+	Accepted  []pws.Network `json:"accepted"`   // or, until SetUp, in the NG Setup Request
+	Offered   []pws.Network `json:"offered"`    // in the latest update, until that is accepted
+	Awaited   bool          `json:"awaited"`    // that update is unanswered
+	NotBefore time.Time     `json:"not_before"` // the end of a Time To Wait
+
+	retry *time.Timer // nil unless the session is up
 }
+
+const coveragePart = "coverage"
+
+func (s *ngSession) saveCoverage() { s.peer.Notes.Save(coveragePart, &s.coverage) }
 
 // supportedNetworks returns what to tell an AMF now.
 func (mode *Mode) supportedNetworks() []pws.Network {
@@ -51,7 +57,7 @@ func (mode *Mode) updateCoverage() {
 	}
 	mode.supported = supported
 	for s := range mode.sessions {
-		if !s.coverage.awaited {
+		if !s.coverage.Awaited {
 			s.offer()
 		}
 	}
@@ -102,12 +108,15 @@ func (s *ngSession) startTAIUpdates() {
 	s.coverage.retry = time.AfterFunc(answerTime, func() {
 		mode.mu.Lock()
 		defer mode.mu.Unlock()
-		if c := &s.coverage; c.awaited && c.retry != nil {
-			mode.SetUpdateRefused(s.state, s.advise("it does not answer RAN Configuration Update", c.offered).Error())
+		if c := &s.coverage; c.Awaited && c.retry != nil {
+			mode.SetUpdateRefused(s.state, s.advise("it does not answer RAN Configuration Update", c.Offered).Error())
 		}
 		s.offer()
 	})
-	s.offer()
+	s.coverage.SetUp = true
+	if s.saveCoverage(); !s.coverage.Awaited { // the earlier process may have sent an update
+		s.offer()
+	}
 }
 
 func (s *ngSession) stopTAIUpdates() {
@@ -125,13 +134,16 @@ func (s *ngSession) offer() {
 	mode, c := s.mode, &s.coverage
 	switch {
 	case c.retry == nil:
-	case !c.awaited && slices.Equal(c.accepted, mode.supported):
+	case !c.Awaited && slices.Equal(c.Accepted, mode.supported):
 		mode.SetUpdateRefused(s.state, "")
-	case !time.Now().Before(c.notBefore):
-		if !c.awaited {
-			c.offered, c.awaited = mode.supported, true
+	case time.Now().Before(c.NotBefore):
+		c.retry.Reset(time.Until(c.NotBefore))
+	default:
+		if !c.Awaited {
+			c.Offered, c.Awaited = mode.supported, true
+			s.saveCoverage()
 		}
-		s.peer.SendNG(&ngap.RANConfigurationUpdate{Coverage: ngap.Coverage{Networks: c.offered, Slices: mode.Config.Load().GNB.Slices}})
+		s.peer.SendNG(&ngap.RANConfigurationUpdate{Coverage: ngap.Coverage{Networks: c.Offered, Slices: mode.Config.Load().GNB.Slices}})
 		c.retry.Reset(answerTime)
 	}
 }
@@ -141,8 +153,9 @@ func (s *ngSession) offer() {
 func (s *ngSession) updateAccepted() {
 	s.mode.mu.Lock()
 	defer s.mode.mu.Unlock()
-	if c := &s.coverage; c.offered != nil {
-		c.accepted, c.offered, c.awaited = c.offered, nil, false
+	if c := &s.coverage; c.Offered != nil {
+		c.Accepted, c.Offered, c.Awaited = c.Offered, nil, false
+		s.saveCoverage()
 		s.offer()
 	}
 }
@@ -151,14 +164,15 @@ func (s *ngSession) updateRefused(cause ngap.Cause, timeToWait time.Duration) {
 	s.mode.mu.Lock()
 	defer s.mode.mu.Unlock()
 	c := &s.coverage
-	if !c.awaited {
+	if !c.Awaited {
 		return
 	}
-	why := s.explain("RAN Configuration Update", cause, c.offered)
+	why := s.explain("RAN Configuration Update", cause, c.Offered)
 	s.mode.SetUpdateRefused(s.state, why.Error())
 	s.peer.Limited.Warn().Err(why).Msg("the AMF may not send us the warnings for new TAIs")
-	c.awaited, c.notBefore = false, time.Now().Add(timeToWait)
-	if c.retry.Reset(cmp.Or(timeToWait, refusedPause)); !slices.Equal(c.offered, s.mode.supported) {
+	c.Awaited, c.NotBefore = false, time.Now().Add(timeToWait)
+	s.saveCoverage()
+	if c.retry.Reset(cmp.Or(timeToWait, refusedPause)); !slices.Equal(c.Offered, s.mode.supported) {
 		s.offer()
 	}
 }

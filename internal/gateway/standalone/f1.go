@@ -2,6 +2,7 @@ package standalone
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -21,10 +22,26 @@ type f1Session struct {
 	activator *activator
 }
 
-func (mode *Mode) serveDU(n *peers.PendingSetup) {
+func (mode *Mode) newF1Session(n *peers.PendingSetup) f1Session {
 	p := mode.Adopt(n.Conn, ap.F1AP, peers.RoleDU)
-	s := f1Session{mode.NewDU(p), mode, n, &activator{send: p.SendF1}}
-	s.End(mode.Serve(s.Peer, s.handle))
+	return f1Session{mode.NewDU(p), mode, n, &activator{send: p.SendF1, notes: p.Notes}}
+}
+
+// resumeDU goes on with an association of the earlier process. Cells that a new
+// configuration has given to the DU are activated.
+func (mode *Mode) resumeDU(n *peers.PendingSetup) f1Session {
+	s := mode.newF1Session(n)
+	s.activator.resume()
+	if !s.Resume(func(used []pws.Cell) { s.activator.activate(used) }, s.activator.activate) {
+		n.Begin()
+	}
+	return s
+}
+
+func (s f1Session) serve() {
+	if why := s.mode.Serve(s.Peer, s.handle); !errors.Is(why, transport.ErrSuspended) {
+		s.End(why)
+	}
 }
 
 func (s f1Session) handle(message transport.Message) {
@@ -66,7 +83,7 @@ func (s f1Session) handle(message transport.Message) {
 
 func (s f1Session) setUp(m *f1ap.F1SetupRequest) {
 	cfg := s.mode.Config.Load()
-	cause, err := ap.Intervention, s.Admissible(m.DU, cfg.F1.AcceptUnknown)
+	cause, err := ap.Intervention, s.mode.Admissible(m.DU, s.Peer.Remote, cfg.F1.AcceptUnknown)
 	if err == nil {
 		all := peers.ActivateAll(m.Cells)
 		s.activator.reset(all)

@@ -2,6 +2,7 @@ package standalone
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -38,12 +39,15 @@ type ngSession struct {
 	coverage coverage
 }
 
-// stayConnected holds an association with an AMF for as long as the gateway runs.
-func (mode *Mode) stayConnected(amf config.AMF, state *peers.AMF) {
-	backoff, lastFailure := firstBackoff, ""
-	for {
-		s := &ngSession{mode: mode, state: state}
+// stayConnected holds an association with an AMF for as long as the gateway runs. It
+// begins with a session that may have one already.
+func (mode *Mode) stayConnected(amf config.AMF, s *ngSession) {
+	backoff, lastFailure, state := firstBackoff, "", s.state
+	for ; ; s = (&ngSession{mode: mode, state: state}) {
 		err := s.run(amf)
+		if mode.HandingOver() && (s.peer == nil || errors.Is(err, transport.ErrSuspended)) {
+			return
+		}
 		mode.AMFDown(state, s.amf != nil, err)
 		switch {
 		case s.amf != nil:
@@ -63,28 +67,58 @@ func (mode *Mode) stayConnected(amf config.AMF, state *peers.AMF) {
 // run is the life of one association. It returns why that ended.
 func (s *ngSession) run(amf config.AMF) error {
 	mode := s.mode
-	conn, err := mode.Dial(amf.Address, transport.DialOptions{Bind: amf.Bind})
-	if err != nil {
-		return err
+	if s.peer == nil {
+		conn, err := mode.Dial(amfOrigin(mode.Config.Load(), amf), amf.Address, transport.DialOptions{Bind: amf.Bind})
+		if err != nil {
+			return err
+		}
+		s.peer = mode.Adopt(conn, ap.NGAP, peers.RoleAMF)
+		s.requestSetup()
 	}
-	s.peer = mode.Adopt(conn, ap.NGAP, peers.RoleAMF)
-	supported := mode.supportedNetworks()
-	// Silence may be a refusal: free5GC's AMF cannot encode its NG Setup Failure.
-	s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(s.advise("it does not answer NG Setup", supported)) })
-	defer s.unanswered.Stop()
+	if s.amf == nil {
+		// Silence may be a refusal: free5GC's AMF cannot encode its NG Setup Failure.
+		supported := s.coverage.Accepted
+		s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(s.advise("it does not answer NG Setup", supported)) })
+		defer s.unanswered.Stop()
+	}
 
-	gnb := mode.Config.Load().GNB
-	s.coverage.accepted = supported
-	s.peer.SendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{Networks: supported, Slices: gnb.Slices}})
-
-	err = mode.Serve(s.peer, s.handle)
+	err := mode.Serve(s.peer, s.handle)
 	if s.amf != nil {
-		s.amf.Detach()
 		s.stopTAIUpdates()
-	} else if s.refusal != nil {
+	}
+	switch {
+	case errors.Is(err, transport.ErrSuspended):
+	case s.amf != nil:
+		s.amf.Detach()
+	case s.refusal != nil:
 		return s.refusal
 	}
 	return err
+}
+
+func (s *ngSession) requestSetup() {
+	gnb := s.mode.Config.Load().GNB
+	s.coverage.Accepted = s.mode.supportedNetworks()
+	s.saveCoverage()
+	s.peer.SendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{Networks: s.coverage.Accepted, Slices: gnb.Slices}})
+}
+
+// resume goes on with an association of the earlier process.
+func (s *ngSession) resume(conn transport.Conn) {
+	s.peer = s.mode.Adopt(conn, ap.NGAP, peers.RoleAMF)
+	switch {
+	case !s.peer.Notes.Load(coveragePart, &s.coverage):
+		s.requestSetup()
+	case s.coverage.SetUp:
+		s.mode.AMFResumed(s.state, s.mode.Config.Load().GNB.GNB)
+		s.attach()
+	}
+}
+
+// attach begins to serve an AMF that has set up.
+func (s *ngSession) attach() {
+	s.startTAIUpdates()
+	s.amf = s.mode.Engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: s.mode.Config.Load().GNB.GNB, Send: s.peer.Send})
 }
 
 func (s *ngSession) handle(message transport.Message) {
@@ -130,7 +164,7 @@ func mayConcern(m *ngap.ErrorIndication, procedure uint8) bool {
 // refused ends an association whose NG Setup is still open.
 func (s *ngSession) refused(cause ngap.Cause, timeToWait time.Duration) {
 	if s.amf == nil && s.refusal == nil {
-		s.refusal, s.timeToWait = s.explain("NG Setup", cause, s.coverage.accepted), timeToWait
+		s.refusal, s.timeToWait = s.explain("NG Setup", cause, s.coverage.Accepted), timeToWait
 		s.peer.Finish()
 	}
 }
@@ -152,11 +186,9 @@ func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
 	}
 	mode := s.mode
 	s.unanswered.Stop()
-	s.startTAIUpdates()
-	node := mode.Config.Load().GNB.GNB
-	s.amf = mode.Engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: node, Send: s.peer.Send})
+	s.attach()
 	mode.NameAMF(s.state, m.Name)
-	name := mode.AMFUp(s.state, node)
+	name := mode.AMFUp(s.state, mode.Config.Load().GNB.GNB)
 	s.peer.Log.Info().Str("name", name).Msg("the AMF is up")
 }
 
@@ -170,12 +202,15 @@ func (s *ngSession) advise(problem string, tais []pws.Network) error {
 	gnb := s.mode.Config.Load().GNB
 	var supported []string
 	for _, slice := range gnb.Slices {
-		if text := fmt.Sprintf("SST %d", slice.SST); slice.HasSD {
-			supported = append(supported, fmt.Sprintf("%s SD 0x%06x", text, slice.SD))
-		} else {
-			supported = append(supported, text+" without SD")
-		}
+		supported = append(supported, sliceText(slice))
 	}
 	return fmt.Errorf("%s: check that it knows one of our TAIs %v and one of our slices (%s)",
 		problem, tais[:min(len(tais), 16)], strings.Join(supported, ", "))
+}
+
+func sliceText(slice ngap.Slice) string {
+	if slice.HasSD {
+		return fmt.Sprintf("SST %d SD 0x%06x", slice.SST, slice.SD)
+	}
+	return fmt.Sprintf("SST %d without SD", slice.SST)
 }

@@ -72,7 +72,7 @@ func (m *Metrics) startAtZero() {
 	}
 	for _, reason := range []fanout.Reason{
 		fanout.NotListed, fanout.ErrorIndicated, fanout.BadAnswer, fanout.Timeout,
-		fanout.DUAway, fanout.DULost, fanout.OutOfService, fanout.Superseded, fanout.QueueFull, fanout.NoContent,
+		fanout.DUAway, fanout.DULost, fanout.HandedOver, fanout.OutOfService, fanout.Superseded, fanout.QueueFull, fanout.NoContent,
 	} {
 		m.missed.WithLabelValues(string(reason))
 	}

@@ -91,7 +91,7 @@ func (s *testbed) open(ctx context.Context, options Options) error {
 		}
 	}
 
-	gw, err := gateway.Start(cfg, zerolog.Nop())
+	gw, err := gateway.Start(cfg, zerolog.Nop(), false)
 	if err != nil {
 		return err
 	}

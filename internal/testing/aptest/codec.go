@@ -184,3 +184,13 @@ func show(v any) string {
 	text, _ := json.Marshal(v)
 	return fmt.Sprintf("%T %.1000s", v, text)
 }
+
+// ReadsJSON checks that a text is read as want.
+func ReadsJSON[T any](t *testing.T, text string, want T) {
+	t.Helper()
+	var got T
+	if err := json.Unmarshal([]byte(text), &got); err != nil {
+		t.Fatal(err)
+	}
+	Same(t, got, want)
+}

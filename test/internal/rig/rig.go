@@ -72,6 +72,8 @@ type Rig struct {
 	GNBs  []*sim.GNB // the association of each AMF
 	DUs   []*sim.DU
 	Links []*sim.Association[f1ap.Message] // of each DU
+
+	launch func() // nil unless the gateway runs under Systemd
 }
 
 // New prepares the usual site with one AMF. Change Config, then call Start.
@@ -119,6 +121,10 @@ func (r *Rig) Save() {
 func (r *Rig) Launch() {
 	r.T.Helper()
 	r.Save()
+	if r.launch != nil {
+		r.launch()
+		return
+	}
 	r.Gateway = Command(r.T, "run", "--config", r.Path)
 	r.Gateway.AwaitLine("serving")
 }

@@ -1,0 +1,152 @@
+package peers
+
+import (
+	"errors"
+	"sync"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+)
+
+// This file has what both modes do to let associations outlive the process. Each type
+// that is saved here or by a mode is part of the format in docs/restarts.md.
+
+// The parts of a kept socket's notes.
+const (
+	associationPart = "association"
+	queuesPart      = "queues"
+	duPart          = "du"
+)
+
+// Origin says what an association is for.
+type Origin struct {
+	Role string `json:"role"`
+
+	// Route sums up the settings under which it was made. It is not taken over under others.
+	Route string `json:"route"`
+}
+
+type savedAssociation struct {
+	Origin
+	transport.Association
+}
+
+// keptConn is an association that systemd holds too.
+type keptConn struct {
+	transport.Keepable
+	socket *keep.Socket
+	queues savedQueues // from the earlier process, until Adopt takes them
+	drop   sync.Once
+}
+
+func (c *keptConn) Close() {
+	c.Keepable.Close()
+	c.drop.Do(c.socket.Drop)
+}
+
+// keep has a new association kept, if associations are.
+func (h *Host) keep(conn transport.Conn, origin Origin) transport.Conn {
+	keepable, ok := conn.(transport.Keepable)
+	if !ok {
+		return conn
+	}
+	socket := h.Keeper.Keep(keepable)
+	if socket == nil {
+		return conn
+	}
+	keepable.RecordReadsIn(&socket.Memory().Reads)
+	in, out := conn.Streams()
+	socket.Save(associationPart, savedAssociation{origin, transport.Association{LocalAddr: conn.Local(), RemoteAddr: conn.Remote(), In: uint16(in), Out: uint16(out)}})
+	return &keptConn{Keepable: keepable, socket: socket}
+}
+
+// Handed is an association of the earlier process. A mode resumes it, or passes it to Lose.
+type Handed struct {
+	Origin
+	Conn  transport.Conn
+	Notes *keep.Socket
+}
+
+// TakeOver returns the associations among sockets, and ends those that are not described.
+// listeners are ours, by route.
+func (h *Host) TakeOver(sockets []*keep.Socket, listeners map[string]transport.Listener, retune bool) (handed []Handed) {
+	for _, socket := range sockets {
+		var saved savedAssociation
+		if !socket.Load(associationPart, &saved) {
+			h.Limited.Warn().Msg("an association of the earlier process is ended: its description cannot be read")
+			socket.Discard()
+			continue
+		}
+		c := &keptConn{socket: socket, queues: decodeQueues(socket.Octets(queuesPart))}
+		socket.Delete(queuesPart) // after a crash they must not be sent twice
+		var err error
+		if c.Keepable, err = h.Config.Load().Network.Resume(transport.Handed{
+			File: socket.File, Association: saved.Association, Reads: &socket.Memory().Reads, HalfRead: c.queues.HalfRead,
+			Listener: listeners[saved.Route], Retune: retune,
+		}); err != nil {
+			h.Limited.Warn().Stringer(saved.Role, saved.RemoteAddr).Err(err).Msg("an association of the earlier process cannot be taken over")
+			socket.Discard()
+			continue
+		}
+		handed = append(handed, Handed{saved.Origin, c, socket})
+	}
+	return handed
+}
+
+// Lose ends an association that cannot be resumed, once it has had what was queued for it.
+// A DU's cells fail. Call it after the others have been resumed.
+func (h *Host) Lose(handed Handed, why error) {
+	protocol := ap.F1AP
+	if handed.Role == RoleAMF {
+		protocol = ap.NGAP
+	}
+	p := h.Adopt(handed.Conn, protocol, handed.Role)
+	h.Limited.Warn().Stringer(handed.Role, p.Remote).Err(why).Msg("an association of the earlier process is ended")
+	p.Finish()
+	var saved savedDU
+	if handed.Notes.Load(duPart, &saved) && !h.hasDU(saved.ID) {
+		du := h.NewDU(p)
+		du.Resume(nil, nil)
+		du.End(why)
+	}
+	handed.Notes.Save(associationPart, savedAssociation{}) // no later process may resume it
+	h.Running.Go(func() { _ = h.Serve(p, func(transport.Message) {}) })
+}
+
+// ErrExcluded is why an association is lost whose Route the configuration no longer has.
+var ErrExcluded = errors.New("the configuration has changed")
+
+// DeferRequests has the AMFs' requests saved for the next process from now on.
+func (h *Host) DeferRequests() { h.deferring.Store(true) }
+
+// HandingOver reports whether associations are to be left as they are.
+func (h *Host) HandingOver() bool { return h.handingOver.Load() }
+
+// Suspend stops everything that reads, dials or accepts, and ends no association. Close the
+// listeners after it, and then wait for Running.
+func (h *Host) Suspend() {
+	h.handingOver.Store(true)
+	h.Stop()
+	for _, p := range h.allPeers() {
+		p.suspend()
+	}
+}
+
+func (p *Peer) suspend() {
+	if p.kept == nil {
+		p.Abort(errStopping)
+	} else {
+		p.Suspend()
+	}
+}
+
+// Release saves what is in hand for each association, after Suspend and the engine's last
+// messages. It returns their number.
+func (h *Host) Release() int {
+	all := h.allPeers()
+	for _, p := range all {
+		p.Notes.SaveOctets(queuesPart, savedQueues{p.Release(), p.deferred, p.kept.HalfRead()}.encode())
+	}
+	return len(all)
+}
