@@ -20,7 +20,8 @@ type AMFLink struct {
 	// indications.
 	Node pws.GNB
 
-	// Send queues a PDU, which it may keep, for stream 0.
+	// Send queues a PDU, which it may keep, for stream 0. Without it, Handle carries
+	// requests out and returns an error.
 	Send func(pdu []byte)
 }
 
@@ -30,6 +31,7 @@ type AMF struct {
 	name   string
 	node   pws.GNB
 	send   func([]byte) // nil once detached
+	mute   bool         // it was attached without a Send
 	load   int          // about the memory that its unanswered requests hold
 }
 
@@ -41,7 +43,7 @@ const maxLoad = 64 << 20
 func (e *Engine) AttachAMF(link AMFLink) *AMF {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	a := &AMF{engine: e, name: link.Name}
+	a := &AMF{engine: e, name: link.Name, mute: link.Send == nil}
 	if !e.closed {
 		a.send = link.Send
 		e.amfs = append(e.amfs, a)
@@ -116,6 +118,8 @@ func (a *AMF) Handle(pdu []byte) (taken bool, err error) {
 			a.reply(&ngap.ErrorIndication{Cause: ap.IncompatibleState, Diagnostics: h.Diagnostics()})
 		}
 		err = fmt.Errorf("an AMF does not send %T", m)
+	case a.mute:
+		err = errNoSend
 	}
 	return true, err
 }

@@ -84,7 +84,7 @@ func TestOutcomeGivesTheReasonForEachMissedCell(t *testing.T) {
 		outcome := eventsOf[*fanout.Outcome](w)[0]
 		same(w, outcome.Took, time.Second)
 		same(w, outcome.Results, []fanout.Result{
-			{DU: 1, Asked: cells{11, 12}, Confirmed: cells{12}, Reason: fanout.NotListed},
+			{DU: 1, Asked: cells{11, 12}, Confirmed: cells{12}, Reason: fanout.NotListed, Answered: time.Second},
 			{DU: 2, Asked: cells{21, 22}, Reason: fanout.DUAway},
 		})
 	})

@@ -2,6 +2,7 @@ package fanout
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"time"
 
@@ -14,6 +15,35 @@ import (
 // This file applies requests to the cells that the site does not find for their
 // area: unused cells, and those that got a warning through an area they have left.
 
+// namedCells are those of a DU's unused cells that an area names.
+type namedCells struct {
+	cells   []pws.Cell // ascending
+	byEntry map[pws.AreaEntry][]pws.Cell
+}
+
+// unusedIn yields each irregular DU, with its unused cells that lie in an area.
+func (e *Engine) unusedIn(requested pws.Area) iter.Seq2[*du, namedCells] {
+	return func(yield func(*du, namedCells) bool) {
+		if len(e.irregular) == 0 {
+			return
+		}
+		area := air.AreaOf(requested)
+		for d := range e.irregular {
+			named := namedCells{byEntry: map[pws.AreaEntry][]pws.Cell{}}
+			for _, served := range d.unused {
+				if home := e.homeOf(served.Cell); home == nil || home == d {
+					for entry := range area.Naming(served) {
+						named.cells, named.byEntry[entry] = append(named.cells, served.Cell), append(named.byEntry[entry], served.Cell)
+					}
+				}
+			}
+			if named.cells = sorted.Set(named.cells); !yield(d, named) {
+				return
+			}
+		}
+	}
+}
+
 // writeBeyondSite makes a warning wanted in the unused cells of its area, and ends
 // what it replaces in cells that it cannot be sent to.
 func (e *Engine) writeBeyondSite(j *job, w *pws.Write, sibs []pws.SIB, requested pws.Area) {
@@ -21,27 +51,17 @@ func (e *Engine) writeBeyondSite(j *job, w *pws.Write, sibs []pws.SIB, requested
 		return
 	}
 	area := air.AreaOf(requested)
-	for d := range e.irregular {
-		var named []pws.Cell
-		byEntry := map[pws.AreaEntry][]pws.Cell{}
-		for _, served := range d.unused {
-			if home := e.homeOf(served.Cell); home == nil || home == d {
-				for entry := range area.Naming(served) {
-					named, byEntry[entry] = append(named, served.Cell), append(byEntry[entry], served.Cell)
-				}
-			}
-		}
-		named = sorted.Set(named)
+	for d, named := range e.unusedIn(requested) {
 		for _, sib := range sibs {
-			d.air.Want(air.Broadcast{Write: w, SIB: sib, Order: j.order}, named)
+			d.air.Want(air.Broadcast{Write: w, SIB: sib, Order: j.order}, named.cells)
 		}
-		for entry, cells := range byEntry {
+		for entry, cells := range named.byEntry {
 			if ownIdentity := entry.Kind == pws.ByCell && cells[0] == entry.Cell; entry.Kind != "" && !ownIdentity {
 				d.air.Name(j.ID, entry, sorted.Set(cells))
 			}
 		}
 		if !w.Warning.Concurrent {
-			d.air.WithdrawNamed(area, sorted.Union(named, targetOf(&j.plan, d)), pws.Key{ID: j.ID})
+			d.air.WithdrawNamed(area, sorted.Union(named.cells, targetOf(&j.plan, d)), pws.Key{ID: j.ID})
 		}
 	}
 	e.stopUnwanted()

@@ -15,7 +15,7 @@ import (
 // whatever is known to be on air there, since that knowledge may have been lost.
 func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	key := pws.Key{ID: m.ID}
-	j.Action, j.ID = Cancel, m.ID
+	j.Action, j.ID, j.Area = Cancel, m.ID, m.Area
 	if m.CancelAll {
 		j.Action, key = CancelAll, air.CancelAll()
 	}

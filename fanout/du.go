@@ -121,6 +121,8 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	switch {
 	case e.closed:
 		return nil, errClosed
+	case link.Send == nil:
+		return nil, errNoSend
 	case e.dus[link.DU.ID] == nil && len(e.dus) >= maxDUs:
 		return nil, fmt.Errorf("%d DUs are known already", maxDUs)
 	}

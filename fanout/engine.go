@@ -62,7 +62,10 @@ type Settings struct {
 
 const defaultResponseTimeout = 3 * time.Second
 
-var errClosed = errors.New("the engine is closed")
+var (
+	errClosed = errors.New("the engine is closed")
+	errNoSend = errors.New("the link has no Send function, so its peer can be told nothing")
+)
 
 // Engine is safe for concurrent use.
 type Engine struct {

@@ -7,9 +7,9 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// Event is an *Outcome, CellsIndicated, ScheduleEvent, DedicatedDelivery, AreasChanged,
-// Notice or StoreHealth. Later releases may add kinds. An observer may keep an event, and must not
-// modify it.
+// Event is an *Outcome, LateAnswer, CellsIndicated, ScheduleEvent, DedicatedDelivery,
+// AreasChanged, Notice or StoreHealth. Later releases may add kinds. An observer may keep
+// an event, and must not modify it.
 type Event interface{ event() }
 
 // Outcome is what became of a request.
@@ -20,10 +20,27 @@ type Outcome struct {
 	Warning *pws.Warning // nil in a cancel
 	Results []Result     // one for each DU with a cell in the area
 	Remarks []string     // what of the warning had to be left out
+	Area    pws.Area     // as it was asked; zero if the engine acted on its own
+	Effects              // of a write
 
 	Arrived    time.Time
 	Dispatched time.Duration // until the last F1 request was handed over
 	Took       time.Duration // until the answer was sent
+}
+
+// Effects are what a write means besides its own broadcast.
+type Effects struct {
+	// Stops are the running warnings that it replaces in at least one cell, by identifier
+	// and serial number.
+	Stops []pws.WarningID
+
+	// Contradicts says that a warning with the same identifier and serial number is running
+	// and says something else. Cells that have that one keep it.
+	Contradicts bool
+
+	// Unmatched are the entries of its area that name no cell. They are looked for only by
+	// Originate, since an AMF sends one list to many gNBs.
+	Unmatched pws.Area
 }
 
 // Action is the kind of a request.
@@ -46,6 +63,17 @@ type Result struct {
 	Confirmed []pws.Cell
 	Counts    []pws.CellCount // in a cancel: Confirmed, with the broadcasts made
 	Reason    Reason          // why the other cells are not confirmed
+
+	Duplicates []pws.Cell    // in a write: those that had the warning, and were sent nothing
+	Answered   time.Duration // from the request's arrival until the DU last confirmed a cell
+}
+
+// LateAnswer is what a DU has said of a request after the Outcome of that was reported.
+// The first turn in cells that the request itself did not reach is one too.
+type LateAnswer struct {
+	Action Action // Write, Cancel or CancelAll
+	ID     pws.WarningID
+	Result Result
 }
 
 // Reason says why cells are not confirmed.
@@ -130,6 +158,7 @@ type Notice struct{ Text string }
 type StoreHealth struct{ Err error }
 
 func (*Outcome) event()          {}
+func (LateAnswer) event()        {}
 func (CellsIndicated) event()    {}
 func (ScheduleEvent) event()     {}
 func (DedicatedDelivery) event() {}

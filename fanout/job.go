@@ -21,6 +21,7 @@ type job struct {
 	open  int // what the outcome still waits for: waiters, and the dispatch itself
 
 	amf       *AMF // nil if the engine acts on its own
+	local     bool // it comes from Originate
 	notice    *ngap.Diagnostics
 	load      int
 	concluded chan struct{} // nil unless Submit waits
@@ -48,7 +49,7 @@ func (e *Engine) start(j *job, plan translate.Plan) []part {
 	e.openJobs++
 	j.Results = make([]Result, len(plan.Targets))
 	parts := make([]part, len(plan.Targets))
-	j.load = 4096
+	j.load = 4096 + 8*(len(j.Area.Cells)+len(j.Area.TAIs)+len(j.Area.EmergencyAreas))
 	for i, target := range plan.Targets {
 		j.Results[i] = Result{DU: target.DU, Asked: target.Cells, Confirmed: target.Cells}
 		parts[i] = part{job: j, du: e.dus[target.DU], result: &j.Results[i]}
@@ -112,7 +113,9 @@ func (e *Engine) settle(t *transaction, a answer) {
 		if w := &t.waiters[i]; !w.settled {
 			w.settled = true
 			w.part.miss(sorted.Minus(w.cells, a.cells), a.reason)
-			w.part.addCounts(a.counts)
+			if w.part.addCounts(a.counts); len(a.cells) > 0 {
+				w.part.result.Answered = time.Since(w.part.job.Arrived)
+			}
 			e.release(w.part.job)
 		}
 	}

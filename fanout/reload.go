@@ -1,6 +1,7 @@
 package fanout
 
 import (
+	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
@@ -10,7 +11,8 @@ import (
 )
 
 // restore brings cells up to date that have lost their broadcasts, or may have. They
-// get their cancels, and then the warnings that are wanted if that is left to the engine.
+// get their cancels, and then the warnings that are wanted if that is left to the engine,
+// as it always is for local ones.
 func (e *Engine) restore(d *du, cells []pws.Cell) {
 	now := time.Now()
 	changedOver := d.air.Resume(cells, now)
@@ -20,8 +22,14 @@ func (e *Engine) restore(d *du, cells []pws.Cell) {
 		e.wake(d)
 	case e.settings.RestoreLocal:
 		e.reload(d, d.air.Reloads(cells, now))
-	case len(changedOver) > 0:
-		e.reload(d, d.air.Reloads(changedOver, now))
+	default:
+		due := d.air.Reloads(cells, now)
+		for i := range due {
+			if !due[i].Write.Local {
+				due[i].Cells = sorted.Intersect(due[i].Cells, changedOver)
+			}
+		}
+		e.reload(d, slices.DeleteFunc(due, func(r air.Delivery) bool { return len(r.Cells) == 0 }))
 	}
 }
 

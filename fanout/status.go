@@ -1,14 +1,11 @@
 package fanout
 
 import (
-	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
-	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -93,30 +90,4 @@ func (e *Engine) live(key pws.Key) []pws.Placement {
 		}
 	}
 	return slices.DeleteFunc(placements, func(p pws.Placement) bool { return len(p.Cells) == 0 })
-}
-
-// Submit carries out a WriteReplaceWarningRequest or PWSCancelRequest as if an AMF
-// called from had sent it, and waits for the outcome. The end of ctx ends only
-// the waiting.
-func (e *Engine) Submit(ctx context.Context, from string, request ngap.Message) (*Outcome, error) {
-	j := &job{Outcome: Outcome{From: from, Arrived: time.Now()}, amf: &AMF{engine: e}, concluded: make(chan struct{})}
-	if _, err := ngap.Encode(request); err != nil {
-		return nil, err
-	}
-	e.mu.Lock()
-	closed := e.closed
-	begun := !closed && e.begin(j, request)
-	e.unlock()
-	switch {
-	case closed:
-		return nil, errClosed
-	case !begun:
-		return nil, fmt.Errorf("%T is neither a warning nor a cancel", request)
-	}
-	select {
-	case <-j.concluded:
-		return &j.Outcome, nil
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	}
 }

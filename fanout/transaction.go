@@ -34,6 +34,7 @@ type transaction struct {
 	since    time.Time // when its timer was last started
 	timeout  time.Duration
 	sent     bool
+	expired  bool // jobs have stopped waiting for it
 	overdue  bool // it was sent, and has expired
 	finished bool
 }
@@ -162,6 +163,7 @@ func (e *Engine) expire(t *transaction, reason Reason) {
 	default:
 		e.startTimer(t) // for duplicates that have yet to come
 	}
+	t.expired = true
 	e.settle(t, answer{reason: reason})
 }
 
@@ -226,6 +228,23 @@ func (e *Engine) finish(t *transaction, a answer) {
 			d.failed = sorted.Minus(d.failed, a.cells)
 		}
 	}
+	if t.expired && t.turn == 0 && a.reason == NotListed {
+		e.reportLate(t, a)
+	}
 	e.noticeCannotCancel(d)
 	e.settle(t, a)
+}
+
+// reportLate tells the observer of an answer that no Outcome has.
+func (e *Engine) reportLate(t *transaction, a answer) {
+	late := LateAnswer{Action: Write, ID: t.key.ID, Result: Result{DU: t.du.id, Asked: t.cells, Confirmed: a.cells, Counts: a.counts}}
+	if len(a.cells) < len(t.cells) {
+		late.Result.Reason = a.reason
+	}
+	if t.key.CancelAll {
+		late.Action = CancelAll
+	} else if t.request == nil {
+		late.Action = Cancel
+	}
+	e.observe(late)
 }

@@ -198,6 +198,14 @@ func (e *Engine) turnEnded(t *transaction, a answer) {
 	default:
 		result = d.air.TurnUnanswered(turn, t.ticket, t.since.Add(t.turn), true)
 	}
+	for _, w := range t.waiters {
+		if !w.settled {
+			result.Began = sorted.Minus(result.Began, w.cells)
+		}
+	}
+	if len(result.Began) > 0 {
+		e.observe(LateAnswer{Write, t.key.ID, Result{DU: d.id, Asked: result.Began, Confirmed: result.Began}})
+	}
 	report := func(kind ScheduleEventKind, cells []pws.Cell, counts []pws.CellCount, why string) {
 		if len(cells) > 0 {
 			e.observe(ScheduleEvent{kind, d.id, t.key.ID, cells, counts, fmt.Sprintf("SIB%d %s", turn.SIB, why)})

@@ -2,6 +2,10 @@ package fanout
 
 import (
 	"bytes"
+	"cmp"
+	"maps"
+	"math"
+	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
@@ -13,13 +17,14 @@ import (
 
 // write carries out TS 38.413 8.9.1.
 func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
-	w := &pws.Write{Warning: m.Warning, At: j.Arrived}
+	w := &pws.Write{Warning: m.Warning, At: j.Arrived, Local: j.local}
 	// The copies let go of the PDU, whose area list may be a thousand times larger.
 	w.Warning.Contents, w.Warning.Coordinates = bytes.Clone(w.Warning.Contents), bytes.Clone(w.Warning.Coordinates)
-	j.Action, j.ID, j.Warning = Write, w.Warning.ID, &w.Warning
+	j.Action, j.ID, j.Warning, j.Area = Write, w.Warning.ID, &w.Warning, m.Area
 
 	sibs := translate.SIBs(j.Warning)
 	requests := e.requests(w, sibs)
+	j.Contradicts = e.air.Contradicts(j.Warning, j.Arrived)
 	parts := e.start(j, e.site.Resolve(m.Area))
 	if len(requests) == 0 {
 		for i := range parts {
@@ -32,6 +37,7 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 	for i := range parts {
 		e.sendWrite(&parts[i], w, requests)
 	}
+	j.Stops = e.displacedBy(w, &j.plan, m.Area)
 	for i := range parts {
 		p := &parts[i]
 		for k, sib := range sibs {
@@ -70,6 +76,7 @@ func (e *Engine) sendWrite(p *part, w *pws.Write, requests []f1ap.WriteReplaceWa
 	} else {
 		p.miss(unreachable, OutOfService)
 	}
+	duplicates := reachable
 	for k := range requests {
 		fresh, inFlight := d.air.Duplicates(w.Warning.ID, requests[k].Information.SIB, reachable, w.At)
 		for _, duplicate := range inFlight {
@@ -80,7 +87,10 @@ func (e *Engine) sendWrite(p *part, w *pws.Write, requests []f1ap.WriteReplaceWa
 		} else {
 			e.broadcast(p, w, &requests[k], fresh)
 		}
-		p.fresh[k] = sorted.Union(fresh, unreachable)
+		p.fresh[k], duplicates = sorted.Union(fresh, unreachable), sorted.Minus(duplicates, fresh)
+	}
+	if len(duplicates) > 0 {
+		p.result.Duplicates = duplicates
 	}
 }
 
@@ -96,4 +106,24 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 	e.handOver(t)
 	p.du.air.Send(b, cells, t.ticket)
 	e.submit(t)
+}
+
+// displacedBy returns the running warnings that a write replaces in any cell of its area.
+func (e *Engine) displacedBy(w *pws.Write, plan *translate.Plan, area pws.Area) []pws.WarningID {
+	displaced := map[pws.WarningID]bool{}
+	for _, sib := range translate.SIBs(&w.Warning) {
+		b := air.Broadcast{Write: w, SIB: sib, Order: math.MaxUint64}
+		if !b.MayDisplace() {
+			continue
+		}
+		for _, target := range plan.Targets {
+			e.dus[target.DU].air.Displaced(b, target.Cells, w.At, displaced)
+		}
+		for d, named := range e.unusedIn(area) {
+			d.air.Displaced(b, named.cells, w.At, displaced)
+		}
+	}
+	return slices.SortedFunc(maps.Keys(displaced), func(a, b pws.WarningID) int {
+		return cmp.Or(cmp.Compare(a.Identifier, b.Identifier), cmp.Compare(a.Serial, b.Serial))
+	})
 }

@@ -45,6 +45,10 @@ type Write struct {
 	// Stale marks a write from stored state that may have missed its cancel. It is never
 	// sent to a DU again, though it is still cancelled and replaced.
 	Stale bool
+
+	// Local marks a write that has no CBC behind it. Nobody else would reload it, so
+	// the engine always does.
+	Local bool
 }
 
 // Placement is one SIB of a warning in those cells of one DU where it has the

@@ -35,6 +35,7 @@ type writeEntry struct {
 	Contents    []byte    `json:"contents,omitempty"`
 	Coordinates []byte    `json:"coordinates,omitempty"`
 	Stale       bool      `json:"stale,omitempty"`
+	Local       bool      `json:"local,omitempty"`
 }
 
 type placementEntry struct {
@@ -88,7 +89,7 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 		if _, seen := numbers[p.Write]; !seen {
 			w := &p.Write.Warning
 			e.Writes = append(e.Writes, writeEntry{
-				p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates, p.Write.Stale,
+				p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates, p.Write.Stale, p.Write.Local,
 			})
 			numbers[p.Write] = len(e.Writes)
 		}
@@ -120,7 +121,7 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 	}
 	writes := []*pws.Write{nil}
 	for _, w := range e.Writes {
-		writes = append(writes, &pws.Write{At: w.At, Stale: w.Stale, Warning: pws.Warning{
+		writes = append(writes, &pws.Write{At: w.At, Stale: w.Stale, Local: w.Local, Warning: pws.Warning{
 			ID: record.Key.ID, Period: w.Period, Count: w.Count, Concurrent: w.Concurrent,
 			Type: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
 		}})

@@ -55,6 +55,20 @@ func sampleOfVersion2() pws.Snapshot {
 // testdata/v2.db is sampleOfVersion2, and is never made anew either.
 func TestFileOfVersion2Opens(t *testing.T) { expect(t, fixture(t, "v2.db"), sampleOfVersion2()) }
 
+// sampleOfVersion3 is sampleOfVersion2 with all that version 3 adds.
+func sampleOfVersion3() pws.Snapshot {
+	s := sampleOfVersion2()
+	p := &s.Records[1].Placements[1]
+	p.Write.Stale, p.Write.Local, p.Overrun, s.Saved = true, true, time.Minute, p.Write.At.Add(time.Hour)
+	cell := &s.DUs[0].Cells[0]
+	cell.Aliases = []pws.Alias{{Cell: cell.Cell + 100, TAIs: cell.TAIs[:1]}}
+	cell.Networks = []pws.Network{{TAI: cell.TAIs[0], HasNID: true, NID: 0x123456789ab}}
+	return s
+}
+
+// Nor is testdata/v3.db, which is sampleOfVersion3.
+func TestFileOfVersion3Opens(t *testing.T) { expect(t, fixture(t, "v3.db"), sampleOfVersion3()) }
+
 func TestFirstSaveTakesAFileOfVersion1ToTheCurrentVersionAndKeepsAllOfIt(t *testing.T) {
 	path, want := fixture(t, "v1.db"), sampleOfVersion2()
 	s, err := store.Open(path)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/sib"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -73,4 +74,22 @@ func (o Options) Count(w *pws.Warning, kind pws.SIB) uint16 {
 		return math.MaxUint16
 	}
 	return count
+}
+
+// SetText gives a warning the Data Coding Scheme and the contents for a text: CB pages of
+// GSM 7-bit if that has all its characters, and else of UCS-2 (TS 23.038).
+func SetText(w *pws.Warning, text string) error {
+	coding, contents, err := cbs.Pack(text)
+	if err == nil {
+		w.Coding, w.Contents = &coding, contents
+	}
+	return err
+}
+
+// Text returns what a phone would show of a warning's contents, which may be nothing.
+func Text(w *pws.Warning) (string, error) {
+	if w.Coding == nil || len(w.Contents) == 0 {
+		return "", nil
+	}
+	return cbs.Unpack(*w.Coding, w.Contents)
 }

@@ -55,10 +55,10 @@ func (b *Broadcast) outlasts(other *Broadcast) bool {
 // passed reports whether a time has come. The zero time never does.
 func passed(at, now time.Time) bool { return !at.IsZero() && !now.Before(at) }
 
-// mayDisplace reports whether the broadcast can put an end to others. Without the
+// MayDisplace reports whether the broadcast can put an end to others. Without the
 // Concurrent Warning Message Indicator any does (TS 38.413 8.9.1.2), and a DU has
 // room for just one SIB6 and one SIB7 (TS 38.473 8.5.1.2).
-func (b *Broadcast) mayDisplace() bool { return !b.Write.Warning.Concurrent || b.SIB != pws.SIB8 }
+func (b *Broadcast) MayDisplace() bool { return !b.Write.Warning.Concurrent || b.SIB != pws.SIB8 }
 
 // displaces reports whether b puts an end to an earlier broadcast in the same cell.
 func (b *Broadcast) displaces(old *Broadcast) bool {

@@ -45,7 +45,7 @@ func (d *DU) displaceAll(cells []pws.Cell) {
 	var later groups[Broadcast]
 	for _, e := range d.entries {
 		for _, want := range e.wanted {
-			if some := sorted.Intersect(want.cells, cells); len(some) > 0 && want.value.mayDisplace() {
+			if some := sorted.Intersect(want.cells, cells); len(some) > 0 && want.value.MayDisplace() {
 				later = append(later, group[Broadcast]{some, want.value})
 			}
 		}

@@ -69,6 +69,7 @@ func (d *DU) BeginTurn(turn Delivery, ticket Ticket, now time.Time) {
 
 // TurnResult is what the end of one request means for a broadcast as a whole.
 type TurnResult struct {
+	Began       []pws.Cell      // they have made their first broadcast
 	Finished    []pws.CellCount // they have made their last broadcast
 	Interrupted []pws.Cell      // they were broadcasting, and missed this turn
 	Resumed     []pws.Cell      // they broadcast again after an interruption
@@ -115,6 +116,7 @@ func (d *DU) countBroadcast(b Broadcast, cells []pws.Cell, now time.Time) (r Tur
 			}
 		}
 	}
+	r.Began = sorted.Intersect(cells, e.sent.where(func(t *transmission) bool { return same(t) && t.progress.made == 0 }))
 	save := d.state.markChangedLazily
 	e.changeProgress(cells, same, func(p *progress) {
 		if p.interrupted && p.made > 0 {

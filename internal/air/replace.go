@@ -32,7 +32,7 @@ func setOf(sibs ...pws.SIB) (set sibSet) {
 
 // displace ends the want of what b displaces in cells.
 func (d *DU) displace(b Broadcast, cells []pws.Cell) {
-	if !b.mayDisplace() {
+	if !b.MayDisplace() {
 		return
 	}
 	var waiting []pws.Cell

@@ -104,6 +104,7 @@ func TestShortOutageIsMadeUpForAndALongOneIsNot(t *testing.T) {
 		r.want(1, pws.SIB8, 10, 10, 1)
 		r.until(1)
 		r.Serve(nil)
+		r.Doubt(cells{1})
 		r.until(back)
 		r.Serve(cells{1})
 		r.Resume(cells{1}, r.now)
