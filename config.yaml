@@ -32,6 +32,8 @@ dus:
       - {nci: 0x66C021, tac: 2, emergency_areas: [7, 8]}
       - {nci: 0x66C022, tac: 2}
 
+# cells_file: cells.csv       # more DUs and cells, from a spreadsheet
+
 store:
   path: state.db              # relative to this file
 
@@ -43,6 +45,8 @@ pws:
 
 admin:
   listen: 127.0.0.1:9472      # the page, the API and metrics; absent: no server
+  # token_file: token         # these two let you send and stop warnings:
+  # allow_warnings: true      # see docs/operations.md
 
 log:
   level: info                 # debug, info, warn or error

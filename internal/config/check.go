@@ -17,13 +17,17 @@ const maxCellWarnings = 10
 type checker struct {
 	*form.Reader
 	config *Config
+	plan   []planRow
 }
 
 func (r checker) check() {
 	r.checkTimers()
 	r.checkMultiHoming()
 	r.checkAddresses()
+	r.checkAMFsAreGiven()
 	r.checkDUs()
+	r.checkCells()
+	r.checkPlan()
 	r.checkAdmin()
 	r.checkCapture()
 	if r.checkGNB() {
@@ -122,35 +126,71 @@ func (r checker) checkAddresses() {
 	}
 }
 
-func (r checker) checkDUs() {
+// checkAMFsAreGiven lets only a gateway that can originate warnings do without an AMF.
+func (r checker) checkAMFsAreGiven() {
 	c := r.config
-	dus, cells, total := map[pws.DUID]*form.Place{}, map[pws.Cell]listing{}, 0
-	for i := range c.DUs {
-		du := &c.DUs[i]
-		if at := form.Given(r.Reader, &du.ID); at != nil {
-			if first := dus[du.ID]; first != nil {
-				r.Fail(at, "repeated DU %d, first given at %v; list its cells under one entry, or correct the id", du.ID, first)
+	if len(c.AMFs) == 0 && form.PlaceOf(r.Reader, &c.AMFs) == nil && (c.Mode == Inline || !c.Admin.AllowWarnings && form.Usable(r.Reader, &c.Admin.AllowWarnings)) {
+		r.Fail(r.Missing("amfs"), "missing; write a list of AMFs, each with an address. A standalone gateway with admin.allow_warnings needs none")
+	}
+}
+
+func (r checker) checkDUs() {
+	dus := map[pws.DUID]*form.Place{}
+	for i := range r.config.DUs {
+		id := &r.config.DUs[i].ID
+		if at := form.Given(r.Reader, id); at != nil {
+			if first := dus[*id]; first != nil {
+				r.Fail(at, "repeated DU %d, first given at %v; list its cells under one entry, or correct the id", *id, first)
 			} else {
-				dus[du.ID] = at
+				dus[*id] = at
 			}
 		}
-		total += len(du.Cells)
-		for j := range du.Cells {
-			r.checkCell(du, &du.Cells[j], cells)
+	}
+}
+
+// cells yields the cells of dus and then those of the plan, each with its DU.
+func (r checker) cells(yield func(pws.DUID, *Cell) bool) {
+	for _, du := range r.config.DUs {
+		for i := range du.Cells {
+			if !yield(du.ID, &du.Cells[i]) {
+				return
+			}
+		}
+	}
+	for i := range r.plan {
+		if row := &r.plan[i]; form.Given(r.Reader, &row.du) != nil && !yield(row.du, &row.cell) {
+			return
+		}
+	}
+}
+
+// placeOfCells is where something is said about all cells.
+func (r checker) placeOfCells() *form.Place {
+	return cmp.Or(form.PlaceOf(r.Reader, &r.config.DUs), form.PlaceOf(r.Reader, &r.config.cellsFile))
+}
+
+func (r checker) checkCells() {
+	seen, perDU, total := map[pws.Cell]listing{}, map[pws.DUID]int{}, 0
+	for du, cell := range r.cells {
+		r.checkCell(du, cell, seen)
+		total++
+		perDU[du]++
+		if at := form.Given(r.Reader, &cell.NCI); r.plan != nil && at != nil && perDU[du] == pws.MaxCellsPerDU+1 {
+			r.Fail(at, "DU %d has more than %d cells; write at most so many", du, pws.MaxCellsPerDU)
 		}
 	}
 	if total > pws.MaxCells {
-		r.Fail(form.PlaceOf(r.Reader, &c.DUs), "there are %d cells; write at most %d", total, pws.MaxCells)
+		r.Fail(r.placeOfCells(), "there are %d cells; write at most %d", total, pws.MaxCells)
 	}
 }
 
 // listing is where a cell was first given.
 type listing struct {
-	du *DU
+	du pws.DUID
 	at *form.Place
 }
 
-func (r checker) checkCell(du *DU, cell *Cell, seen map[pws.Cell]listing) {
+func (r checker) checkCell(du pws.DUID, cell *Cell, seen map[pws.Cell]listing) {
 	at := form.Given(r.Reader, &cell.NCI)
 	if at == nil || !form.Usable(r.Reader, &cell.PLMN) {
 		return
@@ -172,17 +212,14 @@ func (r checker) checkCellsBeginWithGNB() {
 	first := uint64(g.ID) << (nciBits - g.Bits)
 	last := first | pws.MaxNCI>>g.Bits
 	strays := 0
-	for _, du := range r.config.DUs {
-		for j := range du.Cells {
-			nci := &du.Cells[j].NCI
-			if at := form.Given(r.Reader, nci); at != nil && !g.Contains(*nci) {
-				if strays++; strays <= maxCellWarnings {
-					r.Warn(at, "%#x does not begin with gNB ID %d, so an AMF may not send its warnings here; write %#x to %#x, or correct gnb.id and gnb.id_bits", *nci, g.ID, first, last)
-				}
+	for _, cell := range r.cells {
+		if at := form.Given(r.Reader, &cell.NCI); at != nil && !g.Contains(cell.NCI) {
+			if strays++; strays <= maxCellWarnings {
+				r.Warn(at, "%#x does not begin with gNB ID %d, so an AMF may not send its warnings here; write %#x to %#x, or correct gnb.id and gnb.id_bits", cell.NCI, g.ID, first, last)
 			}
 		}
 	}
 	if strays > maxCellWarnings {
-		r.Warn(form.PlaceOf(r.Reader, &r.config.DUs), "%d cells do not begin with gNB ID %d, of which %d are listed; check gnb.id and gnb.id_bits", strays, g.ID, maxCellWarnings)
+		r.Warn(r.placeOfCells(), "%d cells do not begin with gNB ID %d, of which %d are listed; check gnb.id and gnb.id_bits", strays, g.ID, maxCellWarnings)
 	}
 }

@@ -33,13 +33,15 @@ type Config struct {
 	GNB     GNB // inline: as in Default, since it is learned from the CU
 	AMFs    []AMF
 	F1      F1
-	DUs     []DU
+	DUs     []DU // with those of cells_file
 	Store   Store
 	PWS     PWS
 	Log     Log
 	Admin   Admin
 	Journal Journal
 	Capture Capture
+
+	cellsFile string // only while the file is being read
 }
 
 // GNB is what the gateway says of itself in NG Setup.
@@ -70,6 +72,7 @@ type F1 struct {
 // DU is a configured gNB-DU.
 type DU struct {
 	ID    pws.DUID
+	Name  string
 	From  []netip.Prefix // where it may connect from; none means anywhere
 	Cells []Cell
 
@@ -84,6 +87,14 @@ type Cell struct {
 	PLMN           *pws.PLMN // nil means the gNB's
 	TAC            pws.TAC
 	EmergencyAreas []pws.EmergencyArea
+	Name           string
+	Coverage       *Coverage
+}
+
+// Coverage is a circle that holds all places where a cell can be received.
+type Coverage struct {
+	Lat, Lon float64 // in degrees north and east
+	Radius   float64 // in metres
 }
 
 // Store says where state is kept.

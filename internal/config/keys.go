@@ -46,9 +46,10 @@ func schema() form.Form[Config] {
 		form.Field("transport", optional, form.Keyword(form.Spelled(sctp.Kernel), form.Spelled(sctp.UDP)), func(c *Config) *sctp.Kind { return &c.Network.Kind }),
 		form.Field("sctp", optional, sctpKeys(), func(c *Config) *sctp.Network { return &c.Network }),
 		form.Field("gnb", requiredStandalone, gnbKeys(), func(c *Config) *GNB { return &c.GNB }),
-		form.Field("amfs", required, form.List(amfKeys(), maxAMFs), func(c *Config) *[]AMF { return &c.AMFs }),
+		form.Field("amfs", optional, form.List(amfKeys(), maxAMFs), func(c *Config) *[]AMF { return &c.AMFs }),
 		form.Field("f1", required, f1Keys(), func(c *Config) *F1 { return &c.F1 }),
 		form.Field("dus", reloadable, form.List(duKeys(), pws.MaxCells), func(c *Config) *[]DU { return &c.DUs }),
+		form.Field("cells_file", reloadable, form.UnlessEmpty(form.FilePath()), func(c *Config) *string { return &c.cellsFile }),
 		form.Field("store", optional, storeKeys(), func(c *Config) *Store { return &c.Store }),
 		form.Field("pws", reloadable, pwsKeys(), func(c *Config) *PWS { return &c.PWS }),
 		form.Field("log", optional, logKeys(), func(c *Config) *Log { return &c.Log }),
@@ -105,6 +106,7 @@ func f1Keys() form.Form[F1] {
 func duKeys() form.Form[DU] {
 	return form.Section(
 		form.Field("id", required, form.Number[pws.DUID](0, maxDUID), func(d *DU) *pws.DUID { return &d.ID }),
+		form.Field("name", optional, label(), func(d *DU) *string { return &d.Name }),
 		form.Field("from", optional, networks(), func(d *DU) *prefixes { return &d.From }),
 		form.Field("repetition", optional, form.Pointer(repeater()), func(d *DU) **bool { return &d.RepeatByGateway }),
 		form.Field("paging_cycle", optional, form.Pointer(pagingCycle()), func(d *DU) **time.Duration { return &d.PagingCycle }),
@@ -114,15 +116,24 @@ func duKeys() form.Form[DU] {
 }
 
 func cellKeys() form.Form[Cell] {
-	areas := form.Set(threeOctets[pws.EmergencyArea](), maxEmergencyAreas, sorted.Set)
+	coverage := form.Section(
+		form.Field("lat", required, latitude(), func(c *Coverage) *float64 { return &c.Lat }),
+		form.Field("lon", required, longitude(), func(c *Coverage) *float64 { return &c.Lon }),
+		form.Field("radius", required, radius(), func(c *Coverage) *float64 { return &c.Radius }),
+	)
 	return form.OneLine(form.Section(
 		form.Field("nci", required, cellIdentity(), func(c *Cell) *uint64 { return &c.NCI }),
 		form.Field("plmn", optional, form.Pointer(plmn()), func(c *Cell) **pws.PLMN { return &c.PLMN }),
 		form.Field("tac", required, threeOctets[pws.TAC](), func(c *Cell) *pws.TAC { return &c.TAC }),
-		form.Field("emergency_areas", optional, areas, func(c *Cell) *[]pws.EmergencyArea { return &c.EmergencyAreas }),
+		form.Field("emergency_areas", optional, emergencyAreas(), func(c *Cell) *[]pws.EmergencyArea { return &c.EmergencyAreas }),
+		form.Field("name", optional, label(), func(c *Cell) *string { return &c.Name }),
+		form.Field("coverage", optional, form.Pointer(coverage), func(c *Cell) **Coverage { return &c.Coverage }),
 	))
 }
 
+func emergencyAreas() form.Form[[]pws.EmergencyArea] {
+	return form.Set(threeOctets[pws.EmergencyArea](), maxEmergencyAreas, sorted.Set)
+}
 func storeKeys() form.Form[Store] {
 	return form.Section(
 		form.Field("path", optional, form.FilePath(), func(s *Store) *string { return &s.Path }),

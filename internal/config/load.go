@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,34 +14,66 @@ import (
 
 const maxFileSize = 16 << 20
 
-// Load reads a YAML or JSON file. The error lists every mistake in it, one to
-// a line, as "file:line: key: what is wrong; what to write instead". Warnings
-// have the same form, and come with an error too.
+// Load reads a YAML or JSON file, and the cell plan that it names. The error lists every
+// mistake, one to a line, as "file:line: key: what is wrong; what to write instead".
+// Warnings have the same form, and come with an error too.
 func Load(path string) (cfg *Config, warnings []string, err error) {
-	data, err := readFile(path)
+	data, dir, err := open(path)
 	if err != nil {
-		if e, ok := errors.AsType[*fs.PathError](err); ok {
-			err = e.Err
-		}
-		return nil, nil, fmt.Errorf("cannot read the configuration file %s: %w", path, err)
-	}
-	dir, err := filepath.Abs(filepath.Dir(path))
-	if err != nil {
-		return nil, nil, fmt.Errorf("cannot find the directory of %s: %w", path, err)
+		return nil, nil, err
 	}
 	return parse(path, dir, data)
 }
 
-func readFile(path string) ([]byte, error) {
-	f, err := os.Open(path)
+// LoadAdmin reads the admin section of a file that Load refuses, and where the journal is,
+// so that a mistake elsewhere keeps nobody from stopping a warning. It returns nil if
+// that section is missing or wrong.
+func LoadAdmin(path string) *Config {
+	data, dir, err := open(path)
 	if err != nil {
-		return nil, err
+		return nil
 	}
-	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
-	if err == nil && len(data) > maxFileSize {
-		err = errors.New("it is larger than 16 MiB")
+	for _, keys := range [][]string{nil, {"admin", "store", "journal"}, {"admin"}} {
+		c, found := Default(), false
+		file := fileOf(path, data, &c, func(r *form.Reader) {
+			found = form.Given(r, &c.Admin.Listen) != nil && form.Usable(r, &c.Admin.TokenFile) && form.Usable(r, &c.Admin.TLSCert)
+		})
+		if keys != nil {
+			file = file.Only(keys...)
+		}
+		if _, _ = file.ReadInto(&c); found { // Load has named the mistakes
+			c.canonicalize(dir)
+			return &Config{Admin: c.Admin, Store: c.Store, Journal: c.Journal}
+		}
 	}
-	return data, errors.Join(err, f.Close())
+	return nil
+}
+
+// open returns the contents of a configuration file, and its directory.
+func open(path string) (data []byte, dir string, err error) {
+	if data, err = readFile(path); err != nil {
+		return nil, "", fmt.Errorf("cannot read the configuration file %s: %w", path, err)
+	}
+	if dir, err = filepath.Abs(filepath.Dir(path)); err != nil {
+		return nil, "", fmt.Errorf("cannot find the directory of %s: %w", path, err)
+	}
+	return data, dir, nil
+}
+
+// readFile returns an error that does not repeat the path.
+func readFile(path string) (data []byte, err error) {
+	f, err := os.Open(path)
+	if err == nil {
+		data, err = io.ReadAll(io.LimitReader(f, maxFileSize+1))
+		err = cmp.Or(err, f.Close())
+	}
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, e.Err
+	}
+	if len(data) > maxFileSize {
+		return nil, errors.New("it is larger than 16 MiB")
+	}
+	return data, err
 }
 
 // defaultStore returns where a store of that name is if the file names none: beside the
@@ -54,25 +87,32 @@ func defaultStore(dir, name string) string {
 }
 
 // parse reads the contents of a file that is in dir.
-func parse(file, dir string, data []byte) (*Config, []string, error) {
+func parse(name, dir string, data []byte) (*Config, []string, error) {
 	c := Default()
-	warnings, err := form.File[Config]{
-		Name: file, Data: data, Schema: schema(), Needed: "gnb, amfs and f1",
-		Check: func(r *form.Reader) {
-			if (checker{r, &c}).check(); form.Given(r, &c.Store.Path) == nil {
-				c.Store.Path = defaultStore(dir, c.Store.Path)
-			}
-		},
+	var plan []planRow
+	warnings, err := fileOf(name, data, &c, func(r *form.Reader) {
+		plan = readPlan(r, &c, dir)
+		if (checker{r, &c, plan}).check(); form.Given(r, &c.Store.Path) == nil {
+			c.Store.Path = defaultStore(dir, c.Store.Path)
+		}
+	}).ReadInto(&c)
+	if err != nil {
+		return nil, warnings, err
+	}
+	c.merge(plan)
+	c.canonicalize(dir)
+	return &c, warnings, nil
+}
+
+// fileOf returns a file that is to be read into c.
+func fileOf(name string, data []byte, c *Config, check func(*form.Reader)) form.File[Config] {
+	return form.File[Config]{
+		Name: name, Data: data, Schema: schema(), Needed: "gnb, amfs and f1", Check: check,
 		Variant: func(r *form.Reader) string {
 			if !form.Usable(r, &c.Mode) {
 				return ""
 			}
 			return string(c.Mode)
 		},
-	}.ReadInto(&c)
-	if err != nil {
-		return nil, warnings, err
 	}
-	c.canonicalize(dir)
-	return &c, warnings, nil
 }

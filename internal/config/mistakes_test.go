@@ -40,7 +40,7 @@ func mistakes() []mistake {
 	return []mistake{
 		{"", "1: the file is empty"},
 		{"# nothing\n---\n", "1: the file is empty"},
-		{"words", `1: "words" does not belong here; write a section with gnb, amfs and f1`},
+		{"words", `1: "words" does not belong here; write a section with gnb and f1`},
 		{minimal + "---\nlog: {level: warn}", "5: a second YAML document"},
 		{minimal + "log:\n\tlevel: warn", "5: the line is indented with a tab"},
 		{"```yaml\n" + minimal, "1: a Markdown code fence"},
@@ -70,7 +70,7 @@ func mistakes() []mistake {
 		{minimal + "pws: {avoid_count_zero: 2}", `4: pws.avoid_count_zero: "2" is not one of the choices; write true or false`},
 
 		{edit(minimal, "gnb", "x-gnb"), "1: gnb: missing; write a section with plmn and id"},
-		{edit(minimal, "{address: 127.0.0.18}", ""), "2: amfs: missing"},
+		{edit(minimal, "{address: 127.0.0.18}", ""), "1: amfs: missing"},
 		{cell("nci: 0x66c011"), "4: dus[0].cells[0].tac: missing"},
 		{edit(minimalInline, ", cu: 127.0.0.2", ""), "3: f1.cu: missing, and inline mode needs it"},
 		{edit(minimalInline, ", listen: 127.0.0.1", ""), "2: amfs[0].listen: missing, and inline mode needs it"},

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
@@ -101,3 +102,6 @@ func (r checker) checkCapture() {
 		r.Fail(at, "that is the store's file; write another name")
 	}
 }
+
+// JournalPath returns the journal's directory.
+func (c *Config) JournalPath() string { return cmp.Or(c.Journal.Path, c.Store.Path+".journal") }

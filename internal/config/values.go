@@ -3,9 +3,11 @@ package config
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"gopkg.in/yaml.v3"
 
@@ -149,4 +151,67 @@ func pagingCycle() form.Form[time.Duration] {
 
 func siPeriod() form.Form[time.Duration] {
 	return form.DurationUpTo(80*time.Millisecond, 5120*time.Millisecond)
+}
+
+// label is the operator's name for a DU or a cell.
+func label() form.Form[string] {
+	const longest = 80
+	return form.UnlessEmpty(form.Scalar(fmt.Sprintf("a name of up to %d characters", longest), func(s string) (string, error) {
+		if s = strings.Join(strings.Fields(s), " "); utf8.RuneCountInString(s) > longest {
+			return "", errors.New("is too long")
+		}
+		return s, nil
+	}, form.Quoted))
+}
+
+func latitude() form.Form[float64]  { return degrees(90, "south") }
+func longitude() form.Form[float64] { return degrees(180, "west") }
+
+func degrees(most float64, negative string) form.Form[float64] {
+	want := fmt.Sprintf("decimal degrees from -%v to %[1]v, negative in the %s", most, negative)
+	return form.Scalar(want, func(s string) (float64, error) {
+		v, err := parseDecimal(strings.TrimSuffix(strings.TrimSpace(s), "°"))
+		if err == nil && math.Abs(v) > most {
+			err = errors.New("is out of range")
+		}
+		return v, err
+	}, func(v float64) *yaml.Node { return form.Plain(strconv.FormatFloat(v, 'f', -1, 64)) })
+}
+
+// parseDecimal takes a decimal point or a decimal comma.
+func parseDecimal(s string) (float64, error) {
+	s = strings.NewReplacer(",", ".", "−", "-").Replace(strings.TrimSpace(s))
+	v, err := strconv.ParseFloat(s, 64)
+	if err != nil || !form.MadeOf(s, form.DecimalDigits+"+-.") {
+		return 0, errors.New("is not a decimal number")
+	}
+	return v, nil
+}
+
+// maxRadiusKM is beyond the reach of any cell on the ground. So a larger number that has
+// no unit can only be metres.
+const maxRadiusKM = 300
+
+// radius is a distance in metres.
+func radius() form.Form[float64] {
+	return form.Scalar(fmt.Sprintf("a distance from 1m to %dkm", maxRadiusKM), func(s string) (float64, error) {
+		s, hasUnit := strings.CutSuffix(form.Fold(s), "m")
+		s, inKM := strings.CutSuffix(s, "k")
+		s = strings.TrimSpace(s)
+		v, err := parseDecimal(s)
+		if inKM {
+			v *= 1000
+		}
+		switch mark := strings.IndexAny(s, ".,"); {
+		case err != nil:
+			return 0, errors.New("is not a distance")
+		case !hasUnit && (inKM || v <= maxRadiusKM):
+			return 0, fmt.Errorf("has no unit; write %[1]skm or %[1]sm", s)
+		case !inKM && mark >= 0 && len(s)-mark == 4:
+			return 0, errors.New("may have a separator of thousands; write whole metres without one")
+		case v < 1 || v > 1000*maxRadiusKM:
+			return 0, errors.New("is out of range")
+		}
+		return math.Round(v), nil
+	}, func(v float64) *yaml.Node { return form.Plain(fmt.Sprintf("%.0fm", v)) })
 }

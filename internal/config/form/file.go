@@ -2,7 +2,10 @@ package form
 
 import (
 	"errors"
+	"slices"
 	"strings"
+
+	"gopkg.in/yaml.v3"
 )
 
 // File is a file to be read by a schema.
@@ -27,11 +30,31 @@ func (f File[T]) ReadInto(v *T) (warnings []string, err error) {
 	r.variant = func() string { return f.Variant(r) }
 	root, mistakes := document(decodeText(f.Data), f.Needed)
 	if r.mistakes = mistakes; root != nil {
-		f.Schema.Read(r, &Place{node: root}, root, v)
-		f.Check(r)
+		r.root = &Place{node: root}
+		if f.Schema.Read(r, r.root, root, v); root.Kind == yaml.MappingNode {
+			f.Check(r)
+		}
 	}
 	if r.mistakes != nil {
 		err = errors.New(strings.Join(describe(f.Name, r.mistakes), "\n"))
 	}
 	return describe(f.Name, r.warnings), err
+}
+
+// Only returns the file with just some of its top-level keys, as far as indentation shows
+// them. Every line keeps its number.
+func (f File[T]) Only(keys ...string) File[T] {
+	var kept strings.Builder
+	keep := false
+	for line := range strings.Lines(decodeText(f.Data)) {
+		if key, _, found := strings.Cut(line, ":"); found && !strings.ContainsAny(line[:1], " \t#-") {
+			keep = slices.Contains(keys, Fold(strings.Trim(key, `"' `)))
+		}
+		if !keep {
+			line = "\n"
+		}
+		kept.WriteString(line)
+	}
+	f.Data = []byte(kept.String())
+	return f
 }

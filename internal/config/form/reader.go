@@ -16,7 +16,8 @@ type Place struct {
 	name   string // empty for a list's entry
 	index  int
 	node   *yaml.Node
-	valid  bool // the value was read without a mistake
+	valid  bool   // the value was read without a mistake
+	table  string // the name of the file, if the place is in a Table
 }
 
 // child returns the place of a key in the section at p. With no node, it is where
@@ -25,11 +26,18 @@ func (p *Place) child(name string, n *yaml.Node) *Place {
 	return &Place{parent: p, name: name, node: cmp.Or(n, p.node)}
 }
 
-func (p *Place) entry(i int, n *yaml.Node) *Place { return &Place{parent: p, index: i, node: n} }
+func (p *Place) entry(i int, n *yaml.Node) *Place {
+	if p.table != "" {
+		return p
+	}
+	return &Place{parent: p, index: i, node: n}
+}
 
 // path is as in "dus[0].cells[2].tac".
 func (p *Place) path() string {
 	switch {
+	case p.table != "":
+		return p.name
 	case p.parent == nil:
 		return ""
 	case p.name == "":
@@ -41,24 +49,31 @@ func (p *Place) path() string {
 }
 
 // String refers to the place from a message about another.
-func (p *Place) String() string { return fmt.Sprintf("%s (line %d)", p.path(), p.node.Line) }
+func (p *Place) String() string {
+	if p.table != "" {
+		return fmt.Sprintf("%s of %s", p.path(), p.table)
+	}
+	return fmt.Sprintf("%s (line %d)", p.path(), p.node.Line)
+}
 
 // finding is a mistake or a warning.
 type finding struct {
 	line int
 	key  string // empty for the file as a whole
 	text string
+
+	table string // the name of the file, if it is not the one that is being read
 }
 
 // describe returns a line for each finding, in the order of the file.
 func describe(file string, findings []finding) []string {
-	slices.SortStableFunc(findings, func(a, b finding) int { return cmp.Compare(a.line, b.line) })
+	slices.SortStableFunc(findings, func(a, b finding) int { return cmp.Or(cmp.Compare(a.table, b.table), cmp.Compare(a.line, b.line)) })
 	var lines []string
 	for _, f := range findings {
 		if f.key != "" {
 			f.text = f.key + ": " + f.text
 		}
-		lines = append(lines, fmt.Sprintf("%s:%d: %s", file, f.line, f.text))
+		lines = append(lines, fmt.Sprintf("%s:%d: %s", cmp.Or(f.table, file), f.line, f.text))
 	}
 	return lines
 }
@@ -67,6 +82,7 @@ func describe(file string, findings []finding) []string {
 type Reader struct {
 	variant  func() string
 	schema   Shape
+	root     *Place
 	mistakes []finding
 	warnings []finding
 
@@ -88,15 +104,18 @@ type report struct {
 func (r *Reader) Fail(at *Place, format string, args ...any) bool {
 	if id := (report{at.node, at.name, format}); !r.reported[id] {
 		r.reported[id] = true
-		r.mistakes = append(r.mistakes, finding{at.node.Line, at.path(), fmt.Sprintf(format, args...)})
+		r.mistakes = append(r.mistakes, finding{at.node.Line, at.path(), fmt.Sprintf(format, args...), at.table})
 	}
 	return false
 }
 
 // Warn records something that is allowed but probably not meant.
 func (r *Reader) Warn(at *Place, format string, args ...any) {
-	r.warnings = append(r.warnings, finding{at.node.Line, at.path(), fmt.Sprintf(format, args...)})
+	r.warnings = append(r.warnings, finding{at.node.Line, at.path(), fmt.Sprintf(format, args...), at.table})
 }
+
+// Missing returns the place of a top-level key that the file lacks.
+func (r *Reader) Missing(name string) *Place { return r.root.child(name, nil) }
 
 // Given returns the place of a field, or nil if it is absent or wrong. Checks
 // that go by it do not report the consequences of other mistakes.

@@ -126,11 +126,7 @@ func DurationUpTo(least, most time.Duration) Form[time.Duration] {
 	}
 	return Scalar(want, func(s string) (time.Duration, error) {
 		s = strings.Join(strings.Fields(Fold(s)), "")
-		d, err := time.ParseDuration(s)
-		if days, ok := strings.CutSuffix(s, "d"); ok && MadeOf(days, DecimalDigits) && len(days) <= 5 {
-			d, err = time.ParseDuration(days + "h")
-			d *= 24
-		}
+		d, err := ParseDuration(s)
 		switch {
 		case MadeOf(s, DecimalDigits+".") && len(s) <= MaxQuoted:
 			return 0, fmt.Errorf("has no unit; write %[1]ss for seconds or %[1]sms for milliseconds", s)
@@ -141,6 +137,15 @@ func DurationUpTo(least, most time.Duration) Form[time.Duration] {
 		}
 		return d, nil
 	}, func(d time.Duration) *yaml.Node { return Plain(d.String()) })
+}
+
+// ParseDuration is that of package time, and also reads whole days, as in 7d.
+func ParseDuration(s string) (time.Duration, error) {
+	if days, ok := strings.CutSuffix(s, "d"); ok && MadeOf(days, DecimalDigits) && len(days) <= 5 {
+		d, err := time.ParseDuration(days + "h")
+		return 24 * d, err
+	}
+	return time.ParseDuration(s)
 }
 
 // FilePath is the name of a file.
