@@ -8,7 +8,7 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "{{ $labels.instance }} does not answer"}
       - alert: PWSNoAMF
-        expr: cu_pwsgw_peers{kind="amf", state="up"} == 0
+        expr: cu_pwsgw_peers{kind="amf", state="up"} == 0 and ignoring(state) cu_pwsgw_peers{kind="amf", state="down"} > 0
         for: 30s
         labels: {severity: critical}
         annotations: {summary: "No warning can reach {{ $labels.instance }}"}
@@ -41,6 +41,10 @@ groups:
         for: 1m
         labels: {severity: warning}
         annotations: {summary: "The {{ $labels.part }} cannot be written"}
+      - alert: PWSReloadFailed
+        expr: cu_pwsgw_reload_failed == 1
+        labels: {severity: warning}
+        annotations: {summary: "The configuration has a mistake, and the next start would fail"}
       - alert: PWSSlowDispatch
         expr: histogram_quantile(0.99, rate(cu_pwsgw_dispatch_seconds_bucket[15m])) > 0.1
         labels: {severity: warning}

@@ -30,7 +30,26 @@ type client struct {
 	config             *string
 	url, tokenFile, ca string
 	json               bool
-	resolved           func() error // resolveFlags, once for all requests
+	resolved           func() error   // resolveFlags, once for all requests
+	cfg                *config.Config // nil without --config
+
+	readsJournal bool
+	journal      string       // the directory that --journal names
+	offline      http.Handler // once the journal's files are being read
+}
+
+// answer is a whole response.
+type answer struct {
+	status int
+	header http.Header
+	body   []byte
+}
+
+// nextPage returns the position at which the history goes on, or "" at its end.
+func (a answer) nextPage() string {
+	link, _, _ := strings.Cut(strings.TrimPrefix(a.header.Get("Link"), "<?"), ">")
+	query, _ := url.ParseQuery(link) // what cannot be read names no page
+	return query.Get("before")
 }
 
 func newClient(cmd *cobra.Command) *client {
@@ -39,7 +58,7 @@ func newClient(cmd *cobra.Command) *client {
 	cmd.Args = cobra.NoArgs
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	c.config = configFlag(cmd, "", "take the next three from the gateway's `FILE`")
+	c.config = configFlag(cmd, "", "the gateway's configuration `FILE`, which gives its address, token and certificate")
 	flags.StringVar(&c.url, "admin", "", fmt.Sprintf("the admin server's `URL` (default http://127.0.0.1:%d)", config.AdminPort))
 	flags.StringVar(&c.tokenFile, "token-file", "", "the `FILE` with its token")
 	flags.StringVar(&c.ca, "ca", "", "a `FILE` of certificates to trust")
@@ -52,9 +71,14 @@ func (c *client) resolveFlags() error {
 	if *c.config != "" {
 		cfg, _, err := config.Load(*c.config)
 		if err != nil {
-			return err
+			if cfg = config.LoadAdmin(*c.config); cfg == nil {
+				return err
+			}
+			c.cmd.PrintErrf("warning: %s has mistakes, which cu-pwsgw check lists; only its admin section is used\n", *c.config)
 		}
-		if cfg.Admin.Listen == "" {
+		if c.cfg = cfg; cfg.Admin.Listen == "" && c.readsJournal {
+			return nil
+		} else if cfg.Admin.Listen == "" {
 			return fmt.Errorf("%s has no admin.listen, so the gateway has no admin server", *c.config)
 		}
 		scheme := "http://"
@@ -77,21 +101,43 @@ func (c *client) resolveFlags() error {
 	return nil
 }
 
-// do makes one request, through no proxy and no redirection, for it has the token.
-func (c *client) do(method, path string, query url.Values, body []byte) ([]byte, error) {
+// do makes one request. An answer that is no success is an error.
+func (c *client) do(method, path string, query url.Values, body []byte) (a answer, err error) {
 	if err := c.resolved(); err != nil {
-		return nil, err
+		return a, err
 	}
-	target := strings.TrimSuffix(c.url, "/") + "/api/v1/" + path + "?" + query.Encode()
+	route := "/api/v1/" + path + "?" + query.Encode()
+	online := c.offline == nil && c.journal == "" && c.url != ""
+	if online {
+		a, err = c.send(method, strings.TrimSuffix(c.url, "/")+route, body)
+	}
+	if !online || c.readsJournal && c.cfg != nil && !c.cmd.Flags().Changed("admin") && errors.Is(err, errNoAnswer) {
+		if online {
+			c.cmd.PrintErrln("The gateway does not answer, so its journal's files are read.")
+		}
+		a, err = c.fromJournal(route)
+	}
+	if err != nil || a.status == http.StatusOK {
+		return a, err
+	}
+	var failure admin.Failure
+	_ = json.Unmarshal(a.body, &failure) // the status does for anything else
+	return a, errors.New(escape.Text(cmp.Or(failure.Error, fmt.Sprint(c.url, " answered ", a.status, " ", http.StatusText(a.status)))))
+}
+
+var errNoAnswer = errors.New("no answer")
+
+// send goes through no proxy and follows no redirection, for it has the token.
+func (c *client) send(method, target string, body []byte) (a answer, err error) {
 	request, err := http.NewRequestWithContext(c.cmd.Context(), method, target, bytes.NewReader(body))
 	if err != nil {
-		return nil, err
+		return a, err
 	}
 	request.Header.Set("Content-Type", "application/json")
 	if c.tokenFile != "" {
 		token, err := admin.ReadToken(c.tokenFile)
 		if err != nil {
-			return nil, err
+			return a, err
 		}
 		request.Header.Set("Authorization", "Bearer "+token)
 	}
@@ -102,30 +148,26 @@ func (c *client) do(method, path string, query url.Values, body []byte) ([]byte,
 	if c.ca != "" {
 		certificates, err := os.ReadFile(c.ca)
 		if err != nil {
-			return nil, err
+			return a, err
 		}
 		transport.TLSClientConfig = &tls.Config{RootCAs: x509.NewCertPool(), MinVersion: tls.VersionTLS12}
 		transport.TLSClientConfig.RootCAs.AppendCertsFromPEM(certificates)
 	}
 	response, err := transport.RoundTrip(request)
 	if err != nil {
-		return nil, fmt.Errorf("no answer from %s, so check that the gateway runs and has that admin.listen: %w", c.url, err)
+		return a, fmt.Errorf("%w from %s, so check that the gateway runs and has that admin.listen: %w", errNoAnswer, c.url, err)
 	}
-	answer, err := io.ReadAll(response.Body)
-	if err = errors.Join(err, response.Body.Close()); err != nil || response.StatusCode == http.StatusOK {
-		return answer, err
-	}
-	var failure admin.Failure
-	_ = json.Unmarshal(answer, &failure) // the status does for anything else
-	return nil, errors.New(escape.Text(cmp.Or(failure.Error, c.url+" answered "+response.Status)))
+	body, err = io.ReadAll(response.Body)
+	return answer{response.StatusCode, response.Header, body}, errors.Join(err, response.Body.Close())
 }
 
 // fetch decodes the answer to a request.
 func fetch[T any](c *client, method, path string, query url.Values, body []byte) (v T, raw []byte, err error) {
-	if raw, err = c.do(method, path, query, body); err == nil {
-		err = json.Unmarshal(raw, &v)
+	a, err := c.do(method, path, query, body)
+	if err == nil {
+		err = json.Unmarshal(a.body, &v)
 	}
-	return v, raw, err
+	return v, a.body, err
 }
 
 // show prints the answer to a request, as JSON or through asText.
@@ -135,12 +177,16 @@ func show[T any](c *client, method, path string, query url.Values, body []byte, 
 		return v, err
 	}
 	if c.json {
-		var indented bytes.Buffer
-		err = json.Indent(&indented, bytes.TrimSpace(raw), "", "  ")
-		c.cmd.Println(escape.JSON(indented.String()))
-		return v, err
+		return v, c.printJSON(raw)
 	}
 	t := newTable(c.cmd.OutOrStdout())
 	asText(t, v)
 	return v, t.Flush()
+}
+
+func (c *client) printJSON(raw []byte) error {
+	var indented bytes.Buffer
+	err := json.Indent(&indented, bytes.TrimSpace(raw), "", "  ")
+	c.cmd.Println(escape.JSON(indented.String()))
+	return err
 }

@@ -39,6 +39,6 @@ right cells of the right DUs broadcast them (F1AP), and reports what really happ
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(runCommand(), checkCommand(), demoCommand(), simCommand(), versionCommand(),
-		statusCommand(), warningsCommand(), historyCommand(), warnCommand(), cancelCommand())
+		statusCommand(), warningsCommand(), historyCommand(), reportCommand(), warnCommand(), cancelCommand())
 	return root
 }

@@ -22,8 +22,8 @@ func runCommand() *cobra.Command {
 		Short: "Run the gateway",
 		Long: `Run the gateway until SIGTERM or SIGINT. It logs to standard error.
 
-SIGHUP reloads the DUs, their cells, the pws settings and the log level, and drops
-no association. A file with a mistake changes nothing.
+SIGHUP reloads the DUs, their cells, the cell plan, the pws settings and the log level,
+and drops no association. A file with a mistake changes nothing, and the status says so.
 
 With --keep-associations, systemd holds the SCTP associations while the gateway is
 restarted or after it has crashed, so that no peer sets up again. That needs kernel
@@ -71,7 +71,7 @@ func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 		select {
 		case <-hangUps:
 			if next, err := load(path, log); err != nil {
-				log.Error().Err(err).Msg("the configuration is not reloaded, and nothing has changed")
+				gw.ReloadFailed(err)
 			} else {
 				gw.Reload(next)
 			}

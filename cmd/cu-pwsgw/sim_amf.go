@@ -140,7 +140,7 @@ func (p *simAMF) open(cmd *cobra.Command) (*sim.AMF, error) {
 		if err != nil {
 			return nil, err
 		}
-		if network = cfg.Network; !cmd.Flags().Changed("listen") {
+		if network = cfg.Network; !cmd.Flags().Changed("listen") && len(cfg.AMFs) > 0 {
 			at = cfg.AMFs[0].Address
 		}
 	}

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -34,32 +32,11 @@ func clock(t time.Time) string {
 	return t.UTC().Format(time.RFC3339)
 }
 
-// tally reads like "3 confirmed, 1 in doubt".
-func tally[K ~string](counts map[K]int) string {
-	var parts []string
-	for _, key := range slices.Sorted(maps.Keys(counts)) {
-		parts = append(parts, fmt.Sprint(counts[key], " ", words(key)))
+// cellList puts each cell's name, if it has one, after it.
+func cellList(cells []string, names map[string]string) string {
+	named := make([]string, len(cells))
+	for i, cell := range cells {
+		named[i] = report.Named(cell, names[cell])
 	}
-	return strings.Join(parts, ", ")
-}
-
-func words[K ~string](code K) string { return strings.ReplaceAll(string(code), "_", " ") }
-
-func name(id *report.Identity) string {
-	if id == nil {
-		return ""
-	}
-	return id.ID().String() + " " + id.Title()
-}
-
-func reading(c *report.Content) string {
-	switch {
-	case c == nil:
-		return ""
-	case c.Unreadable != "":
-		return "(" + c.Unreadable + ")"
-	case c.Primary != "":
-		return strings.TrimSpace("[" + c.Primary + "] " + c.Text)
-	}
-	return c.Text
+	return strings.Join(named, " ")
 }

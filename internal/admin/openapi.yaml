@@ -17,7 +17,7 @@ paths:
         default: {$ref: "#/components/responses/Failure"}
   /readyz:
     get:
-      summary: An AMF and a DU are up
+      summary: A DU is up, and an AMF if any is configured
       security: []
       responses:
         "200": {description: Ready, content: {text/plain: {schema: {type: string}}}}
@@ -48,6 +48,9 @@ paths:
         default: {$ref: "#/components/responses/Failure"}
     post:
       summary: Broadcast a warning. This sounds real phones
+      description: >
+        Status 409 says that the serial number is running with other contents, or that the warning would stop a
+        real one and "real" is not set. The body is UTF-8.
       security: [{bearer: []}]
       requestBody:
         required: true
@@ -86,6 +89,23 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Outcome"}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/warnings/{identifier}/{serial}/report:
+    get:
+      summary: All that happened to a warning, live or not, as far as the journal has it
+      parameters:
+        - {name: identifier, in: path, required: true, schema: {$ref: "#/components/schemas/Number"}}
+        - {name: serial, in: path, required: true, schema: {$ref: "#/components/schemas/Number"}}
+        - {name: format, in: query, schema: {type: string, enum: [json, text, csv, html], default: json}}
+        - {name: use, in: query, description: Which use of the serial number. By default the latest, schema: {type: integer, minimum: 1}}
+      responses:
+        "200":
+          description: The report
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/Report"}}
+            text/plain: {}
+            text/csv: {}
+            text/html: {}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/history:
     get:
       summary: The journal
@@ -93,11 +113,17 @@ paths:
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100000, default: 100}}
         - {name: identifier, in: query, schema: {$ref: "#/components/schemas/Number"}}
         - {name: serial, in: query, schema: {$ref: "#/components/schemas/Number"}}
-        - {name: since, in: query, schema: {type: string, format: date-time}}
-        - {name: until, in: query, description: Exclusive, schema: {type: string, format: date-time}}
+        - {name: since, in: query, description: "A time of RFC 3339, a day in UTC, or 2h or 1d for so long ago", schema: {type: string}}
+        - {name: until, in: query, description: As since. Exclusive, schema: {type: string}}
+        - {name: before, in: query, description: A position from the Link header of the page before, schema: {type: string}}
+        - {name: cell, in: query, description: 0x66c011 or 001-01/0x66c011, schema: {type: string}}
+        - {name: event, in: query, description: "Events, or duplicate for the writes that are one", explode: false, schema: {type: array, items: {type: string}}}
+        - {name: cells, in: query, description: "If false, a request to several DUs lists only the one that has the cell asked about", schema: {type: boolean, default: true}}
       responses:
         "200":
           description: Last written first. A request is written when it has its outcome
+          headers:
+            Link: {description: 'Only if there are older entries than these: their page, with rel="next"', schema: {type: string}}
           content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Entry"}}}}
         default: {$ref: "#/components/responses/Failure"}
   /api/v1/openapi.yaml:
@@ -112,7 +138,7 @@ paths:
     get:
       summary: The page's scripts and styles
       parameters: [{name: file, in: path, required: true, schema: {type: string}}]
-      responses: {"200": {description: The file}, "404": {description: No such file}, default: {$ref: "#/components/responses/Failure"}}
+      responses: {"200": {description: The file}, default: {$ref: "#/components/responses/Failure"}}
 components:
   securitySchemes:
     bearer: {type: http, scheme: bearer}
@@ -134,19 +160,29 @@ components:
     Cells: {type: array, items: {type: string, example: 001-01/0x66c011}}
     AreaList: {type: array, minItems: 1, items: {oneOf: [{type: string}, {type: integer}]}}
     Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, queue_full, nothing_to_broadcast]}
+    Number16: {oneOf: [{type: integer, minimum: 0, maximum: 65535}, {$ref: "#/components/schemas/Number"}]}
+    CellNames: {type: object, description: The configured names of the cells that are listed, additionalProperties: {type: string}}
+    Area:
+      type: object
+      properties:
+        all: {type: boolean}
+        cells: {$ref: "#/components/schemas/Cells"}
+        tais: {type: array, items: {type: string}}
+        emergency_areas: {type: array, items: {type: integer}}
+        omitted: {type: integer, description: The entries of an AMF's list past the first 1024}
     Order:
       type: object
       description: At most one of the three lists. None means every cell
       additionalProperties: false
       properties:
         kind: {type: string, default: test, description: A name that cu-pwsgw warn --help lists}
-        identifier: {type: integer, minimum: 0, maximum: 65535, description: In place of kind}
-        serial: {type: integer, minimum: 0, maximum: 65535, description: By default a fresh one}
+        identifier: {allOf: [{$ref: "#/components/schemas/Number16"}], description: In place of kind}
+        serial: {allOf: [{$ref: "#/components/schemas/Number16"}], description: By default a fresh one}
         text: {type: string}
         period: {type: integer, minimum: 0, maximum: 131071, default: 30, description: Seconds}
         count: {type: integer, minimum: 0, maximum: 65535, default: 10, description: 0 is until cancelled}
         replace: {type: boolean, description: Replace the other warnings in the area}
-        real: {type: boolean, description: Needed for an identifier that is not a test}
+        real: {type: boolean, description: Needed to send or to stop a warning that is not a test}
         cells: {$ref: "#/components/schemas/AreaList"}
         tais: {$ref: "#/components/schemas/AreaList"}
         emergency_areas: {$ref: "#/components/schemas/AreaList"}
@@ -162,7 +198,7 @@ components:
             type: object
             required: [code, text]
             properties:
-              code: {type: string, enum: [store, journal, capture, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
+              code: {type: string, enum: [store, journal, capture, reload_failed, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
               text: {type: string}
         mode: {type: string, enum: [standalone, inline]}
         transport: {type: string, enum: [sctp, sctp-udp]}
@@ -193,7 +229,8 @@ components:
             required: [id, up, configured, cells]
             properties:
               id: {type: integer, format: int64}
-              name: {type: string}
+              name: {type: string, description: As the DU announced it}
+              configured_name: {type: string}
               address: {type: string}
               up: {type: boolean}
               since: {$ref: "#/components/schemas/Time"}
@@ -207,6 +244,7 @@ components:
                   required: [cell, state]
                   properties:
                     cell: {type: string}
+                    name: {type: string}
                     tais: {type: array, items: {type: string, example: 001-01/1}}
                     emergency_areas: {type: array, items: {type: integer}}
                     aliases: {type: array, items: {type: string}, description: The further identities of a shared cell}
@@ -253,6 +291,8 @@ components:
             required: [id, cells]
             properties:
               id: {type: integer, format: int64}
+              name: {type: string, description: As configured}
+              cell_names: {$ref: "#/components/schemas/CellNames"}
               cells: {type: object, description: By state, additionalProperties: {$ref: "#/components/schemas/Cells"}}
     Entry:
       type: object
@@ -262,12 +302,19 @@ components:
         time: {$ref: "#/components/schemas/Time"}
         event:
           type: string
-          enum: [write, cancel, cancel_all, reload, replace, cancel_again, restart, failure, repetition_end, repetition_gap, ues_not_warned, rejected, started, stopped, gap]
+          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, rejected, started, stopped, gap]
         from: {type: string, description: 'An AMF''s address, or "admin" and a client''s'}
         note: {type: string}
         cells_asked: {type: integer}
         cells_confirmed: {type: integer}
         cells_missed: {type: object, description: By reason, additionalProperties: {type: integer}}
+        cells_duplicate: {type: integer, description: "Those that had the warning, and were sent nothing"}
+        duplicate: {type: boolean, description: "The write was sent to no cell, since those in service had it"}
+        contradicts: {type: boolean, description: The warning was running with other contents}
+        stops: {type: array, items: {type: string, example: 4352/0x3000}, description: The running warnings that the write replaces}
+        handed_over: {type: boolean, description: The start left no warning in doubt}
+        area: {$ref: "#/components/schemas/Area"}
+        unmatched: {$ref: "#/components/schemas/Area"}
         dispatched_ms: {type: number}
         took_ms: {type: number}
         dus:
@@ -278,6 +325,9 @@ components:
             required: [id]
             properties:
               id: {type: integer, format: int64}
+              name: {type: string, description: As configured}
+              cell_names: {$ref: "#/components/schemas/CellNames"}
+              answered_ms: {type: number, description: From the request's arrival until the DU confirmed}
               confirmed: {$ref: "#/components/schemas/Cells"}
               broadcasts: {type: array, items: {type: integer}, description: Made in each cell at a cancel or an end}
               missed: {$ref: "#/components/schemas/Cells"}
@@ -287,3 +337,67 @@ components:
                 type: array
                 description: Phones that cannot receive the broadcast, each by its gNB-CU UE F1AP ID
                 items: {type: object, required: [id, cell], properties: {id: {type: integer, format: int64}, cell: {type: string}}}
+    Gap:
+      type: object
+      required: [from, reason]
+      properties:
+        from: {$ref: "#/components/schemas/Time"}
+        to: {$ref: "#/components/schemas/Time"}
+        reason: {type: string}
+    Report:
+      type: object
+      required: [identifier, serial, use, requested, cells_asked, cells_reached, took_ms, never_reached, journal_gaps, timeline, cells]
+      properties:
+        <<: &use
+          use: {type: integer, description: "From 1, in the journal as it is now"}
+          requested: {$ref: "#/components/schemas/Time"}
+          from: {type: string}
+          text: {type: string}
+          cells_asked: {type: integer}
+          cells_reached: {type: integer}
+        identifier: {type: integer}
+        serial: {type: integer}
+        kind: {type: string}
+        test: {type: boolean}
+        additional_language: {type: boolean}
+        took_ms: {type: number, description: Until the last cell that was reached first confirmed}
+        median_ms: {type: number}
+        never_reached: {$ref: "#/components/schemas/Cells"}
+        content: {type: object, properties: *warning}
+        area: {$ref: "#/components/schemas/Area"}
+        unmatched: {$ref: "#/components/schemas/Area"}
+        use_count: {type: integer}
+        uses: {type: array, description: The latest 100, items: {type: object, properties: *use}}
+        generated: {$ref: "#/components/schemas/Time"}
+        journal_begins: {$ref: "#/components/schemas/Time"}
+        journal_gaps: {type: array, items: {$ref: "#/components/schemas/Gap"}}
+        omitted_events: {type: integer, description: Those of the timeline between its first 499 and its last}
+        timeline:
+          type: array
+          items:
+            type: object
+            properties:
+              time: {$ref: "#/components/schemas/Time"}
+              event: {type: string}
+              from: {type: string}
+              note: {type: string}
+              dus: {type: integer}
+              du: {type: string, description: If there is only one}
+              cells: {type: integer}
+              confirmed: {type: integer}
+        cells:
+          type: array
+          items:
+            type: object
+            required: [cell, du, state]
+            properties:
+              cell: {type: string}
+              name: {type: string}
+              du: {type: integer, format: int64}
+              du_name: {type: string}
+              state: {type: string, enum: [on_air, interrupted, stop_unconfirmed, stopped, never_reached]}
+              first_confirmed: {$ref: "#/components/schemas/Time"}
+              gaps: {type: array, description: In which it was not known to broadcast, items: {$ref: "#/components/schemas/Gap"}}
+              stopped: {$ref: "#/components/schemas/Time"}
+              stopped_by: {type: string}
+              broadcasts: {type: integer, description: Absent unless they were counted}

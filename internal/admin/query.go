@@ -1,6 +1,8 @@
 package admin
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -9,7 +11,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/delivery"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -45,7 +50,9 @@ func (q *query) flag(name string, fallback bool) bool {
 		return fallback
 	}
 	v, err := strconv.ParseBool(q.values.Get(name))
-	q.fail(name, err)
+	if err != nil {
+		q.fail(name, errors.New("write true or false"))
+	}
 	return v
 }
 
@@ -69,13 +76,67 @@ func (q *query) uint16(name string) *uint16 {
 	return new(uint16(n))
 }
 
-func (q *query) time(name string) (t time.Time) {
-	if q.values.Has(name) {
-		q.fail(name, t.UnmarshalText([]byte(q.values.Get(name))))
+// ParseTime reads a time, a day in UTC, or a duration for so long ago.
+func ParseTime(text string) (time.Time, error) {
+	if ago, err := form.ParseDuration(form.Fold(text)); err == nil {
+		return time.Now().Add(-ago.Abs()), nil
 	}
-	return t
+	for _, layout := range []string{time.RFC3339, time.DateOnly, time.DateTime, "2006-01-02T15:04:05", "2006-01-02 15:04", "2006-01-02T15:04"} {
+		if t, err := time.Parse(layout, text); err == nil {
+			return t, nil
+		}
+	}
+	return time.Time{}, fmt.Errorf("%q is not a time: write 2026-03-11T05:46:00Z, 2026-03-11, or 90m, 2h or 1d for so long ago", text)
 }
 
+// optional reads a parameter that may be absent.
+func optional[T any](q *query, name string, parse func(string) (T, error)) (v T) {
+	if q.values.Has(name) {
+		var err error
+		v, err = parse(q.values.Get(name))
+		q.fail(name, err)
+	}
+	return v
+}
+
+func (q *query) time(name string) time.Time { return optional(q, name, ParseTime) }
+
+func (q *query) position(name string) journal.Position {
+	return optional(q, name, journal.ParsePosition)
+}
+
+// cellSuffix returns how the text form of a cell ends, whether or not its PLMN is given.
+func (q *query) cellSuffix(name string) string {
+	return optional(q, name, func(text string) (string, error) {
+		if strings.Contains(text, "/") {
+			cell, err := pws.ParseCell(text)
+			return cell.String(), err
+		}
+		nci, err := alert.ParseNumber(text, 36)
+		return fmt.Sprintf("/%#x", nci), err
+	})
+}
+
+func (q *query) choices(name string, known []string) []string {
+	chosen := q.list(name)
+	for i, choice := range chosen {
+		if chosen[i] = strings.ReplaceAll(form.Fold(choice), " ", "_"); !slices.Contains(known, chosen[i]) {
+			q.fail(name, fmt.Errorf("%q is not one of %s", choice, strings.Join(known, ", ")))
+		}
+	}
+	return chosen
+}
+
+// format returns that of a report, which is JSON by default.
+func (q *query) format(name string) delivery.Format {
+	for _, format := range delivery.Formats() {
+		if strings.EqualFold(format.Name, cmp.Or(q.values.Get(name), "json")) {
+			return format
+		}
+	}
+	q.fail(name, errors.New("write text, csv, json or html"))
+	return delivery.Format{}
+}
 func (q *query) list(name string) (list alert.List) {
 	for _, value := range q.values[name] {
 		list = append(list, strings.Split(value, ",")...)

@@ -11,19 +11,13 @@ import (
 	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-const (
-	jsonType = "application/json"
+const jsonType = "application/json"
 
-	defaultHistory = 100
-	maxHistory     = 100_000
-)
-
-// readerLock lets one reader work at a time, so that however many there are, they leave
-// processors to warnings. It is never held while a client is written to.
+// readerLock bounds the readers that work at a time, so that however many there are, they
+// leave processors and memory to warnings.
 type readerLock chan struct{}
 
 func (lock readerLock) take(r *http.Request, work func() error) error {
@@ -92,7 +86,7 @@ func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
 	}
 	return stream(s.memory, w, r, func(yield func(json.RawMessage, error) bool) {
 		for _, record := range s.gateway.Live() {
-			if !yield(json.Marshal(report.WarningOf(record, listCells))) {
+			if !yield(json.Marshal(report.WarningOf(record, listCells, s.gateway.Names()))) {
 				return
 			}
 		}
@@ -110,23 +104,6 @@ func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
 		if i < 0 {
 			return refusal{http.StatusNotFound, fmt.Sprintf("warning %s is neither running nor owed a cancel", id)}
 		}
-		return json.NewEncoder(body).Encode(report.WarningOf(live[i], true))
-	})
-}
-
-func (s *Server) getHistory(w http.ResponseWriter, r *http.Request) error {
-	q := parseQuery(r, "limit", "identifier", "serial", "since", "until")
-	filter := journal.Filter{Identifier: q.uint16("identifier"), Serial: q.uint16("serial"), Since: q.time("since"), Until: q.time("until")}
-	left := q.count("limit", defaultHistory, maxHistory)
-	if q.err != nil {
-		return q.err
-	}
-	s.gateway.Journal().CatchUp()
-	return stream(s.disk, w, r, func(yield func(json.RawMessage, error) bool) {
-		for entry, err := range s.gateway.Journal().History(r.Context(), filter) {
-			if left--; !yield(entry, err) || left == 0 {
-				return
-			}
-		}
+		return json.NewEncoder(body).Encode(report.WarningOf(live[i], true, s.gateway.Names()))
 	})
 }

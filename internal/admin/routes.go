@@ -6,7 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"io/fs"
 	"net/http"
+	"strings"
 
 	"github.com/prometheus/common/expfmt"
 )
@@ -23,25 +25,27 @@ type route struct {
 }
 
 func (s *Server) routes() []route {
-	return []route{
+	return append(s.archive.routes(), []route{
 		{"GET /healthz", probe, s.getHealth},
 		{"GET /readyz", probe, s.getReadiness},
 		{"GET /metrics", reading, s.getMetrics},
 		{"GET /api/v1/status", reading, s.getStatus},
 		{"GET /api/v1/warnings", reading, s.getWarnings},
 		{"GET /api/v1/warnings/{identifier}/{serial}", reading, s.getWarning},
-		{"GET /api/v1/history", reading, s.getHistory},
 		{"POST /api/v1/warnings", writing, s.postWarning},
 		{"DELETE /api/v1/warnings/{identifier}/{serial}", writing, s.deleteWarning},
 		{"DELETE /api/v1/warnings", writing, s.deleteWarnings},
 		{"GET /api/v1/openapi.yaml", reading, file("openapi.yaml")},
 		{"GET /{$}", reading, file("page/index.html")},
 		{"GET /page/{file}", reading, func(w http.ResponseWriter, r *http.Request) error { return file("page/"+r.PathValue("file"))(w, r) }},
-	}
+	}...)
 }
 
 func file(name string) func(http.ResponseWriter, *http.Request) error {
 	return func(w http.ResponseWriter, r *http.Request) error {
+		if _, err := fs.Stat(files, name); err != nil {
+			return refusal{http.StatusNotFound, "there is no such file"}
+		}
 		http.ServeFileFS(w, r, files, name)
 		return nil
 	}
@@ -67,9 +71,30 @@ func (s *Server) handler() http.Handler {
 			s.refuse(w, r, err)
 			return
 		}
+		if !known {
+			s.refuse(w, r, noRoute(w, r, mux))
+			return
+		}
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
 		mux.ServeHTTP(w, r)
 	})
+}
+
+// noRoute returns the refusal of a request that no route takes. The mux's own is not JSON.
+func noRoute(w http.ResponseWriter, r *http.Request, mux *http.ServeMux) error {
+	var allowed []string
+	for _, method := range []string{http.MethodDelete, http.MethodGet, http.MethodHead, http.MethodPost} {
+		other := *r
+		other.Method = method
+		if _, pattern := mux.Handler(&other); pattern != "" {
+			allowed = append(allowed, method)
+		}
+	}
+	if allowed == nil {
+		return refusal{http.StatusNotFound, "there is no such route; /api/v1/openapi.yaml describes those that there are"}
+	}
+	w.Header().Set("Allow", strings.Join(allowed, ", "))
+	return refusal{http.StatusMethodNotAllowed, "this route takes only " + w.Header().Get("Allow")}
 }
 
 // Failure is the body of every error of the API.
@@ -82,8 +107,7 @@ func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	if err == nil {
 		return
 	}
-	refused, _ := errors.AsType[refusal](err)
-	status := cmp.Or(refused.status, http.StatusInternalServerError)
+	status := statusOf(err)
 	if status == http.StatusUnauthorized {
 		// A browser would hold the answer to a script back while it asks for a password.
 		if r.Header.Get("Sec-Fetch-Dest") != "empty" {
@@ -94,8 +118,17 @@ func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	if status != http.StatusNotFound { // the URL is left out, for a client may have put the token in it
 		s.limited.Warn().Str("from", r.RemoteAddr).Int("status", status).Msg("an admin request is refused")
 	}
+	writeFailure(w, err)
+}
+
+func statusOf(err error) int {
+	refused, _ := errors.AsType[refusal](err)
+	return cmp.Or(refused.status, http.StatusInternalServerError)
+}
+
+func writeFailure(w http.ResponseWriter, err error) {
 	w.Header().Set("Content-Type", jsonType)
-	w.WriteHeader(status)
+	w.WriteHeader(statusOf(err))
 	_ = json.NewEncoder(w).Encode(Failure{err.Error()}) // a client that has gone needs no answer
 }
 
@@ -107,7 +140,7 @@ func (s *Server) getHealth(w http.ResponseWriter, _ *http.Request) error {
 
 func (s *Server) getReadiness(w http.ResponseWriter, _ *http.Request) error {
 	if !s.gateway.Ready() {
-		http.Error(w, "not ready: an AMF and a DU must be up", http.StatusServiceUnavailable)
+		http.Error(w, "not ready: a DU must be up, and an AMF if any is configured", http.StatusServiceUnavailable)
 		return nil
 	}
 	_, _ = io.WriteString(w, "ready\n")

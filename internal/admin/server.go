@@ -50,31 +50,18 @@ type Server struct {
 	codes   atomic.Uint32 // for serial numbers
 
 	// A long search of the journal, or a disk that hangs, must not hide the status.
-	memory, disk readerLock
+	memory  readerLock
+	archive archive
 }
 
 // Listen does all that can fail, so that it can precede the gateway's start.
 // Follow it with Serve.
 func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
-	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1), disk: make(readerLock, 1)}
+	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1)}
 	s.codes.Store(uint32(time.Now().Unix()))
-	if cfg.TokenFile != "" {
-		token, err := ReadToken(cfg.TokenFile)
-		if err != nil {
-			return nil, fmt.Errorf("admin.token_file: %w", err)
-		}
-		s.token = new(sha256.Sum256([]byte(token)))
-		if info, err := os.Stat(cfg.TokenFile); err == nil && info.Mode()&0o004 != 0 {
-			log.Warn().Str("file", cfg.TokenFile).Msg("anyone on this machine can read the admin token: chmod o-r")
-		}
-	}
-	var secure *tls.Config
-	if cfg.TLSCert != "" {
-		certificate, err := tls.LoadX509KeyPair(cfg.TLSCert, cfg.TLSKey)
-		if err != nil {
-			return nil, fmt.Errorf("admin.tls_cert and admin.tls_key: %w", err)
-		}
-		secure = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
+	secure, err := s.readFiles()
+	if err != nil {
+		return nil, err
 	}
 	listener, err := net.Listen("tcp", cfg.Listen)
 	if err != nil {
@@ -88,6 +75,35 @@ func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
 		s.listener = tls.NewListener(s.listener, secure)
 	}
 	return s, nil
+}
+
+// CheckFiles returns the error that Listen would have about the token or the certificate.
+func CheckFiles(cfg config.Admin) error {
+	_, err := (&Server{config: cfg, log: zerolog.Nop()}).readFiles()
+	return err
+}
+
+// readFiles takes the token, and returns the configuration of TLS if there is one.
+func (s *Server) readFiles() (*tls.Config, error) {
+	cfg := s.config
+	if cfg.TokenFile != "" {
+		token, err := ReadToken(cfg.TokenFile)
+		if err != nil {
+			return nil, fmt.Errorf("admin.token_file: %w", err)
+		}
+		s.token = new(sha256.Sum256([]byte(token)))
+		if info, err := os.Stat(cfg.TokenFile); err == nil && info.Mode()&0o004 != 0 {
+			s.log.Warn().Str("file", cfg.TokenFile).Msg("anyone on this machine can read the admin token: chmod o-r")
+		}
+	}
+	if cfg.TLSCert == "" {
+		return nil, nil
+	}
+	certificate, err := tls.LoadX509KeyPair(cfg.TLSCert, cfg.TLSKey)
+	if err != nil {
+		return nil, fmt.Errorf("admin.tls_cert and admin.tls_key: %w", err)
+	}
+	return &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}, nil
 }
 
 // ReadToken returns the one word of a token file.
@@ -113,7 +129,7 @@ func (s *Server) URL() string {
 
 // Serve starts to answer for a gateway.
 func (s *Server) Serve(gw *gateway.Gateway) {
-	s.gateway = gw
+	s.gateway, s.archive = gw, newArchive(gw.Journal, gw.Names)
 	s.http = http.Server{
 		Handler:           s.handler(),
 		MaxHeaderBytes:    maxHeader,

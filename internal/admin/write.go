@@ -4,12 +4,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
@@ -20,25 +21,20 @@ import (
 // WarningRequest is the body of POST /api/v1/warnings.
 type WarningRequest struct {
 	alert.Spec
-	Real bool `json:"real,omitempty"` // allows a warning that is not a test
+	Real bool `json:"real,omitempty"` // allows a warning that is not a test, or that stops one that is not
 }
 
 func (s *Server) postWarning(w http.ResponseWriter, r *http.Request) error {
 	if q := parseQuery(r); q.err != nil {
 		return q.err
 	}
-	var asked *WarningRequest
-	body := json.NewDecoder(r.Body)
-	body.DisallowUnknownFields()
-	err := body.Decode(&asked)
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return refusal{http.StatusRequestEntityTooLarge, err.Error()}
-	}
+	body, err := readBody(r)
 	if err != nil {
-		return badRequest(fmt.Errorf("the body: %w", err))
+		return err
 	}
-	if _, err := body.Token(); asked == nil || !errors.Is(err, io.EOF) {
-		return badRequest(errors.New("the body is not one JSON object"))
+	asked, err := parseWarningRequest(body)
+	if err != nil {
+		return badRequest(err)
 	}
 	id, err := asked.ID(s.freshSerial)
 	if err != nil {
@@ -51,7 +47,27 @@ func (s *Server) postWarning(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return badRequest(err)
 	}
-	return s.submit(w, r, request)
+	return s.submit(w, r, func(from string) (*fanout.Outcome, error) {
+		return s.gateway.Originate(r.Context(), from, request, func(p fanout.Preview) error { return approve(id, p, asked.Real) })
+	})
+}
+
+// approve refuses a warning that would not do what its sender expects.
+func approve(id pws.WarningID, p fanout.Preview, allowed bool) error {
+	if p.Contradicts {
+		return refusal{http.StatusConflict, fmt.Sprintf("%s is running with other contents, and cells and phones ignore a serial number that they know. "+
+			"Nothing was sent: cancel it, and send the correction under a new serial number", id)}
+	}
+	var alerts []string
+	for _, stopped := range p.Stops {
+		if kind := cbs.KindOf(stopped.Identifier); !kind.Test {
+			alerts = append(alerts, fmt.Sprintf("%s (%s)", stopped, kind))
+		}
+	}
+	if alerts != nil && !allowed {
+		return refusal{http.StatusConflict, fmt.Sprintf(`this would stop the real warning %s. Nothing was sent: if that is meant, say so with --real, or "real": true`, strings.Join(alerts, ", "))}
+	}
+	return nil
 }
 
 // freshSerial returns the next serial number that no live warning has, since a
@@ -93,22 +109,27 @@ func (s *Server) cancel(w http.ResponseWriter, r *http.Request, request *ngap.PW
 	if q.err != nil {
 		return q.err
 	}
-	return s.submit(w, r, request)
+	return s.submit(w, r, func(from string) (*fanout.Outcome, error) { return s.gateway.Submit(r.Context(), from, request) })
 }
 
 // submit carries a request out. It does not queue behind the API's readers.
-func (s *Server) submit(w http.ResponseWriter, r *http.Request, request ngap.Message) error {
+func (s *Server) submit(w http.ResponseWriter, r *http.Request, carryOut func(from string) (*fanout.Outcome, error)) error {
 	// The engine's own timeout bounds the wait, and may be longer than ours.
 	control := http.NewResponseController(w)
 	if err := errors.Join(control.SetReadDeadline(time.Time{}), control.SetWriteDeadline(time.Time{})); err != nil {
 		return err
 	}
 	client, _, _ := net.SplitHostPort(r.RemoteAddr)
-	outcome, err := s.gateway.Submit(r.Context(), "admin "+client, request)
+	outcome, err := carryOut(report.AdminSender + client)
+	if refused, ok := errors.AsType[refusal](err); ok {
+		return refused
+	}
 	if err := errors.Join(err, control.SetWriteDeadline(time.Now().Add(writeTimeout))); err != nil {
 		return refusal{http.StatusServiceUnavailable, err.Error()}
 	}
+	entry := report.EntryOf(outcome)
+	entry.AddNames(s.gateway.Names())
 	w.Header().Set("Content-Type", jsonType)
-	_ = json.NewEncoder(w).Encode(report.EntryOf(outcome)) // a client that has gone finds it in the journal
+	_ = json.NewEncoder(w).Encode(entry) // a client that has gone finds it in the journal
 	return nil
 }

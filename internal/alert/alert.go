@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -88,6 +89,17 @@ func (s Spec) ID(serial func(identifier uint16) uint16) (id pws.WarningID, err e
 	return id, nil
 }
 
+// ParseID reads a warning's identifier and serial number as they are printed.
+func ParseID(text string) (pws.WarningID, error) {
+	first, second, _ := strings.Cut(strings.TrimSpace(text), "/")
+	identifier, err := ParseNumber(first, 16)
+	serial, serialErr := ParseNumber(second, 16)
+	if err != nil || serialErr != nil {
+		return pws.WarningID{}, fmt.Errorf("%q is not a warning: write its identifier and serial number, as in 4370/0x3000", text)
+	}
+	return pws.WarningID{Identifier: uint16(identifier), Serial: uint16(serial)}, nil
+}
+
 // Serial returns a serial number with the low ten bits of code as its Message
 // Code. Its scope is the whole PLMN, so a phone shows it once wherever it goes.
 // In ETWS the top two bits of the code ask for sound and a pop-up
@@ -116,7 +128,11 @@ func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
 	}
 	text := s.Text
 	switch {
+	case strings.ContainsRune(text, unicode.ReplacementChar):
+		return w, errors.New("the text has a replacement mark, so it was in another encoding than UTF-8")
+	case strings.ContainsFunc(text, visible):
 	case text != "":
+		return w, errors.New("the text is blank")
 	case kind.Test:
 		text = testText
 	case w.Type != nil:
@@ -124,8 +140,7 @@ func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
 	default:
 		return w, errors.New("this kind of warning needs a text")
 	}
-	w.Coding = new(uint8)
-	if *w.Coding, w.Contents, err = cbs.Pack(text); err != nil {
+	if err = translate.SetText(&w, text); err != nil {
 		return w, err
 	}
 	if !slices.ContainsFunc(translate.SIBs(&w), func(sib pws.SIB) bool { return sib != pws.SIB6 }) {
@@ -133,6 +148,8 @@ func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
 	}
 	return w, nil
 }
+
+func visible(r rune) bool { return unicode.In(r, unicode.L, unicode.N, unicode.P, unicode.S) }
 
 // Request returns the Write-Replace Warning Request for a gNB in a PLMN.
 func (s Spec) Request(id pws.WarningID, home pws.PLMN) (*ngap.WriteReplaceWarningRequest, error) {

@@ -1,6 +1,9 @@
 package gateway
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
@@ -18,6 +21,10 @@ func (g *Gateway) observe(event fanout.Event) {
 		g.host.Journal.Outcome(e)
 		g.host.Metrics.Outcome(e, totals)
 		g.logOutcome(e, totals)
+	case fanout.LateAnswer:
+		g.host.Journal.Late(e)
+		g.aboutDU(g.notices.Info(), e.Result.DU).Str("action", string(e.Action)).Uint16("identifier", e.ID.Identifier).Uint16("serial", e.ID.Serial).
+			Int("cells_confirmed", len(e.Result.Confirmed)).Msg("a DU has answered after the request's outcome")
 	case fanout.CellsIndicated:
 		g.host.Journal.Indication(e)
 		g.host.Metrics.Indication(e.Indication)
@@ -25,7 +32,7 @@ func (g *Gateway) observe(event fanout.Event) {
 		if e.Indication == fanout.Failure {
 			level = zerolog.WarnLevel
 		}
-		g.notices.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).Str("why", e.Why).
+		g.aboutDU(g.notices.WithLevel(level), e.DU).Int("cells", len(e.Cells)).Str("why", e.Why).
 			Msg("PWS " + string(e.Indication) + " of a DU's cells")
 	case fanout.ScheduleEvent:
 		g.host.Journal.Schedule(e)
@@ -33,7 +40,7 @@ func (g *Gateway) observe(event fanout.Event) {
 		if e.Kind == fanout.RepetitionGap {
 			level = zerolog.WarnLevel
 		}
-		g.notices.WithLevel(level).Uint64("id", uint64(e.DU)).Int("cells", len(e.Cells)).
+		g.aboutDU(g.notices.WithLevel(level), e.DU).Int("cells", len(e.Cells)).
 			Uint16("identifier", e.ID.Identifier).Uint16("serial", e.ID.Serial).Msg(e.Why)
 	case fanout.DedicatedDelivery:
 		g.notWarned(e)
@@ -48,13 +55,21 @@ func (g *Gateway) observe(event fanout.Event) {
 	}
 }
 
+// aboutDU puts a DU's ID and its configured name in a line of the log.
+func (g *Gateway) aboutDU(line *zerolog.Event, id pws.DUID) *zerolog.Event {
+	if line.Uint64("id", uint64(id)); g.Names().DU(id) != "" {
+		line.Str("configured_name", g.Names().DU(id))
+	}
+	return line
+}
+
 // notWarned reports phones that the gateway cannot warn, as it has no RRC connections.
 // A DU may name the same ones at every turn, so repetitions are recorded now and then.
 func (g *Gateway) notWarned(e fanout.DedicatedDelivery) {
 	g.host.Metrics.NotWarned.Add(float64(len(e.UEs)))
 	if !e.Repeated || g.repeatedUELists.Allow() {
 		g.host.Journal.NotWarned(e)
-		g.notices.Warn().Uint64("id", uint64(e.DU)).Uint16("identifier", e.ID.Identifier).Uint16("serial", e.ID.Serial).
+		g.aboutDU(g.notices.Warn(), e.DU).Uint16("identifier", e.ID.Identifier).Uint16("serial", e.ID.Serial).
 			Int("ues", len(e.UEs)).Msg("phones are not warned: their DU says that they cannot receive the broadcast")
 	}
 }
@@ -76,6 +91,9 @@ func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
 	if o.Action == fanout.Write {
 		remarks = append(cbs.Remarks(o.Warning), remarks...)
 	}
+	if o.Contradicts {
+		remarks = append(slices.Clip(remarks), report.DuplicateNote(o))
+	}
 	if !report.Complete(o) || len(remarks) > 0 {
 		level = zerolog.WarnLevel
 	} else if o.Action == fanout.Replace {
@@ -85,12 +103,18 @@ func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
 	if o.From != "" {
 		line.Str("from", o.From)
 	} else {
-		line.Uint64("id", uint64(o.Results[0].DU))
+		g.aboutDU(line, o.Results[0].DU)
 	}
 	line.Uint16("identifier", o.ID.Identifier).Uint16("serial", o.ID.Serial).
 		Int("cells_asked", totals.Asked).Int("cells_confirmed", totals.Confirmed)
 	for reason, n := range totals.Missed {
 		line.Int("cells_"+string(reason), n)
+	}
+	if totals.Duplicates > 0 {
+		line.Int("cells_duplicate", totals.Duplicates)
+	}
+	if len(o.Stops) > 0 {
+		line.Str("stops", fmt.Sprint(o.Stops))
 	}
 	if len(remarks) > 0 {
 		line.Strs("remarks", remarks)

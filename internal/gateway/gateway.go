@@ -3,9 +3,9 @@
 package gateway
 
 import (
-	"cmp"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -46,6 +46,9 @@ type Gateway struct {
 	configuring sync.Mutex // held while the engine is configured
 	node        pws.GNB    // inline, only its PLMN is set, and as a guess, until the CU has set up
 
+	names         atomic.Pointer[config.Names]
+	reloadFailure atomic.Pointer[error] // nil unless the latest reload has failed
+
 	entrances []*peers.Entrance // that of F1, and inline one for each AMF
 
 	notKeeping error // why there is no Keeper
@@ -58,6 +61,7 @@ type Gateway struct {
 func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gateway, error) {
 	g := &Gateway{notices: logging.Limited(log, noticeLines), started: time.Now().UTC(), repeatedUELists: rate.NewLimiter(rate.Every(time.Minute), 10)}
 	g.host = peers.NewHost(cfg, log, g.started)
+	g.names.Store(new(cfg.Names()))
 	g.host.Metrics = metrics.New(g.Status)
 	if cfg.Mode == config.Standalone {
 		g.node, g.standalone = cfg.GNB.GNB, standalone.New(g.host)
@@ -101,7 +105,7 @@ func (g *Gateway) open(cfg *config.Config, earlier *inheritance) (err error) {
 		}
 	}
 	g.host.Journal = journal.Open(journal.Options{
-		Path: cmp.Or(cfg.Journal.Path, cfg.Store.Path+".journal"), MaxAge: cfg.Journal.MaxAge, MaxSize: cfg.Journal.MaxSize,
+		Path: cfg.JournalPath(), MaxAge: cfg.Journal.MaxAge, MaxSize: cfg.Journal.MaxSize, HandedOver: earlier.engine != nil && len(earlier.associations) > 0,
 	}, g.logHealth("journal", "are not journalled"))
 	g.host.Engine, err = fanout.New(fanout.Config{
 		Settings: g.settings(), Store: countingStore{g.store, g.host.Metrics.StoreErrors.Inc}, Observe: g.observe, HandedOver: earlier.engine,

@@ -39,11 +39,19 @@ func (g *Gateway) Reload(next *config.Config) {
 	}
 	cfg.DUs, cfg.F1.AcceptUnknown, cfg.PWS, cfg.Log = next.DUs, next.F1.AcceptUnknown, next.PWS, next.Log
 	g.host.Config.Store(&cfg)
+	g.names.Store(new(cfg.Names()))
+	g.reloadFailure.Store(nil)
 	g.host.Engine.Configure(g.settings())
 	if g.standalone != nil {
 		g.standalone.Reloaded()
 	}
 	g.host.Log.Info().Int("dus", len(cfg.DUs)).Msg("the configuration is reloaded")
+}
+
+// ReloadFailed says why the file could not be read. The status shows that until the next Reload.
+func (g *Gateway) ReloadFailed(err error) {
+	g.reloadFailure.Store(&err)
+	g.host.Log.Error().Err(err).Msg("the configuration is not reloaded, and nothing has changed")
 }
 
 // learnNode tells inline mode which gNB it stands in front of, and so which network

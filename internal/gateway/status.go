@@ -2,17 +2,19 @@ package gateway
 
 import (
 	"context"
+	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// Ready reports whether an AMF and a DU are up.
+// Ready reports whether a DU is up, and an AMF if any is configured.
 func (g *Gateway) Ready() bool { return g.host.Ready() }
 
 // Health says which of the gateway's files cannot be written. It takes the
@@ -40,8 +42,12 @@ func (g *Gateway) Status() report.Status {
 	if s.KeepingAssociations, s.TakenOver = g.whyNotKeeping() == nil, g.takenOver; !s.KeepingAssociations {
 		s.NotKeeping = g.whyNotKeeping().Error()
 	}
+	if err := g.reloadFailure.Load(); err != nil {
+		first, _, _ := strings.Cut((*err).Error(), "\n")
+		s.Problems = append(s.Problems, report.Problem{Code: "reload_failed", Text: "The configuration was not reloaded, and the earlier one still applies: " + first})
+	}
 	g.host.DescribeNG(&s)
-	s.AddSite(g.host.Engine.DUs(), g.host.Engine.Live())
+	s.AddSite(g.host.Engine.DUs(), g.host.Engine.Live(), g.Names())
 	g.host.DescribeF1(&s)
 	return s
 }
@@ -49,8 +55,11 @@ func (g *Gateway) Status() report.Status {
 // Live returns the warnings that are running or are owed a cancel.
 func (g *Gateway) Live() []pws.Record { return g.host.Engine.Live() }
 
-// Journal returns the record of what has happened.
-func (g *Gateway) Journal() *journal.Journal { return g.host.Journal }
+// Journal returns the record of what has happened, up to now.
+func (g *Gateway) Journal() journal.Directory { return g.host.Journal.CatchUp() }
+
+// Names returns those of the DUs and cells.
+func (g *Gateway) Names() config.Names { return *g.names.Load() }
 
 // Metrics returns what Prometheus scrapes.
 func (g *Gateway) Metrics() prometheus.Gatherer { return g.host.Metrics.Registry }
@@ -66,4 +75,9 @@ func (g *Gateway) PLMN() pws.PLMN {
 // Submit is as in fanout.Engine.
 func (g *Gateway) Submit(ctx context.Context, from string, request ngap.Message) (*fanout.Outcome, error) {
 	return g.host.Engine.Submit(ctx, from, request)
+}
+
+// Originate is as in fanout.Engine.
+func (g *Gateway) Originate(ctx context.Context, from string, request *ngap.WriteReplaceWarningRequest, approve func(fanout.Preview) error) (*fanout.Outcome, error) {
+	return g.host.Engine.Originate(ctx, from, request, approve)
 }

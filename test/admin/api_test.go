@@ -93,6 +93,7 @@ func TestJournalSurvivesARestartAndIsPrivate(t *testing.T) {
 		"started restart restart restart write write failure cancel failure restart rejected write stopped started")
 	cancel := decode[[]report.Entry](r, "GET /api/v1/history?identifier=4380&serial=2&limit=1", "")
 	rig.Same(t, "from", cancel[0].From, r.Config.AMFs[0].Address.String())
+	cancel[0].DUs[1].AnsweredMS = 0
 	rig.Same(t, "DUs", cancel[0].DUs[1:], []report.EntryOnDU{
 		{ID: 2, Confirmed: []string{"001-01/0x66c021", "001-01/0x66c022"}, Broadcasts: []uint16{1, 1}},
 		{ID: 3, Missed: []string{"001-01/0x66c031"}, Reason: "du_away"},

@@ -178,11 +178,10 @@ func (p *tab) click(selector string) {
 	await(p, each(selector, "e.click()")+".length", 1)
 }
 
-func (p *tab) find(query string) {
+func (p *tab) enter(selector, value string) {
 	p.T.Helper()
-	eval[int](p, each("#find", fmt.Sprintf(`(e.value = %q, e.dispatchEvent(new Event("input")))`, query))+".length")
+	eval[int](p, each(selector, fmt.Sprintf(`(e.value = %q, e.dispatchEvent(new Event("input", {bubbles: true})))`, value))+".length")
 }
-
 func (p *tab) checkFits() {
 	p.T.Helper()
 	rig.Same(p.T, "what overflows sideways", eval[[]string](p,

@@ -36,7 +36,7 @@ func TestEveryStateHasAMarkOfItsOwn(t *testing.T) {
 	r.Write(rig.Alert(2, cells(cell(2, 0))))
 	r.Links[2].Close()
 	p := open(r, desktop)
-	p.awaitTexts(".du .link", "Up", "Up", "Down", "Up")
+	p.awaitTexts(".du .link", "Down", "Up", "Up", "Up")
 	r.Cancel(rig.Alert(2, pws.Area{}).Warning.ID, cells(cell(2, 0)))
 	r.Write(rig.Alert(3, cells(cell(2, 1))))
 
@@ -57,19 +57,19 @@ func TestEveryStateHasAMarkOfItsOwn(t *testing.T) {
 			marks[pair[1]] = pair[0]
 		}
 	}
-	p.awaitCells("confirmed idle in_doubt failed cancel_owed+failed failed refused sending")
+	p.awaitCells("cancel_owed+failed failed in_doubt failed refused sending confirmed idle")
 	p.awaitTexts("#legend li", "1 confirmed", "1 sending", "1 in doubt", "1 refused", "0 unsent", "1 cancel owed", "3 failed", "1 idle")
 	p.awaitStart("#problems li:first-child", "DUs that are down: 1 of 4")
 	collect()
 
 	p.click(choice(3))
-	p.awaitCells("idle idle idle failed failed unsent+failed idle idle")
+	p.awaitCells("failed unsent+failed idle failed idle idle idle idle")
 	await(p, each(".cell.failed", "e.ariaLabel"), []string{cell(2, 1).String() + ", unsent, failed, TAI 001-01/3"})
 	collect()
 	rig.Same(t, "shapes", len(marks), 8)
 
 	p.click("#trouble")
-	p.awaitTexts(".du .id", "DU 2", "DU 3")
+	p.awaitTexts(".du .id", "DU 3", "DU 2")
 }
 
 func TestPageFollowsWarningsAndShowsTheChosenOne(t *testing.T) {
@@ -128,7 +128,7 @@ func TestFindsCellsAndShowsDifferences(t *testing.T) {
 	for query, want := range map[string]string{
 		"66C021": "0x66c021", "tai 2": "0x66c021 0x66c022", "001-01/3": "0x66c031", "DU 3": "0x66c031", "sim-du-1": "0x66c011", "nowhere": "",
 	} {
-		p.find(query)
+		p.enter("#find", query)
 		await(p, each(".named .cell", "e.dataset.name")+`.join(" ")`, want)
 	}
 }
@@ -200,6 +200,49 @@ func TestLargestSiteIsDrawnWhole(t *testing.T) {
 	last := r.DUs[31].Cells[511].Cell
 	p.do(chromedp.Focus(".du:last-child .cell:first-child"), chromedp.KeyEvent(kb.End))
 	p.awaitStart("#inspector", "Cell "+last.String())
-	p.find(last.String())
+	p.enter("#find", last.String())
 	p.awaitTexts("#found", "1 of 32 DUs, 1 cell")
+}
+
+func TestTroubleIsOnTheFirstScreenAmongTwoHundredDUs(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin()
+	r.Config.DUs = rig.LargeSite(200, 3)
+	r.Config.DUs[199].Name = "Harbour"
+	r.Start()
+	for _, link := range r.Links[190:] {
+		link.Close()
+	}
+	p := open(r, desktop)
+	await(p, each(".du:not(.healthy)", "e.getBoundingClientRect().bottom < innerHeight")+".filter(Boolean).length", 10)
+	p.awaitTexts(".du:nth-child(10) .name", "Harbour")
+	rig.Same(t, "healthy DUs stand side by side", eval[bool](p, `new Set(`+each(".healthy", "e.offsetTop")+`).size < 95`), true)
+	p.checkFits()
+}
+
+func TestHistoryIsFilteredAndPagedAndLeadsToTheReport(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin()
+	r.Config.DUs[2].Cells[0].Name = "Quay"
+	r.Start()
+	r.Write(rig.Alert(1, cells(rig.C1)))
+	for serial := range uint16(25) {
+		r.Write(rig.Alert(2+serial, cells(rig.A1)))
+	}
+	p := open(r, desktop)
+	p.awaitTexts("#history-note", "There are older entries.")
+	p.click("#older")
+	p.awaitTexts(".entry .event", "write", "restart", "restart", "restart", "started")
+	p.enter("#of-cell", "quay")
+	p.awaitTexts(".entry .event", "write", "restart")
+	p.enter("#of-event", "failure,restart,repetition_gap")
+	p.awaitTexts(".entry .result", "1 cell · DU 3")
+	p.enter("#of-event", "")
+	p.enter("#of-cell", "")
+	p.enter("#of-warning", "4380/0x0001")
+	p.awaitTexts(".entry .result", "1 of 1 confirmed · DU 3")
+
+	p.do(chromedp.Navigate(eval[string](p, `document.querySelector(".entry .report").href`)))
+	p.awaitStart(".headline", "Reached 1 of 1 cell (100%)")
+	p.awaitTexts("#reached td:nth-child(2)", "001-01/0x66c031 (Quay)")
 }

@@ -9,15 +9,16 @@ export class Refusal extends Error {
   }
 }
 
+// fetch refuses a URL with credentials, which a bookmark of the page may have.
+export const urlOf = (path) => new URL(`api/v1/${path}`, location.origin + location.pathname);
+
 // reader returns a function that gets JSON. While the answer stays the same, it
 // returns the very same object, so that callers can tell that nothing has changed.
 export function reader() {
   let last = {};
   return async (path) => {
     const tag = last.path === path && last.tag;
-    // fetch refuses a URL with credentials, which a bookmark of the page may have.
-    const url = new URL(`api/v1/${path}`, location.origin + location.pathname);
-    const response = await fetch(url, { headers: tag ? { "If-None-Match": tag } : {}, signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const response = await fetch(urlOf(path), { headers: tag ? { "If-None-Match": tag } : {}, signal: AbortSignal.timeout(TIMEOUT_MS) });
     const text = await response.text();
     if (response.status === 304) return last.value;
     if (!response.ok) throw new Refusal(response.status);

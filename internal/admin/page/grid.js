@@ -1,10 +1,11 @@
 // The DUs and their cells. Every cell is one element, and all share their
 // listeners. The style sheet has the browser skip the DUs that are out of sight.
 
-import { $, STATES, clone, drawLink, drawList, drawTally, element, label, number, phrases, plural, printable, reconcile, setAttribute, setText, statesIn, time } from "./view.js";
+import { $, STATES, clone, drawLink, drawList, drawTally, element, label, named, number, phrases, plural, printable, reconcile, setAttribute, setText, statesIn, time } from "./view.js";
 
 const MAX_NAMED = 96; // with more cells than this, only their marks fit
 const MAX_BESIDE = 64; // with more cells than this, a DU gives them its whole width
+const MAX_SPREAD = 12; // with more DUs than this in sight, healthy ones are compact
 const CALM = new Set(["confirmed", "sending", "idle"]);
 
 const grid = $("#dus");
@@ -14,11 +15,19 @@ let hovered = null;
 
 // drawGrid shows the states of one warning, or without one those of the status.
 export function drawGrid(status, warning) {
-  site = siteOf(status, warning);
+  site = siteOf(status, warning).map((du) => ({ ...du, rank: rankOf(du) })).sort((a, b) => a.rank - b.rank || a.id - b.id);
   const counts = countStates(site.flatMap((du) => du.cells));
   drawTally($("#legend"), counts, statesIn(counts));
   reconcile(grid, site, (du) => du.id, () => clone("du"), drawDU);
   filter();
+}
+
+// rankOf puts DUs that are down first, then those with other trouble, then the healthy.
+const HEALTHY = 3;
+function rankOf(du) {
+  if (!du.up) return 0;
+  if (du.cells.some((cell) => cell.failed || !CALM.has(cell.state))) return 1;
+  return du.differences?.length ? 2 : HEALTHY;
 }
 
 // A failed cell keeps its state in a warning, and counts as failed too.
@@ -53,11 +62,12 @@ function drawDU(row, du) {
   const counts = countStates(du.cells);
   const states = statesIn(counts).filter((state) => counts[state]);
   const differences = du.differences ?? [];
-  Object.assign(row, { du, signature, troubled: !du.up || differences.length > 0 || states.some((state) => !CALM.has(state)) });
+  Object.assign(row, { du, signature, troubled: du.rank < HEALTHY });
 
+  row.classList.toggle("healthy", !row.troubled);
   row.classList.toggle("large", du.cells.length > MAX_BESIDE);
   setText($(".id", row), `DU ${du.id}`);
-  setText($(".name", row), printable(du.name));
+  setText($(".name", row), printable(du.configured_name ?? du.name));
   drawLink($(".link", row), du.up);
   const outOfService = du.cells.filter((cell) => cell.out_of_service).length;
   setText($(".about", row), phrases(du.address, du.since && `since ${time(du.since)}`, du.configured === false && "not configured",
@@ -80,29 +90,29 @@ const afterPLMN = (name) => name.slice(name.indexOf("/") + 1);
 
 function drawCell(node, cell) {
   node.cell = cell;
-  const name = `${cell.cell}, ${stateOf(cell)}, ${taisOf(cell)}`;
+  const name = `${named(cell.cell, cell.name)}, ${stateOf(cell)}, ${taisOf(cell)}`;
   if (node.getAttribute("aria-label") === name) return;
   node.setAttribute("aria-label", name);
   node.setAttribute("data-state", cell.state);
-  node.setAttribute("data-name", afterPLMN(cell.cell));
+  node.setAttribute("data-name", cell.name ?? afterPLMN(cell.cell));
   node.classList.toggle("failed", Boolean(cell.failed) && cell.state !== "failed");
 }
 
 // matcher understands "du 3", "tai 2", "001-01/2", and any part of a cell's
-// identity or of a DU's name or address.
+// identity or name, or of a DU's name or address.
 function matcher(query) {
   const [, kind, text] = query.trim().toLowerCase().match(/^(?:(du|tai|tac|cell)(?:\s+|(?=\d)))?(.*)$/s);
-  const named = (du) => Boolean(du.name?.toLowerCase().includes(text));
+  const isDU = (du) => [du.name, du.configured_name].some((name) => name?.toLowerCase().includes(text));
   const inTAI = (cell) => Boolean(cell.tais?.some((tai) => tai === text || Number(afterPLMN(tai)) === Number(text)));
-  const isCell = (cell) => cell.cell.includes(text);
+  const isCell = (cell) => cell.cell.includes(text) || Boolean(cell.name?.toLowerCase().includes(text));
   const never = () => false;
   if (!text) return { du: () => true, cell: never };
-  if (kind === "du") return { du: (du) => (/^\d+$/.test(text) ? String(du.id) === text : named(du)), cell: never };
+  if (kind === "du") return { du: (du) => (/^\d+$/.test(text) ? String(du.id) === text : isDU(du)), cell: never };
   if (kind) return { du: never, cell: kind === "cell" ? isCell : inTAI };
   // A short number is in nearly every identity, so it is taken for a DU or a TAC.
   if (/^\d{1,3}$/.test(text)) return { du: (du) => String(du.id) === text, cell: inTAI };
   return {
-    du: (du) => String(du.id) === text || named(du) || Boolean(du.address?.includes(text)),
+    du: (du) => String(du.id) === text || isDU(du) || Boolean(du.address?.includes(text)),
     cell: (cell) => isCell(cell) || inTAI(cell),
   };
 }
@@ -127,6 +137,7 @@ function filter() {
     if (!shown.includes(row.tabStop)) moveTabStop(row, shown[0]);
   }
   grid.classList.toggle("named", cells <= MAX_NAMED);
+  grid.classList.toggle("compact", dus > MAX_SPREAD);
   const filtered = onlyTrouble || $("#find").value.trim();
   setText($("#found"), filtered ? `${number(dus)} of ${plural(site.length, "DU")}, ${plural(cells, "cell")}` : "");
   $("#no-dus").hidden = dus > 0;
@@ -143,10 +154,10 @@ function moveTabStop(row, node) {
 
 function inspect() {
   const node = [hovered, pinned].find((n) => n?.isConnected && !n.closest("[hidden]"));
-  const cell = node?.cell;
+  const [cell, du] = [node?.cell, node?.closest(".du").du];
   $("#inspector").classList.toggle("active", Boolean(cell));
   setText($("#inspector"), cell
-    ? `${phrases(`Cell ${cell.cell}`, `DU ${node.closest(".du").key}`, taisOf(cell), cell.emergency_areas?.length && `emergency area ${cell.emergency_areas.join(", ")}`)}\n`
+    ? `${phrases(`Cell ${named(cell.cell, cell.name)}`, named(`DU ${du.id}`, du.configured_name), taisOf(cell), cell.emergency_areas?.length && `emergency area ${cell.emergency_areas.join(", ")}`)}\n`
       + phrases(stateOf(cell), STATES[cell.state]?.means)
     : "Point at a cell, touch it, or use Tab and the arrow keys, for its identity, TAIs and state.\nA framed cell has also failed.");
 }

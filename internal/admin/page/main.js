@@ -2,6 +2,7 @@
 
 import { reader, Refusal } from "./api.js";
 import { drawGrid } from "./grid.js";
+import { learnNames } from "./history.js";
 import { drawOverview } from "./overview.js";
 import { $, setText, time } from "./view.js";
 import { drawWarnings, keyOf, nameOf, onChoose } from "./warnings.js";
@@ -38,6 +39,7 @@ function draw(next) {
   // A time gains its date at midnight, so a new day changes everything.
   const changed = (...parts) => [...parts, "day"].some((part) => next[part] !== drawn[part]);
   if (changed("status")) drawOverview(next.status);
+  if (changed("status")) learnNames(next.status);
   if (changed("warnings", "detail")) drawWarnings(next.warnings, next.detail && keyOf(next.detail));
   if (changed("status", "detail")) drawGrid(next.status, next.detail);
   setText($("#showing"), next.detail

@@ -11,7 +11,7 @@ export function drawOverview(status) {
   const texts = problems.map((problem) => printable(problem.text));
 
   let [level, verdict] = ["ok", "No problems"];
-  if (!status.ready) [level, verdict] = ["bad", "Not ready: an AMF and a DU must be up"];
+  if (!status.ready) [level, verdict] = ["bad", `Not ready: ${amfs.length ? "an AMF and a DU" : "a DU"} must be up`];
   else if (texts.length) [level, verdict] = ["warn", `Running, with ${plural(texts.length, "problem")}`];
   setAttribute($("#overall"), "data-level", level);
   setText($("#verdict"), verdict);
@@ -20,7 +20,8 @@ export function drawOverview(status) {
   const share = (items, good) => `${number(items.filter(good).length)} of ${number(items.length)}`;
   setText($("#site"), phrases(status.gnb && `gNB ${status.gnb}`, status.mode, status.transport, `started ${time(status.started)}`));
   setText($("#count-warnings"), number(status.warnings));
-  setText($("#count-amfs"), share(amfs, (amf) => amf.up));
+  setText($("#count-amfs"), amfs.length ? share(amfs, (amf) => amf.up) : "–");
+  $("#no-amfs").hidden = amfs.length > 0;
   setText($("#count-dus"), share(dus, (du) => du.up));
   setText($("#count-cells"), share(cells, (cell) => !cell.failed));
 

@@ -7,12 +7,17 @@ export const keyOf = (w) => (w.cancel_all ? "cancel-all" : `${w.identifier}/${w.
 export const nameOf = (w) => `${titleOf(w)} ${identityOf(w)}`;
 
 const titleOf = (w) => (w.additional_language ? `${w.kind} (additional language)` : w.kind);
-const identityOf = (w) => (w.cancel_all ? "" : `${w.identifier}/0x${w.serial.toString(16).padStart(4, "0")}`);
+export const identityOf = (w) => (w.cancel_all ? "" : `${w.identifier}/0x${w.serial.toString(16).padStart(4, "0")}`);
+
+export function drawReportLink(link, w) {
+  link.hidden = w.period === undefined; // only a cancel is known
+  if (!link.hidden) setAttribute(link, "href", `api/v1/warnings/${identityOf(w)}/report?format=html`);
+}
 
 export function onChoose(choose) {
   $("#warnings").addEventListener("click", ({ target }) => {
     const item = target.closest(".warning");
-    const copying = !target.closest("button") && !getSelection().isCollapsed;
+    const copying = target.closest("a") || (!target.closest("button") && !getSelection().isCollapsed);
     if (item && !copying && !$(".kind", item).disabled) choose(item.key);
   });
 }
@@ -50,6 +55,7 @@ function drawWarning(item, w, chosen) {
   item.classList.toggle("chosen", chosen);
   $(".test", item).hidden = !w.test;
   setText($(".identity", item), identityOf(w));
+  drawReportLink($(".report", item), w);
   setText($(".primary", item), w.primary && `Primary notification: ${w.primary}`);
   setText($(".text", item), printable(w.text));
   setText($(".unreadable", item), remarksOn(w));

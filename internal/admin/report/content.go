@@ -7,9 +7,10 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// texts returns the text forms of cells or TAIs.
+// texts returns the text forms of cells, TAIs or warnings.
 func texts[T fmt.Stringer](items []T) []string {
 	list := make([]string, len(items))
 	for i, item := range items {
@@ -61,7 +62,8 @@ type Content struct {
 	Coordinates []byte  `json:"coordinates,omitempty"`
 }
 
-func contentOf(w *pws.Warning) *Content {
+// ContentOf describes a warning.
+func ContentOf(w *pws.Warning) *Content {
 	c := &Content{
 		Period: w.Period, Count: w.Count, Concurrent: w.Concurrent, Remarks: cbs.Remarks(w),
 		WarningType: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
@@ -69,11 +71,17 @@ func contentOf(w *pws.Warning) *Content {
 	if w.Type != nil {
 		c.Primary = cbs.DescribeType(*w.Type)
 	}
-	if w.Coding != nil && len(w.Contents) > 0 {
-		var err error
-		if c.Text, err = cbs.Unpack(*w.Coding, w.Contents); err != nil {
-			c.Unreadable = err.Error()
-		}
+	var err error
+	if c.Text, err = translate.Text(w); err != nil {
+		c.Unreadable = err.Error()
 	}
 	return c
+}
+
+// Warning returns the warning that has this content.
+func (c *Content) Warning(id pws.WarningID) pws.Warning {
+	return pws.Warning{
+		ID: id, Period: c.Period, Count: c.Count, Concurrent: c.Concurrent,
+		Type: c.WarningType, Coding: c.Coding, Contents: c.Contents, Coordinates: c.Coordinates,
+	}
 }

@@ -2,9 +2,11 @@ package report
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -17,7 +19,17 @@ const (
 	Rejected  = "rejected"       // a PWS message of an AMF was not acted on
 	Gap       = "gap"            // entries were lost
 	NotWarned = "ues_not_warned" // a DU has named phones that cannot receive a broadcast
+	Late      = "late_"          // before an action: a DU has answered after the request's entry was written
 )
+
+// Events returns the events of the journal.
+func Events() []string {
+	return []string{
+		string(fanout.Write), string(fanout.Cancel), string(fanout.CancelAll), string(fanout.Reload), string(fanout.Replace), string(fanout.CancelAgain),
+		Late + string(fanout.Write), Late + string(fanout.Cancel), Late + string(fanout.CancelAll), string(fanout.Restart), string(fanout.Failure),
+		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Rejected, Started, Stopped, Gap,
+	}
+}
 
 // Entry is one line of the journal. Later releases read what earlier ones wrote,
 // so fields are only ever added.
@@ -29,7 +41,31 @@ type Entry struct {
 	*Identity
 	*Content
 	*Totals
-	DUs []EntryOnDU `json:"dus,omitempty"`
+
+	Duplicate   bool     `json:"duplicate,omitempty"`   // a write that was sent to no cell, since those in service had it
+	Contradicts bool     `json:"contradicts,omitempty"` // the warning was running with other contents
+	Stops       []string `json:"stops,omitempty"`       // the warnings that a write replaces
+	HandedOver  bool     `json:"handed_over,omitempty"` // a start that left no warning in doubt
+	Area        *Area    `json:"area,omitempty"`        // as it was asked
+	Unmatched   *Area    `json:"unmatched,omitempty"`   // its entries that name no cell; not looked for in an AMF's
+
+	DUs []EntryOnDU `json:"dus,omitempty"` // last, so that a reader can stop before it
+}
+
+// Label returns the event in words.
+func (e *Entry) Label() string {
+	if e.Duplicate {
+		return "duplicate"
+	}
+	return Words(e.Event)
+}
+
+// AddNames gives the DUs and cells of an entry their names. The journal has none.
+func (e *Entry) AddNames(names config.Names) {
+	for i := range e.DUs {
+		du := &e.DUs[i]
+		du.Name, du.CellNames = names.DU(du.ID), names.OfCells(du.Confirmed, du.Missed, du.Cells)
+	}
 }
 
 // Totals sum a request up.
@@ -37,6 +73,7 @@ type Totals struct {
 	Asked        int                   `json:"cells_asked"`
 	Confirmed    int                   `json:"cells_confirmed"`
 	Missed       map[fanout.Reason]int `json:"cells_missed,omitempty"`
+	Duplicates   int                   `json:"cells_duplicate,omitempty"` // they had the warning, and were sent nothing
 	DispatchedMS float64               `json:"dispatched_ms"`
 	TookMS       float64               `json:"took_ms"`
 }
@@ -48,8 +85,12 @@ type EntryOnDU struct {
 	Broadcasts []uint16      `json:"broadcasts,omitempty"` // made in each cell, at a cancel or an end
 	Missed     []string      `json:"missed,omitempty"`
 	Reason     fanout.Reason `json:"reason,omitempty"`
-	Cells      []string      `json:"cells,omitempty"` // of a restart, a failure, an end or a gap
-	UEs        []UE          `json:"ues,omitempty"`   // that were not warned
+	Cells      []string      `json:"cells,omitempty"`       // of a restart, a failure, an end or a gap
+	UEs        []UE          `json:"ues,omitempty"`         // that were not warned
+	AnsweredMS float64       `json:"answered_ms,omitempty"` // from the request's arrival until the DU confirmed
+
+	Name      string            `json:"name,omitempty"`
+	CellNames map[string]string `json:"cell_names,omitempty"`
 }
 
 // UE is a connected phone.
@@ -60,10 +101,9 @@ type UE struct {
 
 // TotalsOf sums an outcome up.
 func TotalsOf(o *fanout.Outcome) *Totals {
-	milliseconds := func(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
-	t := &Totals{DispatchedMS: milliseconds(o.Dispatched), TookMS: milliseconds(o.Took)}
+	t := &Totals{DispatchedMS: Milliseconds(o.Dispatched), TookMS: Milliseconds(o.Took)}
 	for _, r := range o.Results {
-		t.Asked, t.Confirmed = t.Asked+len(r.Asked), t.Confirmed+len(r.Confirmed)
+		t.Asked, t.Confirmed, t.Duplicates = t.Asked+len(r.Asked), t.Confirmed+len(r.Confirmed), t.Duplicates+len(r.Duplicates)
 		if missed := len(r.Asked) - len(r.Confirmed); missed > 0 {
 			if t.Missed == nil {
 				t.Missed = map[fanout.Reason]int{}
@@ -116,14 +156,52 @@ func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 // EntryOf records an outcome.
 func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
+	e.Area, e.Unmatched, e.Stops, e.Contradicts = areaOf(o.Area, strings.HasPrefix(o.From, AdminSender)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
+	e.Duplicate, e.Note = IsDuplicate(o), DuplicateNote(o)
 	if o.Warning != nil {
-		e.Content = contentOf(o.Warning)
+		e.Content = ContentOf(o.Warning)
 		e.Remarks = append(e.Remarks, o.Remarks...)
 	}
 	for _, r := range o.Results {
 		du := EntryOnDU{ID: r.DU, Confirmed: texts(r.Confirmed), Missed: texts(sorted.Minus(r.Asked, r.Confirmed)), Reason: r.Reason}
-		du.Broadcasts = broadcastsOf(r.Counts)
+		du.Broadcasts, du.AnsweredMS = broadcastsOf(r.Counts), Milliseconds(r.Answered)
 		e.DUs = append(e.DUs, du)
 	}
 	return e
 }
+
+// LateEntry records an answer that the entry of its request lacks.
+func LateEntry(late fanout.LateAnswer) Entry {
+	e := EntryOf(&fanout.Outcome{Action: late.Action, ID: late.ID, Results: []fanout.Result{late.Result}})
+	e.Event = Late + e.Event
+	return e
+}
+
+// IsDuplicate reports whether a write was sent to no cell, because all that could be sent it had it.
+func IsDuplicate(o *fanout.Outcome) (duplicate bool) {
+	for _, r := range o.Results {
+		unreachable := r.Reason == fanout.DUAway || r.Reason == fanout.OutOfService
+		if others := sorted.Minus(r.Asked, r.Duplicates); len(sorted.Intersect(others, r.Confirmed)) > 0 || len(others) > 0 && !unreachable {
+			return false
+		}
+		duplicate = duplicate || len(r.Duplicates) > 0
+	}
+	return duplicate
+}
+
+// DuplicateNote says what became of a write whose warning was running already, or returns "".
+func DuplicateNote(o *fanout.Outcome) string {
+	had := TotalsOf(o).Duplicates
+	switch {
+	case o.Contradicts && had > 0:
+		return fmt.Sprintf("a duplicate whose contents differ: they are NOT broadcast in %s, where this serial number is running already", Count(had, "cell"))
+	case o.Contradicts:
+		return "this serial number is running with contents that differ, and a phone that has shown those ignores these"
+	case IsDuplicate(o):
+		return "a duplicate: the cells have it already, so nothing was sent"
+	}
+	return ""
+}
+
+// Milliseconds returns a duration as the journal has it.
+func Milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -59,20 +60,22 @@ type AMF struct {
 
 // DU is one that is connected, configured or remembered. Its name comes from outside.
 type DU struct {
-	ID          pws.DUID  `json:"id"`
-	Name        string    `json:"name,omitempty"`
-	Address     string    `json:"address,omitempty"`
-	Up          bool      `json:"up"`
-	Since       time.Time `json:"since,omitzero"`
-	Configured  bool      `json:"configured"`
-	Repetition  string    `json:"repetition"` // "du" or "gateway"
-	Differences []string  `json:"differences,omitempty"`
-	Cells       []Cell    `json:"cells"`
+	ID             pws.DUID  `json:"id"`
+	Name           string    `json:"name,omitempty"`
+	ConfiguredName string    `json:"configured_name,omitempty"`
+	Address        string    `json:"address,omitempty"`
+	Up             bool      `json:"up"`
+	Since          time.Time `json:"since,omitzero"`
+	Configured     bool      `json:"configured"`
+	Repetition     string    `json:"repetition"` // "du" or "gateway"
+	Differences    []string  `json:"differences,omitempty"`
+	Cells          []Cell    `json:"cells"`
 }
 
 // Cell is a cell in use.
 type Cell struct {
 	Cell           string              `json:"cell"`
+	Name           string              `json:"name,omitempty"`
 	TAIs           []string            `json:"tais,omitempty"`
 	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
 	Aliases        []string            `json:"aliases,omitempty"`  // the further identities of a shared cell
@@ -83,14 +86,14 @@ type Cell struct {
 }
 
 // AddSite fills in the DUs and their cells, and the problems of all peers.
-func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record) {
+func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, names config.Names) {
 	states := worstStates(live...)
 	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
 	var away, failed, outOfService, overloaded, owed, lacking, stale int
 	var cannotCancel []fanout.DUStatus
 	var clashes []Problem
 	for i, du := range dus {
-		s.DUs[i] = DU{ID: du.ID, Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID])}
+		s.DUs[i] = DU{ID: du.ID, ConfiguredName: names.DU(du.ID), Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID], names)}
 		if owed += len(states[du.ID][pws.CancelOwed]); du.Attached {
 			failed, outOfService = failed+len(du.Failed)-len(du.OutOfService), outOfService+len(du.OutOfService)
 		} else {
@@ -155,11 +158,11 @@ func (s *Status) note(count int, code, format string, args ...any) {
 	}
 }
 
-func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell) []Cell {
+func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell, names config.Names) []Cell {
 	cells := make([]Cell, len(du.Cells))
 	for i, served := range du.Cells {
 		c := Cell{
-			Cell: served.Cell.String(), TAIs: texts(served.TAIs), EmergencyAreas: served.EmergencyAreas, Networks: texts(served.Networks),
+			Cell: served.Cell.String(), Name: names.Cell(served.Cell), TAIs: texts(served.TAIs), EmergencyAreas: served.EmergencyAreas, Networks: texts(served.Networks),
 			Failed: sorted.Has(du.Failed, served.Cell), OutOfService: sorted.Has(du.OutOfService, served.Cell), State: Idle,
 		}
 		for _, alias := range served.Aliases {

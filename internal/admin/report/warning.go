@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -38,11 +39,14 @@ type Warning struct {
 type WarningOnDU struct {
 	ID    pws.DUID               `json:"id"`
 	Cells map[pws.State][]string `json:"cells"`
+
+	Name      string            `json:"name,omitempty"`
+	CellNames map[string]string `json:"cell_names,omitempty"`
 }
 
 // WarningOf describes a record. Its content is that of its latest write, with
 // the primary notification or text of an earlier one if that has none.
-func WarningOf(record pws.Record, listCells bool) Warning {
+func WarningOf(record pws.Record, listCells bool, names config.Names) Warning {
 	w := Warning{CancelAll: record.Key.CancelAll, Stale: isStale(record), Cells: map[pws.State]int{}}
 	if !w.CancelAll {
 		w.Identity = identityOf(record.Key.ID)
@@ -61,17 +65,18 @@ func WarningOf(record pws.Record, listCells bool) Warning {
 				shown.Coding, shown.Contents = earlier.Warning.Coding, earlier.Warning.Contents
 			}
 		}
-		w.Content, w.Since = contentOf(&shown), writes[len(writes)-1].At.UTC()
+		w.Content, w.Since = ContentOf(&shown), writes[len(writes)-1].At.UTC()
 	}
 	byDU := worstStates(record)
 	for _, id := range slices.Sorted(maps.Keys(byDU)) {
-		du := WarningOnDU{id, map[pws.State][]string{}}
+		du := WarningOnDU{ID: id, Cells: map[pws.State][]string{}, Name: names.DU(id)}
 		for state, cells := range byDU[id] {
 			if w.Cells[state] += len(cells); listCells {
 				du.Cells[state] = texts(cells)
 			}
 		}
 		if listCells {
+			du.CellNames = names.OfCells(slices.Collect(maps.Values(du.Cells))...)
 			w.DUs = append(w.DUs, du)
 		}
 	}

@@ -78,11 +78,11 @@ func NewHost(cfg *config.Config, log zerolog.Logger, started time.Time) *Host {
 	return h
 }
 
-// Ready reports whether an AMF and a DU are up.
+// Ready reports whether a DU is up, and an AMF if any is configured.
 func (h *Host) Ready() bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return len(h.dus) > 0 && slices.ContainsFunc(h.AMFs, func(a *AMF) bool { return a.Up })
+	return len(h.dus) > 0 && (len(h.AMFs) == 0 || slices.ContainsFunc(h.AMFs, func(a *AMF) bool { return a.Up }))
 }
 
 func (h *Host) hasDU(id pws.DUID) bool {
@@ -99,6 +99,7 @@ func (h *Host) DescribeNG(s *report.Status) {
 	if h.node != (pws.GNB{}) {
 		s.GNB = h.node.String()
 	}
+	s.AMFs = make([]report.AMF, 0, len(h.AMFs))
 	for _, a := range h.AMFs {
 		s.AMFs = append(s.AMFs, a.AMF)
 	}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -59,9 +60,9 @@ func (j *Journal) nextFile(firstLine int64) (err error) {
 	if err := cmp.Or(j.closeFile(), os.MkdirAll(j.options.Path, 0o700)); err != nil {
 		return err
 	}
-	number := 0
+	var number int64
 	if files := j.files(); len(files) > 0 {
-		_, _ = fmt.Sscanf(files[0].Name(), "%d", &number) // files has checked the name
+		number = numberOf(files[0])
 	}
 	j.prune(firstLine)
 	name := filepath.Join(j.options.Path, fmt.Sprintf("%010d%s", number+1, suffix))
@@ -90,14 +91,24 @@ func (j *Journal) prune(current int64) {
 	j.noteTime()
 }
 
+func (j *Journal) files() []fs.FileInfo {
+	files, _ := Directory(j.options.Path).files() // there may be none yet
+	return files
+}
+
 // files returns the journal's own files, newest first.
-func (j *Journal) files() (files []fs.FileInfo) {
-	entries, _ := os.ReadDir(j.options.Path) // there may be none yet
+func (d Directory) files() (files []fs.FileInfo, err error) {
+	entries, err := os.ReadDir(string(d))
 	for _, entry := range slices.Backward(entries) {
 		number, ours := strings.CutSuffix(entry.Name(), suffix)
 		if info, err := entry.Info(); err == nil && ours && len(number) == 10 && strings.Trim(number, "0123456789") == "" {
 			files = append(files, info)
 		}
 	}
-	return files
+	return files, err
+}
+
+func numberOf(file fs.FileInfo) int64 {
+	number, _ := strconv.ParseInt(strings.TrimSuffix(file.Name(), suffix), 10, 64) // files has checked the name
+	return number
 }

@@ -33,9 +33,11 @@ type Options struct {
 	Path    string
 	MaxAge  time.Duration
 	MaxSize int64
+
+	HandedOver bool // the gateway goes on from an earlier process, with nothing in doubt
 }
 
-// Journal is safe for concurrent use, and only CatchUp, History and Close wait for the disk.
+// Journal is safe for concurrent use, and only CatchUp and Close wait for the disk.
 type Journal struct {
 	options Options
 	queue   *queue.Queue[item]
@@ -68,17 +70,22 @@ func Open(options Options, changed func(error)) *Journal {
 	j := &Journal{options: options, health: queue.Health{Changed: changed}}
 	j.queue = queue.New(backlog, j.consume)
 	j.upkeep = time.AfterFunc(time.Hour, func() { j.queue.Force(item{upkeep: true}) })
-	j.note(func() report.Entry { return report.Entry{Event: report.Started} })
+	j.note(func() report.Entry { return report.Entry{Event: report.Started, HandedOver: options.HandedOver} })
 	return j
 }
 
 // Outcome records a request.
 func (j *Journal) Outcome(o *fanout.Outcome) {
-	size := 1024 + 128*len(o.Results)
+	size := 1024 + 128*len(o.Results) + 8*(len(o.Area.Cells)+len(o.Area.TAIs)+len(o.Area.EmergencyAreas))
 	for _, r := range o.Results {
 		size += 8*len(r.Asked) + 16*len(r.Counts)
 	}
 	j.queue.Put(item{entry: func() report.Entry { return report.EntryOf(o) }}, size)
+}
+
+// Late records an answer that came after its request's outcome.
+func (j *Journal) Late(e fanout.LateAnswer) {
+	j.noteSized(func() report.Entry { return report.LateEntry(e) }, smallEntry+32*len(e.Result.Asked))
 }
 
 // Indication records a restart or a failure.
@@ -115,6 +122,17 @@ func (j *Journal) noteSized(entry func() report.Entry, size int) {
 
 // Err says why entries are being lost, or returns nil.
 func (j *Journal) Err() error { return j.health.Err() }
+
+// CatchUp gives what has just happened a moment to reach the files, and returns those.
+func (j *Journal) CatchUp() Directory {
+	reached := make(chan struct{})
+	j.queue.Force(item{reached: reached})
+	select {
+	case <-reached:
+	case <-time.After(2 * time.Second):
+	}
+	return Directory(j.options.Path)
+}
 
 // Close writes and syncs what is queued, unless the disk hangs.
 func (j *Journal) Close() {

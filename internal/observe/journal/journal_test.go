@@ -24,10 +24,9 @@ func options(t *testing.T) journal.Options {
 // history returns each entry's note, or else its event.
 func history(t *testing.T, j *journal.Journal, filter journal.Filter) (notes []string) {
 	t.Helper()
-	j.CatchUp()
-	for line, err := range j.History(t.Context(), filter) {
+	for line, err := range j.CatchUp().History(t.Context(), filter) {
 		var e report.Entry
-		if err := errors.Join(err, json.Unmarshal(line, &e)); err != nil {
+		if err := errors.Join(err, json.Unmarshal(line.JSON, &e)); err != nil {
 			t.Fatal(err)
 		}
 		if notes = append(notes, e.Note); e.Note == "" {
@@ -206,7 +205,7 @@ func TestReaderHoldsOneEntryHoweverLargeTheFileIs(t *testing.T) {
 
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	for range j.History(t.Context(), journal.Filter{Serial: new(uint16)}) {
+	for range journal.Directory(o.Path).History(t.Context(), journal.Filter{Serial: new(uint16)}) {
 		t.Error("an entry about no warning was picked")
 	}
 	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 2<<20 {

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"io"
@@ -16,17 +17,52 @@ const (
 	maxLine = 4 << 20
 )
 
-// linesBackward yields the lines of a file from the last to the first, without their
-// ends. Each is valid until the next is asked for.
-func linesBackward(path string) iter.Seq2[[]byte, error] {
-	return func(yield func([]byte, error) bool) {
+// fileLine is a line without its end. Its text is valid until the next is asked for.
+type fileLine struct {
+	text    []byte
+	offset  int64
+	unended bool
+}
+
+func (l fileLine) in(file int64, h Head) Line {
+	return Line{h, l.text, Position{file, l.offset}, Position{file, l.offset + int64(len(l.text))}}
+}
+
+// linesForward yields the lines of a file. One that is too long comes in pieces.
+func linesForward(path string) iter.Seq2[fileLine, error] {
+	return func(yield func(fileLine, error) bool) {
 		file, err := os.Open(path)
 		if err != nil {
-			yield(nil, err)
+			yield(fileLine{}, err)
+			return
+		}
+		defer func() { _ = file.Close() }()
+		reader := bufio.NewReaderSize(file, maxLine)
+		for offset := int64(0); ; {
+			text, err := reader.ReadSlice('\n')
+			if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull) {
+				yield(fileLine{}, err)
+				return
+			}
+			line := fileLine{bytes.TrimSpace(text), offset, errors.Is(err, io.EOF)}
+			if offset += int64(len(text)); len(line.text) > 0 && !yield(line, nil) || line.unended {
+				return
+			}
+		}
+	}
+}
+
+// linesBackward yields the lines of a file that lie before an offset, from the last to the first.
+func linesBackward(path string, end int64) iter.Seq2[fileLine, error] {
+	return func(yield func(fileLine, error) bool) {
+		file, err := os.Open(path)
+		if err != nil {
+			yield(fileLine{}, err)
 			return
 		}
 		defer func() { _ = file.Close() }()
 		unread, err := file.Seek(0, io.SeekEnd)
+		unread = min(unread, end)
 		var buffer, text []byte // text follows what is unread, and is at the start of buffer
 		for err == nil && unread > 0 {
 			if len(text) > maxLine {
@@ -44,14 +80,14 @@ func linesBackward(path string) iter.Seq2[[]byte, error] {
 				if start == 0 && unread > 0 {
 					break
 				}
-				if start < len(text) && !yield(text[start:], nil) {
+				if start < len(text) && !yield(fileLine{text: text[start:], offset: unread + int64(start)}, nil) {
 					return
 				}
 				text = text[:max(0, start-1)]
 			}
 		}
 		if err != nil && !errors.Is(err, io.EOF) { // the end comes early in a file that has been cut short
-			yield(nil, err)
+			yield(fileLine{}, err)
 		}
 	}
 }

@@ -109,5 +109,10 @@ func (f figures) sockets() {
 	atMost("Milliseconds that turns are late, 99th percentile", f.median("Turns late-p99-ms"), 100)
 	atMost("Share of a core that turns take", f.median("Turns cores"), 0.25)
 	atMost("Peak resident MB, 16,384 cells with 100 live warnings", f.median("Restart peak-MB"), 100)
+	atMost("Seconds for a report from a full journal", f.median("Report/serials=100/dus=4096 ns/op")/1e9, 5)
+	atMost("  if every entry is about the warning", f.median("Report/serials=1/dus=4096 ns/op")/1e9, 5)
+	atMost("  peak resident MB of the gateway", f.median("Report/serials=1/dus=4096 peak-MB"), 100)
+	atMost("Milliseconds of pause in a restart, 512 DUs", f.median("Pause/dus=512 pause-ms"), 250)
+	atMost("Growth of that to 4,096 DUs", f.ratio("Pause/dus=4096 pause-ms", "Pause/dus=512 pause-ms"), 8)
 	atMost("Milliseconds from a start to a confirmed warning", f.median("Restart serving-ms"), 1000)
 }

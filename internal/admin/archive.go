@@ -1,0 +1,167 @@
+package admin
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/delivery"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
+)
+
+const (
+	defaultHistory = 100
+	maxHistory     = 100_000
+
+	// maxReports bounds those that are held while their clients read them.
+	maxReports = 4
+)
+
+// archive answers the routes that need nothing but the journal's files.
+type archive struct {
+	journal       func() journal.Directory
+	names         func() config.Names
+	disk, reports readerLock
+}
+
+func newArchive(dir func() journal.Directory, names func() config.Names) archive {
+	return archive{dir, names, make(readerLock, 1), make(readerLock, maxReports)}
+}
+
+func (a *archive) routes() []route {
+	return []route{
+		{"GET /api/v1/history", reading, a.getHistory},
+		{"GET /api/v1/warnings/{identifier}/{serial}/report", reading, a.getReport},
+	}
+}
+
+// Offline returns the routes of the history and the report, for a journal whose gateway
+// is not running. It asks for no token, since it has only the caller's own rights.
+func Offline(dir journal.Directory, names config.Names) http.Handler {
+	a, mux := newArchive(func() journal.Directory { return dir }, func() config.Names { return names }), http.NewServeMux()
+	for _, route := range a.routes() {
+		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) {
+			if err := route.handle(w, r); err != nil {
+				writeFailure(w, err)
+			}
+		})
+	}
+	return mux
+}
+
+func (a *archive) getHistory(w http.ResponseWriter, r *http.Request) error {
+	q := parseQuery(r, "limit", "identifier", "serial", "since", "until", "before", "event", "cell", "cells")
+	filter := journal.Filter{
+		Identifier: q.uint16("identifier"), Serial: q.uint16("serial"), Since: q.time("since"), Until: q.time("until"),
+		Before: q.position("before"), Cell: q.cellSuffix("cell"), Events: q.choices("event", append(report.Events(), "duplicate")),
+	}
+	limit, listCells := q.count("limit", defaultHistory, maxHistory), q.flag("cells", true)
+	if q.err != nil {
+		return q.err
+	}
+	dir := a.journal()
+	var p page
+	if err := a.disk.take(r, func() (err error) { p, err = findPage(r.Context(), dir, filter, limit); return err }); err != nil {
+		return err
+	}
+	if p.more {
+		q.values.Set("before", p.oldest.String())
+		w.Header().Set("Link", fmt.Sprintf(`<?%s>; rel="next"`, q.values.Encode()))
+	}
+	filter.Before = p.newest
+	return stream(a.disk, w, r, a.entries(dir.History(r.Context(), filter), p.entries, filter.Cell, listCells))
+}
+
+// page is where the entries of one answer lie. It is found before any is sent, since
+// the header must say whether there are more.
+type page struct {
+	newest, oldest journal.Position
+	entries        int
+	more           bool
+}
+
+func findPage(ctx context.Context, dir journal.Directory, filter journal.Filter, limit int) (p page, err error) {
+	for line, err := range dir.History(ctx, filter) {
+		if p.more = p.entries == limit; p.more || err != nil {
+			return p, err
+		}
+		if p.entries == 0 {
+			p.newest = line.End
+		}
+		p.oldest, p.entries = line.Start, p.entries+1
+	}
+	return p, nil
+}
+
+// entries yields so many lines with their names. Unless listCells is set, a request lists
+// only the cell that was asked about.
+func (a *archive) entries(lines iter.Seq2[journal.Line, error], left int, cell string, listCells bool) iter.Seq2[json.RawMessage, error] {
+	names := a.names()
+	return func(yield func(json.RawMessage, error) bool) {
+		if left == 0 {
+			return
+		}
+		for line, err := range lines {
+			var e report.Entry
+			if err == nil && (names.Any() || !listCells) && json.Unmarshal(line.JSON, &e) == nil {
+				if !listCells && e.Totals != nil && len(e.DUs) > 1 {
+					keepOnly(&e, cell)
+				}
+				e.AddNames(names)
+				line.JSON, err = json.Marshal(e)
+			}
+			if left--; !yield(line.JSON, err) || left == 0 {
+				return
+			}
+		}
+	}
+}
+
+// keepOnly drops the DUs of an entry that do not have a cell.
+func keepOnly(e *report.Entry, cell string) {
+	e.DUs = slices.DeleteFunc(e.DUs, func(du report.EntryOnDU) bool {
+		return cell == "" || !slices.ContainsFunc(slices.Concat(du.Confirmed, du.Missed), func(name string) bool { return strings.HasSuffix(name, cell) })
+	})
+}
+
+func (a *archive) getReport(w http.ResponseWriter, r *http.Request) error {
+	id, err := pathID(r)
+	if err != nil {
+		return err
+	}
+	q := parseQuery(r, "format", "use")
+	use, format := q.count("use", 0, math.MaxInt32), q.format("format")
+	if q.err != nil {
+		return q.err
+	}
+	dir := a.journal()
+	return a.reports.take(r, func() error {
+		var built *delivery.Report
+		err := a.disk.take(r, func() (err error) {
+			built, err = delivery.Build(r.Context(), dir, id, use, a.names(), time.Now())
+			return err
+		})
+		if missing, ok := errors.AsType[delivery.NotFound](err); ok {
+			return refusal{http.StatusNotFound, missing.Error()}
+		} else if err != nil {
+			return err
+		}
+		header := w.Header()
+		header.Set("Content-Type", format.MediaType)
+		header.Set("Content-Disposition", fmt.Sprintf(`inline; filename="report-%d-0x%04x.%s"`, id.Identifier, id.Serial, format.Extension))
+		header.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; frame-ancestors 'none'")
+		if format.Write(built, w) != nil {
+			panic(http.ErrAbortHandler) // a part must not pass for the whole
+		}
+		return nil
+	})
+}

@@ -1,0 +1,68 @@
+package admin
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"reflect"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+)
+
+// This file reads the body of a request for a warning, and words its mistakes.
+
+func readBody(r *http.Request) ([]byte, error) {
+	body, err := io.ReadAll(r.Body)
+	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return nil, refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is larger than %d bytes", tooLarge.Limit)}
+	} else if err != nil {
+		return nil, badRequest(errors.New("the body did not arrive whole"))
+	}
+	return body, nil
+}
+
+func parseWarningRequest(body []byte) (asked WarningRequest, err error) {
+	// The decoder would put replacement marks in the place of what is not UTF-8.
+	if body = bytes.TrimPrefix(body, []byte("\ufeff")); !utf8.Valid(body) {
+		return asked, errors.New("the body is not UTF-8, as JSON must be")
+	}
+	var fields map[string]json.RawMessage
+	if err := json.Unmarshal(body, &fields); fields == nil {
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			return asked, fmt.Errorf("the body is not one JSON object: it goes wrong at byte %d", syntax.Offset)
+		}
+		return asked, errors.New("the body is not one JSON object")
+	}
+	for name, value := range fields {
+		if err := parseField(&asked, name, value); err != nil {
+			return asked, fmt.Errorf("%.40q: %w", name, err)
+		}
+	}
+	return asked, nil
+}
+
+// parseField also takes a number as the commands print it, which in JSON is a string.
+func parseField(asked *WarningRequest, name string, value json.RawMessage) error {
+	if bits := map[string]int{"identifier": 16, "serial": 16, "count": 16, "period": 17}[strings.ToLower(name)]; bits > 0 && string(value) != "null" {
+		n, err := alert.ParseNumber(strings.Trim(string(value), `"`), bits)
+		if err != nil {
+			return err
+		}
+		value = fmt.Append(nil, n)
+	}
+	field, _ := json.Marshal(map[string]json.RawMessage{name: value}) // the value has been read as JSON
+	decoder := json.NewDecoder(bytes.NewReader(field))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(asked)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return errors.New("write " + map[reflect.Kind]string{reflect.Bool: "true or false", reflect.String: "a string", reflect.Slice: "a list"}[wrong.Type.Kind()])
+	} else if err != nil {
+		return errors.New("unknown field; /api/v1/openapi.yaml lists those that there are")
+	}
+	return nil
+}

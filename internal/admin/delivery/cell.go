@@ -1,0 +1,137 @@
+package delivery
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// maxGaps bounds those of one cell. The last then covers all that follow.
+const maxGaps = 32
+
+// cell is one use of a warning in one cell, as far as the journal has been read.
+type cell struct {
+	du               pws.DUID
+	first, confirmed time.Time // the first confirmation, and the latest
+	until            time.Time // when its count runs out; zero if only a cancel ends it
+	gaps             []Gap
+	ended            time.Time // when a request or its last turn put an end to it
+	endedBy          string
+	stopped          time.Time // when the cell was known to broadcast it no more
+	broadcasts       *uint16
+}
+
+// wanted reports whether the cell should be broadcasting at a time.
+func (c *cell) wanted(at time.Time) bool {
+	return c.ended.IsZero() && (c.until.IsZero() || at.Before(c.until))
+}
+
+// owed reports whether the DU has yet to say that the warning has stopped.
+func (c *cell) owed() bool { return !c.ended.IsZero() && c.stopped.IsZero() }
+
+func (c *cell) inGap() bool { return len(c.gaps) > 0 && c.gaps[len(c.gaps)-1].To.IsZero() }
+
+func (c *cell) onAir(at time.Time) bool { return c.wanted(at) && !c.first.IsZero() && !c.inGap() }
+
+// want takes a write that asks for broadcasts until a time. The cell may have had an earlier one.
+func (c *cell) want(at, until time.Time) {
+	switch {
+	case !c.wanted(at):
+		before := c.describe(at)
+		if c.gaps = before.Gaps; !c.first.IsZero() {
+			c.addGap(Gap{From: cmp.Or(before.Stopped, c.ended), To: at, Reason: c.cause() + ", and then written again"})
+		}
+		c.until, c.ended, c.endedBy, c.stopped, c.broadcasts = until, time.Time{}, "", time.Time{}, nil
+	case !c.onAir(at) && !c.until.IsZero() && (until.IsZero() || until.After(c.until)):
+		c.until = until
+	}
+}
+
+func (c *cell) confirm(at time.Time) {
+	if c.confirmed = at; c.first.IsZero() {
+		c.first = at
+	}
+	c.closeGap(at)
+}
+
+// interrupt begins a gap. It reports whether that concerns the warning.
+func (c *cell) interrupt(at time.Time, reason string) bool {
+	if !c.wanted(at) || at.Before(c.confirmed) {
+		return false
+	}
+	if !c.inGap() {
+		c.addGap(Gap{From: at, Reason: reason})
+	}
+	return true
+}
+
+// miss notes that a request did not reach the cell. Its reason follows any that there was.
+func (c *cell) miss(at time.Time, reason string) {
+	if c.inGap() && c.gaps[len(c.gaps)-1].Reason != reason && len(c.gaps) < maxGaps {
+		c.closeGap(at)
+	}
+	if !c.inGap() {
+		c.addGap(Gap{From: at, Reason: reason})
+	}
+}
+
+func (c *cell) addGap(gap Gap) {
+	if len(c.gaps) < maxGaps {
+		c.gaps = append(c.gaps, gap)
+	} else {
+		c.gaps[maxGaps-1].To, c.gaps[maxGaps-1].Reason = gap.To, "more gaps than are listed, with broadcasts between them"
+	}
+}
+
+func (c *cell) closeGap(at time.Time) {
+	if c.inGap() {
+		gap := &c.gaps[len(c.gaps)-1]
+		if gap.To = at; at.Before(gap.From) {
+			gap.To = gap.From
+		}
+	}
+}
+
+// end notes that the warning is no longer wanted, unless it is over already.
+func (c *cell) end(at time.Time, by string) {
+	if c.wanted(at) {
+		c.ended, c.endedBy = at, by
+		c.closeGap(at)
+	}
+}
+
+// stop notes that the cell is known to broadcast the warning no more.
+func (c *cell) stop(at time.Time, broadcasts *uint16) {
+	if c.owed() {
+		c.stopped = at
+	}
+	if broadcasts != nil && (c.broadcasts == nil || *broadcasts > *c.broadcasts) {
+		c.broadcasts = new(*broadcasts)
+	}
+}
+
+func (c *cell) cause() string { return cmp.Or(c.endedBy, "its count ran out, by the clock") }
+
+// describe returns what is known of the cell as of now.
+func (c *cell) describe(now time.Time) Cell {
+	d := Cell{DU: c.du, State: Stopped, FirstConfirmed: c.first, Gaps: c.gaps, Stopped: c.stopped, Broadcasts: c.broadcasts, confirmed: c.confirmed}
+	if !c.wanted(now) {
+		d.StoppedBy = c.cause()
+	}
+	if d.StoppedBy != "" && c.stopped.IsZero() && !c.until.IsZero() && !now.Before(c.until) {
+		d.Stopped = c.until
+		c.closeGap(c.until)
+	}
+	switch {
+	case c.first.IsZero():
+		d.State, d.Stopped, d.StoppedBy = NeverReached, time.Time{}, ""
+	case c.onAir(now):
+		d.State = OnAir
+	case c.wanted(now):
+		d.State = Interrupted
+	case d.Stopped.IsZero():
+		d.State = StopUnconfirmed
+	}
+	return d
+}

@@ -1,0 +1,109 @@
+package delivery
+
+import (
+	"bytes"
+	"strconv"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// entry is a report.Entry whose cells are read as numbers. A journal may list
+// millions, and a string for each would take most of a report's time.
+type entry struct {
+	report.Entry
+	DUs []entryOnDU `json:"dus"`
+}
+
+type entryOnDU struct {
+	ID         pws.DUID      `json:"id"`
+	Confirmed  cellList      `json:"confirmed"`
+	Broadcasts []uint16      `json:"broadcasts"`
+	Missed     cellList      `json:"missed"`
+	Reason     fanout.Reason `json:"reason"`
+	Cells      cellList      `json:"cells"`
+	AnsweredMS float64       `json:"answered_ms"`
+}
+
+// answered returns when a DU answered a request. Without a time of its own, that is when
+// the whole request was answered, which is never earlier.
+func (e *entry) answered(du *entryOnDU) time.Time {
+	if du.AnsweredMS == 0 && e.Totals != nil {
+		return after(e.Time, e.TookMS)
+	}
+	return after(e.Time, du.AnsweredMS)
+}
+
+func after(t time.Time, milliseconds float64) time.Time {
+	return t.Add(time.Duration(milliseconds * float64(time.Millisecond)))
+}
+
+// count returns the broadcasts of the DU's ith cell, or nil.
+func (du *entryOnDU) count(i int) *uint16 {
+	if i < len(du.Broadcasts) {
+		return &du.Broadcasts[i]
+	}
+	return nil
+}
+
+type cellList []pws.Cell
+
+// UnmarshalJSON reads a PLMN only where it differs from that of the cell before.
+func (l *cellList) UnmarshalJSON(text []byte) error {
+	*l = make(cellList, 0, bytes.Count(text, []byte(","))+1)
+	var prefix []byte // as in "001-01/0x"
+	var plmn pws.PLMN
+	for {
+		_, rest, found := bytes.Cut(text, []byte(`"`))
+		if !found {
+			return nil
+		}
+		var name []byte
+		name, text, _ = bytes.Cut(rest, []byte(`"`))
+		if digits, same := bytes.CutPrefix(name, prefix); same && prefix != nil {
+			if nci, err := strconv.ParseUint(string(digits), 16, 36); err == nil {
+				*l = append(*l, pws.NewCell(plmn, nci))
+				continue
+			}
+		}
+		cell, err := pws.ParseCell(string(name))
+		if err != nil {
+			return err
+		}
+		*l, plmn, prefix = append(*l, cell), cell.PLMN(), nil
+		if x := bytes.IndexByte(name, 'x'); x > 0 {
+			prefix = name[:x+1]
+		}
+	}
+}
+
+// explain returns why a cell was missed, for a reader who does not know the codes.
+func explain(reason fanout.Reason) string {
+	switch reason {
+	case fanout.NotListed:
+		return "the DU answered without the cell"
+	case fanout.ErrorIndicated:
+		return "the DU refused the request"
+	case fanout.BadAnswer:
+		return "the DU's answer could not be read"
+	case fanout.Timeout:
+		return "the DU did not answer in time"
+	case fanout.DUAway:
+		return "the DU was not connected"
+	case fanout.DULost:
+		return "the DU was lost before it answered"
+	case fanout.HandedOver:
+		return "the gateway restarted before the DU answered"
+	case fanout.OutOfService:
+		return "the cell was out of service"
+	case fanout.Superseded:
+		return "it was ended before its first turn"
+	case fanout.QueueFull:
+		return "the DU was too far behind"
+	case fanout.NoContent:
+		return "the request had nothing to broadcast"
+	}
+	return report.Words(reason)
+}

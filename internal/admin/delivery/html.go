@@ -1,0 +1,95 @@
+package delivery
+
+import (
+	"bufio"
+	"cmp"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
+)
+
+//go:embed report.html
+var page string
+
+func (r *Report) writeHTML(w io.Writer) error {
+	t, err := template.New("report").Funcs(template.FuncMap{"clock": clock, "visible": visible, "why": (*group).why}).Parse(page)
+	if err != nil {
+		return err
+	}
+	view := struct {
+		*Report
+		Headline, Caveat string
+		Facts            []fact
+		Never, Others    []*group
+		Chart            chart
+	}{Report: r, Headline: r.headline(), Caveat: caveat, Facts: r.facts(), Chart: r.chart()}
+	view.Never, view.Others = r.groups()
+	out := bufio.NewWriter(w)
+	return cmp.Or(t.Execute(out, view), out.Flush())
+}
+
+// visible spells out the characters of a text from outside that a browser would hide or obey.
+func visible(text string) string {
+	lines := strings.Split(strings.ReplaceAll(text, "\r\n", "\n"), "\n")
+	for i, line := range lines {
+		lines[i] = escape.Text(line)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// The size of the chart's plot, in the units of its SVG.
+const chartWidth, chartHeight = 700, 100
+
+// chart shows how many cells were known to broadcast, over time.
+type chart struct {
+	Path     string // of the area under the curve
+	End      time.Time
+	Duration string
+	Events   []float64 // their distances from the left
+}
+
+func (r *Report) chart() chart {
+	changes, end := map[time.Time]int{}, r.Requested.Add(time.Millisecond)
+	for _, c := range r.Cells {
+		if c.FirstConfirmed.IsZero() {
+			continue
+		}
+		stop := cmp.Or(c.Stopped, r.Generated)
+		changes[c.FirstConfirmed]++
+		changes[stop]--
+		for _, gap := range c.Gaps {
+			if gap.From.Before(c.FirstConfirmed) {
+				continue
+			}
+			changes[gap.From]--
+			if gap.To.IsZero() || gap.To.After(c.confirmed) {
+				changes[stop]++ // it never came back
+			} else {
+				changes[gap.To]++
+			}
+		}
+		end = slices.MaxFunc([]time.Time{end, stop}, time.Time.Compare)
+	}
+	x := func(t time.Time) float64 {
+		return float64(int(10*chartWidth*max(0, min(1, float64(t.Sub(r.Requested))/float64(end.Sub(r.Requested)))))) / 10
+	}
+	var path strings.Builder
+	fmt.Fprintf(&path, "M0 %d", chartHeight)
+	onAir := 0
+	for _, t := range slices.SortedFunc(maps.Keys(changes), time.Time.Compare) {
+		onAir += changes[t]
+		fmt.Fprintf(&path, "H%vV%.1f", x(t), chartHeight*(1-float64(onAir)/float64(r.Asked)))
+	}
+	c := chart{Path: path.String() + "Z", End: end, Duration: span(end.Sub(r.Requested))}
+	for _, e := range r.Timeline {
+		c.Events = append(c.Events, x(e.Time))
+	}
+	return c
+}

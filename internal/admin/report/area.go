@@ -1,0 +1,65 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// AdminSender begins the sender of a request that came through the admin API.
+const AdminSender = "admin "
+
+// maxAreaEntries is how much is kept of an AMF's area. It may list a whole country's
+// cells, which would soon push all else out of the journal.
+const maxAreaEntries = 1024
+
+// Area is that of a request.
+type Area struct {
+	All            bool                `json:"all,omitempty"`
+	Cells          []string            `json:"cells,omitempty"`
+	TAIs           []string            `json:"tais,omitempty"`
+	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
+	Omitted        int                 `json:"omitted,omitempty"` // further entries
+}
+
+// areaOf returns nil for an area that has no entries.
+func areaOf(area pws.Area, whole bool) *Area {
+	entries := len(area.Cells) + len(area.TAIs) + len(area.EmergencyAreas)
+	if entries == 0 && !area.All {
+		return nil
+	}
+	kept := entries
+	if !whole {
+		kept = min(kept, maxAreaEntries)
+	}
+	return &Area{area.All, texts(first(area.Cells, kept)), texts(first(area.TAIs, kept)), first(area.EmergencyAreas, kept), entries - kept}
+}
+
+func first[T any](items []T, n int) []T { return items[:min(n, len(items))] }
+
+// Describe reads like "tracking areas 001-01/2, 001-01/3", and names at most so many entries.
+func (a *Area) Describe(most int) string {
+	if a == nil {
+		return ""
+	}
+	noun, entries := "cell", slices.Concat(a.Cells, a.TAIs)
+	for _, id := range a.EmergencyAreas {
+		noun, entries = "emergency area", append(entries, fmt.Sprint(id))
+	}
+	switch {
+	case len(entries) == 0:
+		return "every cell"
+	case len(a.TAIs) > 0:
+		noun = "tracking area"
+	}
+	if len(entries) > 1 {
+		noun += "s"
+	}
+	text := noun + " " + strings.Join(first(entries, most), ", ")
+	if more := max(0, len(entries)-most) + a.Omitted; more > 0 {
+		text += fmt.Sprintf(" and %d more", more)
+	}
+	return text
+}

@@ -1,0 +1,92 @@
+package admin
+
+import (
+	"encoding/json"
+	"fmt"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/delivery"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
+)
+
+func statesOf(r delivery.Report) (states []delivery.State) {
+	for _, cell := range r.Cells {
+		states = append(states, cell.State)
+	}
+	return states
+}
+
+func TestReportAgreesWithTheStatusAndNeedsNoGateway(t *testing.T) {
+	t.Parallel()
+	r := troubled(t)
+	const on, gap, over = delivery.OnAir, delivery.Interrupted, delivery.Stopped
+	rig.Same(t, "first", statesOf(decode[delivery.Report](r, "GET /api/v1/warnings/4380/1/report", "")), []delivery.State{on, on, gap, gap, gap})
+	rig.Same(t, "second", statesOf(decode[delivery.Report](r, "GET /api/v1/warnings/4380/2/report", "")), []delivery.State{over, over, over, over, delivery.StopUnconfirmed})
+
+	r.Gateway.Signal(syscall.SIGTERM)
+	r.Gateway.Wait()
+	text := command(r, 0, "report", "4380/0x0002")
+	text.AwaitLine("journal's files are read")
+	text.AwaitLine("Reached 5 of 5 cells (100%)")
+	text.AwaitLine("stopped", "after 1 broadcast: cancelled by")
+	command(r, 0, "report", "4380/0x0001", "--format", "csv").AwaitLine("001-01/0x66c031,", "interrupted", "the DU is gone")
+	command(r, 0, "history", "4380/0x0002").AwaitLine("cancel", "4 of 5 confirmed")
+	command(r, 1, "report", "4380/0x0003").AwaitLine("no request to broadcast")
+	rig.Same(t, "exit code", rig.Command(t, "report", "4380/1", "--journal", r.Config.JournalPath()).Wait(), 0)
+}
+
+func TestConfirmationAfterTheTimeoutIsJournalled(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin()
+	r.Config.PWS.ResponseTimeout = 50 * time.Millisecond
+	r.Start()
+	du := r.RawDU(r.DUs[2])
+	rig.Same(t, "completed", r.Write(rig.Alert(1, pws.Area{Cells: []pws.Cell{rig.C1}})), nil)
+	rig.Same(t, "never reached", decode[delivery.Report](r, "GET /api/v1/warnings/4380/1/report", "").NeverReached, []string{rig.C1.String()})
+	du.Tell(r.DUs[2].Answer(rig.Next[*f1ap.WriteReplaceWarningRequest](du)))
+	r.Gateway.AwaitLine("has answered after")
+	cell := decode[delivery.Report](r, "GET /api/v1/warnings/4380/1/report", "").Cells[0]
+	rig.Same(t, "the cell", fmt.Sprint(cell.State, ": ", cell.Gaps[0].Reason), "on_air: the DU did not answer in time")
+	rig.Same(t, "event", decode[[]report.Entry](r, "GET /api/v1/history?limit=1", "")[0].Event, "late_write")
+}
+
+func TestFirstTurnOfADUThatComesLaterIsJournalled(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin()
+	r.Config.PWS.Repetition.ByGateway = true
+	r.Start()
+	r.Links[2].Close()
+	r.Gateway.AwaitLine("PWS failure")
+	r.Write(rig.Alert(1, rig.Everywhere()))
+	r.Connect(r.DUs[2])
+	r.Gateway.AwaitLine("has answered after")
+	rig.Same(t, "reached", decode[delivery.Report](r, "GET /api/v1/warnings/4380/1/report", "").Reached, 5)
+}
+
+func TestHistorySaysThatThereIsMoreAndPagesThroughIt(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin()
+	r.Config.Journal.MaxSize = 256 << 10 // so that it has several files
+	r.Start()
+	for serial := range uint16(130) {
+		r.Write(rig.Alert(serial, pws.Area{Cells: []pws.Cell{rig.All()[serial%5]}}))
+	}
+	first := command(r, 0, "history", "--event", "write")
+	position := regexp.MustCompile(`--before (\S+)`).FindStringSubmatch(first.AwaitLine("more entries than these 100"))[1]
+	r.Write(rig.Alert(200, pws.Area{Cells: []pws.Cell{rig.A1}}))
+	second := command(r, 0, "history", "--event", "write", "--before", position)
+	rig.Same(t, "rows", fmt.Sprint(len(first.Lines("4380/")), len(second.Lines("4380/")), len(second.Lines("more entries"))), "100 30 0")
+	rig.Same(t, "the second page begins with", strings.Contains(second.Lines("4380/")[0], "4380/0x001d"), true)
+
+	var entries []report.Entry
+	r.Check(json.Unmarshal([]byte(command(r, 0, "history", "--event", "write", "--all", "--json").Output()), &entries))
+	rig.Same(t, "all", len(entries), 131)
+	rig.Same(t, "of one cell", len(decode[[]report.Entry](r, "GET /api/v1/history?cell=0x66c031", "")), 26+1) // and its restart
+}
