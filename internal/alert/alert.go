@@ -1,10 +1,9 @@
-// Package alert turns a warning as a person describes it into the request that
-// an AMF would send.
+// Package alert turns a warning as a person describes it or as a CAP message does, into the
+// requests that an AMF would send.
 package alert
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,8 +11,9 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
-	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -36,34 +36,14 @@ type Spec struct {
 	Count      *uint16 `json:"count,omitempty"`
 	Replace    bool    `json:"replace,omitempty"`
 	Area
-}
 
-// Area is one list, or with none every cell. A cell or a TAI may leave out its PLMN.
-type Area struct {
-	Cells          List `json:"cells,omitzero"`
-	TAIs           List `json:"tais,omitzero"`
-	EmergencyAreas List `json:"emergency_areas,omitzero"`
-}
+	Language       string `json:"language,omitempty"`
+	SecondLanguage string `json:"second_language,omitempty"`
+	SecondText     string `json:"second_text,omitempty"` // is a warning of its own
 
-// List is the entries of an area as they were typed.
-type List []string
-
-// UnmarshalJSON takes numbers as well as strings. It reads null as an empty
-// list, and not as an absent one.
-func (l *List) UnmarshalJSON(text []byte) error {
-	var entries []json.RawMessage
-	if err := json.Unmarshal(text, &entries); err != nil {
-		return err
-	}
-	*l = make(List, len(entries))
-	for i, entry := range entries {
-		if entry[0] != '"' {
-			(*l)[i] = string(entry)
-		} else if err := json.Unmarshal(entry, &(*l)[i]); err != nil {
-			return err
-		}
-	}
-	return nil
+	// Shapes are written as in CAP.
+	Polygons List `json:"polygons,omitzero"`
+	Circles  List `json:"circles,omitzero"`
 }
 
 // ID returns the warning's identifier and serial number. It takes the latter
@@ -116,6 +96,19 @@ func Serial(identifier uint16, code uint32) uint16 {
 	return serial
 }
 
+// FreshSerial returns the first Serial from a code on that no running warning has, since a cell
+// would take that for a duplicate. If it can, it avoids those that were used lately too.
+func FreshSerial(identifier uint16, code uint32, running func(pws.WarningID) bool, lately map[pws.WarningID]bool) uint16 {
+	for _, avoided := range []map[pws.WarningID]bool{lately, nil} {
+		for step := range uint32(1024) {
+			if id := (pws.WarningID{Identifier: identifier, Serial: Serial(identifier, code+step)}); !avoided[id] && !running(id) {
+				return id.Serial
+			}
+		}
+	}
+	return Serial(identifier, code)
+}
+
 // Warning returns the warning, or says why it would not be broadcast as described.
 func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
 	kind := cbs.KindOf(id.Identifier)
@@ -126,7 +119,7 @@ func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
 	if w.Period > pws.MaxPeriod {
 		return w, fmt.Errorf("the period is at most %d seconds", pws.MaxPeriod)
 	}
-	text := s.Text
+	text := norm.NFC.String(s.Text) // the GSM alphabet has é, but no accent by itself
 	switch {
 	case strings.ContainsRune(text, unicode.ReplacementChar):
 		return w, errors.New("the text has a replacement mark, so it was in another encoding than UTF-8")
@@ -140,7 +133,14 @@ func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
 	default:
 		return w, errors.New("this kind of warning needs a text")
 	}
-	if err = translate.SetText(&w, text); err != nil {
+	language := ""
+	if s.Language != "" {
+		if language, err = cbs.ParseLanguage(s.Language); err != nil {
+			return w, err
+		}
+	}
+	w.Coding = new(uint8)
+	if *w.Coding, w.Contents, err = cbs.PackIn(language, text); err != nil {
 		return w, err
 	}
 	if !slices.ContainsFunc(translate.SIBs(&w), func(sib pws.SIB) bool { return sib != pws.SIB6 }) {
@@ -150,59 +150,6 @@ func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
 }
 
 func visible(r rune) bool { return unicode.In(r, unicode.L, unicode.N, unicode.P, unicode.S) }
-
-// Request returns the Write-Replace Warning Request for a gNB in a PLMN.
-func (s Spec) Request(id pws.WarningID, home pws.PLMN) (*ngap.WriteReplaceWarningRequest, error) {
-	warning, err := s.Warning(id)
-	if err != nil {
-		return nil, err
-	}
-	area, err := s.Resolve(home)
-	return &ngap.WriteReplaceWarningRequest{Warning: warning, Area: area}, err
-}
-
-// Resolve returns the area for a gNB in a PLMN. An empty list is a mistake, and
-// never every cell.
-func (a Area) Resolve(home pws.PLMN) (area pws.Area, err error) {
-	lists := slices.DeleteFunc([]List{a.Cells, a.TAIs, a.EmergencyAreas}, func(list List) bool { return list == nil })
-	switch {
-	case len(lists) == 0:
-		return pws.Area{All: true}, nil
-	case len(lists) > 1:
-		return area, errors.New("an area is cells, TAIs or emergency areas, not a mix")
-	case len(lists[0]) == 0:
-		return area, errors.New("the area's list is empty: leave it out to mean every cell")
-	}
-	for _, text := range lists[0] {
-		text = strings.TrimSpace(text)
-		qualified := text
-		if !strings.Contains(text, "/") {
-			qualified = home.String() + "/" + text
-		}
-		switch {
-		case a.Cells != nil:
-			area.Cells, err = appendParsed(area.Cells, pws.ParseCell, qualified)
-		case a.TAIs != nil:
-			area.TAIs, err = appendParsed(area.TAIs, pws.ParseTAI, qualified)
-		default:
-			area.EmergencyAreas, err = appendParsed(area.EmergencyAreas, parseEmergencyArea, text)
-		}
-		if err != nil {
-			return pws.Area{}, err
-		}
-	}
-	return area, nil
-}
-
-func appendParsed[T any](list []T, parse func(string) (T, error), text string) ([]T, error) {
-	v, err := parse(text)
-	return append(list, v), err
-}
-
-func parseEmergencyArea(text string) (pws.EmergencyArea, error) {
-	n, err := ParseNumber(text, 24)
-	return pws.EmergencyArea(n), err
-}
 
 // ParseNumber reads a decimal or 0x number of so many bits. It refuses leading
 // zeros, which some programs read as octal and others as hexadecimal.

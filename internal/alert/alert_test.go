@@ -1,7 +1,9 @@
 package alert_test
 
 import (
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -10,7 +12,6 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 func request(description string) (*ngap.WriteReplaceWarningRequest, error) {
@@ -18,11 +19,11 @@ func request(description string) (*ngap.WriteReplaceWarningRequest, error) {
 	if err := json.Unmarshal([]byte(description), &spec); err != nil {
 		return nil, err
 	}
-	id, err := spec.ID(func(identifier uint16) uint16 { return alert.Serial(identifier, 0x105) })
-	if err != nil {
-		return nil, err
+	plan, err := spec.Plan(site(), func(identifier uint16) uint16 { return alert.Serial(identifier, 0x105) })
+	if err != nil || plan.Drafts[0].Nowhere() {
+		return nil, cmp.Or(err, errors.New("nowhere"))
 	}
-	return spec.Request(id, pws.PLMN{0x00, 0xf1, 0x10})
+	return &plan.Drafts[0].WriteReplaceWarningRequest, nil
 }
 
 func TestDescriptionBecomesARequest(t *testing.T) {
@@ -54,6 +55,15 @@ func TestDescriptionBecomesARequest(t *testing.T) {
 
 func TestMistakeIsNamedAndWidensNoArea(t *testing.T) {
 	for description, want := range map[string]string{
+		`{"polygons": []}`:                       "list of shapes is empty",
+		`{"circles": [""]}`:                      "not a centre and a radius",
+		`{"circles": ["0,0 1"]}`:                 "nowhere",
+		`{"polygons": ["11,148 12,148 11,148"]}`: "three different points",
+		`{"polygons": ["148,11 148,12 149,11"]}`: "the latitude comes first",
+		`{"language": "spanish"}`:                "two letters",
+		`{"second_text": "Simulacro"}`:           "both its name and its text",
+		`{"kind": "etws-test", "second_text": "x", "second_language": "es"}`: "no identifier for a second language",
+		`{"text": "Don’t ` + strings.Repeat("x", 610) + `"}`:                 "at most 615 characters, because '’' (U+2019, character 4)",
 		`{"kind": "flood"}`:                             "choose from test,",
 		`{"kind": "test", "identifier": 4370}`:          "not both",
 		`{"kind": "presidential"}`:                      "needs a text",

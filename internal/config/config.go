@@ -10,6 +10,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -88,13 +89,7 @@ type Cell struct {
 	TAC            pws.TAC
 	EmergencyAreas []pws.EmergencyArea
 	Name           string
-	Coverage       *Coverage
-}
-
-// Coverage is a circle that holds all places where a cell can be received.
-type Coverage struct {
-	Lat, Lon float64 // in degrees north and east
-	Radius   float64 // in metres
+	Coverage       *geo.Circle // it holds every place where the cell can be received
 }
 
 // Store says where state is kept.

@@ -7,6 +7,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
@@ -117,9 +118,9 @@ func duKeys() form.Form[DU] {
 
 func cellKeys() form.Form[Cell] {
 	coverage := form.Section(
-		form.Field("lat", required, latitude(), func(c *Coverage) *float64 { return &c.Lat }),
-		form.Field("lon", required, longitude(), func(c *Coverage) *float64 { return &c.Lon }),
-		form.Field("radius", required, radius(), func(c *Coverage) *float64 { return &c.Radius }),
+		form.Field("lat", required, latitude(), func(c *geo.Circle) *float64 { return &c.Lat }),
+		form.Field("lon", required, longitude(), func(c *geo.Circle) *float64 { return &c.Lon }),
+		form.Field("radius", required, radius(), func(c *geo.Circle) *float64 { return &c.Radius }),
 	)
 	return form.OneLine(form.Section(
 		form.Field("nci", required, cellIdentity(), func(c *Cell) *uint64 { return &c.NCI }),
@@ -127,7 +128,7 @@ func cellKeys() form.Form[Cell] {
 		form.Field("tac", required, threeOctets[pws.TAC](), func(c *Cell) *pws.TAC { return &c.TAC }),
 		form.Field("emergency_areas", optional, emergencyAreas(), func(c *Cell) *[]pws.EmergencyArea { return &c.EmergencyAreas }),
 		form.Field("name", optional, label(), func(c *Cell) *string { return &c.Name }),
-		form.Field("coverage", optional, form.Pointer(coverage), func(c *Cell) **Coverage { return &c.Coverage }),
+		form.Field("coverage", optional, form.Pointer(coverage), func(c *Cell) **geo.Circle { return &c.Coverage }),
 	))
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -16,7 +17,7 @@ type planRow struct {
 	du       pws.DUID
 	duName   string
 	cell     Cell
-	coverage Coverage
+	coverage geo.Circle
 }
 
 func planColumns() []form.Key[planRow] {

@@ -114,6 +114,17 @@ func KindOf(identifier uint16) Kind {
 	return kind
 }
 
+// InAdditionalLanguage returns the identifier for the same in a language besides the local
+// one. ETWS has none.
+func InAdditionalLanguage(identifier uint16) (additional uint16, ok bool) {
+	for _, k := range kinds {
+		if k.additional > 0 && k.first <= identifier && identifier <= k.last {
+			return k.additional + identifier - k.first, true
+		}
+	}
+	return identifier, KindOf(identifier).AdditionalLanguage
+}
+
 // String returns the title, and says if that is in an additional language.
 func (k Kind) String() string {
 	if k.AdditionalLanguage {

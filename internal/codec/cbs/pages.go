@@ -20,39 +20,51 @@ const (
 	maxPages    = 15
 
 	padding = "\r\x00" // CR is the specified one, but some senders use NUL
-
-	codingGSM7 = 0x0f // language unspecified
-	codingUCS2 = 0x48
 )
 
 // Pack returns the Data Coding Scheme and the Warning Message Contents for a
 // text: GSM 7-bit with its extension table if that suffices, else UCS-2.
-func Pack(text string) (coding uint8, contents []byte, err error) {
+func Pack(text string) (coding uint8, contents []byte, err error) { return PackIn("", text) }
+
+// PackIn is Pack for a text whose language is given as by ParseLanguage, or as "".
+func PackIn(language, text string) (coding uint8, contents []byte, err error) {
 	if text == "" || !utf8.ValidString(text) {
 		return 0, nil, errors.New("the text is empty or is not UTF-8")
 	}
-	coding, encode, room, put := uint8(codingGSM7), septetsOf, pageSeptets, appendGSM7Page
-	if strings.ContainsFunc(text, func(r rune) bool { return septetsOf(r) == nil }) {
-		coding, encode, room, put = codingUCS2, utf16Of, pageOctets, appendUCS2Page
+	encode, room, put := septetsOf, pageSeptets, appendGSM7Page
+	beyond := strings.IndexFunc(text, func(r rune) bool { return septetsOf(r) == nil })
+	if beyond >= 0 {
+		encode, room, put = utf16Of, pageOctets, appendUCS2Page
 	}
-	// Pages are read one by one, so no character straddles two.
-	pages := [][]byte{nil}
+	// Pages are read one by one, so each names the language, and no character straddles two.
+	coding, prefix := codingFor(language, beyond >= 0)
+	pages := [][]byte{slices.Clone(prefix)}
 	for _, r := range text {
 		units := encode(r)
 		if len(pages[len(pages)-1])+len(units) > room {
-			pages = append(pages, nil)
+			pages = append(pages, slices.Clone(prefix))
 		}
 		pages[len(pages)-1] = append(pages[len(pages)-1], units...)
 	}
 	if len(pages) > maxPages {
-		return 0, nil, fmt.Errorf("the text needs %d pages and a warning has %d: at most %d characters of GSM 7-bit, or %d of UCS-2",
-			len(pages), maxPages, maxPages*pageSeptets, maxPages*pageOctets/2)
+		return 0, nil, tooLong(text, len(pages), room-len(prefix), beyond)
 	}
 	contents = []byte{byte(len(pages))}
 	for _, page := range pages {
 		contents = put(contents, page)
 	}
 	return coding, contents, nil
+}
+
+// tooLong names the limit. beyond is the index of the first character that GSM 7-bit lacks, or -1.
+func tooLong(text string, pages, room, beyond int) error {
+	size := fmt.Sprintf("the text of %d characters needs %d pages and a warning has %d", utf8.RuneCountInString(text), pages, maxPages)
+	if beyond < 0 {
+		return fmt.Errorf("%s: at most %d characters, with each of ^{}[]~|€ and the backslash counted twice", size, maxPages*room)
+	}
+	r, _ := utf8.DecodeRuneInString(text[beyond:])
+	return fmt.Errorf("%s: at most %d characters, because %q (%U, character %d) is not in the GSM 7-bit alphabet and forces UCS-2",
+		size, maxPages*room/2, r, r, 1+utf8.RuneCountInString(text[:beyond]))
 }
 
 // utf16Of goes beyond UCS-2 with surrogate pairs, which phones understand.
@@ -70,33 +82,38 @@ func appendUCS2Page(contents, text []byte) []byte {
 
 // Unpack returns the text that a phone would show.
 func Unpack(coding uint8, contents []byte) (string, error) {
+	pages, err := Pages(coding, contents)
+	return strings.Join(pages, ""), err
+}
+
+// Pages returns the text of each page.
+func Pages(coding uint8, contents []byte) (pages []string, err error) {
 	decode := decoderFor(coding)
 	if decode == nil {
-		return "", fmt.Errorf("coding scheme 0x%02x is not text", coding)
+		return nil, fmt.Errorf("coding scheme 0x%02x is not text", coding)
 	}
 	if len(contents) == 0 || contents[0] == 0 || len(contents) < 1+int(contents[0])*(pageOctets+1) {
-		return "", fmt.Errorf("%d octets are not the CB pages that they claim to be", len(contents))
+		return nil, fmt.Errorf("%d octets are not the CB pages that they claim to be", len(contents))
 	}
-	var text strings.Builder
 	for page := range slices.Chunk(contents[1:1+int(contents[0])*(pageOctets+1)], pageOctets+1) {
 		used := int(page[pageOctets])
 		if used > pageOctets {
-			return "", fmt.Errorf("a page claims %d octets", used)
+			return nil, fmt.Errorf("a page claims %d octets", used)
 		}
-		text.WriteString(strings.TrimRight(decode(page[:used]), padding))
+		pages = append(pages, strings.TrimRight(decode(page[:used]), padding))
 	}
-	return text.String(), nil
+	return pages, nil
 }
 
 // decoderFor applies TS 23.038 clause 5. Reserved groups are GSM 7-bit.
 func decoderFor(coding uint8) func(page []byte) string {
 	switch group := coding >> 4; {
-	case coding == 0x10: // two letters and a CR name the language
+	case coding == codingNamedGSM7: // two letters and a CR name the language
 		return func(page []byte) string {
 			text := []rune(decodeGSM7(page))
 			return string(text[min(3, len(text)):])
 		}
-	case coding == 0x11: // two octets name the language
+	case coding == codingNamedUCS2: // two octets name the language
 		return func(page []byte) string { return decodeUCS2(page[min(2, len(page)):]) }
 	case group>>2 == 1:
 		switch compressed, alphabet := coding&0x20 != 0, coding>>2&3; {

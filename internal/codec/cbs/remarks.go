@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -22,6 +23,9 @@ func Remarks(w *pws.Warning) (remarks []string) {
 		} else if strings.TrimSpace(text) == "" {
 			remarks = append(remarks, "phones will show no text: the pages are empty")
 		}
+	}
+	if _, err := geo.Decode(w.Coordinates); err != nil {
+		remarks = append(remarks, "phones will show it wherever they are, since its coordinates cannot be read: "+err.Error())
 	}
 	if w.Type != nil && !w.ID.ETWS() {
 		remarks = append(remarks, fmt.Sprintf("identifier %d is not of ETWS, but its Warning Type sends it as ETWS: %s",

@@ -13,6 +13,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"gopkg.in/yaml.v3"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/textfile"
 )
 
 const (
@@ -160,7 +162,7 @@ func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 
 // text returns the file as UTF-8 with plain line ends.
 func (t Table[T]) text(r *Reader) string {
-	text := fromUTF16(t.Data)
+	text := textfile.Decode(t.Data)
 	if !utf8.ValidString(text) {
 		// Only names can be misread so, since all else is ASCII.
 		r.Warn(t.place(1, ""), "the file is not UTF-8, and is read as Windows-1252; save it as CSV UTF-8 if names come out wrong")

@@ -1,0 +1,146 @@
+package alert
+
+import (
+	"encoding/json"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// Area is one list, or with none every cell. A cell or a TAI may leave out its PLMN.
+type Area struct {
+	Cells          List `json:"cells,omitzero"`
+	TAIs           List `json:"tais,omitzero"`
+	EmergencyAreas List `json:"emergency_areas,omitzero"`
+}
+
+// List is the entries of an area as they were typed.
+type List []string
+
+// UnmarshalJSON takes numbers as well as strings. It reads null as an empty
+// list, and not as an absent one.
+func (l *List) UnmarshalJSON(text []byte) error {
+	var entries []json.RawMessage
+	if err := json.Unmarshal(text, &entries); err != nil {
+		return err
+	}
+	*l = make(List, len(entries))
+	for i, entry := range entries {
+		if entry[0] != '"' {
+			(*l)[i] = string(entry)
+		} else if err := json.Unmarshal(entry, &(*l)[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Resolve returns the area for a gNB in a PLMN. An empty list is a mistake, and
+// never every cell.
+func (a Area) Resolve(home pws.PLMN) (area pws.Area, err error) {
+	lists := slices.DeleteFunc([]List{a.Cells, a.TAIs, a.EmergencyAreas}, func(list List) bool { return list == nil })
+	switch {
+	case len(lists) == 0:
+		return pws.Area{All: true}, nil
+	case len(lists) > 1:
+		return area, errors.New("an area is cells, TAIs or emergency areas, not a mix")
+	case len(lists[0]) == 0:
+		return area, errors.New("the area's list is empty: leave it out to mean every cell")
+	}
+	for _, text := range lists[0] {
+		text = strings.TrimSpace(text)
+		qualified := text
+		if !strings.Contains(text, "/") {
+			qualified = home.String() + "/" + text
+		}
+		switch {
+		case a.Cells != nil:
+			area.Cells, err = appendParsed(area.Cells, pws.ParseCell, qualified)
+		case a.TAIs != nil:
+			area.TAIs, err = appendParsed(area.TAIs, pws.ParseTAI, qualified)
+		default:
+			area.EmergencyAreas, err = appendParsed(area.EmergencyAreas, parseEmergencyArea, text)
+		}
+		if err != nil {
+			return pws.Area{}, err
+		}
+	}
+	return area, nil
+}
+
+func appendParsed[T any](list []T, parse func(string) (T, error), text string) ([]T, error) {
+	v, err := parse(text)
+	return append(list, v), err
+}
+
+func parseEmergencyArea(text string) (pws.EmergencyArea, error) {
+	n, err := ParseNumber(text, 24)
+	return pws.EmergencyArea(n), err
+}
+
+// Named reports whether a list is given.
+func (a Area) Named() bool { return a.Cells != nil || a.TAIs != nil || a.EmergencyAreas != nil }
+
+// Site is the gNB that warnings are planned for.
+type Site struct {
+	PLMN     pws.PLMN
+	DUs      func() []pws.DU // is called only for shapes
+	Coverage func(pws.Cell) *geo.Circle
+}
+
+// place gives a draft its area and its coordinates. A list is used as it is. Without one,
+// shapes select the cells whose coverage they touch.
+func (d *Draft) place(named Area, shapes geo.Shapes, site Site) (err error) {
+	switch {
+	case named.Named() || shapes.Empty():
+		d.Area, err = named.Resolve(site.PLMN)
+	default:
+		err = d.selectCells(shapes, site)
+	}
+	if err != nil {
+		return err
+	}
+	wide := geo.Shapes{Polygons: shapes.Polygons, Circles: slices.DeleteFunc(slices.Clone(shapes.Circles), func(c geo.Circle) bool { return c.Radius == 0 })}
+	if len(wide.Circles) < len(shapes.Circles) {
+		d.note("a circle of radius 0 is left out of the coordinates, since no phone would find itself inside")
+	}
+	fitted, simplified, err := wide.Fit()
+	if err != nil || fitted.Empty() {
+		return err
+	}
+	if simplified {
+		d.note("the shapes are simplified from %d points to %d, and still contain the original", wide.Points(), fitted.Points())
+	}
+	d.Warning.Coordinates, err = fitted.Encode()
+	return err
+}
+
+func (d *Draft) selectCells(shapes geo.Shapes, site Site) error {
+	touches, placed := shapes.Touches(), 0
+	for _, du := range site.DUs() {
+		for _, served := range du.Cells {
+			coverage := site.Coverage(served.Cell)
+			if coverage == nil {
+				d.Unplaced = append(d.Unplaced, served.Cell)
+			} else if placed++; touches(*coverage) {
+				d.Area.Cells = append(d.Area.Cells, served.Cell)
+			}
+		}
+	}
+	if placed == 0 {
+		return errors.New("no cell has a coverage, so shapes cannot select any: " + nameTheArea)
+	}
+	if d.Area.Cells = sorted.Set(d.Area.Cells); d.Nowhere() {
+		d.Notes = append(d.Notes, TouchesNoCell)
+	}
+	return nil
+}
+
+// TouchesNoCell is the note of a draft that is for nowhere.
+const TouchesNoCell = "the shapes touch no cell's coverage, so nothing is sent for them"
+
+const nameTheArea = "name the area with --cell, --tai or --emergency-area"

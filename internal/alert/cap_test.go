@@ -1,0 +1,226 @@
+package alert_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+)
+
+var (
+	home = pws.PLMN{0x00, 0xf1, 0x10}
+	noon = time.Date(2026, 3, 11, 12, 0, 0, 0, time.UTC)
+)
+
+// site has cell 1 at 48°N 11°E, cell 2 a degree to the north, and cell 3 with no coverage.
+func site() alert.Site {
+	du := pws.DU{Cells: []pws.ServedCell{{Cell: pws.NewCell(home, 1)}, {Cell: pws.NewCell(home, 2)}, {Cell: pws.NewCell(home, 3)}}}
+	return alert.Site{PLMN: home, DUs: func() []pws.DU { return []pws.DU{du} }, Coverage: func(cell pws.Cell) *geo.Circle {
+		return map[uint64]*geo.Circle{1: {Lat: 48, Lon: 11, Radius: 2000}, 2: {Lat: 49, Lon: 11, Radius: 2000}}[cell.NCI()]
+	}}
+}
+
+const (
+	polygon = "<polygon>47.9,10.9 48.1,10.9 48.1,11.1 47.9,10.9</polygon>"
+	info    = `<info><language>en-US</language><event>Flood</event><urgency>Immediate</urgency><severity>Extreme</severity><certainty>Observed</certainty>
+<expires>2026-03-11T14:00:00+01:00</expires><headline>River flood</headline><instruction>Go
+  uphill.</instruction><area><areaDesc>Valley</areaDesc>` + polygon + `</area></info>`
+	flood = `<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>A</identifier><sender>s</sender><sent>2026-03-11T12:00:00-00:00</sent>
+<status>Actual</status><msgType>Alert</msgType><scope>Public</scope>` + info + `</alert>`
+)
+
+func edited(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(flood) }
+
+func withParameter(name, value string) string {
+	return edited("<area>", "<parameter><valueName>"+name+"</valueName><value>"+value+"</value></parameter><area>")
+}
+
+func withInfo(pairs ...string) string {
+	return edited("</alert>", strings.NewReplacer(pairs...).Replace(info)+"</alert>")
+}
+
+func order(ledger *alert.Ledger, text string, spec alert.Spec) (*alert.Order, error) {
+	m, err := capxml.Read([]byte(text))
+	if err != nil {
+		return nil, err
+	}
+	return ledger.Order(m, spec, site(), func(pws.WarningID) *pws.Warning { return nil }, noon)
+}
+
+// summary reads like `4371 0x01 30×120 "Flood" [1] 24; note`: the identifier, the coding, the
+// schedule, the text, the cells and the octets of coordinates.
+func summary(o *alert.Order, err error) string {
+	if err != nil {
+		return "refused: " + err.Error()
+	}
+	var parts []string
+	for _, d := range o.Drafts {
+		w, cells := d.Warning, []uint64{}
+		for _, cell := range d.Area.Cells {
+			cells = append(cells, cell.NCI())
+		}
+		text, _ := translate.Text(&w)
+		parts = append(parts, fmt.Sprintf("%d 0x%02x %d×%d %q %d %d", w.ID.Identifier, *w.Coding, w.Period, w.Count, text, cells, len(w.Coordinates)))
+	}
+	return strings.Join(append(parts, o.AllNotes()...), "; ")
+}
+
+func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
+	const usual = ` 0x01 30×120 "River flood\nGo uphill." [1] 24`
+	named, long := alert.Spec{Area: alert.Area{Cells: alert.List{"2"}}}, strings.Repeat("x", 1400)
+	for _, c := range []struct {
+		text string
+		spec alert.Spec
+		want string
+	}{
+		{text: flood, want: "4371" + usual},
+		{text: edited("Observed", "Very Likely"), want: "4372" + usual},
+		{text: edited("Immediate", "Expected"), want: "4373" + usual},
+		{text: edited("Extreme", "Severe"), want: "4375" + usual},
+		{text: edited("Extreme", "Severe", "Immediate", "Expected", "Observed", "Likely"), want: "4378" + usual},
+		{text: edited("Extreme", "Moderate"), want: `refused: no identifier is for severity "Moderate"`},
+		{text: edited("Extreme", "Moderate"), spec: alert.Spec{Kind: "public-safety"}, want: "4396" + usual},
+		{text: withParameter("WEAHandling", "Amber"), want: "4379" + usual},
+		{text: strings.Replace(withParameter("WEAHandling", "Presidential"), "Actual", "Test", 1), want: "4380" + usual},
+		{text: edited("Actual", "Exercise"), want: "4381" + usual},
+		{text: edited("Actual", "Test"), spec: alert.Spec{Kind: "extreme"}, want: "never becomes 4371"},
+
+		{text: withInfo("en-US", "es-US", "River flood", "Crecida"), want: "4371" + usual + `; 4384 0x04 30×120 "Crecida`},
+		{text: withInfo("en-US", "es-US"), spec: alert.Spec{Language: "es"}, want: `4371 0x04 30×120 "River flood\nGo uphill." [1] 24; 4384 0x01`},
+		{text: withInfo("en-US", "es-US"), spec: alert.Spec{Kind: "tsunami"}, want: "the part in es-US is left out"},
+		{text: withInfo(polygon, "<circle>49,11 1</circle>"), want: `uphill." [1 2] 34`},
+
+		{text: withParameter("CMAMtext", "Short"), want: `"Short"`},
+		{text: strings.Replace(withParameter("CMAMtext", "Short"), "<area>", "<parameter><value>Long</value><valueName>cmamlongtext</valueName></parameter><area>", 1), want: `"Long"`},
+		{text: withParameter("CMAMtext", "Cafe\u0301"), want: `0x01 30×120 "Café"`},
+		{text: edited("uphill", long), want: `"River flood" [1] 24; the instruction in en-US is left out`},
+		{text: edited("River", long), want: "refused: en-US: the text of 1406 characters"},
+
+		{text: edited("14:00:00", "13:00:20"), want: " 20×1 "},
+		{text: flood, spec: alert.Spec{Period: new(uint32(7)), Count: new(uint16(0))}, want: " 7×514 "},
+		{text: edited("14:00:00", "13:00:00"), want: "refused: it has expired"},
+		{text: edited("<expires>", "<effective>2026-03-11T12:10:00Z</effective><expires>"), want: "refused: it is not yet effective"},
+		{text: edited("Public", "Restricted"), want: "not Public"},
+		{text: edited("Actual", "Draft"), want: `refused: its status is "Draft"`},
+		{text: withParameter("BLOCKCHANNEL", "CMAS"), want: "refused: it is blocked"},
+		{text: withParameter("BLOCKCHANNEL", "EAS"), want: "4371" + usual},
+
+		{text: edited(polygon, "<polygon/><geocode/>"), want: `refused: en-US: its area "Valley" has no shape`},
+		{text: edited(polygon, "<geocode/>"), spec: named, want: `uphill." [2] 0; the area "Valley" has no shape`},
+		{text: edited("</area>", "</area><area><geocode/></area>"), want: "has no shape"},
+		{text: edited("<area><areaDesc>Valley</areaDesc>"+polygon+"</area>", ""), want: "refused: en-US: its area"},
+		{text: flood, spec: named, want: `uphill." [2] 24`},
+		{text: edited(" 47.9,10.9<", "<"), want: `uphill." [1] 19`},
+		{text: edited(polygon, "<circle>49.01,11 0</circle>"), want: `uphill." [2] 0; a circle of radius 0`},
+		{text: edited(polygon, "<circle>-49,11 5</circle>"), want: `uphill." [] 10; the shapes touch no cell`},
+	} {
+		if got := summary(order(new(alert.Ledger), c.text, c.spec)); !strings.Contains(got, c.want) {
+			t.Errorf("got  %s\nwant %s", got, c.want)
+		}
+	}
+}
+
+// following returns a message of a type that refers to others.
+func following(identifier, messageType string, references ...string) string {
+	return edited(">A<", ">"+identifier+"<", "<msgType>Alert</msgType>",
+		"<msgType>"+messageType+"</msgType><references>s,"+strings.Join(references, ",2026-03-11T13:00:00+01:00 s,")+",2026-03-11T13:00:00+01:00</references>")
+}
+
+// act carries a message out with a ledger that is read from its file.
+func act(t *testing.T, path, text string, finish bool) *alert.Order {
+	t.Helper()
+	ledger, err := alert.OpenLedger(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	o, err := order(ledger, text, alert.Spec{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if o.Begin(); finish {
+		o.Finish()
+	}
+	if err := ledger.Save(); err != nil {
+		t.Fatal(err)
+	}
+	return o
+}
+
+func TestLaterMessagesActOnWhatTheyReferTo(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ledger")
+	expect := func(what string, o *alert.Order, drafts int, cancels ...pws.WarningID) {
+		t.Helper()
+		if len(o.Drafts) != drafts || fmt.Sprint(o.Cancels) != fmt.Sprint(cancels) {
+			t.Fatalf("%s: %d warnings, and cancels of %v", what, len(o.Drafts), o.Cancels)
+		}
+	}
+	first := act(t, path, flood, false).Drafts[0].Warning.ID
+	if again := act(t, path, flood, true).Drafts[0].Warning.ID; again != first {
+		t.Errorf("after a crash it is sent as %v, not %v", again, first)
+	}
+	expect("the same again", act(t, path, flood, true), 0)
+	update := act(t, path, following("B", "Update", "A"), true)
+	expect("an update", update, 1, first)
+	expect("the update again", act(t, path, following("B", "Update", "A"), true), 0)
+
+	ledger, _ := alert.OpenLedger(path)
+	if o, err := order(ledger, strings.Replace(following("T", "Cancel", "B"), "Actual", "Test", 1), alert.Spec{}); err != nil || o.Guard(false) == nil {
+		t.Errorf("a test may cancel a real alert: %v", err)
+	}
+	expect("a cancel of the first", act(t, path, following("C", "Cancel", "A", "Late"), true), 0, update.Drafts[0].Warning.ID)
+	expect("the first again", act(t, path, flood, true), 0)
+	expect("an alert after its cancel", act(t, path, edited(">A<", ">Late<"), true), 0)
+
+	other := act(t, path, edited(">A<", ">D<"), true).Drafts[0].Warning.ID
+	expect("an update that has expired", act(t, path, strings.Replace(following("E", "Update", "D"), "14:00:00", "13:00:00", 1), true), 0, other)
+}
+
+func TestLedgerOfVersion1OpensAndADamagedOneIsKept(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ledger")
+	const file = `{"version":1,"messages":[{"sender":"s","identifier":"A","sent":"2026-03-11T12:00:00Z","actual":true,"until":"2026-04-10T13:00:00Z",` +
+		`"warnings":[{"identifier":4371,"serial":16400,"contents":"00","areas":["00"]}]}]}`
+	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprint(act(t, path, following("C", "Cancel", "A"), true).Cancels); got != "[4371/0x4010]" {
+		t.Errorf("got %s", got)
+	}
+	if err := os.WriteFile(path, []byte(file[:50]), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	ledger, err := alert.OpenLedger(path)
+	if err == nil || ledger.Save() != nil {
+		t.Fatal("the damage went unnoticed, or the ledger is not saved")
+	}
+	if kept, _ := filepath.Glob(path + ".damaged-*"); len(kept) != 1 {
+		t.Errorf("kept %v", kept)
+	}
+}
+
+func FuzzCAP(f *testing.F) {
+	for _, seed := range []string{flood, withInfo("en-US", "ja", polygon, "<circle>49,11 1</circle>"), following("B", "Update", "A"), withParameter("CMAMtext", "&nbsp;é")} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		o, err := order(new(alert.Ledger), text, alert.Spec{})
+		for i := 0; err == nil && i < len(o.Drafts); i++ {
+			d := &o.Drafts[i]
+			if d.Area.All || !cbs.KindOf(d.Warning.ID.Identifier).Test && cbs.KindOf(d.Warning.ID.Identifier).Name != "exercise" && o.Guard(false) == nil {
+				t.Fatalf("%v goes to every cell, or is real and unguarded", d.Warning.ID)
+			}
+			if _, err := ngap.Encode(&d.WriteReplaceWarningRequest); err != nil && !d.Nowhere() {
+				t.Fatal(err)
+			}
+		}
+	})
+}

@@ -1,0 +1,159 @@
+package capxml
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/textfile"
+)
+
+// This file reads the XML. Package xml fetches nothing, and expands no entity that a file declares.
+
+// MaxSize leaves room for minutes of embedded audio.
+const MaxSize = 8 << 20
+
+const (
+	maxDepth    = 32
+	maxElements = 50_000
+
+	// maxAttributes bounds the equals signs between two angle brackets. Package xml holds
+	// all attributes of an element before any can be counted.
+	maxAttributes = 10_000
+)
+
+// Elements are matched by their local names, in any order. Those that may appear once are
+// lists, so that a second is noticed.
+type alertElement struct {
+	Identifier []string      `xml:"identifier"`
+	Sender     []string      `xml:"sender"`
+	Sent       []string      `xml:"sent"`
+	Status     []string      `xml:"status"`
+	Type       []string      `xml:"msgType"`
+	Scope      []string      `xml:"scope"`
+	References []string      `xml:"references"`
+	Infos      []infoElement `xml:"info"`
+	Signature  *struct{}     `xml:"Signature"`
+}
+
+type infoElement struct {
+	Language    []string           `xml:"language"`
+	Event       []string           `xml:"event"`
+	Urgency     []string           `xml:"urgency"`
+	Severity    []string           `xml:"severity"`
+	Certainty   []string           `xml:"certainty"`
+	Effective   []string           `xml:"effective"`
+	Expires     []string           `xml:"expires"`
+	Headline    []string           `xml:"headline"`
+	Instruction []string           `xml:"instruction"`
+	Parameters  []parameterElement `xml:"parameter"`
+	Areas       []struct {
+		Description string   `xml:"areaDesc"`
+		Polygons    []string `xml:"polygon"`
+		Circles     []string `xml:"circle"`
+	} `xml:"area"`
+}
+
+type parameterElement struct {
+	Name  string `xml:"valueName"`
+	Value string `xml:"value"`
+}
+
+func decode(data []byte) (root alertElement, err error) {
+	if len(data) > MaxSize {
+		return root, fmt.Errorf("it is larger than %d MiB", MaxSize>>20)
+	}
+	text, err := toUTF8(data)
+	if err != nil {
+		return root, err
+	}
+	if err = checkStructure(text); err == nil {
+		err = newDecoder(text).Decode(&root)
+	}
+	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
+		return root, fmt.Errorf("it is not well-formed XML: line %d: %.200s", syntax.Line, syntax.Msg)
+	}
+	return root, err
+}
+
+var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)`)
+
+// toUTF8 believes the declared encoding only of a file that is not Unicode. Editors leave the
+// declaration as it was, and text in a code page is hardly ever valid UTF-8.
+func toUTF8(data []byte) (string, error) {
+	text := textfile.Decode(data)
+	if utf8.ValidString(text) {
+		return text, nil
+	}
+	if match := declaredEncoding.FindSubmatch(data); match != nil {
+		if encoding, err := htmlindex.Get(string(match[1])); err == nil && !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
+			return encoding.NewDecoder().String(text)
+		}
+	}
+	return "", errors.New("it is not UTF-8, and declares no other encoding that is known, such as ISO-8859-1")
+}
+
+func newDecoder(text string) *xml.Decoder {
+	d := xml.NewDecoder(strings.NewReader(text))
+	d.Entity = xml.HTMLEntity
+	d.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	return d
+}
+
+// checkStructure finds one alert of a known version, within the bounds.
+func checkStructure(text string) error {
+	for tag := range strings.SplitSeq(text, "<") {
+		if strings.Count(tag, "=") > maxAttributes {
+			return errors.New("an element has too many attributes")
+		}
+	}
+	d, depth, elements := newDecoder(text), 0, 0
+	for {
+		token, err := d.Token()
+		if errors.Is(err, io.EOF) && elements == 0 {
+			return errors.New("it has no XML element")
+		} else if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			if depth == 0 {
+				err = checkRoot(token.Name, elements == 0)
+			}
+			if depth, elements = depth+1, elements+1; depth > maxDepth || elements > maxElements {
+				err = fmt.Errorf("it has more than %d elements, or they lie more than %d deep", maxElements, maxDepth)
+			}
+		case xml.EndElement:
+			depth--
+		case xml.Directive:
+			if bytes.Contains(token, []byte("ENTITY")) {
+				err = errors.New("it declares entities, which are never expanded")
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func checkRoot(name xml.Name, first bool) error {
+	const family = "urn:oasis:names:tc:emergency:cap:"
+	switch space := strings.ToLower(strings.TrimSpace(name.Space)); {
+	case !first:
+		return errors.New("it holds more than one message")
+	case name.Local != "alert":
+		return fmt.Errorf("its root is <%.40s>, not <alert>; if it is a feed or an envelope, take one alert out of it", name.Local)
+	case space != "" && space != family+"1.1" && space != family+"1.2":
+		return fmt.Errorf("its namespace %.60q is not that of CAP 1.1 or 1.2", name.Space)
+	}
+	return nil
+}

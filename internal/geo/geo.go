@@ -1,0 +1,147 @@
+// Package geo has the shapes of a warning's area: their text, the cells that they touch, and
+// their coding as Warning Area Coordinates.
+//
+// A polygon's edges are straight in latitude and longitude, as phones take them, and go the
+// shorter way round the Earth. paulmach/orb does the geometry.
+package geo
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// MaxPoints bounds the shapes of one warning, before they are simplified.
+const MaxPoints = 20_000
+
+// Point is in degrees north and east.
+type Point [2]float64
+
+// Circle is in degrees north and east, and its radius in metres.
+type Circle struct {
+	Lat    float64 `json:"lat"`
+	Lon    float64 `json:"lon"`
+	Radius float64 `json:"radius"`
+}
+
+// Polygon has at least three corners. Its last point may repeat its first.
+type Polygon []Point
+
+// Shapes together are one area.
+type Shapes struct {
+	Polygons []Polygon `json:"polygons,omitempty"`
+	Circles  []Circle  `json:"circles,omitempty"`
+}
+
+// Empty reports whether there is no shape.
+func (s Shapes) Empty() bool { return len(s.Polygons)+len(s.Circles) == 0 }
+
+// Points returns the number of corners and centres.
+func (s Shapes) Points() int {
+	n := len(s.Circles)
+	for _, p := range s.Polygons {
+		n += len(p)
+	}
+	return n
+}
+
+// String reads like "polygon of 5 points from 48.1,11.5; circle of 2 km round 48.2,11.6".
+func (s Shapes) String() string {
+	const most = 3
+	var parts []string
+	for _, p := range s.Polygons {
+		parts = append(parts, fmt.Sprintf("polygon of %d points from %.4f,%.4f", len(p), p[0][0], p[0][1]))
+	}
+	for _, c := range s.Circles {
+		parts = append(parts, fmt.Sprintf("circle of %.4g km round %.4f,%.4f", c.Radius/1000, c.Lat, c.Lon))
+	}
+	if len(parts) > most {
+		parts = append(parts[:most], fmt.Sprint(len(parts)-most, " more shapes"))
+	}
+	return strings.Join(parts, "; ")
+}
+
+// Parse reads shapes as CAP writes them: "lat,lon lat,lon ..." and "lat,lon kilometres".
+func Parse(polygons, circles []string) (s Shapes, err error) {
+	for i, text := range polygons {
+		p, err := parsePolygon(text)
+		if err != nil {
+			return s, fmt.Errorf("polygon %d: %w", i+1, err)
+		}
+		s.Polygons = append(s.Polygons, p)
+	}
+	for i, text := range circles {
+		c, err := parseCircle(text)
+		if err != nil {
+			return s, fmt.Errorf("circle %d: %w", i+1, err)
+		}
+		s.Circles = append(s.Circles, c)
+	}
+	if s.Points() > MaxPoints {
+		return s, fmt.Errorf("the shapes have %d points, and at most %d are taken", s.Points(), MaxPoints)
+	}
+	return s, nil
+}
+
+// words splits at spaces, except at those beside a comma.
+func words(text string) []string {
+	text = strings.Join(strings.Fields(text), " ")
+	return strings.Fields(strings.NewReplacer(" , ", ",", ", ", ",", " ,", ",").Replace(text))
+}
+
+func parsePolygon(text string) (p Polygon, err error) {
+	for _, word := range words(text) {
+		point, err := parsePoint(word)
+		if err != nil {
+			return nil, err
+		}
+		p = append(p, point)
+	}
+	if p = slices.Compact(p); len(p) < 3 || len(p) == 3 && p[0] == p[2] {
+		return nil, errors.New(`it needs three different points, as in "48.1,11.5 48.2,11.5 48.2,11.7"`)
+	}
+	if bound := p.ring().Bound(); bound.Right()-bound.Left() >= 180 {
+		return nil, errors.New("it spans half the Earth or encloses a pole, so its inside is in doubt")
+	}
+	return p, nil
+}
+
+// maxRadius is the largest that Warning Area Coordinates can hold.
+const maxRadius = (1<<radiusBits - 1) * radiusStep
+
+func parseCircle(text string) (c Circle, err error) {
+	parts := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+	if len(parts) < 3 || len(parts) > 4 || len(parts) == 4 && !strings.HasSuffix(strings.ToLower(parts[3]), "m") {
+		return c, fmt.Errorf(`%.60q is not a centre and a radius in kilometres, as in "48.1,11.5 2.5"`, text)
+	}
+	centre, err := parsePoint(parts[0] + "," + parts[1])
+	if err != nil {
+		return c, err
+	}
+	radius, unit := strings.TrimSuffix(strings.ToLower(strings.Join(parts[2:], "")), "km"), 1000.0
+	if metres, found := strings.CutSuffix(radius, "m"); found {
+		radius, unit = metres, 1
+	}
+	r, err := strconv.ParseFloat(radius, 64)
+	if r *= unit; err != nil || math.IsNaN(r) || r < 0 || r > maxRadius {
+		return c, fmt.Errorf("%.20q is not a radius from 0 to %.0f km", parts[2], math.Floor(maxRadius/1000))
+	}
+	return Circle{centre[0], centre[1], r}, nil
+}
+
+func parsePoint(text string) (p Point, err error) {
+	lat, lon, _ := strings.Cut(text, ",")
+	for i, part := range []string{lat, lon} {
+		if p[i], err = strconv.ParseFloat(part, 64); err != nil || math.IsNaN(p[i]) {
+			return p, fmt.Errorf("%.40q is not a latitude and a longitude in decimal degrees, as in -33.87,151.21", text)
+		}
+	}
+	if math.Abs(p[0]) > 90 || math.Abs(p[1]) > 180 {
+		return p, fmt.Errorf("%.40q is out of range: the latitude comes first, from -90 to 90, and then the longitude, from -180 to 180", text)
+	}
+	return p, nil
+}
