@@ -10,10 +10,12 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -72,16 +74,40 @@ func cancel(c *client, spec alert.Spec, all, listCells bool) error {
 		}
 		path += "/" + id.String()
 	}
-	outcome, err := show(c, http.MethodDelete, path, query, nil, outcomeTable(listCells))
+	outcome, err := show(c, http.MethodDelete, path, query, nil, func(t *table, e report.Entry) {
+		t.entryHeader()
+		t.entry(e)
+		t.cellsOf(e, listCells)
+	})
+	if err == nil && !all {
+		mentionOtherLanguages(c, outcome.ID())
+	}
 	switch {
 	case err != nil:
 		return err
 	case outcome.Confirmed+outcome.Missed[fanout.NotListed] < outcome.Asked:
-		return errors.New("not every DU has answered: the gateway will send them the cancel again")
+		return errCancelOwed
 	case outcome.Confirmed == 0:
 		return errors.New("no cell had it on air")
 	}
 	return nil
+}
+
+var errCancelOwed = errors.New("not every DU has answered: the gateway will send them the cancel again")
+
+// mentionOtherLanguages names the live warnings that are the cancelled one in another language.
+func mentionOtherLanguages(c *client, id pws.WarningID) {
+	live, _ := liveWarnings(c) // the cancel is done, whatever becomes of this
+	for _, w := range live {
+		if w.Identity != nil && w.ID() != id && w.Serial == id.Serial && w.Kind == cbs.KindOf(id.Identifier).Title {
+			c.cmd.PrintErrf("%s is still live: cu-pwsgw cancel %s stops it.\n", w.Name(), w.ID())
+		}
+	}
+}
+
+func liveWarnings(c *client) ([]report.Warning, error) {
+	live, _, err := fetch[[]report.Warning](c, http.MethodGet, "warnings", url.Values{"cells": {"false"}}, nil)
+	return live, err
 }
 
 // findWarning returns the warning that a spec names, if need be by asking which are live.
@@ -91,7 +117,7 @@ func findWarning(c *client, spec alert.Spec) (pws.WarningID, error) {
 	if err != nil || spec.Serial != nil && !anyKind {
 		return named, err
 	}
-	live, _, err := fetch[[]report.Warning](c, http.MethodGet, "warnings", url.Values{"cells": {"false"}}, nil)
+	live, err := liveWarnings(c)
 	live = slices.DeleteFunc(live, func(w report.Warning) bool {
 		if w.Identity == nil || !anyKind && w.Identifier != named.Identifier {
 			return true
@@ -99,7 +125,7 @@ func findWarning(c *client, spec alert.Spec) (pws.WarningID, error) {
 		if spec.Serial != nil {
 			return w.Serial != named.Serial
 		}
-		return w.Content == nil || spec.Text != "" && w.Text != spec.Text
+		return w.Content == nil || spec.Text != "" && w.Text != norm.NFC.String(spec.Text)
 	})
 	switch {
 	case err != nil:

@@ -33,6 +33,8 @@ type client struct {
 	resolved           func() error   // resolveFlags, once for all requests
 	cfg                *config.Config // nil without --config
 
+	bodyType string // if it is not JSON
+
 	readsJournal bool
 	journal      string       // the directory that --journal names
 	offline      http.Handler // once the journal's files are being read
@@ -133,7 +135,7 @@ func (c *client) send(method, target string, body []byte) (a answer, err error) 
 	if err != nil {
 		return a, err
 	}
-	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("Content-Type", cmp.Or(c.bodyType, "application/json"))
 	if c.tokenFile != "" {
 		token, err := admin.ReadToken(c.tokenFile)
 		if err != nil {

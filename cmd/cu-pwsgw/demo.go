@@ -12,8 +12,8 @@ func demoCommand() *cobra.Command {
 		Use:   "demo",
 		Short: "Watch warnings pass through the gateway, on loopback",
 		Long: `Start the gateway, a simulated AMF and three simulated DUs on loopback, send and
-cancel two test warnings, and show what phones would read. It needs no root and
-no particular port, and fails if any outcome is wrong.`,
+cancel two test warnings, send a CAP alert, and show what phones would read. It needs
+no root and no particular port, and fails if any outcome is wrong.`,
 		Example: "  cu-pwsgw demo\n  cu-pwsgw demo --inline\n  cu-pwsgw demo --serve",
 		Args:    cobra.NoArgs,
 	}

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"math"
 	"net/http"
 	"net/url"
 	"slices"
@@ -133,11 +134,14 @@ func (t *table) entry(e report.Entry) {
 		t.detail("had it already", report.Count(e.Duplicates, "cell"))
 	}
 	if e.Unmatched != nil {
-		t.detail("matched no cell", e.Unmatched.Describe(len(e.Unmatched.Cells)+len(e.Unmatched.TAIs)+len(e.Unmatched.EmergencyAreas)))
+		t.detail("matched no cell", e.Unmatched.Describe(math.MaxInt))
 	}
 	for _, stopped := range e.Stops {
 		id, _ := alert.ParseID(stopped) // the gateway has printed it
 		t.detail("stopped", stopped+" "+cbs.KindOf(id.Identifier).String())
+	}
+	if e.Content != nil && e.Shapes != nil {
+		t.detail("shapes", e.Shapes.String())
 	}
 	if e.Content != nil {
 		for _, remark := range e.Remarks {

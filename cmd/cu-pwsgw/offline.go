@@ -25,14 +25,14 @@ func (c *client) orJournal() *client {
 // fromJournal answers a request in this process, by the gateway's own handlers.
 func (c *client) fromJournal(route string) (a answer, err error) {
 	if c.offline == nil {
-		dir, names := journal.Directory(c.journal), config.Names{}
+		dir, details := journal.Directory(c.journal), config.Details{}
 		if c.cfg != nil {
-			dir, names = cmp.Or(dir, journal.Directory(c.cfg.JournalPath())), c.cfg.Names()
+			dir, details = cmp.Or(dir, journal.Directory(c.cfg.JournalPath())), c.cfg.Details()
 		}
 		if err := dir.Check(); err != nil {
 			return a, fmt.Errorf("the journal cannot be read, so name its directory with --journal: %w", err)
 		}
-		c.offline = admin.Offline(dir, names)
+		c.offline = admin.Offline(dir, details)
 	}
 	request, err := http.NewRequestWithContext(c.cmd.Context(), http.MethodGet, route, nil)
 	if err != nil {

@@ -1,15 +1,16 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"hash/crc32"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
@@ -32,7 +33,8 @@ func simCommand() *cobra.Command {
 
 // simAMF is the flags of sim amf.
 type simAMF struct {
-	spec              alert.Spec
+	description
+	ledgerFile        string
 	cancel, cancelAll bool
 	config            *string
 	listen, transport string
@@ -44,21 +46,26 @@ func simAMFCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "amf",
 		Short: "Send one warning or cancel to the first gNB that sets up",
-		Long: `Wait for any gNB to set up, send it one warning or cancel, and print the answer.
-It fails if no cell confirms. The default is a test alert, which phones show only
-if they are set to. Other kinds sound real phones on a real gNB.` + kindsHelp(),
+		Long: `Wait for any gNB to set up, send it one warning or cancel, or those of a CAP message,
+and print the answers. It fails if no cell confirms.
+
+The default is a test alert, which phones show only if they are set to.
+Other kinds sound real phones on a real gNB.` + kindsHelp(),
 		Example: `  cu-pwsgw sim amf --config config.yaml --text "Flood drill" --tai 2
   cu-pwsgw sim amf --config config.yaml --text "Flood drill" --cancel
   cu-pwsgw sim amf --listen 127.0.0.5 --kind etws-test --text "地震の訓練" --period 5 --count 3`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return p.run(cmd) },
 	}
-	identityFlags(cmd, &p.spec, "the Serial Number (default: made from the text, so that a new text is a new warning)")
-	contentFlags(cmd, &p.spec)
+	p.addFlags(cmd, "the Serial Number (default: made from the text, so that a new text is a new warning)", "allow a CAP message whose status is Actual")
 	flags := cmd.Flags()
 	flags.BoolVar(&p.cancel, "cancel", false, "cancel the warning that the other flags describe")
 	flags.BoolVar(&p.cancelAll, "cancel-all", false, "cancel every warning in the area")
-	p.config = configFlag(cmd, "", "take the transport and the first AMF's address from a gateway's `FILE`")
+	flags.StringVar(&p.ledgerFile, "ledger", "", "the `FILE` that remembers CAP messages (default: sim-amf.cap, beside --config if that is given)")
+	cmd.MarkFlagsMutuallyExclusive("cap", "cancel")
+	cmd.MarkFlagsMutuallyExclusive("cap", "cancel-all")
+	cmd.MarkFlagsMutuallyExclusive("dry-run", "cancel-all")
+	p.config = configFlag(cmd, "", "take the transport, the first AMF's address and the cells' coverage from a gateway's `FILE`")
 	flags.StringVar(&p.listen, "listen", "127.0.0.1:38412", "the `ADDRESS` at which gNBs connect")
 	flags.StringVar(&p.transport, "transport", "", "sctp or sctp-udp (default: sctp if this kernel has it)")
 	flags.DurationVar(&p.delay, "delay", 0, "how long to wait after NG Setup, for a gNB whose DUs come later")
@@ -72,11 +79,32 @@ const answerTimeout = 30 * time.Second
 
 var errTimeIsUp = errors.New("the time is up")
 
-func (p *simAMF) run(cmd *cobra.Command) error {
-	if _, err := p.request(pws.PLMN{0x00, 0xf1, 0x10}); err != nil { // before anything is waited for
+func (p *simAMF) run(cmd *cobra.Command) (err error) {
+	cfg := &config.Config{Network: sctp.Network{Kind: sctp.Available()}}
+	if *p.config != "" {
+		if cfg, err = loadConfig(cmd, *p.config); err != nil {
+			return err
+		}
+	}
+	if err := p.load(cmd); err != nil {
 		return err
 	}
-	amf, err := p.open(cmd)
+	ledger := new(alert.Ledger)
+	if p.message != nil {
+		if ledger, err = alert.OpenLedger(cmp.Or(p.ledgerFile, filepath.Join(filepath.Dir(*p.config), "sim-amf.cap"))); err != nil {
+			cmd.PrintErrln("warning:", err)
+		}
+	}
+	if p.DryRun {
+		return p.dryRun(cmd, cfg, ledger)
+	}
+	// Mistakes are found before anything is waited for.
+	if b, err := p.batch(cfg, cmp.Or(cfg.GNB.PLMN, testNetwork), ledger); err != nil {
+		return err
+	} else if len(b.requests) == 0 {
+		return b.send(cmd, nil, ledger)
+	}
+	amf, err := p.open(cmd, cfg)
 	if err != nil {
 		return err
 	}
@@ -91,58 +119,63 @@ func (p *simAMF) run(cmd *cobra.Command) error {
 	case <-cmd.Context().Done():
 		return context.Cause(cmd.Context())
 	}
-	request, err := p.request(gnb.Setup.Node.PLMN)
+	b, err := p.batch(cfg, gnb.Setup.Node.PLMN, ledger)
 	if err != nil {
 		return err
 	}
-	ctx, stop := context.WithTimeoutCause(cmd.Context(), answerTimeout, errTimeIsUp)
-	defer stop()
-	response, confirmed, err := exchange(ctx, cmd, gnb, request)
+	return b.send(cmd, gnb, ledger)
+}
+
+func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, ledger *alert.Ledger) error {
+	answer, err := p.dryRunAlone(cfg, ledger)
 	if err != nil {
 		return err
 	}
-	gnb.Leave(ctx)
-	for _, m := range append(gnb.Drain(), response) {
-		for _, line := range sim.Describe(m) {
-			cmd.Println(line)
-		}
+	if p.cancel {
+		answer.Notes = append(answer.Notes, "with --cancel, these are cancelled and not sent")
 	}
-	if confirmed == 0 {
-		return errNoCell
-	}
-	return nil
+	return printAnswer(cmd, answer, true)
 }
 
 var errNoCell = errors.New("no cell confirmed")
 
-func (p *simAMF) request(home pws.PLMN) (ngap.Message, error) {
-	id, err := p.spec.ID(func(identifier uint16) uint16 {
-		return alert.Serial(identifier, crc32.ChecksumIEEE([]byte(p.spec.Text)))
-	})
-	if err != nil {
-		return nil, err
+func (p *simAMF) batch(cfg *config.Config, home pws.PLMN, ledger *alert.Ledger) (b batch, err error) {
+	if p.cancelAll || p.cancel && p.SecondText == "" && p.Polygons == nil && p.Circles == nil {
+		if p.Polygons != nil || p.Circles != nil {
+			return b, errors.New("--cancel-all takes no shapes: name the area with --cell, --tai or --emergency-area")
+		}
+		id, err := p.ID(p.serialFromText)
+		area, areaErr := p.Resolve(home)
+		return batch{plan: new(alert.Plan), requests: []ngap.Message{&ngap.PWSCancelRequest{ID: id, Area: area, CancelAll: p.cancelAll}}}, cmp.Or(err, areaErr)
 	}
-	if !p.cancel && !p.cancelAll {
-		return p.spec.Request(id, home)
+	if b.plan, b.order, err = p.planAlone(cfg, home, ledger); err != nil {
+		return b, err
 	}
-	area, err := p.spec.Resolve(home)
-	return &ngap.PWSCancelRequest{ID: id, Area: area, CancelAll: p.cancelAll}, err
+	if err := b.plan.Guard(p.Real || b.order == nil); err != nil {
+		return b, alert.RefuseCAP(err)
+	}
+	for _, d := range b.plan.Drafts {
+		switch {
+		case d.Nowhere():
+		case p.cancel:
+			b.requests = append(b.requests, &ngap.PWSCancelRequest{ID: d.Warning.ID, Area: d.Area})
+		default:
+			b.requests = append(b.requests, &d.WriteReplaceWarningRequest)
+		}
+	}
+	for _, id := range b.plan.Cancels {
+		b.requests = append(b.requests, &ngap.PWSCancelRequest{ID: id, Area: pws.Area{All: true}})
+	}
+	return b, nil
 }
-
-func (p *simAMF) open(cmd *cobra.Command) (*sim.AMF, error) {
-	network := sctp.Network{Kind: sctp.Available()}
+func (p *simAMF) open(cmd *cobra.Command, cfg *config.Config) (*sim.AMF, error) {
+	network := cfg.Network
 	at, err := transport.ParseAddress(p.listen, transport.NGPort)
 	if err != nil {
 		return nil, err
 	}
-	if *p.config != "" {
-		cfg, err := loadConfig(cmd, *p.config)
-		if err != nil {
-			return nil, err
-		}
-		if network = cfg.Network; !cmd.Flags().Changed("listen") && len(cfg.AMFs) > 0 {
-			at = cfg.AMFs[0].Address
-		}
+	if !cmd.Flags().Changed("listen") && len(cfg.AMFs) > 0 {
+		at = cfg.AMFs[0].Address
 	}
 	if p.transport != "" {
 		network.Kind = sctp.Kind(p.transport)
@@ -161,21 +194,4 @@ func (p *simAMF) await(ctx context.Context, amf *sim.AMF) (*sim.GNB, error) {
 		defer stop()
 	}
 	return amf.Accept(ctx)
-}
-
-func exchange(ctx context.Context, cmd *cobra.Command, gnb *sim.GNB, request ngap.Message) (response ngap.Message, confirmed int, err error) {
-	if write, ok := request.(*ngap.WriteReplaceWarningRequest); ok {
-		id := write.Warning.ID
-		cmd.Printf("Sending %s: --identifier %d --serial 0x%04x\n", cbs.KindOf(id.Identifier), id.Identifier, id.Serial)
-		answer, err := gnb.Write(ctx, write)
-		if err != nil {
-			return nil, 0, err
-		}
-		return answer, len(sim.Cells(answer.Completed)), nil
-	}
-	answer, err := gnb.Cancel(ctx, request.(*ngap.PWSCancelRequest))
-	if err != nil {
-		return nil, 0, err
-	}
-	return answer, len(sim.Cells(answer.Cancelled)), nil
 }

@@ -118,6 +118,9 @@ func (t *table) warnings(live []report.Warning, confirmedToo bool) {
 	for _, w := range live {
 		title := cmp.Or(w.Name(), "Cancel-all")
 		t.row(title, clock(w.Since), report.Tally(w.Cells), w.Reading())
+		if w.Content != nil && w.Shapes != nil {
+			t.row(" ", " ", "  shapes", w.Shapes.String())
+		}
 		for _, du := range w.DUs {
 			for _, state := range report.States() {
 				if cells := du.Cells[state]; len(cells) > 0 && (confirmedToo || state != pws.Confirmed) {

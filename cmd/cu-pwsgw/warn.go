@@ -1,16 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
-	"unicode/utf8"
+	"net/url"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 )
 
 func warnCommand() *cobra.Command {
@@ -22,44 +26,75 @@ real phones, so it needs admin.allow_warnings and the token, and --real for
 anything but a test, or for stopping anything but a test. It prints a summary and
 the cells that were missed, and fails if no cell confirms.` + kindsHelp(),
 		Example: `  cu-pwsgw warn --config config.yaml --text "Flood drill" --tai 2
-  cu-pwsgw warn --config config.yaml --kind extreme --real --text "Gas leak. Leave hall 3." --count 0`,
+  cu-pwsgw warn --config config.yaml --kind extreme --real --text "Gas leak. Leave hall 3." --count 0
+  cu-pwsgw warn --config config.yaml --cap alert.xml --dry-run`,
 	}
-	var asked admin.WarningRequest
-	identityFlags(cmd, &asked.Spec, "the Serial Number (default: a fresh one)")
-	contentFlags(cmd, &asked.Spec)
-	cmd.Flags().BoolVar(&asked.Real, "real", false, "allow a warning that is not a test, or that stops a real one")
+	var d description
+	d.addFlags(cmd, "the Serial Number (default: a fresh one)", "allow a warning that is not a test, or that stops a real one")
 	requireAll := cmd.Flags().Bool("require-all", false, "fail unless every cell confirms, and every entry of the area names one")
 	cells := cmd.Flags().Bool("cells", false, "list the confirmed cells too")
 	c := newClient(cmd)
 	cmd.RunE = func(*cobra.Command, []string) error {
-		if !utf8.ValidString(asked.Text) { // JSON would quietly change it
-			return errors.New("the text is not UTF-8")
+		if err := d.load(cmd); err != nil {
+			return err
 		}
-		body, err := json.Marshal(asked)
+		answer, raw, err := warn(c, &d)
 		if err != nil {
 			return err
 		}
-		outcome, err := show(c, http.MethodPost, "warnings", nil, body, outcomeTable(*cells))
-		switch {
-		case err != nil:
-			return err
-		case outcome.Confirmed == 0:
-			return errNoCell
-		case *requireAll && outcome.Confirmed < outcome.Asked:
-			return fmt.Errorf("%d of %d cells did not confirm", outcome.Asked-outcome.Confirmed, outcome.Asked)
-		case *requireAll && outcome.Unmatched != nil:
-			return fmt.Errorf("no cell matched %s", outcome.Unmatched.Describe(8))
+		if c.json {
+			err = c.printJSON(raw)
+		} else {
+			err = printAnswer(cmd, answer, *cells)
 		}
-		return nil
+		return cmp.Or(err, judge(answer, *requireAll))
 	}
 	return cmd
 }
 
-// outcomeTable prints a summary of a request, and the cells that it missed.
-func outcomeTable(confirmedToo bool) func(*table, report.Entry) {
-	return func(t *table, e report.Entry) {
-		t.entryHeader()
-		t.entry(e)
-		t.cellsOf(e, confirmedToo)
+// warn asks the gateway. A dry run that the gateway cannot be asked for is made from its file.
+func warn(c *client, d *description) (a *report.Answer, raw []byte, err error) {
+	path, query, body := "warnings", url.Values(nil), d.capXML
+	if d.message != nil {
+		path, query, c.bodyType = "cap", admin.CAPQuery(d.WarningRequest, d.asOf), admin.CAPType
+	} else if body, err = json.Marshal(d.WarningRequest); err != nil {
+		return nil, nil, err
 	}
+	a, raw, err = fetch[*report.Answer](c, http.MethodPost, path, query, body)
+	if !d.DryRun || c.cfg == nil || c.cfg.Admin.AllowWarnings && c.cfg.Admin.Listen != "" && !errors.Is(err, errNoAnswer) || err == nil {
+		return a, raw, err
+	}
+	if a, err = d.dryRunAlone(c.cfg, new(alert.Ledger)); err != nil {
+		return nil, nil, err
+	}
+	a.Notes = append(a.Notes, "the gateway cannot be asked, so this is by its file alone, as if nothing were on air")
+	raw, err = json.Marshal(a)
+	return a, raw, err
+}
+
+// judge returns an error unless each warning has reached a cell, or if all is set every cell,
+// and each cancel was answered.
+func judge(a *report.Answer, all bool) error {
+	if a.Entry == nil && slices.Contains(a.Notes, alert.TouchesNoCell) {
+		return errNoCell
+	}
+	for _, e := range a.Entries() {
+		switch {
+		case a.DryRun:
+		case e.Content == nil && e.Confirmed+e.Missed[fanout.NotListed] < e.Asked:
+			return errCancelOwed
+		case e.Content == nil:
+		case e.Confirmed == 0:
+			return errNoCell
+		case all && e.Confirmed < e.Asked:
+			return fmt.Errorf("%d of %d cells did not confirm", e.Asked-e.Confirmed, e.Asked)
+		}
+		if all && e.Unmatched != nil {
+			return fmt.Errorf("no cell matched %s", e.Unmatched.Describe(8))
+		}
+	}
+	if all && len(a.Unplaced) > 0 {
+		return fmt.Errorf("%s could not be placed", report.Count(len(a.Unplaced), "cell"))
+	}
+	return nil
 }

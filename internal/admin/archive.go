@@ -29,12 +29,12 @@ const (
 // archive answers the routes that need nothing but the journal's files.
 type archive struct {
 	journal       func() journal.Directory
-	names         func() config.Names
+	details       func() config.Details
 	disk, reports readerLock
 }
 
-func newArchive(dir func() journal.Directory, names func() config.Names) archive {
-	return archive{dir, names, make(readerLock, 1), make(readerLock, maxReports)}
+func newArchive(dir func() journal.Directory, details func() config.Details) archive {
+	return archive{dir, details, make(readerLock, 1), make(readerLock, maxReports)}
 }
 
 func (a *archive) routes() []route {
@@ -46,8 +46,8 @@ func (a *archive) routes() []route {
 
 // Offline returns the routes of the history and the report, for a journal whose gateway
 // is not running. It asks for no token, since it has only the caller's own rights.
-func Offline(dir journal.Directory, names config.Names) http.Handler {
-	a, mux := newArchive(func() journal.Directory { return dir }, func() config.Names { return names }), http.NewServeMux()
+func Offline(dir journal.Directory, details config.Details) http.Handler {
+	a, mux := newArchive(func() journal.Directory { return dir }, func() config.Details { return details }), http.NewServeMux()
 	for _, route := range a.routes() {
 		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) {
 			if err := route.handle(w, r); err != nil {
@@ -105,18 +105,18 @@ func findPage(ctx context.Context, dir journal.Directory, filter journal.Filter,
 // entries yields so many lines with their names. Unless listCells is set, a request lists
 // only the cell that was asked about.
 func (a *archive) entries(lines iter.Seq2[journal.Line, error], left int, cell string, listCells bool) iter.Seq2[json.RawMessage, error] {
-	names := a.names()
+	details := a.details()
 	return func(yield func(json.RawMessage, error) bool) {
 		if left == 0 {
 			return
 		}
 		for line, err := range lines {
 			var e report.Entry
-			if err == nil && (names.Any() || !listCells) && json.Unmarshal(line.JSON, &e) == nil {
+			if err == nil && (details.HasNames() || !listCells) && json.Unmarshal(line.JSON, &e) == nil {
 				if !listCells && e.Totals != nil && len(e.DUs) > 1 {
 					keepOnly(&e, cell)
 				}
-				e.AddNames(names)
+				e.AddNames(details)
 				line.JSON, err = json.Marshal(e)
 			}
 			if left--; !yield(line.JSON, err) || left == 0 {
@@ -147,7 +147,7 @@ func (a *archive) getReport(w http.ResponseWriter, r *http.Request) error {
 	return a.reports.take(r, func() error {
 		var built *delivery.Report
 		err := a.disk.take(r, func() (err error) {
-			built, err = delivery.Build(r.Context(), dir, id, use, a.names(), time.Now())
+			built, err = delivery.Build(r.Context(), dir, id, use, a.details(), time.Now())
 			return err
 		})
 		if missing, ok := errors.AsType[delivery.NotFound](err); ok {

@@ -106,6 +106,34 @@ paths:
             text/csv: {}
             text/html: {}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/cap:
+    post:
+      summary: Act on a CAP 1.1 or 1.2 message. This sounds real phones
+      description: The guards are those of POST /api/v1/warnings, and the parameters mean what its fields do
+      security: [{bearer: []}]
+      parameters:
+        - {name: real, in: query, description: Needed for the status Actual, schema: {type: boolean}}
+        - {name: dry_run, in: query, schema: {type: boolean}}
+        - {name: as_of, in: query, description: In a dry run the time as of which the message is judged, schema: {type: string}}
+        - {name: kind, in: query, schema: {type: string}}
+        - {name: identifier, in: query, schema: {$ref: "#/components/schemas/Number"}}
+        - {name: language, in: query, description: The one that all phones show. By default the first, schema: {type: string}}
+        - {name: period, in: query, schema: {type: integer}}
+        - {name: count, in: query, schema: {type: integer}}
+        - {name: replace, in: query, schema: {type: boolean}}
+        - $ref: "#/components/parameters/cells"
+        - $ref: "#/components/parameters/tais"
+        - $ref: "#/components/parameters/emergency_areas"
+        - {name: polygon, in: query, description: In place of the message's shapes, schema: {type: array, items: {type: string}}}
+        - {name: circle, in: query, description: In place of the message's shapes, schema: {type: array, items: {type: string}}}
+      requestBody:
+        required: true
+        content: {application/cap+xml: {}}
+      responses:
+        "200":
+          description: What was done. If that is nothing, as for a message that was sent before, it has only notes
+          content: {application/json: {schema: {$ref: "#/components/schemas/Answer"}}}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/history:
     get:
       summary: The journal
@@ -150,9 +178,9 @@ components:
   responses:
     Outcome:
       description: The request was carried out. That is no success by itself, so see cells_confirmed
-      content: {application/json: {schema: {$ref: "#/components/schemas/Entry"}}}
+      content: {application/json: {schema: {$ref: "#/components/schemas/Answer"}}}
     Failure:
-      description: Nothing was done
+      description: "Nothing was done, unless the error says otherwise"
       content: {application/json: {schema: {type: object, required: [error], properties: {error: {type: string}}}}}
   schemas:
     Number: {type: string, description: 16 bits in decimal or after 0x, pattern: "^([0-9]+|0[xX][0-9a-fA-F]+)$"}
@@ -162,6 +190,10 @@ components:
     Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, queue_full, nothing_to_broadcast]}
     Number16: {oneOf: [{type: integer, minimum: 0, maximum: 65535}, {$ref: "#/components/schemas/Number"}]}
     CellNames: {type: object, description: The configured names of the cells that are listed, additionalProperties: {type: string}}
+    Circle:
+      type: object
+      required: [lat, lon, radius]
+      properties: {lat: {type: number}, lon: {type: number}, radius: {type: number, description: Metres}}
     Area:
       type: object
       properties:
@@ -172,13 +204,19 @@ components:
         omitted: {type: integer, description: The entries of an AMF's list past the first 1024}
     Order:
       type: object
-      description: At most one of the three lists. None means every cell
+      description: At most one of the three lists. None means every cell, or with shapes the cells whose coverage they touch
       additionalProperties: false
       properties:
         kind: {type: string, default: test, description: A name that cu-pwsgw warn --help lists}
         identifier: {allOf: [{$ref: "#/components/schemas/Number16"}], description: In place of kind}
         serial: {allOf: [{$ref: "#/components/schemas/Number16"}], description: By default a fresh one}
         text: {type: string}
+        language: {type: string, example: en}
+        second_language: {type: string, example: es}
+        second_text: {type: string, description: Is sent as a warning of its own}
+        polygons: {type: array, minItems: 1, items: {type: string, example: "48.1,11.5 48.2,11.5 48.2,11.7"}}
+        circles: {type: array, minItems: 1, description: The radius is in kilometres, items: {type: string, example: "48.1,11.5 2.5"}}
+        dry_run: {type: boolean, description: "Describe each warning, its pages and its cells, and send nothing"}
         period: {type: integer, minimum: 0, maximum: 131071, default: 30, description: Seconds}
         count: {type: integer, minimum: 0, maximum: 65535, default: 10, description: 0 is until cancelled}
         replace: {type: boolean, description: Replace the other warnings in the area}
@@ -245,6 +283,7 @@ components:
                   properties:
                     cell: {type: string}
                     name: {type: string}
+                    coverage: {$ref: "#/components/schemas/Circle"}
                     tais: {type: array, items: {type: string, example: 001-01/1}}
                     emergency_areas: {type: array, items: {type: integer}}
                     aliases: {type: array, items: {type: string}, description: The further identities of a shared cell}
@@ -268,6 +307,13 @@ components:
           additional_language: {type: boolean}
           remarks: {type: array, items: {type: string}, description: In what ways phones will not show it as meant}
           text: {type: string}
+          language: {type: string}
+          shapes:
+            type: object
+            description: The coordinates decoded. A point is a latitude and a longitude
+            properties:
+              polygons: {type: array, items: {type: array, items: {type: array, items: {type: number}}}}
+              circles: {type: array, items: {$ref: "#/components/schemas/Circle"}}
           unreadable: {type: string, description: Why the contents give no text}
           primary: {type: string, description: The ETWS Warning Type in words}
           period: {type: integer}
@@ -297,12 +343,12 @@ components:
     Entry:
       type: object
       required: [time, event]
-      properties:
+      properties: &entry
         <<: *warning
         time: {$ref: "#/components/schemas/Time"}
         event:
           type: string
-          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, rejected, started, stopped, gap]
+          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, unplaced, rejected, started, stopped, gap]
         from: {type: string, description: 'An AMF''s address, or "admin" and a client''s'}
         note: {type: string}
         cells_asked: {type: integer}
@@ -312,6 +358,7 @@ components:
         duplicate: {type: boolean, description: "The write was sent to no cell, since those in service had it"}
         contradicts: {type: boolean, description: The warning was running with other contents}
         stops: {type: array, items: {type: string, example: 4352/0x3000}, description: The running warnings that the write replaces}
+        pages: {type: array, items: {type: string}, description: In a dry run only}
         handed_over: {type: boolean, description: The start left no warning in doubt}
         area: {$ref: "#/components/schemas/Area"}
         unmatched: {$ref: "#/components/schemas/Area"}
@@ -337,6 +384,16 @@ components:
                 type: array
                 description: Phones that cannot receive the broadcast, each by its gNB-CU UE F1AP ID
                 items: {type: object, required: [id, cell], properties: {id: {type: integer, format: int64}, cell: {type: string}}}
+    Answer:
+      type: object
+      description: The entry of the first request, and those of any further ones. In a dry run each DU has just its cells
+      properties:
+        <<: *entry
+        further: {type: array, items: {$ref: "#/components/schemas/Entry"}}
+        dry_run: {type: boolean}
+        notes: {type: array, items: {type: string}, description: What was left out or changed}
+        unplaced: {$ref: "#/components/schemas/Cells"}
+        cell_names: {$ref: "#/components/schemas/CellNames"}
     Gap:
       type: object
       required: [from, reason]
@@ -394,6 +451,7 @@ components:
               cell: {type: string}
               name: {type: string}
               du: {type: integer, format: int64}
+              coverage: {$ref: "#/components/schemas/Circle"}
               du_name: {type: string}
               state: {type: string, enum: [on_air, interrupted, stop_unconfirmed, stopped, never_reached]}
               first_confirmed: {$ref: "#/components/schemas/Time"}

@@ -144,6 +144,10 @@ func (q *query) list(name string) (list alert.List) {
 	return list
 }
 
+func (q *query) area() alert.Area {
+	return alert.Area{Cells: q.list("cells"), TAIs: q.list("tais"), EmergencyAreas: q.list("emergency_areas")}
+}
+
 func pathID(r *http.Request) (pws.WarningID, error) {
 	q := query{values: url.Values{"identifier": {r.PathValue("identifier")}, "serial": {r.PathValue("serial")}}}
 	id := pws.WarningID{Identifier: *q.uint16("identifier"), Serial: *q.uint16("serial")}

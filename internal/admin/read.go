@@ -86,7 +86,7 @@ func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
 	}
 	return stream(s.memory, w, r, func(yield func(json.RawMessage, error) bool) {
 		for _, record := range s.gateway.Live() {
-			if !yield(json.Marshal(report.WarningOf(record, listCells, s.gateway.Names()))) {
+			if !yield(json.Marshal(report.WarningOf(record, listCells, s.gateway.Details()))) {
 				return
 			}
 		}
@@ -104,6 +104,6 @@ func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
 		if i < 0 {
 			return refusal{http.StatusNotFound, fmt.Sprintf("warning %s is neither running nor owed a cancel", id)}
 		}
-		return json.NewEncoder(body).Encode(report.WarningOf(live[i], true, s.gateway.Names()))
+		return json.NewEncoder(body).Encode(report.WarningOf(live[i], true, s.gateway.Details()))
 	})
 }

@@ -33,6 +33,7 @@ func (s *Server) routes() []route {
 		{"GET /api/v1/warnings", reading, s.getWarnings},
 		{"GET /api/v1/warnings/{identifier}/{serial}", reading, s.getWarning},
 		{"POST /api/v1/warnings", writing, s.postWarning},
+		{"POST /api/v1/cap", writing, s.postCAP},
 		{"DELETE /api/v1/warnings/{identifier}/{serial}", writing, s.deleteWarning},
 		{"DELETE /api/v1/warnings", writing, s.deleteWarnings},
 		{"GET /api/v1/openapi.yaml", reading, file("openapi.yaml")},
@@ -75,7 +76,6 @@ func (s *Server) handler() http.Handler {
 			s.refuse(w, r, noRoute(w, r, mux))
 			return
 		}
-		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
 		mux.ServeHTTP(w, r)
 	})
 }

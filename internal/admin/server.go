@@ -20,6 +20,7 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/net/netutil"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
@@ -48,6 +49,9 @@ type Server struct {
 	http    http.Server
 	serving sync.WaitGroup
 	codes   atomic.Uint32 // for serial numbers
+
+	ledger   *alert.Ledger
+	ordering sync.Mutex // is held from when a CAP message is planned until its warnings are with the engine
 
 	// A long search of the journal, or a disk that hangs, must not hide the status.
 	memory  readerLock
@@ -129,7 +133,11 @@ func (s *Server) URL() string {
 
 // Serve starts to answer for a gateway.
 func (s *Server) Serve(gw *gateway.Gateway) {
-	s.gateway, s.archive = gw, newArchive(gw.Journal, gw.Names)
+	s.gateway, s.archive = gw, newArchive(gw.Journal, gw.Details)
+	var err error
+	if s.ledger, err = alert.OpenLedger(gw.LedgerPath()); err != nil {
+		s.log.Error().Err(err).Msg("the ledger of CAP messages needs attention")
+	}
 	s.http = http.Server{
 		Handler:           s.handler(),
 		MaxHeaderBytes:    maxHeader,

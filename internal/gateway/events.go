@@ -57,8 +57,8 @@ func (g *Gateway) observe(event fanout.Event) {
 
 // aboutDU puts a DU's ID and its configured name in a line of the log.
 func (g *Gateway) aboutDU(line *zerolog.Event, id pws.DUID) *zerolog.Event {
-	if line.Uint64("id", uint64(id)); g.Names().DU(id) != "" {
-		line.Str("configured_name", g.Names().DU(id))
+	if line.Uint64("id", uint64(id)); g.Details().DUName(id) != "" {
+		line.Str("configured_name", g.Details().DUName(id))
 	}
 	return line
 }

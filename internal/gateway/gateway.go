@@ -46,7 +46,7 @@ type Gateway struct {
 	configuring sync.Mutex // held while the engine is configured
 	node        pws.GNB    // inline, only its PLMN is set, and as a guess, until the CU has set up
 
-	names         atomic.Pointer[config.Names]
+	details       atomic.Pointer[config.Details]
 	reloadFailure atomic.Pointer[error] // nil unless the latest reload has failed
 
 	entrances []*peers.Entrance // that of F1, and inline one for each AMF
@@ -61,7 +61,7 @@ type Gateway struct {
 func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gateway, error) {
 	g := &Gateway{notices: logging.Limited(log, noticeLines), started: time.Now().UTC(), repeatedUELists: rate.NewLimiter(rate.Every(time.Minute), 10)}
 	g.host = peers.NewHost(cfg, log, g.started)
-	g.names.Store(new(cfg.Names()))
+	g.details.Store(new(cfg.Details()))
 	g.host.Metrics = metrics.New(g.Status)
 	if cfg.Mode == config.Standalone {
 		g.node, g.standalone = cfg.GNB.GNB, standalone.New(g.host)

@@ -39,7 +39,7 @@ func (g *Gateway) Reload(next *config.Config) {
 	}
 	cfg.DUs, cfg.F1.AcceptUnknown, cfg.PWS, cfg.Log = next.DUs, next.F1.AcceptUnknown, next.PWS, next.Log
 	g.host.Config.Store(&cfg)
-	g.names.Store(new(cfg.Names()))
+	g.details.Store(new(cfg.Details()))
 	g.reloadFailure.Store(nil)
 	g.host.Engine.Configure(g.settings())
 	if g.standalone != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -47,7 +48,7 @@ func (g *Gateway) Status() report.Status {
 		s.Problems = append(s.Problems, report.Problem{Code: "reload_failed", Text: "The configuration was not reloaded, and the earlier one still applies: " + first})
 	}
 	g.host.DescribeNG(&s)
-	s.AddSite(g.host.Engine.DUs(), g.host.Engine.Live(), g.Names())
+	s.AddSite(g.host.Engine.DUs(), g.host.Engine.Live(), g.Details())
 	g.host.DescribeF1(&s)
 	return s
 }
@@ -58,8 +59,8 @@ func (g *Gateway) Live() []pws.Record { return g.host.Engine.Live() }
 // Journal returns the record of what has happened, up to now.
 func (g *Gateway) Journal() journal.Directory { return g.host.Journal.CatchUp() }
 
-// Names returns those of the DUs and cells.
-func (g *Gateway) Names() config.Names { return *g.names.Load() }
+// Details returns the names and places of the DUs and cells.
+func (g *Gateway) Details() config.Details { return *g.details.Load() }
 
 // Metrics returns what Prometheus scrapes.
 func (g *Gateway) Metrics() prometheus.Gatherer { return g.host.Metrics.Registry }
@@ -77,7 +78,24 @@ func (g *Gateway) Submit(ctx context.Context, from string, request ngap.Message)
 	return g.host.Engine.Submit(ctx, from, request)
 }
 
-// Originate is as in fanout.Engine.
-func (g *Gateway) Originate(ctx context.Context, from string, request *ngap.WriteReplaceWarningRequest, approve func(fanout.Preview) error) (*fanout.Outcome, error) {
-	return g.host.Engine.Originate(ctx, from, request, approve)
+// Originate is as in fanout.Engine. It journals the cells that the draft could not place.
+func (g *Gateway) Originate(ctx context.Context, from string, draft *alert.Draft, approve func(fanout.Preview) error) (*fanout.Outcome, error) {
+	outcome, err := g.host.Engine.Originate(ctx, from, &draft.WriteReplaceWarningRequest, approve)
+	if err == nil && len(draft.Unplaced) > 0 {
+		g.host.Journal.Unplaced(outcome.ID, draft.Unplaced)
+	}
+	return outcome, err
 }
+
+// Site returns the gNB as it is now, for planning warnings.
+func (g *Gateway) Site() alert.Site {
+	return alert.Site{PLMN: g.PLMN(), Coverage: g.Details().Coverage, DUs: func() (dus []pws.DU) {
+		for _, du := range g.host.Engine.DUs() {
+			dus = append(dus, du.DU)
+		}
+		return dus
+	}}
+}
+
+// LedgerPath returns the file that has the CAP messages which were sent.
+func (g *Gateway) LedgerPath() string { return g.host.Config.Load().Store.Path + ".cap" }

@@ -12,8 +12,8 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
-// TestExamplesOfTheOperationsPageRunAsWritten changes only the host, so that it disturbs no gateway.
-func TestExamplesOfTheOperationsPageRunAsWritten(t *testing.T) {
+// TestExamplesForOperatorsRunAsWritten changes only the host, so that it disturbs no gateway.
+func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 	t.Parallel()
 	testenv.Tool(t, "curl", "curl")
 	testenv.Tool(t, "openssl", "openssl")
@@ -25,13 +25,16 @@ func TestExamplesOfTheOperationsPageRunAsWritten(t *testing.T) {
 	}
 	r.Check(os.WriteFile(filepath.Join(dir, "config.yaml"), []byte(read("../../config.yaml")), 0o600))
 	r.Check(os.Symlink(rig.Binary(), filepath.Join(dir, "cu-pwsgw")))
+	internal, err := filepath.Abs("../../internal")
+	r.Check(err)
+	r.Check(os.Symlink(internal, filepath.Join(dir, "internal")))
 	shell := func(line string) *rig.Process {
 		cmd := exec.Command("sh", "-c", line)
 		cmd.Dir, cmd.Env = dir, append(os.Environ(), "PATH="+dir+":"+os.Getenv("PATH"), "no_proxy=*")
 		return rig.Launch(t, cmd)
 	}
 	ran := 0
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(read("../../docs/operations.md"), -1) {
+	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(read("../../docs/operations.md")+read("../../docs/alerts.md"), -1) {
 		for line := range strings.Lines(block[1]) {
 			switch server, inBackground := strings.CutSuffix(line, " &\n"); {
 			case !inBackground:

@@ -24,6 +24,10 @@ func BenchmarkPause(b *testing.B) {
 
 func pause(b *testing.B, size int) {
 	r := rig.New(b)
+	// The limit is that of the packaged unit. The gateway inherits it.
+	if err := syscall.Setrlimit(syscall.RLIMIT_NOFILE, &syscall.Rlimit{Cur: 65536, Max: 65536}); err != nil {
+		b.Skip("this needs 65,536 descriptors: ", err)
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), time.Hour)
 	b.Cleanup(cancel)
 	r.Ctx = ctx

@@ -17,6 +17,7 @@ func TestDemoShowsWhatPhonesRead(t *testing.T) {
 	rig.Same(t, "exit code", demo.Wait(), 0)
 	demo.AwaitLine("Transport: ")
 	demo.AwaitLine("DU 2 0x66c022", "flood drill [zone 2]")
+	demo.AwaitLine("SIB8 4393/", "Räumen Sie die Kais")
 	demo.AwaitLine("SIB7", "緊急地震速報")
 	demo.AwaitLine("AMF is told", "cancelled in TAI 001-01/2")
 }

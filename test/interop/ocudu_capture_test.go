@@ -17,13 +17,15 @@ import (
 // siMessage is one transmission of a segment of SIB6, SIB7 or SIB8. It is read here
 // from the layout of TS 38.331 6.2.2 and 6.3.1, and not by the gateway's own decoder.
 type siMessage struct {
-	at       time.Time
-	sib      pws.SIB
-	id       pws.WarningID
-	segment  int
-	last     bool
-	extended bool
-	text     []byte
+	at          time.Time
+	sib         pws.SIB
+	id          pws.WarningID
+	segment     int
+	last        bool
+	extended    bool
+	text        []byte
+	coding      uint8
+	coordinates []byte
 }
 
 // readCapture returns the warnings in a MAC capture of OCUDU's DU.
@@ -78,18 +80,27 @@ func parseSIMessage(pdu []byte) (m siMessage, ok bool) {
 		return m, false
 	}
 	m.extended = bits(1) == 1
-	bits(int(m.sib - 5)) // one for each optional field
+	present := bits(int(m.sib - 5)) // one for each optional field
 	m.id = pws.WarningID{Identifier: uint16(bits(16)), Serial: uint16(bits(16))}
 	if m.last = true; m.sib == pws.SIB6 {
 		return m, true
 	}
 	m.last, m.segment = bits(1) == 1, bits(6)
-	length := bits(8)
-	if length >= 0x80 {
-		length = length&0x3f<<8 | bits(8)
+	octets := func() (value []byte) {
+		length := bits(8)
+		if length >= 0x80 {
+			length = length&0x3f<<8 | bits(8)
+		}
+		for range length {
+			value = append(value, byte(bits(8)))
+		}
+		return value
 	}
-	for range length {
-		m.text = append(m.text, byte(bits(8)))
+	if m.text = octets(); m.sib == pws.SIB8 && present&4 != 0 {
+		m.coding = uint8(bits(8))
+	}
+	if m.sib == pws.SIB8 && present&2 != 0 {
+		m.coordinates = octets()
 	}
 	return m, true
 }

@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
@@ -250,4 +252,22 @@ func TestOCUDUTransmitsAnETWSWarningWithCoordinatesSoThatItDecodes(t *testing.T)
 		rig.Same(t, "announces an extension", sent[0].extended, false)
 	}
 	o.Gateway.AwaitLine("DU 1 cannot transmit the coordinates")
+}
+
+func TestOCUDUTransmitsACAPAlertInBothLanguagesWithItsPolygon(t *testing.T) {
+	o := startOCUDU(t, false, true)
+	sending := rig.Command(t, "warn", "--config", o.Path, "--cap", o.CAPFile("A", "Test", "Alert"), "--tai", "1", "--period", "4", "--count", "2", "--json")
+	rig.Same(t, "exit code", sending.Wait(), 0)
+	var answer report.Answer
+	o.Check(json.Unmarshal([]byte(sending.Output()), &answer))
+	time.Sleep(10 * time.Second)
+	all := o.capture()
+	rig.Same(t, "texts", []string{answer.Text, answer.Further[0].Text}, []string{"Flood A", "Inundación A"})
+	for _, e := range answer.Entries() {
+		sent := only(all, pws.SIB8, e.ID())
+		o.expectWhole(sent, e.Warning(e.ID()), 2)
+		rig.Same(t, "coding scheme", sent[0].coding, *e.Coding)
+		rig.Same(t, "coordinates", sent[0].coordinates, e.Coordinates)
+		rig.Same(t, "corners", len(e.Shapes.Polygons[0]), 5)
+	}
 }

@@ -246,3 +246,16 @@ func TestHistoryIsFilteredAndPagedAndLeadsToTheReport(t *testing.T) {
 	p.awaitStart(".headline", "Reached 1 of 1 cell (100%)")
 	p.awaitTexts("#reached td:nth-child(2)", "001-01/0x66c031 (Quay)")
 }
+
+func TestMapShowsCellsByStateAndTheShapesOfAWarning(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithCoverage().Start()
+	rig.Same(t, "exit code", rig.Command(t, "warn", "--config", r.Path, "--circle", "48,11.03 3").Wait(), 0)
+	p := open(r, desktop)
+	p.awaitTexts("#map-note", "Dashed: the shapes of warnings · 1 cell not drawn, for lack of a coverage")
+	p.awaitTexts("#scale", "50 km")
+	p.click(".kind")
+	p.awaitTexts("#scale", "3 km")
+	await(p, `(c => { const [r, g] = c.getContext("2d").getImageData(c.width / 2, c.height / 2, 1, 1).data; return g > 2 * r })(document.querySelector("canvas"))`, true)
+	p.checkFits()
+}

@@ -33,7 +33,7 @@ type NotFound string
 func (n NotFound) Error() string { return string(n) }
 
 // Build reads a whole journal, and reports on one use of a warning: the nth, or with 0 the latest.
-func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int, names config.Names, now time.Time) (*Report, error) {
+func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int, details config.Details, now time.Time) (*Report, error) {
 	b := builder{id: id, nth: nth}
 	for line, err := range dir.Replay(ctx) {
 		if loss, ok := errors.AsType[journal.Loss](err); ok {
@@ -53,7 +53,7 @@ func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int
 	case b.chosen == nil:
 		return nil, NotFound(fmt.Sprintf("the journal has only %s of %s", report.Count(b.count, "use"), id))
 	}
-	r := b.chosen.report(names, now.UTC())
+	r := b.chosen.report(details, now.UTC())
 	r.JournalBegins, r.UseCount = b.begins, b.count
 	for _, u := range b.uses {
 		r.Uses = append(r.Uses, *u)
@@ -181,7 +181,7 @@ func follow(u *use, e entry) {
 		u.interrupt(&e)
 	case string(fanout.RepetitionEnd), string(fanout.RepetitionGap):
 		u.turns(&e)
-	case report.NotWarned:
+	case report.NotWarned, report.Unplaced:
 		u.note(&e, Event{}, u.running(e.Time))
 	}
 }

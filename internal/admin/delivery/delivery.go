@@ -10,6 +10,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -81,30 +82,31 @@ const (
 
 // Cell is what happened in one cell.
 type Cell struct {
-	Cell           string    `json:"cell"`
-	Name           string    `json:"name,omitempty"`
-	DU             pws.DUID  `json:"du"`
-	DUName         string    `json:"du_name,omitempty"`
-	State          State     `json:"state"`
-	FirstConfirmed time.Time `json:"first_confirmed,omitzero"`
-	Gaps           []Gap     `json:"gaps,omitempty"` // in which it was not known to broadcast, from the request on
-	Stopped        time.Time `json:"stopped,omitzero"`
-	StoppedBy      string    `json:"stopped_by,omitempty"`
-	Broadcasts     *uint16   `json:"broadcasts,omitempty"` // nil unless they were counted
+	Cell           string      `json:"cell"`
+	Name           string      `json:"name,omitempty"`
+	DU             pws.DUID    `json:"du"`
+	Coverage       *geo.Circle `json:"coverage,omitempty"`
+	DUName         string      `json:"du_name,omitempty"`
+	State          State       `json:"state"`
+	FirstConfirmed time.Time   `json:"first_confirmed,omitzero"`
+	Gaps           []Gap       `json:"gaps,omitempty"` // in which it was not known to broadcast, from the request on
+	Stopped        time.Time   `json:"stopped,omitzero"`
+	StoppedBy      string      `json:"stopped_by,omitempty"`
+	Broadcasts     *uint16     `json:"broadcasts,omitempty"` // nil unless they were counted
 
 	id        pws.Cell
 	confirmed time.Time // the latest confirmation
 }
 
 // report describes the use as of now.
-func (u *use) report(names config.Names, now time.Time) *Report {
+func (u *use) report(details config.Details, now time.Time) *Report {
 	r := &Report{
 		Identity: u.first.Identity, Use: *u.Use, Content: u.first.Content, Area: u.first.Area, Unmatched: u.first.Unmatched,
 		Generated: now, NeverReached: []string{}, JournalGaps: append([]Gap{}, u.journalGaps...), Timeline: u.timeline, OmittedEvents: u.omitted,
 	}
 	for i := range r.Timeline {
 		if e := &r.Timeline[i]; e.DUs == 1 {
-			e.DU = duLabel(e.du, names.DU(e.du))
+			e.DU = duLabel(e.du, details.DUName(e.du))
 		}
 	}
 	var delays []time.Duration
@@ -113,7 +115,8 @@ func (u *use) report(names config.Names, now time.Time) *Report {
 		return cmp.Or(cmp.Compare(u.cells[a].du, u.cells[b].du), cmp.Compare(a, b))
 	}) {
 		c := u.cells[id].describe(now)
-		c.id, c.Cell, c.Name, c.DUName = id, id.String(), names.Cell(id), names.DU(c.DU)
+		c.Coverage = details.Coverage(id)
+		c.id, c.Cell, c.Name, c.DUName = id, id.String(), details.CellName(id), details.DUName(c.DU)
 		if r.Cells = append(r.Cells, c); c.FirstConfirmed.IsZero() {
 			r.NeverReached = append(r.NeverReached, c.Cell)
 		} else {

@@ -42,7 +42,7 @@ func build(t *testing.T, use int, lines ...string) (*delivery.Report, error) {
 	if err := os.WriteFile(filepath.Join(dir, "0000000001.jsonl"), []byte(strings.Join(lines, "\n")+"\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return delivery.Build(t.Context(), journal.Directory(dir), pws.WarningID{Identifier: 4370, Serial: 1}, use, config.Names{}, noon.Add(time.Hour))
+	return delivery.Build(t.Context(), journal.Directory(dir), pws.WarningID{Identifier: 4370, Serial: 1}, use, config.Details{}, noon.Add(time.Hour))
 }
 
 // story reads like "stopped 1 [5-9] 61 x6": the state, the first confirmation, the gaps, the end and the count.

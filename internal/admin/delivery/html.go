@@ -29,7 +29,8 @@ func (r *Report) writeHTML(w io.Writer) error {
 		Facts            []fact
 		Never, Others    []*group
 		Chart            chart
-	}{Report: r, Headline: r.headline(), Caveat: caveat, Facts: r.facts(), Chart: r.chart()}
+		Map              *siteMap
+	}{Report: r, Headline: r.headline(), Caveat: caveat, Facts: r.facts(), Chart: r.chart(), Map: r.siteMap()}
 	view.Never, view.Others = r.groups()
 	out := bufio.NewWriter(w)
 	return cmp.Or(t.Execute(out, view), out.Flush())

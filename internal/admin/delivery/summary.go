@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -56,10 +57,7 @@ type fact struct{ Label, Text string }
 
 func (r *Report) facts() []fact {
 	c := r.Content
-	schedule := fmt.Sprintf("every %d s, %s", c.Period, report.Count(int(c.Count), "broadcast"))
-	if c.Count == 0 && c.Concurrent && c.Period > 0 {
-		schedule = fmt.Sprintf("every %d s, until cancelled", c.Period)
-	}
+	shapes, _ := geo.Decode(c.Coordinates) // a remark says if they cannot be read
 	states, withGaps := map[State]int{}, 0
 	for _, cell := range r.Cells {
 		if states[cell.State]++; cell.State != NeverReached && len(cell.Gaps) > 0 {
@@ -70,8 +68,10 @@ func (r *Report) facts() []fact {
 		{"Requested", clock(r.Requested) + " by " + cmp.Or(r.From, "a sender whose entry the journal has lost")},
 		{"Text", r.Reading},
 		{"Remarks", strings.Join(c.Remarks, "; ")},
-		{"Schedule", schedule},
-		{"Area", cmp.Or(r.Area.Describe(32), "not recorded")},
+		{"Language", c.Language},
+		{"Schedule", c.Schedule()},
+		{"Shapes", shapes.String()},
+		{"Area", cmp.Or(r.Area.Describe(8), "not recorded")},
 		{"Matched no cell", r.Unmatched.Describe(32)},
 		{"Cells now", report.Tally(states)},
 		{"Reached with gaps", report.Count(withGaps, "cell")},
@@ -133,8 +133,8 @@ func (r *Report) groups() (never, reached []*group) {
 			reached = append(reached, g)
 		}
 	}
-	calm := slices.DeleteFunc(slices.Clone(reached), (*group).Troubled)
-	return never, append(slices.DeleteFunc(reached, func(g *group) bool { return !g.Troubled() }), calm...)
+	calm := slices.DeleteFunc(slices.Clone(reached), (*group).troubled)
+	return never, append(slices.DeleteFunc(reached, func(g *group) bool { return !g.troubled() }), calm...)
 }
 
 func (g *group) sameAs(c *Cell) bool {
@@ -158,8 +158,8 @@ func (c *Cell) why() string {
 	return c.Gaps[len(c.Gaps)-1].Reason
 }
 
-// Troubled reports whether the cells have had a gap, or may not have stopped.
-func (g *group) Troubled() bool { return len(g.Gaps) > 0 || g.State == StopUnconfirmed }
+// troubled reports whether the cell has had a gap, or may not have stopped.
+func (c *Cell) troubled() bool { return len(c.Gaps) > 0 || c.State == StopUnconfirmed }
 
 // Label names the DU.
 func (g *group) Label() string { return duLabel(g.DU, g.DUName) }

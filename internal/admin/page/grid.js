@@ -13,13 +13,15 @@ let site = [];
 let pinned = null; // the cell that was last focused or touched
 let hovered = null;
 
-// drawGrid shows the states of one warning, or without one those of the status.
+// drawGrid shows the states of one warning, or without one those of the status. It
+// returns the DUs as it shows them.
 export function drawGrid(status, warning) {
   site = siteOf(status, warning).map((du) => ({ ...du, rank: rankOf(du) })).sort((a, b) => a.rank - b.rank || a.id - b.id);
   const counts = countStates(site.flatMap((du) => du.cells));
   drawTally($("#legend"), counts, statesIn(counts));
   reconcile(grid, site, (du) => du.id, () => clone("du"), drawDU);
   filter();
+  return site;
 }
 
 // rankOf puts DUs that are down first, then those with other trouble, then the healthy.
@@ -49,7 +51,7 @@ function siteOf(status, warning) {
     const du = dus.get(id) ?? { id, up: false, cells: [] };
     const cells = new Map(du.cells.map((cell) => [cell.cell, cell]));
     for (const [state, names] of Object.entries(byState)) {
-      for (const cell of names) cells.set(cell, { ...cells.get(cell), cell, state });
+      for (const cell of names) cells.set(cell, { ...cells.get(cell), cell, state, concerned: true });
     }
     dus.set(id, { ...du, cells: [...cells.values()] });
   }

@@ -3,6 +3,7 @@
 import { reader, Refusal } from "./api.js";
 import { drawGrid } from "./grid.js";
 import { learnNames } from "./history.js";
+import { drawMap } from "./map.js";
 import { drawOverview } from "./overview.js";
 import { $, setText, time } from "./view.js";
 import { drawWarnings, keyOf, nameOf, onChoose } from "./warnings.js";
@@ -13,6 +14,7 @@ const read = { status: reader(), warnings: reader(), detail: reader() };
 let chosen = null; // the key of the warning that the operator wants in the grid
 let ended = ""; // the name of a chosen warning that has gone
 let drawn = {};
+let site = [];
 let heard = null; // when the last whole poll was answered
 let wake = () => {};
 
@@ -41,7 +43,8 @@ function draw(next) {
   if (changed("status")) drawOverview(next.status);
   if (changed("status")) learnNames(next.status);
   if (changed("warnings", "detail")) drawWarnings(next.warnings, next.detail && keyOf(next.detail));
-  if (changed("status", "detail")) drawGrid(next.status, next.detail);
+  if (changed("status", "detail")) site = drawGrid(next.status, next.detail);
+  if (changed("status", "warnings", "detail")) drawMap(site, next.detail ? [next.detail] : next.warnings, next.detail && keyOf(next.detail));
   setText($("#showing"), next.detail
     ? `Showing only ${nameOf(next.detail)}.`
     : `${ended && `${ended} has ended. `}Showing each cell's worst state over all warnings.`);

@@ -36,6 +36,9 @@ function timingOf(w) {
     w.since && `Since ${time(w.since)}`,
     w.period ? `every ${number(w.period)} s` : "no repetition",
     w.count ? plural(w.count, "broadcast") : w.period && w.concurrent ? "until cancelled" : "count 0",
+    w.language && `language ${w.language}`,
+    w.shapes?.polygons && plural(w.shapes.polygons.length, "polygon"),
+    w.shapes?.circles && plural(w.shapes.circles.length, "circle"),
   );
 }
 

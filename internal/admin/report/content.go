@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -46,12 +47,14 @@ func (i *Identity) ID() pws.WarningID {
 
 // Content is what a warning says, and how often. Text comes from outside.
 type Content struct {
-	Text       string `json:"text,omitempty"`
-	Unreadable string `json:"unreadable,omitempty"` // why the contents give no text
-	Primary    string `json:"primary,omitempty"`    // the Warning Type in words
-	Period     uint32 `json:"period"`
-	Count      uint16 `json:"count"`
-	Concurrent bool   `json:"concurrent"`
+	Text       string      `json:"text,omitempty"`
+	Unreadable string      `json:"unreadable,omitempty"` // why the contents give no text
+	Primary    string      `json:"primary,omitempty"`    // the Warning Type in words
+	Language   string      `json:"language,omitempty"`
+	Shapes     *geo.Shapes `json:"shapes,omitempty"` // the coordinates, decoded
+	Period     uint32      `json:"period"`
+	Count      uint16      `json:"count"`
+	Concurrent bool        `json:"concurrent"`
 
 	Remarks []string `json:"remarks,omitempty"` // in what ways phones will not show it as meant
 
@@ -70,6 +73,12 @@ func ContentOf(w *pws.Warning) *Content {
 	}
 	if w.Type != nil {
 		c.Primary = cbs.DescribeType(*w.Type)
+	}
+	if w.Coding != nil {
+		c.Language = cbs.Language(*w.Coding, w.Contents)
+	}
+	if shapes, _ := geo.Decode(w.Coordinates); !shapes.Empty() { // else a remark says why not
+		c.Shapes = &shapes
 	}
 	var err error
 	if c.Text, err = translate.Text(w); err != nil {

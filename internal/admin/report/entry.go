@@ -19,6 +19,7 @@ const (
 	Rejected  = "rejected"       // a PWS message of an AMF was not acted on
 	Gap       = "gap"            // entries were lost
 	NotWarned = "ues_not_warned" // a DU has named phones that cannot receive a broadcast
+	Unplaced  = "unplaced"       // shapes could not select some cells, which have no coverage
 	Late      = "late_"          // before an action: a DU has answered after the request's entry was written
 )
 
@@ -27,7 +28,7 @@ func Events() []string {
 	return []string{
 		string(fanout.Write), string(fanout.Cancel), string(fanout.CancelAll), string(fanout.Reload), string(fanout.Replace), string(fanout.CancelAgain),
 		Late + string(fanout.Write), Late + string(fanout.Cancel), Late + string(fanout.CancelAll), string(fanout.Restart), string(fanout.Failure),
-		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Rejected, Started, Stopped, Gap,
+		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Unplaced, Rejected, Started, Stopped, Gap,
 	}
 }
 
@@ -49,6 +50,8 @@ type Entry struct {
 	Area        *Area    `json:"area,omitempty"`        // as it was asked
 	Unmatched   *Area    `json:"unmatched,omitempty"`   // its entries that name no cell; not looked for in an AMF's
 
+	Pages []string `json:"pages,omitempty"` // in a dry run only
+
 	DUs []EntryOnDU `json:"dus,omitempty"` // last, so that a reader can stop before it
 }
 
@@ -61,10 +64,10 @@ func (e *Entry) Label() string {
 }
 
 // AddNames gives the DUs and cells of an entry their names. The journal has none.
-func (e *Entry) AddNames(names config.Names) {
+func (e *Entry) AddNames(details config.Details) {
 	for i := range e.DUs {
 		du := &e.DUs[i]
-		du.Name, du.CellNames = names.DU(du.ID), names.OfCells(du.Confirmed, du.Missed, du.Cells)
+		du.Name, du.CellNames = details.DUName(du.ID), details.CellNames(du.Confirmed, du.Missed, du.Cells)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -76,6 +77,7 @@ type DU struct {
 type Cell struct {
 	Cell           string              `json:"cell"`
 	Name           string              `json:"name,omitempty"`
+	Coverage       *geo.Circle         `json:"coverage,omitempty"`
 	TAIs           []string            `json:"tais,omitempty"`
 	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
 	Aliases        []string            `json:"aliases,omitempty"`  // the further identities of a shared cell
@@ -86,14 +88,14 @@ type Cell struct {
 }
 
 // AddSite fills in the DUs and their cells, and the problems of all peers.
-func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, names config.Names) {
+func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details config.Details) {
 	states := worstStates(live...)
 	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
 	var away, failed, outOfService, overloaded, owed, lacking, stale int
 	var cannotCancel []fanout.DUStatus
 	var clashes []Problem
 	for i, du := range dus {
-		s.DUs[i] = DU{ID: du.ID, ConfiguredName: names.DU(du.ID), Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID], names)}
+		s.DUs[i] = DU{ID: du.ID, ConfiguredName: details.DUName(du.ID), Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID], details)}
 		if owed += len(states[du.ID][pws.CancelOwed]); du.Attached {
 			failed, outOfService = failed+len(du.Failed)-len(du.OutOfService), outOfService+len(du.OutOfService)
 		} else {
@@ -158,11 +160,11 @@ func (s *Status) note(count int, code, format string, args ...any) {
 	}
 }
 
-func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell, names config.Names) []Cell {
+func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell, details config.Details) []Cell {
 	cells := make([]Cell, len(du.Cells))
 	for i, served := range du.Cells {
 		c := Cell{
-			Cell: served.Cell.String(), Name: names.Cell(served.Cell), TAIs: texts(served.TAIs), EmergencyAreas: served.EmergencyAreas, Networks: texts(served.Networks),
+			Cell: served.Cell.String(), Name: details.CellName(served.Cell), Coverage: details.Coverage(served.Cell), TAIs: texts(served.TAIs), EmergencyAreas: served.EmergencyAreas, Networks: texts(served.Networks),
 			Failed: sorted.Has(du.Failed, served.Cell), OutOfService: sorted.Has(du.OutOfService, served.Cell), State: Idle,
 		}
 		for _, alias := range served.Aliases {

@@ -46,7 +46,7 @@ type WarningOnDU struct {
 
 // WarningOf describes a record. Its content is that of its latest write, with
 // the primary notification or text of an earlier one if that has none.
-func WarningOf(record pws.Record, listCells bool, names config.Names) Warning {
+func WarningOf(record pws.Record, listCells bool, details config.Details) Warning {
 	w := Warning{CancelAll: record.Key.CancelAll, Stale: isStale(record), Cells: map[pws.State]int{}}
 	if !w.CancelAll {
 		w.Identity = identityOf(record.Key.ID)
@@ -69,14 +69,14 @@ func WarningOf(record pws.Record, listCells bool, names config.Names) Warning {
 	}
 	byDU := worstStates(record)
 	for _, id := range slices.Sorted(maps.Keys(byDU)) {
-		du := WarningOnDU{ID: id, Cells: map[pws.State][]string{}, Name: names.DU(id)}
+		du := WarningOnDU{ID: id, Cells: map[pws.State][]string{}, Name: details.DUName(id)}
 		for state, cells := range byDU[id] {
 			if w.Cells[state] += len(cells); listCells {
 				du.Cells[state] = texts(cells)
 			}
 		}
 		if listCells {
-			du.CellNames = names.OfCells(slices.Collect(maps.Values(du.Cells))...)
+			du.CellNames = details.CellNames(slices.Collect(maps.Values(du.Cells))...)
 			w.DUs = append(w.DUs, du)
 		}
 	}

@@ -55,3 +55,11 @@ func (c *Content) Reading() string {
 	}
 	return c.Text
 }
+
+// Schedule says how often the warning is broadcast.
+func (c *Content) Schedule() string {
+	if c.Count == 0 && c.Concurrent && c.Period > 0 {
+		return fmt.Sprintf("every %d s, until cancelled", c.Period)
+	}
+	return fmt.Sprintf("every %d s, %s", c.Period, Count(int(c.Count), "broadcast"))
+}

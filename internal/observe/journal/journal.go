@@ -14,6 +14,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 const (
@@ -101,6 +102,11 @@ func (j *Journal) Schedule(e fanout.ScheduleEvent) {
 // NotWarned records phones that cannot receive a broadcast.
 func (j *Journal) NotWarned(e fanout.DedicatedDelivery) {
 	j.noteSized(func() report.Entry { return report.NotWarnedEntry(e) }, smallEntry+16*len(e.UEs))
+}
+
+// Unplaced records the cells that a warning's shapes could not select.
+func (j *Journal) Unplaced(id pws.WarningID, cells []pws.Cell) {
+	j.noteSized(func() report.Entry { return report.UnplacedEntry(id, cells) }, smallEntry+8*len(cells))
 }
 
 // Rejection records a request that was not acted on.

@@ -102,6 +102,7 @@ func (s *scenario) play(ctx context.Context) error {
 			}
 			return s.cancel(ctx, quake, everywhere, all)
 		}},
+		{"A CAP alert in two languages, to the cells that its polygon touches", func() error { return s.sendDrill(ctx) }},
 	} {
 		s.say("\n%d. %s", i+1, step.title)
 		if err := step.act(); err != nil {

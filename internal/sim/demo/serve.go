@@ -32,18 +32,12 @@ func (s *testbed) listen(address, dir string) (err error) {
 // createEveryState leaves the site with something in every state for the page to show.
 func (s *scenario) createEveryState(ctx context.Context) error {
 	everywhere := pws.Area{All: true}
-	for identifier, text := range map[uint16]string{
-		4380: "TEST: flood drill. Move to the upper floors.",
-		4355: "訓練: 緊急地震速報のテストです",
-		4398: "TEST: this alert was sent by mistake.",
-	} {
-		a, err := newWarning(identifier, text, "")
-		if err != nil {
-			return err
-		}
-		if _, err := s.gnb.Write(ctx, &ngap.WriteReplaceWarningRequest{Warning: a.Warning, Area: everywhere}); err != nil {
-			return err
-		}
+	a, err := newWarning(4398, "TEST: this alert was sent by mistake.", "")
+	if err != nil {
+		return err
+	}
+	if _, err := s.gnb.Write(ctx, &ngap.WriteReplaceWarningRequest{Warning: a.Warning, Area: everywhere}); err != nil {
+		return err
 	}
 	s.links[2].Close()
 	if _, err := sim.Expect[*ngap.PWSFailureIndication](ctx, s.gnb.Association); err != nil {
@@ -58,8 +52,8 @@ func (s *scenario) createEveryState(ctx context.Context) error {
 		return err
 	}
 	s.say(`
-Now two warnings are on air. One cell of DU 2 has restarted and the other has
-failed, and DU 3 is away and has missed the cancel of a third warning.
+Now the CAP alert is on air. One cell of DU 2 has restarted and the other has
+failed, and DU 3 is away and has missed the cancel of another warning.
 
    The page   %[1]s/
    Try        cu-pwsgw warnings --admin %[1]s

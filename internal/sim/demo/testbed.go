@@ -16,6 +16,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
@@ -27,9 +28,17 @@ var (
 	node     = pws.GNB{PLMN: pws.PLMN{0x00, 0xf1, 0x10}, ID: 411, Bits: 22}
 	loopback = transport.Address{Hosts: []string{"127.0.0.1"}}
 	site     = []config.DU{
-		{ID: 1, Cells: []config.Cell{{NCI: 0x66c011, TAC: 1}, {NCI: 0x66c012, TAC: 2}}},
-		{ID: 2, Cells: []config.Cell{{NCI: 0x66c021, TAC: 2}, {NCI: 0x66c022, TAC: 2}}},
-		{ID: 3, Cells: []config.Cell{{NCI: 0x66c031, TAC: 3}}},
+		{ID: 1, Name: "Harbour", Cells: []config.Cell{
+			{NCI: 0x66c011, TAC: 1, Name: "West quay", Coverage: &geo.Circle{Lat: 53.538, Lon: 9.915, Radius: 2000}},
+			{NCI: 0x66c012, TAC: 2, Name: "East quay", Coverage: &geo.Circle{Lat: 53.532, Lon: 9.965, Radius: 2000}},
+		}},
+		{ID: 2, Name: "Town", Cells: []config.Cell{
+			{NCI: 0x66c021, TAC: 2, Name: "Old town", Coverage: &geo.Circle{Lat: 53.548, Lon: 10.01, Radius: 1700}},
+			{NCI: 0x66c022, TAC: 2, Name: "Station", Coverage: &geo.Circle{Lat: 53.553, Lon: 10.055, Radius: 1700}},
+		}},
+		{ID: 3, Name: "Airfield", Cells: []config.Cell{
+			{NCI: 0x66c031, TAC: 3, Name: "Runway", Coverage: &geo.Circle{Lat: 53.536, Lon: 9.845, Radius: 2400}},
+		}},
 	}
 )
 

@@ -1,0 +1,89 @@
+package admin
+
+import (
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
+)
+
+// phone returns what the simulated DU has on air in a cell, as `4371 "text"`.
+func phone(r *rig.Rig, du int, cell pws.Cell) (lines []string) {
+	for _, b := range r.DUs[du].OnAir(cell) {
+		line := b.String()
+		lines = append(lines, line[len("SIB8 "):len("SIB8 4371")]+line[strings.Index(line, ` "`):])
+	}
+	slices.Sort(lines)
+	return lines
+}
+
+func TestCAPAlertIsSentUpdatedAndCancelledAcrossRestarts(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithCoverage().Start()
+	first := r.CAPFile("A", "Actual", "Alert")
+	command(r, 1, "warn", "--cap", first).AwaitLine("status is Actual", "--real")
+	dry := command(r, 0, "warn", "--cap", first, "--dry-run")
+	dry.AwaitLine("Page 1", "Inundación A")
+	dry.AwaitLine("Not placed", "001-01/0x66c031")
+	rig.Same(t, "after a dry run", phone(r, 0, rig.A1), nil)
+
+	command(r, 0, "warn", "--cap", first, "--real").AwaitLine("4384/", "2 of 2 confirmed")
+	rig.Same(t, "inside", phone(r, 1, rig.B1), []string{`4371 "Flood A"`, `4384 "Inundación A"`})
+	rig.Same(t, "outside", append(phone(r, 0, rig.A2), phone(r, 2, rig.C1)...), nil)
+	live := decode[[]report.Warning](r, "GET /api/v1/warnings", "")
+	rig.Same(t, "language and corners", []any{live[1].Language, len(live[1].Shapes.Polygons[0])}, []any{"es", 5})
+	command(r, 0, "report", live[0].ID().String()).AwaitLine("unplaced", "001-01/0x66c031")
+	command(r, 0, "report", live[0].ID().String(), "--format", "html").AwaitLine(`<svg id="map"`)
+
+	r.Gateway.Kill()
+	r.Start()
+	command(r, 0, "warn", "--cap", first, "--real").AwaitLine("has been sent before")
+	command(r, 0, "warn", "--cap", r.CAPFile("B", "Actual", "Update", "A"), "--real")
+	rig.Same(t, "live", len(decode[[]report.Warning](r, "GET /api/v1/warnings", "")), 2)
+	rig.Same(t, "updated", phone(r, 1, rig.B1), []string{`4371 "Flood B"`, `4384 "Inundación B"`})
+
+	cancel, err := os.ReadFile(r.CAPFile("C", "Actual", "Cancel", "A", "B"))
+	r.Check(err)
+	rig.Same(t, "cancels", len(decode[report.Answer](r, "POST /api/v1/cap", string(cancel)).Further), 1)
+	rig.Same(t, "cancelled", phone(r, 1, rig.B1), nil)
+	status, _ := call(r, "POST /api/v1/cap", string(cancel))
+	rig.Same(t, "without the token", status, http.StatusUnauthorized)
+}
+
+func TestWarnTakesTwoLanguagesAFileAndShapes(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithCoverage().Start()
+	file := filepath.Join(t.TempDir(), "text")
+	r.Check(os.WriteFile(file, []byte("\ufeffDrill\r\n"), 0o600))
+	both := []string{"warn", "--text-file", file, "--language", "en", "--second-language", "es", "--second-text", "Simulacro", "--serial", "1", "--replace"}
+	command(r, 1, append(both, "--circle", "-49,11 5")...).AwaitLine("touch no cell")
+	command(r, 1, append(both, "--circle", "49,11 5", "--require-all")...).AwaitLine("1 cell could not be placed")
+	rig.Same(t, "inside", phone(r, 0, rig.A2), []string{`4380 "Drill"`, `4393 "Simulacro"`})
+	rig.Same(t, "outside", phone(r, 0, rig.A1), nil)
+	command(r, 0, "warnings").AwaitLine("circle of 5 km round 49.0000,10.9999")
+	command(r, 0, "cancel", "4380/1").AwaitLine("4393/0x0001", "is still live")
+
+	planned := decode[report.Answer](r, "POST /api/v1/warnings", `{"text": "x", "polygons": ["0,0 0,1 1,1"], "tais": [3], "dry_run": true}`)
+	rig.Same(t, "a named area is used as it is", planned.DUs, []report.EntryOnDU{{ID: 3, Cells: []string{"001-01/0x66c031"}}})
+	r.Gateway.Kill()
+	command(r, 0, "warn", "--dry-run", "--circle", "48,11 1").AwaitLine("DU 1", "001-01/0x66c011")
+}
+
+func TestSimulatedAMFSendsAndCancelsACAPAlert(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithCoverage().Start()
+	r.AMFs[0].Close()
+	alert := r.CAPFile("A", "Test", "Alert")
+	command(r, 1, "sim", "amf", "--cap", r.CAPFile("X", "Actual", "Alert")).AwaitLine("--real")
+	command(r, 0, "sim", "amf", "--cap", alert)
+	rig.Same(t, "sent", phone(r, 0, rig.A1), []string{`4380 "Flood A"`, `4393 "Inundación A"`})
+	command(r, 0, "sim", "amf", "--cap", alert).AwaitLine("has been sent before")
+	command(r, 0, "sim", "amf", "--cap", r.CAPFile("B", "Test", "Cancel", "A"))
+	rig.Same(t, "cancelled", phone(r, 0, rig.A1), nil)
+}
