@@ -5,6 +5,7 @@ import { $, STATES, clone, drawLink, drawList, drawTally, element, label, named,
 
 const MAX_NAMED = 96; // with more cells than this, only their marks fit
 const MAX_BESIDE = 64; // with more cells than this, a DU gives them its whole width
+const MAX_FEW = 12; // so many cells fit on one line in a compact row
 const MAX_SPREAD = 12; // with more DUs than this in sight, healthy ones are compact
 const CALM = new Set(["confirmed", "sending", "idle"]);
 
@@ -67,6 +68,7 @@ function drawDU(row, du) {
   Object.assign(row, { du, signature, troubled: du.rank < HEALTHY });
 
   row.classList.toggle("healthy", !row.troubled);
+  row.classList.toggle("few", du.cells.length <= MAX_FEW);
   row.classList.toggle("large", du.cells.length > MAX_BESIDE);
   setText($(".id", row), `DU ${du.id}`);
   setText($(".name", row), printable(du.configured_name ?? du.name));
