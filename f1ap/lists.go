@@ -40,15 +40,43 @@ func itemListFrom[T any](least int, id uint16, item ap.Type[T]) ap.Type[[]T] {
 			n := r.Count(least, pws.MaxCellsPerDU, 32)
 			list := make([]T, 0, n)
 			for range n {
-				if found, criticality := ap.FieldHeader(&r.Reader); found != id {
-					r.Unknown(found, criticality)
-					continue
-				}
-				outer := r.Enter()
-				list = append(list, item.Get(r))
-				r.Leave(outer)
+				list = appendItem(r, id, item, list)
 			}
 			return list
+		},
+	}
+}
+
+// appendItem reads one container, and appends its item unless it has another id.
+func appendItem[T any](r *ap.Reader, id uint16, item ap.Type[T], list []T) []T {
+	if found, criticality := ap.FieldHeader(&r.Reader); found != id {
+		r.Unknown(found, criticality)
+		return list
+	}
+	outer := r.Enter()
+	list = append(list, item.Get(r))
+	r.Leave(outer)
+	return list
+}
+
+// cellList is itemList for an ap.CellItem, and is faster.
+func cellList(id uint16) ap.Type[[]pws.Cell] {
+	return ap.Type[[]pws.Cell]{
+		Put: func(w *per.Writer, cells []pws.Cell) {
+			w.Int(len(cells), 1, pws.MaxCellsPerDU)
+			ap.PutCellFields(w, id, cells)
+		},
+		Get: func(r *ap.Reader) []pws.Cell {
+			left := r.Count(1, pws.MaxCellsPerDU, 32)
+			cells := make([]pws.Cell, 0, left)
+			for ; left > 0; left-- {
+				before := len(cells)
+				cells = ap.GetCellFields(r, id, cells, left)
+				if left -= len(cells) - before; left > 0 {
+					cells = appendItem(r, id, ap.CellItem, cells)
+				}
+			}
+			return cells
 		},
 	}
 }

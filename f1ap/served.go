@@ -51,7 +51,7 @@ const (
 var (
 	cellsServed   = itemList(43, servedItem)
 	cellsToAdd    = itemList(57, servedItem)
-	cellsToDelete = itemList(59, ap.CellItem)
+	cellsToDelete = cellList(59)
 
 	// In an item, what follows the cell's information is not read.
 	servedItem = ap.Type[ServedCell]{

@@ -99,7 +99,7 @@ type CellStatus struct {
 }
 
 var (
-	cellsToDeactivate = itemList(6, ap.CellItem)
+	cellsToDeactivate = cellList(6)
 
 	cellsFailedToActivate = itemList(2, ap.Type[pws.Cell]{
 		Put: func(w *per.Writer, cell pws.Cell) { ap.CellItem.Put(w, cell); w.Zeros(3 + 1 + 4) },

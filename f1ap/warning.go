@@ -122,11 +122,11 @@ const (
 )
 
 var (
-	cellsToBroadcast = nonEmpty(itemList(145, ap.CellItem))
-	cellsCompleted   = itemList(147, ap.CellItem)
-	cellsToCancel    = nonEmpty(itemList(149, ap.CellItem))
+	cellsToBroadcast = nonEmpty(cellList(145))
+	cellsCompleted   = cellList(147)
+	cellsToCancel    = nonEmpty(cellList(149))
 	cellsCancelled   = itemList(151, ap.CellCountItem)
-	cellsRestarted   = nonEmpty(itemList(153, ap.CellItem))
+	cellsRestarted   = nonEmpty(cellList(153))
 	cellsFailed      = nonEmpty(itemList(155, ap.CellCountItem))
 
 	dedicatedDelivery = lenient(longItemList(ap.Ignoring(190), ap.Type[UE]{

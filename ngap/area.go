@@ -51,15 +51,15 @@ var (
 		},
 	}
 
-	warningCells          = ap.ListOf(cell, maxEntries, ap.CellBits)
+	warningCells          = ap.CellListOf(cell, maxEntries)
 	warningTAIs           = ap.ListOf(tai, maxEntries, taiBits)
 	warningEmergencyAreas = ap.ListOf(emergencyArea, maxEntries, emergencyAreaBits)
-	gnbCells              = ap.ListOf(cell, pws.MaxCells, ap.CellBits)
+	gnbCells              = ap.CellListOf(cell, pws.MaxCells)
 	restartTAIs           = ap.ListOf(tai, MaxRestartTAIs, taiBits)
 	restartEmergencyAreas = ap.ListOf(emergencyArea, MaxRestartEmergencyAreas, emergencyAreaBits)
 
-	completedList = areaList(ap.CellItem)
-	cancelledList = areaList(ap.CellCountItem)
+	completedList = areaList(ap.CellListOf(ap.CellItem, maxEntries))
+	cancelledList = areaList(ap.ListOf(ap.CellCountItem, maxEntries, ap.CellBits))
 )
 
 // warningAreaList is the CHOICE of clause 9.3.1.37. It is lenient: a list that
@@ -98,8 +98,7 @@ var warningAreaList = ap.Type[pws.Area]{
 
 // areaList returns the CHOICE of an answer, whose first three alternatives are
 // for E-UTRA.
-func areaList[C any](item ap.Type[C]) ap.Type[AreaList[C]] {
-	cells := ap.ListOf(item, maxEntries, ap.CellBits)
+func areaList[C any](cells ap.Type[[]C]) ap.Type[AreaList[C]] {
 	tais, emergencyAreas := groups(tai, cells), groups(emergencyArea, cells)
 	return ap.Type[AreaList[C]]{
 		Put: func(w *per.Writer, l AreaList[C]) {

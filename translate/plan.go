@@ -66,13 +66,17 @@ func (s *Site) Resolve(area pws.Area) (p Plan) {
 }
 
 func (s *Site) selectCells(cells []pws.Cell, chosen selection) {
-	var du *siteDU
-	var m *mask
+	// This saves most of the look-ups in chosen, also for a list that is in no order.
+	var recent [64]struct {
+		du   *siteDU
+		mask *mask
+	}
 	for p := range s.positions(cells) {
-		if p.du != du {
-			du, m = p.du, chosen.of(p.du)
+		r := &recent[p.du.id%pws.DUID(len(recent))]
+		if r.du != p.du {
+			r.du, r.mask = p.du, chosen.of(p.du)
 		}
-		m.set(p.at)
+		r.mask.set(p.at)
 	}
 }
 

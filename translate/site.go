@@ -56,7 +56,7 @@ func (s *Site) Set(du pws.DU) {
 		s.countNetworks(old, -1)
 		delete(s.dus, du.ID)
 	}
-	d := &siteDU{id: du.ID}
+	d := &siteDU{id: du.ID, served: make([]pws.ServedCell, 0, min(len(du.Cells), pws.MaxCellsPerDU))}
 	for _, served := range du.Cells {
 		if _, taken := s.cells[served.Cell]; !taken && len(d.served) < pws.MaxCellsPerDU {
 			s.cells[served.Cell] = position{}

@@ -94,6 +94,12 @@ func (r *Reader) Raw(n int) []byte {
 	return octets
 }
 
+// Ahead returns the octets from the current one on, and how many bits of that have been read.
+func (r *Reader) Ahead() (octets []byte, read int) { return r.data[r.at>>3:], r.at & 7 }
+
+// Skip passes over n octets that Ahead has returned.
+func (r *Reader) Skip(n int) { r.at += 8 * n }
+
 // Rest reads all the octets that are left.
 func (r *Reader) Rest() []byte { return r.Raw(r.left() / 8) }
 

@@ -105,6 +105,13 @@ func (w *Writer) Raw(octets []byte) {
 	}
 }
 
+// Extend adds n octets, from an octet boundary on, for the caller to fill.
+func (w *Writer) Extend(n int) []byte {
+	w.Grow(n)
+	w.buf, w.free = w.buf[:len(w.buf)+n], 0
+	return w.buf[len(w.buf)-n:]
+}
+
 // Int writes a constrained whole number as the aligned variant does
 // (X.691 11.5.7), where lo < hi.
 func (w *Writer) Int(v, lo, hi int) {

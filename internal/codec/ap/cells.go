@@ -1,0 +1,87 @@
+package ap
+
+import (
+	"encoding/binary"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file has the lists of cells, which take most of a large warning's time. An entry that has
+// no extension always takes the same octets, so runs of those are coded a word at a time.
+
+const (
+	cellOctets = 8
+	spareBits  = 8*cellOctets - CellBits
+)
+
+// CellListOf is ListOf for an item that is an NR CGI, alone or in a SEQUENCE of its own.
+// The preambles of each entry fit the spare bits of the one before.
+func CellListOf(item Type[pws.Cell], limit int) Type[[]pws.Cell] {
+	return Type[[]pws.Cell]{
+		Put: func(w *per.Writer, cells []pws.Cell) {
+			if w.Int(len(cells), 1, limit); len(cells) == 0 {
+				return
+			}
+			w.Grow(cellOctets * (len(cells) + 1))
+			item.Put(w, cells[0])
+			if last := len(cells) - 1; last > 0 {
+				putCellRun(w, nil, cells[1:last])
+				w.Bits(uint64(cells[last]), CellBits)
+			}
+		},
+		Get: func(r *Reader) []pws.Cell {
+			cells := make([]pws.Cell, r.Count(1, limit, CellBits))
+			for i := 0; i < len(cells); {
+				cells[i] = item.Get(r)
+				octets, read := r.Ahead()
+				first := i + 1
+				for i = first; i < len(cells) && read == 8-spareBits && len(octets) > cellOctets && octets[0]&(1<<spareBits-1) == 0; i++ {
+					cells[i], octets = pws.Cell(binary.BigEndian.Uint64(octets[1:])>>spareBits), octets[cellOctets:]
+				}
+				r.Skip(cellOctets * (i - first))
+			}
+			return cells
+		},
+	}
+}
+
+// putCellRun writes each cell after a head of at most 8 octets, and pads it to an octet.
+func putCellRun(w *per.Writer, head []byte, cells []pws.Cell) {
+	var padded [8]byte
+	size := copy(padded[:], head) + cellOctets
+	octets, all := w.Extend(size*len(cells)), pws.Cell(0)
+	for _, cell := range cells {
+		*(*[8]byte)(octets) = padded
+		binary.BigEndian.PutUint64(octets[len(head):], uint64(cell)<<spareBits)
+		octets, all = octets[size:], all|cell
+	}
+	if all>>CellBits != 0 {
+		w.Fail("a cell does not fit in %d bits", CellBits)
+	}
+}
+
+// cellFieldHead returns what precedes the NR CGI in a field that holds a CellItem: the field's
+// id, its criticality "reject" and its length, and two preambles.
+func cellFieldHead(id uint16) [5]byte { return [5]byte{byte(id >> 8), byte(id), 0, 1 + cellOctets, 0} }
+
+// PutCellFields writes each cell as a CellItem in a field of its own.
+func PutCellFields(w *per.Writer, id uint16, cells []pws.Cell) {
+	head := cellFieldHead(id)
+	putCellRun(w, head[:], cells)
+}
+
+// GetCellFields appends at most n cells from the next fields, for as long as those are
+// as PutCellFields writes them, or marked "ignore".
+func GetCellFields(r *Reader, id uint16, cells []pws.Cell, n int) []pws.Cell {
+	r.Align()
+	octets, _ := r.Ahead()
+	const size = 5 + cellOctets
+	head, before := cellFieldHead(id), len(cells)
+	want := binary.BigEndian.Uint32(head[:])
+	for ; n > 0 && len(octets) >= size && binary.BigEndian.Uint32(octets)&^(uint32(Ignore)<<14) == want && octets[4] == 0; n-- {
+		cells, octets = append(cells, pws.Cell(binary.BigEndian.Uint64(octets[5:])>>spareBits)), octets[size:]
+	}
+	r.Skip(size * (len(cells) - before))
+	return cells
+}
