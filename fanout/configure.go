@@ -64,16 +64,18 @@ func (e *Engine) assign(before []pws.DU, affected map[*du]struct{}) {
 	for _, listed := range slices.Backward(e.settings.DUs) {
 		d := e.duFor(listed.ID)
 		var cells []pws.ServedCell
-		for _, served := range listed.Cells {
+		for i, served := range listed.Cells {
 			if _, repeated := e.configured[served.Cell]; repeated {
 				continue
 			}
-			e.configured[served.Cell], cells = assignment{served, d}, append(cells, served)
+			e.configured[served.Cell], cells = assignment{&listed.Cells[i], d}, append(cells, served)
 			if _, owner, taken := e.site.Find(served.Cell); taken && owner != d.id {
 				affected[d], affected[e.dus[owner]] = struct{}{}, struct{}{}
 			}
 		}
-		slices.SortFunc(cells, byCell)
+		if slices.SortFunc(cells, byCell); slices.EqualFunc(cells, listed.Cells, sameCell) {
+			cells = listed.Cells // one copy serves
+		}
 		if delete(unlisted, d); !d.listed || !slices.EqualFunc(d.configured, cells, sameCell) {
 			affected[d] = struct{}{}
 		}

@@ -15,7 +15,8 @@ import (
 // Histories still works, but after a restart a cancel by area then misses the cells
 // that have left that area. One that drops Placement.Turns has each warning that
 // the engine repeats cancelled and begun anew. One that drops Snapshot.Saved,
-// Placement.Overrun or Write.Stale is less safe from a wrong clock.
+// Placement.Overrun or Write.Stale is less safe from a wrong clock, and one that drops
+// Write.Local leaves the reloading of those warnings to Settings.RestoreLocal.
 //
 // A Store that can lose its contents should also have the method Lost() bool. The engine
 // asks it before each change and once a second, and upon true saves a Whole snapshot.
@@ -177,12 +178,18 @@ func (e *Engine) callStore(call func()) {
 			e.storeFailed(errStalled)
 		}
 	})
+	e.whileSaving(call)
+	stall.Stop()
+	finished = true
+}
+
+// whileSaving releases the lock for a call, during which answers still wait for the disk.
+func (e *Engine) whileSaving(call func()) {
 	e.saver.saving = true
 	e.mu.Unlock()
 	call()
 	e.mu.Lock()
-	stall.Stop()
-	e.saver.saving, finished = false, true
+	e.saver.saving = false
 }
 
 // StoreHealth says why state is not reaching the store, or returns nil.

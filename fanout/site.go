@@ -15,8 +15,8 @@ import (
 
 // assignment is a cell as configured.
 type assignment struct {
-	pws.ServedCell
-	du *du
+	*pws.ServedCell // in Engine.settings
+	du              *du
 }
 
 // placement is a DU whose cells have been decided anew, with those it had in use.

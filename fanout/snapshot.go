@@ -1,6 +1,8 @@
 package fanout
 
 import (
+	"maps"
+	"runtime"
 	"slices"
 	"time"
 
@@ -37,14 +39,14 @@ func (e *Engine) resume(stored pws.Snapshot) {
 
 // takeChange returns what has changed since it was last called, or the whole state.
 func (e *Engine) takeChange(whole bool) pws.Snapshot {
-	now := time.Now()
-	if e.followClock(now); whole {
+	if e.followClock(time.Now()); whole {
 		e.air.IncludeAll()
 		for id := range e.dus {
 			e.saver.markDU(id)
 		}
 	}
-	change := pws.Snapshot{Records: e.onWallClock(e.air.TakeChanges(), now), Saved: now, Whole: whole}
+	records, now := e.takeRecords(), time.Now()
+	change := pws.Snapshot{Records: e.onWallClock(records, now), Saved: now, Whole: whole}
 	for id := range e.saver.dus {
 		announced, history := pws.DU{ID: id}, pws.History{DU: id}
 		if d := e.dus[id]; d != nil {
@@ -57,6 +59,26 @@ func (e *Engine) takeChange(whole bool) pws.Snapshot {
 	e.saver.scheduled, e.saver.stamp = false, false
 	clear(e.saver.dus)
 	return change
+}
+
+// maxPlacementsAtOnce takes some milliseconds to copy.
+const maxPlacementsAtOnce = 16384
+
+// takeRecords returns the records that have changed, all as of one moment. If they are many, it
+// lets go of the lock after each, and then takes again those that have changed meanwhile.
+func (e *Engine) takeRecords() []pws.Record {
+	const passes = 4
+	taken := map[pws.Key]pws.Record{}
+	for pass, last := 1, false; !last; pass++ {
+		keys, placements := e.air.Changes()
+		last = placements <= maxPlacementsAtOnce || pass == passes
+		for _, key := range keys {
+			if taken[key] = e.air.TakeChange(key); !last {
+				e.whileSaving(runtime.Gosched)
+			}
+		}
+	}
+	return slices.Collect(maps.Values(taken))
 }
 
 // returnChange undoes takeChange for a change that could not be saved.

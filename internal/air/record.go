@@ -45,16 +45,24 @@ func (s *State) IncludeAll() {
 	}
 }
 
-// HasChanges reports whether TakeChanges would return any.
+// HasChanges reports whether Changes would return any.
 func (s *State) HasChanges() bool { return len(s.changed) > 0 }
 
-// TakeChanges returns the records that have changed since it was last called.
-func (s *State) TakeChanges() (records []pws.Record) {
+// Changes returns the keys of the records that have changed since they were last taken, and
+// about how many placements those have.
+func (s *State) Changes() (keys []pws.Key, placements int) {
 	for key := range s.changed {
-		records = append(records, s.record(key))
+		if keys = append(keys, key); s.warnings[key] != nil {
+			placements += len(s.warnings[key].dus)
+		}
 	}
-	clear(s.changed)
-	return records
+	return keys, placements
+}
+
+// TakeChange returns a record, which then no longer counts as changed.
+func (s *State) TakeChange(key pws.Key) pws.Record {
+	delete(s.changed, key)
+	return s.record(key)
 }
 
 // Include makes records a part of the changes, as when they could not be saved.

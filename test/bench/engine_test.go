@@ -83,8 +83,9 @@ func (c canned) answer(request []byte) []byte {
 	return response
 }
 
-// bench is the real engine without sockets or a store.
+// bench is the real engine without sockets or a disk.
 type bench struct {
+	engine        *fanout.Engine
 	amf           *fanout.AMF
 	dus           []*benchDU
 	cells         []pws.Cell
@@ -99,20 +100,27 @@ type benchDU struct {
 	request []byte
 }
 
-func newBench(tb testing.TB, site []config.DU) *bench {
+func newBench(tb testing.TB, site []config.DU) *bench { return newBenchWith(tb, site, nil) }
+
+func newBenchWith(tb testing.TB, site []config.DU, store fanout.Store) *bench {
 	dus := (&config.Config{DUs: site}).Site(rig.Node().PLMN)
-	engine := must(fanout.New(fanout.Config{Settings: fanout.Settings{DUs: dus, ResponseTimeout: rig.Timeout}}))
+	engine := must(fanout.New(fanout.Config{Store: store, Settings: fanout.Settings{DUs: dus, ResponseTimeout: rig.Timeout}}))
 	tb.Cleanup(engine.Close)
-	x := &bench{cells: cellsOf(dus...)}
+	x := &bench{engine: engine, cells: cellsOf(dus...)}
 	x.amf = engine.AttachAMF(fanout.AMFLink{Send: func(pdu []byte) { x.response = pdu }})
 	for _, du := range dus {
-		d := &benchDU{canned: newCanned(du), DU: du}
-		d.link = must(engine.AttachDU(fanout.DULink{DU: du, Send: func(pdu []byte) { d.request = pdu }}))
-		x.dus = append(x.dus, d)
+		x.dus = append(x.dus, &benchDU{canned: newCanned(du), DU: du})
 	}
+	x.attachDUs()
 	alert := rig.Alert(0, pws.Area{Cells: x.cells})
 	x.write, x.cancel = number(alert), number(&ngap.PWSCancelRequest{ID: alert.Warning.ID, Area: rig.Everywhere()})
 	return x
+}
+
+func (x *bench) attachDUs() {
+	for _, d := range x.dus {
+		d.link = must(x.engine.AttachDU(fanout.DULink{DU: d.DU, Send: func(pdu []byte) { d.request = pdu }}))
+	}
 }
 
 // carry takes one request all the way. It panics if a DU is not asked, as would

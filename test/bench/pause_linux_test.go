@@ -17,7 +17,7 @@ import (
 // BenchmarkPause restarts an inline gateway that keeps its associations, with one warning
 // live in every cell. The pause is the longest that a message from the CU takes to reach a DU.
 func BenchmarkPause(b *testing.B) {
-	for _, size := range []int{512, 4096} {
+	for _, size := range []int{1, 512, 4096} {
 		b.Run(fmt.Sprint("dus=", size), func(b *testing.B) { pause(b, size) })
 	}
 }

@@ -79,8 +79,8 @@ func (f figures) engine() {
 	atLeast(what, v, 2)
 	show(faster("1638"))
 	what, v = faster("16384")
-	atLeast(what, v, 10)
-	show("  with the list shuffled", f.ratio("Free5GC/cells=16384 ns/op", "Shuffled ns/op"))
+	atLeast(what, v, 20)
+	atLeast("  with the list shuffled", f.ratio("Free5GC/cells=16384 ns/op", "Shuffled ns/op"), 15)
 	for _, unit := range []string{"ns/op", "B/op"} {
 		atMost("Growth from 1,638 to 16,384 cells, "+unit, f.ratio("Warning/cells=16384 "+unit, "Warning/cells=1638 "+unit), 12)
 		atMost("Growth from 100 to 1,000 DUs, "+unit, f.ratio("DUs/dus=1000 "+unit, "DUs/dus=100 "+unit), 12)
@@ -88,6 +88,9 @@ func (f figures) engine() {
 	}
 	atMost("Growth from 409 to 4,090 DUs, a reload", f.ratio("SiteReload/dus=4090 ns/op", "SiteReload/dus=409 ns/op"), 12)
 	atMost("Growth from 409 to 4,090 DUs, all setting up", f.ratio("SiteSetup/dus=4090 ns/op", "SiteSetup/dus=409 ns/op"), 12)
+	for _, work := range []string{"reload", "setup", "pages", "save"} {
+		atMost("Longest wait for the lock over one warning, 4,096 DUs: "+work, f.ratio("LockWait "+work+"-ms", "LockWait warning-ms"), 3)
+	}
 	atMost("Growth from 100 to 1,000 live warnings, memory held", f.ratio("Live/live=1000 held-B", "Live/live=100 held-B"), 12)
 }
 
