@@ -47,13 +47,14 @@ func survive(t *testing.T, what string, file []byte, all pws.Snapshot) int {
 		t.Fatalf("%s: an entry has changed: %+v", what, got)
 	}
 	aside, _ := filepath.Glob(path + ".damaged-*")
-	if s.Trouble() == nil {
+	switch {
+	case s.Trouble() == nil:
 		if len(aside) > 0 || !reflect.DeepEqual(got, all) {
 			t.Fatalf("%s: no trouble, but %d records and %v", what, len(got.Records), aside)
 		}
-	} else if !got.Stale {
+	case !got.Stale:
 		t.Fatalf("%s: what is left of a damaged file is trusted", what)
-	} else if len(aside) != 1 || !bytes.Equal(contents(t, aside[0]), file) || !strings.Contains(s.Trouble().Error(), aside[0]) {
+	case len(aside) != 1 || !bytes.Equal(contents(t, aside[0]), file) || !strings.Contains(s.Trouble().Error(), aside[0]):
 		t.Fatalf("%s: the file is not kept whole in %v: %v", what, aside, s.Trouble())
 	}
 

@@ -49,7 +49,7 @@ func Differ(a, b *pws.Warning) bool {
 	if a.Type != nil && b.Type != nil && *a.Type != *b.Type {
 		return true
 	}
-	return len(a.Contents) > 0 && len(b.Contents) > 0 && !(bytes.Equal(a.Contents, b.Contents) && bytes.Equal(a.Coordinates, b.Coordinates))
+	return len(a.Contents) > 0 && len(b.Contents) > 0 && (!bytes.Equal(a.Contents, b.Contents) || !bytes.Equal(a.Coordinates, b.Coordinates))
 }
 
 // Displaced adds to a set the running warnings of which b would end a SIB in any of the cells.

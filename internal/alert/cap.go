@@ -277,11 +277,12 @@ func (s Spec) shapesOf(p *part) (geo.Shapes, error) {
 	}
 	var polygons, circles []string
 	for _, area := range p.areas {
-		if len(area.Polygons)+len(area.Circles) > 0 {
+		switch {
+		case len(area.Polygons)+len(area.Circles) > 0:
 			polygons, circles = append(polygons, area.Polygons...), append(circles, area.Circles...)
-		} else if !s.Named() {
+		case !s.Named():
 			return geo.Shapes{}, fmt.Errorf("its area %.80q has no shape, but only geocodes or a description: %s", area.Description, nameTheArea)
-		} else {
+		default:
 			p.notes = append(p.notes, fmt.Sprintf("the area %.80q has no shape, so the warning has no coordinates", area.Description))
 			return geo.Shapes{}, nil
 		}

@@ -98,7 +98,7 @@ func (n *notifier) check(err error) {
 func (n *notifier) barrier() error {
 	read, write, err := os.Pipe()
 	if err != nil {
-		return nil //nolint:nilerr // a want of descriptors passes, and is no fault of what was sent
+		return nil // a want of descriptors passes, and is no fault of what was sent
 	}
 	defer func() { _ = read.Close() }()
 	if err := errors.Join(send(n.socket, n.address, "BARRIER=1", write), write.Close(), read.SetReadDeadline(time.Now().Add(answerTime))); err != nil {

@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -16,8 +17,8 @@ import (
 // phone returns what the simulated DU has on air in a cell, as `4371 "text"`.
 func phone(r *rig.Rig, du int, cell pws.Cell) (lines []string) {
 	for _, b := range r.DUs[du].OnAir(cell) {
-		line := b.String()
-		lines = append(lines, line[len("SIB8 "):len("SIB8 4371")]+line[strings.Index(line, ` "`):])
+		_, text, _ := strings.Cut(b.String(), ": ")
+		lines = append(lines, fmt.Sprint(b.ID.Identifier, " ", text))
 	}
 	slices.Sort(lines)
 	return lines

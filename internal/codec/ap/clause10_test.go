@@ -16,7 +16,7 @@ import (
 type subject[M any] struct {
 	aptest.Codec[M]
 	vectors             vectors.Set
-	request, management string // details of vectors
+	request, management string // names of vectors
 	mandatory           int    // the IE of the request that error_missing_ie lacks
 	transaction         *uint8
 	indication          func(ap.Cause, *ap.Diagnostics) M
@@ -106,7 +106,7 @@ func (s subject[M]) accepts(t *testing.T) {
 			return p
 		}
 	}
-	all, tolerant := s.vectors.Details(), []string{s.management, "error_missing_ie"}
+	all, tolerant := s.vectors.Names(), []string{s.management, "error_missing_ie"}
 	for name, row := range map[string]struct {
 		in     []string
 		change func(aptest.PDU) aptest.PDU

@@ -117,11 +117,12 @@ func checkStructure(text string) error {
 	d, depth, elements := newDecoder(text), 0, 0
 	for {
 		token, err := d.Token()
-		if errors.Is(err, io.EOF) && elements == 0 {
+		switch {
+		case errors.Is(err, io.EOF) && elements == 0:
 			return errors.New("it has no XML element")
-		} else if errors.Is(err, io.EOF) {
+		case errors.Is(err, io.EOF):
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return err
 		}
 		switch token := token.(type) {

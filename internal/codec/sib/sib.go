@@ -73,10 +73,6 @@ func bounded(limit int) int {
 	return min(limit, MaxSegmentBytes)
 }
 
-// optionals is the number of OPTIONAL components: lateNonCriticalExtension in
-// all, dataCodingScheme from SIB7, warningAreaCoordinatesSegment in SIB8.
-func optionals(sib pws.SIB) int { return int(sib-pws.SIB6) + 1 }
-
 // share returns the ith of n parts of octets. Earlier parts are the longer ones.
 func share(octets []byte, i, n int) []byte {
 	start := func(i int) int { return i*(len(octets)/n) + min(i, len(octets)%n) }

@@ -175,7 +175,7 @@ func TestLateExtensionsAndAdditionsAreSkipped(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	set := vectors.SIB()
-	for _, name := range set.Details() {
+	for _, name := range set.Names() {
 		f.Add(name[3]-'0', set[name], []byte{})
 	}
 	f.Add(uint8(8), set["sib8_first"], set["sib8_last"])

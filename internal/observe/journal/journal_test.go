@@ -205,8 +205,8 @@ func TestReaderHoldsOneEntryHoweverLargeTheFileIs(t *testing.T) {
 
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	for range journal.Directory(o.Path).History(t.Context(), journal.Filter{Serial: new(uint16)}) {
-		t.Error("an entry about no warning was picked")
+	for _, err := range journal.Directory(o.Path).History(t.Context(), journal.Filter{Serial: new(uint16)}) {
+		t.Error("an entry about no warning was picked:", err)
 	}
 	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 2<<20 {
 		t.Errorf("reading %d octets took %d of memory", file.Len(), after.TotalAlloc-before.TotalAlloc)

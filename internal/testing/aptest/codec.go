@@ -33,7 +33,7 @@ type Meaning[M any] struct {
 // CheckVectors runs every vector both ways, and every truncation of it.
 func (c Codec[M]) CheckVectors(t *testing.T, set vectors.Set, meanings map[string]Meaning[M]) {
 	set.Cover(t, slices.Collect(maps.Keys(meanings)))
-	for _, name := range set.Details() {
+	for _, name := range set.Names() {
 		t.Run(name, func(t *testing.T) {
 			pdu, meaning := set[name], meanings[name]
 			c.Decodes(t, pdu, meaning.Message)
@@ -124,7 +124,7 @@ func (c Codec[M]) CoverKinds(t testing.TB, messages []M) {
 // answer to a refused PDU can be sent, and that whatever is decoded and can be
 // encoded again is stable from then on.
 func (c Codec[M]) Fuzz(f *testing.F, set vectors.Set, more []M) {
-	for _, name := range set.Details() {
+	for _, name := range set.Names() {
 		f.Add(set[name])
 	}
 	for _, m := range more {

@@ -57,13 +57,13 @@ func F1AP() Set { return parse(f1ap) }
 func SIB() Set { return parse(sib) }
 
 // Names returns the names in order.
-func (s Set) Details() []string { return slices.Sorted(maps.Keys(s)) }
+func (s Set) Names() []string { return slices.Sorted(maps.Keys(s)) }
 
 // Cover fails the test unless used has the name of every vector, and no other.
 func (s Set) Cover(t testing.TB, used []string) {
 	t.Helper()
-	if slices.Sort(used); !slices.Equal(used, s.Details()) {
-		t.Errorf("the table has rows for\n%v\nand the vectors are\n%v", used, s.Details())
+	if slices.Sort(used); !slices.Equal(used, s.Names()) {
+		t.Errorf("the table has rows for\n%v\nand the vectors are\n%v", used, s.Names())
 	}
 }
 
