@@ -57,7 +57,10 @@ func (g *Gateway) Status() report.Status {
 func (g *Gateway) Live() []pws.Record { return g.host.Engine.Live() }
 
 // Journal returns the record of what has happened, up to now.
-func (g *Gateway) Journal() journal.Directory { return g.host.Journal.CatchUp() }
+func (g *Gateway) Journal() journal.Directory {
+	_ = g.host.Engine.StoreHealth() // its lock is held from an answer until the journal has that outcome
+	return g.host.Journal.CatchUp()
+}
 
 // Details returns the names and places of the DUs and cells.
 func (g *Gateway) Details() config.Details { return *g.details.Load() }

@@ -67,7 +67,7 @@ func TestWarnTakesTwoLanguagesAFileAndShapes(t *testing.T) {
 	command(r, 1, append(both, "--circle", "49,11 5", "--require-all")...).AwaitLine("1 cell could not be placed")
 	rig.Same(t, "inside", phone(r, 0, rig.A2), []string{`4380 "Drill"`, `4393 "Simulacro"`})
 	rig.Same(t, "outside", phone(r, 0, rig.A1), nil)
-	command(r, 0, "warnings").AwaitLine("circle of 5 km round 49.0000,10.9999")
+	command(r, 0, "warnings").AwaitLine("circle of 5 km round 49.0000,11.0000")
 	command(r, 0, "cancel", "4380/1").AwaitLine("4393/0x0001", "is still live")
 
 	planned := decode[report.Answer](r, "POST /api/v1/warnings", `{"text": "x", "polygons": ["0,0 0,1 1,1"], "tais": [3], "dry_run": true}`)
