@@ -68,7 +68,8 @@ func stream(lock readerLock, w http.ResponseWriter, r *http.Request, items iter.
 			_, _ = io.WriteString(w, "]\n")
 			return nil
 		}
-		if _, err := fmt.Fprintf(w, "%s%s", separator, item); err != nil {
+		_, _ = io.WriteString(w, separator) // the next write fails too
+		if _, err := w.Write(item); err != nil {
 			panic(http.ErrAbortHandler)
 		}
 	}
