@@ -83,6 +83,22 @@ func inside(p geo.Polygon, point geo.Point) (in bool) {
 	return in
 }
 
+func TestSmallCellsTouchAJaggedPolygonWhereAPhoneIsInside(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	var p geo.Polygon
+	for i := range 500 {
+		angle, radius := 2*math.Pi*float64(i)/500, 0.3+random.Float64()
+		p = append(p, geo.Point{-30 + radius*math.Sin(angle), math.Remainder(180+radius*math.Cos(angle), 360)})
+	}
+	touches := geo.Shapes{Polygons: []geo.Polygon{p}}.Touches()
+	for range 5000 {
+		point := geo.Point{-31.5 + 3*random.Float64(), math.Remainder(178.5+3*random.Float64(), 360)}
+		if got := touches(geo.Circle{Lat: point[0], Lon: point[1], Radius: 1e-6}); got != inside(p, point) {
+			t.Fatalf("%v: got %t", point, got)
+		}
+	}
+}
+
 func TestSimplifiedShapesFitAndContainTheOriginalAsPhonesDecodeThem(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for round := range 60 {

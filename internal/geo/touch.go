@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/paulmach/orb"
+	"github.com/paulmach/orb/clip"
 	orbgeo "github.com/paulmach/orb/geo"
 	"github.com/paulmach/orb/planar"
 )
@@ -40,10 +41,10 @@ func (c Circle) bound() orb.Bound {
 
 // Touches returns a function that reports whether a circle has any place in common with the shapes.
 func (s Shapes) Touches() func(Circle) bool {
-	rings, bounds := make([]orb.Ring, len(s.Polygons)), make([]orb.Bound, len(s.Polygons))
+	rings := make([]banded, len(s.Polygons))
 	for i, p := range s.Polygons {
-		rings[i] = p.ring()
-		bounds[i] = rings[i].Bound()
+		ring := p.ring()
+		rings[i] = banded{ring, ring.Bound(), map[[2]float64]orb.Ring{}}
 	}
 	return func(c Circle) bool {
 		for _, other := range s.Circles {
@@ -52,8 +53,9 @@ func (s Shapes) Touches() func(Circle) bool {
 				return true
 			}
 		}
-		for i, ring := range rings {
-			if c.Lon = Near(c.Lon, bounds[i].Center().Lon()); bounds[i].Intersects(c.bound()) && ringTouches(ring, c) {
+		for _, ring := range rings {
+			c.Lon = Near(c.Lon, ring.bound.Center().Lon())
+			if box := c.bound(); ring.bound.Intersects(box) && ringTouches(ring.around(box), c) {
 				return true
 			}
 		}
@@ -61,11 +63,33 @@ func (s Shapes) Touches() func(Circle) bool {
 	}
 }
 
+// banded is a ring with its parts in bands of latitude, so that each of thousands of cells
+// is held against only the edges near it.
+type banded struct {
+	ring  orb.Ring
+	bound orb.Bound
+	bands map[[2]float64]orb.Ring // by their height and their number
+}
+
+// around returns the ring's part in a band that reaches well past a box to the north and the south.
+func (b banded) around(box orb.Bound) orb.Ring {
+	const mostBands = 256
+	height := math.Exp2(math.Ceil(math.Log2(max(box.Top()-box.Bottom(), (b.bound.Top()-b.bound.Bottom())/mostBands, latStep))))
+	number := math.Floor(box.Bottom() / height)
+	part, known := b.bands[[2]float64{height, number}]
+	if !known {
+		band := orb.Bound{Min: orb.Point{b.bound.Left() - 1, (number - 0.5) * height}, Max: orb.Point{b.bound.Right() + 1, (number + 2.5) * height}}
+		part = clip.Ring(band, b.ring.Clone()).Clone() // the copy lets go of the whole
+		b.bands[[2]float64{height, number}] = part
+	}
+	return part
+}
+
 // ringTouches finds the nearest point of each edge on a flat map that is true to scale at the
 // circle's centre, and measures the way there on the globe.
 func ringTouches(ring orb.Ring, c Circle) bool {
 	centre, box := orb.Point{c.Lon, c.Lat}, c.bound()
-	if planar.RingContains(ring, centre) {
+	if len(ring) > 0 && planar.RingContains(ring, centre) {
 		return true
 	}
 	scale := math.Cos(c.Lat * math.Pi / 180)
