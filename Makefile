@@ -25,9 +25,10 @@ test:
 
 # The tests that use sockets, on kernel SCTP. They are built out here, because
 # the guest kernel that may have to run them is slow.
+# The two tests that are skipped are slow in a guest kernel, and do not depend on the transport.
 test-sctp: build
 	CGO_ENABLED=0 go test -c -o bin/ ./internal/transport/sctp ./internal/transport/kernel ./test/e2e
-	$(ON_KERNEL_SCTP) sh -c 'bin/sctp.test && bin/kernel.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2'
+	$(ON_KERNEL_SCTP) sh -c 'bin/sctp.test && bin/kernel.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2 -test.skip "EveryCommand|SurvivesSIGKILL"'
 
 FUZZTIME ?= 5m
 
