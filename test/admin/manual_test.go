@@ -34,7 +34,7 @@ func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 		return rig.Launch(t, cmd)
 	}
 	ran := 0
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(read("../../docs/operations.md")+read("../../docs/alerts.md"), -1) {
+	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(read("../../docs/operations.md")+read("../../docs/sending.md"), -1) {
 		for line := range strings.Lines(block[1]) {
 			switch server, inBackground := strings.CutSuffix(line, " &\n"); {
 			case !inBackground:
