@@ -121,6 +121,9 @@ func (t *table) warnings(live []report.Warning, confirmedToo bool) {
 		if w.Content != nil && w.Shapes != nil {
 			t.row(" ", " ", "  shapes", w.Shapes.String())
 		}
+		for i := 0; w.Content != nil && i < len(w.Remarks); i++ {
+			t.row(" ", " ", "  remark", w.Remarks[i])
+		}
 		for _, du := range w.DUs {
 			for _, state := range report.States() {
 				if cells := du.Cells[state]; len(cells) > 0 && (confirmedToo || state != pws.Confirmed) {

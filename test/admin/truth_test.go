@@ -44,6 +44,20 @@ func TestCorrectionUnderALiveSerialNumberIsNeverCalledConfirmed(t *testing.T) {
 	command(r, 0, "report", "4380/1").AwaitLine("duplicate", "were not broadcast: CORRECTION")
 }
 
+func TestLiveWarningShowsTheTextThatIsOnAirAndNotACorrectionThatNoCellTook(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().Start()
+	r.Links[2].Close()
+	r.Gateway.AwaitLine("PWS failure")
+	alert := rig.Alert(1, rig.Everywhere())
+	r.Write(alert)
+	r.Check(translate.SetText(&alert.Warning, "CORRECTION"))
+	r.Write(alert)
+	live := command(r, 0, "warnings")
+	live.AwaitLine("4 confirmed", "Test: flood warning")
+	live.AwaitLine("remark", "other contents")
+}
+
 func TestNoTestStopsARealWarningUnasked(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin().Start()

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -44,29 +45,13 @@ type WarningOnDU struct {
 	CellNames map[string]string `json:"cell_names,omitempty"`
 }
 
-// WarningOf describes a record. Its content is that of its latest write, with
-// the primary notification or text of an earlier one if that has none.
+// WarningOf describes a record.
 func WarningOf(record pws.Record, listCells bool, details config.Details) Warning {
 	w := Warning{CancelAll: record.Key.CancelAll, Stale: isStale(record), Cells: map[pws.State]int{}}
 	if !w.CancelAll {
 		w.Identity = identityOf(record.Key.ID)
 	}
-	var writes []*pws.Write
-	for _, p := range record.Placements {
-		if p.Write != nil && !slices.Contains(writes, p.Write) {
-			writes = append(writes, p.Write)
-		}
-	}
-	if len(writes) > 0 {
-		slices.SortFunc(writes, func(a, b *pws.Write) int { return b.At.Compare(a.At) })
-		shown := writes[0].Warning
-		for _, earlier := range writes[1:] {
-			if shown.Type = cmp.Or(shown.Type, earlier.Warning.Type); len(shown.Contents) == 0 {
-				shown.Coding, shown.Contents = earlier.Warning.Coding, earlier.Warning.Contents
-			}
-		}
-		w.Content, w.Since = ContentOf(&shown), writes[len(writes)-1].At.UTC()
-	}
+	w.Content, w.Since = shownContent(record)
 	byDU := worstStates(record)
 	for _, id := range slices.Sorted(maps.Keys(byDU)) {
 		du := WarningOnDU{ID: id, Cells: map[pws.State][]string{}, Name: details.DUName(id)}
@@ -81,6 +66,36 @@ func WarningOf(record pws.Record, listCells bool, details config.Details) Warnin
 		}
 	}
 	return w
+}
+
+// shownContent returns that of the latest write that any cell was sent, with the primary
+// notification or text of another if that has none, and the time of the first write.
+func shownContent(record pws.Record) (content *Content, since time.Time) {
+	rank := map[*pws.Write]int{} // 1 if it was sent
+	for _, p := range record.Placements {
+		if p.Write != nil && rank[p.Write] == 0 {
+			if rank[p.Write] = 1; p.State == pws.Unsent {
+				rank[p.Write] = 0
+			}
+		}
+	}
+	if len(rank) == 0 {
+		return nil, since
+	}
+	writes := slices.SortedFunc(maps.Keys(rank), func(a, b *pws.Write) int { return cmp.Or(rank[b]-rank[a], b.At.Compare(a.At)) })
+	shown, since, differ := writes[0].Warning, writes[0].At, false
+	for _, other := range writes[1:] {
+		if differ = differ || air.Differ(&shown, &other.Warning); other.At.Before(since) {
+			since = other.At
+		}
+		if shown.Type = cmp.Or(shown.Type, other.Warning.Type); len(shown.Contents) == 0 {
+			shown.Coding, shown.Contents = other.Warning.Coding, other.Warning.Contents
+		}
+	}
+	if content = ContentOf(&shown); differ {
+		content.Remarks = append(content.Remarks, "some cells have, or are due, other contents under this serial number")
+	}
+	return content, since.UTC()
 }
 
 func isStale(record pws.Record) bool {
