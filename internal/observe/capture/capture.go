@@ -3,35 +3,26 @@
 // It sees messages and not packets, so it makes up SCTP packets around them, with
 // the real addresses and streams. Wireshark dissects those with no settings,
 // whichever transport was used.
+//
+// The headers are written here and not by gopacket, whose tables of protocols would cost
+// every gateway 7 MB of memory, with a capture or without.
 package capture
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
 	"net/netip"
 	"os"
-	"slices"
 	"sync/atomic"
 	"time"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 
-const (
-	backlog        = 16 << 20
-	chunkSize      = 32 << 10 // a longer message takes several packets
-	chunkHeader    = 16
-	snapLength     = 65535
-	fileHeaderSize = 24
-)
+const backlog = 16 << 20
 
 var errNotPlain = errors.New("is not a plain file")
 
@@ -119,20 +110,17 @@ func (c *Capture) consume(records []record, dropped int) {
 }
 
 func (c *Capture) write(r record) error {
-	var packets bytes.Buffer
-	if err := r.flow.packets(pcapgo.NewWriter(&packets), r); err != nil {
-		return err
-	}
-	if int64(packets.Len()) > c.fileSize-fileHeaderSize {
+	packets := r.flow.packets(r.message, r.at)
+	if int64(len(packets)) > c.fileSize-fileHeaderSize {
 		return fmt.Errorf("a message of %d octets does not fit half of capture.max_size", len(r.message.Data))
 	}
-	if c.size+int64(packets.Len()) > c.fileSize {
+	if c.size+int64(len(packets)) > c.fileSize {
 		c.closeFile()
 	}
 	if err := c.begin(); err != nil {
 		return err
 	}
-	return c.extend(packets.Bytes())
+	return c.extend(packets)
 }
 
 // begin sees to it that there is a file, and that it has its header.
@@ -145,11 +133,7 @@ func (c *Capture) begin() error {
 	if c.size > 0 {
 		return nil
 	}
-	var header bytes.Buffer
-	if err := pcapgo.NewWriter(&header).WriteFileHeader(snapLength, layers.LinkTypeRaw); err != nil {
-		return err
-	}
-	return c.extend(header.Bytes())
+	return c.extend(fileHeader())
 }
 
 // extend appends all of octets or none, so that the file stays readable.
@@ -176,47 +160,4 @@ func (c *Capture) rotate() error {
 func (c *Capture) closeFile() {
 	_ = c.file.Close() // every write to it has been checked
 	c.file, c.size = nil, 0
-}
-
-// packets writes a message as DATA chunks, one to a packet.
-func (f *Flow) packets(w *pcapgo.Writer, r record) error {
-	m, buffer := r.message, gopacket.NewSerializeBuffer()
-	sequence := f.sequence[m.Stream]
-	f.sequence[m.Stream]++
-	done := 0
-	for piece := range slices.Chunk(m.Data, chunkSize) {
-		f.tsn++
-		err := gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true},
-			f.ipHeader(),
-			&layers.SCTP{SrcPort: layers.SCTPPort(f.from.Port()), DstPort: layers.SCTPPort(f.to.Port()), VerificationTag: f.tag},
-			&layers.SCTPData{
-				BeginFragment: done == 0, EndFragment: done+len(piece) == len(m.Data),
-				TSN: f.tsn, StreamId: m.Stream, StreamSequence: sequence, PayloadProtocol: layers.SCTPPayloadProtocol(f.ppid),
-				SCTPChunk: layers.SCTPChunk{Length: uint16(chunkHeader + len(piece))}, Payload: piece,
-			})
-		if err != nil {
-			return err
-		}
-		size := len(buffer.Bytes())
-		if err := w.WritePacket(gopacket.CaptureInfo{Timestamp: r.at, CaptureLength: size, Length: size}, buffer.Bytes()); err != nil {
-			return err
-		}
-		done += len(piece)
-	}
-	return nil
-}
-
-// ipHeader takes the wildcard address of a listener to be of its peer's family.
-func (f *Flow) ipHeader() gopacket.SerializableLayer {
-	from, to := f.from.Addr(), f.to.Addr()
-	if !from.Is4() && !to.Is4() {
-		return &layers.IPv6{Version: 6, HopLimit: 64, NextHeader: layers.IPProtocolSCTP, SrcIP: from.AsSlice(), DstIP: to.AsSlice()}
-	}
-	v4 := func(a netip.Addr) []byte {
-		if !a.Is4() {
-			a = netip.IPv4Unspecified()
-		}
-		return a.AsSlice()
-	}
-	return &layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolSCTP, SrcIP: v4(from), DstIP: v4(to)}
 }
