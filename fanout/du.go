@@ -48,9 +48,10 @@ type DULink struct {
 // DU is an attached DU. Once it has been detached, or another has been attached
 // with its ID, its methods change nothing.
 type DU struct {
-	engine *Engine
-	du     *du
-	link   *DULink
+	engine   *Engine
+	du       *du
+	send     func(pdu []byte)
+	activate func(cells []pws.Cell) (asked []pws.Cell) // may be nil
 }
 
 // du is all that is known of a DU, here or away. Its lists of pws.Cell are ascending.
@@ -135,10 +136,10 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	if link.Unanswered != nil && !link.Resumed {
 		*link.Unanswered = Unanswered{}
 	}
-	d.link, d.ids, d.oneSlot = &DU{e, d, &link}, newTransactionIDs(link.Unanswered), link.OneSlot
+	d.link, d.ids, d.oneSlot = &DU{e, d, link.Send, link.Activate}, newTransactionIDs(link.Unanswered), link.OneSlot
 	e.setWasListed(d, d.listed)
 	if link.Resumed {
-		e.resumeDU(d, report)
+		e.resumeDU(d, report, link.Accept)
 	} else {
 		delete(e.handed.DUs, d.id)
 		e.change(cellChange{du: d, report: report, accept: link.Accept, setup: true})

@@ -81,7 +81,8 @@ type Engine struct {
 	networks    []pws.Network // as last observed
 	siteChanged bool          // since then
 	dus         map[pws.DUID]*du
-	configured  map[pws.Cell]assignment
+	listed      []*du // those of Settings.DUs, which is not kept
+	configured  map[pws.Cell]*du
 	unusedAt    map[pws.Cell][]*du // the DUs that have each cell among their unused ones
 	irregular   map[*du]struct{}   // those on which an area may name cells that the site does not find
 
@@ -108,7 +109,7 @@ func New(config Config) (*Engine, error) {
 		clockRead:   time.Now(),
 		observe:     config.Observe,
 		dus:         map[pws.DUID]*du{},
-		indications: indications{latest: map[pws.Cell]indication{}, heard: map[string]uint64{}},
+		indications: indications{latest: map[pws.Cell]*indication{}, heard: map[string]uint64{}},
 		unusedAt:    map[pws.Cell][]*du{},
 		irregular:   map[*du]struct{}{},
 	}

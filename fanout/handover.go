@@ -85,7 +85,7 @@ func (e *Engine) describeTo(h *handover) {
 		a.setNode(pws.GNB{})
 	}
 	h.Heard = e.indications.heard
-	cells := map[indication][]pws.Cell{}
+	cells := map[*indication][]pws.Cell{}
 	for cell, latest := range e.indications.latest {
 		cells[latest] = append(cells[latest], cell)
 	}
@@ -105,16 +105,14 @@ func (e *Engine) takeOver(text []byte, saved time.Time) {
 		e.indications.heard[name], e.indications.count = heard, max(e.indications.count, heard)
 	}
 	for _, handed := range h.Indications {
-		for _, cell := range handed.Cells {
-			e.indications.latest[cell] = indication{handed.Kind, handed.Number}
-		}
+		e.indications.note(handed.Cells, &indication{handed.Kind, handed.Number})
 		e.indications.count = max(e.indications.count, handed.Number)
 	}
 	e.handed = handover{DUs: h.DUs, confirmed: !saved.IsZero() && saved.Equal(h.Saved)}
 }
 
 // resumeDU goes on with a DU that has just been attached on an association which lived on.
-func (e *Engine) resumeDU(d *du, report pws.CellReport) {
+func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell)) {
 	handed, known := e.handed.DUs[d.id]
 	if delete(e.handed.DUs, d.id); known {
 		d.inService, d.failed, d.missing, d.clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Missing), handed.Clash
@@ -123,7 +121,7 @@ func (e *Engine) resumeDU(d *du, report pws.CellReport) {
 			d.air.Reinstate()
 		}
 	}
-	e.change(cellChange{du: d, report: report, accept: d.link.link.Accept, known: !known})
+	e.change(cellChange{du: d, report: report, accept: accept, known: !known})
 	d.air.ReviewAll()
 	cells := sorted.Minus(d.inService, d.failed)
 	if e.restore(d, cells); handed.Unsent && !d.air.TakesTurns() {

@@ -15,7 +15,7 @@ const maxAMFNames = 256
 // indications are what AMFs have been told of cells, or are yet to be.
 type indications struct {
 	count  uint64
-	latest map[pws.Cell]indication
+	latest map[pws.Cell]*indication
 	heard  map[string]uint64 // by an AMF's name, the count when it stopped hearing
 }
 
@@ -34,9 +34,7 @@ func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) 
 	}
 	e.observe(CellsIndicated{kind, d.id, cells, why})
 	e.indications.count++
-	for _, cell := range cells {
-		e.indications.latest[cell] = indication{kind, e.indications.count}
-	}
+	e.indications.note(cells, &indication{kind, e.indications.count})
 	for _, a := range e.amfs {
 		if a.hears() {
 			e.tell(a, kind, cells)
@@ -58,6 +56,12 @@ func (e *Engine) catchUp(a *AMF) {
 	}
 	for _, kind := range []Indication{Failure, Restart} {
 		e.tell(a, kind, sorted.Set(missed[kind]))
+	}
+}
+
+func (x *indications) note(cells []pws.Cell, latest *indication) {
+	for _, cell := range cells {
+		x.latest[cell] = latest
 	}
 }
 
@@ -87,8 +91,7 @@ func (e *Engine) withAliases(cells []pws.Cell) []pws.Cell {
 	for _, cell := range cells {
 		served, _, inUse := e.site.Find(cell)
 		if holders := e.unusedAt[cell]; !inUse && len(holders) > 0 {
-			at, _ := slices.BinarySearchFunc(holders[0].unused, pws.ServedCell{Cell: cell}, byCell)
-			served = holders[0].unused[at]
+			served, _ = findCell(holders[0].unused, cell)
 		}
 		for _, alias := range served.Aliases {
 			all = append(all, alias.Cell)

@@ -114,7 +114,7 @@ func (e *Engine) startService(p placement, c cellChange) {
 		added, returned, why = inService, nil, "the DU has set up"
 	case c.du == nil:
 		why = "they have been given to the DU"
-		if activate := d.link.link.Activate; activate != nil && len(added) > 0 {
+		if activate := d.link.activate; activate != nil && len(added) > 0 {
 			d.air.Doubt(added)
 			added = sorted.Minus(added, setOf(activate(added)))
 		}
@@ -144,7 +144,7 @@ func (e *Engine) toIndicate(cells []pws.Cell, setup bool) (indicated []pws.Cell)
 		return cells
 	}
 	for _, cell := range cells {
-		if e.indications.latest[cell].kind == Failure && !setup {
+		if latest := e.indications.latest[cell]; latest != nil && latest.kind == Failure && !setup {
 			indicated = append(indicated, cell)
 		} else {
 			delete(e.indications.latest, cell)

@@ -13,12 +13,6 @@ import (
 // This file decides which DU's cells are in use, from the settings and from what
 // the DUs announce.
 
-// assignment is a cell as configured.
-type assignment struct {
-	*pws.ServedCell // in Engine.settings
-	du              *du
-}
-
 // placement is a DU whose cells have been decided anew, with those it had in use.
 type placement struct {
 	du     *du
@@ -53,6 +47,14 @@ func sameNames(a, b pws.ServedCell) bool {
 func byID(a, b *du) int { return cmp.Compare(a.id, b.id) }
 
 func byCell(a, b pws.ServedCell) int { return cmp.Compare(a.Cell, b.Cell) }
+
+// findCell looks a cell up in an ascending list.
+func findCell(cells []pws.ServedCell, cell pws.Cell) (served pws.ServedCell, ok bool) {
+	if at, found := slices.BinarySearchFunc(cells, pws.ServedCell{Cell: cell}, byCell); found {
+		return cells[at], true
+	}
+	return served, false
+}
 
 func identities(served []pws.ServedCell) []pws.Cell {
 	cells := make([]pws.Cell, len(served))
@@ -112,10 +114,11 @@ func (e *Engine) retire(d *du) {
 // cellsFor returns the cells that a DU may use: those that it announced and that
 // are no other's, and while it is away those configured for it too.
 func (e *Engine) cellsFor(d *du) (cells []pws.ServedCell, differences []string) {
-	if !d.listed && len(e.settings.DUs) > 0 {
+	if !d.listed && len(e.listed) > 0 {
 		differences = append(differences, "it is not in the configuration, so its cells are learned")
 	}
-	seen := map[pws.Cell]bool{}
+	cells = make([]pws.ServedCell, 0, max(len(d.announced), len(d.configured)))
+	seen := make(map[pws.Cell]bool, len(d.announced))
 	others := e.site.Len() - len(d.cells)
 	for _, announced := range d.announced {
 		if seen[announced.Cell] {
@@ -161,8 +164,7 @@ func (e *Engine) strayCells(d *du) (difference []string) {
 
 // admit decides on one announced cell, given how many the gNB has so far.
 func (e *Engine) admit(d *du, cell pws.ServedCell, total int) (served pws.ServedCell, use bool, difference string) {
-	if at, own := slices.BinarySearchFunc(d.configured, cell, byCell); own {
-		assigned := d.configured[at]
+	if assigned, own := findCell(d.configured, cell.Cell); own {
 		cell.EmergencyAreas = slices.Concat(cell.EmergencyAreas, assigned.EmergencyAreas)
 		sameTAC := func(t pws.TAI) bool {
 			return slices.ContainsFunc(cell.TAIs, func(announced pws.TAI) bool { return announced.TAC == t.TAC })
@@ -174,8 +176,8 @@ func (e *Engine) admit(d *du, cell pws.ServedCell, total int) (served pws.Served
 		}
 		return cell, true, difference
 	}
-	if assigned, ok := e.configured[cell.Cell]; ok {
-		return cell, false, fmt.Sprintf("is configured for DU %d, and is not used", assigned.du.id)
+	if other := e.configured[cell.Cell]; other != nil {
+		return cell, false, fmt.Sprintf("is configured for DU %d, and is not used", other.id)
 	}
 	_, owner, taken := e.site.Find(cell.Cell)
 	switch {
@@ -213,7 +215,7 @@ func (e *Engine) giveUp(d *du, cells []pws.Cell) {
 	e.setCells(d, slices.DeleteFunc(slices.Clone(e.site.Served(d.id)), among))
 	if d.link == nil {
 		e.setAnnounced(d, slices.DeleteFunc(slices.Clone(d.announced), func(c pws.ServedCell) bool {
-			return among(c) && e.configured[c.Cell].du == nil
+			return among(c) && e.configured[c.Cell] == nil
 		}))
 	}
 }
@@ -223,6 +225,13 @@ func (e *Engine) setCells(d *du, cells []pws.ServedCell) {
 	if !slices.EqualFunc(e.site.Served(d.id), cells, sameCell) {
 		e.site.Set(pws.DU{ID: d.id, Cells: cells})
 		d.cells, d.changed, e.siteChanged = e.site.Cells(d.id), time.Now(), true
+	}
+	// A DU mostly uses just what it announces and is configured with. One list then serves for all.
+	inUse := e.site.Served(d.id)
+	for _, list := range []*[]pws.ServedCell{&d.announced, &d.configured} {
+		if slices.EqualFunc(*list, inUse, sameCell) {
+			*list = inUse
+		}
 	}
 }
 

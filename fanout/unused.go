@@ -26,7 +26,8 @@ func (e *Engine) updateUnused(d *du, left []pws.ServedCell) {
 			if sorted.Has(d.cells, served.Cell) {
 				continue
 			}
-			if assigned, ok := e.configured[served.Cell]; ok {
+			if owner := e.configured[served.Cell]; owner != nil {
+				assigned, _ := findCell(owner.configured, served.Cell)
 				if served.EmergencyAreas = assigned.EmergencyAreas; len(served.TAIs) == 0 {
 					served.TAIs = assigned.TAIs
 				}
@@ -65,7 +66,7 @@ func (e *Engine) setUnused(d *du, unused []pws.ServedCell) {
 
 // formerCells returns the unused cells that are neither announced nor configured.
 func (e *Engine) formerCells(d *du) []pws.Cell {
-	return slices.DeleteFunc(sorted.Minus(identities(d.unused), d.announcedCells), func(cell pws.Cell) bool { return e.configured[cell].du == d })
+	return slices.DeleteFunc(sorted.Minus(identities(d.unused), d.announcedCells), func(cell pws.Cell) bool { return e.configured[cell] == d })
 }
 
 // forgetCells drops all that is known of some of a DU's unused cells.
@@ -85,7 +86,7 @@ func (e *Engine) homeOf(cell pws.Cell) *du {
 	if _, owner, ok := e.site.Find(cell); ok {
 		return e.dus[owner]
 	}
-	return e.configured[cell].du
+	return e.configured[cell]
 }
 
 // foreignCells returns those of a DU's unused cells whose home is another DU.

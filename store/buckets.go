@@ -67,7 +67,7 @@ func read(path string) (stored pws.Snapshot, err error) {
 	case version < 1 || !hasWarnings || !hasDUs || version > 1 && !hasHistories:
 		damage = cmp.Or(damage, fmt.Errorf("%w (it is no store of this program)", errDamaged))
 	}
-	err = cmp.Or(damage, readBucket(dus, decodeDU, &stored.DUs), readBucket(warnings, decodeRecord, &stored.Records),
+	err = cmp.Or(damage, readBucket(dus, decodeDU, &stored.DUs), readBucket(warnings, cellLists{}.decodeRecord, &stored.Records),
 		readBucket(histories, decodeHistory, &stored.Histories))
 	return stored, err
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -47,6 +48,7 @@ func unpackTAI(t uint64) pws.TAI {
 
 // each converts the items of a list, which stays nil if it is empty.
 func each[From, To any](list []From, convert func(From) To) (converted []To) {
+	converted = slices.Grow(converted, len(list))
 	for _, item := range list {
 		converted = append(converted, convert(item))
 	}

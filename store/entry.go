@@ -146,6 +146,28 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 	return record, nil
 }
 
+// cellLists has the latest list of cells that was read for each DU. Most warnings are in the
+// same cells, and one list then serves them all.
+type cellLists map[pws.DUID][]pws.Cell
+
+func (latest cellLists) decodeRecord(key, value []byte) (pws.Record, error) {
+	record, err := decodeRecord(key, value)
+	for i, p := range record.Placements {
+		record.Placements[i].Cells = latest.share(p.DU, p.Cells)
+	}
+	for i, n := range record.Namings {
+		record.Namings[i].Cells = latest.share(n.DU, n.Cells)
+	}
+	return record, err
+}
+
+func (latest cellLists) share(du pws.DUID, cells []pws.Cell) []pws.Cell {
+	if !slices.Equal(latest[du], cells) {
+		latest[du] = cells
+	}
+	return latest[du]
+}
+
 func (n namingEntry) decode() (naming pws.Naming, ok bool) {
 	naming = pws.Naming{DU: n.DU, Cells: unpackCells(n.Cells), Entry: pws.AreaEntry{Kind: n.Kind}}
 	switch n.Kind {

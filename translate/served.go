@@ -22,7 +22,7 @@ func Updated(before []pws.ServedCell, m *f1ap.GNBDUConfigurationUpdate) (cells [
 	for _, cell := range m.Delete {
 		gone[cell] = true
 	}
-	var fresh []pws.ServedCell
+	fresh := make([]pws.ServedCell, 0, len(m.Modify)+len(m.Add))
 	for _, change := range m.Modify {
 		gone[change.Old], gone[change.New.Cell] = true, true
 		fresh = append(fresh, served(change.New))

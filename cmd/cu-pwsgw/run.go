@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -98,6 +99,7 @@ func load(path string, log zerolog.Logger) (*config.Config, error) {
 	if err != nil {
 		return nil, err
 	}
+	debug.FreeOSMemory() // reading a large site takes twenty times the memory that it then needs
 	zerolog.SetGlobalLevel(cfg.Log.Level)
 	for _, warning := range warnings {
 		log.Warn().Msg(warning)

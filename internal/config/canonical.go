@@ -30,7 +30,11 @@ func (c *Config) YAML() []byte {
 // list counts as one key.
 func (c *Config) RestartKeys(next *Config) []string {
 	s := schema()
-	return s.Changed(s.Write(string(c.Mode), c), s.Write(string(next.Mode), next))
+	write := func(c Config) *yaml.Node {
+		c.DUs = nil // they can be reloaded, and would take tens of megabytes here
+		return s.Write(string(c.Mode), &c)
+	}
+	return s.Changed(write(*c), write(*next))
 }
 
 // canonicalize settles what the file can say in several ways. It moves the

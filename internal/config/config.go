@@ -5,6 +5,7 @@ package config
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -143,7 +144,7 @@ func (c *Config) Site(plmn pws.PLMN) []pws.DU {
 	// and with none. It must still have one owner.
 	listed := map[pws.Cell]bool{}
 	for i, du := range c.DUs {
-		site[i].ID = du.ID
+		site[i].ID, site[i].Cells = du.ID, slices.Grow(site[i].Cells, len(du.Cells))
 		for _, cell := range du.Cells {
 			if cell.PLMN == nil && plmn == (pws.PLMN{}) {
 				continue

@@ -74,6 +74,9 @@ func (a *activator) take(cells []pws.Cell) (list []f1ap.Activation) {
 			delete(a.Inactive, cell)
 		}
 	}
+	if len(a.Inactive) == 0 {
+		a.Inactive = map[pws.Cell]f1ap.Activation{} // an emptied map keeps its memory
+	}
 	return list
 }
 

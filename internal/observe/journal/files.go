@@ -18,11 +18,11 @@ import (
 // This file has the writing of the numbered files, and their bounds.
 
 func (j *Journal) write(e report.Entry) error {
-	line, err := json.Marshal(e)
-	if err != nil {
+	j.line.Reset()
+	if err := json.NewEncoder(&j.line).Encode(e); err != nil {
 		return err
 	}
-	line = append(line, '\n')
+	line := j.line.Bytes()
 	full := j.size+int64(len(line)) > j.fileSize() || time.Since(j.begun) > j.options.MaxAge/parts
 	if j.file == nil || full {
 		if err := j.nextFile(int64(len(line))); err != nil {

@@ -4,6 +4,7 @@
 package journal
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -47,6 +48,7 @@ type Journal struct {
 
 	// Only the goroutine that empties the queue uses these.
 	file     *os.File
+	line     bytes.Buffer
 	begun    time.Time
 	size     int64
 	unsynced bool
