@@ -15,10 +15,6 @@ import (
 )
 
 const (
-	// sendQueue is how much may be unsent or unacknowledged before Write
-	// blocks. It is small because an urgent message waits behind it.
-	sendQueue = 48 << 10
-
 	// receiveWindow holds the largest message, or what is left of a larger one.
 	receiveWindow = transport.MaxMessage + 256<<10
 
@@ -56,8 +52,9 @@ func pionOptions[Option any](l *packetConn, t transport.Tuning) []Option {
 
 type association struct {
 	transport.Association
-	packets *packetConn
-	sctp    *pion.Association
+	packets       *packetConn
+	sctp          *pion.Association
+	handshakeTime time.Duration
 
 	// pion is read stream by stream. The goroutines that do so take turns, so
 	// that only one message at a time is outside the receive window.
@@ -81,6 +78,7 @@ type arrival struct {
 // handshake runs one of pion's handshakes, and releases the packetConn if that fails.
 func handshake(l *packetConn, t transport.Tuning, run func() (*pion.Association, error)) (*association, error) {
 	timeout := time.AfterFunc(t.PeerTimeout, func() { l.end(transport.ErrSilent) })
+	start := time.Now()
 	established, err := run()
 	timeout.Stop()
 	if err != nil {
@@ -90,12 +88,13 @@ func handshake(l *packetConn, t transport.Tuning, run func() (*pion.Association,
 	}
 	in, out := l.shim.streams()
 	c := &association{
-		Association: transport.Association{LocalAddr: l.local, RemoteAddr: l.remote, In: in, Out: out},
-		packets:     l,
-		sctp:        established,
-		arrivals:    make(chan arrival),
-		streams:     map[uint16]*pion.Stream{},
-		closed:      make(chan struct{}),
+		Association:   transport.Association{LocalAddr: l.local, RemoteAddr: l.remote, In: in, Out: out},
+		packets:       l,
+		sctp:          established,
+		handshakeTime: time.Since(start),
+		arrivals:      make(chan arrival),
+		streams:       map[uint16]*pion.Stream{},
+		closed:        make(chan struct{}),
 	}
 	c.workers.Go(c.acceptStreams)
 	c.workers.Go(func() { c.watch(t) })
@@ -225,7 +224,7 @@ func (c *association) Write(m transport.Message) error {
 }
 
 func (c *association) send(m transport.Message) error {
-	for c.sctp.BufferedAmount() >= sendQueue && !c.packets.hasEnded() {
+	for c.sctp.BufferedAmount() >= sendQueue(c.roundTrip()) && !c.packets.hasEnded() {
 		select {
 		case <-c.packets.progress:
 		case <-c.packets.ended:
@@ -246,6 +245,23 @@ func (c *association) send(m transport.Message) error {
 		return transport.ErrEnding
 	}
 	return nil
+}
+
+// sendQueue returns how much may be unsent or unacknowledged before Write blocks. A warning waits
+// behind all of that, so it is only what keeps a path of this round trip busy at 8 MB/s.
+// It is more than one packet, whose SACK a peer would delay.
+func sendQueue(roundTrip time.Duration) int {
+	const perMillisecond, least, most = 8 << 10, maxPacket, 48 << 10
+	return int(min(most, max(least, perMillisecond*roundTrip/time.Millisecond)))
+}
+
+// roundTrip takes the lower of two estimates. Both err upwards: the handshake may have met a
+// busy peer, and pion's average includes delayed SACKs.
+func (c *association) roundTrip() time.Duration {
+	if average := time.Duration(c.sctp.SRTT() * float64(time.Millisecond)); average > 0 {
+		return min(average, c.handshakeTime)
+	}
+	return c.handshakeTime
 }
 
 func (c *association) Shutdown() {
