@@ -14,6 +14,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/heap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
 )
 
@@ -49,6 +50,7 @@ func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 	if err != nil {
 		return err
 	}
+	heap.Pace()
 	var server *admin.Server
 	if cfg.Admin.Listen != "" {
 		if server, err = admin.Listen(cfg.Admin, log); err != nil {

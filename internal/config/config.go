@@ -5,7 +5,6 @@ package config
 import (
 	"cmp"
 	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -144,7 +143,7 @@ func (c *Config) Site(plmn pws.PLMN) []pws.DU {
 	// and with none. It must still have one owner.
 	listed := map[pws.Cell]bool{}
 	for i, du := range c.DUs {
-		site[i].ID, site[i].Cells = du.ID, slices.Grow(site[i].Cells, len(du.Cells))
+		site[i].ID = du.ID
 		for _, cell := range du.Cells {
 			if cell.PLMN == nil && plmn == (pws.PLMN{}) {
 				continue
@@ -154,6 +153,9 @@ func (c *Config) Site(plmn pws.PLMN) []pws.DU {
 				continue
 			}
 			listed[id] = true
+			if site[i].Cells == nil {
+				site[i].Cells = make([]pws.ServedCell, 0, len(du.Cells))
+			}
 			site[i].Cells = append(site[i].Cells, pws.ServedCell{
 				Cell:           id,
 				TAIs:           []pws.TAI{{PLMN: id.PLMN(), TAC: cell.TAC}},

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/heap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -31,6 +32,7 @@ type bare struct {
 const bareVariable = "PWSGW_BENCH_BARE"
 
 func TestMain(m *testing.M) {
+	heap.Pace() // for peers and the bare process as for the gateway
 	text := os.Getenv(bareVariable)
 	if text == "" {
 		rig.Main(m)
@@ -72,10 +74,10 @@ func (p bare) forward(listener transport.Listener, amf transport.Conn) {
 	}
 }
 
-// start returns the process, and the association that it has dialled.
-func (p *bare) start(r *rig.Rig) (*rig.Process, transport.Conn) {
+// start returns the process, and the association that it has dialled via a link.
+func (p *bare) start(r *rig.Rig, via func(transport.Address) transport.Address) (*rig.Process, transport.Conn) {
 	listener := r.Listen()
-	p.Network, p.Listen, p.Dial = r.Config.Network, rig.FreeAddress(), transport.AddressOf(listener)
+	p.Network, p.Listen, p.Dial = r.Config.Network, rig.FreeAddress(), via(transport.AddressOf(listener))
 	cmd := exec.Command(must(os.Executable()))
 	cmd.Env = append(os.Environ(), bareVariable+"="+string(must(json.Marshal(p))))
 	process := rig.Launch(r.T, cmd)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
@@ -28,9 +29,9 @@ type pipe struct {
 	in, out transport.Conn
 }
 
-func startCopyLoop(r *rig.Rig) pipe {
+func startCopyLoop(r *rig.Rig, via func(transport.Address) transport.Address) pipe {
 	var plan bare
-	_, out := plan.start(r)
+	_, out := plan.start(r, via)
 	return pipe{r, r.Own(r.Config.Network.Dial(r.Ctx, plan.Listen, transport.DialOptions{})), out}
 }
 
@@ -62,12 +63,22 @@ func (p pipe) delay() time.Duration {
 	return time.Since(start)
 }
 
-// BenchmarkRelay takes its samples from the gateway and the copy loop in turn.
+// BenchmarkRelay has loopback, or a link with a delay each way, between the relay and the DU.
 func BenchmarkRelay(b *testing.B) {
+	b.Run("delay=0", func(b *testing.B) { relay(b, direct) })
+	if rig.Network().Kind == sctp.UDP {
+		b.Run("delay=10ms", func(b *testing.B) { relay(b, delayed(b, 10*time.Millisecond)) })
+	}
+}
+
+// relay takes its samples from the gateway and the copy loop in turn.
+func relay(b *testing.B, via func(transport.Address) transport.Address) {
 	const burst, pings = 20_000, 20
 	r := rig.New(b)
 	w := r.StartWired(2)
-	pipes := map[string]pipe{"gateway": {r, w.CUF1, w.DU}, "bare": startCopyLoop(r)}
+	r.Config.F1.Listen = via(r.Config.F1.Listen)
+	w = w.WithDU(pws.DU{ID: 2})
+	pipes := map[string]pipe{"gateway": {r, w.CUF1, w.DU}, "bare": startCopyLoop(r, via)}
 	bursts, delays := map[string]samples{}, map[string]samples{}
 	for b.Loop() {
 		for name, p := range pipes {
@@ -122,7 +133,7 @@ func drain(out transport.Conn, window chan struct{}, other func(transport.Messag
 func BenchmarkSaturated(b *testing.B) {
 	const each = 10
 	r := rig.New(b)
-	w, copier := r.StartWired(2), startCopyLoop(r)
+	w, copier := r.StartWired(2), startCopyLoop(r, direct)
 	du := newCanned(r.Config.Site(rig.Node().PLMN)[0])
 	write, cancel := requests()
 

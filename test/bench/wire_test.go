@@ -105,7 +105,7 @@ func wire(b *testing.B, size int) {
 	rig.Same(b, "cells of a request", len(m.(*f1ap.WriteReplaceWarningRequest).Cells), 3)
 
 	plan := bare{DUs: size, Request: request, Response: response}
-	process, amf := plan.start(r)
+	process, amf := plan.start(r, direct)
 	forwarder := &fleet{r: r, amf: amf, size: int64(size), reached: make(chan time.Time, 1)}
 	for _, du := range dus {
 		forwarder.addDU(r.Own(r.Config.Network.Dial(r.Ctx, plan.Listen, transport.DialOptions{})), du)
