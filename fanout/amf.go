@@ -62,7 +62,7 @@ func (a *AMF) SetNode(node pws.GNB) {
 func (a *AMF) setNode(node pws.GNB) {
 	heard := a.hears()
 	if a.node = node; a.hears() && !heard {
-		a.engine.catchUp(a)
+		a.engine.sendMissedIndications(a)
 	} else if heard && !a.hears() {
 		a.engine.indications.stopHearing(a.name)
 	}

@@ -45,7 +45,7 @@ func (e *Engine) sendCancel(p *part, key pws.Key) {
 	t.id = p.job.ID
 	p.await(t, cells)
 	p.du.air.SendCancel(key, cells, t.ticket)
-	e.submit(t)
+	e.enqueue(t)
 }
 
 // sendDueCancels sends the owed cancels that no AMF waits for.

@@ -142,7 +142,7 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 		e.resumeDU(d, report, link.Accept)
 	} else {
 		delete(e.handed.DUs, d.id)
-		e.change(cellChange{du: d, report: report, accept: link.Accept, setup: true})
+		e.applyCellChange(cellChange{du: d, report: report, accept: link.Accept, setup: true})
 		e.noteMissing(d, before, tookOver)
 	}
 	e.noticeCannotCancel(d)
@@ -168,7 +168,7 @@ func (e *Engine) noteMissing(d *du, before []pws.Cell, tookOver bool) {
 // Update. Cells that were out of service stay so. accept is as in DULink.
 func (l *DU) Update(cells []pws.ServedCell, accept func(cells []pws.Cell)) {
 	l.ifAttached(func(e *Engine, d *du) {
-		e.change(cellChange{du: d, report: pws.CellReport{Cells: cells, OutOfService: sorted.Minus(d.announcedCells, d.operating)}, accept: accept})
+		e.applyCellChange(cellChange{du: d, report: pws.CellReport{Cells: cells, OutOfService: sorted.Minus(d.announcedCells, d.operating)}, accept: accept})
 	})
 }
 
@@ -176,7 +176,7 @@ func (l *DU) Update(cells []pws.ServedCell, accept func(cells []pws.Cell)) {
 // translate.CellTracker reports it. A cell that leaves service is a failure, and
 // one that returns or changes its TAIs is a restart. accept is as in DULink.
 func (l *DU) Change(report pws.CellReport, accept func(cells []pws.Cell)) {
-	l.ifAttached(func(e *Engine, d *du) { e.change(cellChange{du: d, report: report, accept: accept}) })
+	l.ifAttached(func(e *Engine, d *du) { e.applyCellChange(cellChange{du: d, report: report, accept: accept}) })
 }
 
 // Detach says that the association has ended, which is a failure of all the

@@ -121,7 +121,7 @@ func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell))
 			d.air.Reinstate()
 		}
 	}
-	e.change(cellChange{du: d, report: report, accept: accept, known: !known})
+	e.applyCellChange(cellChange{du: d, report: report, accept: accept, known: !known})
 	d.air.ReviewAll()
 	cells := sorted.Minus(d.inService, d.failed)
 	if e.restore(d, cells); handed.Unsent && !d.air.TakesTurns() {

@@ -65,8 +65,8 @@ type lateAnswers struct {
 // that, a DU which dropped 256 requests would never be believed again.
 const presumeDroppedAfter = 10
 
-func (d lateAnswers) presumedDropped(timeout time.Duration) bool {
-	return !d.lastSeen.IsZero() && time.Since(d.lastSeen) >= presumeDroppedAfter*timeout
+func (late lateAnswers) presumedDropped(timeout time.Duration) bool {
+	return !late.lastSeen.IsZero() && time.Since(late.lastSeen) >= presumeDroppedAfter*timeout
 }
 
 // take gives t the best ID, and returns the overdue request that had it, if
@@ -83,14 +83,14 @@ func (ids *transactionIDs) take(t *transaction, timeout time.Duration) (id uint8
 		return 0, nil, false
 	}
 	evicted, ids.holders[id], ids.next = ids.holders[id], t, id+1
-	d := ids.late[id]
+	late := ids.late[id]
 	if evicted != nil {
-		d.missing[evicted.procedure()]++
+		late.missing[evicted.procedure()]++
 	}
-	if d.missing == [2]int{} || d.presumedDropped(timeout) {
+	if late.missing == [2]int{} || late.presumedDropped(timeout) {
 		delete(ids.late, id)
 	} else {
-		ids.late[id] = lateAnswers{missing: d.missing}
+		ids.late[id] = lateAnswers{missing: late.missing}
 	}
 	ids.note(id)
 	return id, evicted, true
@@ -104,15 +104,15 @@ func (ids *transactionIDs) cost(id uint8, p procedure, timeout time.Duration) in
 	if holder != nil && !holder.overdue {
 		return -1
 	}
-	switch d := ids.late[id]; {
-	case holder == nil && d.missing[p] == 0:
+	switch late := ids.late[id]; {
+	case holder == nil && late.missing[p] == 0:
 		return 0
-	case d.presumedDropped(timeout) || d.missing[p] == 0 && holder.procedure() != p:
+	case late.presumedDropped(timeout) || late.missing[p] == 0 && holder.procedure() != p:
 		return 1
-	case d.lastSeen.IsZero():
-		return 2 + 2*d.missing[p]
+	case late.lastSeen.IsZero():
+		return 2 + 2*late.missing[p]
 	default:
-		return 3 + 2*d.missing[p]
+		return 3 + 2*late.missing[p]
 	}
 }
 
@@ -120,9 +120,9 @@ func (ids *transactionIDs) cost(id uint8, p procedure, timeout time.Duration) in
 // returns nil.
 func (ids *transactionIDs) answered(p procedure, id uint8) *transaction {
 	defer ids.note(id)
-	if d := ids.late[id]; d.missing[p] > 0 {
-		d.missing[p]--
-		ids.late[id] = lateAnswers{d.missing, time.Now()}
+	if late := ids.late[id]; late.missing[p] > 0 {
+		late.missing[p]--
+		ids.late[id] = lateAnswers{late.missing, time.Now()}
 		return nil
 	}
 	t := ids.holders[id]

@@ -37,14 +37,14 @@ func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) 
 	e.indications.note(cells, &indication{kind, e.indications.count})
 	for _, a := range e.amfs {
 		if a.hears() {
-			e.tell(a, kind, cells)
+			e.sendIndication(a, kind, cells)
 		}
 	}
 }
 
-// catchUp sends an AMF that has just begun to hear the latest indication of each cell,
+// sendMissedIndications sends an AMF that has just begun to hear the latest indication of each cell,
 // unless it has had that.
-func (e *Engine) catchUp(a *AMF) {
+func (e *Engine) sendMissedIndications(a *AMF) {
 	if slices.ContainsFunc(e.amfs, func(other *AMF) bool { return other != a && other.name == a.name && other.hears() }) {
 		return
 	}
@@ -55,7 +55,7 @@ func (e *Engine) catchUp(a *AMF) {
 		}
 	}
 	for _, kind := range []Indication{Failure, Restart} {
-		e.tell(a, kind, sorted.Set(missed[kind]))
+		e.sendIndication(a, kind, sorted.Set(missed[kind]))
 	}
 }
 
@@ -73,7 +73,7 @@ func (x *indications) stopHearing(name string) {
 	x.heard[name] = x.count
 }
 
-func (e *Engine) tell(a *AMF, kind Indication, cells []pws.Cell) {
+func (e *Engine) sendIndication(a *AMF, kind Indication, cells []pws.Cell) {
 	if kind == Restart {
 		for _, m := range e.site.Restart(a.node, cells) {
 			a.reply(m)

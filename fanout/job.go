@@ -49,7 +49,7 @@ func (e *Engine) start(j *job, plan translate.Plan) []part {
 	e.openJobs++
 	j.Results = make([]Result, len(plan.Targets))
 	parts := make([]part, len(plan.Targets))
-	j.load = 4096 + 8*(len(j.Area.Cells)+len(j.Area.TAIs)+len(j.Area.EmergencyAreas))
+	j.load = 4096 + 8*air.Entries(j.Area)
 	for i, target := range plan.Targets {
 		j.Results[i] = Result{DU: target.DU, Asked: target.Cells, Confirmed: target.Cells}
 		parts[i] = part{job: j, du: e.dus[target.DU], result: &j.Results[i]}

@@ -42,10 +42,10 @@ func (l *DU) Handle(pdu []byte) (taken bool, err error) {
 	case notice != nil: // clause 10.3.4.2
 		l.reply(&f1ap.ErrorIndication{Transaction: *notice.Transaction, Cause: ap.AbstractSyntaxNotify, Diagnostics: notice})
 	}
-	return true, e.act(d, h, m, pdu)
+	return true, e.handleMessage(d, h, m, pdu)
 }
 
-func (e *Engine) act(d *du, h ap.Header, m f1ap.Message, pdu []byte) error {
+func (e *Engine) handleMessage(d *du, h ap.Header, m f1ap.Message, pdu []byte) error {
 	switch m := m.(type) {
 	case *f1ap.WriteReplaceWarningResponse:
 		e.receive(d, h.Procedure, m.Transaction, answer{reason: NotListed, cells: sorted.Set(m.Completed), ues: m.DedicatedDelivery})

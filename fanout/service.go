@@ -20,8 +20,8 @@ type cellChange struct {
 	known  bool // AMFs are taken to know which of the cells are in service
 }
 
-// change takes a DU's word for its cells.
-func (e *Engine) change(c cellChange) {
+// applyCellChange takes a DU's word for its cells.
+func (e *Engine) applyCellChange(c cellChange) {
 	d, before := c.du, c.du.announcedCells
 	e.setAnnounced(d, c.report.Cells[:min(len(c.report.Cells), pws.MaxCellsPerDU)])
 	d.changed = time.Now()
@@ -69,7 +69,7 @@ func (e *Engine) rename(d *du, renamed map[pws.Cell]pws.Cell) {
 // service first, and of new tracking areas before the restart of a cell in them.
 func (e *Engine) followUp(placed []placement, c cellChange) {
 	for _, p := range placed {
-		e.refile(p)
+		e.moveWantedHome(p)
 		e.reportStopped(p.du)
 		e.wake(p.du)
 	}

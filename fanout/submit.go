@@ -29,16 +29,16 @@ type Preview struct {
 // request comes between. If that returns an error, nothing is done.
 func (e *Engine) Originate(ctx context.Context, from string, request *ngap.WriteReplaceWarningRequest, approve func(Preview) error) (*Outcome, error) {
 	return e.submitAndWait(ctx, from, request, func(j *job) error {
-		plan := e.site.Resolve(request.Area)
+		j.plan = e.site.Resolve(request.Area)
 		j.local, j.Effects = true, Effects{
-			Stops:       e.displacedBy(&pws.Write{Warning: request.Warning, At: j.Arrived}, &plan, request.Area),
+			Stops:       e.displacedBy(&pws.Write{Warning: request.Warning, At: j.Arrived}, &j.plan, request.Area),
 			Contradicts: e.air.Contradicts(&request.Warning, j.Arrived),
-			Unmatched:   e.unmatched(&plan, request.Area),
+			Unmatched:   e.unmatched(&j.plan, request.Area),
 		}
 		if approve == nil {
 			return nil
 		}
-		return approve(Preview{plan.Targets, j.Effects})
+		return approve(Preview{j.plan.Targets, j.Effects})
 	})
 }
 

@@ -10,9 +10,9 @@ import (
 const (
 	sweepInterval = time.Second
 
-	// absence is how long a DU that is not configured, or a cell that has left, is
+	// absenceLimit is how long a DU that is not configured, or a cell that has left, is
 	// remembered if nothing can be on air there.
-	absence = time.Hour
+	absenceLimit = time.Hour
 )
 
 // sweep applies the passing of time.
@@ -30,7 +30,7 @@ func (e *Engine) sweep() {
 		e.air.IncludeProgress()
 	}
 	for _, d := range e.dus {
-		if now.Sub(d.changed) >= absence {
+		if now.Sub(d.changed) >= absenceLimit {
 			e.forgetAbsent(d, now)
 		}
 	}
@@ -51,7 +51,7 @@ func (e *Engine) forgetAbsent(d *du, now time.Time) {
 	e.forgetCells(d, sorted.Minus(e.formerCells(d), onAir))
 	d.missing = sorted.Intersect(d.missing, onAir)
 	d.clash = d.clash && len(d.missing) > 0
-	if e.classify(d); d.retired() && len(d.unused) == 0 {
+	if e.updateIrregular(d); d.retired() && len(d.unused) == 0 {
 		delete(e.dus, d.id)
 		e.saver.markDU(d.id)
 	}

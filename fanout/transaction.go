@@ -56,9 +56,13 @@ func (t *transaction) procedure() procedure {
 	return cancelling
 }
 
-func (e *Engine) newTransaction(d *du, key pws.Key, order uint64, cells []pws.Cell) *transaction {
+func (e *Engine) nextTicket() air.Ticket {
 	e.tickets++
-	return &transaction{du: d, ticket: e.tickets, key: key, order: order, cells: cells}
+	return e.tickets
+}
+
+func (e *Engine) newTransaction(d *du, key pws.Key, order uint64, cells []pws.Cell) *transaction {
+	return &transaction{du: d, ticket: e.nextTicket(), key: key, order: order, cells: cells}
 }
 
 // broadcast returns what a write carries.
@@ -78,11 +82,11 @@ func (d *du) openTransaction(ticket air.Ticket) *transaction {
 	return d.queue[slices.IndexFunc(d.queue, has)]
 }
 
-// submit sends a transaction behind those that are queued already.
-func (e *Engine) submit(t *transaction) {
+// enqueue sends a transaction behind those that are queued already.
+func (e *Engine) enqueue(t *transaction) {
 	d := t.du
 	d.queue = append(d.queue, t)
-	if e.drain(d); !t.sent {
+	if e.sendQueued(d); !t.sent {
 		e.startTimer(t)
 	}
 	if len(d.queue) > maxQueue {
@@ -102,8 +106,8 @@ func (d *du) dequeue() *transaction {
 	return t
 }
 
-// drain sends queued transactions while there are IDs.
-func (e *Engine) drain(d *du) {
+// sendQueued sends queued transactions while there are IDs.
+func (e *Engine) sendQueued(d *du) {
 	for len(d.queue) > 0 {
 		id, evicted, ok := d.ids.take(d.queue[0], e.settings.ResponseTimeout)
 		if !ok {
@@ -156,7 +160,7 @@ func (e *Engine) expire(t *transaction, reason Reason) {
 		if t.isTurn() {
 			e.turnEnded(t, answer{reason: reason})
 		}
-		e.drain(d)
+		e.sendQueued(d)
 	case t.turn > 0:
 		d.queue = slices.DeleteFunc(d.queue, func(other *transaction) bool { return other == t })
 		e.finish(t, answer{reason: QueueFull})
@@ -200,7 +204,7 @@ func (e *Engine) receive(d *du, code, id uint8, a answer) {
 			e.observe(DedicatedDelivery{d.id, t.key.ID, t.request.Information, ues, t.turn > 0 && len(t.waiters) == 0})
 		}
 		e.finish(t, a)
-		e.drain(d)
+		e.sendQueued(d)
 	}
 }
 

@@ -88,8 +88,8 @@ func (e *Engine) beginTurn(d *du, turn air.Delivery, now time.Time) {
 	t.request.Period, t.request.Count = 0, 1
 	t.turn = d.repetition.turn(len(t.request.Information.Segments))
 	d.air.BeginTurn(turn, t.ticket, now)
-	e.handOver(t)
-	e.submit(t)
+	e.awaitFirstTurn(t)
+	e.enqueue(t)
 }
 
 // awaitTurns makes a write wait for the next turn of one SIB in cells that have not
@@ -111,8 +111,8 @@ func (e *Engine) awaitTurns(p *part, b air.Broadcast, cells []pws.Cell) (fresh [
 	return cells
 }
 
-// handOver has the writes that wait for t's broadcast to be sent wait for its answer.
-func (e *Engine) handOver(t *transaction) {
+// awaitFirstTurn has the writes that wait for t's broadcast to be sent wait for its answer.
+func (e *Engine) awaitFirstTurn(t *transaction) {
 	for i := range t.du.firstTurns {
 		if f := &t.du.firstTurns[i]; f.Broadcast == t.broadcast() {
 			var sent []pws.Cell
@@ -149,8 +149,7 @@ func (e *Engine) dropFirstTurns(d *du) {
 func (e *Engine) stopTurns(p *part, key pws.Key, cells []pws.Cell) (selfRepeating []pws.Cell) {
 	d := p.du
 	selfRepeating, others := sorted.Split(cells, d.air.SelfRepeating(key))
-	e.tickets++
-	d.air.SendCancel(key, others, e.tickets)
+	d.air.SendCancel(key, others, e.nextTicket())
 	d.stops = append(d.stops, &stop{p, key, cells, others})
 	p.job.open++
 	e.wake(d)

@@ -100,8 +100,8 @@ func (e *Engine) foreignCells(d *du) map[*du][]pws.Cell {
 	return foreign
 }
 
-// refile moves what is wanted in cells to their homes, after a DU has been placed.
-func (e *Engine) refile(p placement) {
+// moveWantedHome moves what is wanted in cells to their homes, after a DU has been placed.
+func (e *Engine) moveWantedHome(p placement) {
 	d := p.du
 	holders := []*du{d}
 	if len(e.unusedAt) > 0 {
@@ -118,17 +118,17 @@ func (e *Engine) refile(p placement) {
 			holder.air.MoveWanted(cells, home.air)
 			holder.air.StopUnwanted(cells, home.air, time.Now())
 			holder.missing = sorted.Minus(holder.missing, cells)
-			e.classify(home)
+			e.updateIrregular(home)
 		}
 		holder.clash = holder.clash && len(holder.missing) > 0
 	}
 	if _, was := e.irregular[d]; was || len(d.unused) > 0 || !slices.EqualFunc(p.before, e.site.Served(d.id), sameCell) {
-		e.classify(d)
+		e.updateIrregular(d)
 	}
 }
 
-// classify notes whether requests must look at a DU beyond what the site says.
-func (e *Engine) classify(d *du) {
+// updateIrregular notes whether requests must look at a DU beyond what the site says.
+func (e *Engine) updateIrregular(d *du) {
 	if len(d.unused) > 0 || d.air.HasFormerAreas(e.site.Served(d.id)) {
 		e.irregular[d] = struct{}{}
 	} else {

@@ -2,7 +2,6 @@ package fanout
 
 import (
 	"bytes"
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -24,8 +23,10 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 
 	sibs := translate.SIBs(j.Warning)
 	requests := e.requests(w, sibs)
-	j.Contradicts = e.air.Contradicts(j.Warning, j.Arrived)
-	parts := e.start(j, e.site.Resolve(m.Area))
+	if !j.local { // Originate has worked the plan and the effects out for its preview
+		j.plan, j.Contradicts = e.site.Resolve(m.Area), e.air.Contradicts(j.Warning, j.Arrived)
+	}
+	parts := e.start(j, j.plan)
 	if len(requests) == 0 {
 		for i := range parts {
 			parts[i].miss(parts[i].result.Asked, NoContent)
@@ -37,7 +38,9 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 	for i := range parts {
 		e.sendWrite(&parts[i], w, requests)
 	}
-	j.Stops = e.displacedBy(w, &j.plan, m.Area)
+	if !j.local {
+		j.Stops = e.displacedBy(w, &j.plan, m.Area)
+	}
 	for i := range parts {
 		p := &parts[i]
 		for k, sib := range sibs {
@@ -103,9 +106,9 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 	t := e.newTransaction(p.du, b.Key(), b.Order, cells)
 	t.write, t.request = w, e.adapted(request, w, p.du)
 	p.await(t, cells)
-	e.handOver(t)
+	e.awaitFirstTurn(t)
 	p.du.air.Send(b, cells, t.ticket)
-	e.submit(t)
+	e.enqueue(t)
 }
 
 // displacedBy returns the running warnings that a write replaces in any cell of its area.
@@ -123,7 +126,5 @@ func (e *Engine) displacedBy(w *pws.Write, plan *translate.Plan, area pws.Area) 
 			d.air.Displaced(b, named.cells, w.At, displaced)
 		}
 	}
-	return slices.SortedFunc(maps.Keys(displaced), func(a, b pws.WarningID) int {
-		return cmp.Or(cmp.Compare(a.Identifier, b.Identifier), cmp.Compare(a.Serial, b.Serial))
-	})
+	return slices.SortedFunc(maps.Keys(displaced), air.CompareIDs)
 }

@@ -87,13 +87,18 @@ func (s *State) NextOrder() uint64 {
 func (s *State) Keys() []pws.Key { return slices.SortedFunc(maps.Keys(s.warnings), compareKeys) }
 
 func compareKeys(a, b pws.Key) int {
-	rank := func(k pws.Key) int64 {
-		if k.CancelAll {
-			return -1
-		}
-		return int64(k.ID.Identifier)<<16 | int64(k.ID.Serial)
+	switch {
+	case a.CancelAll == b.CancelAll:
+		return CompareIDs(a.ID, b.ID)
+	case a.CancelAll:
+		return -1
 	}
-	return cmp.Compare(rank(a), rank(b))
+	return 1
+}
+
+// CompareIDs orders warnings by identifier, and then by serial number.
+func CompareIDs(a, b pws.WarningID) int {
+	return cmp.Or(cmp.Compare(a.Identifier, b.Identifier), cmp.Compare(a.Serial, b.Serial))
 }
 
 // entryFor returns the entry of a key that is about to be added to. What is added

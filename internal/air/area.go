@@ -14,7 +14,7 @@ type Area struct {
 
 // AreaOf returns an area as a set.
 func AreaOf(area pws.Area) Area {
-	a := Area{entries: make(map[pws.AreaEntry]bool, len(area.Cells)+len(area.TAIs)+len(area.EmergencyAreas))}
+	a := Area{entries: make(map[pws.AreaEntry]bool, Entries(area))}
 	for entry := range entriesOf(area) {
 		a.entries[entry] = true
 	}
@@ -76,3 +76,6 @@ func names(entry pws.AreaEntry, cell pws.ServedCell) bool {
 	}
 	return false
 }
+
+// Entries returns how many the list of an area has.
+func Entries(area pws.Area) int { return len(area.Cells) + len(area.TAIs) + len(area.EmergencyAreas) }

@@ -20,36 +20,36 @@ type Broadcast struct {
 // Key returns the key of the broadcast's warning.
 func (b *Broadcast) Key() pws.Key { return pws.Key{ID: b.Write.Warning.ID} }
 
-// end returns when the broadcast is over, or zero if only a cancel ends it.
-func (b *Broadcast) end() time.Time {
+// End returns when the broadcast is over, or zero if only a cancel ends it.
+func (b *Broadcast) End() time.Time {
 	if b.Write == nil {
 		return time.Time{}
 	}
-	return b.endAfter(count(b))
+	return b.endAfter(b.count())
 }
 
 func (b *Broadcast) endAfter(broadcasts uint16) time.Time {
 	if broadcasts == 0 {
 		return time.Time{}
 	}
-	return b.Write.At.Add(max(leastRun, period(b)*time.Duration(broadcasts)))
+	return b.Write.At.Add(max(leastRun, b.period()*time.Duration(broadcasts)))
 }
 
-func (b *Broadcast) running(now time.Time) bool { return !passed(b.end(), now) }
+func (b *Broadcast) running(now time.Time) bool { return !passed(b.End(), now) }
 
 // Remaining returns how many of count broadcasts are left once those of the elapsed
 // time are taken off: at least one, unless count is 0.
 func (b *Broadcast) Remaining(count uint16, elapsed time.Duration) uint16 {
-	if count == 0 || period(b) == 0 || elapsed < 0 {
+	if count == 0 || b.period() == 0 || elapsed < 0 {
 		return count
 	}
-	return uint16(max(1, int64(count)-int64(elapsed/period(b))))
+	return uint16(max(1, int64(count)-int64(elapsed/b.period())))
 }
 
 // outlasts reports whether b ends after other.
 func (b *Broadcast) outlasts(other *Broadcast) bool {
-	end := other.end()
-	return !end.IsZero() && !passed(b.end(), end)
+	end := other.End()
+	return !end.IsZero() && !passed(b.End(), end)
 }
 
 // passed reports whether a time has come. The zero time never does.
@@ -67,6 +67,8 @@ func (b *Broadcast) displaces(old *Broadcast) bool {
 }
 
 // count returns the broadcasts that are asked for. 0 is until it is cancelled.
-func count(b *Broadcast) uint16 { return translate.Broadcasts(&b.Write.Warning, b.SIB) }
+func (b *Broadcast) count() uint16 { return translate.Broadcasts(&b.Write.Warning, b.SIB) }
 
-func period(b *Broadcast) time.Duration { return time.Duration(b.Write.Warning.Period) * time.Second }
+func (b *Broadcast) period() time.Duration {
+	return time.Duration(b.Write.Warning.Period) * time.Second
+}

@@ -24,7 +24,7 @@ func (d *DU) MoveWanted(cells []pws.Cell, to *DU) {
 	for key, e := range d.entries {
 		for _, want := range e.wanted {
 			if some := sorted.Intersect(want.cells, cells); len(some) > 0 {
-				there := to.entryFor(key, want.value.end())
+				there := to.entryFor(key, want.value.End())
 				there.wanted.add(some, want.value)
 				for _, name := range e.named {
 					there.named.add(sorted.Intersect(name.cells, some), name.value)

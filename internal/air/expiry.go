@@ -39,7 +39,7 @@ func (d *DU) expiry(t *transmission) time.Time {
 	if t.owed() && (!d.TakesTurns() || !t.selfRepeating()) {
 		return time.Time{}
 	}
-	if end := t.end(); !end.IsZero() {
+	if end := t.End(); !end.IsZero() {
 		return end.Add(t.overrun + lateness)
 	}
 	if given := d.state.Options.Count(&t.Write.Warning, t.SIB); given > 0 && t.doubtable() && t.selfRepeating() {
@@ -67,7 +67,7 @@ func (d *DU) expire(key pws.Key, w *warning, now time.Time) {
 	e := d.entries[key]
 	unwanted := e.wanted.shrink(func(g *group[Broadcast]) []pws.Cell {
 		if g.value.running(now) {
-			w.expireBy(g.value.end())
+			w.expireBy(g.value.End())
 			return g.cells
 		}
 		late := d.late(e, g, now)
@@ -104,7 +104,7 @@ func (d *DU) ExpireReplacements(now time.Time) {
 		r := &d.replacements[i].value
 		for _, sib := range []pws.SIB{pws.SIB6, pws.SIB7, pws.SIB8} {
 			if b := (Broadcast{Write: r.Write, SIB: sib}); !b.running(now) {
-				r.awaits &^= setOf(sib)
+				r.awaits &^= sibSetOf(sib)
 			}
 		}
 	}

@@ -29,7 +29,7 @@ func afterOutage(b *Broadcast, left uint16, outage time.Duration) uint16 {
 	return b.Remaining(left, max(outage, outageGrace)-outageGrace)
 }
 
-func (t *transmission) finished() bool { return count(&t.Broadcast) > 0 && t.progress.left == 0 }
+func (t *transmission) finished() bool { return t.count() > 0 && t.progress.left == 0 }
 
 // selfRepeating reports whether the DU was given the warning's period and count.
 func (t *transmission) selfRepeating() bool { return t.Write != nil && t.progress == nil }
@@ -37,6 +37,11 @@ func (t *transmission) selfRepeating() bool { return t.Write != nil && t.progres
 // running is that of Broadcast, except that an overrun, or turns which are late, make it longer.
 func (t *transmission) running(now time.Time) bool {
 	return t.Broadcast.running(now.Add(-t.overrun)) || t.progress != nil && (!t.finished() || now.Before(t.progress.last.Add(leastRun)))
+}
+
+// turnsOf matches a broadcast whose turns have begun, and that no request has ended.
+func turnsOf(b Broadcast) func(*transmission) bool {
+	return func(t *transmission) bool { return t.progress != nil && t.current() && t.Broadcast == b }
 }
 
 func (e *entry) changeProgress(cells []pws.Cell, match func(*transmission) bool, f func(*progress)) {
@@ -52,14 +57,14 @@ func (d *DU) BeginTurn(turn Delivery, ticket Ticket, now time.Time) {
 	d.schedule.slots.add(turn.Cells, slot{Broadcast: b, ticket: ticket, unanswered: true})
 
 	e := d.entries[b.Key()]
-	begun := func(t *transmission) bool { return t.progress != nil && t.current() && t.Broadcast == b }
+	begun := turnsOf(b)
 	if first := sorted.Minus(turn.Cells, e.sent.where(begun)); len(first) > 0 {
 		t := transmission{Broadcast: b, state: pws.Sending}
-		t.progress = &progress{left: afterOutage(&b, count(&b), d.schedule.resumed.Sub(b.Write.At))}
+		t.progress = &progress{left: afterOutage(&b, b.count(), d.schedule.resumed.Sub(b.Write.At))}
 		e.sent.remove(first, func(old *transmission) bool { return old.SIB == b.SIB && !old.selfRepeating() })
 		d.entryFor(b.Key(), d.expiry(&t)).sent.add(first, t)
 	}
-	e.changeProgress(turn.Cells, begun, func(p *progress) { p.due = now.Add(period(&b)) })
+	e.changeProgress(turn.Cells, begun, func(p *progress) { p.due = now.Add(b.period()) })
 	e.sent.change(turn.Cells, begun, func(t *transmission) {
 		if t.awaits, t.overrun = ticket, 0; t.state != pws.Confirmed {
 			t.state = pws.Sending
@@ -120,7 +125,7 @@ func (d *DU) countBroadcast(b Broadcast, cells []pws.Cell, now time.Time) (r Tur
 	save := d.state.markChangedLazily
 	e.changeProgress(cells, same, func(p *progress) {
 		if p.interrupted && p.made > 0 {
-			p.left = afterOutage(&b, p.left, now.Sub(p.last)-period(&b))
+			p.left = afterOutage(&b, p.left, now.Sub(p.last)-b.period())
 		}
 		if p.made == 0 || p.left == 1 {
 			save = d.state.markChanged
@@ -160,7 +165,7 @@ func (d *DU) interrupt(b Broadcast, cells []pws.Cell, notBefore time.Time) (begi
 	if e == nil || len(cells) == 0 {
 		return nil
 	}
-	same := func(t *transmission) bool { return t.progress != nil && t.current() && t.Broadcast == b }
+	same := turnsOf(b)
 	begins = e.sent.where(func(t *transmission) bool { return same(t) && t.progress.made > 0 && !t.progress.interrupted })
 	e.changeProgress(cells, same, func(p *progress) {
 		if p.interrupted = true; !p.due.IsZero() && p.due.Before(notBefore) {
@@ -171,8 +176,8 @@ func (d *DU) interrupt(b Broadcast, cells []pws.Cell, notBefore time.Time) (begi
 }
 
 // Resume is for cells that have come into service or restarted, or whose DU has changed
-// its way of repeating. Their next turns are due now, unless they are still confirmed. What they were sent in the other
-// way is owed a cancel although it is still wanted, and Resume returns those cells.
+// its way of repeating. Their next turns are due now, unless they are still confirmed.
+// What they were sent in the other way is owed a cancel although it is still wanted, and Resume returns those cells.
 func (d *DU) Resume(cells []pws.Cell, now time.Time) (changedOver []pws.Cell) {
 	other := func(t *transmission) bool { return t.notOwed() && t.selfRepeating() == d.TakesTurns() }
 	for key, e := range d.entries {
@@ -201,10 +206,10 @@ func (d *DU) late(e *entry, want *group[Broadcast], now time.Time) []pws.Cell {
 	if d.schedule == nil || b.Write.Stale {
 		return nil
 	}
-	begun := func(t *transmission) bool { return t.progress != nil && t.current() && t.Broadcast == b }
+	begun := turnsOf(b)
 	stuck := e.sent.where(func(t *transmission) bool { return begun(t) && (t.finished() || t.progress.interrupted) })
 	recent := e.sent.where(func(t *transmission) bool {
-		return begun(t) && !t.finished() && now.Sub(t.progress.last) < period(&b)+outageGrace
+		return begun(t) && !t.finished() && now.Sub(t.progress.last) < b.period()+outageGrace
 	})
 	kept := sorted.Intersect(want.cells, sorted.Union(sorted.Minus(d.schedule.serving, stuck), recent))
 	return sorted.Minus(kept, e.preferredTo(&b))

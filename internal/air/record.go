@@ -181,7 +181,7 @@ func (d *DU) load(key pws.Key, p pws.Placement) {
 		t.doubt()
 	}
 	if t.wasConfirmed = p.State == pws.Confirmed; t.current() {
-		d.entryFor(key, t.end()).wanted.add(p.Cells, t.Broadcast)
+		d.entryFor(key, t.End()).wanted.add(p.Cells, t.Broadcast)
 	}
 	if p.State != pws.Unsent {
 		d.entryFor(key, d.expiry(&t)).sent.add(p.Cells, t)
@@ -198,7 +198,7 @@ func (d *DU) Reinstate() {
 				continue
 			}
 			if t.state, t.wasConfirmed = pws.Confirmed, false; t.progress != nil {
-				t.progress = &progress{made: t.progress.made, left: t.progress.left, last: t.progress.last, due: t.progress.last.Add(period(&t.Broadcast))}
+				t.progress = &progress{made: t.progress.made, left: t.progress.left, last: t.progress.last, due: t.progress.last.Add(t.period())}
 			}
 			d.state.warnings[key].expireBy(d.expiry(t))
 		}

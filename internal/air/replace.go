@@ -23,7 +23,7 @@ type replacement struct {
 
 type sibSet uint16
 
-func setOf(sibs ...pws.SIB) (set sibSet) {
+func sibSetOf(sibs ...pws.SIB) (set sibSet) {
 	for _, sib := range sibs {
 		set |= 1 << sib
 	}
@@ -47,11 +47,11 @@ func (d *DU) displace(b Broadcast, cells []pws.Cell) {
 		}
 	}
 	d.endUnsentReplacements(b, cells)
-	r := replacement{b, setOf(b.SIB)}
+	r := replacement{b, sibSetOf(b.SIB)}
 	if !b.Write.Warning.Concurrent {
 		// It is the same replacement for each SIB of the write.
 		sibs := translate.SIBs(&b.Write.Warning)
-		r.SIB, r.awaits = 0, setOf(sibs...)|r.awaits
+		r.SIB, r.awaits = 0, sibSetOf(sibs...)|r.awaits
 		d.await(r, waiting)
 		for _, sib := range sibs {
 			confirmed := d.confirmed(b.Key(), sib)
@@ -113,7 +113,7 @@ func (d *DU) credit(key pws.Key, sib pws.SIB, cells []pws.Cell, match func(*repl
 }
 
 func (d *DU) stopAwaiting(sib pws.SIB, cells []pws.Cell, match func(*replacement) bool) {
-	if d.replacements.change(cells, match, func(r *replacement) { r.awaits &^= setOf(sib) }) {
+	if d.replacements.change(cells, match, func(r *replacement) { r.awaits &^= sibSetOf(sib) }) {
 		d.completeReplacements()
 	}
 }

@@ -78,7 +78,7 @@ func (d *DU) candidates() (found []candidate) {
 			}
 			cells := sorted.Minus(sorted.Intersect(want.cells, d.schedule.serving), e.preferredTo(&b))
 			for _, g := range e.sent {
-				if t := &g.value; t.progress != nil && t.current() && t.Broadcast == b {
+				if t := &g.value; turnsOf(b)(t) {
 					var begun []pws.Cell
 					if begun, cells = sorted.Split(cells, g.cells); len(begun) > 0 && !t.finished() {
 						found = append(found, candidate{Delivery{b, begun}, t.progress.due})
@@ -174,10 +174,10 @@ func (d *DU) Overloaded(turnOf func(Broadcast) time.Duration) (cells []pws.Cell)
 	}
 	var loads groups[load]
 	for _, c := range d.candidates() {
-		if count(&c.Broadcast) == 1 {
+		if c.count() == 1 {
 			continue
 		}
-		share := turnOf(c.Broadcast).Seconds() / period(&c.Broadcast).Seconds()
+		share := turnOf(c.Broadcast).Seconds() / c.period().Seconds()
 		same := func(l *load) bool { return l.sib == c.SIB }
 		first := sorted.Minus(c.Cells, loads.where(same))
 		loads.change(c.Cells, same, func(l *load) { l.share += share })

@@ -18,7 +18,7 @@ func (d *DU) Want(b Broadcast, cells []pws.Cell) {
 	if len(cells) == 0 {
 		return
 	}
-	e := d.entryFor(b.Key(), b.end())
+	e := d.entryFor(b.Key(), b.End())
 	e.wanted.remove(cells, func(old *Broadcast) bool {
 		// One that replaced others is kept too, or a restart would not know what they wait for.
 		replacing := !old.Write.Warning.Concurrent && b.Write.Warning.Concurrent || b.outlasts(old) && d.awaited(old)
