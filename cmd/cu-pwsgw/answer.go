@@ -63,7 +63,7 @@ func (t *table) planned(e report.Entry) {
 		t.row("Cells", "none is known in its area")
 	}
 	for _, du := range e.DUs {
-		t.row(report.Named(fmt.Sprint("DU ", du.ID), du.Name), cellList(du.Cells, du.CellNames))
+		t.row(report.DULabel(du.ID, du.Name), cellList(du.Cells, du.CellNames))
 	}
 	if e.Unmatched != nil {
 		t.row("Matches no cell", e.Unmatched.Describe(math.MaxInt))

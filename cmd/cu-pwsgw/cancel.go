@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
@@ -85,7 +84,7 @@ func cancel(c *client, spec alert.Spec, all, listCells bool) error {
 	switch {
 	case err != nil:
 		return err
-	case outcome.Confirmed+outcome.Missed[fanout.NotListed] < outcome.Asked:
+	case outcome.CancelOwed():
 		return errCancelOwed
 	case outcome.Confirmed == 0:
 		return errors.New("no cell had it on air")

@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
@@ -47,7 +46,7 @@ the cells that were missed, and fails if no cell confirms.` + kindsHelp(),
 		} else {
 			err = printAnswer(cmd, answer, *cells)
 		}
-		return cmp.Or(err, judge(answer, *requireAll))
+		return cmp.Or(err, checkOutcome(answer, *requireAll))
 	}
 	return cmd
 }
@@ -61,8 +60,11 @@ func warn(c *client, d *description) (a *report.Answer, raw []byte, err error) {
 		return nil, nil, err
 	}
 	a, raw, err = fetch[*report.Answer](c, http.MethodPost, path, query, body)
-	if !d.DryRun || c.cfg == nil || c.cfg.Admin.AllowWarnings && c.cfg.Admin.Listen != "" && !errors.Is(err, errNoAnswer) || err == nil {
+	if err == nil || !d.DryRun || c.cfg == nil {
 		return a, raw, err
+	}
+	if c.cfg.Admin.AllowWarnings && c.cfg.Admin.Listen != "" && !errors.Is(err, errNoAnswer) {
+		return nil, nil, err // the gateway has refused it
 	}
 	if a, err = d.dryRunAlone(c.cfg, new(alert.Ledger)); err != nil {
 		return nil, nil, err
@@ -72,16 +74,16 @@ func warn(c *client, d *description) (a *report.Answer, raw []byte, err error) {
 	return a, raw, err
 }
 
-// judge returns an error unless each warning has reached a cell, or if all is set every cell,
+// checkOutcome returns an error unless each warning has reached a cell, or if all is set every cell,
 // and each cancel was answered.
-func judge(a *report.Answer, all bool) error {
+func checkOutcome(a *report.Answer, all bool) error {
 	if a.Entry == nil && slices.Contains(a.Notes, alert.TouchesNoCell) {
 		return errNoCell
 	}
 	for _, e := range a.Entries() {
 		switch {
 		case a.DryRun:
-		case e.Content == nil && e.Confirmed+e.Missed[fanout.NotListed] < e.Asked:
+		case e.Content == nil && e.CancelOwed():
 			return errCancelOwed
 		case e.Content == nil:
 		case e.Confirmed == 0:

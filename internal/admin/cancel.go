@@ -1,12 +1,8 @@
 package admin
 
 import (
-	"cmp"
-	"encoding/json"
 	"errors"
-	"net"
 	"net/http"
-	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -45,24 +41,4 @@ func (s *Server) cancel(w http.ResponseWriter, r *http.Request, request *ngap.PW
 		answer.Add(report.EntryOf(outcome), s.gateway.Details())
 		return &answer, nil
 	})
-}
-
-// carryOut answers with what act has done. It does not queue behind the API's readers.
-func (s *Server) carryOut(w http.ResponseWriter, r *http.Request, act func(from string) (*report.Answer, error)) error {
-	// The engine's own timeout bounds the wait, and may be longer than ours.
-	control := http.NewResponseController(w)
-	if err := errors.Join(control.SetReadDeadline(time.Time{}), control.SetWriteDeadline(time.Time{})); err != nil {
-		return err
-	}
-	client, _, _ := net.SplitHostPort(r.RemoteAddr)
-	answer, err := act(report.AdminSender + client)
-	err = cmp.Or(err, control.SetWriteDeadline(time.Now().Add(writeTimeout)))
-	if refused, ok := errors.AsType[refusal](err); ok {
-		return refused
-	} else if err != nil {
-		return refusal{http.StatusServiceUnavailable, err.Error()}
-	}
-	w.Header().Set("Content-Type", jsonType)
-	_ = json.NewEncoder(w).Encode(answer) // a client that has gone finds it in the journal
-	return nil
 }

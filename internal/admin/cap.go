@@ -22,21 +22,33 @@ const ledgerTimeout = 3 * time.Second
 // CAPQuery returns the parameters that go with a CAP message.
 func CAPQuery(asked WarningRequest, asOf time.Time) url.Values {
 	query := url.Values{"cells": asked.Cells, "tais": asked.TAIs, "emergency_areas": asked.EmergencyAreas, "polygon": asked.Polygons, "circle": asked.Circles}
-	set := func(name string, given bool, value func() string) {
-		if given {
-			query.Set(name, value())
+	for name, value := range map[string]string{
+		"real": textIfTrue(asked.Real), "dry_run": textIfTrue(asked.DryRun), "replace": textIfTrue(asked.Replace),
+		"kind": asked.Kind, "language": asked.Language,
+		"identifier": textUnlessNil(asked.Identifier), "period": textUnlessNil(asked.Period), "count": textUnlessNil(asked.Count),
+	} {
+		if value != "" {
+			query.Set(name, value)
 		}
 	}
-	for name, flag := range map[string]bool{"real": asked.Real, "dry_run": asked.DryRun, "replace": asked.Replace} {
-		set(name, flag, func() string { return "true" })
+	if !asOf.IsZero() {
+		query.Set("as_of", asOf.Format(time.RFC3339))
 	}
-	set("kind", asked.Kind != "", func() string { return asked.Kind })
-	set("language", asked.Language != "", func() string { return asked.Language })
-	set("identifier", asked.Identifier != nil, func() string { return fmt.Sprint(*asked.Identifier) })
-	set("period", asked.Period != nil, func() string { return fmt.Sprint(*asked.Period) })
-	set("count", asked.Count != nil, func() string { return fmt.Sprint(*asked.Count) })
-	set("as_of", !asOf.IsZero(), func() string { return asOf.Format(time.RFC3339) })
 	return query
+}
+
+func textIfTrue(flag bool) string {
+	if !flag {
+		return ""
+	}
+	return "true"
+}
+
+func textUnlessNil[T uint16 | uint32](n *T) string {
+	if n == nil {
+		return ""
+	}
+	return fmt.Sprint(*n)
 }
 
 func parseCAPQuery(r *http.Request) (asked WarningRequest, now time.Time, err error) {

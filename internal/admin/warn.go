@@ -6,13 +6,11 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
-	"sync"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
-	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -127,63 +125,4 @@ func approve(id pws.WarningID, p fanout.Preview, allowed bool) error {
 			id, strings.Join(alerts, ", "))}
 	}
 	return nil
-}
-
-// sending is a plan whose warnings are on their way.
-type sending struct {
-	server   *Server
-	ctx      context.Context
-	from     string
-	plan     *alert.Plan
-	outcomes []*fanout.Outcome
-	errs     []error
-	running  sync.WaitGroup
-}
-
-// send hands a plan's warnings to the engine in their order. None waits for the answers
-// to the one before, and a client that leaves stops nothing.
-func (s *Server) send(ctx context.Context, from string, plan *alert.Plan, allowed bool) *sending {
-	n := len(plan.Drafts) + len(plan.Cancels)
-	o := &sending{server: s, ctx: context.WithoutCancel(ctx), from: from, plan: plan, outcomes: make([]*fanout.Outcome, n), errs: make([]error, n)}
-	for i := range plan.Drafts {
-		d, taken := &plan.Drafts[i], make(chan struct{}, 2)
-		if d.Nowhere() {
-			continue
-		}
-		o.running.Go(func() {
-			o.outcomes[i], o.errs[i] = s.gateway.Originate(o.ctx, from, d, func(p fanout.Preview) error {
-				taken <- struct{}{}
-				return approve(d.Warning.ID, p, allowed)
-			})
-			taken <- struct{}{}
-		})
-		<-taken
-	}
-	return o
-}
-
-// wait sends the cancels once the warnings that take their place are answered.
-func (o *sending) wait() (*report.Answer, error) {
-	gateway := o.server.gateway
-	if o.running.Wait(); errors.Join(o.errs...) == nil {
-		for i, id := range o.plan.Cancels {
-			i += len(o.plan.Drafts)
-			o.running.Go(func() {
-				o.outcomes[i], o.errs[i] = gateway.Submit(o.ctx, o.from, &ngap.PWSCancelRequest{ID: id, Area: pws.Area{All: true}})
-			})
-		}
-		o.running.Wait()
-	}
-	answer := report.NewAnswer(false, o.plan.AllNotes(), o.plan.Unplaced(), gateway.Details())
-	for _, outcome := range o.outcomes {
-		if outcome != nil {
-			answer.Add(report.EntryOf(outcome), gateway.Details())
-		}
-	}
-	if err := errors.Join(o.errs...); err != nil && answer.Entry != nil {
-		return nil, fmt.Errorf("only a part was sent, which the history shows: %s", err.Error())
-	} else if err != nil {
-		return nil, err
-	}
-	return answer, nil
 }

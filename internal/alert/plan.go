@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
@@ -35,7 +36,7 @@ func (d *Draft) note(format string, args ...any) { // any is what package fmt ta
 
 // Nowhere reports whether the draft's shapes touch no cell, so that it cannot be sent.
 func (d *Draft) Nowhere() bool {
-	return !d.Area.All && len(d.Area.Cells)+len(d.Area.TAIs)+len(d.Area.EmergencyAreas) == 0
+	return !d.Area.All && air.Entries(d.Area) == 0
 }
 
 // AllNotes returns those of the plan and of its drafts, each once.

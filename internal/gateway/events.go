@@ -92,7 +92,7 @@ func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
 		remarks = append(cbs.Remarks(o.Warning), remarks...)
 	}
 	if o.Contradicts {
-		remarks = append(slices.Clip(remarks), report.DuplicateNote(o))
+		remarks = append(slices.Clip(remarks), totals.Contradiction())
 	}
 	if !report.Complete(o) || len(remarks) > 0 {
 		level = zerolog.WarnLevel

@@ -49,7 +49,7 @@ type Gateway struct {
 	details       atomic.Pointer[config.Details]
 	reloadFailure atomic.Pointer[error] // nil unless the latest reload has failed
 
-	entrances []*peers.Entrance // that of F1, and inline one for each AMF
+	acceptors []*peers.Acceptor // that of F1, and inline one for each AMF
 
 	notKeeping error // why there is no Keeper
 	takenOver  int
@@ -73,7 +73,7 @@ func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gate
 		return nil, err
 	}
 	log.Info().Str("mode", string(cfg.Mode)).Str("transport", string(cfg.Network.Kind)).
-		Stringer("f1", g.entrances[0].Listener.Addr()).Str("store", cfg.Store.Path).Msg("serving")
+		Stringer("f1", g.acceptors[0].Listener.Addr()).Str("store", cfg.Store.Path).Msg("serving")
 	if err := g.store.Trouble(); err != nil {
 		log.Error().Err(err).Msg("the store needs attention")
 	}
@@ -81,9 +81,9 @@ func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gate
 		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 2097152")
 	}
 	if handed := g.takeOver(earlier); g.standalone != nil {
-		g.takenOver = g.standalone.Start(g.entrances[0], handed)
+		g.takenOver = g.standalone.Start(g.acceptors[0], handed)
 	} else {
-		g.takenOver = inline.Start(g.host, g.entrances[0], g.entrances[1:], g.learnNode, handed)
+		g.takenOver = inline.Start(g.host, g.acceptors[0], g.acceptors[1:], g.learnNode, handed)
 	}
 	g.finishTakeOver(earlier)
 	return g, nil
@@ -114,11 +114,11 @@ func (g *Gateway) open(cfg *config.Config, earlier *inheritance) (err error) {
 }
 
 // F1Address returns where DUs reach the gateway.
-func (g *Gateway) F1Address() transport.Address { return transport.AddressOf(g.entrances[0].Listener) }
+func (g *Gateway) F1Address() transport.Address { return transport.AddressOf(g.acceptors[0].Listener) }
 
 // NGAddress returns where the CU reaches the ith AMF, in inline mode.
 func (g *Gateway) NGAddress(i int) transport.Address {
-	return transport.AddressOf(g.entrances[1+i].Listener)
+	return transport.AddressOf(g.acceptors[1+i].Listener)
 }
 
 // Close answers what is open and saves the state. It hands the associations over if they

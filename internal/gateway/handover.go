@@ -76,8 +76,8 @@ func (g *Gateway) takeOver(earlier *inheritance) []peers.Handed {
 	own, network := g.host.Keeper.Own(), g.host.Config.Load().Network
 	own.Delete(enginePart)
 	listeners := map[string]transport.Listener{}
-	for _, entrance := range g.entrances {
-		listeners[entrance.Route] = entrance.Listener
+	for _, acceptor := range g.acceptors {
+		listeners[acceptor.Route] = acceptor.Listener
 	}
 	var before string
 	own.Load(tuningPart, &before)

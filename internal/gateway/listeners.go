@@ -19,7 +19,7 @@ type savedListener struct {
 	Bound      netip.AddrPort `json:"bound"`
 }
 
-// listen opens the entrances. Listeners of the earlier process are used where they fit, so
+// listen opens the acceptors. Listeners of the earlier process are used where they fit, so
 // that a peer which connects during a restart is not refused.
 func (g *Gateway) listen(cfg *config.Config, earlier *inheritance) error {
 	type wanted struct {
@@ -59,13 +59,13 @@ func (g *Gateway) listen(cfg *config.Config, earlier *inheritance) error {
 				g.host.Keeper.Keep(conn).Save(listenerPart, savedListener{w.at.String(), listener.Addr()})
 			}
 		}
-		g.entrances = append(g.entrances, g.host.NewEntrance(listener, w.origin))
+		g.acceptors = append(g.acceptors, g.host.NewAcceptor(listener, w.origin))
 	}
 	return nil
 }
 
 func (g *Gateway) closeListeners() {
-	for _, entrance := range g.entrances {
-		entrance.Listener.Close()
+	for _, acceptor := range g.acceptors {
+		acceptor.Listener.Close()
 	}
 }

@@ -99,12 +99,12 @@ func lookUp(ctx context.Context, host string) (netip.Addr, error) {
 	if ip, err := netip.ParseAddr(host); err == nil {
 		return ip.Unmap(), nil
 	}
-	IPs, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
+	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
 	if err != nil {
 		return netip.Addr{}, err
 	}
-	first4 := slices.IndexFunc(IPs, func(ip netip.Addr) bool { return ip.Unmap().Is4() })
-	return IPs[max(first4, 0)].Unmap(), nil
+	first4 := slices.IndexFunc(ips, func(ip netip.Addr) bool { return ip.Unmap().Is4() })
+	return ips[max(first4, 0)].Unmap(), nil
 }
 
 // Reachable turns "all of this machine" into loopback, as net.Dial does.

@@ -106,7 +106,7 @@ func (u *use) report(details config.Details, now time.Time) *Report {
 	}
 	for i := range r.Timeline {
 		if e := &r.Timeline[i]; e.DUs == 1 {
-			e.DU = duLabel(e.du, details.DUName(e.du))
+			e.DU = report.DULabel(e.du, details.DUName(e.du))
 		}
 	}
 	var delays []time.Duration

@@ -76,7 +76,11 @@ func (r *Report) writeText(w io.Writer) error {
 		for _, gap := range g.Gaps {
 			line("      gap             %s", gap)
 		}
-		line("      %-15s %s", map[bool]string{true: "stopped", false: "now"}[g.State == Stopped], g.Ending())
+		if g.State == Stopped {
+			line("      stopped         %s", g.Ending())
+		} else {
+			line("      now             %s", g.Ending())
+		}
 	}
 	section(caveat, 1)
 	return out.Flush()

@@ -10,7 +10,6 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file has the sentences that the text and the HTML share.
@@ -33,8 +32,6 @@ func span(d time.Duration) string {
 	}
 	return d.Round(time.Second).String()
 }
-
-func duLabel(id pws.DUID, name string) string { return report.Named(fmt.Sprint("DU ", id), name) }
 
 // headline gives the share of cells reached. It is rounded down, so that 100% means all.
 func (r *Report) headline() string {
@@ -162,7 +159,7 @@ func (c *Cell) why() string {
 func (c *Cell) troubled() bool { return len(c.Gaps) > 0 || c.State == StopUnconfirmed }
 
 // Label names the DU.
-func (g *group) Label() string { return duLabel(g.DU, g.DUName) }
+func (g *group) Label() string { return report.DULabel(g.DU, g.DUName) }
 
 // Members lists the cells. A run of identities that have no names is given by its ends.
 func (g *group) Members() string {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -58,12 +59,7 @@ func endOf(w *pws.Warning, at time.Time) time.Time {
 	if len(sibs) == 0 {
 		return at
 	}
-	count := translate.Broadcasts(w, sibs[len(sibs)-1])
-	if count == 0 {
-		return time.Time{}
-	}
-	// A single broadcast has no period. It is given as long as the engine takes it to run.
-	return at.Add(max(10*time.Second, time.Duration(count)*time.Duration(w.Period)*time.Second))
+	return (&air.Broadcast{Write: &pws.Write{Warning: *w, At: at}, SIB: sibs[len(sibs)-1]}).End()
 }
 
 // write applies a write, a reload or a late confirmation, to the cells for which applies holds.

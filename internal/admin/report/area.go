@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -26,7 +27,7 @@ type Area struct {
 
 // areaOf returns nil for an area that has no entries.
 func areaOf(area pws.Area, whole bool) *Area {
-	entries := len(area.Cells) + len(area.TAIs) + len(area.EmergencyAreas)
+	entries := air.Entries(area)
 	if entries == 0 && !area.All {
 		return nil
 	}

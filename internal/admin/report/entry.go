@@ -25,11 +25,15 @@ const (
 
 // Events returns the events of the journal.
 func Events() []string {
-	return []string{
-		string(fanout.Write), string(fanout.Cancel), string(fanout.CancelAll), string(fanout.Reload), string(fanout.Replace), string(fanout.CancelAgain),
-		Late + string(fanout.Write), Late + string(fanout.Cancel), Late + string(fanout.CancelAll), string(fanout.Restart), string(fanout.Failure),
+	return append(Actions(),
+		Late+string(fanout.Write), Late+string(fanout.Cancel), Late+string(fanout.CancelAll), string(fanout.Restart), string(fanout.Failure),
 		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Unplaced, Rejected, Started, Stopped, Gap,
-	}
+	)
+}
+
+// Actions returns the kinds of request.
+func Actions() []string {
+	return []string{string(fanout.Write), string(fanout.Cancel), string(fanout.CancelAll), string(fanout.Reload), string(fanout.Replace), string(fanout.CancelAgain)}
 }
 
 // Entry is one line of the journal. Later releases read what earlier ones wrote,
@@ -80,6 +84,10 @@ type Totals struct {
 	DispatchedMS float64               `json:"dispatched_ms"`
 	TookMS       float64               `json:"took_ms"`
 }
+
+// CancelOwed reports whether any cell of a cancel has not answered it. One that the answer
+// leaves out had nothing to stop.
+func (t *Totals) CancelOwed() bool { return t.Confirmed+t.Missed[fanout.NotListed] < t.Asked }
 
 // EntryOnDU is one DU's part. The cells asked are those confirmed and those missed.
 type EntryOnDU struct {
@@ -160,7 +168,11 @@ func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
 	e.Area, e.Unmatched, e.Stops, e.Contradicts = areaOf(o.Area, strings.HasPrefix(o.From, AdminSender)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
-	e.Duplicate, e.Note = IsDuplicate(o), DuplicateNote(o)
+	if e.Duplicate = isDuplicate(o); o.Contradicts {
+		e.Note = e.Contradiction()
+	} else if e.Duplicate {
+		e.Note = "a duplicate: the cells have it already, so nothing was sent"
+	}
 	if o.Warning != nil {
 		e.Content = ContentOf(o.Warning)
 		e.Remarks = append(e.Remarks, o.Remarks...)
@@ -180,8 +192,8 @@ func LateEntry(late fanout.LateAnswer) Entry {
 	return e
 }
 
-// IsDuplicate reports whether a write was sent to no cell, because all that could be sent it had it.
-func IsDuplicate(o *fanout.Outcome) (duplicate bool) {
+// isDuplicate reports whether a write was sent to no cell, because all that could be sent it had it.
+func isDuplicate(o *fanout.Outcome) (duplicate bool) {
 	for _, r := range o.Results {
 		unreachable := r.Reason == fanout.DUAway || r.Reason == fanout.OutOfService
 		if others := sorted.Minus(r.Asked, r.Duplicates); len(sorted.Intersect(others, r.Confirmed)) > 0 || len(others) > 0 && !unreachable {
@@ -192,18 +204,12 @@ func IsDuplicate(o *fanout.Outcome) (duplicate bool) {
 	return duplicate
 }
 
-// DuplicateNote says what became of a write whose warning was running already, or returns "".
-func DuplicateNote(o *fanout.Outcome) string {
-	had := TotalsOf(o).Duplicates
-	switch {
-	case o.Contradicts && had > 0:
-		return fmt.Sprintf("a duplicate whose contents differ: they are NOT broadcast in %s, where this serial number is running already", Count(had, "cell"))
-	case o.Contradicts:
+// Contradiction says what became of a write whose warning was running with other contents.
+func (t *Totals) Contradiction() string {
+	if t.Duplicates == 0 {
 		return "this serial number is running with contents that differ, and a phone that has shown those ignores these"
-	case IsDuplicate(o):
-		return "a duplicate: the cells have it already, so nothing was sent"
 	}
-	return ""
+	return fmt.Sprintf("a duplicate whose contents differ: they are NOT broadcast in %s, where this serial number is running already", Count(t.Duplicates, "cell"))
 }
 
 // Milliseconds returns a duration as the journal has it.

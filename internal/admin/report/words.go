@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // Words returns a code such as in_doubt as people write it.
@@ -34,6 +36,9 @@ func Named(identity, name string) string {
 	}
 	return identity + " (" + name + ")"
 }
+
+// DULabel reads like "DU 1 (Harbour)".
+func DULabel(id pws.DUID, name string) string { return Named(fmt.Sprint("DU ", id), name) }
 
 // Name returns the warning's identity and kind, or "" for none.
 func (i *Identity) Name() string {

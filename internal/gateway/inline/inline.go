@@ -19,14 +19,14 @@ type inlineMode struct {
 }
 
 // Start resumes the associations that were handed over, and returns how many. Then it
-// accepts DUs on f1, and the CU on one entrance for each AMF, until the host stops.
+// accepts DUs on f1, and the CU on one acceptor for each AMF, until the host stops.
 //
 // learnNode is told the gNB by the CU's NG Setup, and by each F1 Setup a node that has
 // just the PLMN of the DU's cells.
-func Start(host *peers.Host, f1 *peers.Entrance, ng []*peers.Entrance, learnNode func(pws.GNB), handed []peers.Handed) (resumed int) {
+func Start(host *peers.Host, f1 *peers.Acceptor, ng []*peers.Acceptor, learnNode func(pws.GNB), handed []peers.Handed) (resumed int) {
 	mode, cfg := &inlineMode{host, learnNode}, host.Config.Load()
 	sides := []side{{
-		Entrance: f1, protocol: ap.F1AP, farRole: peers.RoleCU, to: cfg.F1.CU, bind: cfg.F1.Bind,
+		Acceptor: f1, protocol: ap.F1AP, farRole: peers.RoleCU, to: cfg.F1.CU, bind: cfg.F1.Bind,
 		excludes: func(h peers.Handed) error { return mode.Excluded(h, true) },
 		open:     mode.openF1,
 	}}
@@ -34,7 +34,7 @@ func Start(host *peers.Host, f1 *peers.Entrance, ng []*peers.Entrance, learnNode
 		route := &amfRoute{AMF: amf, state: host.AMFs[i], listening: ng[i].Listener.Addr()}
 		defer route.resumed()
 		sides = append(sides, side{
-			Entrance: ng[i], protocol: ap.NGAP, farRole: peers.RoleAMF, to: amf.Address, bind: amf.Bind, from: amf.From,
+			Acceptor: ng[i], protocol: ap.NGAP, farRole: peers.RoleAMF, to: amf.Address, bind: amf.Bind, from: amf.From,
 			excludes:    func(peers.Handed) error { return nil },
 			open:        func(p *pair) func() { return mode.openNG(p, route) },
 			unreachable: func(err error) { mode.AMFDown(route.state, false, err) },
@@ -42,14 +42,14 @@ func Start(host *peers.Host, f1 *peers.Entrance, ng []*peers.Entrance, learnNode
 	}
 	resumed = mode.resume(sides, handed)
 	for _, s := range sides {
-		host.Running.Go(func() { s.Accept(func(n *peers.PendingSetup) { mode.join(s, n) }) })
+		host.Running.Go(func() { s.Accept(func(setup *peers.PendingSetup) { mode.join(s, setup) }) })
 	}
 	return resumed
 }
 
 // side is what NG and F1 differ in.
 type side struct {
-	*peers.Entrance
+	*peers.Acceptor
 	protocol *ap.Protocol
 	from     []netip.Prefix // where the near side may connect from
 	farRole  string
@@ -79,19 +79,19 @@ func (mode *inlineMode) resume(sides []side, handed []peers.Handed) (resumed int
 			if near.Origin != s.Origin || !peers.Allowed(s.from, near.Conn.Remote().Addr()) || s.excludes(near) != nil {
 				continue
 			}
-			n, farName := s.Admit(near.Conn), ""
-			serve := func() { mode.join(s, n) }
+			setup, farName := s.Admit(near.Conn), ""
+			serve := func() { mode.join(s, setup) }
 			joined := near.Notes.Load(farPart, &farName)
 			far, whole := left[farName]
 			if joined && !whole {
 				continue
 			}
-			if n.Begin(); joined {
+			if setup.Begin(); joined {
 				delete(left, farName)
-				serve = s.open(mode.newPair(s, n, far.Conn))
+				serve = s.open(mode.newPair(s, setup, far.Conn))
 			}
 			delete(left, near.Notes.Name())
-			starts = append(starts, func() { n.Go(serve) })
+			starts = append(starts, func() { setup.Go(serve) })
 		}
 	}
 	for _, h := range left {

@@ -26,21 +26,21 @@ const farPart = "far"
 
 // join dials the far side, and serves the pair. If that fails it closes the near side,
 // whose own retry does the rest.
-func (mode *inlineMode) join(s side, n *peers.PendingSetup) {
-	near := n.Conn.Remote()
+func (mode *inlineMode) join(s side, setup *peers.PendingSetup) {
+	near := setup.Conn.Remote()
 	if !peers.Allowed(s.from, near.Addr()) {
 		mode.Limited.Warn().Stringer(s.Role, near).Msg("a CU is refused: its address is outside the AMF's from list")
-		n.Conn.Close()
+		setup.Conn.Close()
 		return
 	}
-	streams, _ := n.Conn.Streams()
+	streams, _ := setup.Conn.Streams()
 	far, err := mode.Dial(peers.Origin{Role: s.farRole}, s.to, transport.DialOptions{Bind: s.bind, Streams: streams})
 	switch {
 	case err == nil:
-		s.open(mode.newPair(s, n, far))()
+		s.open(mode.newPair(s, setup, far))()
 	case mode.HandingOver(): // the next process dials again
 	default:
-		if n.Conn.Close(); mode.Stopping.Err() == nil {
+		if setup.Conn.Close(); mode.Stopping.Err() == nil {
 			mode.Limited.Warn().Stringer(s.Role, near).Err(err).Msg("the far side cannot be reached, so the association is closed")
 		}
 		if s.unreachable != nil {
@@ -49,8 +49,8 @@ func (mode *inlineMode) join(s side, n *peers.PendingSetup) {
 	}
 }
 
-func (mode *inlineMode) newPair(s side, n *peers.PendingSetup, far transport.Conn) *pair {
-	p := &pair{near: mode.Adopt(n.Conn, s.protocol, s.Role), far: mode.Adopt(far, s.protocol, s.farRole), setup: n}
+func (mode *inlineMode) newPair(s side, setup *peers.PendingSetup, far transport.Conn) *pair {
+	p := &pair{near: mode.Adopt(setup.Conn, s.protocol, s.Role), far: mode.Adopt(far, s.protocol, s.farRole), setup: setup}
 	if p.far.Notes != nil {
 		p.near.Notes.Save(farPart, p.far.Notes.Name())
 	}

@@ -23,9 +23,9 @@ const (
 	leastSetupTime = time.Second
 )
 
-// Entrance is a listener. It holds its associations while they are not set up, so that
+// Acceptor serves a listener. It counts its associations while they are not set up, so that
 // those which never are can neither use up memory nor keep a real peer out.
-type Entrance struct {
+type Acceptor struct {
 	Origin   // of its associations
 	Listener transport.Listener
 
@@ -38,25 +38,25 @@ type Entrance struct {
 
 // PendingSetup is an accepted association, with its time limit for setting up.
 type PendingSetup struct {
-	list  *Entrance
-	Conn  transport.Conn
-	since time.Time
-	timer *time.Timer
+	acceptor *Acceptor
+	Conn     transport.Conn
+	since    time.Time
+	timer    *time.Timer
 }
 
-// NewEntrance returns an entrance that does not accept yet.
-func (h *Host) NewEntrance(listener transport.Listener, origin Origin) *Entrance {
-	return &Entrance{Origin: origin, Listener: listener, host: h, freed: make(chan struct{}, 1)}
+// NewAcceptor returns an acceptor that does not accept yet.
+func (h *Host) NewAcceptor(listener transport.Listener, origin Origin) *Acceptor {
+	return &Acceptor{Origin: origin, Listener: listener, host: h, freed: make(chan struct{}, 1)}
 }
 
 // Admit takes an association in. Its time to set up has not begun.
-func (l *Entrance) Admit(conn transport.Conn) *PendingSetup {
-	return &PendingSetup{list: l, Conn: conn}
+func (a *Acceptor) Admit(conn transport.Conn) *PendingSetup {
+	return &PendingSetup{acceptor: a, Conn: conn}
 }
 
 // Accept serves each association in a goroutine of its own, until the listener is closed.
-func (l *Entrance) Accept(serve func(*PendingSetup)) {
-	h, listener := l.host, l.Listener
+func (a *Acceptor) Accept(serve func(*PendingSetup)) {
+	h, listener := a.host, a.Listener
 	shortage := rate.Sometimes{Interval: 10 * time.Second}
 	for {
 		conn, err := listener.Accept()
@@ -69,66 +69,66 @@ func (l *Entrance) Accept(serve func(*PendingSetup)) {
 			})
 			continue
 		}
-		n := l.Admit(h.keep(conn, l.Origin))
-		l.makeRoom(h.Stopping)
-		n.Begin()
-		n.Go(func() { serve(n) })
+		p := a.Admit(h.keep(conn, a.Origin))
+		a.makeRoom(h.Stopping)
+		p.Begin()
+		p.Go(func() { serve(p) })
 	}
 }
 
 // Go serves the association in a goroutine of its own.
-func (n *PendingSetup) Go(serve func()) {
-	n.list.host.Running.Go(func() {
-		defer n.Done()
+func (p *PendingSetup) Go(serve func()) {
+	p.acceptor.host.Running.Go(func() {
+		defer p.Done()
 		serve()
 	})
 }
 
 // makeRoom waits for a place, and shortens the time of the oldest association to get one.
-func (l *Entrance) makeRoom(ctx context.Context) {
+func (a *Acceptor) makeRoom(ctx context.Context) {
 	for ctx.Err() == nil {
-		l.mu.Lock()
-		if len(l.waiting) < maxPending {
-			l.mu.Unlock()
+		a.mu.Lock()
+		if len(a.waiting) < maxPending {
+			a.mu.Unlock()
 			return
 		}
-		oldest := l.waiting[0]
+		oldest := a.waiting[0]
 		oldest.timer.Reset(leastSetupTime - time.Since(oldest.since))
-		l.mu.Unlock()
+		a.mu.Unlock()
 		select {
-		case <-l.freed:
+		case <-a.freed:
 		case <-ctx.Done():
 		}
 	}
 }
 
 // Begin starts the time that an association has to set up.
-func (n *PendingSetup) Begin() {
-	l := n.list
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.waiting, n.since = append(l.waiting, n), time.Now()
-	n.timer = time.AfterFunc(setupTime, func() {
-		if n.Done() {
-			l.host.Limited.Warn().Stringer("from", n.Conn.Remote()).Msg("a peer did not set up in time, and is dropped")
-			n.Conn.Close()
+func (p *PendingSetup) Begin() {
+	a := p.acceptor
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.waiting, p.since = append(a.waiting, p), time.Now()
+	p.timer = time.AfterFunc(setupTime, func() {
+		if p.Done() {
+			a.host.Limited.Warn().Stringer("from", p.Conn.Remote()).Msg("a peer did not set up in time, and is dropped")
+			p.Conn.Close()
 		}
 	})
 }
 
 // Done frees the association's place, and reports whether it had one.
-func (n *PendingSetup) Done() bool {
-	l := n.list
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	i := slices.Index(l.waiting, n)
+func (p *PendingSetup) Done() bool {
+	a := p.acceptor
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	i := slices.Index(a.waiting, p)
 	if i < 0 {
 		return false
 	}
-	n.timer.Stop()
-	l.waiting = slices.Delete(l.waiting, i, i+1)
+	p.timer.Stop()
+	a.waiting = slices.Delete(a.waiting, i, i+1)
 	select {
-	case l.freed <- struct{}{}:
+	case a.freed <- struct{}{}:
 	default:
 	}
 	return true

@@ -22,18 +22,18 @@ type f1Session struct {
 	activator *activator
 }
 
-func (mode *Mode) newF1Session(n *peers.PendingSetup) f1Session {
-	p := mode.Adopt(n.Conn, ap.F1AP, peers.RoleDU)
-	return f1Session{mode.NewDU(p), mode, n, &activator{send: p.SendF1, notes: p.Notes}}
+func (mode *Mode) newF1Session(setup *peers.PendingSetup) f1Session {
+	p := mode.Adopt(setup.Conn, ap.F1AP, peers.RoleDU)
+	return f1Session{mode.NewDU(p), mode, setup, &activator{send: p.SendF1, notes: p.Notes}}
 }
 
 // resumeDU goes on with an association of the earlier process. Cells that a new
 // configuration has given to the DU are activated.
-func (mode *Mode) resumeDU(n *peers.PendingSetup) f1Session {
-	s := mode.newF1Session(n)
+func (mode *Mode) resumeDU(setup *peers.PendingSetup) f1Session {
+	s := mode.newF1Session(setup)
 	s.activator.resume()
 	if !s.Resume(func(used []pws.Cell) { s.activator.activate(used) }, s.activator.activate) {
-		n.Begin()
+		setup.Begin()
 	}
 	return s
 }

@@ -32,7 +32,7 @@ func New(host *peers.Host) *Mode {
 
 // Start resumes the associations that were handed over, and returns how many. Then it
 // accepts DUs and dials the AMFs, until the host stops.
-func (mode *Mode) Start(f1 *peers.Entrance, handed []peers.Handed) (resumed int) {
+func (mode *Mode) Start(f1 *peers.Acceptor, handed []peers.Handed) (resumed int) {
 	cfg := mode.Config.Load()
 	// No peer is read until all are attached, or the first warning could miss a DU.
 	var dus []f1Session
@@ -58,7 +58,7 @@ func (mode *Mode) Start(f1 *peers.Entrance, handed []peers.Handed) (resumed int)
 	for _, s := range dus {
 		s.setup.Go(s.serve)
 	}
-	mode.Running.Go(func() { f1.Accept(func(n *peers.PendingSetup) { mode.newF1Session(n).serve() }) })
+	mode.Running.Go(func() { f1.Accept(func(setup *peers.PendingSetup) { mode.newF1Session(setup).serve() }) })
 	for i, amf := range cfg.AMFs {
 		mode.Running.Go(func() { mode.stayConnected(amf, amfs[i]) })
 	}

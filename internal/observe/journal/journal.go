@@ -13,6 +13,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -79,7 +80,7 @@ func Open(options Options, changed func(error)) *Journal {
 
 // Outcome records a request.
 func (j *Journal) Outcome(o *fanout.Outcome) {
-	size := 1024 + 128*len(o.Results) + 8*(len(o.Area.Cells)+len(o.Area.TAIs)+len(o.Area.EmergencyAreas))
+	size := 1024 + 128*len(o.Results) + 8*air.Entries(o.Area)
 	for _, r := range o.Results {
 		size += 8*len(r.Asked) + 16*len(r.Counts)
 	}

@@ -28,8 +28,8 @@ func (l fileLine) in(file int64, h Head) Line {
 	return Line{h, l.text, Position{file, l.offset}, Position{file, l.offset + int64(len(l.text))}}
 }
 
-// linesForward yields the lines of a file. One that is too long comes in pieces.
-func linesForward(path string) iter.Seq2[fileLine, error] {
+// withFile yields what read does while a file is open, or else why it cannot be opened.
+func withFile(path string, read func(*os.File, func(fileLine, error) bool)) iter.Seq2[fileLine, error] {
 	return func(yield func(fileLine, error) bool) {
 		file, err := os.Open(path)
 		if err != nil {
@@ -37,6 +37,13 @@ func linesForward(path string) iter.Seq2[fileLine, error] {
 			return
 		}
 		defer func() { _ = file.Close() }()
+		read(file, yield)
+	}
+}
+
+// linesForward yields the lines of a file. One that is too long comes in pieces.
+func linesForward(path string) iter.Seq2[fileLine, error] {
+	return withFile(path, func(file *os.File, yield func(fileLine, error) bool) {
 		reader := bufio.NewReaderSize(file, maxLine)
 		for offset := int64(0); ; {
 			text, err := reader.ReadSlice('\n')
@@ -49,18 +56,12 @@ func linesForward(path string) iter.Seq2[fileLine, error] {
 				return
 			}
 		}
-	}
+	})
 }
 
 // linesBackward yields the lines of a file that lie before an offset, from the last to the first.
 func linesBackward(path string, end int64) iter.Seq2[fileLine, error] {
-	return func(yield func(fileLine, error) bool) {
-		file, err := os.Open(path)
-		if err != nil {
-			yield(fileLine{}, err)
-			return
-		}
-		defer func() { _ = file.Close() }()
+	return withFile(path, func(file *os.File, yield func(fileLine, error) bool) {
 		unread, err := file.Seek(0, io.SeekEnd)
 		unread = min(unread, end)
 		var buffer, text []byte // text follows what is unread, and is at the start of buffer
@@ -89,5 +90,5 @@ func linesBackward(path string, end int64) iter.Seq2[fileLine, error] {
 		if err != nil && !errors.Is(err, io.EOF) { // the end comes early in a file that has been cut short
 			yield(fileLine{}, err)
 		}
-	}
+	})
 }

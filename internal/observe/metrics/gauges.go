@@ -52,7 +52,11 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 		degraded(problems[part], part)
 	}
 	gauge("cells_out_of_service", "Cells of connected DUs that are inactive or off air.")(outOfService)
-	gauge("keeping_associations", "1 if associations would outlive a restart.")(map[bool]int{true: 1}[s.KeepingAssociations])
+	keeping := 0
+	if s.KeepingAssociations {
+		keeping = 1
+	}
+	gauge("keeping_associations", "1 if associations would outlive a restart.")(keeping)
 	gauge("associations_taken_over", "Associations that were taken over at the start.")(s.TakenOver)
 	gauge("reload_failed", "1 if the latest SIGHUP found a mistake, and changed nothing.")(problems["reload_failed"])
 	gauge("live_warnings", "Warnings that are running or are owed a cancel.")(s.Warnings)

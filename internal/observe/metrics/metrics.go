@@ -63,11 +63,11 @@ func New(status func() report.Status) *Metrics {
 // startAtZero makes the first event show as an increase. Warnings are rare, and
 // the first is the one that matters.
 func (m *Metrics) startAtZero() {
-	for _, action := range []fanout.Action{fanout.Write, fanout.Cancel, fanout.CancelAll, fanout.Reload, fanout.Replace, fanout.CancelAgain} {
-		m.asked.WithLabelValues(string(action))
-		m.confirmed.WithLabelValues(string(action))
+	for _, action := range report.Actions() {
+		m.asked.WithLabelValues(action)
+		m.confirmed.WithLabelValues(action)
 		for _, outcome := range []string{complete, partial, none, elsewhere} {
-			m.requests.WithLabelValues(string(action), outcome)
+			m.requests.WithLabelValues(action, outcome)
 		}
 	}
 	for _, reason := range []fanout.Reason{

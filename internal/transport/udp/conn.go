@@ -25,13 +25,13 @@ const (
 	pathMTU = 1232
 )
 
-func pionOptions[Option any](l *packetConn, t transport.Tuning) []Option {
+func pionOptions[Option any](packets *packetConn, t transport.Tuning) []Option {
 	mtu := uint32(pathMTU)
-	if l.remote.Addr().IsLoopback() {
+	if packets.remote.Addr().IsLoopback() {
 		mtu = maxPacket
 	}
 	shared := []pion.AssociationOption{
-		pion.WithNetConn(l),
+		pion.WithNetConn(packets),
 		pion.WithLoggerFactory(&logging.DefaultLoggerFactory{Writer: io.Discard, DefaultLogLevel: logging.LogLevelDisabled}),
 		pion.WithEnableInterleaving(false),
 		pion.WithMTU(mtu),
@@ -76,20 +76,20 @@ type arrival struct {
 }
 
 // handshake runs one of pion's handshakes, and releases the packetConn if that fails.
-func handshake(l *packetConn, t transport.Tuning, run func() (*pion.Association, error)) (*association, error) {
-	timeout := time.AfterFunc(t.PeerTimeout, func() { l.end(transport.ErrSilent) })
+func handshake(packets *packetConn, t transport.Tuning, run func() (*pion.Association, error)) (*association, error) {
+	timeout := time.AfterFunc(t.PeerTimeout, func() { packets.end(transport.ErrSilent) })
 	start := time.Now()
 	established, err := run()
 	timeout.Stop()
 	if err != nil {
-		l.end(transport.ErrSilent)
-		l.route.release()
-		return nil, l.cause
+		packets.end(transport.ErrSilent)
+		packets.route.release()
+		return nil, packets.cause
 	}
-	in, out := l.shim.streams()
+	in, out := packets.shim.streams()
 	c := &association{
-		Association:   transport.Association{LocalAddr: l.local, RemoteAddr: l.remote, In: in, Out: out},
-		packets:       l,
+		Association:   transport.Association{LocalAddr: packets.local, RemoteAddr: packets.remote, In: in, Out: out},
+		packets:       packets,
 		sctp:          established,
 		handshakeTime: time.Since(start),
 		arrivals:      make(chan arrival),

@@ -32,9 +32,9 @@ func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16,
 	if err := configure(socket, t.DSCP); err != nil {
 		return nil, err
 	}
-	l := newPacketConn(ownSocket{socket}, nameOf(socket), remote.Primary(), true, streams)
-	conn, err := handshake(l, t, func() (*pion.Association, error) {
-		return pion.ClientContext(ctx, pionOptions[pion.ClientOption](l, t)...)
+	packets := newPacketConn(ownSocket{socket}, nameOf(socket), remote.Primary(), true, streams)
+	conn, err := handshake(packets, t, func() (*pion.Association, error) {
+		return pion.ClientContext(ctx, pionOptions[pion.ClientOption](packets, t)...)
 	})
 	switch {
 	case err == nil:

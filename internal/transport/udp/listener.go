@@ -44,10 +44,10 @@ type listener struct {
 	mu sync.Mutex
 	// A peer that has restarted is in both maps: its old association ends only
 	// when the new handshake has shown that the INIT was not forged.
-	greeting, established map[peerKey]*sharedSocket
-	unaccepted            int
-	users                 int // of the socket: the shares, and the listener until Close
-	closing               bool
+	handshaking, established map[peerKey]*sharedSocket
+	unaccepted               int
+	users                    int // of the socket: the shares, and the listener until Close
+	closing                  bool
 }
 
 // Listen accepts associations at an endpoint.
@@ -72,7 +72,7 @@ func Listen(at transport.Endpoint, t transport.Tuning) (transport.Listener, erro
 		tuning:      t,
 		accepted:    make(chan transport.Conn),
 		closed:      make(chan struct{}),
-		greeting:    map[peerKey]*sharedSocket{},
+		handshaking: map[peerKey]*sharedSocket{},
 		established: map[peerKey]*sharedSocket{},
 		users:       1,
 	}
@@ -109,7 +109,7 @@ func (l *listener) find(key peerKey, p packet) (to *sharedSocket, stray bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	stray = true
-	for _, s := range [...]*sharedSocket{l.established[key], l.greeting[key]} {
+	for _, s := range [...]*sharedSocket{l.established[key], l.handshaking[key]} {
 		if s == nil || s.packets.hasEnded() {
 			continue
 		}
@@ -124,12 +124,12 @@ func (l *listener) find(key peerKey, p packet) (to *sharedSocket, stray bool) {
 	if p.tag() != 0 || l.unaccepted >= maxHandshakes {
 		return nil, false
 	}
-	if earlier := l.greeting[key]; earlier != nil {
+	if earlier := l.handshaking[key]; earlier != nil {
 		earlier.packets.end(transport.ErrRestarted)
 	}
 	s := &sharedSocket{listener: l, key: key, inbox: make(chan packet, inboxPackets), interrupted: make(chan struct{})}
 	s.packets = newPacketConn(s, l.addr, key.address, false, transport.MaxStreams)
-	l.greeting[key] = s
+	l.handshaking[key] = s
 	l.unaccepted++
 	l.users++
 	l.handshakes.Go(func() { l.handshake(s) })
@@ -160,13 +160,13 @@ func (l *listener) handshake(s *sharedSocket) {
 func (l *listener) establish(s *sharedSocket) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.greeting[s.key] != s {
+	if l.handshaking[s.key] != s {
 		return // a later INIT has ended it
 	}
 	if old := l.established[s.key]; old != nil {
 		old.packets.end(transport.ErrRestarted)
 	}
-	delete(l.greeting, s.key)
+	delete(l.handshaking, s.key)
 	l.established[s.key] = s
 }
 
@@ -186,7 +186,7 @@ func (l *listener) Close() {
 		close(l.closed)
 		l.mu.Lock()
 		l.closing = true
-		for _, s := range l.greeting {
+		for _, s := range l.handshaking {
 			s.packets.end(net.ErrClosed)
 		}
 		l.mu.Unlock()
@@ -240,7 +240,7 @@ func (s *sharedSocket) interrupt() { close(s.interrupted) }
 func (s *sharedSocket) release() {
 	l := s.listener
 	l.mu.Lock()
-	for _, shares := range [...]map[peerKey]*sharedSocket{l.greeting, l.established} {
+	for _, shares := range [...]map[peerKey]*sharedSocket{l.handshaking, l.established} {
 		if shares[s.key] == s {
 			delete(shares, s.key)
 		}

@@ -32,8 +32,8 @@ type packetConn struct {
 	shim          shim
 	local, remote netip.AddrPort
 
-	born      time.Time
-	lastHeard atomic.Int64  // a time.Duration since born
+	created   time.Time
+	lastHeard atomic.Int64  // a time.Duration since created
 	progress  chan struct{} // pion has dealt with a packet
 
 	once  sync.Once
@@ -47,7 +47,7 @@ func newPacketConn(r route, local, remote netip.AddrPort, dialer bool, streams u
 		shim:     shim{dialer: dialer, offered: streams},
 		local:    transport.Unmap(local),
 		remote:   transport.Unmap(remote),
-		born:     time.Now(),
+		created:  time.Now(),
 		progress: make(chan struct{}, 1),
 		ended:    make(chan struct{}),
 	}
@@ -55,53 +55,53 @@ func newPacketConn(r route, local, remote netip.AddrPort, dialer bool, streams u
 
 // end stops pion, and aborts the association unless it is over. The first
 // cause stands, and what the packets have shown overrides it.
-func (l *packetConn) end(cause error) {
-	l.once.Do(func() {
-		switch graceful, aborted := l.shim.outcome(); {
+func (c *packetConn) end(cause error) {
+	c.once.Do(func() {
+		switch graceful, aborted := c.shim.outcome(); {
 		case graceful:
 			cause = io.EOF
 		case aborted:
 			cause = transport.ErrAborted
 		}
-		if abort := l.shim.abort(); abort != nil {
-			_ = l.route.send(abort) // if it is lost, the peer's next probe finds out
+		if abort := c.shim.abort(); abort != nil {
+			_ = c.route.send(abort) // if it is lost, the peer's next probe finds out
 		}
-		l.cause = cause
-		close(l.ended)
-		l.route.interrupt()
+		c.cause = cause
+		close(c.ended)
+		c.route.interrupt()
 	})
 }
 
-func (l *packetConn) hasEnded() bool {
+func (c *packetConn) hasEnded() bool {
 	select {
-	case <-l.ended:
+	case <-c.ended:
 		return true
 	default:
 		return false
 	}
 }
 
-func (l *packetConn) silence() time.Duration {
-	return time.Since(l.born) - time.Duration(l.lastHeard.Load())
+func (c *packetConn) silence() time.Duration {
+	return time.Since(c.created) - time.Duration(c.lastHeard.Load())
 }
 
-func (l *packetConn) Read(buffer []byte) (int, error) {
+func (c *packetConn) Read(buffer []byte) (int, error) {
 	// pion asks for a packet only when it is done with the one before.
 	select {
-	case l.progress <- struct{}{}:
+	case c.progress <- struct{}{}:
 	default:
 	}
 	for {
-		p, err := l.route.receive(buffer, &l.shim)
+		p, err := c.route.receive(buffer, &c.shim)
 		if err != nil {
-			l.end(err)
+			c.end(err)
 			return 0, net.ErrClosed
 		}
-		l.lastHeard.Store(int64(time.Since(l.born)))
-		p = l.shim.inbound(p)
+		c.lastHeard.Store(int64(time.Since(c.created)))
+		p = c.shim.inbound(p)
 		// pion misses an ABORT that has a cause which it does not know.
-		if _, aborted := l.shim.outcome(); aborted {
-			l.end(transport.ErrAborted)
+		if _, aborted := c.shim.outcome(); aborted {
+			c.end(transport.ErrAborted)
 			return 0, net.ErrClosed
 		}
 		if p != nil {
@@ -111,24 +111,24 @@ func (l *packetConn) Read(buffer []byte) (int, error) {
 }
 
 // Write treats a failure to send as a lost packet: a route may come back.
-func (l *packetConn) Write(p []byte) (int, error) {
-	if l.hasEnded() {
+func (c *packetConn) Write(p []byte) (int, error) {
+	if c.hasEnded() {
 		return 0, net.ErrClosed
 	}
-	if err := l.route.send(l.shim.outbound(p)); errors.Is(err, syscall.ECONNREFUSED) {
-		l.end(transport.ErrRefused)
+	if err := c.route.send(c.shim.outbound(p)); errors.Is(err, syscall.ECONNREFUSED) {
+		c.end(transport.ErrRefused)
 	}
 	return len(p), nil
 }
 
 // Close is called by pion after it has ended the association.
-func (l *packetConn) Close() error {
-	l.end(errors.New("the peer broke the SCTP protocol"))
+func (c *packetConn) Close() error {
+	c.end(errors.New("the peer broke the SCTP protocol"))
 	return nil
 }
 
-func (l *packetConn) LocalAddr() net.Addr  { return net.UDPAddrFromAddrPort(l.local) }
-func (l *packetConn) RemoteAddr() net.Addr { return net.UDPAddrFromAddrPort(l.remote) }
+func (c *packetConn) LocalAddr() net.Addr  { return net.UDPAddrFromAddrPort(c.local) }
+func (c *packetConn) RemoteAddr() net.Addr { return net.UDPAddrFromAddrPort(c.remote) }
 
 // pion sets deadlines only on its way to Close.
 

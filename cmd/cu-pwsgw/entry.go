@@ -1,0 +1,75 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+)
+
+// This file prints entries of the journal, which are also the answers to warn and cancel.
+
+func (t *table) entryHeader() { t.row("TIME", "EVENT", "FROM", "WARNING", "CELLS", "TEXT") }
+
+func (t *table) entry(e report.Entry) {
+	cells := ""
+	if e.Totals != nil {
+		cells = strings.TrimSuffix(fmt.Sprintf("%d of %d confirmed, %s", e.Confirmed, e.Asked, report.Tally(e.Missed)), ", ")
+	} else if len(e.DUs) > 0 && len(e.DUs[0].Cells) > 0 {
+		cells = report.Named(fmt.Sprintf("%d of DU %d", len(e.DUs[0].Cells), e.DUs[0].ID), e.DUs[0].Name)
+	}
+	t.row(clock(e.Time), e.Label(), e.From, e.Name(), cells, cmp.Or(e.Note, e.Reading()))
+	if e.Totals != nil && e.Duplicates > 0 && !e.Duplicate {
+		t.detail("had it already", report.Count(e.Duplicates, "cell"))
+	}
+	if e.Unmatched != nil {
+		t.detail("matched no cell", e.Unmatched.Describe(math.MaxInt))
+	}
+	for _, stopped := range e.Stops {
+		id, _ := alert.ParseID(stopped) // the gateway has printed it
+		t.detail("stopped", stopped+" "+cbs.KindOf(id.Identifier).String())
+	}
+	if e.Content != nil && e.Shapes != nil {
+		t.detail("shapes", e.Shapes.String())
+	}
+	if e.Content != nil {
+		for _, remark := range e.Remarks {
+			t.detail("remark", remark)
+		}
+	}
+}
+
+// detail is a row under that of an entry.
+func (t *table) detail(what, text string) { t.row(" ", " ", " ", " ", "  "+what, text) }
+
+func (t *table) cellsOf(e report.Entry, confirmedToo bool) {
+	for _, du := range e.DUs {
+		list := func(what string, cells []string, broadcasts []uint16) {
+			cells = slices.Clone(cells)
+			for i, cell := range cells {
+				if cells[i] = report.Named(cell, du.CellNames[cell]); i < len(broadcasts) {
+					cells[i] += fmt.Sprintf(" (%d broadcast)", broadcasts[i])
+				}
+			}
+			if len(cells) > 0 {
+				t.detail(report.DULabel(du.ID, du.Name)+" "+what, strings.Join(cells, " "))
+			}
+		}
+		if confirmedToo {
+			list("confirmed", du.Confirmed, du.Broadcasts)
+		}
+		if confirmedToo || e.Content != nil || du.Reason != fanout.NotListed { // in a cancel, those had nothing to stop
+			list(report.Words(du.Reason), du.Missed, nil)
+		}
+		list(report.Words(e.Event), du.Cells, du.Broadcasts)
+		for _, ue := range du.UEs {
+			list(fmt.Sprint("UE ", ue.ID), []string{ue.Cell}, nil)
+		}
+	}
+}
