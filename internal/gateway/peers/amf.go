@@ -117,5 +117,8 @@ func (h *Host) HandleAMF(amf *fanout.AMF, from *AMF, p *Peer, pdu []byte) (taken
 			h.Journal.Rejection(from.Address, err)
 		}
 	}
+	if taken {
+		p.AwaitBacklog(ngAnswersWaiting, ngAnswersTimeout)
+	}
 	return taken
 }

@@ -39,6 +39,14 @@ const (
 	f1RelayBuffer = 4 << 20
 )
 
+// An AMF whose answers pile up is not read until it has taken them. Its link must have room for
+// more, since the answers to all its open requests may come at once.
+const (
+	ngAnswersWaiting = 16 << 20
+	ngAnswersTimeout = 5 * time.Second
+	ngBacklog        = 64 << 20
+)
+
 // Peer is one association, of NG or of F1.
 type Peer struct {
 	*link.Link
@@ -61,7 +69,7 @@ func (h *Host) Adopt(conn transport.Conn, protocol *ap.Protocol, role string) *P
 	_, p.Streams = conn.Streams()
 	options := link.Options{PPID: protocol.PPID, RelayBuffer: f1RelayBuffer}
 	if protocol == ap.NGAP {
-		options.RelayBuffer = ngRelayBuffer
+		options.RelayBuffer, options.Backlog = ngRelayBuffer, ngBacklog
 	}
 	var in, out *capture.Flow
 	if h.Capture != nil {

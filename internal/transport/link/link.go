@@ -3,6 +3,7 @@
 package link
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"sync"
@@ -12,8 +13,8 @@ import (
 )
 
 const (
-	// maxBacklog is how much of our own messages a peer may leave unread.
-	maxBacklog = 16 << 20
+	// defaultBacklog stands for an Options.Backlog of 0.
+	defaultBacklog = 16 << 20
 
 	// overhead is about what a queued message costs beyond its octets.
 	overhead = 64
@@ -25,6 +26,9 @@ const (
 // Options are the particulars of a Link.
 type Options struct {
 	PPID uint32 // of the messages given to Send
+
+	// Backlog is how much of our own messages a peer may leave unread.
+	Backlog int
 
 	// RelayBuffer is how much relayed traffic may wait before Relay does.
 	RelayBuffer int
@@ -63,6 +67,7 @@ type Link struct {
 
 // New takes over an association.
 func New(conn transport.Conn, options Options) *Link {
+	options.Backlog = cmp.Or(options.Backlog, defaultBacklog)
 	l := &Link{conn: conn, options: options, written: make(chan struct{})}
 	l.work.L, l.room.L = &l.mu, &l.mu
 	for _, m := range options.Unsent.Messages {
@@ -94,13 +99,33 @@ func (l *Link) Read() (transport.Message, error) {
 func (l *Link) Send(pdu []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.own.size > maxBacklog {
-		if l.stop(fmt.Errorf("the peer has left %d MiB unread", maxBacklog>>20)) {
+	if l.own.size > l.options.Backlog {
+		if l.stop(leftUnread(l.options.Backlog)) {
 			time.AfterFunc(0, l.conn.Close) // which may wait, and Send must not
 		}
 		return
 	}
 	l.push(&l.own, transport.Message{Data: pdu, PPID: l.options.PPID})
+}
+
+func leftUnread(octets int) error { return fmt.Errorf("the peer has left %d MiB unread", octets>>20) }
+
+// AwaitBacklog waits while more than so much of our own messages is queued. It aborts the
+// association if the peer takes none of them for the given time.
+func (l *Link) AwaitBacklog(most int, timeout time.Duration) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.own.size <= most {
+		return
+	}
+	stalled := time.AfterFunc(timeout, func() { l.Abort(leftUnread(most)) })
+	defer stalled.Stop()
+	for l.own.size > most && l.open() && !l.suspended {
+		before := l.own.size
+		if l.room.Wait(); l.own.size < before {
+			stalled.Reset(timeout)
+		}
+	}
 }
 
 // Relay queues another node's message, and then waits for room.
@@ -234,11 +259,12 @@ func (l *Link) empty() bool { return l.own.size+l.relayed.size == 0 }
 // pop takes the message that is to go first.
 func (l *Link) pop() (m transport.Message) {
 	if l.own.size > 0 && l.ahead == 0 {
+		l.room.Broadcast()
 		return l.own.pop()
 	}
 	m, l.ahead = l.relayed.pop(), max(0, l.ahead-1)
 	if l.relayed.size <= l.options.RelayBuffer-l.options.RelayBuffer/8 {
-		l.room.Signal()
+		l.room.Broadcast()
 	}
 	return m
 }

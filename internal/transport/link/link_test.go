@@ -121,3 +121,22 @@ func TestFinishGivesUpOnAPeerThatDoesNotRead(t *testing.T) {
 		}
 	})
 }
+
+func TestBacklogIsAwaitedForAsLongAsThePeerTakesSome(t *testing.T) {
+	run(t, func(t *testing.T, l *link.Link, p *pipe) {
+		for range 5 {
+			l.Send(make([]byte, 1<<20))
+		}
+		start := time.Now()
+		for i := range time.Duration(3) {
+			time.AfterFunc((i+1)*4*time.Second, func() { p.take(1) })
+		}
+		if l.AwaitBacklog(3<<20, 5*time.Second); time.Since(start) != 12*time.Second {
+			t.Errorf("it waited for %v", time.Since(start))
+		}
+		l.AwaitBacklog(1<<20, 5*time.Second)
+		if _, err := l.Read(); !strings.Contains(err.Error(), "1 MiB unread") || time.Since(start) != 17*time.Second {
+			t.Errorf("got %v after %v", err, time.Since(start))
+		}
+	})
+}
