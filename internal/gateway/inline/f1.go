@@ -129,11 +129,7 @@ func (p *f1Pair) believeStatus(m *f1ap.GNBDUConfigurationUpdate) {
 	if len(now.Status) == 0 {
 		return
 	}
-	p.locked(func() {
-		p.du.Update(func(cells *translate.CellTracker) pws.CellReport {
-			return cells.DUUpdate(now, new(f1ap.GNBDUConfigurationUpdateAcknowledge))
-		}, nil)
-	})
+	p.locked(func() { p.du.Update(p.du.Reconfigured(now, new(f1ap.GNBDUConfigurationUpdateAcknowledge)), nil) })
 }
 
 // statusOfNewCells returns the part of an update's Cells Status List that is about the cells
@@ -193,7 +189,7 @@ func (p *f1Pair) conclude(h ap.Header, pdu []byte, accept func([]pws.Cell)) {
 	case *f1ap.GNBDUConfigurationUpdate:
 		ack := decodeOr(pdu, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: peers.ActivateAll(m.Add)})
 		m.Status = statusOfNewCells(m)
-		p.du.Update(func(cells *translate.CellTracker) pws.CellReport { return cells.DUUpdate(m, ack) }, accept)
+		p.du.Update(p.du.Reconfigured(m, ack), accept)
 	case *f1ap.GNBCUConfigurationUpdate:
 		ack := decodeOr(pdu, new(f1ap.GNBCUConfigurationUpdateAcknowledge))
 		p.du.Update(func(cells *translate.CellTracker) pws.CellReport { return cells.CUUpdate(m, ack) }, nil)

@@ -190,6 +190,18 @@ func (d *DU) Update(procedure func(*translate.CellTracker) pws.CellReport, accep
 	return d.attached != nil
 }
 
+// Reconfigured returns the procedure for Update that is a gNB-DU Configuration Update.
+func (d *DU) Reconfigured(m *f1ap.GNBDUConfigurationUpdate, ack *f1ap.GNBDUConfigurationUpdateAcknowledge) func(*translate.CellTracker) pws.CellReport {
+	return func(cells *translate.CellTracker) pws.CellReport {
+		report := cells.DUUpdate(m, ack)
+		// The tracker leaves out the last cells if it has no room for all.
+		if n := len(m.Add); n > 0 && !slices.ContainsFunc(report.Cells, func(c pws.ServedCell) bool { return c.Cell == m.Add[n-1].Cell }) {
+			d.Peer.Limited.Warn().Uint64("id", uint64(d.ID)).Msgf("the DU announces more than %d cells, and the further ones get no warnings", pws.MaxCellsPerDU)
+		}
+		return report
+	}
+}
+
 // Detach takes the DU from the engine, and reports whether it had set up.
 func (d *DU) Detach() bool { return d.release((*fanout.DU).Detach) }
 

@@ -111,7 +111,7 @@ func (s f1Session) reconfigure(m *f1ap.GNBDUConfigurationUpdate) {
 		}
 		all := peers.ActivateAll(fresh)
 		s.activator.update(all, gone)
-		return cells.DUUpdate(m, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: all})
+		return s.Reconfigured(m, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: all})(cells)
 	}, func(used []pws.Cell) {
 		s.Peer.SendF1(&f1ap.GNBDUConfigurationUpdateAcknowledge{Transaction: m.Transaction, Activate: s.activator.take(used)})
 	}) {
