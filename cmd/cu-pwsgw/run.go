@@ -14,7 +14,6 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/heap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
 )
 
@@ -50,7 +49,6 @@ func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 	if err != nil {
 		return err
 	}
-	heap.Pace()
 	var server *admin.Server
 	if cfg.Admin.Listen != "" {
 		if server, err = admin.Listen(cfg.Admin, log); err != nil {

@@ -16,11 +16,27 @@ import (
 
 // YAML returns the configuration with every default filled in. Files that mean
 // the same give the same bytes, and those load as the same Config.
-func (c *Config) YAML() []byte {
+func (c *Config) YAML() (out []byte) {
+	// The encoder holds 5 KB for each cell of a document, so each DU is made a document of its own.
+	for pair := range slices.Chunk(schema().Write(string(c.Mode), c).Content, 2) {
+		key, value := pair[0], pair[1]
+		if key.Value != "dus" {
+			out = append(out, encodeKey(key, value)...)
+			continue
+		}
+		out = append(out, "dus:\n"...)
+		for du := range slices.Chunk(value.Content, 1) {
+			out = append(out, bytes.TrimPrefix(encodeKey(key, &yaml.Node{Kind: yaml.SequenceNode, Content: du}), []byte("dus:\n"))...)
+		}
+	}
+	return out
+}
+
+func encodeKey(key, value *yaml.Node) []byte {
 	var out bytes.Buffer
 	e := yaml.NewEncoder(&out)
 	e.SetIndent(2)
-	if err := cmp.Or(e.Encode(schema().Write(string(c.Mode), c)), e.Close()); err != nil {
+	if err := cmp.Or(e.Encode(&yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{key, value}}), e.Close()); err != nil {
 		panic(err) // untagged nodes always encode, and a buffer takes every write
 	}
 	return out.Bytes()

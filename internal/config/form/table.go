@@ -23,6 +23,10 @@ const (
 
 	// maxTableMistakes keeps one wrong column from drawing a line for every row.
 	maxTableMistakes = 50
+	// maxLine has room for all the empty columns that a spreadsheet can have, and for the values
+	// of those that a table can.
+	maxLine    = 64 << 10
+	maxColumns = 256
 )
 
 // Table is a file as a spreadsheet saves it: a header, and a row for each T.
@@ -139,6 +143,10 @@ func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 		})
 	}
 	text := t.text(r)
+	if number := longLine(text); number > 0 {
+		r.Fail(t.place(number, ""), "the line is longer than %d KiB; save the sheet as CSV, with a row for each entry", maxLine>>10)
+		return nil, nil
+	}
 	for _, separator := range ",;\t|" {
 		above := 0
 		for line := range strings.Lines(text) {
@@ -153,11 +161,25 @@ func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 				r.Fail(t.place(fault.StartLine+above-1, ""), "a quote is not closed or is out of place; write \"\" for one within a value")
 				return nil, nil
 			}
+			if last := rows[len(rows)-1]; len(last.fields) > maxColumns {
+				r.Fail(t.place(last.number, columnLetters(len(last.fields)-1)), "there are more than %d columns; remove those that are not needed", maxColumns)
+				return nil, nil
+			}
 			return slices.DeleteFunc(rows[1:], func(row tableRow) bool { return isHeader(row) || strings.HasPrefix(row.fields[0], "#") }), &rows[0]
 		}
 	}
 	r.Fail(t.place(1, ""), "no header is found; save the sheet as CSV, with columns named %s", enumerate(required, "and"))
 	return nil, nil
+}
+
+// longLine returns the number of the first line that is too long, or 0.
+func longLine(text string) (number int) {
+	for line := range strings.Lines(text) {
+		if number++; len(line) > maxLine {
+			return number
+		}
+	}
+	return 0
 }
 
 // text returns the file as UTF-8 with plain line ends.
@@ -175,9 +197,13 @@ func (t Table[T]) text(r *Reader) string {
 var spaceBeforeQuote = regexp.MustCompile(`(?m)(^|[,;\t|])[ =]+"`)
 
 // splitRows returns at most so many rows that are not empty, without the empty fields at their ends.
+// It stops after one that has too many columns.
 func splitRows(text string, separator rune, firstRow, most int) (rows []tableRow, err error) {
-	reader := csv.NewReader(strings.NewReader(spaceBeforeQuote.ReplaceAllString(text, `$1"`)))
-	reader.Comma, reader.FieldsPerRecord = separator, -1
+	if strings.Contains(text, ` "`) || strings.Contains(text, `="`) {
+		text = spaceBeforeQuote.ReplaceAllString(text, `$1"`)
+	}
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = separator, -1, true
 	for linesWithin := 0; len(rows) < most; {
 		fields, err := reader.Read()
 		if errors.Is(err, io.EOF) {
@@ -195,7 +221,10 @@ func splitRows(text string, separator rune, firstRow, most int) (rows []tableRow
 			}
 		}
 		if row.fields != nil {
-			rows = append(rows, row)
+			rows = append(rows, tableRow{row.number, slices.Clone(row.fields)})
+		}
+		if len(row.fields) > maxColumns {
+			break
 		}
 	}
 	return rows, nil
