@@ -130,8 +130,11 @@ func checkStructure(text string) error {
 			if depth == 0 {
 				err = checkRoot(token.Name, elements == 0)
 			}
-			if depth, elements = depth+1, elements+1; depth > maxDepth || elements > maxElements {
-				err = fmt.Errorf("it has more than %d elements, or they lie more than %d deep", maxElements, maxDepth)
+			if depth++; depth > maxDepth {
+				err = fmt.Errorf("its elements lie more than %d deep", maxDepth)
+			}
+			if elements++; elements > maxElements {
+				err = fmt.Errorf("it has more than %d elements", maxElements)
 			}
 		case xml.EndElement:
 			depth--
