@@ -99,19 +99,21 @@ func (f figures) sockets() {
 		over := func(q string) float64 {
 			return f.ratio("Wire/dus="+dus+" gateway-"+q+"-us", "Wire/dus="+dus+" bare-"+q+"-us")
 		}
-		atMost("Wire latency over a bare forwarder's, "+dus+" DUs, median", over("p50"), 1.5)
+		atMost("Wire latency over a bare forwarder's, "+dus+" DUs, median", over("p50"), 1.4)
 		show("  at the 99th percentile", over("p99"))
 	}
-	atLeast("Relay rate over a bare copy loop's", f.ratio("Relay gateway-msg/s", "Relay bare-msg/s"), 0.8)
-	show("Relay delay over a bare copy loop's", f.ratio("Relay gateway-p50-us", "Relay bare-p50-us"))
-	saturated := func(a, b string) float64 { return f.ratio("Saturated "+a+"-p50-us", "Saturated "+b+"-p50-us") }
-	atMost("A warning's latency with another DU flooded, over that at rest", saturated("other-du", "idle"), 2)
-	show("  over that with the flood in another process", saturated("other-du", "busy-machine"))
-	atMost("A warning's latency with its own DU flooded, over that at rest", saturated("same-du", "idle"), 2)
-	show("  over a message's through the flooded copy loop", saturated("same-du", "copy-loop"))
+	for _, link := range []string{"delay=0", "delay=10ms"} {
+		atLeast("Relay rate over a bare copy loop's, "+link, f.ratio("Relay/"+link+" gateway-msg/s", "Relay/"+link+" bare-msg/s"), 1)
+	}
+	show("Relay delay over a bare copy loop's", f.ratio("Relay/delay=0 gateway-p50-us", "Relay/delay=0 bare-p50-us"))
+	overIdle := func(flooded string) float64 {
+		return f.ratio("Saturated "+flooded+"-p50-us", "Saturated busy-machine-p50-us")
+	}
+	atMost("A warning with another DU flooded, over one beside the flood", overIdle("other-du"), 1.5)
+	atMost("A warning with its own DU flooded, over one beside the flood", overIdle("same-du"), 2.5)
 	atMost("Milliseconds that turns are late, 99th percentile", f.median("Turns late-p99-ms"), 100)
 	atMost("Share of a core that turns take", f.median("Turns cores"), 0.25)
-	atMost("Peak resident MB, 16,384 cells with 100 live warnings", f.median("Restart peak-MB"), 100)
+	atMost("Peak resident MB, 16,384 cells with 100 live warnings", f.median("Restart peak-MB"), 50)
 	atMost("Seconds for a report from a full journal", f.median("Report/serials=100/dus=4096 ns/op")/1e9, 5)
 	atMost("  if every entry is about the warning", f.median("Report/serials=1/dus=4096 ns/op")/1e9, 5)
 	atMost("  peak resident MB of the gateway", f.median("Report/serials=1/dus=4096 peak-MB"), 100)
