@@ -39,6 +39,7 @@ soak: build
 	go test -count 1 -timeout 1h ./test/model -histories 100000
 	go test -count 1 -timeout 1h -v ./test/e2e -run SIGKILL -kills 100
 	go test -count 1 -timeout 1h -v ./test/soak -requests 100000
+	PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw PWSGW_TRANSPORT=sctp-udp go test -count 1 -timeout 1h -v ./test/limits -limits
 	CGO_ENABLED=0 go test -c -o bin/ ./test/e2e
 	$(ON_KERNEL_SCTP) bin/e2e.test -test.v -test.run RestartsUnderLoad -restarts 100
 

@@ -9,6 +9,8 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/rs/zerolog"
+
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/aptest"
 )
 
@@ -71,4 +73,16 @@ func TestNotesThatKeepChangingTakeBoundedMemory(t *testing.T) {
 	if size := must(n.file.Stat()).Sys().(*syscall.Stat_t).Blocks * 512; size > 8*logSlack {
 		t.Errorf("20 MB of changes to 20 KB take %d octets", size)
 	}
+}
+
+func TestSocketsPastTheLimitEndTheKeeping(t *testing.T) {
+	k := &Keeper{log: zerolog.Nop(), systemd: newNotifier("@nobody-listens", zerolog.Nop()), notes: must(newNotes()), sockets: map[string]*Socket{}}
+	defer k.Close()
+	file := must(newMemoryFile("stands for a socket"))
+	for i := range 10 * maxSlots {
+		if kept := k.Keep(file) != nil; kept != (i < maxSlots) || kept != (k.err == nil) {
+			t.Fatalf("socket %d: kept is %t, and the error %v", i, kept, k.err)
+		}
+	}
+	aptest.Same(t, k.Err().Error(), "there are more than 16000 sockets")
 }

@@ -47,7 +47,7 @@ func (k *Keeper) Keep(conn syscall.Conn) *Socket {
 	} else if s.slot = k.used; k.used < maxSlots {
 		k.used++
 	} else {
-		k.fail(fmt.Errorf("there are more than %d", maxSlots))
+		k.fail(fmt.Errorf("there are more than %d sockets", maxSlots))
 		return nil
 	}
 	if earlier := k.sockets[s.name]; earlier != nil {

@@ -2,16 +2,11 @@ package e2e
 
 import (
 	"context"
-	"io"
 	"net"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
-
-	kernel "github.com/ishidawataru/sctp"
-	pion "github.com/pion/sctp"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
@@ -23,42 +18,10 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
-// dialUnlimited reaches F1 past package transport, which writes nothing oversize.
-func dialUnlimited(r *rig.Rig) io.ReadWriteCloser {
-	const room = 2 * transport.MaxMessage
-	if r.Config.Network.Kind == sctp.UDP {
-		socket, err := net.Dial("udp", r.Config.F1.Listen.String())
-		r.Check(err)
-		association, err := pion.ClientContext(r.Ctx, pion.WithNetConn(socket), pion.WithMaxMessageSize(room), pion.WithEnableInterleaving(false))
-		r.Check(err)
-		stream, err := association.OpenStream(0, 0)
-		r.Check(err)
-		return struct {
-			io.ReadWriter
-			io.Closer
-		}{stream, association}
-	}
-	address, err := kernel.ResolveSCTPAddr("sctp4", r.Config.F1.Listen.String())
-	r.Check(err)
-	var denied error
-	options := kernel.SocketConfig{Control: func(_, _ string, socket syscall.RawConn) error {
-		return socket.Control(func(fd uintptr) {
-			denied = syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_SNDBUFFORCE, room)
-		})
-	}}
-	conn, err := options.Dial("sctp4", nil, address)
-	r.Check(err)
-	if denied != nil {
-		_ = conn.Close()
-		r.T.Skipf("so large a send buffer needs CAP_NET_ADMIN: %v", denied)
-	}
-	return conn
-}
-
 func TestOversizeMessageIsIndicatedAndTheAssociationGoesOn(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).Start()
-	conn := dialUnlimited(r)
+	conn := r.DialUnlimited(2 * transport.MaxMessage)
 	context.AfterFunc(r.Ctx, func() { _ = conn.Close() })
 	exchange := func(pdu []byte) f1ap.Message {
 		_, err := conn.Write(pdu)

@@ -212,3 +212,29 @@ func TestReaderHoldsOneEntryHoweverLargeTheFileIs(t *testing.T) {
 		t.Errorf("reading %d octets took %d of memory", file.Len(), after.TotalAlloc-before.TotalAlloc)
 	}
 }
+
+// hang is an error that holds the journal's writer up, as a disk that hangs would.
+type hang chan struct{}
+
+func (h hang) Error() string { <-h; return "it hung" }
+
+func TestEntriesPastTheBacklogAreDroppedAndCounted(t *testing.T) {
+	const fit = 32 << 20 / 4096
+	for entries, want := range map[int]string{fit: "rejected", 10 * fit: fmt.Sprint(9*fit, " entries were lost")} {
+		synctest.Test(t, func(t *testing.T) {
+			disk, degraded := make(hang), false
+			j := journal.Open(options(t), func(err error) { degraded = degraded || err != nil })
+			defer j.Close()
+			j.Rejection("amf", disk)
+			synctest.Wait()
+			for range entries {
+				j.Rejection("amf", errors.New("rejected"))
+			}
+			close(disk)
+			time.Sleep(2 * time.Second)
+			if latest := history(t, j, journal.Filter{})[0]; !strings.HasPrefix(latest, want) || degraded != (entries > fit) {
+				t.Errorf("%d entries: the latest is %q, and degraded is %t", entries, latest, degraded)
+			}
+		})
+	}
+}

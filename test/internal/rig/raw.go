@@ -101,9 +101,16 @@ func (r *Rig) StartWithRawAMF() *Raw[ngap.Message] {
 	r.Check(err)
 	defer listener.Close()
 	defer context.AfterFunc(r.Ctx, listener.Close)()
+	p := r.AcceptRawAMF(listener)
+	r.Gateway.AwaitLine("the AMF is up", "raw-amf")
+	return p
+}
+
+// AcceptRawAMF answers the NG Setup of a gateway that dials a listener.
+func (r *Rig) AcceptRawAMF(listener transport.Listener) *Raw[ngap.Message] {
+	r.T.Helper()
 	p := &Raw[ngap.Message]{r.Own(listener.Accept()), r, ngap.Encode, ngap.Decode}
 	setup := Next[*ngap.NGSetupRequest](p)
 	p.Tell(&ngap.NGSetupResponse{Name: "raw-amf", PLMN: setup.Node.PLMN, Slices: r.Config.GNB.Slices})
-	r.Gateway.AwaitLine("the AMF is up", "raw-amf")
 	return p
 }
