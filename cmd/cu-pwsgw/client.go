@@ -62,7 +62,7 @@ func newClient(cmd *cobra.Command) *client {
 	flags.SortFlags = false
 	c.config = configFlag(cmd, "", "the gateway's configuration `FILE`, which gives its address, token and certificate")
 	flags.StringVar(&c.url, "admin", "", fmt.Sprintf("the admin server's `URL` (default http://127.0.0.1:%d)", config.AdminPort))
-	flags.StringVar(&c.tokenFile, "token-file", "", "the `FILE` with its token")
+	flags.StringVar(&c.tokenFile, "token-file", "", "the `FILE` with the admin server's token")
 	flags.StringVar(&c.ca, "ca", "", "a `FILE` of certificates to trust")
 	flags.BoolVar(&c.json, "json", false, "print JSON")
 	return c

@@ -40,7 +40,7 @@ gateway is not running.`,
 		flags.Func(flag[0], flag[1], func(text string) error { query.Set(flag[0], text); return nil })
 	}
 	for _, flag := range []string{"since", "until"} {
-		flags.Func(flag, "only "+flag+" a `TIME`: 2026-03-11T05:46:00Z, 2026-03-11 (UTC), or 2h or 1d for so long ago", func(text string) error {
+		flags.Func(flag, "only entries "+flag+" a `TIME`: 2026-03-11T05:46:00Z, 2026-03-11 (UTC), or 2h or 1d for so long ago", func(text string) error {
 			t, err := admin.ParseTime(text)
 			query.Set(flag, t.Format(time.RFC3339Nano))
 			return err

@@ -22,8 +22,8 @@ journal's files if the gateway is not running.`,
 	}
 	query := url.Values{"format": {"text"}}
 	for _, flag := range [][2]string{
-		{"format", "`text`, csv, json or html (default text)"},
-		{"use", "the `N`th use of a serial number that was used again (default: the latest)"},
+		{"format", "the `FORMAT`: text, csv, json or html (default text)"},
+		{"use", "if the serial number was used for several warnings, report on the `N`th (default: the latest)"},
 	} {
 		cmd.Flags().Func(flag[0], flag[1], func(text string) error { query.Set(flag[0], text); return nil })
 	}

@@ -128,8 +128,8 @@ func TestBacklogIsAwaitedForAsLongAsThePeerTakesSome(t *testing.T) {
 			l.Send(make([]byte, 1<<20))
 		}
 		start := time.Now()
-		for i := range time.Duration(3) {
-			time.AfterFunc((i+1)*4*time.Second, func() { p.take(1) })
+		for _, after := range []time.Duration{4 * time.Second, 8 * time.Second, 12 * time.Second} {
+			time.AfterFunc(after, func() { p.take(1) })
 		}
 		if l.AwaitBacklog(3<<20, 5*time.Second); time.Since(start) != 12*time.Second {
 			t.Errorf("it waited for %v", time.Since(start))
