@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -20,7 +21,8 @@ func (watchedStore) Load() (pws.Snapshot, error) { return pws.Snapshot{}, nil }
 
 func (s watchedStore) Save(change pws.Snapshot) error {
 	if change.Whole {
-		s.whole <- len(change.Records)
+		// A warning that has just been cancelled may be among them, with no placements.
+		s.whole <- len(slices.DeleteFunc(slices.Clone(change.Records), func(r pws.Record) bool { return len(r.Placements) == 0 }))
 	}
 	return nil
 }
