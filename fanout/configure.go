@@ -38,6 +38,7 @@ func (e *Engine) configure(settings Settings) {
 		}
 	}
 }
+
 func (e *Engine) setWasListed(d *du, listed bool) {
 	if d.wasListed != listed {
 		if d.wasListed = listed; len(d.announced) > 0 {
