@@ -168,6 +168,7 @@ func (p *simAMF) batch(cfg *config.Config, home pws.PLMN, ledger *alert.Ledger) 
 	}
 	return b, nil
 }
+
 func (p *simAMF) open(cmd *cobra.Command, cfg *config.Config) (*sim.AMF, error) {
 	network := cfg.Network
 	at, err := transport.ParseAddress(p.listen, transport.NGPort)

@@ -137,6 +137,7 @@ func (q *query) format(name string) delivery.Format {
 	q.fail(name, errors.New("write text, csv, json or html"))
 	return delivery.Format{}
 }
+
 func (q *query) list(name string) (list alert.List) {
 	for _, value := range q.values[name] {
 		list = append(list, strings.Split(value, ",")...)

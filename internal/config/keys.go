@@ -135,6 +135,7 @@ func cellKeys() form.Form[Cell] {
 func emergencyAreas() form.Form[[]pws.EmergencyArea] {
 	return form.Set(threeOctets[pws.EmergencyArea](), maxEmergencyAreas, sorted.Set)
 }
+
 func storeKeys() form.Form[Store] {
 	return form.Section(
 		form.Field("path", optional, form.FilePath(), func(s *Store) *string { return &s.Path }),

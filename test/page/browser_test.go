@@ -182,6 +182,7 @@ func (p *tab) enter(selector, value string) {
 	p.T.Helper()
 	eval[int](p, each(selector, fmt.Sprintf(`(e.value = %q, e.dispatchEvent(new Event("input", {bubbles: true})))`, value))+".length")
 }
+
 func (p *tab) checkFits() {
 	p.T.Helper()
 	rig.Same(p.T, "what overflows sideways", eval[[]string](p,

@@ -18,6 +18,7 @@ type recorder struct {
 func (r *recorder) Skipf(format string, args ...any) {
 	r.outcome = "skip: " + fmt.Sprintf(format, args...)
 }
+
 func (r *recorder) Fatalf(format string, args ...any) {
 	r.outcome = "fail: " + fmt.Sprintf(format, args...)
 }

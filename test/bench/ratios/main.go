@@ -43,9 +43,11 @@ func (f figures) ratio(a, b string) float64 { return f.median(a) / f.median(b) }
 func atLeast(what string, v, target float64) {
 	row(what, v, fmt.Sprint("at least ", target), v >= target)
 }
+
 func atMost(what string, v, target float64) {
 	row(what, v, fmt.Sprint("at most ", target), v <= target)
 }
+
 func show(what string, v float64) { row(what, v, "", true) }
 
 func row(what string, v float64, target string, met bool) {
