@@ -54,7 +54,7 @@ func (t *table) cellsOf(e report.Entry, confirmedToo bool) {
 			cells = slices.Clone(cells)
 			for i, cell := range cells {
 				if cells[i] = report.Named(cell, du.CellNames[cell]); i < len(broadcasts) {
-					cells[i] += fmt.Sprintf(" (%d broadcast)", broadcasts[i])
+					cells[i] += " (" + report.Count(int(broadcasts[i]), "broadcast") + ")"
 				}
 			}
 			if len(cells) > 0 {
