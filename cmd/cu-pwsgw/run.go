@@ -64,6 +64,7 @@ func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 		server.Serve(gw)
 	}
 	notifySystemd(log, daemon.SdNotifyReady)
+	feedWatchdog(log, gw)
 	var watchdog <-chan time.Time
 	if interval, _ := daemon.SdWatchdogEnabled(false); interval > 0 {
 		watchdog = time.Tick(interval / 3)
@@ -77,10 +78,7 @@ func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 				gw.Reload(next)
 			}
 		case <-watchdog:
-			// Health blocks if the engine is stuck. Its result is ignored: a failed disk is no
-			// reason to be restarted.
-			health, _ := gw.Health()
-			notifySystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS=health: "+health)
+			feedWatchdog(log, gw)
 		case <-cmd.Context().Done():
 			notifySystemd(log, daemon.SdNotifyStopping)
 			if server != nil && keepAssociations {
@@ -105,6 +103,13 @@ func load(path string, log zerolog.Logger) (*config.Config, error) {
 		log.Warn().Msg(warning)
 	}
 	return cfg, nil
+}
+
+// feedWatchdog tells systemd that the gateway lives, and its health. It blocks if the engine is
+// stuck. Bad health is only shown, since a failed disk is no reason to be restarted.
+func feedWatchdog(log zerolog.Logger, gw *gateway.Gateway) {
+	health, _ := gw.Health()
+	notifySystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS=health: "+health)
 }
 
 // notifySystemd reports a change of state. It does nothing outside a unit.

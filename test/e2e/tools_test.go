@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"net"
 	"os"
 	"os/exec"
@@ -91,6 +92,11 @@ func TestSimulatorsCarryAWarningThroughTheGateway(t *testing.T) {
 
 func TestSystemdIsToldOfReadinessAndFedItsWatchdog(t *testing.T) {
 	t.Parallel()
+	t.Run("at once", func(t *testing.T) { expectWatchdogFed(t, time.Hour, 1) })
+	t.Run("again and again", func(t *testing.T) { expectWatchdogFed(t, 300*time.Millisecond, 3) })
+}
+
+func expectWatchdogFed(t *testing.T, timeout time.Duration, times int) {
 	r := rig.New(t)
 	r.Save()
 	dir, err := os.MkdirTemp("", "notify") // a socket's path must be short
@@ -109,10 +115,12 @@ func TestSystemdIsToldOfReadinessAndFedItsWatchdog(t *testing.T) {
 	}
 
 	cmd := exec.Command(rig.Binary(), "run", "--config", r.Path)
-	cmd.Env = append(os.Environ(), "NOTIFY_SOCKET="+path, "WATCHDOG_USEC=300000")
+	cmd.Env = append(os.Environ(), "NOTIFY_SOCKET="+path, fmt.Sprint("WATCHDOG_USEC=", timeout.Microseconds()))
 	gateway := rig.Launch(t, cmd)
 	rig.Same(t, "first state", next(), "READY=1")
-	rig.Same(t, "second state", next(), "WATCHDOG=1\nSTATUS=health: ok")
+	for range times {
+		rig.Same(t, "next state", next(), "WATCHDOG=1\nSTATUS=health: ok")
+	}
 	gateway.Signal(syscall.SIGTERM)
 	state := next()
 	for strings.HasPrefix(state, "WATCHDOG") {
