@@ -48,8 +48,13 @@ type DULink struct {
 // DU is an attached DU. Once it has been detached, or another has been attached
 // with its ID, its methods change nothing.
 type DU struct {
-	engine   *Engine
-	du       *du
+	engine *Engine
+	du     *du
+	host   *duHost // a pointer, so that a DU can be compared
+}
+
+// duHost is what is kept of a DULink. Its lists of cells would take memory.
+type duHost struct {
 	send     func(pdu []byte)
 	activate func(cells []pws.Cell) (asked []pws.Cell) // may be nil
 }
@@ -136,7 +141,7 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	if link.Unanswered != nil && !link.Resumed {
 		*link.Unanswered = Unanswered{}
 	}
-	d.link, d.ids, d.oneSlot = &DU{e, d, link.Send, link.Activate}, newTransactionIDs(link.Unanswered), link.OneSlot
+	d.link, d.ids, d.oneSlot = &DU{e, d, &duHost{link.Send, link.Activate}}, newTransactionIDs(link.Unanswered), link.OneSlot
 	e.setWasListed(d, d.listed)
 	if link.Resumed {
 		e.resumeDU(d, report, link.Accept)

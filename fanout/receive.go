@@ -109,6 +109,6 @@ func (l *DU) reply(m f1ap.Message) {
 	if pdu, err := f1ap.Encode(m); err != nil {
 		l.engine.notify("DU %d cannot be told: %v", l.du.id, err)
 	} else {
-		l.send(pdu)
+		l.host.send(pdu)
 	}
 }

@@ -114,7 +114,7 @@ func (e *Engine) startService(p placement, c cellChange) {
 		added, returned, why = inService, nil, "the DU has set up"
 	case c.du == nil:
 		why = "they have been given to the DU"
-		if activate := d.link.activate; activate != nil && len(added) > 0 {
+		if activate := d.link.host.activate; activate != nil && len(added) > 0 {
 			d.air.Doubt(added)
 			added = sorted.Minus(added, setOf(activate(added)))
 		}
