@@ -77,5 +77,5 @@ func names(entry pws.AreaEntry, cell pws.ServedCell) bool {
 	return false
 }
 
-// Entries returns how many the list of an area has.
+// Entries returns how many cells, TAIs or emergency areas an area lists.
 func Entries(area pws.Area) int { return len(area.Cells) + len(area.TAIs) + len(area.EmergencyAreas) }
