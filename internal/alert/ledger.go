@@ -109,9 +109,8 @@ func (l *Ledger) find(id capxml.ID) *remembered {
 func (l *Ledger) referenced(reference, by capxml.ID) (found []*remembered) {
 	if exact := l.find(reference); exact != nil {
 		found = append(found, exact)
-	}
-	for _, r := range l.messages {
-		if len(found) == 0 || found[0].ID != reference {
+	} else {
+		for _, r := range l.messages {
 			if r.Sender == reference.Sender && r.Identifier == reference.Identifier && !r.Sent.After(by.Sent) {
 				found = append(found, r)
 			}

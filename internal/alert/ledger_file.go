@@ -20,7 +20,7 @@ type ledgerFile struct {
 }
 
 // OpenLedger reads a ledger's file, which need not exist. It always returns a Ledger, since no
-// fault of a file may stop a warning. With an error that is empty, and Save moves the file aside.
+// fault of a file may stop a warning. After an error the Ledger is empty, and Save moves the file aside.
 func OpenLedger(path string) (*Ledger, error) {
 	l := &Ledger{path: path}
 	data, err := os.ReadFile(path)
