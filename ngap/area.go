@@ -29,7 +29,6 @@ func forms(cells, tais, emergencyAreas int) int {
 }
 
 const (
-	maxEntries        = 65535 // of every list in a warning's area and in its answer
 	taiBits           = 48
 	emergencyAreaBits = 24
 )
@@ -51,15 +50,15 @@ var (
 		},
 	}
 
-	warningCells          = ap.CellListOf(cell, maxEntries)
-	warningTAIs           = ap.ListOf(tai, maxEntries, taiBits)
-	warningEmergencyAreas = ap.ListOf(emergencyArea, maxEntries, emergencyAreaBits)
+	warningCells          = ap.CellListOf(cell, ap.MaxAreaEntries)
+	warningTAIs           = ap.ListOf(tai, ap.MaxAreaEntries, taiBits)
+	warningEmergencyAreas = ap.ListOf(emergencyArea, ap.MaxAreaEntries, emergencyAreaBits)
 	gnbCells              = ap.CellListOf(cell, pws.MaxCells)
 	restartTAIs           = ap.ListOf(tai, MaxRestartTAIs, taiBits)
 	restartEmergencyAreas = ap.ListOf(emergencyArea, MaxRestartEmergencyAreas, emergencyAreaBits)
 
-	completedList = areaList(ap.CellListOf(ap.CellItem, maxEntries))
-	cancelledList = areaList(ap.ListOf(ap.CellCountItem, maxEntries, ap.CellBits))
+	completedList = areaList(ap.CellListOf(ap.CellItem, ap.MaxAreaEntries))
+	cancelledList = areaList(ap.ListOf(ap.CellCountItem, ap.MaxAreaEntries, ap.CellBits))
 )
 
 // warningAreaList is the CHOICE of clause 9.3.1.37. It is lenient: a list that
@@ -145,7 +144,7 @@ func groups[A, C any](area ap.Type[A], cells ap.Type[[]C]) ap.Type[[]Group[A, C]
 			r.Close(s)
 			return g
 		},
-	}, maxEntries, emergencyAreaBits+ap.CellBits)
+	}, ap.MaxAreaEntries, emergencyAreaBits+ap.CellBits)
 }
 
 // indicatedCells is the CHOICE of both indications, of which NR is the second.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -18,9 +19,6 @@ type Area struct {
 	TAIs           List `json:"tais,omitzero"`
 	EmergencyAreas List `json:"emergency_areas,omitzero"`
 }
-
-// maxEntries bounds each list of TS 38.413 9.3.1.37.
-const maxEntries = 65535
 
 // List is the entries of an area as they were typed.
 type List []string
@@ -54,8 +52,8 @@ func (a Area) Resolve(home pws.PLMN) (area pws.Area, err error) {
 		return area, errors.New("an area is cells, TAIs or emergency areas, not a mix")
 	case len(lists[0]) == 0:
 		return area, errors.New("the area's list is empty: leave it out to mean every cell")
-	case len(lists[0]) > maxEntries:
-		return area, fmt.Errorf("the area's list has %d entries, and NGAP takes at most %d", len(lists[0]), maxEntries)
+	case len(lists[0]) > ap.MaxAreaEntries:
+		return area, fmt.Errorf("the area's list has %d entries, and NGAP takes at most %d", len(lists[0]), ap.MaxAreaEntries)
 	}
 	for _, text := range lists[0] {
 		text = strings.TrimSpace(text)

@@ -10,6 +10,9 @@ import (
 // This file has the lists of cells, which take most of a large warning's time. An entry that has
 // no extension always takes the same octets, so runs of those are coded a word at a time.
 
+// MaxAreaEntries bounds every list in a warning's area and in its answer (TS 38.413 9.3.1.37).
+const MaxAreaEntries = 65535
+
 const (
 	cellOctets = 8
 	spareBits  = 8*cellOctets - CellBits
