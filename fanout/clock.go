@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )

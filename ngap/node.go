@@ -8,8 +8,8 @@ import (
 	"github.com/free5gc/ngap/ngapType"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/networks"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/networks"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

@@ -14,7 +14,7 @@ import (
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

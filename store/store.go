@@ -12,7 +12,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

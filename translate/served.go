@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/networks"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/networks"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

@@ -10,7 +10,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/networks"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/networks"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"

@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // printAnswer prints a summary of each request and the cells that it missed, or all that a dry run has.
-func printAnswer(cmd *cobra.Command, a *report.Answer, confirmedToo bool) error {
+func printAnswer(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
 	t := newTable(cmd.OutOrStdout())
 	for i, e := range a.Entries() {
 		if a.DryRun {
@@ -39,7 +39,7 @@ func printAnswer(cmd *cobra.Command, a *report.Answer, confirmedToo bool) error 
 	return t.Flush()
 }
 
-func (t *table) planned(e report.Entry) {
+func (t *table) planned(e view.Entry) {
 	defer t.row()
 	if e.Content == nil {
 		t.row("Cancel", e.Name())
@@ -63,7 +63,7 @@ func (t *table) planned(e report.Entry) {
 		t.row("Cells", "none is known in its area")
 	}
 	for _, du := range e.DUs {
-		t.row(report.DULabel(du.ID, du.Name), cellList(du.Cells, du.CellNames))
+		t.row(view.DULabel(du.ID, du.Name), cellList(du.Cells, du.CellNames))
 	}
 	if e.Unmatched != nil {
 		t.row("Matches no cell", e.Unmatched.Describe(math.MaxInt))

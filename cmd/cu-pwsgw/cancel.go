@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -73,7 +73,7 @@ func cancel(c *client, spec alert.Spec, all, listCells bool) error {
 		}
 		path += "/" + id.String()
 	}
-	outcome, err := show(c, http.MethodDelete, path, query, nil, func(t *table, e report.Entry) {
+	outcome, err := show(c, http.MethodDelete, path, query, nil, func(t *table, e view.Entry) {
 		t.entryHeader()
 		t.entry(e)
 		t.cellsOf(e, listCells)
@@ -104,8 +104,8 @@ func mentionOtherLanguages(c *client, id pws.WarningID) {
 	}
 }
 
-func liveWarnings(c *client) ([]report.Warning, error) {
-	live, _, err := fetch[[]report.Warning](c, http.MethodGet, "warnings", url.Values{"cells": {"false"}}, nil)
+func liveWarnings(c *client) ([]view.Warning, error) {
+	live, _, err := fetch[[]view.Warning](c, http.MethodGet, "warnings", url.Values{"cells": {"false"}}, nil)
 	return live, err
 }
 
@@ -117,7 +117,7 @@ func findWarning(c *client, spec alert.Spec) (pws.WarningID, error) {
 		return named, err
 	}
 	live, err := liveWarnings(c)
-	live = slices.DeleteFunc(live, func(w report.Warning) bool {
+	live = slices.DeleteFunc(live, func(w view.Warning) bool {
 		if w.Identity == nil || !anyKind && w.Identifier != named.Identifier {
 			return true
 		}

@@ -15,11 +15,11 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/textfile"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/textfile"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -133,7 +133,7 @@ func (d *description) serialFromText(identifier uint16) uint16 {
 var testNetwork = pws.PLMN{0x00, 0xf1, 0x10}
 
 // dryRunAlone is a dry run by a configuration, as if nothing were on air.
-func (d *description) dryRunAlone(cfg *config.Config, ledger *alert.Ledger) (*report.Answer, error) {
+func (d *description) dryRunAlone(cfg *config.Config, ledger *alert.Ledger) (*view.Answer, error) {
 	home, details := cmp.Or(cfg.GNB.PLMN, testNetwork), cfg.Details()
 	plan, _, err := d.planAlone(cfg, home, ledger)
 	if err != nil {
@@ -143,12 +143,12 @@ func (d *description) dryRunAlone(cfg *config.Config, ledger *alert.Ledger) (*re
 	for _, du := range cfg.Site(home) {
 		site.Set(du)
 	}
-	answer := report.NewAnswer(true, plan.AllNotes(), plan.Unplaced(), details)
+	answer := view.NewAnswer(true, plan.AllNotes(), plan.Unplaced(), details)
 	for _, draft := range plan.Drafts {
-		answer.Add(report.PlannedWrite(&draft.WriteReplaceWarningRequest, fanout.Preview{Targets: site.Resolve(draft.Area).Targets}), details)
+		answer.Add(view.PlannedWrite(&draft.WriteReplaceWarningRequest, fanout.Preview{Targets: site.Resolve(draft.Area).Targets}), details)
 	}
 	for _, id := range plan.Cancels {
-		answer.Add(report.PlannedCancel(id), details)
+		answer.Add(view.PlannedCancel(id), details)
 	}
 	return answer, nil
 }

@@ -8,25 +8,25 @@ import (
 	"strings"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // This file prints entries of the journal, which are also the answers to warn and cancel.
 
 func (t *table) entryHeader() { t.row("TIME", "EVENT", "FROM", "WARNING", "CELLS", "TEXT") }
 
-func (t *table) entry(e report.Entry) {
+func (t *table) entry(e view.Entry) {
 	cells := ""
 	if e.Totals != nil {
-		cells = strings.TrimSuffix(fmt.Sprintf("%d of %d confirmed, %s", e.Confirmed, e.Asked, report.Tally(e.Missed)), ", ")
+		cells = strings.TrimSuffix(fmt.Sprintf("%d of %d confirmed, %s", e.Confirmed, e.Asked, view.Tally(e.Missed)), ", ")
 	} else if len(e.DUs) > 0 && len(e.DUs[0].Cells) > 0 {
-		cells = report.Named(fmt.Sprintf("%d of DU %d", len(e.DUs[0].Cells), e.DUs[0].ID), e.DUs[0].Name)
+		cells = view.Named(fmt.Sprintf("%d of DU %d", len(e.DUs[0].Cells), e.DUs[0].ID), e.DUs[0].Name)
 	}
 	t.row(clock(e.Time), e.Label(), e.From, e.Name(), cells, cmp.Or(e.Note, e.Reading()))
 	if e.Totals != nil && e.Duplicates > 0 && !e.Duplicate {
-		t.detail("had it already", report.Count(e.Duplicates, "cell"))
+		t.detail("had it already", view.Count(e.Duplicates, "cell"))
 	}
 	if e.Unmatched != nil {
 		t.detail("matched no cell", e.Unmatched.Describe(math.MaxInt))
@@ -48,26 +48,26 @@ func (t *table) entry(e report.Entry) {
 // detail is a row under that of an entry.
 func (t *table) detail(what, text string) { t.row(" ", " ", " ", " ", "  "+what, text) }
 
-func (t *table) cellsOf(e report.Entry, confirmedToo bool) {
+func (t *table) cellsOf(e view.Entry, confirmedToo bool) {
 	for _, du := range e.DUs {
 		list := func(what string, cells []string, broadcasts []uint16) {
 			cells = slices.Clone(cells)
 			for i, cell := range cells {
-				if cells[i] = report.Named(cell, du.CellNames[cell]); i < len(broadcasts) {
-					cells[i] += " (" + report.Count(int(broadcasts[i]), "broadcast") + ")"
+				if cells[i] = view.Named(cell, du.CellNames[cell]); i < len(broadcasts) {
+					cells[i] += " (" + view.Count(int(broadcasts[i]), "broadcast") + ")"
 				}
 			}
 			if len(cells) > 0 {
-				t.detail(report.DULabel(du.ID, du.Name)+" "+what, strings.Join(cells, " "))
+				t.detail(view.DULabel(du.ID, du.Name)+" "+what, strings.Join(cells, " "))
 			}
 		}
 		if confirmedToo {
 			list("confirmed", du.Confirmed, du.Broadcasts)
 		}
 		if confirmedToo || e.Content != nil || du.Reason != fanout.NotListed { // in a cancel, those had nothing to stop
-			list(report.Words(du.Reason), du.Missed, nil)
+			list(view.Words(du.Reason), du.Missed, nil)
 		}
-		list(report.Words(e.Event), du.Cells, du.Broadcasts)
+		list(view.Words(e.Event), du.Cells, du.Broadcasts)
 		for _, ue := range du.UEs {
 			list(fmt.Sprint("UE ", ue.ID), []string{ue.Cell}, nil)
 		}

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 func historyCommand() *cobra.Command {
@@ -113,7 +113,7 @@ func printEntry(c *client, t *table, raw json.RawMessage, first, listCells bool)
 		c.cmd.Print(separator, "\n  ", escape.JSON(indented.String()))
 		return err
 	}
-	var e report.Entry
+	var e view.Entry
 	err := json.Unmarshal(raw, &e)
 	if t.entry(e); listCells {
 		t.cellsOf(e, true)

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/heap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/heap"
 )
 
 func main() {

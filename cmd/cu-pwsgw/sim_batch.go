@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 )
 
@@ -58,7 +58,7 @@ func (b batch) send(cmd *cobra.Command, gnb *sim.GNB, ledger *alert.Ledger) erro
 			cmd.Println(line)
 		}
 	}
-	if err := printAnswer(cmd, report.NewAnswer(false, b.plan.AllNotes(), b.plan.Unplaced(), config.Details{}), false); err != nil || !missed {
+	if err := printAnswer(cmd, view.NewAnswer(false, b.plan.AllNotes(), b.plan.Unplaced(), config.Details{}), false); err != nil || !missed {
 		return err
 	}
 	return errNoCell

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -23,13 +23,13 @@ func statusCommand() *cobra.Command {
 	cells := cmd.Flags().Bool("cells", false, "list every cell")
 	c := newClient(cmd)
 	cmd.RunE = func(*cobra.Command, []string) error {
-		_, err := show(c, http.MethodGet, "status", nil, nil, func(t *table, s report.Status) { t.status(s, *cells) })
+		_, err := show(c, http.MethodGet, "status", nil, nil, func(t *table, s view.Status) { t.status(s, *cells) })
 		return err
 	}
 	return cmd
 }
 
-func (t *table) status(s report.Status, listCells bool) {
+func (t *table) status(s view.Status, listCells bool) {
 	t.row("Gateway", fmt.Sprintf("%s over %s, since %s", s.Mode, s.Transport, clock(s.Started)))
 	t.row("gNB", s.GNB)
 	if s.Ready {
@@ -60,7 +60,7 @@ func (t *table) status(s report.Status, listCells bool) {
 		for _, cell := range du.Cells {
 			states[shownState(cell)]++
 		}
-		t.row(fmt.Sprint(du.ID), cmp.Or(du.ConfiguredName, du.Name), upOrDown(du.Up), du.Address, report.Tally(states))
+		t.row(fmt.Sprint(du.ID), cmp.Or(du.ConfiguredName, du.Name), upOrDown(du.Up), du.Address, view.Tally(states))
 	}
 	for _, du := range s.DUs {
 		for _, difference := range du.Differences {
@@ -72,7 +72,7 @@ func (t *table) status(s report.Status, listCells bool) {
 	}
 }
 
-func (t *table) cells(dus []report.DU) {
+func (t *table) cells(dus []view.DU) {
 	t.row()
 	t.row("DU", "CELL", "STATE", "TAIS", "EMERGENCY AREAS")
 	for _, du := range dus {
@@ -80,7 +80,7 @@ func (t *table) cells(dus []report.DU) {
 			if len(cell.Networks) > 0 {
 				cell.TAIs = cell.Networks
 			}
-			t.row(fmt.Sprint(du.ID), report.Named(strings.Join(append([]string{cell.Cell}, cell.Aliases...), " = "), cell.Name), report.Words(shownState(cell)),
+			t.row(fmt.Sprint(du.ID), view.Named(strings.Join(append([]string{cell.Cell}, cell.Aliases...), " = "), cell.Name), view.Words(shownState(cell)),
 				strings.Join(cell.TAIs, " "), strings.Trim(fmt.Sprint(cell.EmergencyAreas), "[]"))
 		}
 	}
@@ -94,13 +94,13 @@ func upOrDown(up bool) string {
 }
 
 // dusThatAre returns those that are up, or the others.
-func dusThatAre(dus []report.DU, up bool) []report.DU {
-	return slices.DeleteFunc(slices.Clone(dus), func(du report.DU) bool { return du.Up != up })
+func dusThatAre(dus []view.DU, up bool) []view.DU {
+	return slices.DeleteFunc(slices.Clone(dus), func(du view.DU) bool { return du.Up != up })
 }
 
 // shownState tells a cell that is out of service from one that has failed otherwise.
-func shownState(cell report.Cell) pws.State {
-	if cell.OutOfService && cell.State == report.Failed {
+func shownState(cell view.Cell) pws.State {
+	if cell.OutOfService && cell.State == view.Failed {
 		return "out_of_service"
 	}
 	return cell.State

@@ -8,8 +8,8 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // table prints columns, in which whatever came from outside stays text. Flush
@@ -36,7 +36,7 @@ func clock(t time.Time) string {
 func cellList(cells []string, names map[string]string) string {
 	named := make([]string, len(cells))
 	for i, cell := range cells {
-		named[i] = report.Named(cell, names[cell])
+		named[i] = view.Named(cell, names[cell])
 	}
 	return strings.Join(named, " ")
 }

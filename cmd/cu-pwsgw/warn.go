@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 func warnCommand() *cobra.Command {
@@ -52,14 +52,14 @@ the cells that were missed, and fails if no cell confirms.` + kindsHelp(),
 }
 
 // warn asks the gateway. A dry run that the gateway cannot be asked for is made from its file.
-func warn(c *client, d *description) (a *report.Answer, raw []byte, err error) {
+func warn(c *client, d *description) (a *view.Answer, raw []byte, err error) {
 	path, query, body := "warnings", url.Values(nil), d.capXML
 	if d.message != nil {
 		path, query, c.bodyType = "cap", admin.CAPQuery(d.WarningRequest, d.asOf), admin.CAPType
 	} else if body, err = json.Marshal(d.WarningRequest); err != nil {
 		return nil, nil, err
 	}
-	a, raw, err = fetch[*report.Answer](c, http.MethodPost, path, query, body)
+	a, raw, err = fetch[*view.Answer](c, http.MethodPost, path, query, body)
 	if err == nil || !d.DryRun || c.cfg == nil {
 		return a, raw, err
 	}
@@ -76,7 +76,7 @@ func warn(c *client, d *description) (a *report.Answer, raw []byte, err error) {
 
 // checkOutcome returns an error unless each warning has reached a cell, or if all is set every cell,
 // and each cancel was answered.
-func checkOutcome(a *report.Answer, all bool) error {
+func checkOutcome(a *view.Answer, all bool) error {
 	if a.Entry == nil && slices.Contains(a.Notes, alert.TouchesNoCell) {
 		return errNoCell
 	}
@@ -96,7 +96,7 @@ func checkOutcome(a *report.Answer, all bool) error {
 		}
 	}
 	if all && len(a.Unplaced) > 0 {
-		return fmt.Errorf("%s could not be placed", report.Count(len(a.Unplaced), "cell"))
+		return fmt.Errorf("%s could not be placed", view.Count(len(a.Unplaced), "cell"))
 	}
 	return nil
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -20,13 +20,13 @@ func warningsCommand() *cobra.Command {
 	cells := cmd.Flags().Bool("cells", false, "list the confirmed cells too")
 	c := newClient(cmd)
 	cmd.RunE = func(*cobra.Command, []string) error {
-		_, err := show(c, http.MethodGet, "warnings", nil, nil, func(t *table, live []report.Warning) { t.warnings(live, *cells) })
+		_, err := show(c, http.MethodGet, "warnings", nil, nil, func(t *table, live []view.Warning) { t.warnings(live, *cells) })
 		return err
 	}
 	return cmd
 }
 
-func (t *table) warnings(live []report.Warning, confirmedToo bool) {
+func (t *table) warnings(live []view.Warning, confirmedToo bool) {
 	if len(live) == 0 {
 		t.row("No warning is running or is owed a cancel.")
 		return
@@ -35,7 +35,7 @@ func (t *table) warnings(live []report.Warning, confirmedToo bool) {
 	var details [][]string
 	for _, w := range live {
 		title := cmp.Or(w.Name(), "Cancel-all")
-		t.row(title, clock(w.Since), report.Tally(w.Cells), w.Reading())
+		t.row(title, clock(w.Since), view.Tally(w.Cells), w.Reading())
 		if w.Content != nil && w.Shapes != nil {
 			t.row(" ", " ", "  shapes", w.Shapes.String())
 		}
@@ -43,9 +43,9 @@ func (t *table) warnings(live []report.Warning, confirmedToo bool) {
 			t.row(" ", " ", "  remark", w.Remarks[i])
 		}
 		for _, du := range w.DUs {
-			for _, state := range report.States() {
+			for _, state := range view.States() {
 				if cells := du.Cells[state]; len(cells) > 0 && (confirmedToo || state != pws.Confirmed) {
-					details = append(details, []string{title, report.Named(fmt.Sprint(du.ID), du.Name), report.Words(state), cellList(cells, du.CellNames)})
+					details = append(details, []string{title, view.Named(fmt.Sprint(du.ID), du.Name), view.Words(state), cellList(cells, du.CellNames)})
 				}
 			}
 		}

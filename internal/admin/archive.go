@@ -12,10 +12,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/delivery"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 const (
@@ -62,7 +62,7 @@ func (a *archive) getHistory(w http.ResponseWriter, r *http.Request) error {
 	q := parseQuery(r, "limit", "identifier", "serial", "since", "until", "before", "event", "cell", "cells")
 	filter := journal.Filter{
 		Identifier: q.uint16("identifier"), Serial: q.uint16("serial"), Since: q.time("since"), Until: q.time("until"),
-		Before: q.position("before"), Cell: q.cellSuffix("cell"), Events: q.choices("event", append(report.Events(), "duplicate")),
+		Before: q.position("before"), Cell: q.cellSuffix("cell"), Events: q.choices("event", append(view.Events(), "duplicate")),
 	}
 	limit, listCells := q.count("limit", defaultHistory, maxHistory), q.flag("cells", true)
 	if q.err != nil {
@@ -111,7 +111,7 @@ func (a *archive) entries(lines iter.Seq2[journal.Line, error], left int, cell s
 			return
 		}
 		for line, err := range lines {
-			var e report.Entry
+			var e view.Entry
 			if err == nil && (details.HasNames() || !listCells) && json.Unmarshal(line.JSON, &e) == nil {
 				if !listCells && e.Totals != nil && len(e.DUs) > 1 {
 					keepOnly(&e, cell)
@@ -127,8 +127,8 @@ func (a *archive) entries(lines iter.Seq2[journal.Line, error], left int, cell s
 }
 
 // keepOnly drops the DUs of an entry that do not have a cell.
-func keepOnly(e *report.Entry, cell string) {
-	e.DUs = slices.DeleteFunc(e.DUs, func(du report.EntryOnDU) bool {
+func keepOnly(e *view.Entry, cell string) {
+	e.DUs = slices.DeleteFunc(e.DUs, func(du view.EntryOnDU) bool {
 		return cell == "" || !slices.ContainsFunc(slices.Concat(du.Confirmed, du.Missed), func(name string) bool { return strings.HasSuffix(name, cell) })
 	})
 }
@@ -145,12 +145,12 @@ func (a *archive) getReport(w http.ResponseWriter, r *http.Request) error {
 	}
 	dir := a.journal()
 	return a.reports.take(r, func() error {
-		var built *delivery.Report
+		var built *report.Report
 		err := a.disk.take(r, func() (err error) {
-			built, err = delivery.Build(r.Context(), dir, id, use, a.details(), time.Now())
+			built, err = report.Build(r.Context(), dir, id, use, a.details(), time.Now())
 			return err
 		})
-		if missing, ok := errors.AsType[delivery.NotFound](err); ok {
+		if missing, ok := errors.AsType[report.NotFound](err); ok {
 			return refusal{http.StatusNotFound, missing.Error()}
 		} else if err != nil {
 			return err

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"net/http"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 )
 
@@ -32,13 +32,13 @@ func (s *Server) cancel(w http.ResponseWriter, r *http.Request, request *ngap.PW
 	if q.err != nil {
 		return q.err
 	}
-	return s.carryOut(w, r, func(from string) (*report.Answer, error) {
+	return s.carryOut(w, r, func(from string) (*view.Answer, error) {
 		outcome, err := s.gateway.Submit(r.Context(), from, request)
 		if err != nil {
 			return nil, err
 		}
-		var answer report.Answer
-		answer.Add(report.EntryOf(outcome), s.gateway.Details())
+		var answer view.Answer
+		answer.Add(view.EntryOf(outcome), s.gateway.Details())
 		return &answer, nil
 	})
 }

@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // CAPType is the media type of a CAP message.
@@ -82,7 +82,7 @@ func (s *Server) postCAP(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return badRequest(alert.RefuseCAP(err))
 	}
-	return s.carryOut(w, r, func(from string) (*report.Answer, error) {
+	return s.carryOut(w, r, func(from string) (*view.Answer, error) {
 		// A Cancel must not overtake the warnings of a message that came before it.
 		s.ordering.Lock()
 		unlock := sync.OnceFunc(s.ordering.Unlock)

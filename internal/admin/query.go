@@ -11,10 +11,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/delivery"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -128,14 +128,14 @@ func (q *query) choices(name string, known []string) []string {
 }
 
 // format returns that of a report, which is JSON by default.
-func (q *query) format(name string) delivery.Format {
-	for _, format := range delivery.Formats() {
+func (q *query) format(name string) report.Format {
+	for _, format := range report.Formats() {
 		if strings.EqualFold(format.Name, cmp.Or(q.values.Get(name), "json")) {
 			return format
 		}
 	}
 	q.fail(name, errors.New("write text, csv, json or html"))
-	return delivery.Format{}
+	return report.Format{}
 }
 
 func (q *query) list(name string) (list alert.List) {

@@ -10,7 +10,7 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -87,7 +87,7 @@ func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
 	}
 	return stream(s.memory, w, r, func(yield func(json.RawMessage, error) bool) {
 		for _, record := range s.gateway.Live() {
-			if !yield(json.Marshal(report.WarningOf(record, listCells, s.gateway.Details()))) {
+			if !yield(json.Marshal(view.WarningOf(record, listCells, s.gateway.Details()))) {
 				return
 			}
 		}
@@ -105,6 +105,6 @@ func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
 		if i < 0 {
 			return refusal{http.StatusNotFound, fmt.Sprintf("warning %s is neither running nor owed a cancel", id)}
 		}
-		return json.NewEncoder(body).Encode(report.WarningOf(live[i], true, s.gateway.Details()))
+		return json.NewEncoder(body).Encode(view.WarningOf(live[i], true, s.gateway.Details()))
 	})
 }

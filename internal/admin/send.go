@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -54,7 +54,7 @@ func (s *Server) send(ctx context.Context, from string, plan *alert.Plan, allowe
 }
 
 // wait sends the cancels once the warnings that take their place are answered.
-func (sent *sentPlan) wait() (*report.Answer, error) {
+func (sent *sentPlan) wait() (*view.Answer, error) {
 	gateway := sent.server.gateway
 	if sent.running.Wait(); errors.Join(sent.errs...) == nil {
 		for i, id := range sent.plan.Cancels {
@@ -65,10 +65,10 @@ func (sent *sentPlan) wait() (*report.Answer, error) {
 		}
 		sent.running.Wait()
 	}
-	answer := report.NewAnswer(false, sent.plan.AllNotes(), sent.plan.Unplaced(), gateway.Details())
+	answer := view.NewAnswer(false, sent.plan.AllNotes(), sent.plan.Unplaced(), gateway.Details())
 	for _, outcome := range sent.outcomes {
 		if outcome != nil {
-			answer.Add(report.EntryOf(outcome), gateway.Details())
+			answer.Add(view.EntryOf(outcome), gateway.Details())
 		}
 	}
 	if err := errors.Join(sent.errs...); err != nil && answer.Entry != nil {
@@ -80,14 +80,14 @@ func (sent *sentPlan) wait() (*report.Answer, error) {
 }
 
 // carryOut answers with what act has done. It does not queue behind the API's readers.
-func (s *Server) carryOut(w http.ResponseWriter, r *http.Request, act func(from string) (*report.Answer, error)) error {
+func (s *Server) carryOut(w http.ResponseWriter, r *http.Request, act func(from string) (*view.Answer, error)) error {
 	// The engine's own timeout bounds the wait, and may be longer than ours.
 	control := http.NewResponseController(w)
 	if err := errors.Join(control.SetReadDeadline(time.Time{}), control.SetWriteDeadline(time.Time{})); err != nil {
 		return err
 	}
 	client, _, _ := net.SplitHostPort(r.RemoteAddr)
-	answer, err := act(report.AdminSender + client)
+	answer, err := act(view.AdminSender + client)
 	err = cmp.Or(err, control.SetWriteDeadline(time.Now().Add(writeTimeout)))
 	if refused, ok := errors.AsType[refusal](err); ok {
 		return refused

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -43,7 +43,7 @@ func (s *Server) postWarning(w http.ResponseWriter, r *http.Request) error {
 	if first := plan.Drafts[0]; first.Nowhere() && !asked.DryRun {
 		return badRequest(fmt.Errorf("the shapes touch no cell's coverage; cells that have none: %d", len(first.Unplaced)))
 	}
-	return s.carryOut(w, r, func(from string) (*report.Answer, error) {
+	return s.carryOut(w, r, func(from string) (*view.Answer, error) {
 		answer, err := s.rehearse(r.Context(), &plan, asked)
 		if err != nil || asked.DryRun {
 			return answer, err
@@ -79,9 +79,9 @@ var errRehearsed = errors.New("it is only a rehearsal")
 
 // rehearse applies the guards to a whole plan, so that none of it is sent if any is refused.
 // It returns the answer of a dry run, in which the lack of "real" is only noted.
-func (s *Server) rehearse(ctx context.Context, plan *alert.Plan, asked WarningRequest) (*report.Answer, error) {
+func (s *Server) rehearse(ctx context.Context, plan *alert.Plan, asked WarningRequest) (*view.Answer, error) {
 	details := s.gateway.Details()
-	answer := report.NewAnswer(true, plan.AllNotes(), plan.Unplaced(), details)
+	answer := view.NewAnswer(true, plan.AllNotes(), plan.Unplaced(), details)
 	if err := plan.Guard(asked.Real); err != nil && !asked.DryRun {
 		return nil, badRequest(err)
 	} else if err != nil {
@@ -99,11 +99,11 @@ func (s *Server) rehearse(ctx context.Context, plan *alert.Plan, asked WarningRe
 			return nil, err
 		}
 		if asked.DryRun {
-			answer.Add(report.PlannedWrite(&d.WriteReplaceWarningRequest, preview), details)
+			answer.Add(view.PlannedWrite(&d.WriteReplaceWarningRequest, preview), details)
 		}
 	}
 	for _, id := range plan.Cancels {
-		answer.Add(report.PlannedCancel(id), details)
+		answer.Add(view.PlannedCancel(id), details)
 	}
 	return answer, nil
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 )
 

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

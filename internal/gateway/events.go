@@ -7,8 +7,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/store"
 )
@@ -17,7 +16,7 @@ import (
 func (g *Gateway) observe(event fanout.Event) {
 	switch e := event.(type) {
 	case *fanout.Outcome:
-		totals := report.TotalsOf(e)
+		totals := view.TotalsOf(e)
 		g.host.Journal.Outcome(e)
 		g.host.Metrics.Outcome(e, totals)
 		g.logOutcome(e, totals)
@@ -86,15 +85,15 @@ func (g *Gateway) logHealth(part, consequence string) func(error) {
 }
 
 // logOutcome writes the one line of a request.
-func (g *Gateway) logOutcome(o *fanout.Outcome, totals *report.Totals) {
+func (g *Gateway) logOutcome(o *fanout.Outcome, totals *view.Totals) {
 	level, remarks := zerolog.InfoLevel, o.Remarks
 	if o.Action == fanout.Write {
-		remarks = append(cbs.Remarks(o.Warning), remarks...)
+		remarks = append(view.Remarks(o.Warning), remarks...)
 	}
 	if o.Contradicts {
 		remarks = append(slices.Clip(remarks), totals.Contradiction())
 	}
-	if !report.Complete(o) || len(remarks) > 0 {
+	if !view.Complete(o) || len(remarks) > 0 {
 		level = zerolog.WarnLevel
 	} else if o.Action == fanout.Replace {
 		level = zerolog.DebugLevel

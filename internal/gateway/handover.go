@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 )

@@ -7,10 +7,10 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -20,11 +20,11 @@ func (g *Gateway) Ready() bool { return g.host.Ready() }
 
 // Health says which of the gateway's files cannot be written. It takes the
 // engine's lock, so it also shows that the engine is not stuck.
-func (g *Gateway) Health() (health string, problems []report.Problem) {
-	health, problems = report.Healthy, []report.Problem{}
+func (g *Gateway) Health() (health string, problems []view.Problem) {
+	health, problems = view.Healthy, []view.Problem{}
 	note := func(part string, err error) {
 		if err != nil {
-			health, problems = report.Degraded, append(problems, report.Problem{Code: part, Text: err.Error()})
+			health, problems = view.Degraded, append(problems, view.Problem{Code: part, Text: err.Error()})
 		}
 	}
 	note("store", g.host.Engine.StoreHealth())
@@ -36,16 +36,16 @@ func (g *Gateway) Health() (health string, problems []report.Problem) {
 }
 
 // Status describes the gateway and its peers.
-func (g *Gateway) Status() report.Status {
+func (g *Gateway) Status() view.Status {
 	cfg := g.host.Config.Load()
-	s := report.Status{Ready: g.Ready(), Mode: string(cfg.Mode), Transport: string(cfg.Network.Kind), Started: g.started}
+	s := view.Status{Ready: g.Ready(), Mode: string(cfg.Mode), Transport: string(cfg.Network.Kind), Started: g.started}
 	s.Health, s.Problems = g.Health()
 	if s.KeepingAssociations, s.TakenOver = g.whyNotKeeping() == nil, g.takenOver; !s.KeepingAssociations {
 		s.NotKeeping = g.whyNotKeeping().Error()
 	}
 	if err := g.reloadFailure.Load(); err != nil {
 		first, _, _ := strings.Cut((*err).Error(), "\n")
-		s.Problems = append(s.Problems, report.Problem{Code: "reload_failed", Text: "The configuration was not reloaded, and the earlier one still applies: " + first})
+		s.Problems = append(s.Problems, view.Problem{Code: "reload_failed", Text: "The configuration was not reloaded, and the earlier one still applies: " + first})
 	}
 	g.host.DescribeNG(&s)
 	s.AddSite(g.host.Engine.DUs(), g.host.Engine.Live(), g.Details())

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -31,7 +31,7 @@ func Describe(m ngap.Message) []string {
 		return describeList(m.ID.String()+" completed", m.Completed, pws.Cell.String)
 	case *ngap.PWSCancelResponse:
 		return describeList(m.ID.String()+" cancelled", m.Cancelled, func(c pws.CellCount) string {
-			return fmt.Sprintf("%s (%s)", c.Cell, report.Count(int(c.Broadcasts), "broadcast"))
+			return fmt.Sprintf("%s (%s)", c.Cell, view.Count(int(c.Broadcasts), "broadcast"))
 		})
 	case *ngap.PWSRestartIndication:
 		return []string{fmt.Sprintf("PWS restart of %s in TAI %s", join(m.Cells, pws.Cell.String), join(m.TAIs, pws.TAI.String))}

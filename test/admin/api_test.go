@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -49,28 +49,28 @@ func TestProbesFollowThePeers(t *testing.T) {
 func TestStatusAndWarningsSayWhichCellsHaveWhat(t *testing.T) {
 	t.Parallel()
 	r := troubled(t)
-	status := decode[report.Status](r, "GET /api/v1/status", "")
+	status := decode[view.Status](r, "GET /api/v1/status", "")
 	var states []pws.State
 	for _, du := range status.DUs {
 		for _, cell := range du.Cells {
 			states = append(states, cell.State)
 		}
 	}
-	rig.Same(t, "cells", states, []pws.State{pws.Confirmed, pws.Confirmed, pws.InDoubt, report.Failed, pws.CancelOwed})
+	rig.Same(t, "cells", states, []pws.State{pws.Confirmed, pws.Confirmed, pws.InDoubt, view.Failed, pws.CancelOwed})
 	rig.Same(t, "peers", fmt.Sprint(status.AMFs[0].Name, " ", status.AMFs[0].Up, " ", status.DUs[0].Name, " ", status.DUs[2].Up), "sim-amf true sim-du-1 false")
-	rig.Same(t, "problems", status.Problems, []report.Problem{
+	rig.Same(t, "problems", status.Problems, []view.Problem{
 		{Code: "du_down", Text: "DUs that are down: 1 of 3"},
 		{Code: "cells_failed", Text: "Cells that their DU reports as failed: 1"},
 		{Code: "cancel_owed", Text: "Cells that have not confirmed a cancel: 1"},
 		{Code: "cells_unconfirmed", Text: "Cells in service that may lack a warning: 1"},
 	})
 
-	live := decode[[]report.Warning](r, "GET /api/v1/warnings", "")
+	live := decode[[]view.Warning](r, "GET /api/v1/warnings", "")
 	rig.Same(t, "text", live[0].Kind+": "+live[0].Text, "Monthly test: Test: flood warning")
 	rig.Same(t, "first", live[0].Cells, map[pws.State]int{pws.Confirmed: 2, pws.InDoubt: 3})
-	rig.Same(t, "second", live[1].DUs, []report.WarningOnDU{{ID: 3, Cells: map[pws.State][]string{pws.CancelOwed: {"001-01/0x66c031"}}}})
-	rig.Same(t, "one alone", decode[report.Warning](r, "GET /api/v1/warnings/4380/0x2", ""), live[1])
-	rig.Same(t, "without cells", decode[[]report.Warning](r, "GET /api/v1/warnings?cells=false", "")[1].DUs, nil)
+	rig.Same(t, "second", live[1].DUs, []view.WarningOnDU{{ID: 3, Cells: map[pws.State][]string{pws.CancelOwed: {"001-01/0x66c031"}}}})
+	rig.Same(t, "one alone", decode[view.Warning](r, "GET /api/v1/warnings/4380/0x2", ""), live[1])
+	rig.Same(t, "without cells", decode[[]view.Warning](r, "GET /api/v1/warnings?cells=false", "")[1].DUs, nil)
 	code, _ := call(r, "GET /api/v1/warnings/4380/3", "")
 	rig.Same(t, "unknown warning", code, http.StatusNotFound)
 }
@@ -86,15 +86,15 @@ func TestJournalSurvivesARestartAndIsPrivate(t *testing.T) {
 	r.Launch()
 
 	var events []string
-	for _, e := range decode[[]report.Entry](r, "GET /api/v1/history", "") {
+	for _, e := range decode[[]view.Entry](r, "GET /api/v1/history", "") {
 		events = append([]string{e.Event}, events...)
 	}
 	rig.Same(t, "events", strings.Join(events, " "),
 		"started restart restart restart write write failure cancel failure restart rejected write stopped started")
-	cancel := decode[[]report.Entry](r, "GET /api/v1/history?identifier=4380&serial=2&limit=1", "")
+	cancel := decode[[]view.Entry](r, "GET /api/v1/history?identifier=4380&serial=2&limit=1", "")
 	rig.Same(t, "from", cancel[0].From, r.Config.AMFs[0].Address.String())
 	cancel[0].DUs[1].AnsweredMS = 0
-	rig.Same(t, "DUs", cancel[0].DUs[1:], []report.EntryOnDU{
+	rig.Same(t, "DUs", cancel[0].DUs[1:], []view.EntryOnDU{
 		{ID: 2, Confirmed: []string{"001-01/0x66c021", "001-01/0x66c022"}, Broadcasts: []uint16{1, 1}},
 		{ID: 3, Missed: []string{"001-01/0x66c031"}, Reason: "du_away"},
 	})
@@ -116,24 +116,24 @@ func TestJournalThatCannotBeWrittenDegradesHealthAndStopsNoWarning(t *testing.T)
 	rig.Same(t, "completed", r.Write(rig.Alert(1, rig.Everywhere())), rig.All())
 	r.Gateway.AwaitLine("degraded", "not journalled")
 	rig.Same(t, "probe", fmt.Sprint(call(r, "GET /healthz", "")), "200degraded\n")
-	rig.Same(t, "problem", decode[report.Status](r, "GET /api/v1/status", "").Problems[0].Code, "journal")
+	rig.Same(t, "problem", decode[view.Status](r, "GET /api/v1/status", "").Problems[0].Code, "journal")
 }
 
 func TestOperatorsWarningGoesThroughTheEngineAndTheJournal(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin().Start()
-	sent := decode[report.Entry](r, "POST /api/v1/warnings", `{"text": "Drill", "tais": [2]}`)
+	sent := decode[view.Entry](r, "POST /api/v1/warnings", `{"text": "Drill", "tais": [2]}`)
 	rig.Same(t, "on air", r.OnAir(sent.ID()), []pws.Cell{rig.A2, rig.B1, rig.B2})
-	rig.Same(t, "journalled", decode[[]report.Entry](r, "GET /api/v1/history?limit=1", "")[0], sent)
-	if again := decode[report.Entry](r, "POST /api/v1/warnings", `{"text": "Another"}`); again.Serial == sent.Serial || !strings.HasPrefix(again.From, "admin 127.") {
+	rig.Same(t, "journalled", decode[[]view.Entry](r, "GET /api/v1/history?limit=1", "")[0], sent)
+	if again := decode[view.Entry](r, "POST /api/v1/warnings", `{"text": "Another"}`); again.Serial == sent.Serial || !strings.HasPrefix(again.From, "admin 127.") {
 		t.Errorf("serial %#x again, from %q", again.Serial, again.From)
 	}
 
-	stopped := decode[report.Entry](r, "DELETE /api/v1/warnings/"+sent.ID().String()+"?cells=0x66c012,0x66c021", "")
+	stopped := decode[view.Entry](r, "DELETE /api/v1/warnings/"+sent.ID().String()+"?cells=0x66c012,0x66c021", "")
 	rig.Same(t, "confirmed", stopped.Confirmed, 2)
 	rig.Same(t, "on air", r.OnAir(sent.ID()), []pws.Cell{rig.B2})
-	rig.Same(t, "confirmed", decode[report.Entry](r, "DELETE /api/v1/warnings?all=true", "").Confirmed, 5)
-	rig.Same(t, "live", len(decode[[]report.Warning](r, "GET /api/v1/warnings", "")), 0)
+	rig.Same(t, "confirmed", decode[view.Entry](r, "DELETE /api/v1/warnings?all=true", "").Confirmed, 5)
+	rig.Same(t, "live", len(decode[[]view.Warning](r, "GET /api/v1/warnings", "")), 0)
 	rig.Same(t, "messages to the AMF", len(r.GNBs[0].Drain()), 0)
 }
 
@@ -163,5 +163,5 @@ func TestMistakenOrderDoesNothing(t *testing.T) {
 		}
 	}
 	rig.Same(t, "on air", r.OnAir(kept.Warning.ID), rig.All())
-	rig.Same(t, "live", len(decode[[]report.Warning](r, "GET /api/v1/warnings", "")), 1)
+	rig.Same(t, "live", len(decode[[]view.Warning](r, "GET /api/v1/warnings", "")), 1)
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
@@ -37,7 +37,7 @@ func TestCAPAlertIsSentUpdatedAndCancelledAcrossRestarts(t *testing.T) {
 	command(r, 0, "warn", "--cap", first, "--real").AwaitLine("4384/", "2 of 2 confirmed")
 	rig.Same(t, "inside", phone(r, 1, rig.B1), []string{`4371 "Flood A"`, `4384 "Inundación A"`})
 	rig.Same(t, "outside", append(phone(r, 0, rig.A2), phone(r, 2, rig.C1)...), nil)
-	live := decode[[]report.Warning](r, "GET /api/v1/warnings", "")
+	live := decode[[]view.Warning](r, "GET /api/v1/warnings", "")
 	rig.Same(t, "language and corners", []any{live[1].Language, len(live[1].Shapes.Polygons[0])}, []any{"es", 5})
 	command(r, 0, "report", live[0].ID().String()).AwaitLine("unplaced", "001-01/0x66c031")
 	command(r, 0, "report", live[0].ID().String(), "--format", "html").AwaitLine(`<svg id="map"`)
@@ -46,12 +46,12 @@ func TestCAPAlertIsSentUpdatedAndCancelledAcrossRestarts(t *testing.T) {
 	r.Start()
 	command(r, 0, "warn", "--cap", first, "--real").AwaitLine("has been sent before")
 	command(r, 0, "warn", "--cap", r.CAPFile("B", "Actual", "Update", "A"), "--real")
-	rig.Same(t, "live", len(decode[[]report.Warning](r, "GET /api/v1/warnings", "")), 2)
+	rig.Same(t, "live", len(decode[[]view.Warning](r, "GET /api/v1/warnings", "")), 2)
 	rig.Same(t, "updated", phone(r, 1, rig.B1), []string{`4371 "Flood B"`, `4384 "Inundación B"`})
 
 	cancel, err := os.ReadFile(r.CAPFile("C", "Actual", "Cancel", "A", "B"))
 	r.Check(err)
-	rig.Same(t, "cancels", len(decode[report.Answer](r, "POST /api/v1/cap", string(cancel)).Further), 1)
+	rig.Same(t, "cancels", len(decode[view.Answer](r, "POST /api/v1/cap", string(cancel)).Further), 1)
 	rig.Same(t, "cancelled", phone(r, 1, rig.B1), nil)
 	status, _ := call(r, "POST /api/v1/cap", string(cancel))
 	rig.Same(t, "without the token", status, http.StatusUnauthorized)
@@ -70,8 +70,8 @@ func TestWarnTakesTwoLanguagesAFileAndShapes(t *testing.T) {
 	command(r, 0, "warnings").AwaitLine("circle of 5 km round 49.0000,11.0000")
 	command(r, 0, "cancel", "4380/1").AwaitLine("4393/0x0001", "is still live")
 
-	planned := decode[report.Answer](r, "POST /api/v1/warnings", `{"text": "x", "polygons": ["0,0 0,1 1,1"], "tais": [3], "dry_run": true}`)
-	rig.Same(t, "a named area is used as it is", planned.DUs, []report.EntryOnDU{{ID: 3, Cells: []string{"001-01/0x66c031"}}})
+	planned := decode[view.Answer](r, "POST /api/v1/warnings", `{"text": "x", "polygons": ["0,0 0,1 1,1"], "tais": [3], "dry_run": true}`)
+	rig.Same(t, "a named area is used as it is", planned.DUs, []view.EntryOnDU{{ID: 3, Cells: []string{"001-01/0x66c031"}}})
 	r.Gateway.Kill()
 	command(r, 0, "warn", "--dry-run", "--circle", "48,11 1").AwaitLine("DU 1", "001-01/0x66c011")
 }

@@ -6,14 +6,14 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
-func problemCodes(s report.Status) (codes []string) {
+func problemCodes(s view.Status) (codes []string) {
 	for _, problem := range s.Problems {
 		codes = append(codes, problem.Code)
 	}
@@ -26,9 +26,9 @@ func TestCellOutOfServiceShowsInTheStatusTheMetricsAndTheJournal(t *testing.T) {
 	r.Links[0].Tell(&f1ap.GNBDUConfigurationUpdate{Status: []f1ap.CellStatus{{Cell: rig.A1}}})
 	rig.Expect[*ngap.PWSFailureIndication](r, r.GNBs[0].Association)
 
-	entry := decode[report.Entry](r, "POST /api/v1/warnings", `{"text": "Flood drill"}`)
+	entry := decode[view.Entry](r, "POST /api/v1/warnings", `{"text": "Flood drill"}`)
 	rig.Same(t, "missed", entry.Missed, map[fanout.Reason]int{fanout.OutOfService: 1})
-	status := decode[report.Status](r, "GET /api/v1/status", "")
+	status := decode[view.Status](r, "GET /api/v1/status", "")
 	rig.Same(t, "problems", problemCodes(status), []string{"cells_out_of_service"})
 	rig.Same(t, "cell", status.DUs[0].Cells[0].OutOfService && status.DUs[0].Cells[0].Failed, true)
 	_, metrics := call(r, "GET /metrics", "")
@@ -41,5 +41,5 @@ func TestTwoDUsWithOneIDAreAProblem(t *testing.T) {
 	r := rig.New(t).WithAdmin().Start()
 	r.Connect(sim.NewDU(pws.DU{ID: 3, Cells: []pws.ServedCell{{Cell: rig.C1 + 1, TAIs: []pws.TAI{rig.TAI(3)}}}}))
 	rig.Same(t, "failed", rig.Expect[*ngap.PWSFailureIndication](r, r.GNBs[0].Association).Cells, []pws.Cell{rig.C1})
-	rig.Same(t, "problems", problemCodes(decode[report.Status](r, "GET /api/v1/status", "")), []string{"du_id_clash"})
+	rig.Same(t, "problems", problemCodes(decode[view.Status](r, "GET /api/v1/status", "")), []string{"du_id_clash"})
 }

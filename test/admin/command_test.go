@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -31,9 +31,9 @@ func TestCommandsPrintTablesOrJSON(t *testing.T) {
 	warnings.AwaitLine("4380/0x0002", "cancel owed", "001-01/0x66c031")
 	command(r, 0, "history", "--since", "1h").AwaitLine("cancel", "4 of 5 confirmed, 1 du away")
 
-	var entries []report.Entry
+	var entries []view.Entry
 	r.Check(json.Unmarshal([]byte(command(r, 0, "history", "--json", "--serial", "2").Output()), &entries))
-	rig.Same(t, "entries", entries, decode[[]report.Entry](r, "GET /api/v1/history?serial=2", ""))
+	rig.Same(t, "entries", entries, decode[[]view.Entry](r, "GET /api/v1/history?serial=2", ""))
 }
 
 func TestWarnAndCancelSayByTheirExitCodeWhatHappened(t *testing.T) {

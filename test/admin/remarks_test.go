@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -18,8 +18,8 @@ func TestWhatPhonesWillNotShowIsLoggedJournalledAndListed(t *testing.T) {
 
 	want := []string{"phones will show no text: 8 octets are not the CB pages that they claim to be"}
 	r.Gateway.AwaitLine("warning outcome", want[0])
-	rig.Same(t, "in the journal", decode[[]report.Entry](r, "GET /api/v1/history?identifier=4393", "")[0].Remarks, want)
-	live := decode[[]report.Warning](r, "GET /api/v1/warnings", "")[0]
+	rig.Same(t, "in the journal", decode[[]view.Entry](r, "GET /api/v1/history?identifier=4393", "")[0].Remarks, want)
+	live := decode[[]view.Warning](r, "GET /api/v1/warnings", "")[0]
 	rig.Same(t, "in the list", live.Remarks, want)
 	rig.Same(t, "title", live.Title(), "Monthly test (additional language)")
 }
@@ -35,9 +35,9 @@ func TestPhonesThatWereNotWarnedAreCountedLoggedAndJournalled(t *testing.T) {
 	r.Gateway.AwaitLine("phones are not warned")
 	r.Gateway.AwaitLine("warning outcome")
 
-	entry := decode[[]report.Entry](r, "GET /api/v1/history?serial=1", "")[1]
-	rig.Same(t, "event", entry.Event, report.NotWarned)
-	rig.Same(t, "phones", entry.DUs[0].UEs, []report.UE{{ID: 7, Cell: rig.A1.String()}, {ID: 8, Cell: rig.A2.String()}})
+	entry := decode[[]view.Entry](r, "GET /api/v1/history?serial=1", "")[1]
+	rig.Same(t, "event", entry.Event, view.NotWarned)
+	rig.Same(t, "phones", entry.DUs[0].UEs, []view.UE{{ID: 7, Cell: rig.A1.String()}, {ID: 8, Cell: rig.A2.String()}})
 	_, metrics := call(r, "GET /metrics", "")
 	rig.Same(t, "counted", strings.Contains(metrics, "cu_pwsgw_ues_not_warned_total 2\n"), true)
 }

@@ -10,13 +10,13 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/delivery"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
-func statesOf(r delivery.Report) (states []delivery.State) {
+func statesOf(r report.Report) (states []report.State) {
 	for _, cell := range r.Cells {
 		states = append(states, cell.State)
 	}
@@ -26,9 +26,9 @@ func statesOf(r delivery.Report) (states []delivery.State) {
 func TestReportAgreesWithTheStatusAndNeedsNoGateway(t *testing.T) {
 	t.Parallel()
 	r := troubled(t)
-	const on, gap, over = delivery.OnAir, delivery.Interrupted, delivery.Stopped
-	rig.Same(t, "first", statesOf(decode[delivery.Report](r, "GET /api/v1/warnings/4380/1/report", "")), []delivery.State{on, on, gap, gap, gap})
-	rig.Same(t, "second", statesOf(decode[delivery.Report](r, "GET /api/v1/warnings/4380/2/report", "")), []delivery.State{over, over, over, over, delivery.StopUnconfirmed})
+	const on, gap, over = report.OnAir, report.Interrupted, report.Stopped
+	rig.Same(t, "first", statesOf(decode[report.Report](r, "GET /api/v1/warnings/4380/1/report", "")), []report.State{on, on, gap, gap, gap})
+	rig.Same(t, "second", statesOf(decode[report.Report](r, "GET /api/v1/warnings/4380/2/report", "")), []report.State{over, over, over, over, report.StopUnconfirmed})
 
 	r.Gateway.Signal(syscall.SIGTERM)
 	r.Gateway.Wait()
@@ -49,12 +49,12 @@ func TestConfirmationAfterTheTimeoutIsJournalled(t *testing.T) {
 	r.Start()
 	du := r.RawDU(r.DUs[2])
 	rig.Same(t, "completed", r.Write(rig.Alert(1, pws.Area{Cells: []pws.Cell{rig.C1}})), nil)
-	rig.Same(t, "never reached", decode[delivery.Report](r, "GET /api/v1/warnings/4380/1/report", "").NeverReached, []string{rig.C1.String()})
+	rig.Same(t, "never reached", decode[report.Report](r, "GET /api/v1/warnings/4380/1/report", "").NeverReached, []string{rig.C1.String()})
 	du.Tell(r.DUs[2].Answer(rig.Next[*f1ap.WriteReplaceWarningRequest](du)))
 	r.Gateway.AwaitLine("has answered after")
-	cell := decode[delivery.Report](r, "GET /api/v1/warnings/4380/1/report", "").Cells[0]
+	cell := decode[report.Report](r, "GET /api/v1/warnings/4380/1/report", "").Cells[0]
 	rig.Same(t, "the cell", fmt.Sprint(cell.State, ": ", cell.Gaps[0].Reason), "on_air: the DU did not answer in time")
-	rig.Same(t, "event", decode[[]report.Entry](r, "GET /api/v1/history?limit=1", "")[0].Event, "late_write")
+	rig.Same(t, "event", decode[[]view.Entry](r, "GET /api/v1/history?limit=1", "")[0].Event, "late_write")
 }
 
 func TestFirstTurnOfADUThatComesLaterIsJournalled(t *testing.T) {
@@ -67,7 +67,7 @@ func TestFirstTurnOfADUThatComesLaterIsJournalled(t *testing.T) {
 	r.Write(rig.Alert(1, rig.Everywhere()))
 	r.Connect(r.DUs[2])
 	r.Gateway.AwaitLine("has answered after")
-	rig.Same(t, "reached", decode[delivery.Report](r, "GET /api/v1/warnings/4380/1/report", "").Reached, 5)
+	rig.Same(t, "reached", decode[report.Report](r, "GET /api/v1/warnings/4380/1/report", "").Reached, 5)
 }
 
 func TestHistorySaysThatThereIsMoreAndPagesThroughIt(t *testing.T) {
@@ -85,8 +85,8 @@ func TestHistorySaysThatThereIsMoreAndPagesThroughIt(t *testing.T) {
 	rig.Same(t, "rows", fmt.Sprint(len(first.Lines("4380/")), len(second.Lines("4380/")), len(second.Lines("more entries"))), "100 30 0")
 	rig.Same(t, "the second page begins with", strings.Contains(second.Lines("4380/")[0], "4380/0x001d"), true)
 
-	var entries []report.Entry
+	var entries []view.Entry
 	r.Check(json.Unmarshal([]byte(command(r, 0, "history", "--event", "write", "--all", "--json").Output()), &entries))
 	rig.Same(t, "all", len(entries), 131)
-	rig.Same(t, "of one cell", len(decode[[]report.Entry](r, "GET /api/v1/history?cell=0x66c031", "")), 26+1) // and its restart
+	rig.Same(t, "of one cell", len(decode[[]view.Entry](r, "GET /api/v1/history?cell=0x66c031", "")), 26+1) // and its restart
 }

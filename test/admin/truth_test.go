@@ -8,8 +8,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
@@ -35,7 +35,7 @@ func TestCorrectionUnderALiveSerialNumberIsNeverCalledConfirmed(t *testing.T) {
 	rig.Same(t, "completed", r.Write(alert), rig.All())
 	r.Gateway.AwaitLine(`"level":"warn"`, "contents differ")
 	var got []string
-	for _, e := range decode[[]report.Entry](r, "GET /api/v1/history?event=write", "") {
+	for _, e := range decode[[]view.Entry](r, "GET /api/v1/history?event=write", "") {
 		got = append(got, fmt.Sprint(e.Text, " ", e.Duplicate, " ", e.Contradicts))
 	}
 	rig.Same(t, "entries", got, []string{
@@ -77,7 +77,7 @@ func TestWarnNamesWhatItMissedAndNoMore(t *testing.T) {
 	r.Config.DUs[2].Name, r.Config.DUs[2].Cells[0].Name = "Harbour", "Quay"
 	r.Start()
 	command(r, 0, "warn", "--tai", "2,99").AwaitLine("matched no cell", "tracking area 001-01/99")
-	rig.Same(t, "area", decode[[]report.Entry](r, "GET /api/v1/history?limit=1", "")[0].Area.TAIs, []string{"001-01/2", "001-01/99"})
+	rig.Same(t, "area", decode[[]view.Entry](r, "GET /api/v1/history?limit=1", "")[0].Area.TAIs, []string{"001-01/2", "001-01/99"})
 	command(r, 1, "warn", "--emergency-area", "7,99", "--require-all").AwaitLine("no cell matched emergency area 99")
 	command(r, 0, "warn", "--require-all")
 
@@ -130,8 +130,8 @@ func TestCheckRefusesTheFilesThatRunRefuses(t *testing.T) {
 func TestAPITakesWhatPeopleWriteAndFailsInJSON(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin().Start()
-	rig.Same(t, "serial", decode[report.Entry](r, "POST /api/v1/warnings", "\ufeff"+`{"serial": "0x3000", "count": "5"}`).Serial, 0x3000)
-	rig.Same(t, "entries", len(decode[[]report.Entry](r, "GET /api/v1/history?since=1d&event=write", "")), 1)
+	rig.Same(t, "serial", decode[view.Entry](r, "POST /api/v1/warnings", "\ufeff"+`{"serial": "0x3000", "count": "5"}`).Serial, 0x3000)
+	rig.Same(t, "entries", len(decode[[]view.Entry](r, "GET /api/v1/history?since=1d&event=write", "")), 1)
 	for _, c := range []struct {
 		line, body string
 		status     int
@@ -164,7 +164,7 @@ func TestNetworkWithoutAMFIsReadyAndRestoresItsOwnWarningsAfterARestart(t *testi
 	site := r.Config.Site(rig.Node().PLMN)
 	r.Connect(sim.NewDU(site[0]))
 	r.Gateway.AwaitLine("the DU is up")
-	rig.Same(t, "ready", decode[report.Status](r, "GET /api/v1/status", "").Ready, true)
+	rig.Same(t, "ready", decode[view.Status](r, "GET /api/v1/status", "").Ready, true)
 	warnOfGas(r, 0, "Gas")
 	r.Gateway.Kill()
 	r.Launch()

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/heap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/heap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"

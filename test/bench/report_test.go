@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -43,7 +43,7 @@ func fillJournal(r *rig.Rig, serials int) {
 		outcome.Results = append(outcome.Results, result)
 	}
 	outcome.ID = outcome.Warning.ID
-	entry, written := report.EntryOf(&outcome), 0
+	entry, written := view.EntryOf(&outcome), 0
 	r.Check(os.MkdirAll(r.Config.JournalPath(), 0o700))
 	for number := 1; number <= 16; number++ {
 		var file []byte

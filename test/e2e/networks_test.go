@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/vectors"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -61,7 +61,7 @@ func TestStandaloneAnswersAnAMFsUpdateAndIgnoresItsOverload(t *testing.T) {
 	amf.Send(vectors.Hex("00 17 00 03 000000")) // Overload Stop
 	amf.Tell(&ngap.AMFConfigurationUpdate{Name: "renamed", Add: asked})
 	rig.Same(t, "failed associations", rig.Next[*ngap.AMFConfigurationUpdateAcknowledge](amf).Failed, asked)
-	rig.Same(t, "renamed", slices.ContainsFunc(r.Status().AMFs, func(a report.AMF) bool { return a.Name == "renamed" }), true)
+	rig.Same(t, "renamed", slices.ContainsFunc(r.Status().AMFs, func(a view.AMF) bool { return a.Name == "renamed" }), true)
 }
 
 func TestErrorIndicationRefusesARANConfigurationUpdate(t *testing.T) {

@@ -12,10 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -258,7 +258,7 @@ func TestOCUDUTransmitsACAPAlertInBothLanguagesWithItsPolygon(t *testing.T) {
 	o := startOCUDU(t, false, true)
 	sending := rig.Command(t, "warn", "--config", o.Path, "--cap", o.CAPFile("A", "Test", "Alert"), "--tai", "1", "--period", "4", "--count", "2", "--json")
 	rig.Same(t, "exit code", sending.Wait(), 0)
-	var answer report.Answer
+	var answer view.Answer
 	o.Check(json.Unmarshal([]byte(sending.Output()), &answer))
 	time.Sleep(10 * time.Second)
 	all := o.capture()

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/delivery"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -184,7 +184,7 @@ func TestReport(t *testing.T) {
 	ask(r, http.MethodGet, "history?limit=1", "", 200, "") // the journal has caught up
 	r.Check(os.WriteFile(filepath.Join(r.Config.JournalPath(), "0000001000.jsonl"), bytes.Repeat([]byte("torn\n"), 1000), 0o600))
 
-	var report delivery.Report
+	var report report.Report
 	r.Check(json.Unmarshal(ask(r, http.MethodGet, "warnings/4380/0x3000/report", "", 200, ""), &report))
 	gaps := report.Cells[0].Gaps
 	rig.Same(t, "uses, events, gaps of a cell and of the journal", []int{len(report.Uses), len(report.Timeline), len(gaps), len(report.JournalGaps)}, []int{100, 500, 32, 100})

@@ -10,10 +10,10 @@ import (
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -45,7 +45,7 @@ func TestAreaList(t *testing.T) {
 	r := capped(t, usualCap).Start()
 	for serial, entries := range []int{1024, 10_240, 65_535} {
 		rig.Same(t, "completed", r.Write(rig.Alert(uint16(serial), pws.Area{Cells: slices.Repeat([]pws.Cell{rig.A1}, entries)})), []pws.Cell{rig.A1})
-		var journalled []report.Entry
+		var journalled []view.Entry
 		r.Check(json.Unmarshal(ask(r, http.MethodGet, "history?limit=1", "", 200, ""), &journalled))
 		rig.Same(t, "entries in the journal, and those left out", []int{len(journalled[0].Area.Cells), journalled[0].Area.Omitted}, []int{1024, entries - 1024})
 	}

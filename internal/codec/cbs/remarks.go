@@ -4,14 +4,13 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // geoFencingTrigger is the identifier whose contents name other warnings, and are no text.
 const geoFencingTrigger = 4400
 
-// Remarks says in what ways phones will not show a warning as its sender must have meant.
+// Remarks says in what ways phones will not show a warning's text or type as its sender must have meant.
 func Remarks(w *pws.Warning) (remarks []string) {
 	switch {
 	case len(w.Contents) == 0 || !forPeople(w.ID.Identifier):
@@ -23,9 +22,6 @@ func Remarks(w *pws.Warning) (remarks []string) {
 		} else if strings.TrimSpace(text) == "" {
 			remarks = append(remarks, "phones will show no text: the pages are empty")
 		}
-	}
-	if _, err := geo.Decode(w.Coordinates); err != nil {
-		remarks = append(remarks, "phones will show it wherever they are, since its coordinates cannot be read: "+err.Error())
 	}
 	if w.Type != nil && !w.ID.ETWS() {
 		remarks = append(remarks, fmt.Sprintf("identifier %d is not of ETWS, but its Warning Type sends it as ETWS: %s",

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/textfile"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/textfile"
 )
 
 // unreadable stands for what YAML cannot hold. In a comment it does no harm,

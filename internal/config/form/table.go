@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"gopkg.in/yaml.v3"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/textfile"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/textfile"
 )
 
 const (

@@ -19,13 +19,13 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/capture"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/metrics"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -72,7 +72,7 @@ func NewHost(cfg *config.Config, log zerolog.Logger, started time.Time) *Host {
 		h.node = cfg.GNB.GNB
 	}
 	for _, amf := range cfg.AMFs {
-		h.AMFs = append(h.AMFs, &AMF{AMF: report.AMF{Address: amf.Address.String(), Since: started}})
+		h.AMFs = append(h.AMFs, &AMF{AMF: view.AMF{Address: amf.Address.String(), Since: started}})
 	}
 	h.Stopping, h.Stop = context.WithCancel(context.Background())
 	return h
@@ -93,20 +93,20 @@ func (h *Host) hasDU(id pws.DUID) bool {
 }
 
 // DescribeNG puts the gNB and its AMFs in a status.
-func (h *Host) DescribeNG(s *report.Status) {
+func (h *Host) DescribeNG(s *view.Status) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.node != (pws.GNB{}) {
 		s.GNB = h.node.String()
 	}
-	s.AMFs = make([]report.AMF, 0, len(h.AMFs))
+	s.AMFs = make([]view.AMF, 0, len(h.AMFs))
 	for _, a := range h.AMFs {
 		s.AMFs = append(s.AMFs, a.AMF)
 	}
 }
 
 // DescribeF1 adds the association of each connected DU to a status.
-func (h *Host) DescribeF1(s *report.Status) {
+func (h *Host) DescribeF1(s *view.Status) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	for i := range s.DUs {

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 

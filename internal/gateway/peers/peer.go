@@ -14,7 +14,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/capture"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"

@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/keep"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/keep"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

@@ -17,8 +17,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/machine"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/queue"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 )
 

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/machine"
 )
 
 // A file's age is that of its modification time. So that a jump of the clock deletes

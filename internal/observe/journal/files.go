@@ -12,12 +12,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // This file has the writing of the numbered files, and their bounds.
 
-func (j *Journal) write(e report.Entry) error {
+func (j *Journal) write(e view.Entry) error {
 	j.line.Reset()
 	if err := json.NewEncoder(&j.line).Encode(e); err != nil {
 		return err

@@ -12,10 +12,10 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/machine"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/machine"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/queue"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -62,7 +62,7 @@ type Journal struct {
 
 // item is one task for the goroutine that writes the files.
 type item struct {
-	entry   func() report.Entry // is called when its turn comes, not under the engine's lock
+	entry   func() view.Entry // is called when its turn comes, not under the engine's lock
 	reached chan struct{}
 	upkeep  bool
 	last    bool
@@ -74,7 +74,7 @@ func Open(options Options, changed func(error)) *Journal {
 	j := &Journal{options: options, health: queue.Health{Changed: changed}}
 	j.queue = queue.New(backlog, j.consume)
 	j.upkeep = time.AfterFunc(time.Hour, func() { j.queue.Force(item{upkeep: true}) })
-	j.note(func() report.Entry { return report.Entry{Event: report.Started, HandedOver: options.HandedOver} })
+	j.note(func() view.Entry { return view.Entry{Event: view.Started, HandedOver: options.HandedOver} })
 	return j
 }
 
@@ -84,45 +84,45 @@ func (j *Journal) Outcome(o *fanout.Outcome) {
 	for _, r := range o.Results {
 		size += 8*len(r.Asked) + 16*len(r.Counts)
 	}
-	j.queue.Put(item{entry: func() report.Entry { return report.EntryOf(o) }}, size)
+	j.queue.Put(item{entry: func() view.Entry { return view.EntryOf(o) }}, size)
 }
 
 // Late records an answer that came after its request's outcome.
 func (j *Journal) Late(e fanout.LateAnswer) {
-	j.noteSized(func() report.Entry { return report.LateEntry(e) }, smallEntry+32*len(e.Result.Asked))
+	j.noteSized(func() view.Entry { return view.LateEntry(e) }, smallEntry+32*len(e.Result.Asked))
 }
 
 // Indication records a restart or a failure.
 func (j *Journal) Indication(e fanout.CellsIndicated) {
-	j.note(func() report.Entry { return report.IndicationEntry(e) })
+	j.note(func() view.Entry { return view.IndicationEntry(e) })
 }
 
 // Schedule records the end of a warning that the gateway repeats, or a gap in it.
 func (j *Journal) Schedule(e fanout.ScheduleEvent) {
-	j.note(func() report.Entry { return report.ScheduleEntry(e) })
+	j.note(func() view.Entry { return view.ScheduleEntry(e) })
 }
 
 // NotWarned records phones that cannot receive a broadcast.
 func (j *Journal) NotWarned(e fanout.DedicatedDelivery) {
-	j.noteSized(func() report.Entry { return report.NotWarnedEntry(e) }, smallEntry+16*len(e.UEs))
+	j.noteSized(func() view.Entry { return view.NotWarnedEntry(e) }, smallEntry+16*len(e.UEs))
 }
 
 // Unplaced records the cells that a warning's shapes could not select.
 func (j *Journal) Unplaced(id pws.WarningID, cells []pws.Cell) {
-	j.noteSized(func() report.Entry { return report.UnplacedEntry(id, cells) }, smallEntry+8*len(cells))
+	j.noteSized(func() view.Entry { return view.UnplacedEntry(id, cells) }, smallEntry+8*len(cells))
 }
 
 // Rejection records a request that was not acted on.
 func (j *Journal) Rejection(from string, why error) {
-	j.note(func() report.Entry { return report.Entry{Event: report.Rejected, From: from, Note: why.Error()} })
+	j.note(func() view.Entry { return view.Entry{Event: view.Rejected, From: from, Note: why.Error()} })
 }
 
 // note records a small entry as of now.
-func (j *Journal) note(entry func() report.Entry) { j.noteSized(entry, smallEntry) }
+func (j *Journal) note(entry func() view.Entry) { j.noteSized(entry, smallEntry) }
 
-func (j *Journal) noteSized(entry func() report.Entry, size int) {
+func (j *Journal) noteSized(entry func() view.Entry, size int) {
 	now := time.Now().UTC()
-	j.queue.Put(item{entry: func() report.Entry {
+	j.queue.Put(item{entry: func() view.Entry {
 		e := entry()
 		e.Time = now
 		return e
@@ -145,7 +145,7 @@ func (j *Journal) CatchUp() Directory {
 
 // Close writes and syncs what is queued, unless the disk hangs.
 func (j *Journal) Close() {
-	j.note(func() report.Entry { return report.Entry{Event: report.Stopped} })
+	j.note(func() view.Entry { return view.Entry{Event: view.Stopped} })
 	j.queue.Force(item{last: true})
 	j.queue.Close()
 	j.upkeep.Stop()
@@ -171,7 +171,7 @@ func (j *Journal) consume(items []item, dropped int) {
 	}
 }
 
-func (j *Journal) record(e report.Entry) {
+func (j *Journal) record(e view.Entry) {
 	if j.verify(); j.lost > 0 && !j.noteGap() {
 		j.lost++
 	} else if err := j.write(e); err != nil {
@@ -186,7 +186,7 @@ func (j *Journal) verify() {
 	}
 	note := fmt.Sprintf("entries were lost: %s has been removed, replaced or cut short", filepath.Base(j.file.Name()))
 	_ = j.closeFile() // what it held is gone
-	j.record(report.Entry{Time: time.Now().UTC(), Event: report.Gap, Note: note})
+	j.record(view.Entry{Time: time.Now().UTC(), Event: view.Gap, Note: note})
 }
 
 func (j *Journal) lose(entries int, why error) {
@@ -198,7 +198,7 @@ func (j *Journal) lose(entries int, why error) {
 // noteGap tries to say in the journal itself how much it lacks.
 func (j *Journal) noteGap() bool {
 	note := fmt.Sprintf("%d entries were lost: %v", j.lost, j.Err())
-	if j.write(report.Entry{Time: time.Now().UTC(), Event: report.Gap, Note: note}) != nil {
+	if j.write(view.Entry{Time: time.Now().UTC(), Event: view.Gap, Note: note}) != nil {
 		return false
 	}
 	j.lost = 0

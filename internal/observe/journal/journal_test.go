@@ -13,8 +13,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 func options(t *testing.T) journal.Options {
@@ -25,7 +25,7 @@ func options(t *testing.T) journal.Options {
 func history(t *testing.T, j *journal.Journal, filter journal.Filter) (notes []string) {
 	t.Helper()
 	for line, err := range j.CatchUp().History(t.Context(), filter) {
-		var e report.Entry
+		var e view.Entry
 		if err := errors.Join(err, json.Unmarshal(line.JSON, &e)); err != nil {
 			t.Fatal(err)
 		}

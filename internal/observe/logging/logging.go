@@ -11,7 +11,7 @@ import (
 	"github.com/mattn/go-isatty"
 	"github.com/rs/zerolog"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/queue"
 )
 
 const (

@@ -3,12 +3,12 @@ package metrics
 import (
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // gauges reads the gateway's status at each scrape.
-type gauges func() report.Status
+type gauges func() view.Status
 
 // Describe names nothing, so that registering takes no status.
 func (gauges) Describe(chan<- *prometheus.Desc) {}
@@ -44,7 +44,7 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 		peers(dus[up], "du", state)
 	}
 	cellsIn := gauge("cells", "Cells, by the worst that is known of each.", "state")
-	for _, state := range append(report.States(), report.Failed, report.Idle) {
+	for _, state := range append(view.States(), view.Failed, view.Idle) {
 		cellsIn(cells[state], string(state))
 	}
 	degraded := gauge("degraded", "1 while a file of the gateway cannot be written.", "part")

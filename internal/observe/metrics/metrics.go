@@ -8,7 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // Metrics is safe for concurrent use, and no method waits for a scrape.
@@ -29,7 +29,7 @@ type Metrics struct {
 const prefix = "cu_pwsgw_"
 
 // New returns the metrics of a gateway. status is called at each scrape.
-func New(status func() report.Status) *Metrics {
+func New(status func() view.Status) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(gauges(status), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	auto := promauto.With(prometheus.WrapRegistererWithPrefix(prefix, registry))
@@ -63,7 +63,7 @@ func New(status func() report.Status) *Metrics {
 // startAtZero makes the first event show as an increase. Warnings are rare, and
 // the first is the one that matters.
 func (m *Metrics) startAtZero() {
-	for _, action := range report.Actions() {
+	for _, action := range view.Actions() {
 		m.asked.WithLabelValues(action)
 		m.confirmed.WithLabelValues(action)
 		for _, outcome := range []string{complete, partial, none, elsewhere} {
@@ -89,12 +89,12 @@ const (
 )
 
 // Outcome counts a request.
-func (m *Metrics) Outcome(o *fanout.Outcome, totals *report.Totals) {
+func (m *Metrics) Outcome(o *fanout.Outcome, totals *view.Totals) {
 	action, outcome := string(o.Action), none
 	switch {
 	case totals.Asked == 0:
 		outcome = elsewhere
-	case report.Complete(o):
+	case view.Complete(o):
 		outcome = complete
 	case totals.Confirmed > 0:
 		outcome = partial

@@ -7,8 +7,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // Token is that of WithAdmin.
@@ -26,7 +26,7 @@ func (r *Rig) WithAdmin() *Rig {
 func (r *Rig) AdminURL() string { return "http://" + r.Config.Admin.Listen }
 
 // Status asks the admin server.
-func (r *Rig) Status() (s report.Status) {
+func (r *Rig) Status() (s view.Status) {
 	r.T.Helper()
 	request, err := http.NewRequestWithContext(r.Ctx, http.MethodGet, r.AdminURL()+"/api/v1/status", nil)
 	r.Check(err)

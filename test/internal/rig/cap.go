@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 )
 
 // CAPFile writes a CAP message in English and Spanish for a polygon round 48°N 11°E, and

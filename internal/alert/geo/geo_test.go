@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 

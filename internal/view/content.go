@@ -1,12 +1,12 @@
-// Package report is what the gateway tells people, in the shape of its JSON: its
+// Package view is what the gateway tells people, in the shape of its JSON: its
 // status, the live warnings, and the entries of its journal.
-package report
+package view
 
 import (
 	"fmt"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -68,7 +68,7 @@ type Content struct {
 // ContentOf describes a warning.
 func ContentOf(w *pws.Warning) *Content {
 	c := &Content{
-		Period: w.Period, Count: w.Count, Concurrent: w.Concurrent, Remarks: cbs.Remarks(w),
+		Period: w.Period, Count: w.Count, Concurrent: w.Concurrent, Remarks: Remarks(w),
 		WarningType: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
 	}
 	if w.Type != nil {
@@ -85,6 +85,15 @@ func ContentOf(w *pws.Warning) *Content {
 		c.Unreadable = err.Error()
 	}
 	return c
+}
+
+// Remarks says in what ways phones will not show a warning as its sender must have meant.
+func Remarks(w *pws.Warning) []string {
+	remarks := cbs.Remarks(w)
+	if _, err := geo.Decode(w.Coordinates); err != nil {
+		remarks = append(remarks, "phones will show it wherever they are, since its coordinates cannot be read: "+err.Error())
+	}
+	return remarks
 }
 
 // Warning returns the warning that has this content.

@@ -1,4 +1,4 @@
-package delivery
+package report
 
 import (
 	"bytes"
@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -51,7 +51,7 @@ func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int
 	case b.count == 0:
 		return nil, NotFound(fmt.Sprintf("the journal, which begins at %s, has no request to broadcast %s", clock(b.begins), id))
 	case b.chosen == nil:
-		return nil, NotFound(fmt.Sprintf("the journal has only %s of %s", report.Count(b.count, "use"), id))
+		return nil, NotFound(fmt.Sprintf("the journal has only %s of %s", view.Count(b.count, "use"), id))
 	}
 	r := b.chosen.report(details, now.UTC())
 	r.JournalBegins, r.UseCount = b.begins, b.count
@@ -91,7 +91,7 @@ type heldLine struct {
 
 // read holds a line back if it may concern the warning.
 func (b *builder) read(line journal.Line) {
-	held := heldLine{Head: line.Head, since: b.last, crashed: b.lastEvent != report.Stopped}
+	held := heldLine{Head: line.Head, since: b.last, crashed: b.lastEvent != view.Stopped}
 	b.begins, b.last, b.lastEvent = cmp.Or(b.begins, line.Time), after(line.Time, line.TookMS), line.Event
 	own := line.ID != nil && *line.ID == b.id
 	switch line.Event {
@@ -103,7 +103,7 @@ func (b *builder) read(line journal.Line) {
 		if !own && (!b.seen || line.ID != nil && *line.ID != pws.WarningID{}) {
 			return
 		}
-	case string(fanout.CancelAll), report.Late + string(fanout.CancelAll), string(fanout.Failure), string(fanout.Restart), report.Started, report.Gap:
+	case string(fanout.CancelAll), view.Late + string(fanout.CancelAll), string(fanout.Failure), string(fanout.Restart), view.Started, view.Gap:
 	default:
 		if !own {
 			return
@@ -152,11 +152,11 @@ func (b *builder) apply(line heldLine) {
 	switch {
 	case line.loss != "":
 		b.noteGap(Gap{line.since, line.Time, line.loss})
-	case own && (asks || e.Event == report.Late+string(fanout.Write)):
+	case own && (asks || e.Event == view.Late+string(fanout.Write)):
 		b.write(&e)
-	case e.Event == report.Gap:
+	case e.Event == view.Gap:
 		b.noteGap(Gap{line.since, e.Time, e.Note})
-	case e.Event == report.Started:
+	case e.Event == view.Started:
 		b.start(&e, line)
 	default:
 		for _, u := range b.open {
@@ -175,13 +175,13 @@ func follow(u *use, e entry) {
 		u.cancel(&e, "cancelled by "+e.From)
 	case string(fanout.Replace):
 		u.cancel(&e, "replaced by a later warning")
-	case string(fanout.CancelAgain), report.Late + string(fanout.Cancel), report.Late + string(fanout.CancelAll):
+	case string(fanout.CancelAgain), view.Late + string(fanout.Cancel), view.Late + string(fanout.CancelAll):
 		u.cancel(&e, "")
 	case string(fanout.Failure), string(fanout.Restart):
 		u.interrupt(&e)
 	case string(fanout.RepetitionEnd), string(fanout.RepetitionGap):
 		u.turns(&e)
-	case report.NotWarned, report.Unplaced:
+	case view.NotWarned, view.Unplaced:
 		u.note(&e, Event{}, u.running(e.Time))
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
 )
 
 const plain = `<alert xmlns="urn:oasis:names:tc:emergency:cap:1.1"><identifier>A</identifier><sender>s</sender><sent>2026-03-11T12:00:00-00:00</sent>` +

@@ -1,4 +1,4 @@
-package delivery
+package report
 
 import (
 	"cmp"
@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -26,7 +26,7 @@ const (
 // use applies entries to the cells of one use of a serial number.
 type use struct {
 	*Use
-	first   report.Entry // the request that began it
+	first   view.Entry // the request that began it
 	warning pws.Warning
 	cells   map[pws.Cell]*cell
 
@@ -71,7 +71,7 @@ func (u *use) write(e *entry, applies func(pws.Cell) bool) {
 		if until = endOf(&w, e.Time); len(u.warning.Contents) == 0 && len(w.Contents) > 0 {
 			// The text has followed a primary notification.
 			w.Type = cmp.Or(w.Type, u.warning.Type)
-			u.warning, u.first.Content = w, report.ContentOf(&w)
+			u.warning, u.first.Content = w, view.ContentOf(&w)
 			u.Reading = u.first.Reading()
 		}
 	}

@@ -1,4 +1,4 @@
-package delivery
+package report
 
 import (
 	"cmp"
@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // This file has the sentences that the text and the HTML share.
@@ -38,7 +38,7 @@ func (r *Report) headline() string {
 	if r.Asked == 0 {
 		return "No cell of this gNB was in its area"
 	}
-	text := fmt.Sprintf("Reached %d of %s (%v%%)", r.Reached, report.Count(r.Asked, "cell"), math.Floor(1000*float64(r.Reached)/float64(r.Asked))/10)
+	text := fmt.Sprintf("Reached %d of %s (%v%%)", r.Reached, view.Count(r.Asked, "cell"), math.Floor(1000*float64(r.Reached)/float64(r.Asked))/10)
 	if r.Reached == 0 {
 		return text
 	}
@@ -70,9 +70,9 @@ func (r *Report) facts() []fact {
 		{"Shapes", shapes.String()},
 		{"Area", cmp.Or(r.Area.Describe(8), "not recorded")},
 		{"Matched no cell", r.Unmatched.Describe(32)},
-		{"Cells now", report.Tally(states)},
-		{"Reached with gaps", report.Count(withGaps, "cell")},
-		{"Journal", fmt.Sprintf("begins at %s, and has %s while this warning ran", clock(r.JournalBegins), report.Count(len(r.JournalGaps), "gap"))},
+		{"Cells now", view.Tally(states)},
+		{"Reached with gaps", view.Count(withGaps, "cell")},
+		{"Journal", fmt.Sprintf("begins at %s, and has %s while this warning ran", clock(r.JournalBegins), view.Count(len(r.JournalGaps), "gap"))},
 		{"Report made", clock(r.Generated)},
 	}
 	if r.UseCount > 1 {
@@ -92,12 +92,12 @@ func (g Gap) String() string {
 func (e Event) Summary() string {
 	var parts []string
 	if e.Confirmed != nil {
-		parts = append(parts, fmt.Sprintf("%d of %s confirmed", *e.Confirmed, report.Count(e.Cells, "cell")))
+		parts = append(parts, fmt.Sprintf("%d of %s confirmed", *e.Confirmed, view.Count(e.Cells, "cell")))
 	} else if e.Cells > 0 {
-		parts = append(parts, report.Count(e.Cells, "cell"))
+		parts = append(parts, view.Count(e.Cells, "cell"))
 	}
 	if e.Cells > 0 {
-		parts[0] += ", on " + cmp.Or(e.DU, report.Count(e.DUs, "DU"))
+		parts[0] += ", on " + cmp.Or(e.DU, view.Count(e.DUs, "DU"))
 	}
 	if e.Note != "" {
 		parts = append(parts, e.Note)
@@ -159,7 +159,7 @@ func (c *Cell) why() string {
 func (c *Cell) troubled() bool { return len(c.Gaps) > 0 || c.State == StopUnconfirmed }
 
 // Label names the DU.
-func (g *group) Label() string { return report.DULabel(g.DU, g.DUName) }
+func (g *group) Label() string { return view.DULabel(g.DU, g.DUName) }
 
 // Members lists the cells. A run of identities that have no names is given by its ends.
 func (g *group) Members() string {
@@ -170,7 +170,7 @@ func (g *group) Members() string {
 			n++
 		}
 		if n < 4 {
-			parts, rest = append(parts, report.Named(rest[0].Cell, rest[0].Name)), rest[1:]
+			parts, rest = append(parts, view.Named(rest[0].Cell, rest[0].Name)), rest[1:]
 		} else {
 			parts, rest = append(parts, fmt.Sprintf("%s to %#x (%d cells)", rest[0].Cell, rest[n-1].id.NCI(), n)), rest[n:]
 		}
@@ -184,9 +184,9 @@ func (g *group) Ending() string {
 	case g.State == StopUnconfirmed:
 		return g.StoppedBy + ", but the DU has not confirmed that"
 	case g.State != Stopped:
-		return report.Words(g.State)
+		return view.Words(g.State)
 	case g.Broadcasts != nil:
-		return fmt.Sprintf("%s after %s: %s", clock(g.Stopped), report.Count(int(*g.Broadcasts), "broadcast"), g.StoppedBy)
+		return fmt.Sprintf("%s after %s: %s", clock(g.Stopped), view.Count(int(*g.Broadcasts), "broadcast"), g.StoppedBy)
 	}
 	return clock(g.Stopped) + ": " + g.StoppedBy
 }

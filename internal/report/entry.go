@@ -1,4 +1,4 @@
-package delivery
+package report
 
 import (
 	"bytes"
@@ -6,14 +6,14 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// entry is a report.Entry whose cells are read as numbers. A journal may list
+// entry is a view.Entry whose cells are read as numbers. A journal may list
 // millions, and a string for each would take most of a report's time.
 type entry struct {
-	report.Entry
+	view.Entry
 	DUs []entryOnDU `json:"dus"`
 }
 
@@ -105,5 +105,5 @@ func explain(reason fanout.Reason) string {
 	case fanout.NoContent:
 		return "the request had nothing to broadcast"
 	}
-	return report.Words(reason)
+	return view.Words(reason)
 }

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/textfile"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/textfile"
 )
 
 // This file reads the XML. Package xml fetches nothing, and expands no entity that a file declares.

@@ -1,4 +1,4 @@
-package delivery
+package report
 
 import (
 	"bufio"
@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // Format is a way to write a Report.
@@ -44,7 +44,7 @@ func (r *Report) writeText(w io.Writer) error {
 	never, reached := r.groups()
 	line("Warning %s", r.Name())
 	line("%s", r.headline())
-	section(fmt.Sprint("NEVER REACHED: ", report.Count(len(r.NeverReached), "cell")), len(never))
+	section(fmt.Sprint("NEVER REACHED: ", view.Count(len(r.NeverReached), "cell")), len(never))
 	for _, g := range never {
 		line("  %s: %s: %s", g.Label(), g.why(), g.Members())
 	}

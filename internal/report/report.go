@@ -1,6 +1,6 @@
-// Package delivery answers "did this warning reach every cell?". It joins what the journal
+// Package report answers "did this warning reach every cell?". It joins what the journal
 // has about one warning into a Report, and writes that as text, CSV, JSON or HTML.
-package delivery
+package report
 
 import (
 	"cmp"
@@ -8,23 +8,23 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/report"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // Report is all that happened to one use of a warning's serial number.
 type Report struct {
-	*report.Identity
+	*view.Identity
 	Use
 	TookMS       float64  `json:"took_ms"`   // from the request until the last cell that was reached first confirmed
 	MedianMS     float64  `json:"median_ms"` // until half of those had
 	NeverReached []string `json:"never_reached"`
 
-	Content   *report.Content `json:"content"`
-	Area      *report.Area    `json:"area,omitempty"` // of the first request
-	Unmatched *report.Area    `json:"unmatched,omitempty"`
+	Content   *view.Content `json:"content"`
+	Area      *view.Area    `json:"area,omitempty"` // of the first request
+	Unmatched *view.Area    `json:"unmatched,omitempty"`
 
 	UseCount      int       `json:"use_count"`
 	Uses          []Use     `json:"uses"` // the latest maxUses
@@ -106,7 +106,7 @@ func (u *use) report(details config.Details, now time.Time) *Report {
 	}
 	for i := range r.Timeline {
 		if e := &r.Timeline[i]; e.DUs == 1 {
-			e.DU = report.DULabel(e.du, details.DUName(e.du))
+			e.DU = view.DULabel(e.du, details.DUName(e.du))
 		}
 	}
 	var delays []time.Duration
@@ -124,7 +124,7 @@ func (u *use) report(details config.Details, now time.Time) *Report {
 		}
 	}
 	if slices.Sort(delays); len(delays) > 0 {
-		r.MedianMS, r.TookMS = report.Milliseconds(delays[(len(delays)-1)/2]), report.Milliseconds(delays[len(delays)-1])
+		r.MedianMS, r.TookMS = view.Milliseconds(delays[(len(delays)-1)/2]), view.Milliseconds(delays[len(delays)-1])
 	}
 	return r
 }

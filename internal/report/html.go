@@ -1,4 +1,4 @@
-package delivery
+package report
 
 import (
 	"bufio"
@@ -23,7 +23,7 @@ func (r *Report) writeHTML(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	view := struct {
+	data := struct {
 		*Report
 		Headline, Caveat string
 		Facts            []fact
@@ -31,9 +31,9 @@ func (r *Report) writeHTML(w io.Writer) error {
 		Chart            chart
 		Map              *siteMap
 	}{Report: r, Headline: r.headline(), Caveat: caveat, Facts: r.facts(), Chart: r.chart(), Map: r.siteMap()}
-	view.Never, view.Others = r.groups()
+	data.Never, data.Others = r.groups()
 	out := bufio.NewWriter(w)
-	return cmp.Or(t.Execute(out, view), out.Flush())
+	return cmp.Or(t.Execute(out, data), out.Flush())
 }
 
 // visible spells out the characters of a text from outside that a browser would hide or obey.

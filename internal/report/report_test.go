@@ -1,4 +1,4 @@
-package delivery_test
+package report_test
 
 import (
 	"encoding/csv"
@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin/delivery"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -36,17 +36,17 @@ func at(second int, event string, parts ...string) string {
 	return strings.NewReplacer("[A", `["001-01/0xa"`, "[B", `["001-01/0xb"`, ",F,", `,"identifier":4370,"serial":1,`).Replace(strings.Join(append([]string{head}, parts...), ",") + "}")
 }
 
-func build(t *testing.T, use int, lines ...string) (*delivery.Report, error) {
+func build(t *testing.T, use int, lines ...string) (*report.Report, error) {
 	t.Helper()
 	dir := t.TempDir()
 	if err := os.WriteFile(filepath.Join(dir, "0000000001.jsonl"), []byte(strings.Join(lines, "\n")+"\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return delivery.Build(t.Context(), journal.Directory(dir), pws.WarningID{Identifier: 4370, Serial: 1}, use, config.Details{}, noon.Add(time.Hour))
+	return report.Build(t.Context(), journal.Directory(dir), pws.WarningID{Identifier: 4370, Serial: 1}, use, config.Details{}, noon.Add(time.Hour))
 }
 
 // story reads like "stopped 1 [5-9] 61 x6": the state, the first confirmation, the gaps, the end and the count.
-func story(c delivery.Cell) string {
+func story(c report.Cell) string {
 	second := func(t time.Time) string {
 		if t.IsZero() {
 			return ""
@@ -136,7 +136,7 @@ func TestUsesOfOneSerialNumberAreToldApart(t *testing.T) {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
-	if _, err := build(t, 4, lines...); !errors.As(err, new(delivery.NotFound)) {
+	if _, err := build(t, 4, lines...); !errors.As(err, new(report.NotFound)) {
 		t.Errorf("a fourth use gives %v", err)
 	}
 }
@@ -166,7 +166,7 @@ func TestTextFromOutsideIsInertInEveryFormat(t *testing.T) {
 	}
 	r.Cells[0].Name, r.Cells[0].DUName, r.Cells[1].Name = "=1+1", "x;@SUM(A1)", " -2"
 	written := map[string]string{}
-	for _, format := range delivery.Formats() {
+	for _, format := range report.Formats() {
 		var out strings.Builder
 		if err := format.Write(r, &out); err != nil || strings.Contains(out.String(), "\x1b") {
 			t.Errorf("%s: %v, %q", format.Name, err, out.String())

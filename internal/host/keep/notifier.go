@@ -8,7 +8,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/queue"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/queue"
 )
 
 const (

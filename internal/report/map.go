@@ -1,4 +1,4 @@
-package delivery
+package report
 
 import (
 	"fmt"
@@ -7,7 +7,7 @@ import (
 
 	"github.com/paulmach/orb"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 )
 
 // The size of the map, in the units of its SVG.
