@@ -72,7 +72,8 @@ func cellList(id uint16) ap.Type[[]pws.Cell] {
 			for ; left > 0; left-- {
 				before := len(cells)
 				cells = ap.GetCellFields(r, id, cells, left)
-				if left -= len(cells) - before; left > 0 {
+				left -= len(cells) - before
+				if left > 0 {
 					cells = appendItem(r, id, ap.CellItem, cells)
 				}
 			}

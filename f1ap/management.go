@@ -154,7 +154,8 @@ var (
 
 	resetType = ap.Type[[][]byte]{
 		Put: func(w *per.Writer, connections [][]byte) {
-			if w.Bits(uint64(min(1, len(connections))), 2); len(connections) > 0 {
+			w.Bits(uint64(min(1, len(connections))), 2)
+			if len(connections) > 0 {
 				connectionList(ap.Reject).Put(w, connections)
 			}
 		},

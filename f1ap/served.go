@@ -74,13 +74,15 @@ var (
 			w.Bool(false)
 			w.Bool(a.PCI != nil)
 			w.Bool(false)
-			if ap.PutCell(w, a.Cell); a.PCI != nil {
+			ap.PutCell(w, a.Cell)
+			if a.PCI != nil {
 				w.Int(int(*a.PCI), 0, maxPCI)
 			}
 		},
 		Get: func(r *ap.Reader) (a Activation) {
 			s := r.Sequence(1)
-			if a.Cell = ap.GetCell(r); s.Has(0) {
+			a.Cell = ap.GetCell(r)
+			if s.Has(0) {
 				a.PCI = new(uint16(r.Int(0, maxPCI)))
 			}
 			r.Rest()
@@ -166,7 +168,8 @@ func getServedCell(r *ap.Reader) (cell ServedCell) {
 // getServedPLMN reads the rest of an item of either list of served PLMNs.
 func (cell *ServedCell) getServedPLMN(r *ap.Reader, item ap.Preamble, hasSlices bool) {
 	plmn := ap.PLMN.Get(r)
-	if cell.PLMNs = append(cell.PLMNs, plmn); hasSlices {
+	cell.PLMNs = append(cell.PLMNs, plmn)
+	if hasSlices {
 		ap.SkipSlices(r)
 	}
 	r.CloseWith(item, map[uint16]func(){
@@ -209,7 +212,8 @@ func skipModeInfo(r *ap.Reader) {
 
 func skipFrequency(r *ap.Reader) {
 	s := r.Sequence(1)
-	if r.Int(0, maxARFCN); s.Has(0) {
+	r.Int(0, maxARFCN)
+	if s.Has(0) {
 		uplink := r.Sequence(0)
 		r.Int(0, maxARFCN)
 		skipBandwidth(r)

@@ -52,11 +52,13 @@ func putIdentity(w *per.Writer, id Identity) {
 	w.Bool(id.TAC != nil)
 	w.Bool(false)
 	w.Bool(private)
-	if availablePLMNs.Put(w, id.PLMNs); id.TAC != nil {
+	availablePLMNs.Put(w, id.PLMNs)
+	if id.TAC != nil {
 		ap.TAC.Put(w, *id.TAC)
 	}
 	w.Align()
-	if w.Bits(id.NCI, 36); private {
+	w.Bits(id.NCI, 36)
+	if private {
 		w.Int(1, 1, 65535)
 		ap.PutField(w, ap.Rejecting(idNPNBroadcast), id.SNPNs, putSNPNs)
 	}
@@ -64,14 +66,16 @@ func putIdentity(w *per.Writer, id Identity) {
 
 func getIdentity(r *ap.Reader) (id Identity) {
 	s := r.Sequence(3)
-	if id.PLMNs = availablePLMNs.Get(r); s.Has(0) {
+	id.PLMNs = availablePLMNs.Get(r)
+	if s.Has(0) {
 		id.PLMNs = append(id.PLMNs, availablePLMNs.Get(r)...)
 	}
 	if s.Has(1) {
 		id.TAC = new(ap.TAC.Get(r))
 	}
 	r.Align()
-	if id.NCI = r.Bits(36); s.Has(2) {
+	id.NCI = r.Bits(36)
+	if s.Has(2) {
 		r.Int(0, 255) // RANAC
 	}
 	r.CloseWith(s, map[uint16]func(){idNPNBroadcast: func() {

@@ -61,7 +61,8 @@ func (a *AMF) SetNode(node pws.GNB) {
 
 func (a *AMF) setNode(node pws.GNB) {
 	heard := a.hears()
-	if a.node = node; a.hears() && !heard {
+	a.node = node
+	if a.hears() && !heard {
 		a.engine.sendMissedIndications(a)
 	} else if heard && !a.hears() {
 		a.engine.indications.stopHearing(a.name)

@@ -37,7 +37,8 @@ func (e *Engine) unusedIn(requested pws.Area) iter.Seq2[*du, namedCells] {
 					}
 				}
 			}
-			if named.cells = sorted.Set(named.cells); !yield(d, named) {
+			named.cells = sorted.Set(named.cells)
+			if !yield(d, named) {
 				return
 			}
 		}

@@ -38,7 +38,8 @@ func (e *Engine) sendCancel(p *part, key pws.Key) {
 		cells = e.stopTurns(p, key, cells)
 	}
 	cells, unreachable := sorted.Split(cells, p.du.reachable())
-	if p.miss(unreachable, DUAway); len(cells) == 0 {
+	p.miss(unreachable, DUAway)
+	if len(cells) == 0 {
 		return
 	}
 	t := e.newTransaction(p.du, key, p.job.order, cells)

@@ -47,7 +47,8 @@ func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, cha
 				p.Overrun, altered = min(p.Overrun, maxOverrun)+min(downtime, maxOverrun), true
 			}
 		}
-		if records = append(records, record); altered {
+		records = append(records, record)
+		if altered {
 			changed = append(changed, record)
 		}
 	}
@@ -97,7 +98,8 @@ func withTimes(record pws.Record, convert func(time.Time) time.Time) pws.Record 
 			copies[p.Write] = new(*p.Write)
 			copies[p.Write].At = convert(p.Write.At)
 		}
-		if p.Write = copies[p.Write]; p.Turns != nil && !p.Turns.Last.IsZero() {
+		p.Write = copies[p.Write]
+		if p.Turns != nil && !p.Turns.Last.IsZero() {
 			p.Turns = &pws.Turns{Made: p.Turns.Made, Left: p.Turns.Left, Last: convert(p.Turns.Last)}
 		}
 	}

@@ -41,7 +41,8 @@ func (e *Engine) configure(settings Settings) {
 
 func (e *Engine) setWasListed(d *du, listed bool) {
 	if d.wasListed != listed {
-		if d.wasListed = listed; len(d.announced) > 0 {
+		d.wasListed = listed
+		if len(d.announced) > 0 {
 			e.saver.markDU(d.id)
 		}
 	}

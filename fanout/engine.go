@@ -159,7 +159,8 @@ func (e *Engine) close(h *handover) {
 		return
 	}
 	e.closed, e.handingOver = true, h != nil
-	if e.sweeper.Stop(); h != nil {
+	e.sweeper.Stop()
+	if h != nil {
 		e.describeTo(h)
 		e.air.IncludeAll() // doubt is otherwise not worth a write
 	}

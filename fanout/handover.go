@@ -49,7 +49,8 @@ func (e *Engine) AwaitIdle(ctx context.Context) {
 		e.idle = make(chan struct{})
 	}
 	idle := e.idle
-	if e.mu.Unlock(); idle != nil {
+	e.mu.Unlock()
+	if idle != nil {
 		select {
 		case <-idle:
 		case <-ctx.Done():
@@ -114,7 +115,8 @@ func (e *Engine) takeOver(text []byte, saved time.Time) {
 // resumeDU goes on with a DU that has just been attached on an association which lived on.
 func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell)) {
 	handed, known := e.handed.DUs[d.id]
-	if delete(e.handed.DUs, d.id); known {
+	delete(e.handed.DUs, d.id)
+	if known {
 		d.inService, d.failed, d.missing, d.clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Missing), handed.Clash
 		d.answeredWrite, d.answeredCancel, d.ignoredCancel = handed.AnsweredWrite, handed.AnsweredCancel, handed.IgnoredCancel
 		if e.handed.confirmed {
@@ -124,7 +126,8 @@ func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell))
 	e.applyCellChange(cellChange{du: d, report: report, accept: accept, known: !known})
 	d.air.ReviewAll()
 	cells := sorted.Minus(d.inService, d.failed)
-	if e.restore(d, cells); handed.Unsent && !d.air.TakesTurns() {
+	e.restore(d, cells)
+	if handed.Unsent && !d.air.TakesTurns() {
 		e.reload(d, d.air.Reloads(cells, time.Now()))
 	}
 }

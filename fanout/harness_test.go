@@ -92,7 +92,8 @@ func (s *memoryStore) Load() (stored pws.Snapshot, err error) {
 
 func (s *memoryStore) Save(change pws.Snapshot) (err error) {
 	var gate chan struct{}
-	if s.with(func() { gate = s.gate }); gate != nil {
+	s.with(func() { gate = s.gate })
+	if gate != nil {
 		<-gate
 	}
 	s.mu.Lock()

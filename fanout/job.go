@@ -113,7 +113,8 @@ func (e *Engine) settle(t *transaction, a answer) {
 		if w := &t.waiters[i]; !w.settled {
 			w.settled = true
 			w.part.miss(sorted.Minus(w.cells, a.cells), a.reason)
-			if w.part.addCounts(a.counts); len(a.cells) > 0 {
+			w.part.addCounts(a.counts)
+			if len(a.cells) > 0 {
 				w.part.result.Answered = time.Since(w.part.job.Arrived)
 			}
 			e.release(w.part.job)
@@ -122,7 +123,8 @@ func (e *Engine) settle(t *transaction, a answer) {
 }
 
 func (e *Engine) release(j *job) {
-	if j.open--; j.open == 0 && (j.amf == nil || !e.holdAnswer(j)) {
+	j.open--
+	if j.open == 0 && (j.amf == nil || !e.holdAnswer(j)) {
 		e.conclude(j)
 	}
 }
@@ -145,7 +147,8 @@ func (e *Engine) conclude(j *job) {
 	if j.concluded != nil {
 		close(j.concluded)
 	}
-	if e.openJobs--; e.openJobs == 0 && e.idle != nil {
+	e.openJobs--
+	if e.openJobs == 0 && e.idle != nil {
 		close(e.idle)
 		e.idle = nil
 	}

@@ -39,7 +39,8 @@ func TestSharedCellFailsUnderEachIdentityAndStillGetsItsPartnersCancel(t *testin
 		play(t, fanout.Settings{}, func(w *world) {
 			w.shareCell11()
 			w.broadcast(alert(1, 91))
-			if w.one.link.Update(after, nil); len(after) == 1 {
+			w.one.link.Update(after, nil)
+			if len(after) == 1 {
 				same(w, w.amf.told(), "failure [11 91]")
 			}
 			w.crash()

@@ -50,7 +50,8 @@ func (e *Engine) reload(d *du, due []air.Delivery) {
 				p.miss(r.Cells, NoContent)
 				continue
 			}
-			if request := &requests[0]; translate.Broadcasts(&w.Warning, r.SIB) > 0 {
+			request := &requests[0]
+			if translate.Broadcasts(&w.Warning, r.SIB) > 0 {
 				request.Count = r.Remaining(request.Count, time.Since(w.At))
 			}
 			e.broadcast(p, w, &requests[0], r.Cells)

@@ -60,7 +60,8 @@ func (e *Engine) applyRepetition(d *du) {
 	if !own {
 		r = e.settings.Repetition
 	}
-	if d.repetition = r; r.ByGateway == d.air.TakesTurns() {
+	d.repetition = r
+	if r.ByGateway == d.air.TakesTurns() {
 		return
 	}
 	now := time.Now()

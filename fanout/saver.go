@@ -115,7 +115,8 @@ func (e *Engine) startSaver(store Store) {
 			case <-wake:
 			case <-retry:
 			}
-			if wake, retry = s.wake, nil; !e.save(store) {
+			wake, retry = s.wake, nil
+			if !e.save(store) {
 				wake = nil
 			}
 			if wake == nil || watched {
@@ -150,7 +151,8 @@ func (e *Engine) save(store Store) (ok bool) {
 	if lost || e.dirty() {
 		change := e.takeChange(lost)
 		var err error
-		if e.callStore(func() { err = store.Save(change) }); err != nil {
+		e.callStore(func() { err = store.Save(change) })
+		if err != nil {
 			e.returnChange(change)
 			e.storeFailed(err)
 			return false

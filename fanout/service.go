@@ -34,7 +34,8 @@ func (e *Engine) applyCellChange(c cellChange) {
 	}
 	operating := sorted.Intersect(d.announcedCells, operatingIn(c.report))
 	d.air.Doubt(sorted.Union(sorted.Minus(d.operating, operating), setOf(c.report.Restarted)))
-	if d.operating = operating; c.known {
+	d.operating = operating
+	if c.known {
 		d.inService = sorted.Intersect(d.cells, operating)
 	}
 	if c.accept != nil {
@@ -87,7 +88,8 @@ func (e *Engine) followUp(placed []placement, c cellChange) {
 
 // reportStopped indicates the failure of the cells that have left service.
 func (e *Engine) reportStopped(d *du) {
-	if d.failed = sorted.Intersect(d.failed, d.cells); d.link == nil {
+	d.failed = sorted.Intersect(d.failed, d.cells)
+	if d.link == nil {
 		d.inService = sorted.Intersect(d.inService, d.cells)
 		return
 	}

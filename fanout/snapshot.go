@@ -39,7 +39,8 @@ func (e *Engine) resume(stored pws.Snapshot) {
 
 // takeChange returns what has changed since it was last called, or the whole state.
 func (e *Engine) takeChange(whole bool) pws.Snapshot {
-	if e.followClock(time.Now()); whole {
+	e.followClock(time.Now())
+	if whole {
 		e.air.IncludeAll()
 		for id := range e.dus {
 			e.saver.markDU(id)
@@ -73,7 +74,8 @@ func (e *Engine) takeRecords() []pws.Record {
 		keys, placements := e.air.Changes()
 		last = placements <= maxPlacementsAtOnce || pass == passes
 		for _, key := range keys {
-			if taken[key] = e.air.TakeChange(key); !last {
+			taken[key] = e.air.TakeChange(key)
+			if !last {
 				e.whileSaving(runtime.Gosched)
 			}
 		}

@@ -43,15 +43,19 @@ func (e *Engine) forgetAbsent(d *du, now time.Time) {
 	d.changed = now
 	if d.link != nil || d.listed {
 		d.air.ForgetIdle(sorted.Minus(identities(d.unused), d.announcedCells), now)
-	} else if d.air.ForgetIdle(d.air.Cells(), now); len(sorted.Intersect(d.shown(), d.air.MayBeOnAir(air.CancelAll()))) == 0 {
-		e.retire(d)
-		e.followUp(e.place(d), cellChange{})
+	} else {
+		d.air.ForgetIdle(d.air.Cells(), now)
+		if len(sorted.Intersect(d.shown(), d.air.MayBeOnAir(air.CancelAll()))) == 0 {
+			e.retire(d)
+			e.followUp(e.place(d), cellChange{})
+		}
 	}
 	onAir := d.air.MayBeOnAir(air.CancelAll())
 	e.forgetCells(d, sorted.Minus(e.formerCells(d), onAir))
 	d.missing = sorted.Intersect(d.missing, onAir)
 	d.clash = d.clash && len(d.missing) > 0
-	if e.updateIrregular(d); d.retired() && len(d.unused) == 0 {
+	e.updateIrregular(d)
+	if d.retired() && len(d.unused) == 0 {
 		delete(e.dus, d.id)
 		e.saver.markDU(d.id)
 	}

@@ -86,7 +86,8 @@ func (d *du) openTransaction(ticket air.Ticket) *transaction {
 func (e *Engine) enqueue(t *transaction) {
 	d := t.du
 	d.queue = append(d.queue, t)
-	if e.sendQueued(d); !t.sent {
+	e.sendQueued(d)
+	if !t.sent {
 		e.startTimer(t)
 	}
 	if len(d.queue) > maxQueue {
@@ -98,7 +99,8 @@ func (e *Engine) enqueue(t *transaction) {
 
 func (d *du) dequeue() *transaction {
 	t := d.queue[0]
-	if d.queue[0] = nil; len(d.queue) == 1 {
+	d.queue[0] = nil
+	if len(d.queue) == 1 {
 		d.queue = d.queue[:0]
 	} else {
 		d.queue = d.queue[1:]
@@ -228,7 +230,8 @@ func (e *Engine) finish(t *transaction, a answer) {
 		d.ignoredCancel = true
 	}
 	if t.request != nil && a.reason == NotListed {
-		if d.answeredWrite = true; !t.overdue {
+		d.answeredWrite = true
+		if !t.overdue {
 			d.failed = sorted.Minus(d.failed, a.cells)
 		}
 	}

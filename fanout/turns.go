@@ -116,7 +116,8 @@ func (e *Engine) awaitFirstTurn(t *transaction) {
 	for i := range t.du.firstTurns {
 		if f := &t.du.firstTurns[i]; f.Broadcast == t.broadcast() {
 			var sent []pws.Cell
-			if sent, f.Cells = sorted.Split(f.Cells, t.cells); len(sent) > 0 {
+			sent, f.Cells = sorted.Split(f.Cells, t.cells)
+			if len(sent) > 0 {
 				f.part.await(t, sent)
 			}
 		}
@@ -134,7 +135,8 @@ func (e *Engine) dropFirstTurns(d *du) {
 			f.part.miss(gone, OutOfService)
 		}
 		f.Cells, gone = sorted.Split(cells, d.air.Wants(f.Broadcast))
-		if f.part.miss(gone, Superseded); len(f.Cells) > 0 {
+		f.part.miss(gone, Superseded)
+		if len(f.Cells) > 0 {
 			kept = append(kept, f)
 		} else {
 			e.release(f.part.job)
@@ -166,7 +168,8 @@ func (e *Engine) advanceStop(d *du, s *stop, now time.Time) (done bool) {
 	p.miss(unknown, Timeout)
 	p.miss(sorted.Minus(over, counted), NotListed)
 	p.addCounts(countsFor(counted, stopped.Counts, s.key.CancelAll))
-	if s.waiting = stopped.Waiting; len(s.waiting) > 0 {
+	s.waiting = stopped.Waiting
+	if len(s.waiting) > 0 {
 		return false
 	}
 	e.release(p.job)
@@ -179,7 +182,8 @@ func (e *Engine) dropStops(d *du) {
 		s.part.miss(sorted.Intersect(s.waiting, s.answers), Timeout)
 		e.release(s.part.job)
 	}
-	if d.stops = nil; d.turnTimer != nil {
+	d.stops = nil
+	if d.turnTimer != nil {
 		d.turnTimer.Stop()
 	}
 }

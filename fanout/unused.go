@@ -28,7 +28,8 @@ func (e *Engine) updateUnused(d *du, left []pws.ServedCell) {
 			}
 			if owner := e.configured[served.Cell]; owner != nil {
 				assigned, _ := findCell(owner.configured, served.Cell)
-				if served.EmergencyAreas = assigned.EmergencyAreas; len(served.TAIs) == 0 {
+				served.EmergencyAreas = assigned.EmergencyAreas
+				if len(served.TAIs) == 0 {
 					served.TAIs = assigned.TAIs
 				}
 			}
@@ -51,7 +52,8 @@ func (e *Engine) setUnused(d *du, unused []pws.ServedCell) {
 	if !slices.EqualFunc(d.unused, unused, sameCell) {
 		for _, served := range d.unused {
 			others := slices.DeleteFunc(slices.Clone(e.unusedAt[served.Cell]), func(other *du) bool { return other == d })
-			if e.unusedAt[served.Cell] = others; len(others) == 0 {
+			e.unusedAt[served.Cell] = others
+			if len(others) == 0 {
 				delete(e.unusedAt, served.Cell)
 			}
 		}

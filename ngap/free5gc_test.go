@@ -96,7 +96,8 @@ func (l *leaves) addOurs(values ...any) {
 
 // addParts relies on our structs having their fields in the order of the ASN.1.
 func (l *leaves) addParts(v reflect.Value) {
-	if v = reflect.Indirect(v); v.Kind() == reflect.Struct {
+	v = reflect.Indirect(v)
+	if v.Kind() == reflect.Struct {
 		for i := range v.NumField() {
 			l.addOurs(v.Field(i).Interface())
 		}
@@ -236,7 +237,8 @@ func TestWhatFollowsAnExtensionAdditionIsRead(t *testing.T) {
 	if decoded, err := free5gc.Decoder(pdu); err == nil {
 		var ours, theirs leaves
 		ours.addMessage(m)
-		if theirs.addTheirs("", reflect.ValueOf(decoded)); reflect.DeepEqual(theirs[1:], ours) {
+		theirs.addTheirs("", reflect.ValueOf(decoded))
+		if reflect.DeepEqual(theirs[1:], ours) {
 			t.Error("free5gc/aper no longer misreads it")
 		}
 	}
@@ -260,10 +262,12 @@ func TestBadInputIsNotLogged(t *testing.T) {
 	log.SetOutput(&logged)
 
 	pdu := vector("setup_response_release_17").Set(1, aptest.Bits("0 00000010", []byte("a_b"))).Bytes()
-	if codec.Decodes(t, pdu, &ngap.NGSetupResponse{Name: "a_b"}); logged.Len() > 0 {
+	codec.Decodes(t, pdu, &ngap.NGSetupResponse{Name: "a_b"})
+	if logged.Len() > 0 {
 		t.Errorf("we logged %q", &logged)
 	}
-	if _, _ = free5gc.Decoder(pdu); logged.Len() == 0 {
+	_, _ = free5gc.Decoder(pdu)
+	if logged.Len() == 0 {
 		t.Error("free5gc/aper no longer logs a name that is not a PrintableString")
 	}
 }

@@ -183,7 +183,8 @@ var (
 		},
 		Get: func(r *ap.Reader) []byte {
 			partial := r.Bits(2) == 1
-			if rest := r.Rest(); partial {
+			rest := r.Rest()
+			if partial {
 				return rest
 			}
 			return nil

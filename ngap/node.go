@@ -93,7 +93,8 @@ func putCoverage(w *per.Writer, coverage Coverage) {
 			w.Bool(false)
 			w.Bool(n.HasNID)
 			ap.PLMN.Put(w, n.TAI.PLMN)
-			if putSlices(w, coverage.Slices); n.HasNID {
+			putSlices(w, coverage.Slices)
+			if n.HasNID {
 				w.Int(1, 1, 65535)
 				ap.PutField(w, ap.Rejecting(idNPNSupport), n.NID, ap.NPNSupport.Put)
 			}
@@ -127,7 +128,8 @@ func putSlices(w *per.Writer, supported []Slice) {
 		w.Zeros(2 + 1) // the preamble of the item, and the extension bit of its S-NSSAI
 		w.Bool(s.HasSD)
 		w.Bool(false)
-		if w.Bits(uint64(s.SST), 8); s.HasSD {
+		w.Bits(uint64(s.SST), 8)
+		if s.HasSD {
 			w.Align()
 			w.Bits(uint64(s.SD), 24)
 		}
@@ -158,7 +160,8 @@ func (m *NGSetupResponse) putPLMNSupport(w *per.Writer) {
 // readExtendedName lets an Extended AMF Name take the place of the AMF Name (clause 8.7.3.2).
 func readExtendedName(c *ap.Container, name *string) {
 	var extended string
-	if ap.Optional(c, ap.Ignoring(274), &extended, extendedName, false); extended != "" {
+	ap.Optional(c, ap.Ignoring(274), &extended, extendedName, false)
+	if extended != "" {
 		*name = extended
 	}
 }

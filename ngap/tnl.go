@@ -58,7 +58,8 @@ func associations(optional int, putRest func(*per.Writer), skipRest func(*ap.Rea
 
 // putEndpoint writes CP Transport Layer Information (clause 9.3.2.6).
 func putEndpoint(w *per.Writer, e TNLEndpoint) {
-	if w.Bool(e.Port != 0); e.Port == 0 {
+	w.Bool(e.Port != 0)
+	if e.Port == 0 {
 		putAddress(w, e)
 		return
 	}
@@ -78,7 +79,8 @@ func getEndpoint(r *ap.Reader) TNLEndpoint {
 	}
 	outer := r.Enter()
 	extended, e := r.Bool(), getAddress(r)
-	if e.Port = uint16(r.Bits(16)); extended {
+	e.Port = uint16(r.Bits(16))
+	if extended {
 		r.Extensions(nil)
 	}
 	r.Leave(outer)

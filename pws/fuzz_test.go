@@ -21,7 +21,8 @@ func fuzzText[T interface {
 			v   T
 			err error
 		)
-		if testenv.InProportion(t, len(text), func() { v, err = parse(text) }); err != nil {
+		testenv.InProportion(t, len(text), func() { v, err = parse(text) })
+		if err != nil {
 			return
 		}
 		if again, err := parse(v.String()); again != v || err != nil {

@@ -53,7 +53,8 @@ func read(path string) (stored pws.Snapshot, err error) {
 	for _, p := range buckets[metaBucket] {
 		if version == formatVersion && string(p.key) != versionKey {
 			var bad error
-			if stored.Saved, bad = decodeChecked[time.Time](p.key, p.value); bad != nil || p.bucket {
+			stored.Saved, bad = decodeChecked[time.Time](p.key, p.value)
+			if bad != nil || p.bucket {
 				damage = cmp.Or(damage, fmt.Errorf("%w (its time cannot be read)", errDamaged))
 			}
 		}

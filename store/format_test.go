@@ -183,7 +183,8 @@ func TestWellUsedFileIsIntact(t *testing.T) {
 		for range random.IntN(120) {
 			serial := random.IntN(300)
 			record := warning(serial, 1+random.IntN(1<<random.IntN(14)))
-			if live[serial] = true; random.IntN(20) < round%20 {
+			live[serial] = true
+			if random.IntN(20) < round%20 {
 				record.Placements = nil
 				delete(live, serial)
 			}

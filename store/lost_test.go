@@ -36,7 +36,8 @@ func TestFileThatIsLostUnderTheStoreIsWrittenAnew(t *testing.T) {
 			}
 			whole := sample()
 			whole.Whole = true
-			if check(t, s.Save(whole)); s.Lost() {
+			check(t, s.Save(whole))
+			if s.Lost() {
 				t.Error("it is still lost")
 			}
 			check(t, s.Close())

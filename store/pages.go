@@ -97,7 +97,8 @@ func (w *walker) chooseHeader() bool {
 	if !firstOK || !secondOK {
 		w.flaw("a header is unreadable")
 	}
-	if w.header = first; secondOK && (!firstOK || second.commit > first.commit) {
+	w.header = first
+	if secondOK && (!firstOK || second.commit > first.commit) {
 		w.header = second
 	}
 	return firstOK || secondOK
@@ -176,13 +177,15 @@ func (w *walker) tree(page []byte, depth int) (pairs []pair) {
 		if start != next || end > uint64(len(page)) {
 			w.flaw("an entry of page %d is out of place", u64(page))
 		}
-		if next = end; end > uint64(len(page)) {
+		next = end
+		if end > uint64(len(page)) {
 			continue
 		}
 		key := page[start : start+keySize]
 		found := []pair{{key, page[start+keySize : end], u32(e)&1 != 0}}
 		if kind == branchPage {
-			if found = w.tree(w.page(u64(e[8:])), depth+1); len(found) == 0 || !bytes.Equal(found[0].key, key) {
+			found = w.tree(w.page(u64(e[8:])), depth+1)
+			if len(found) == 0 || !bytes.Equal(found[0].key, key) {
 				w.flaw("page %d misleads a search", u64(page))
 			}
 		}

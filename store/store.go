@@ -169,7 +169,8 @@ func (s *Store) Save(change pws.Snapshot) error {
 }
 
 func (s *Store) write(change pws.Snapshot) (err error) {
-	if s.verify(); s.lost && !change.Whole {
+	s.verify()
+	if s.lost && !change.Whole {
 		err = errLost
 	} else if err = s.reopen(); err == nil {
 		err = s.update(func(tx *bbolt.Tx) error { return write(tx, change) })
@@ -195,7 +196,8 @@ func (s *Store) reopen() (err error) {
 
 func (s *Store) update(change func(*bbolt.Tx) error) error {
 	err := s.file.update(change)
-	if s.verify(); err == nil && s.file == nil {
+	s.verify()
+	if err == nil && s.file == nil {
 		return errLost
 	} else if err != nil {
 		return fmt.Errorf("cannot be written: %w", err)
@@ -207,7 +209,8 @@ func (s *Store) update(change func(*bbolt.Tx) error) error {
 func (s *Store) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.closed = true; s.file == nil {
+	s.closed = true
+	if s.file == nil {
 		return nil
 	}
 	return s.file.close()

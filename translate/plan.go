@@ -44,7 +44,8 @@ func (s *Site) Resolve(area pws.Area) (p Plan) {
 	chosen := make(selection, min(len(s.dus), len(area.Cells)))
 	switch {
 	case len(area.Cells) > 0:
-		if s.selectCells(area.Cells, chosen); len(s.aliases) > 0 {
+		s.selectCells(area.Cells, chosen)
+		if len(s.aliases) > 0 {
 			p.selectAliases(s, area.Cells, chosen)
 		}
 	case len(area.TAIs) > 0:
@@ -205,7 +206,8 @@ func report[C any](p *Plan, results [][]C, cellOf func(*C) *pws.Cell) (list ngap
 				if len(rest) == 0 || *cellOf(&rest[0]) != cell {
 					continue
 				}
-				if found = append(found, rest[0]); s.names != nil {
+				found = append(found, rest[0])
+				if s.names != nil {
 					*cellOf(&found[len(found)-1]) = s.names[i]
 				}
 			}

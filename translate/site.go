@@ -81,7 +81,8 @@ func (s *Site) Set(du pws.DU) {
 func (s *Site) countNetworks(d *siteDU, change int) {
 	for _, served := range d.served {
 		for _, n := range networks.Of(served.TAIs, served.Networks) {
-			if s.networks[n] += change; s.networks[n] == 0 {
+			s.networks[n] += change
+			if s.networks[n] == 0 {
 				delete(s.networks, n)
 			}
 		}

@@ -73,12 +73,14 @@ func (c *client) resolveFlags() error {
 	if *c.config != "" {
 		cfg, _, err := config.Load(*c.config)
 		if err != nil {
-			if cfg = config.LoadAdmin(*c.config); cfg == nil {
+			cfg = config.LoadAdmin(*c.config)
+			if cfg == nil {
 				return err
 			}
 			c.cmd.PrintErrf("warning: %s has mistakes, which cu-pwsgw check lists; only its admin section is used\n", *c.config)
 		}
-		if c.cfg = cfg; cfg.Admin.Listen == "" && c.readsJournal {
+		c.cfg = cfg
+		if cfg.Admin.Listen == "" && c.readsJournal {
 			return nil
 		} else if cfg.Admin.Listen == "" {
 			return fmt.Errorf("%s has no admin.listen, so the gateway has no admin server", *c.config)
@@ -97,7 +99,8 @@ func (c *client) resolveFlags() error {
 		}
 		c.url, c.ca = cmp.Or(c.url, scheme+net.JoinHostPort(host, port)), cmp.Or(c.ca, cfg.Admin.TLSCert)
 	}
-	if c.url = cmp.Or(c.url, fmt.Sprint("127.0.0.1:", config.AdminPort)); !strings.Contains(c.url, "://") {
+	c.url = cmp.Or(c.url, fmt.Sprint("127.0.0.1:", config.AdminPort))
+	if !strings.Contains(c.url, "://") {
 		c.url = "http://" + c.url
 	}
 	return nil

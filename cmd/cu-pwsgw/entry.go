@@ -53,7 +53,8 @@ func (t *table) cellsOf(e view.Entry, confirmedToo bool) {
 		list := func(what string, cells []string, broadcasts []uint16) {
 			cells = slices.Clone(cells)
 			for i, cell := range cells {
-				if cells[i] = view.Named(cell, du.CellNames[cell]); i < len(broadcasts) {
+				cells[i] = view.Named(cell, du.CellNames[cell])
+				if i < len(broadcasts) {
 					cells[i] += " (" + view.Count(int(broadcasts[i]), "broadcast") + ")"
 				}
 			}

@@ -115,7 +115,8 @@ func printEntry(c *client, t *table, raw json.RawMessage, first, listCells bool)
 	}
 	var e view.Entry
 	err := json.Unmarshal(raw, &e)
-	if t.entry(e); listCells {
+	t.entry(e)
+	if listCells {
 		t.cellsOf(e, true)
 	}
 	return err

@@ -70,7 +70,8 @@ func (p *simDU) run(cmd *cobra.Command) error {
 			continue
 		}
 		du := sim.NewDU(configured)
-		if timing := cfg.RepetitionOf(cfg.DUs[i]); p.oneSlot {
+		timing := cfg.RepetitionOf(cfg.DUs[i])
+		if p.oneSlot {
 			du.OneSlot = &sim.OneSlot{GrantBytes: p.grantBytes, PagingCycle: timing.PagingCycle, SIPeriod: timing.SIPeriod}
 		}
 		dus = append(dus, du)
@@ -110,7 +111,8 @@ func (p *simDU) play(cmd *cobra.Command, du *sim.DU, network sctp.Network, cu tr
 	for ctx := cmd.Context(); ctx.Err() == nil; {
 		attempt, stop := context.WithTimeoutCause(ctx, setupTimeout, errTimeIsUp)
 		link, err := du.Connect(attempt, network, cu)
-		if stop(); err == nil {
+		stop()
+		if err == nil {
 			say(fmt.Sprintf("has set up with %s over %s", cu, network.Kind))
 			select {
 			case <-link.Ended():

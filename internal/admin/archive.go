@@ -91,7 +91,8 @@ type page struct {
 
 func findPage(ctx context.Context, dir journal.Directory, filter journal.Filter, limit int) (p page, err error) {
 	for line, err := range dir.History(ctx, filter) {
-		if p.more = p.entries == limit; p.more || err != nil {
+		p.more = p.entries == limit
+		if p.more || err != nil {
 			return p, err
 		}
 		if p.entries == 0 {
@@ -119,7 +120,8 @@ func (a *archive) entries(lines iter.Seq2[journal.Line, error], left int, cell s
 				e.AddNames(details)
 				line.JSON, err = json.Marshal(e)
 			}
-			if left--; !yield(line.JSON, err) || left == 0 {
+			left--
+			if !yield(line.JSON, err) || left == 0 {
 				return
 			}
 		}

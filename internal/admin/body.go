@@ -28,11 +28,13 @@ func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, erro
 
 func parseWarningRequest(body []byte) (asked WarningRequest, err error) {
 	// The decoder would put replacement marks in the place of what is not UTF-8.
-	if body = bytes.TrimPrefix(body, []byte("\ufeff")); !utf8.Valid(body) {
+	body = bytes.TrimPrefix(body, []byte("\ufeff"))
+	if !utf8.Valid(body) {
 		return asked, errors.New("the body is not UTF-8, as JSON must be")
 	}
 	var fields map[string]json.RawMessage
-	if err := json.Unmarshal(body, &fields); fields == nil {
+	err = json.Unmarshal(body, &fields)
+	if fields == nil {
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			return asked, fmt.Errorf("the body is not one JSON object: it goes wrong at byte %d", syntax.Offset)
 		}

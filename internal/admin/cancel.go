@@ -26,7 +26,8 @@ func (s *Server) deleteWarnings(w http.ResponseWriter, r *http.Request) error {
 
 func (s *Server) cancel(w http.ResponseWriter, r *http.Request, request *ngap.PWSCancelRequest, q *query) (err error) {
 	request.Area, err = q.area().Resolve(s.gateway.PLMN())
-	if q.fail("the area", err); r.ContentLength != 0 {
+	q.fail("the area", err)
+	if r.ContentLength != 0 {
 		q.fail("the body", errors.New("a cancel has none: its area goes in the query"))
 	}
 	if q.err != nil {

@@ -61,7 +61,8 @@ func parseCAPQuery(r *http.Request) (asked WarningRequest, now time.Time, err er
 			return new(uint32(n)), err
 		}),
 	}}
-	if now = q.time("as_of"); now.IsZero() {
+	now = q.time("as_of")
+	if now.IsZero() {
 		now = time.Now()
 	} else if !asked.DryRun {
 		q.fail("as_of", errors.New("it is only for a dry run"))

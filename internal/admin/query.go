@@ -120,7 +120,8 @@ func (q *query) cellSuffix(name string) string {
 func (q *query) choices(name string, known []string) []string {
 	chosen := q.list(name)
 	for i, choice := range chosen {
-		if chosen[i] = strings.ReplaceAll(form.Fold(choice), " ", "_"); !slices.Contains(known, chosen[i]) {
+		chosen[i] = strings.ReplaceAll(form.Fold(choice), " ", "_")
+		if !slices.Contains(known, chosen[i]) {
 			q.fail(name, fmt.Errorf("%q is not one of %s", choice, strings.Join(known, ", ")))
 		}
 	}

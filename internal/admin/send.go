@@ -56,7 +56,8 @@ func (s *Server) send(ctx context.Context, from string, plan *alert.Plan, allowe
 // wait sends the cancels once the warnings that take their place are answered.
 func (sent *sentPlan) wait() (*view.Answer, error) {
 	gateway := sent.server.gateway
-	if sent.running.Wait(); errors.Join(sent.errs...) == nil {
+	sent.running.Wait()
+	if errors.Join(sent.errs...) == nil {
 		for i, id := range sent.plan.Cancels {
 			i += len(sent.plan.Drafts)
 			sent.running.Go(func() {

@@ -72,10 +72,12 @@ func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
 		return nil, fmt.Errorf("admin.listen: %w", err)
 	}
 	// Whether this is loopback depends on the bound address, not on the host name.
-	if s.exposed = !listener.Addr().(*net.TCPAddr).IP.IsLoopback(); s.exposed && s.token == nil {
+	s.exposed = !listener.Addr().(*net.TCPAddr).IP.IsLoopback()
+	if s.exposed && s.token == nil {
 		return nil, errors.Join(fmt.Errorf("admin.listen: %s is beyond loopback, which needs admin.token_file", listener.Addr()), listener.Close())
 	}
-	if s.listener = netutil.LimitListener(listener, maxConnections); secure != nil {
+	s.listener = netutil.LimitListener(listener, maxConnections)
+	if secure != nil {
 		s.listener = tls.NewListener(s.listener, secure)
 	}
 	return s, nil

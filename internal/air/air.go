@@ -132,7 +132,8 @@ func (d *DU) tidy(key pws.Key, e *entry) {
 	}
 	delete(d.entries, key)
 	w := d.state.warnings[key]
-	if delete(w.dus, d); len(w.dus) == 0 {
+	delete(w.dus, d)
+	if len(w.dus) == 0 {
 		delete(d.state.warnings, key)
 	}
 }

@@ -83,7 +83,8 @@ func (d *DU) DueCancel(key pws.Key, reachable, resendable []pws.Cell) (cells []p
 		// Ending turns needs no message.
 		reachable = sorted.Union(reachable, sorted.Minus(e.cells(), d.SelfRepeating(key)))
 	}
-	if cells = sorted.Intersect(e.sent.where(due), reachable); len(cells) == 0 {
+	cells = sorted.Intersect(e.sent.where(due), reachable)
+	if len(cells) == 0 {
 		return nil, false
 	}
 	if !key.CancelAll {

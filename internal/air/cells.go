@@ -77,7 +77,8 @@ func (d *DU) Rename(renamed map[pws.Cell]pws.Cell, usable []pws.Cell) {
 	var old []pws.Cell
 	kept := map[pws.Cell]pws.Cell{}
 	for from, to := range renamed {
-		if old = append(old, from); sorted.Has(usable, to) {
+		old = append(old, from)
+		if sorted.Has(usable, to) {
 			kept[from] = to
 		}
 	}

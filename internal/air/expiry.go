@@ -84,7 +84,8 @@ func (d *DU) expire(key pws.Key, w *warning, now time.Time) {
 			g.value.doubt()
 		case g.value.progress != nil:
 			// Turns that are late are remembered while they go on, and a little longer.
-			if w.expireBy(now); now.Sub(g.value.progress.last) >= lateness {
+			w.expireBy(now)
+			if now.Sub(g.value.progress.last) >= lateness {
 				return sorted.Intersect(g.cells, d.Wants(g.value.Broadcast))
 			}
 		default:

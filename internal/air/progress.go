@@ -66,7 +66,8 @@ func (d *DU) BeginTurn(turn Delivery, ticket Ticket, now time.Time) {
 	}
 	e.changeProgress(turn.Cells, begun, func(p *progress) { p.due = now.Add(b.period()) })
 	e.sent.change(turn.Cells, begun, func(t *transmission) {
-		if t.awaits, t.overrun = ticket, 0; t.state != pws.Confirmed {
+		t.awaits, t.overrun = ticket, 0
+		if t.state != pws.Confirmed {
 			t.state = pws.Sending
 		}
 	})
@@ -115,7 +116,8 @@ func (d *DU) countBroadcast(b Broadcast, cells []pws.Cell, now time.Time) (r Tur
 	for _, g := range e.sent {
 		if t := &g.value; same(t) && t.progress.interrupted && t.progress.made > 0 {
 			if resumed := sorted.Intersect(g.cells, cells); len(resumed) > 0 {
-				if r.Resumed = sorted.Union(r.Resumed, resumed); r.Since.IsZero() || t.progress.last.Before(r.Since) {
+				r.Resumed = sorted.Union(r.Resumed, resumed)
+				if r.Since.IsZero() || t.progress.last.Before(r.Since) {
 					r.Since = t.progress.last
 				}
 			}
@@ -151,7 +153,8 @@ func (d *DU) TurnUnanswered(turn Delivery, ticket Ticket, until time.Time, mayCo
 	own := func(s *slot) bool { return s.ticket == ticket && s.unanswered }
 	r.Interrupted = d.interrupt(turn.Broadcast, d.schedule.slots.where(func(s *slot) bool { return own(s) && !s.overdue }), until)
 	d.schedule.slots.change(turn.Cells, own, func(s *slot) {
-		if s.overdue, s.until = true, until; !mayCome {
+		s.overdue, s.until = true, until
+		if !mayCome {
 			s.unanswered = false
 		}
 	})
@@ -168,7 +171,8 @@ func (d *DU) interrupt(b Broadcast, cells []pws.Cell, notBefore time.Time) (begi
 	same := turnsOf(b)
 	begins = e.sent.where(func(t *transmission) bool { return same(t) && t.progress.made > 0 && !t.progress.interrupted })
 	e.changeProgress(cells, same, func(p *progress) {
-		if p.interrupted = true; !p.due.IsZero() && p.due.Before(notBefore) {
+		p.interrupted = true
+		if !p.due.IsZero() && p.due.Before(notBefore) {
 			p.due = notBefore
 		}
 	})
@@ -186,7 +190,8 @@ func (d *DU) Resume(cells []pws.Cell, now time.Time) (changedOver []pws.Cell) {
 			changedOver = sorted.Union(changedOver, some)
 		}
 		e.changeProgress(cells, func(t *transmission) bool { return t.current() && t.state != pws.Confirmed }, func(p *progress) {
-			if p.interrupted = true; p.made == 0 {
+			p.interrupted = true
+			if p.made == 0 {
 				p.due = time.Time{}
 			} else if p.due.After(now) {
 				p.due = now

@@ -52,7 +52,8 @@ func (s *State) HasChanges() bool { return len(s.changed) > 0 }
 // about how many placements those have.
 func (s *State) Changes() (keys []pws.Key, placements int) {
 	for key := range s.changed {
-		if keys = append(keys, key); s.warnings[key] != nil {
+		keys = append(keys, key)
+		if s.warnings[key] != nil {
 			placements += len(s.warnings[key].dus)
 		}
 	}
@@ -180,7 +181,8 @@ func (d *DU) load(key pws.Key, p pws.Placement) {
 	if t.doubtable() {
 		t.doubt()
 	}
-	if t.wasConfirmed = p.State == pws.Confirmed; t.current() {
+	t.wasConfirmed = p.State == pws.Confirmed
+	if t.current() {
 		d.entryFor(key, t.End()).wanted.add(p.Cells, t.Broadcast)
 	}
 	if p.State != pws.Unsent {
@@ -197,7 +199,8 @@ func (d *DU) Reinstate() {
 			if !t.wasConfirmed || t.owed() {
 				continue
 			}
-			if t.state, t.wasConfirmed = pws.Confirmed, false; t.progress != nil {
+			t.state, t.wasConfirmed = pws.Confirmed, false
+			if t.progress != nil {
 				t.progress = &progress{made: t.progress.made, left: t.progress.left, last: t.progress.last, due: t.progress.last.Add(t.period())}
 			}
 			d.state.warnings[key].expireBy(d.expiry(t))

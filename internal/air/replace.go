@@ -94,7 +94,8 @@ func (d *DU) await(r replacement, cells []pws.Cell) {
 	}
 	d.replacements.add(cells, r)
 	d.state.replacing[d] = struct{}{}
-	if oldest := d.replacements[0]; len(d.replacements) > maxReplacements {
+	oldest := d.replacements[0]
+	if len(d.replacements) > maxReplacements {
 		d.endReplacements(oldest.cells, func(other *replacement) bool { return other.Order == oldest.value.Order })
 	}
 }

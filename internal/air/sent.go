@@ -56,7 +56,8 @@ func (d *DU) Duplicates(id pws.WarningID, sib pws.SIB, cells []pws.Cell, now tim
 	for i := range e.sent {
 		if g := &e.sent[i]; g.value.SIB == sib && g.value.believed(now) {
 			var duplicates []pws.Cell
-			if duplicates, fresh = sorted.Split(fresh, g.cells); len(duplicates) > 0 && g.value.state == pws.Sending {
+			duplicates, fresh = sorted.Split(fresh, g.cells)
+			if len(duplicates) > 0 && g.value.state == pws.Sending {
 				inFlight = append(inFlight, InFlight{g.value.awaits, duplicates})
 			}
 		}
@@ -149,7 +150,8 @@ func (d *DU) Disconnect() {
 	for _, e := range d.entries {
 		for i := range e.sent {
 			t := &e.sent[i].value
-			if t.awaits, t.cancels = 0, 0; t.doubtable() {
+			t.awaits, t.cancels = 0, 0
+			if t.doubtable() {
 				t.doubt()
 			}
 		}

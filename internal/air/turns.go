@@ -36,7 +36,8 @@ func (d *DU) TakesTurns() bool { return d.schedule != nil }
 
 // SetTakesTurns changes who repeats warnings. Follow it with Resume.
 func (d *DU) SetTakesTurns(on bool, now time.Time) {
-	if d.schedule = nil; on {
+	d.schedule = nil
+	if on {
 		d.schedule = new(schedule)
 	}
 	for key, e := range d.entries {
@@ -80,7 +81,8 @@ func (d *DU) candidates() (found []candidate) {
 			for _, g := range e.sent {
 				if t := &g.value; turnsOf(b)(t) {
 					var begun []pws.Cell
-					if begun, cells = sorted.Split(cells, g.cells); len(begun) > 0 && !t.finished() {
+					begun, cells = sorted.Split(cells, g.cells)
+					if len(begun) > 0 && !t.finished() {
 						found = append(found, candidate{Delivery{b, begun}, t.progress.due})
 					}
 				}
@@ -143,7 +145,8 @@ func (d *DU) Expedite(id pws.WarningID, sib pws.SIB, cells []pws.Cell) (turns []
 		if c.Key() != key || c.SIB != sib {
 			continue
 		}
-		if c.Cells, cells = sorted.Split(cells, c.Cells); len(c.Cells) > 0 {
+		c.Cells, cells = sorted.Split(cells, c.Cells)
+		if len(c.Cells) > 0 {
 			turns = append(turns, c.Delivery)
 			e.changeProgress(c.Cells, func(t *transmission) bool { return t.Broadcast == c.Broadcast }, func(p *progress) { p.due = time.Time{} })
 		}

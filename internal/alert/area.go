@@ -130,7 +130,10 @@ func (d *Draft) selectCells(shapes geo.Shapes, site Site) error {
 			coverage := site.Coverage(served.Cell)
 			if coverage == nil {
 				d.Unplaced = append(d.Unplaced, served.Cell)
-			} else if placed++; touches(*coverage) {
+				continue
+			}
+			placed++
+			if touches(*coverage) {
 				d.Area.Cells = append(d.Area.Cells, served.Cell)
 			}
 		}
@@ -138,7 +141,8 @@ func (d *Draft) selectCells(shapes geo.Shapes, site Site) error {
 	if placed == 0 {
 		return errors.New("no cell has a coverage, so shapes cannot select any: " + nameTheArea)
 	}
-	if d.Area.Cells = sorted.Set(d.Area.Cells); d.Nowhere() {
+	d.Area.Cells = sorted.Set(d.Area.Cells)
+	if d.Nowhere() {
 		d.Notes = append(d.Notes, TouchesNoCell)
 	}
 	return nil

@@ -103,7 +103,8 @@ func usableInfos(m *capxml.Message, now time.Time, p *Plan) (usable []*capxml.In
 			usable = append(usable, info)
 			continue
 		}
-		if p.Notes = append(p.Notes, fmt.Sprintf("the part in %.20s is left out: %v", info.Language, why)); err == nil || errors.Is(err, errExpired) {
+		p.Notes = append(p.Notes, fmt.Sprintf("the part in %.20s is left out: %v", info.Language, why))
+		if err == nil || errors.Is(err, errExpired) {
 			err = why
 		}
 	}

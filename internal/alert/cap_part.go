@@ -119,7 +119,8 @@ func (p *part) chooseText() (err error) {
 	}
 	err = errors.New("it has no CMAMlongtext, CMAMtext, headline or event")
 	for _, c := range [][2]string{{"CMAMlongtext", first("CMAMlongtext")}, {"CMAMtext", first("CMAMtext")}, {"instruction", whole}, {"headline", headline}} {
-		if p.text = norm.NFC.String(c[1]); p.text == "" {
+		p.text = norm.NFC.String(c[1])
+		if p.text == "" {
 			continue
 		}
 		if _, _, err = cbs.PackIn(p.language, p.text); err == nil {

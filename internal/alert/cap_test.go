@@ -147,7 +147,8 @@ func act(t *testing.T, path, text string, finish bool) *alert.Order {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if o.Begin(); finish {
+	o.Begin()
+	if finish {
 		o.Finish()
 	}
 	if err := ledger.Save(); err != nil {

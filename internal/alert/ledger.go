@@ -136,7 +136,8 @@ func (o *Order) planCancels(live Live) {
 			for _, w := range r.Warnings {
 				// Since the warning ended, its serial number may have gone to another.
 				if running := live(w.id()); (running == nil || contentsDigest(running) == w.Contents) && !slices.Contains(o.Cancels, w.id()) {
-					if o.Cancels = append(o.Cancels, w.id()); r.Actual && o.message.Status != "actual" {
+					o.Cancels = append(o.Cancels, w.id())
+					if r.Actual && o.message.Status != "actual" {
 						o.Real = fmt.Sprintf("its status is %s, and it would stop the real warning %s", keyword(o.message.Status), w.id())
 					}
 				}
@@ -194,7 +195,8 @@ func (o *Order) Begin() {
 		if !d.Nowhere() && !slices.ContainsFunc(r.Warnings, func(sent sentWarning) bool { return sent.id() == w.ID }) {
 			r.Warnings = append(r.Warnings, sentWarning{Identifier: w.ID.Identifier, Serial: w.ID.Serial, Contents: contentsDigest(w)})
 		}
-		if end := o.now.Add(time.Duration(w.Count)*time.Duration(w.Period)*time.Second + rememberedFor); w.Count == 0 {
+		end := o.now.Add(time.Duration(w.Count)*time.Duration(w.Period)*time.Second + rememberedFor)
+		if w.Count == 0 {
 			r.Until = time.Time{}
 		} else if !r.Until.IsZero() && end.After(r.Until) {
 			r.Until = end

@@ -31,7 +31,8 @@ func OpenLedger(path string) (*Ledger, error) {
 	if err == nil && (json.Unmarshal(data, &file) != nil || file.Version != ledgerVersion || slices.Contains(file.Messages, nil)) {
 		err = errors.New("it is damaged, or from a later release")
 	}
-	if l.unread = err != nil; l.unread {
+	l.unread = err != nil
+	if l.unread {
 		return l, fmt.Errorf("%s cannot be read, so a CAP message cannot update or cancel those sent before: %w", path, err)
 	}
 	l.messages = file.Messages

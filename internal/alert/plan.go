@@ -83,7 +83,8 @@ func (s Spec) Plan(site Site, serial func(identifier uint16) uint16) (p Plan, er
 		return p, err
 	}
 	first, err := s.draft(id, shapes, site)
-	if p.Drafts = []Draft{first}; err != nil || s.SecondText == "" && s.SecondLanguage == "" {
+	p.Drafts = []Draft{first}
+	if err != nil || s.SecondText == "" && s.SecondLanguage == "" {
 		return p, err
 	}
 	additional, ok := cbs.InAdditionalLanguage(id.Identifier)

@@ -214,7 +214,8 @@ func (r checker) checkCellsBeginWithGNB() {
 	strays := 0
 	for _, cell := range r.cells {
 		if at := form.Given(r.Reader, &cell.NCI); at != nil && !g.Contains(cell.NCI) {
-			if strays++; strays <= maxCellWarnings {
+			strays++
+			if strays <= maxCellWarnings {
 				r.Warn(at, "%#x does not begin with gNB ID %d, so an AMF may not send its warnings here; write %#x to %#x, or correct gnb.id and gnb.id_bits", cell.NCI, g.ID, first, last)
 			}
 		}

@@ -27,7 +27,8 @@ func documentedDefault(t *testing.T, path string, k form.KeyShape) string {
 	defaults := Default()
 	n := schema().Write(string(Standalone), &defaults)
 	for name := range strings.SplitSeq(path, ".") {
-		if n = form.ValueOf(n, name); n == nil {
+		n = form.ValueOf(n, name)
+		if n == nil {
 			return "none"
 		}
 	}

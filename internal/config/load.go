@@ -41,7 +41,8 @@ func LoadAdmin(path string) *Config {
 		if keys != nil {
 			file = file.Only(keys...)
 		}
-		if _, _ = file.ReadInto(&c); found { // Load has named the mistakes
+		_, _ = file.ReadInto(&c)
+		if found { // Load has named the mistakes
 			c.canonicalize(dir)
 			return &Config{Admin: c.Admin, Store: c.Store, Journal: c.Journal}
 		}
@@ -92,7 +93,8 @@ func parse(name, dir string, data []byte) (*Config, []string, error) {
 	var plan []planRow
 	warnings, err := fileOf(name, data, &c, func(r *form.Reader) {
 		plan = readPlan(r, &c, dir)
-		if (checker{r, &c, plan}).check(); form.Given(r, &c.Store.Path) == nil {
+		(checker{r, &c, plan}).check()
+		if form.Given(r, &c.Store.Path) == nil {
 			c.Store.Path = defaultStore(dir, c.Store.Path)
 		}
 	}).ReadInto(&c)

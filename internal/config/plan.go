@@ -38,7 +38,8 @@ func planColumns() []form.Key[planRow] {
 // readPlan returns the rows of cells_file. A relative name is one in dir.
 func readPlan(r *form.Reader, c *Config, dir string) []planRow {
 	at, path := form.Given(r, &c.cellsFile), c.cellsFile
-	if c.cellsFile = ""; at == nil {
+	c.cellsFile = ""
+	if at == nil {
 		return nil
 	}
 	name := path

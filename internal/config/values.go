@@ -25,7 +25,8 @@ func threeOctets[T ~uint32]() form.Form[T] {
 }
 
 func parseThreeOctets[T ~uint32](s string) (T, error) {
-	if s = form.Fold(s); len(s) == 6 && form.MadeOf(s, form.HexDigits) && !form.MadeOf(s, form.DecimalDigits) {
+	s = form.Fold(s)
+	if len(s) == 6 && form.MadeOf(s, form.HexDigits) && !form.MadeOf(s, form.DecimalDigits) {
 		s = "0x" + s
 	}
 	return form.ParseNumber[T](s, 0, maxThreeOctets)
@@ -35,7 +36,8 @@ func parseThreeOctets[T ~uint32](s string) (T, error) {
 // no 0x, so six digits are in doubt even with no leading zero.
 func sliceDifferentiator() form.Form[ngap.Slice] {
 	sd := form.Scalar("a number from 0 to 0xffffff", func(s string) (uint32, error) {
-		if s = form.Fold(s); len(s) == 6 && form.MadeOf(s, form.DecimalDigits) && s[0] != '0' {
+		s = form.Fold(s)
+		if len(s) == 6 && form.MadeOf(s, form.DecimalDigits) && s[0] != '0' {
 			n, _ := strconv.Atoi(s) // six digits cannot fail
 			return 0, fmt.Errorf("is ambiguous, since free5GC reads six digits as hexadecimal; write 0x%s for that, or 0x%06x for the decimal number", s, n)
 		}
@@ -60,7 +62,8 @@ func sliceDifferentiator() form.Form[ngap.Slice] {
 func networkIdentifier() form.Form[pws.NID] {
 	const digits = 11
 	return form.Scalar(fmt.Sprintf("a number from 0 to %#x", uint64(pws.MaxNID)), func(s string) (pws.NID, error) {
-		if s = form.Fold(s); len(s) == digits && form.MadeOf(s, form.HexDigits) {
+		s = form.Fold(s)
+		if len(s) == digits && form.MadeOf(s, form.HexDigits) {
 			s = "0x" + s
 		}
 		return form.ParseNumber[pws.NID](s, 0, pws.MaxNID)
@@ -126,7 +129,8 @@ func parsePLMN(s string) (pws.PLMN, error) {
 func nodeName() form.Form[string] {
 	const longest, signs = 150, "'()+,-./:=?"
 	return form.Scalar(fmt.Sprintf("1 to %d letters, digits, spaces or %s", longest, signs), func(s string) (string, error) {
-		switch s = strings.TrimSpace(s); {
+		s = strings.TrimSpace(s)
+		switch {
 		case !form.MadeOf(s, form.Letters+strings.ToUpper(form.Letters)+form.DecimalDigits+signs+" "):
 			return "", errors.New("has a character that NGAP cannot carry")
 		case len(s) > longest:
@@ -157,7 +161,8 @@ func siPeriod() form.Form[time.Duration] {
 func label() form.Form[string] {
 	const longest = 80
 	return form.UnlessEmpty(form.Scalar(fmt.Sprintf("a name of up to %d characters", longest), func(s string) (string, error) {
-		if s = strings.Join(strings.Fields(s), " "); utf8.RuneCountInString(s) > longest {
+		s = strings.Join(strings.Fields(s), " ")
+		if utf8.RuneCountInString(s) > longest {
 			return "", errors.New("is too long")
 		}
 		return s, nil

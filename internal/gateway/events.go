@@ -56,7 +56,8 @@ func (g *Gateway) observe(event fanout.Event) {
 
 // aboutDU puts a DU's ID and its configured name in a line of the log.
 func (g *Gateway) aboutDU(line *zerolog.Event, id pws.DUID) *zerolog.Event {
-	if line.Uint64("id", uint64(id)); g.Details().DUName(id) != "" {
+	line.Uint64("id", uint64(id))
+	if g.Details().DUName(id) != "" {
 		line.Str("configured_name", g.Details().DUName(id))
 	}
 	return line

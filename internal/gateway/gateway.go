@@ -80,7 +80,8 @@ func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gate
 	if largest := cfg.Network.LargestWrite(); largest < transport.MaxMessage {
 		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 2097152")
 	}
-	if handed := g.takeOver(earlier); g.standalone != nil {
+	handed := g.takeOver(earlier)
+	if g.standalone != nil {
 		g.takenOver = g.standalone.Start(g.acceptors[0], handed)
 	} else {
 		g.takenOver = inline.Start(g.host, g.acceptors[0], g.acceptors[1:], g.learnNode, handed)

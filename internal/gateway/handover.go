@@ -42,7 +42,8 @@ func (g *Gateway) openKeeper(asked bool) {
 	} else if g.host.Config.Load().Network.Kind != sctp.Kernel {
 		unwanted = errors.New("that needs transport: sctp")
 	}
-	if g.host.Keeper, g.notKeeping = keep.Open(unwanted, g.host.Log); asked && g.notKeeping != nil {
+	g.host.Keeper, g.notKeeping = keep.Open(unwanted, g.host.Log)
+	if asked && g.notKeeping != nil {
 		g.host.Log.Warn().Err(g.notKeeping).Msg("associations are not kept, so a restart will end them")
 	}
 }
@@ -65,7 +66,8 @@ func (g *Gateway) inherit() *inheritance {
 			earlier.associations = append(earlier.associations, socket)
 		}
 	}
-	if own.Load(enginePart, &earlier.engine); g.standalone == nil {
+	own.Load(enginePart, &earlier.engine)
+	if g.standalone == nil {
 		own.Load(nodePart, &g.node)
 	}
 	return earlier

@@ -40,7 +40,8 @@ func (g *Gateway) Status() view.Status {
 	cfg := g.host.Config.Load()
 	s := view.Status{Ready: g.Ready(), Mode: string(cfg.Mode), Transport: string(cfg.Network.Kind), Started: g.started}
 	s.Health, s.Problems = g.Health()
-	if s.KeepingAssociations, s.TakenOver = g.whyNotKeeping() == nil, g.takenOver; !s.KeepingAssociations {
+	s.KeepingAssociations, s.TakenOver = g.whyNotKeeping() == nil, g.takenOver
+	if !s.KeepingAssociations {
 		s.NotKeeping = g.whyNotKeeping().Error()
 	}
 	if err := g.reloadFailure.Load(); err != nil {

@@ -201,7 +201,8 @@ func (b *builder) start(e *entry, line heldLine) {
 		b.noteGap(Gap{line.since, e.Time, "the gateway was not running"})
 	}
 	for _, u := range b.open {
-		if u.note(e, Event{}, u.running(line.since)); !e.HandedOver {
+		u.note(e, Event{}, u.running(line.since))
+		if !e.HandedOver {
 			u.doubt(line.since)
 		}
 	}

@@ -39,7 +39,8 @@ func (c *cell) want(at, until time.Time) {
 	switch {
 	case !c.wanted(at):
 		before := c.describe(at)
-		if c.gaps = before.Gaps; !c.first.IsZero() {
+		c.gaps = before.Gaps
+		if !c.first.IsZero() {
 			c.addGap(Gap{From: cmp.Or(before.Stopped, c.ended), To: at, Reason: c.cause() + ", and then written again"})
 		}
 		c.until, c.ended, c.endedBy, c.stopped, c.broadcasts = until, time.Time{}, "", time.Time{}, nil
@@ -49,7 +50,8 @@ func (c *cell) want(at, until time.Time) {
 }
 
 func (c *cell) confirm(at time.Time) {
-	if c.confirmed = at; c.first.IsZero() {
+	c.confirmed = at
+	if c.first.IsZero() {
 		c.first = at
 	}
 	c.closeGap(at)
@@ -87,7 +89,8 @@ func (c *cell) addGap(gap Gap) {
 func (c *cell) closeGap(at time.Time) {
 	if c.inGap() {
 		gap := &c.gaps[len(c.gaps)-1]
-		if gap.To = at; at.Before(gap.From) {
+		gap.To = at
+		if at.Before(gap.From) {
 			gap.To = gap.From
 		}
 	}

@@ -85,7 +85,8 @@ func (r *Report) siteMap() *siteMap {
 	metres := mapWidth / 5 / p.perDegreeLat * geo.MetresPerDegree
 	round := math.Pow(10, math.Floor(math.Log10(metres)))
 	round *= math.Floor(metres / round)
-	if m.ScaleWidth, m.Scale = math.Round(round/geo.MetresPerDegree*p.perDegreeLat), fmt.Sprint(round, " m"); round >= 1000 {
+	m.ScaleWidth, m.Scale = math.Round(round/geo.MetresPerDegree*p.perDegreeLat), fmt.Sprint(round, " m")
+	if round >= 1000 {
 		m.Scale = fmt.Sprint(round/1000, " km")
 	}
 	return m

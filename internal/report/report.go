@@ -117,13 +117,15 @@ func (u *use) report(details config.Details, now time.Time) *Report {
 		c := u.cells[id].describe(now)
 		c.Coverage = details.Coverage(id)
 		c.id, c.Cell, c.Name, c.DUName = id, id.String(), details.CellName(id), details.DUName(c.DU)
-		if r.Cells = append(r.Cells, c); c.FirstConfirmed.IsZero() {
+		r.Cells = append(r.Cells, c)
+		if c.FirstConfirmed.IsZero() {
 			r.NeverReached = append(r.NeverReached, c.Cell)
 		} else {
 			delays = append(delays, c.FirstConfirmed.Sub(u.Requested))
 		}
 	}
-	if slices.Sort(delays); len(delays) > 0 {
+	slices.Sort(delays)
+	if len(delays) > 0 {
 		r.MedianMS, r.TookMS = view.Milliseconds(delays[(len(delays)-1)/2]), view.Milliseconds(delays[len(delays)-1])
 	}
 	return r

@@ -57,7 +57,8 @@ func story(c report.Cell) string {
 	for _, gap := range c.Gaps {
 		parts = append(parts, "["+second(gap.From)+"-"+second(gap.To)+"]")
 	}
-	if parts = append(parts, second(c.Stopped)); c.Broadcasts != nil {
+	parts = append(parts, second(c.Stopped))
+	if c.Broadcasts != nil {
 		parts = append(parts, fmt.Sprint("x", *c.Broadcasts))
 	}
 	return strings.Join(strings.Fields(strings.Join(parts, " ")), " ")

@@ -43,7 +43,8 @@ func (r *Report) headline() string {
 		return text
 	}
 	took, median := after(r.Requested, r.TookMS).Sub(r.Requested), after(r.Requested, r.MedianMS).Sub(r.Requested)
-	if text += " in " + span(took); took > 2*median {
+	text += " in " + span(took)
+	if took > 2*median {
 		text += ", half of them in " + span(median)
 	}
 	return text
@@ -57,7 +58,8 @@ func (r *Report) facts() []fact {
 	shapes, _ := geo.Decode(c.Coordinates) // a remark says if they cannot be read
 	states, withGaps := map[State]int{}, 0
 	for _, cell := range r.Cells {
-		if states[cell.State]++; cell.State != NeverReached && len(cell.Gaps) > 0 {
+		states[cell.State]++
+		if cell.State != NeverReached && len(cell.Gaps) > 0 {
 			withGaps++
 		}
 	}
@@ -124,7 +126,8 @@ func (r *Report) groups() (never, reached []*group) {
 			continue
 		}
 		g := &group{*c, []*Cell{c}}
-		if ofDU = append(ofDU, g); c.State == NeverReached {
+		ofDU = append(ofDU, g)
+		if c.State == NeverReached {
 			never = append(never, g)
 		} else {
 			reached = append(reached, g)

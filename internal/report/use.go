@@ -68,7 +68,8 @@ func (u *use) write(e *entry, applies func(pws.Cell) bool) {
 	until := endOf(&u.warning, u.Requested)
 	if asks {
 		w := e.Warning(e.ID())
-		if until = endOf(&w, e.Time); len(u.warning.Contents) == 0 && len(w.Contents) > 0 {
+		until = endOf(&w, e.Time)
+		if len(u.warning.Contents) == 0 && len(w.Contents) > 0 {
 			// The text has followed a primary notification.
 			w.Type = cmp.Or(w.Type, u.warning.Type)
 			u.warning, u.first.Content = w, view.ContentOf(&w)
@@ -128,7 +129,8 @@ func (u *use) visit(e *entry, f func(c *cell, du *entryOnDU, confirmed bool, at 
 		for k, list := range [...]cellList{du.Confirmed, du.Missed, du.Cells} {
 			for at, id := range list {
 				if c := u.cells[id]; c != nil && c.du == du.ID && f(c, du, k == 0, at) {
-					if event.Cells++; k == 0 && event.Confirmed != nil {
+					event.Cells++
+					if k == 0 && event.Confirmed != nil {
 						*event.Confirmed++
 					}
 				}
@@ -173,7 +175,8 @@ func (u *use) replace(e *entry) {
 	e.Note, e.Event = cause, "replaced"
 	u.visit(e, func(c *cell, du *entryOnDU, confirmed bool, _ int) bool {
 		wanted := c.wanted(e.Time)
-		if c.end(e.Time, cause); confirmed && byItself {
+		c.end(e.Time, cause)
+		if confirmed && byItself {
 			c.stop(e.answered(du), nil)
 		}
 		return wanted
@@ -234,7 +237,8 @@ func (u *use) note(e *entry, event Event, always bool) {
 			break // what came between matters
 		}
 		if like.Event == event.Event && like.Note == event.Note && like.du != event.du {
-			if like.DUs, like.Cells, like.du = like.DUs+event.DUs, like.Cells+event.Cells, event.du; like.Confirmed != nil && event.Confirmed != nil {
+			like.DUs, like.Cells, like.du = like.DUs+event.DUs, like.Cells+event.Cells, event.du
+			if like.Confirmed != nil && event.Confirmed != nil {
 				*like.Confirmed += *event.Confirmed
 			}
 			return

@@ -28,7 +28,8 @@ type monitor struct {
 func (s *monitor) update(change func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if change(); s.changed != nil {
+	change()
+	if s.changed != nil {
 		close(s.changed)
 		s.changed = nil
 	}

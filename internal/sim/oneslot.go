@@ -34,7 +34,8 @@ func (d *DU) writeToSlots(b *Broadcast, segments [][]byte, cells []pws.Cell) {
 			}
 			return old.SIB == b.SIB
 		})
-		if d.report(cell, b, what); what == Started {
+		d.report(cell, b, what)
+		if what == Started {
 			d.air[cell] = append(d.air[cell], b)
 		}
 	}

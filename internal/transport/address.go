@@ -74,7 +74,8 @@ func ResolveAny(ctx context.Context, a Address, skipped func(error)) (Endpoint, 
 
 // resolve looks all hosts up at once, so that slow name servers cost their time only once.
 func resolve(ctx context.Context, a Address) (e Endpoint, failures []error) {
-	if e.Port = a.Port; slices.Contains(a.Hosts, "") {
+	e.Port = a.Port
+	if slices.Contains(a.Hosts, "") {
 		return e, nil
 	}
 	ips, errs := make([]netip.Addr, len(a.Hosts)), make([]error, len(a.Hosts))

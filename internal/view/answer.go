@@ -32,7 +32,8 @@ func NewAnswer(dryRun bool, notes []string, unplaced []pws.Cell, details config.
 
 // Add appends the entry of a request.
 func (a *Answer) Add(e Entry, details config.Details) {
-	if e.AddNames(details); a.Entry == nil {
+	e.AddNames(details)
+	if a.Entry == nil {
 		a.Entry = &e
 	} else {
 		a.Further = append(a.Further, e)

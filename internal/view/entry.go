@@ -168,7 +168,8 @@ func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
 	e.Area, e.Unmatched, e.Stops, e.Contradicts = areaOf(o.Area, strings.HasPrefix(o.From, AdminSender)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
-	if e.Duplicate = isDuplicate(o); o.Contradicts {
+	e.Duplicate = isDuplicate(o)
+	if o.Contradicts {
 		e.Note = e.Contradiction()
 	} else if e.Duplicate {
 		e.Note = "a duplicate: the cells have it already, so nothing was sent"

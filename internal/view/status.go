@@ -96,15 +96,18 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details confi
 	var clashes []Problem
 	for i, du := range dus {
 		s.DUs[i] = DU{ID: du.ID, ConfiguredName: details.DUName(du.ID), Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID], details)}
-		if owed += len(states[du.ID][pws.CancelOwed]); du.Attached {
+		owed += len(states[du.ID][pws.CancelOwed])
+		if du.Attached {
 			failed, outOfService = failed+len(du.Failed)-len(du.OutOfService), outOfService+len(du.OutOfService)
 		} else {
 			away++
 		}
-		if s.DUs[i].Repetition = "du"; du.ByGateway {
+		s.DUs[i].Repetition = "du"
+		if du.ByGateway {
 			s.DUs[i].Repetition = "gateway"
 		}
-		if overloaded += len(du.Overloaded); du.CannotCancel != "" {
+		overloaded += len(du.Overloaded)
+		if du.CannotCancel != "" {
 			cannotCancel = append(cannotCancel, du)
 		}
 		if len(du.Clash) > 0 {

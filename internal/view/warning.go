@@ -56,7 +56,8 @@ func WarningOf(record pws.Record, listCells bool, details config.Details) Warnin
 	for _, id := range slices.Sorted(maps.Keys(byDU)) {
 		du := WarningOnDU{ID: id, Cells: map[pws.State][]string{}, Name: details.DUName(id)}
 		for state, cells := range byDU[id] {
-			if w.Cells[state] += len(cells); listCells {
+			w.Cells[state] += len(cells)
+			if listCells {
 				du.Cells[state] = texts(cells)
 			}
 		}
@@ -74,7 +75,8 @@ func shownContent(record pws.Record) (content *Content, since time.Time) {
 	rank := map[*pws.Write]int{} // 1 if it was sent
 	for _, p := range record.Placements {
 		if p.Write != nil && rank[p.Write] == 0 {
-			if rank[p.Write] = 1; p.State == pws.Unsent {
+			rank[p.Write] = 1
+			if p.State == pws.Unsent {
 				rank[p.Write] = 0
 			}
 		}
@@ -85,14 +87,17 @@ func shownContent(record pws.Record) (content *Content, since time.Time) {
 	writes := slices.SortedFunc(maps.Keys(rank), func(a, b *pws.Write) int { return cmp.Or(rank[b]-rank[a], b.At.Compare(a.At)) })
 	shown, since, differ := writes[0].Warning, writes[0].At, false
 	for _, other := range writes[1:] {
-		if differ = differ || air.Differ(&shown, &other.Warning); other.At.Before(since) {
+		differ = differ || air.Differ(&shown, &other.Warning)
+		if other.At.Before(since) {
 			since = other.At
 		}
-		if shown.Type = cmp.Or(shown.Type, other.Warning.Type); len(shown.Contents) == 0 {
+		shown.Type = cmp.Or(shown.Type, other.Warning.Type)
+		if len(shown.Contents) == 0 {
 			shown.Coding, shown.Contents = other.Warning.Coding, other.Warning.Contents
 		}
 	}
-	if content = ContentOf(&shown); differ {
+	content = ContentOf(&shown)
+	if differ {
 		content.Remarks = append(content.Remarks, "some cells have, or are due, other contents under this serial number")
 	}
 	return content, since.UTC()
@@ -118,7 +123,8 @@ func worstStates(records ...pws.Record) map[pws.DUID]map[pws.State][]pws.Cell {
 	for _, states := range byDU {
 		var worse []pws.Cell
 		for _, state := range States() {
-			if states[state] = sorted.Minus(states[state], worse); len(states[state]) == 0 {
+			states[state] = sorted.Minus(states[state], worse)
+			if len(states[state]) == 0 {
 				delete(states, state)
 			}
 			worse = sorted.Union(worse, states[state])

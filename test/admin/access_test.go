@@ -42,7 +42,8 @@ func try(r *rig.Rig, attempts ...attempt) {
 		}
 	}
 	r.Gateway.Signal(os.Interrupt)
-	if r.Gateway.Wait(); strings.Contains(r.Gateway.Output(), rig.Token) {
+	r.Gateway.Wait()
+	if strings.Contains(r.Gateway.Output(), rig.Token) {
 		r.T.Error("the token is in the log")
 	}
 }

@@ -54,7 +54,8 @@ func call(r *rig.Rig, line, body string, headers ...string) (status int, answer 
 	r.Check(err)
 	for _, header := range headers {
 		name, value, _ := strings.Cut(header, ": ")
-		if request.Header.Set(name, value); name == "Host" {
+		request.Header.Set(name, value)
+		if name == "Host" {
 			request.Host = value
 		}
 	}

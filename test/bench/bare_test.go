@@ -59,7 +59,8 @@ func (p bare) forward(listener transport.Listener, amf transport.Conn) {
 		dus[i] = must(listener.Accept())
 		go func() {
 			for {
-				if must(dus[i].Read()); answers.Add(1)%int64(p.DUs) == 0 {
+				must(dus[i].Read())
+				if answers.Add(1)%int64(p.DUs) == 0 {
 					_ = amf.Write(transport.Message{Data: p.Response}) // the benchmark misses it if it fails
 				}
 			}

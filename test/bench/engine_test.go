@@ -159,7 +159,8 @@ func (x *bench) run(b *testing.B) {
 	b.ReportAllocs()
 	for sent := uint16(0); b.Loop(); {
 		x.carry(x.write.with(first + sent))
-		if sent++; sent == batch {
+		sent++
+		if sent == batch {
 			b.StopTimer()
 			for ; sent > 0; sent-- {
 				x.carry(x.cancel.with(first + sent - 1))

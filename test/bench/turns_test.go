@@ -36,7 +36,8 @@ func BenchmarkTurns(b *testing.B) {
 			}
 			mu.Lock()
 			defer mu.Unlock()
-			if turns++; turns > 1 {
+			turns++
+			if turns > 1 {
 				late = append(late, broadcast.Since.Sub(last)-turn)
 				done.Done()
 			}

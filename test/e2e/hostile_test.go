@@ -87,7 +87,8 @@ func garbage(seed, procedure byte) func() []byte {
 	random := rand.New(source)
 	return func() []byte {
 		pdu := make([]byte, 8+random.IntN(120))
-		if _, _ = source.Read(pdu); random.IntN(2) == 0 {
+		_, _ = source.Read(pdu)
+		if random.IntN(2) == 0 {
 			copy(pdu, []byte{0, procedure, 0, byte(len(pdu) - 4), 0, 0, 1})
 		}
 		return pdu

@@ -61,7 +61,8 @@ func receive(l *link.Link, protocol *ap.Protocol, n int, done func(), handlePWS 
 			return fmt.Errorf("message %d of stream %d is %.20x with PPID %d", next[m.Stream], m.Stream, m.Data, m.PPID)
 		}
 		next[m.Stream]++
-		if n--; n == 0 {
+		n--
+		if n == 0 {
 			done()
 		}
 	}
@@ -199,7 +200,8 @@ func TestCUThatStopsReadingStopsNoWarningAndCostsBoundedMemory(t *testing.T) {
 	underWay := make(chan struct{})
 	flooding.Go(func() {
 		for i := 0; i < 10_000 && flooder.Write(bulk) == nil; i++ {
-			if offered.Add(int64(len(bulk.Data))); i == 50 {
+			offered.Add(int64(len(bulk.Data)))
+			if i == 50 {
 				close(underWay)
 			}
 		}

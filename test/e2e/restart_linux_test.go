@@ -89,7 +89,8 @@ func TestAnswerToTheEarlierProcessIsNeverCreditedToANewRequest(t *testing.T) {
 			r, systemd, w := startKeptWires(t)
 			w.AMF.Tell(rig.Alert(1, rig.Everywhere()))
 			late := w.Cells.Answer(rig.Next[*f1ap.WriteReplaceWarningRequest](w.DU))
-			if systemd.Restart(signal); signal == syscall.SIGTERM {
+			systemd.Restart(signal)
+			if signal == syscall.SIGTERM {
 				rig.Same(t, "completed by a silent DU", rig.Next[*ngap.WriteReplaceWarningResponse](w.AMF).Completed.Cells, nil)
 			} else {
 				r.Gateway.AwaitLine("after a crash", "may be lost")

@@ -87,7 +87,8 @@ func (l *load) send(from *link.Link, to int) {
 		func() bool { return l.stopped || n-max(l.received[to], l.forgiven[to]) < *window },
 		func() { stopped, l.sent[to] = l.stopped, n+1 },
 	); n++ {
-		if from.Relay(numbered(n)); stopped {
+		from.Relay(numbered(n))
+		if stopped {
 			return
 		}
 	}
@@ -96,7 +97,7 @@ func (l *load) send(from *link.Link, to int) {
 func (l *load) receive(end *link.Link, at int) {
 	for {
 		m, err := end.Read()
-		if l.change(func() error {
+		l.change(func() error {
 			if err != nil {
 				return fmt.Errorf("an association has ended: %w", err)
 			} else if m.Stream == 0 {
@@ -108,7 +109,8 @@ func (l *load) receive(end *link.Link, at int) {
 			}
 			l.mostLost, l.received[at] = max(l.mostLost, n-l.received[at]), n+1
 			return nil
-		}); err != nil {
+		})
+		if err != nil {
 			return
 		}
 	}
@@ -139,7 +141,8 @@ func (l *load) takePWS(end *link.Link, pdu []byte) error {
 	if serial <= l.answered || cells != nil && (serial > l.atDU || !slices.Equal(cells, confirmedCell(serial))) {
 		return fmt.Errorf("warning %d is reported in %v, after the answer to %d", serial, cells, l.answered)
 	}
-	if l.answered = serial; cells == nil {
+	l.answered = serial
+	if cells == nil {
 		l.rig.T.Logf("warning %d was answered before its DU had", serial)
 	}
 	return nil
@@ -147,7 +150,8 @@ func (l *load) takePWS(end *link.Link, pdu []byte) error {
 
 func (l *load) warn(amf *link.Link) {
 	for stopped := false; l.await(func() bool { return l.stopped || max(l.answered, l.abandoned) == l.asked }, func() {
-		if stopped = l.stopped; !stopped {
+		stopped = l.stopped
+		if !stopped {
 			l.asked++
 			m := rig.Alert(l.asked, rig.Everywhere())
 			m.Warning.Count, m.Warning.Period = 1, 0
@@ -163,7 +167,8 @@ func (l *load) awaitProgress() {
 	var sent [4]int
 	var asked uint16
 	l.change(func() error {
-		if sent, asked = l.sent, l.asked; !l.lossless {
+		sent, asked = l.sent, l.asked
+		if !l.lossless {
 			l.forgiven, l.abandoned = l.sent, l.asked
 		}
 		return nil
@@ -191,7 +196,8 @@ func TestRestartsUnderLoad(t *testing.T) {
 				end := link.New(conn, link.Options{RelayBuffer: 1 << 16})
 				defer end.Close()
 				running.Go(func() { l.receive(end, i) })
-				if running.Go(func() { l.send(end, i^1) }); i == 0 {
+				running.Go(func() { l.send(end, i^1) })
+				if i == 0 {
 					running.Go(func() { l.warn(end) })
 				}
 			}

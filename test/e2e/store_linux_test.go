@@ -15,7 +15,8 @@ import (
 func setDiskFull(r *rig.Rig, full bool) {
 	var limit unix.Rlimit
 	r.Check(unix.Prlimit(r.Gateway.PID(), unix.RLIMIT_FSIZE, nil, &limit))
-	if limit.Cur = limit.Max; full {
+	limit.Cur = limit.Max
+	if full {
 		limit.Cur = 0
 	}
 	r.Check(unix.Prlimit(r.Gateway.PID(), unix.RLIMIT_FSIZE, &limit, nil))

@@ -76,13 +76,15 @@ func parseSIMessage(pdu []byte) (m siMessage, ok bool) {
 		return m, false
 	}
 	bits(2 + 5) // two optional extensions, and the number of SIBs
-	if m.sib = pws.SIB(2 + bits(1+3)); m.sib < pws.SIB6 || m.sib > pws.SIB8 {
+	m.sib = pws.SIB(2 + bits(1+3))
+	if m.sib < pws.SIB6 || m.sib > pws.SIB8 {
 		return m, false
 	}
 	m.extended = bits(1) == 1
 	present := bits(int(m.sib - 5)) // one for each optional field
 	m.id = pws.WarningID{Identifier: uint16(bits(16)), Serial: uint16(bits(16))}
-	if m.last = true; m.sib == pws.SIB6 {
+	m.last = true
+	if m.sib == pws.SIB6 {
 		return m, true
 	}
 	m.last, m.segment = bits(1) == 1, bits(6)
@@ -96,7 +98,8 @@ func parseSIMessage(pdu []byte) (m siMessage, ok bool) {
 		}
 		return value
 	}
-	if m.text = octets(); m.sib == pws.SIB8 && present&4 != 0 {
+	m.text = octets()
+	if m.sib == pws.SIB8 && present&4 != 0 {
 		m.coding = uint8(bits(8))
 	}
 	if m.sib == pws.SIB8 && present&2 != 0 {
@@ -130,7 +133,8 @@ func (t transmitted) text() (text []byte) {
 		if i < 0 {
 			return nil
 		}
-		if text = append(text, t[i].text...); t[i].last {
+		text = append(text, t[i].text...)
+		if t[i].last {
 			return text
 		}
 	}

@@ -214,7 +214,8 @@ func TestLogThatNobodyReads(t *testing.T) {
 	lines := bufio.NewScanner(reader)
 	for lines.Scan() && !strings.Contains(lines.Text(), "log lines were dropped") {
 	}
-	if t.Log(lines.Text()); lines.Text() == "" {
+	t.Log(lines.Text())
+	if lines.Text() == "" {
 		t.Error("the log does not say that it lacks lines")
 	}
 }

@@ -49,7 +49,8 @@ func playChanging(t *testing.T, seed uint64) map[string]bool {
 		}
 		a := &changingAuthor{changingWorld: w, dice: diceFor(seed, 0)}
 		w.settings = fanout.Settings{RestoreLocal: a.oneIn(2), RestartOnSetup: true, ResponseTimeout: timeout}
-		if w.units[1].oneSlot = seed%3 == 0; w.units[1].oneSlot {
+		w.units[1].oneSlot = seed%3 == 0
+		if w.units[1].oneSlot {
 			w.settings.RepetitionOf = map[pws.DUID]fanout.Repetition{2: byGateway}
 		}
 		w.note("restore local %t, B has one slot %t", w.settings.RestoreLocal, w.units[1].oneSlot)
@@ -145,7 +146,8 @@ func (a *changingAuthor) unit() *unit {
 func (a *changingAuthor) comeBack(u *unit) {
 	rebooted := a.oneIn(3)
 	for _, r := range u.radios {
-		if r.offered, r.active = !a.oneIn(5), !a.oneIn(8); rebooted {
+		r.offered, r.active = !a.oneIn(5), !a.oneIn(8)
+		if rebooted {
 			r.silence()
 		}
 		a.reach("setup with some cells", !r.offered)
@@ -201,7 +203,8 @@ func (a *changingAuthor) addOrDelete() {
 	a.reach("cell added", !r.offered)
 	a.reach("cell deleted", r.offered)
 	a.updateByDU(u, func(m *f1ap.GNBDUConfigurationUpdate, ack *f1ap.GNBDUConfigurationUpdateAcknowledge) {
-		if r.offered = !r.offered; r.offered {
+		r.offered = !r.offered
+		if r.offered {
 			r.active, r.broken = true, false
 			m.Add, ack.Activate = []f1ap.ServedCell{r.served()}, []f1ap.Activation{{Cell: r.cell}}
 		} else {
@@ -238,10 +241,14 @@ func (a *changingAuthor) switchCell() {
 	}
 	a.updateByCU(u, func(m *f1ap.GNBCUConfigurationUpdate, ack *f1ap.GNBCUConfigurationUpdateAcknowledge) {
 		r.silence()
-		if r.active = !r.active; !r.active {
+		r.active = !r.active
+		if !r.active {
 			m.Deactivate = []pws.Cell{r.cell}
-		} else if m.Activate, r.broken = []f1ap.Activation{{Cell: r.cell}}, a.oneIn(3); r.broken {
-			ack.Failed = []pws.Cell{r.cell}
+		} else {
+			m.Activate, r.broken = []f1ap.Activation{{Cell: r.cell}}, a.oneIn(3)
+			if r.broken {
+				ack.Failed = []pws.Cell{r.cell}
+			}
 		}
 		a.reach("CU deactivates", !r.active)
 		a.reach("CU activates", r.active)

@@ -118,7 +118,8 @@ func (w *changingWorld) setUp(u *unit) {
 	u.retired = false
 	request, response := new(f1ap.F1SetupRequest), new(f1ap.F1SetupResponse)
 	for _, r := range u.radios {
-		if r.broken = false; r.offered {
+		r.broken = false
+		if r.offered {
 			request.Cells = append(request.Cells, r.served())
 		}
 		if r.inService() {
@@ -208,7 +209,8 @@ func (w *changingWorld) drain() {
 
 func (w *changingWorld) serve(u *unit) {
 	for u.link != nil && len(u.link.unread)+len(u.link.unsent) > 0 {
-		if w.flush(u); len(u.link.unread) > 0 {
+		w.flush(u)
+		if len(u.link.unread) > 0 {
 			w.read(u, obeys)
 		}
 	}

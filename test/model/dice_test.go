@@ -25,7 +25,8 @@ func choose[A any](a dice, moves []move[A]) move[A] {
 		total += m.weight
 	}
 	for i, n := 0, a.IntN(total); ; i++ {
-		if n -= moves[i].weight; n < 0 {
+		n -= moves[i].weight
+		if n < 0 {
 			return moves[i]
 		}
 	}
@@ -47,7 +48,8 @@ func some[T any](a dice, from ...T) (picked []T) {
 func (a dice) warning(id pws.WarningID, s schedule) *pws.Warning {
 	w := &pws.Warning{ID: id, Period: s.period, Count: s.count, Concurrent: a.oneIn(2), Coding: new(uint8)}
 	if id.ETWS() && !a.oneIn(4) {
-		if w.Type = new(uint16); a.oneIn(3) {
+		w.Type = new(uint16)
+		if a.oneIn(3) {
 			w.Coding = nil
 		}
 	}

@@ -156,7 +156,8 @@ func (a *author) waitAnyTime() {
 
 func (a *author) waitInTime() {
 	d := pick(a.dice, 700*time.Millisecond, 1400*time.Millisecond, 2900*time.Millisecond, 15*time.Second, 70*time.Second)
-	if a.lag += d; a.lag >= timeout {
+	a.lag += d
+	if a.lag >= timeout {
 		a.catchUp()
 	}
 	a.wait(d)

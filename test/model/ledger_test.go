@@ -116,7 +116,8 @@ func (l *ledger) allowCancelsAfterEnds(cell pws.Cell) {
 		if r.warning == nil || r.ended[cell] || !slices.Contains(r.cells, cell) || r.warning.Concurrent && !r.id.ETWS() {
 			continue
 		}
-		if r.ended[cell] = l.hasEnded(r, cell); r.ended[cell] {
+		r.ended[cell] = l.hasEnded(r, cell)
+		if r.ended[cell] {
 			for _, p := range r.targets(cell) {
 				l.allowCancel(p, r.n)
 			}
@@ -167,7 +168,8 @@ func (l *ledger) crashed(saving bool) {
 	}
 	for _, r := range l.open {
 		for _, cell := range r.cells {
-			if p := (place{cell, r.id}); r.warning != nil {
+			p := (place{cell, r.id})
+			if r.warning != nil {
 				l.unknown[p], l.sent[p] = true, 0
 			}
 		}
@@ -184,7 +186,8 @@ func (l *ledger) timePassed() {
 			if !t.late && time.Since(t.sent) >= timeout {
 				// Silence says nothing against later writes, and none at all on the
 				// engine's own cancels, which some DUs never answer.
-				if t.late = true; t.origin != nil {
+				t.late = true
+				if t.origin != nil {
 					l.doubtUpTo(t.origin.n, t.cells)
 				}
 			}

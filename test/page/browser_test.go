@@ -141,7 +141,8 @@ func until[T any](p *tab, what string, get func() (T, error), want T) {
 		if err != nil || p.Ctx.Err() != nil {
 			p.T.Fatalf("%s: %v\n got %#v\nwant %#v", what, err, last, want)
 		}
-		if last = got; reflect.DeepEqual(got, want) {
+		last = got
+		if reflect.DeepEqual(got, want) {
 			return
 		}
 	}

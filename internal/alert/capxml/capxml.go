@@ -96,7 +96,8 @@ func (r *reader) fail(err error) { r.err = cmp.Or(r.err, err) }
 // optional returns the text of an element that may appear once, on one line.
 func (r *reader) optional(name string, texts []string) (text string) {
 	for _, other := range texts {
-		if other = strings.Join(strings.Fields(other), " "); text != "" && other != "" && other != text {
+		other = strings.Join(strings.Fields(other), " ")
+		if text != "" && other != "" && other != text {
 			r.fail(fmt.Errorf("<%s> is given twice, as %.40q and as %.40q", name, text, other))
 		}
 		text = cmp.Or(text, other)
@@ -129,7 +130,8 @@ func (r *reader) references(text string) (ids []ID) {
 			r.fail(fmt.Errorf("the reference %.60q is not a sender, an identifier and a time", reference))
 			break
 		}
-		if ids = append(ids, ID{parts[0], parts[1], r.time("references", parts[2])}); len(ids) > maxReferences {
+		ids = append(ids, ID{parts[0], parts[1], r.time("references", parts[2])})
+		if len(ids) > maxReferences {
 			r.fail(fmt.Errorf("there are more than %d references", maxReferences))
 			break
 		}

@@ -130,10 +130,12 @@ func checkStructure(text string) error {
 			if depth == 0 {
 				err = checkRoot(token.Name, elements == 0)
 			}
-			if depth++; depth > maxDepth {
+			depth++
+			if depth > maxDepth {
 				err = fmt.Errorf("its elements lie more than %d deep", maxDepth)
 			}
-			if elements++; elements > maxElements {
+			elements++
+			if elements > maxElements {
 				err = fmt.Errorf("it has more than %d elements", maxElements)
 			}
 		case xml.EndElement:

@@ -70,7 +70,8 @@ func Decode(coordinates []byte) (s Shapes, err error) {
 		var r per.Reader
 		r.Reset(coordinates)
 		tag, octets := r.Bits(4), int(r.Bits(10))
-		if r.Bits(2); octets <= headOctets || octets > len(coordinates) {
+		r.Bits(2)
+		if octets <= headOctets || octets > len(coordinates) {
 			return Shapes{}, errors.New("an element has a wrong length")
 		}
 		point := func() Point {

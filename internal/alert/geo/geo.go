@@ -101,7 +101,8 @@ func parsePolygon(text string) (p Polygon, err error) {
 		}
 		p = append(p, point)
 	}
-	if p = slices.Compact(p); len(p) < 3 || len(p) == 3 && p[0] == p[2] {
+	p = slices.Compact(p)
+	if len(p) < 3 || len(p) == 3 && p[0] == p[2] {
 		return nil, errors.New(`it needs three different points, as in "48.1,11.5 48.2,11.5 48.2,11.7"`)
 	}
 	if bound := p.ring().Bound(); bound.Right()-bound.Left() >= 180 {
@@ -127,7 +128,8 @@ func parseCircle(text string) (c Circle, err error) {
 		radius, unit = metres, 1
 	}
 	r, err := strconv.ParseFloat(radius, 64)
-	if r *= unit; err != nil || math.IsNaN(r) || r < 0 || r > maxRadius {
+	r *= unit
+	if err != nil || math.IsNaN(r) || r < 0 || r > maxRadius {
 		return c, fmt.Errorf("%.20q is not a radius from 0 to %.0f km", parts[2], math.Floor(maxRadius/1000))
 	}
 	return Circle{centre[0], centre[1], r}, nil

@@ -28,7 +28,8 @@ func TestOnlyDiagnosticsThatNameAPWSProcedureConcernPWS(t *testing.T) {
 				got = append(got, procedure)
 			}
 		}
-		if aptest.Same(t, got, want); p.Concerns(nil) || p.Concerns(&ap.Diagnostics{}) {
+		aptest.Same(t, got, want)
+		if p.Concerns(nil) || p.Concerns(&ap.Diagnostics{}) {
 			t.Errorf("%s: diagnostics that name no procedure concern PWS", p.Name)
 		}
 	}

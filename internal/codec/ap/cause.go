@@ -78,7 +78,8 @@ func (p *Protocol) putCause(w *per.Writer, cause Cause) {
 	}
 	root := p.causes[choice].root
 	w.Int(choice, 0, len(p.causes))
-	if w.Bool(value >= root); value >= root {
+	w.Bool(value >= root)
+	if value >= root {
 		w.Bool(false)
 		w.Bits(uint64(value-root), 6)
 	} else {

@@ -23,7 +23,8 @@ const (
 func CellListOf(item Type[pws.Cell], limit int) Type[[]pws.Cell] {
 	return Type[[]pws.Cell]{
 		Put: func(w *per.Writer, cells []pws.Cell) {
-			if w.Int(len(cells), 1, limit); len(cells) == 0 {
+			w.Int(len(cells), 1, limit)
+			if len(cells) == 0 {
 				return
 			}
 			w.Grow(cellOctets * (len(cells) + 1))

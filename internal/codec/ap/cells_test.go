@@ -23,7 +23,8 @@ func FuzzCellList(f *testing.F) {
 				var r ap.Reader
 				var w per.Writer
 				r.Reset(octets)
-				if cells := list.Get(&r); r.Err() == nil {
+				cells := list.Get(&r)
+				if r.Err() == nil {
 					list.Put(&w, cells)
 					w.Bool(true)
 					read[i] = cells

@@ -82,7 +82,8 @@ func Optional[T any](c *Container, ie IE, v *T, t Type[T], present bool) bool {
 	noted := len(c.r.notes)
 	c.r.Reset(f.value)
 	value := t.Get(&c.r)
-	if c.r.End(); c.r.Err() != nil || c.tolerant {
+	c.r.End()
+	if c.r.Err() != nil || c.tolerant {
 		c.r.notes = c.r.notes[:noted]
 	}
 	if c.r.Err() == nil {

@@ -115,7 +115,8 @@ func (p *Protocol) Decoder(pdu []byte, known bool) (*Container, error) {
 	c := &Container{protocol: p, header: h}
 	c.r.Reset(pdu[3:])
 	body := c.r.Octets()
-	if c.r.End(); c.r.Err() != nil {
+	c.r.End()
+	if c.r.Err() != nil {
 		return nil, c.refuse(TransferSyntaxError, c.r.Err().Error())
 	}
 	if !known {
@@ -132,7 +133,8 @@ func (p *Protocol) Decoder(pdu []byte, known bool) (*Container, error) {
 	if extended {
 		c.r.SkipAdditions()
 	}
-	if c.r.End(); c.r.Err() != nil {
+	c.r.End()
+	if c.r.Err() != nil {
 		return nil, c.refuse(TransferSyntaxError, c.r.Err().Error())
 	}
 	return c, nil

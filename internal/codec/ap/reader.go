@@ -87,7 +87,8 @@ func Leniently[T any](r *Reader, get func(*Reader) T, use func(T)) func() {
 		var inner Reader
 		inner.Reset(r.Rest())
 		v := get(&inner)
-		if inner.End(); inner.Err() == nil {
+		inner.End()
+		if inner.Err() == nil {
 			use(v)
 		}
 	}

@@ -145,7 +145,8 @@ func RootInt(r *Reader, lo, hi int) int {
 func SkipSlices(r *Reader) {
 	for range r.Count(1, 1024, 13) {
 		item, slice := r.Sequence(0), r.Sequence(1)
-		if r.Bits(8); slice.Has(0) {
+		r.Bits(8)
+		if slice.Has(0) {
 			r.Raw(3)
 		}
 		r.Close(slice)

@@ -94,7 +94,8 @@ func KindNamed(name string) (Kind, error) {
 func KindOf(identifier uint16) Kind {
 	for _, k := range kinds {
 		additional := k.additional > 0 && k.additional <= identifier && identifier <= k.additional+k.last-k.first
-		if kind := k.kind(); additional || k.first <= identifier && identifier <= k.last {
+		kind := k.kind()
+		if additional || k.first <= identifier && identifier <= k.last {
 			kind.AdditionalLanguage = additional
 			return kind
 		}

@@ -28,7 +28,8 @@ func reading(data []byte) *per.Reader {
 
 func ended(t *testing.T, r *per.Reader) {
 	t.Helper()
-	if r.End(); r.Err() != nil {
+	r.End()
+	if r.Err() != nil {
 		t.Fatal(r.Err())
 	}
 }

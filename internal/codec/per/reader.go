@@ -79,11 +79,13 @@ func (r *Reader) Align() {
 
 // Raw reads n aligned octets that have no length.
 func (r *Reader) Raw(n int) []byte {
-	if r.Align(); 8*n > r.left() {
+	r.Align()
+	if 8*n > r.left() {
 		r.fail(errShort)
 		return nil
 	}
-	if from := r.at / 8; r.at&7 == 0 {
+	from := r.at / 8
+	if r.at&7 == 0 {
 		r.at += 8 * n
 		return r.data[from : from+n : from+n]
 	}
@@ -181,7 +183,8 @@ func (r *Reader) Octets() []byte {
 func (r *Reader) InnerOctets() []byte {
 	n, more := r.Length()
 	rest := r.data[r.at>>3:]
-	if octets := r.Raw(n); !more || r.err != nil {
+	octets := r.Raw(n)
+	if !more || r.err != nil {
 		return octets
 	}
 	return slices.Clip(r.join(rest[:n]))
@@ -217,7 +220,8 @@ func (r *Reader) Enter() (outer Position) {
 
 // Leave continues after an open type, which must have been read to its end.
 func (r *Reader) Leave(outer Position) {
-	if r.End(); r.err == nil {
+	r.End()
+	if r.err == nil {
 		r.Position = outer
 	}
 }

@@ -72,7 +72,8 @@ func (w *Writer) Bits(v uint64, n int) {
 // Zeros writes up to eight bits that are all 0, as the preamble of most
 // SEQUENCEs is. It is small enough to be inlined.
 func (w *Writer) Zeros(n int) {
-	if w.free -= n; w.free < 0 {
+	w.free -= n
+	if w.free < 0 {
 		w.buf = append(w.buf, 0)
 		w.free += 8
 	}
@@ -96,7 +97,8 @@ func (w *Writer) Align() {
 
 // Raw writes aligned octets with no length.
 func (w *Writer) Raw(octets []byte) {
-	if w.Align(); w.free == 0 {
+	w.Align()
+	if w.free == 0 {
 		w.buf = append(w.buf, octets...)
 		return
 	}

@@ -114,7 +114,8 @@ func (m Message) putSegment(w *per.Writer, i, n int) {
 	} else {
 		w.Bool(i == n-1)
 		w.Bits(uint64(i), 6)
-		if w.Octets(share(m.Contents, i, n)); i == 0 {
+		w.Octets(share(m.Contents, i, n))
+		if i == 0 {
 			w.Bits(uint64(m.Coding), 8)
 		}
 	}
@@ -140,7 +141,8 @@ func putExtension(w *per.Writer, coordinates []byte) {
 // coordinatesIn reads that group, which may be absent.
 func coordinatesIn(group []byte) ([]byte, error) {
 	r := per.Reader{Unaligned: true}
-	if r.Reset(group); len(group) == 0 || !r.Bool() {
+	r.Reset(group)
+	if len(group) == 0 || !r.Bool() {
 		return nil, nil
 	}
 	return r.Octets(), r.Err()

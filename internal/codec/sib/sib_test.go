@@ -35,7 +35,8 @@ func partsOf(kind pws.SIB, segment []byte) (p parts) {
 	p.hasCoordinates = kind == pws.SIB8 && take(1) == 1
 	at += 1 + 16 + 16 + 1 + 6
 	p.text = length()
-	if at += 8 * p.text; p.hasCoding {
+	at += 8 * p.text
+	if p.hasCoding {
 		at += 8
 	}
 	if p.hasCoordinates {
@@ -125,7 +126,8 @@ func TestSIB6HasTheCoordinatesThatFitItsLimit(t *testing.T) {
 	for limit, most := range map[int]int{0: 357, 1000: 357, 160: 147, 139: 127, 138: 126, 137: 125, 12: 1} {
 		m := sib.Message{SIB: pws.SIB6, ID: etws, Type: 0x0180, Coordinates: counting(most)}
 		segments, err := sib.Encode(m, limit)
-		if decodes(t, segments, m); err != nil || len(segments[0]) > min(370, cmp.Or(limit, 370)) || !sib.FitSIB6(m.Coordinates, limit) {
+		decodes(t, segments, m)
+		if err != nil || len(segments[0]) > min(370, cmp.Or(limit, 370)) || !sib.FitSIB6(m.Coordinates, limit) {
 			t.Errorf("%d octets of coordinates make %d at limit %d: %v", most, len(segments[0]), limit, err)
 		}
 		m.Coordinates = counting(most + 1)

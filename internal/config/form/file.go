@@ -29,9 +29,11 @@ func (f File[T]) ReadInto(v *T) (warnings []string, err error) {
 	r := &Reader{schema: f.Schema.Shape, places: map[any]*Place{}, reported: map[report]bool{}}
 	r.variant = func() string { return f.Variant(r) }
 	root, mistakes := document(decodeText(f.Data), f.Needed)
-	if r.mistakes = mistakes; root != nil {
+	r.mistakes = mistakes
+	if root != nil {
 		r.root = &Place{node: root}
-		if f.Schema.Read(r, r.root, root, v); root.Kind == yaml.MappingNode {
+		f.Schema.Read(r, r.root, root, v)
+		if root.Kind == yaml.MappingNode {
 			f.Check(r)
 		}
 	}

@@ -147,7 +147,8 @@ func (e expansion) sizeOf(n *yaml.Node) (int, *finding) {
 		if mistake != nil {
 			return 0, mistake
 		}
-		if total += size; total > maxExpanded {
+		total += size
+		if total > maxExpanded {
 			return 0, &finding{line: child.Line, text: "with its aliases expanded the file has over five million values; write fewer aliases"}
 		}
 	}

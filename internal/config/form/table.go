@@ -150,7 +150,8 @@ func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 	for _, separator := range ",;\t|" {
 		above := 0
 		for line := range strings.Lines(text) {
-			if above++; above > maxTitleRows {
+			above++
+			if above > maxTitleRows {
 				break
 			}
 			if first, _ := splitRows(line, separator, above, 1); len(first) == 0 || !isHeader(first[0]) {
@@ -175,7 +176,8 @@ func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 // longLine returns the number of the first line that is too long, or 0.
 func longLine(text string) (number int) {
 	for line := range strings.Lines(text) {
-		if number++; len(line) > maxLine {
+		number++
+		if len(line) > maxLine {
 			return number
 		}
 	}
@@ -216,7 +218,8 @@ func splitRows(text string, separator rune, firstRow, most int) (rows []tableRow
 		for i, field := range fields {
 			linesWithin += strings.Count(field, "\n")
 			// An apostrophe in front is how a spreadsheet is told that a value is text.
-			if fields[i] = strings.TrimPrefix(strings.Join(strings.Fields(field), " "), "'"); fields[i] != "" {
+			fields[i] = strings.TrimPrefix(strings.Join(strings.Fields(field), " "), "'")
+			if fields[i] != "" {
 				row.fields = fields[:i+1]
 			}
 		}
@@ -243,7 +246,8 @@ func Formatted[T any](f Form[T]) Form[T] {
 		if scientific.MatchString(n.Value) {
 			return r.Fail(at, "%s has been rounded by a spreadsheet, and its digits are lost; format the column as text, and enter the numbers again", quote(n.Value))
 		}
-		if n.Value = zeroDecimals.ReplaceAllString(n.Value, "$1"); thousands.MatchString(n.Value) {
+		n.Value = zeroDecimals.ReplaceAllString(n.Value, "$1")
+		if thousands.MatchString(n.Value) {
 			n.Value = strings.NewReplacer(",", "", ".", "", "'", "", " ", "").Replace(n.Value)
 		}
 		return read(r, at, n, into)

@@ -68,7 +68,8 @@ func ParseNumber[T integer](s string, least, most T) (T, error) {
 // Digits is a code whose leading zeros count.
 func Digits(want string, lengths ...int) Form[string] {
 	return Scalar(want, func(s string) (string, error) {
-		switch s = Fold(s); {
+		s = Fold(s)
+		switch {
 		case !MadeOf(s, DecimalDigits):
 			return "", errors.New("is not made of digits")
 		case !slices.Contains(lengths, len(s)):

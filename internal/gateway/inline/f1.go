@@ -81,7 +81,8 @@ func (p *f1Pair) fromCU(message transport.Message) {
 		p.locked(func() { p.du.Remove() })
 	case h.Kind == ap.Initiating && h.Procedure == ap.F1CUConfigurationUpdate:
 		m, _, err := f1ap.Decode(message.Data)
-		if p.far.Complain(err); err == nil {
+		p.far.Complain(err)
+		if err == nil {
 			p.propose(message.Data, m)
 		}
 	case h.Kind != ap.Initiating && startedByDU(h):

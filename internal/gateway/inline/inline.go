@@ -86,7 +86,8 @@ func (mode *inlineMode) resume(sides []side, handed []peers.Handed) (resumed int
 			if joined && !whole {
 				continue
 			}
-			if setup.Begin(); joined {
+			setup.Begin()
+			if joined {
 				delete(left, farName)
 				serve = s.open(mode.newPair(s, setup, far.Conn))
 			}

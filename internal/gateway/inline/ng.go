@@ -32,7 +32,8 @@ const proposalsPart = "proposals"
 func (mode *inlineMode) openNG(joined *pair, route *amfRoute) (serve func()) {
 	p := &ngPair{pair: joined, mode: mode, route: route, ngProposals: ngProposals{Nodes: map[uint8]pws.GNB{}}}
 	p.near.Notes.Load(proposalsPart, &p.ngProposals)
-	if p.link = route.resume(mode.Engine, p.far); p.link != nil {
+	p.link = route.resume(mode.Engine, p.far)
+	if p.link != nil {
 		p.setup.Done()
 		mode.AMFResumed(route.state, p.link.Node)
 	}
@@ -55,7 +56,8 @@ func (p *ngPair) changing(f func()) {
 
 // end takes the association from the engine, and reports whether that had it.
 func (p *ngPair) end(why error, removed bool) (wasUp bool) {
-	if p.mode.AMFDown(p.route.state, p.link != nil, why); p.link != nil {
+	p.mode.AMFDown(p.route.state, p.link != nil, why)
+	if p.link != nil {
 		p.route.detach(p.link, removed)
 	}
 	return p.link != nil
@@ -147,7 +149,8 @@ func (p *ngPair) remove() {
 // makes them before it answers.
 func (p *ngPair) proposeAMFUpdate(pdu []byte) {
 	m, _, _ := ngap.Decode(pdu)
-	if p.Update, _ = m.(*ngap.AMFConfigurationUpdate); p.Update == nil {
+	p.Update, _ = m.(*ngap.AMFConfigurationUpdate)
+	if p.Update == nil {
 		return
 	}
 	if bypass := p.outside(p.Update.Add); len(bypass) > 0 {
@@ -158,7 +161,8 @@ func (p *ngPair) proposeAMFUpdate(pdu []byte) {
 
 func (p *ngPair) concludeAMFUpdate(h ap.Header, pdu []byte) {
 	update := p.Update
-	if p.Update = nil; update == nil {
+	p.Update = nil
+	if update == nil {
 		return
 	}
 	if h.Kind != ap.Successful {

@@ -40,7 +40,8 @@ func (mode *inlineMode) join(s side, setup *peers.PendingSetup) {
 		s.open(mode.newPair(s, setup, far))()
 	case mode.HandingOver(): // the next process dials again
 	default:
-		if setup.Conn.Close(); mode.Stopping.Err() == nil {
+		setup.Conn.Close()
+		if mode.Stopping.Err() == nil {
 			mode.Limited.Warn().Stringer(s.Role, near).Err(err).Msg("the far side cannot be reached, so the association is closed")
 		}
 		if s.unreachable != nil {

@@ -45,7 +45,8 @@ type savedLink struct {
 // set makes a change known to the engine and to the next process.
 func (l *routeLink) set(to savedLink) {
 	l.savedLink = to
-	if l.notes.Save(linkPart, to); to.Hears {
+	l.notes.Save(linkPart, to)
+	if to.Hears {
 		l.SetNode(to.Node)
 	}
 }
@@ -112,7 +113,8 @@ func (r *amfRoute) detach(l *routeLink, removed bool) {
 	defer r.mu.Unlock()
 	l.notes.Delete(linkPart)
 	l.Detach()
-	if r.links = slices.DeleteFunc(r.links, func(other *routeLink) bool { return other == l }); !removed {
+	r.links = slices.DeleteFunc(r.links, func(other *routeLink) bool { return other == l })
+	if !removed {
 		r.keepOneHearing()
 	}
 }

@@ -61,7 +61,8 @@ const maxBypass = 64
 // zero node is one that the association has not named.
 func (h *Host) AMFUp(a *AMF, node pws.GNB) (name string) {
 	defer h.changeAMF(a)()
-	if a.associations++; !a.Up {
+	a.associations++
+	if !a.Up {
 		a.Up, a.Since, a.Error = true, time.Now().UTC(), ""
 	}
 	h.node = cmp.Or(node, h.node)
@@ -91,7 +92,8 @@ func (h *Host) ChangeBypass(a *AMF, added, ended []string) {
 func (h *Host) AMFDown(a *AMF, wasUp bool, why error) {
 	defer h.changeAMF(a)()
 	if wasUp {
-		if a.associations--; a.associations == 0 {
+		a.associations--
+		if a.associations == 0 {
 			a.Up, a.Since, a.UpdateRefused, a.Bypass = false, time.Now().UTC(), "", nil
 		}
 	}

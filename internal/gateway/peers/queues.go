@@ -63,7 +63,8 @@ func decodeQueues(octets []byte) (q savedQueues) {
 			return q
 		}
 		m := transport.Message{Data: octets[n:][:h.Size:h.Size], Stream: h.Stream, PPID: h.PPID}
-		switch octets = octets[n:][h.Size:]; h.Kind {
+		octets = octets[n:][h.Size:]
+		switch h.Kind {
 		case unsentAhead:
 			q.Unsent.Ahead++
 			fallthrough

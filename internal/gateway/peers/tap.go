@@ -12,7 +12,8 @@ func (h *Host) tap(p *Peer, direction string, flow *capture.Flow) func(transport
 	count, cfg := h.Metrics.Messages(p.Protocol, direction), h.Config.Load()
 	captureAll := cfg.Mode == config.Standalone || cfg.Capture.Everything
 	return func(m transport.Message) {
-		if count(m.Data); flow != nil && (captureAll || p.withoutSubscriberData(m.Data)) {
+		count(m.Data)
+		if flow != nil && (captureAll || p.withoutSubscriberData(m.Data)) {
 			flow.Add(m)
 		}
 	}

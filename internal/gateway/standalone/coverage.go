@@ -114,7 +114,8 @@ func (s *ngSession) startTAIUpdates() {
 		s.offer()
 	})
 	s.coverage.SetUp = true
-	if s.saveCoverage(); !s.coverage.Awaited { // the earlier process may have sent an update
+	s.saveCoverage()
+	if !s.coverage.Awaited { // the earlier process may have sent an update
 		s.offer()
 	}
 }
@@ -172,7 +173,8 @@ func (s *ngSession) updateRefused(cause ngap.Cause, timeToWait time.Duration) {
 	s.peer.Limited.Warn().Err(why).Msg("the AMF may not send us the warnings for new TAIs")
 	c.Awaited, c.NotBefore = false, time.Now().Add(timeToWait)
 	s.saveCoverage()
-	if c.retry.Reset(cmp.Or(timeToWait, refusedPause)); !slices.Equal(c.Offered, s.mode.supported) {
+	c.retry.Reset(cmp.Or(timeToWait, refusedPause))
+	if !slices.Equal(c.Offered, s.mode.supported) {
 		s.offer()
 	}
 }

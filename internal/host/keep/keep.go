@@ -119,7 +119,8 @@ func (k *Keeper) takeBack(files []*os.File) error {
 	for _, file := range files {
 		if name := file.Name(); name != notesName && name != crashName {
 			s := &Socket{keeper: k, name: name, File: file, holders: 1}
-			if k.sockets[name] = s; !s.Load(slotPart, &s.slot) || s.slot < 0 || s.slot >= maxSlots || taken[s.slot] {
+			k.sockets[name] = s
+			if !s.Load(slotPart, &s.slot) || s.slot < 0 || s.slot >= maxSlots || taken[s.slot] {
 				s.holders = 0
 				s.Discard()
 				continue

@@ -126,7 +126,8 @@ func readNotes(file *os.File) (*notes, error) {
 	}
 	for len(log) > 0 {
 		var fields [][]byte
-		if fields, log = cutEntry(log); len(fields) != 3 {
+		fields, log = cutEntry(log)
+		if len(fields) != 3 {
 			return nil, errors.New("an entry is damaged")
 		}
 		n.apply(string(fields[0]), string(fields[1]), bytes.Clone(fields[2]))
@@ -172,7 +173,8 @@ func (n *notes) apply(subject, part string, value []byte) bool {
 		n.parts[subject] = parts
 	}
 	n.live += int64(len(value) - len(parts[part]))
-	if parts[part] = value; len(value) == 0 {
+	parts[part] = value
+	if len(value) == 0 {
 		delete(parts, part)
 	}
 	return true

@@ -44,7 +44,8 @@ func (k *Keeper) Keep(conn syscall.Conn) *Socket {
 	defer k.mu.Unlock()
 	if last := len(k.free) - 1; last >= 0 {
 		s.slot, k.free = k.free[last], k.free[:last]
-	} else if s.slot = k.used; k.used < maxSlots {
+	} else if k.used < maxSlots {
+		s.slot = k.used
 		k.used++
 	} else {
 		k.fail(fmt.Errorf("there are more than %d sockets", maxSlots))
@@ -80,7 +81,8 @@ func (s *Socket) Hold() (release func()) {
 }
 
 func (s *Socket) release() {
-	if s.holders--; s.holders == 0 {
+	s.holders--
+	if s.holders == 0 {
 		s.keeper.free = append(s.keeper.free, s.slot)
 	}
 }
@@ -100,7 +102,8 @@ func (s *Socket) SaveOctets(part string, octets []byte) { s.set(part, octets, ni
 func (s *Socket) set(part string, octets []byte, failure error) {
 	s.keeper.mu.Lock()
 	defer s.keeper.mu.Unlock()
-	if s.keeper.fail(failure); !s.dropped {
+	s.keeper.fail(failure)
+	if !s.dropped {
 		s.keeper.note(s.name, part, octets)
 	}
 }
@@ -144,7 +147,8 @@ func (s *Socket) Drop() {
 	k := s.keeper
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	if s.release(); s.dropped {
+	s.release()
+	if s.dropped {
 		return
 	}
 	s.dropped = true

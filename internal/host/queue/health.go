@@ -13,7 +13,8 @@ type Health struct {
 // Set notes a failure, or with nil a success.
 func (h *Health) Set(err error) {
 	was := h.Err()
-	if h.err.Store(&err); (was == nil) != (err == nil) {
+	h.err.Store(&err)
+	if (was == nil) != (err == nil) {
 		h.Changed(err)
 	}
 }

@@ -43,7 +43,8 @@ func (f *Flow) packets(m transport.Message, at time.Time) (records []byte) {
 		if left == len(m.Data) {
 			flags |= flagBeginning
 		}
-		if left -= len(piece); left == 0 {
+		left -= len(piece)
+		if left == 0 {
 			flags |= flagEnd
 		}
 		f.tsn++

@@ -23,7 +23,8 @@ func (j *Journal) followClock() {
 		downtime := now.Sub(dir.ModTime())
 		jump = downtime - max(0, min(downtime, j.options.MaxAge/parts))
 	}
-	if j.clockRead = now; jump.Abs() < time.Second {
+	j.clockRead = now
+	if jump.Abs() < time.Second {
 		return
 	}
 	if jump < 0 {

@@ -34,7 +34,8 @@ func (j *Journal) write(e view.Entry) error {
 		_ = j.closeFile()
 		return err
 	}
-	if j.size += int64(len(line)); !j.unsynced {
+	j.size += int64(len(line))
+	if !j.unsynced {
 		j.unsynced = true
 		j.upkeep.Reset(upkeepInterval)
 	}
@@ -84,7 +85,8 @@ func (j *Journal) prune(current int64) {
 		if j.file != nil && name == j.file.Name() {
 			continue
 		}
-		if total += file.Size(); total > j.options.MaxSize || !j.ageUnknown && time.Since(file.ModTime()) > j.options.MaxAge {
+		total += file.Size()
+		if total > j.options.MaxSize || !j.ageUnknown && time.Since(file.ModTime()) > j.options.MaxAge {
 			_ = os.Remove(name) // the next pass tries again
 		}
 	}

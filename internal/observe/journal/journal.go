@@ -172,7 +172,8 @@ func (j *Journal) consume(items []item, dropped int) {
 }
 
 func (j *Journal) record(e view.Entry) {
-	if j.verify(); j.lost > 0 && !j.noteGap() {
+	j.verify()
+	if j.lost > 0 && !j.noteGap() {
 		j.lost++
 	} else if err := j.write(e); err != nil {
 		j.lose(1, err)
@@ -181,7 +182,8 @@ func (j *Journal) record(e view.Entry) {
 
 // verify begins a new file if the current one has been removed, replaced or cut short.
 func (j *Journal) verify() {
-	if j.followClock(); j.file == nil || machine.Intact(j.file, j.size) {
+	j.followClock()
+	if j.file == nil || machine.Intact(j.file, j.size) {
 		return
 	}
 	note := fmt.Sprintf("entries were lost: %s has been removed, replaced or cut short", filepath.Base(j.file.Name()))
@@ -210,7 +212,8 @@ func (j *Journal) noteGap() bool {
 // otherwise now and then.
 func (j *Journal) maintain() {
 	j.upkeep.Reset(min(time.Hour, j.options.MaxAge/parts))
-	if j.verify(); j.unsynced {
+	j.verify()
+	if j.unsynced {
 		j.unsynced = false
 		if err := j.file.Sync(); err != nil {
 			j.lose(1, err)

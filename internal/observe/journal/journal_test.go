@@ -29,7 +29,8 @@ func history(t *testing.T, j *journal.Journal, filter journal.Filter) (notes []s
 		if err := errors.Join(err, json.Unmarshal(line.JSON, &e)); err != nil {
 			t.Fatal(err)
 		}
-		if notes = append(notes, e.Note); e.Note == "" {
+		notes = append(notes, e.Note)
+		if e.Note == "" {
 			notes[len(notes)-1] = e.Event
 		}
 	}
@@ -63,7 +64,8 @@ func TestOldestEntriesGiveWayToTheSizeBound(t *testing.T) {
 		j := journal.Open(o, func(err error) { t.Error(err) })
 		defer j.Close()
 		for i := range 1000 {
-			if j.Rejection("amf", fmt.Errorf("%d", i)); size(o.Path) > o.MaxSize {
+			j.Rejection("amf", fmt.Errorf("%d", i))
+			if size(o.Path) > o.MaxSize {
 				t.Fatalf("%d bytes after entry %d", size(o.Path), i)
 			}
 		}
@@ -96,7 +98,8 @@ func TestOldEntriesLeaveTheDiskOfAnIdleGateway(t *testing.T) {
 		if got := history(t, j, journal.Filter{}); fmt.Sprint(got) != "[later]" {
 			t.Errorf("got %v", got)
 		}
-		if time.Sleep(70 * time.Minute); size(o.Path) != 0 {
+		time.Sleep(70 * time.Minute)
+		if size(o.Path) != 0 {
 			t.Errorf("%d bytes are left", size(o.Path))
 		}
 	})
@@ -132,7 +135,8 @@ func TestJournalOwnsUpToWhatItLost(t *testing.T) {
 		j := journal.Open(o, func(err error) { changes <- err })
 		defer j.Close()
 		j.Rejection("amf", errors.New("lost"))
-		if j.CatchUp(); <-changes == nil || j.Err() == nil {
+		j.CatchUp()
+		if <-changes == nil || j.Err() == nil {
 			t.Fatal("it claims to be well")
 		}
 		if err := errors.Join(os.Remove(o.Path), <-changes); err != nil {
@@ -173,7 +177,8 @@ func TestJournalThatIsRemovedOrCutShortGoesOnAndSaysSo(t *testing.T) {
 	} {
 		o := options(t)
 		j := journal.Open(o, func(err error) { t.Error(err) })
-		if j.CatchUp(); harm(o.Path) != nil {
+		j.CatchUp()
+		if harm(o.Path) != nil {
 			t.Fatal("the journal cannot be", name)
 		}
 		j.Rejection("amf", errors.New("later"))
@@ -208,7 +213,8 @@ func TestReaderHoldsOneEntryHoweverLargeTheFileIs(t *testing.T) {
 	for _, err := range journal.Directory(o.Path).History(t.Context(), journal.Filter{Serial: new(uint16)}) {
 		t.Error("an entry about no warning was picked:", err)
 	}
-	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 2<<20 {
+	runtime.ReadMemStats(&after)
+	if after.TotalAlloc-before.TotalAlloc > 2<<20 {
 		t.Errorf("reading %d octets took %d of memory", file.Len(), after.TotalAlloc-before.TotalAlloc)
 	}
 }

@@ -52,7 +52,8 @@ func linesForward(path string) iter.Seq2[fileLine, error] {
 				return
 			}
 			line := fileLine{bytes.TrimSpace(text), offset, errors.Is(err, io.EOF)}
-			if offset += int64(len(text)); len(line.text) > 0 && !yield(line, nil) || line.unended {
+			offset += int64(len(text))
+			if len(line.text) > 0 && !yield(line, nil) || line.unended {
 				return
 			}
 		}

@@ -29,7 +29,8 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 	for _, du := range s.DUs {
 		dus[du.Up]++
 		for _, cell := range du.Cells {
-			if cells[cell.State]++; cell.OutOfService {
+			cells[cell.State]++
+			if cell.OutOfService {
 				outOfService++
 			}
 		}

@@ -90,7 +90,8 @@ func (c Codec[M]) Refuses(t testing.TB, pdu []byte, answer M) {
 	if err == nil {
 		t.Fatalf("%.200x was read as %s", pdu, show(m))
 	}
-	if Same(t, c.Refusal(err), answer); any(answer) != nil {
+	Same(t, c.Refusal(err), answer)
+	if any(answer) != nil {
 		c.RoundTrips(t, answer)
 	}
 }

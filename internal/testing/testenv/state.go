@@ -35,17 +35,20 @@ func (s State) Snapshot() pws.Snapshot {
 func (s State) Apply(change pws.Snapshot) {
 	*s.Saved = change.Saved
 	for _, record := range change.Records {
-		if s.Records[record.Key] = record; len(record.Placements) == 0 {
+		s.Records[record.Key] = record
+		if len(record.Placements) == 0 {
 			delete(s.Records, record.Key)
 		}
 	}
 	for _, du := range change.DUs {
-		if s.DUs[du.ID] = du; len(du.Cells) == 0 {
+		s.DUs[du.ID] = du
+		if len(du.Cells) == 0 {
 			delete(s.DUs, du.ID)
 		}
 	}
 	for _, h := range change.Histories {
-		if s.Histories[h.DU] = h; !h.Configured && len(h.Unused) == 0 {
+		s.Histories[h.DU] = h
+		if !h.Configured && len(h.Unused) == 0 {
 			delete(s.Histories, h.DU)
 		}
 	}

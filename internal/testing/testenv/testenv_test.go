@@ -28,7 +28,8 @@ func TestMissingToolSkipsExceptInCI(t *testing.T) {
 	for ci, want := range map[string]string{"": "skip", "true": "fail"} {
 		t.Setenv("CI", ci)
 		r := &recorder{TB: t}
-		if testenv.Tool(r, "ip", "iproute2"); r.outcome != want+": this test needs ip: apt-get install iproute2" {
+		testenv.Tool(r, "ip", "iproute2")
+		if r.outcome != want+": this test needs ip: apt-get install iproute2" {
 			t.Errorf("CI=%s: %q", ci, r.outcome)
 		}
 	}

@@ -62,7 +62,8 @@ func (s Set) Names() []string { return slices.Sorted(maps.Keys(s)) }
 // Cover fails the test unless used has the name of every vector, and no other.
 func (s Set) Cover(t testing.TB, used []string) {
 	t.Helper()
-	if slices.Sort(used); !slices.Equal(used, s.Names()) {
+	slices.Sort(used)
+	if !slices.Equal(used, s.Names()) {
 		t.Errorf("the table has rows for\n%v\nand the vectors are\n%v", used, s.Names())
 	}
 }

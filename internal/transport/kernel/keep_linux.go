@@ -40,7 +40,8 @@ func (c *association) recvmsg(fd uintptr, room []byte) (n, flags int, err error)
 	h.vector, h.vectorLength = uintptr(unsafe.Pointer(&c.vector)), 1
 	h.control, h.controlLength = uintptr(unsafe.Pointer(&c.readInfo[0])), uintptr(len(c.readInfo))
 	size, _, errno := unix.Syscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(h)), 0)
-	if c.vector.Base = nil; errno != 0 {
+	c.vector.Base = nil
+	if errno != 0 {
 		return 0, 0, errno
 	}
 	return int(size), int(h.flags), nil

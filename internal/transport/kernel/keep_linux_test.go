@@ -33,7 +33,8 @@ func TestKernelHalfReadMessageIsFinishedAfterAHandOverAndDiscardedAfterACrash(t 
 		}
 		handed, err := kernel.Leave(earlier)
 		conntest.Must(t, err)
-		if handed.Reads = record; row.handedOver {
+		handed.Reads = record
+		if row.handedOver {
 			handed.HalfRead = half
 		}
 		later, err := n.Resume(handed)

@@ -123,7 +123,8 @@ func TestKernelSkipsAnOversizeMessage(t *testing.T) {
 	conntest.NeedKernel(t)
 	conntest.SkipsOversize(t, sctp.Network{Kind: sctp.Kernel}, func(t *testing.T, conn transport.Conn, size int) func(transport.Message) error {
 		granted, err := kernel.SetSendBuffer(conn, size)
-		if conntest.Must(t, err); granted < size {
+		conntest.Must(t, err)
+		if granted < size {
 			t.Skip("net.core.wmem_max is too low to send an oversize message")
 		}
 		return kernel.Unchecked(conn)

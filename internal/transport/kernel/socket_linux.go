@@ -179,7 +179,8 @@ func maxRetransmissions(t transport.Tuning) uint16 {
 	var limit uint16
 	for ; limit < math.MaxUint16; limit++ {
 		rto = min(2*rto, t.Heartbeat)
-		if elapsed += period(); elapsed > t.PeerTimeout {
+		elapsed += period()
+		if elapsed > t.PeerTimeout {
 			break
 		}
 	}

@@ -122,7 +122,8 @@ func (l *Link) AwaitBacklog(most int, timeout time.Duration) {
 	defer stalled.Stop()
 	for l.own.size > most && l.open() && !l.suspended {
 		before := l.own.size
-		if l.room.Wait(); l.own.size < before {
+		l.room.Wait()
+		if l.own.size < before {
 			stalled.Reset(timeout)
 		}
 	}
@@ -193,7 +194,8 @@ func (l *Link) Close() {
 
 // stop drops the queues, and reports whether it gave the first reason.
 func (l *Link) stop(reason error) (first bool) {
-	if first = l.reason == nil; first {
+	first = l.reason == nil
+	if first {
 		l.reason = reason
 	}
 	if l.finishing != nil && reason != nil {
@@ -248,7 +250,8 @@ func (l *Link) next() (m transport.Message, ok bool) {
 	if l.released || l.empty() {
 		return m, false
 	}
-	if l.writing = true; l.finishing != nil {
+	l.writing = true
+	if l.finishing != nil {
 		l.finishing.Reset(stall)
 	}
 	return l.pop(), true
@@ -281,7 +284,8 @@ func (q *queue) push(m transport.Message) {
 
 func (q *queue) pop() transport.Message {
 	m := q.messages[0]
-	if q.messages[0] = (transport.Message{}); len(q.messages) == 1 {
+	q.messages[0] = (transport.Message{})
+	if len(q.messages) == 1 {
 		q.messages = q.messages[:0]
 	} else {
 		q.messages = q.messages[1:]

@@ -79,7 +79,8 @@ func TestRelayWaitsForRoom(t *testing.T) {
 	run(t, func(t *testing.T, l *link.Link, p *pipe) {
 		start := time.Now()
 		time.AfterFunc(time.Hour, func() { p.take(2) })
-		if l.Relay(message(strings.Repeat("x", 1000))); time.Since(start) != time.Hour {
+		l.Relay(message(strings.Repeat("x", 1000)))
+		if time.Since(start) != time.Hour {
 			t.Errorf("it waited for %v", time.Since(start))
 		}
 	})
@@ -131,7 +132,8 @@ func TestBacklogIsAwaitedForAsLongAsThePeerTakesSome(t *testing.T) {
 		for _, after := range []time.Duration{4 * time.Second, 8 * time.Second, 12 * time.Second} {
 			time.AfterFunc(after, func() { p.take(1) })
 		}
-		if l.AwaitBacklog(3<<20, 5*time.Second); time.Since(start) != 12*time.Second {
+		l.AwaitBacklog(3<<20, 5*time.Second)
+		if time.Since(start) != 12*time.Second {
 			t.Errorf("it waited for %v", time.Since(start))
 		}
 		l.AwaitBacklog(1<<20, 5*time.Second)

@@ -23,7 +23,8 @@ func (l *Link) writeThrough(m transport.Message) bool {
 	l.mu.Unlock()
 	written := l.tryWrite(m)
 	l.mu.Lock()
-	if l.relaying = false; !l.empty() || !l.open() {
+	l.relaying = false
+	if !l.empty() || !l.open() {
 		l.work.Signal()
 	}
 	return written
@@ -50,7 +51,8 @@ func (l *Link) Suspend() {
 // association as it is, writes what that takes without waiting, and returns the rest.
 func (l *Link) Release() (rest Unsent) {
 	l.mu.Lock()
-	if l.released = true; l.finishing != nil {
+	l.released = true
+	if l.finishing != nil {
 		l.finishing.Stop()
 	}
 	l.work.Signal()

@@ -35,7 +35,8 @@ func TestDeadNameInAMultiHomedAddressIsLeftOutAndReported(t *testing.T) {
 	l := conntest.Listen(t, n, "127.0.0.1")
 	client, server := conntest.Connect(t, n, l, transport.Address{Hosts: []string{"dead.invalid.", "127.0.0.1"}, Port: l.Addr().Port()},
 		transport.DialOptions{Unresolved: func(err error) { skipped += err.Error() }})
-	if conntest.PingPong(t, client, server); !strings.Contains(skipped, "dead.invalid") {
+	conntest.PingPong(t, client, server)
+	if !strings.Contains(skipped, "dead.invalid") {
 		t.Errorf("reported: %q", skipped)
 	}
 }
