@@ -19,8 +19,8 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	if m.CancelAll {
 		j.Action, key = CancelAll, air.CancelAll()
 	}
-	plan := e.site.Resolve(m.Area)
-	e.cancelBeyondSite(&plan, key, m.Area)
+	plan := e.site.Index.Resolve(m.Area)
+	e.cancelUnindexed(&plan, key, m.Area)
 	parts := e.start(j, plan)
 	for i := range parts {
 		p := &parts[i]
@@ -37,7 +37,7 @@ func (e *Engine) sendCancel(p *part, key pws.Key) {
 	if p.du.air.TakesTurns() {
 		cells = e.stopTurns(p, key, cells)
 	}
-	cells, unreachable := sorted.Split(cells, p.du.reachable())
+	cells, unreachable := sorted.Split(cells, p.du.Reachable())
 	p.miss(unreachable, DUAway)
 	if len(cells) == 0 {
 		return
@@ -61,7 +61,7 @@ func (e *Engine) sendDueCancels() {
 }
 
 func (e *Engine) sendDueCancel(d *du, key pws.Key) {
-	cells, replacement := d.air.DueCancel(key, d.reachable(), d.cells)
+	cells, replacement := d.air.DueCancel(key, d.Reachable(), d.Used)
 	if len(cells) == 0 {
 		return
 	}
@@ -74,7 +74,7 @@ func (e *Engine) sendDueCancel(d *du, key pws.Key) {
 	e.dispatched(p.job)
 	if key.CancelAll && !d.air.TakesTurns() {
 		// It also stops what was written after it, which therefore follows at once.
-		e.reload(d, d.air.Resends(sorted.Intersect(cells, d.inService), time.Now()))
+		e.reload(d, d.air.Resends(sorted.Intersect(cells, d.InService), time.Now()))
 	}
 }
 

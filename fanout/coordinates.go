@@ -40,7 +40,7 @@ func (e *Engine) coordinatesLeftOut(j *job, sibs []pws.SIB) (remarks []string) {
 	var unable []pws.DUID
 	for _, p := range j.parts {
 		if p.du.oneSlot {
-			unable = append(unable, p.du.id)
+			unable = append(unable, p.du.ID)
 		}
 	}
 	if len(unable) > 0 {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -59,29 +60,11 @@ type duHost struct {
 	activate func(cells []pws.Cell) (asked []pws.Cell) // may be nil
 }
 
-// du is all that is known of a DU, here or away. Its lists of pws.Cell are ascending.
+// du is all that is known of a DU, here or away.
 type du struct {
-	id   pws.DUID
+	*site.DU
 	link *DU // nil while away
 	air  *air.DU
-
-	listed     bool             // in the configuration
-	wasListed  bool             // at any time since it last set up
-	configured []pws.ServedCell // ascending
-
-	announced      []pws.ServedCell
-	announcedCells []pws.Cell
-	operating      []pws.Cell // announced, and not known to be out of service
-
-	cells     []pws.Cell       // in use, and so in the site
-	inService []pws.Cell       // in use and operating, as far as AMFs have been told
-	failed    []pws.Cell       // by its PWS Failure Indications
-	unused    []pws.ServedCell // ascending; see unused.go
-
-	missing     []pws.Cell // those that an F1 Setup left out
-	clash       bool       // another DU with this ID seems to have the missing cells
-	differences []string
-	changed     time.Time // when it last came, went or changed its cells
 
 	ids     *transactionIDs
 	queue   []*transaction // waiting for an ID
@@ -100,25 +83,6 @@ type du struct {
 // maxDUs bounds the DUs that are known, here or away.
 const maxDUs = 4096
 
-// reachable returns the cells that a request to the DU may name.
-func (d *du) reachable() []pws.Cell {
-	if d.link == nil {
-		return nil
-	}
-	return d.announcedCells
-}
-
-// serving returns the cells that can be sent a warning.
-func (d *du) serving() []pws.Cell {
-	if d.link == nil {
-		return nil
-	}
-	return d.inService
-}
-
-// retired reports whether the DU is remembered only for the cancels that it is owed.
-func (d *du) retired() bool { return d.link == nil && !d.listed && len(d.announced) == 0 }
-
 // AttachDU starts to use a DU, in place of any that has its ID. The DU's
 // warnings are in doubt unless they were handed over, and it is sent the cancels that it is owed.
 func (e *Engine) AttachDU(link DULink) (*DU, error) {
@@ -133,39 +97,39 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 		return nil, fmt.Errorf("%d DUs are known already", maxDUs)
 	}
 	d := e.duFor(link.DU.ID)
-	tookOver, before := d.link != nil, d.announcedCells
+	tookOver, before := d.link != nil, d.AnnouncedCells
 	report := pws.CellReport{Cells: link.DU.Cells, OutOfService: link.OutOfService}
 	// The answers that the old association's end releases must not list cells that are gone.
-	d.operating = sorted.Intersect(d.operating, operatingIn(report))
+	d.Operating = sorted.Intersect(d.Operating, operatingIn(report))
 	e.disconnect(d)
 	if link.Unanswered != nil && !link.Resumed {
 		*link.Unanswered = Unanswered{}
 	}
 	d.link, d.ids, d.oneSlot = &DU{e, d, &duHost{link.Send, link.Activate}}, newTransactionIDs(link.Unanswered), link.OneSlot
-	e.setWasListed(d, d.listed)
+	e.site.Attach(d.DU)
 	if link.Resumed {
 		e.resumeDU(d, report, link.Accept)
 	} else {
-		delete(e.handed.DUs, d.id)
+		delete(e.handed.DUs, d.ID)
 		e.applyCellChange(cellChange{du: d, report: report, accept: link.Accept, setup: true})
-		e.noteMissing(d, before, tookOver)
+		e.noteDropped(d, before, tookOver)
 	}
 	e.noticeCannotCancel(d)
 	return d.link, nil
 }
 
-// noteMissing remembers the cells that a DU announced before its F1 Setup, and does
+// noteDropped remembers the cells that a DU announced before its F1 Setup, and does
 // no longer. If it has others in their place, it may be a second DU with the same ID.
-func (e *Engine) noteMissing(d *du, before []pws.Cell, tookOver bool) {
-	lost, gained := sorted.Minus(before, d.announcedCells), sorted.Minus(d.announcedCells, before)
+func (e *Engine) noteDropped(d *du, before []pws.Cell, tookOver bool) {
+	lost, gained := sorted.Minus(before, d.AnnouncedCells), sorted.Minus(d.AnnouncedCells, before)
 	if len(lost) == 0 {
 		return
 	}
-	d.missing = sorted.Intersect(sorted.Union(d.missing, lost), identities(d.unused))
+	d.Dropped = sorted.Intersect(sorted.Union(d.Dropped, lost), site.Identities(d.Unused))
 	if len(gained) > 0 && (tookOver || len(sorted.Intersect(lost, d.air.MayBeOnAir(air.CancelAll()))) > 0) {
-		d.clash = true
+		d.Clash = true
 		e.notify("DU %d has set up with other cells than before, and without %d such as %s: if two DUs have this ID, give each its own",
-			d.id, len(lost), lost[0])
+			d.ID, len(lost), lost[0])
 	}
 }
 
@@ -173,7 +137,7 @@ func (e *Engine) noteMissing(d *du, before []pws.Cell, tookOver bool) {
 // Update. Cells that were out of service stay so. accept is as in DULink.
 func (l *DU) Update(cells []pws.ServedCell, accept func(cells []pws.Cell)) {
 	l.ifAttached(func(e *Engine, d *du) {
-		e.applyCellChange(cellChange{du: d, report: pws.CellReport{Cells: cells, OutOfService: sorted.Minus(d.announcedCells, d.operating)}, accept: accept})
+		e.applyCellChange(cellChange{du: d, report: pws.CellReport{Cells: cells, OutOfService: sorted.Minus(d.AnnouncedCells, d.Operating)}, accept: accept})
 	})
 }
 
@@ -192,7 +156,7 @@ func (l *DU) Detach() { l.ifAttached(func(e *Engine, d *du) { e.detach(d, "the D
 // service.
 func (l *DU) Remove() {
 	l.ifAttached(func(e *Engine, d *du) {
-		d.operating = nil
+		d.Operating = nil
 		e.detach(d, "F1 has been removed")
 	})
 }
@@ -207,9 +171,9 @@ func (l *DU) ifAttached(f func(*Engine, *du)) {
 
 func (e *Engine) detach(d *du, why string) {
 	e.disconnect(d)
-	e.indicate(Failure, d, d.inService, why)
-	d.inService = nil
-	e.followUp(e.place(d), cellChange{})
+	e.indicate(Failure, d, d.InService, why)
+	d.InService = nil
+	e.followUp(e.place(d.DU), cellChange{})
 }
 
 // disconnect ends all that belongs to a DU's association.
@@ -218,7 +182,8 @@ func (e *Engine) disconnect(d *du) {
 		return
 	}
 	open := slices.Concat(d.ids.open(), d.queue)
-	d.link, d.ids, d.queue, d.failed, d.changed = nil, nil, nil, nil, time.Now()
+	d.link, d.ids, d.queue = nil, nil, nil
+	d.Detach(time.Now())
 	slices.SortFunc(open, byOrder)
 	for _, t := range open {
 		e.finish(t, answer{reason: e.reasonForLoss()})

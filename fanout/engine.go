@@ -2,8 +2,9 @@
 // takes the PWS messages of AMFs and DUs as bytes, has the right cells
 // broadcast, and answers with what the DUs confirmed.
 //
-// Package air has what is wanted and what may be on air. This one has the site,
-// the transactions, the timers and the saving, and asks that one what is due.
+// Package air has what is wanted and what may be on air, and package site which DU has
+// which cell. This package has the transactions, the timers and the saving, and asks
+// those two what is due.
 //
 // The engine owns no socket. Its host sets associations up, attaches each peer
 // with a function that sends to it, and passes received PDUs to Handle.
@@ -20,6 +21,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -77,14 +79,9 @@ type Engine struct {
 	air      air.State
 	tickets  air.Ticket // the latest that a transaction has had
 
-	site        translate.Site
-	networks    []pws.Network // as last observed
-	siteChanged bool          // since then
-	dus         map[pws.DUID]*du
-	listed      []*du // those of Settings.DUs, which is not kept
-	configured  map[pws.Cell]*du
-	unusedAt    map[pws.Cell][]*du // the DUs that have each cell among their unused ones
-	irregular   map[*du]struct{}   // those on which an area may name cells that the site does not find
+	site      *site.Site
+	dus       map[pws.DUID]*du
+	unindexed map[*du]struct{} // those on which an area may name cells that the site's index does not find
 
 	amfs        []*AMF
 	answered    sync.Cond // an AMF's load has fallen
@@ -110,8 +107,8 @@ func New(config Config) (*Engine, error) {
 		observe:     config.Observe,
 		dus:         map[pws.DUID]*du{},
 		indications: indications{latest: map[pws.Cell]*indication{}, heard: map[string]uint64{}},
-		unusedAt:    map[pws.Cell][]*du{},
-		irregular:   map[*du]struct{}{},
+		site:        site.New(),
+		unindexed:   map[*du]struct{}{},
 	}
 	e.answered.L = &e.mu
 	if e.observe == nil {

@@ -28,7 +28,7 @@ type handover struct {
 type handedDU struct {
 	InService      []pws.Cell `json:"in_service"`
 	Failed         []pws.Cell `json:"failed,omitempty"`
-	Missing        []pws.Cell `json:"missing,omitempty"`
+	Dropped        []pws.Cell `json:"missing,omitempty"`
 	Clash          bool       `json:"clash,omitempty"`
 	Unsent         bool       `json:"unsent,omitempty"` // requests were waiting for a Transaction ID
 	AnsweredWrite  bool       `json:"answered_write,omitempty"`
@@ -79,7 +79,7 @@ func (e *Engine) describeTo(h *handover) {
 	h.DUs = map[pws.DUID]handedDU{}
 	for id, d := range e.dus {
 		if d.link != nil {
-			h.DUs[id] = handedDU{d.inService, d.failed, d.missing, d.clash, len(d.queue) > 0, d.answeredWrite, d.answeredCancel, d.ignoredCancel}
+			h.DUs[id] = handedDU{d.InService, d.Failed, d.Dropped, d.Clash, len(d.queue) > 0, d.answeredWrite, d.answeredCancel, d.ignoredCancel}
 		}
 	}
 	for _, a := range e.amfs {
@@ -114,10 +114,10 @@ func (e *Engine) takeOver(text []byte, saved time.Time) {
 
 // resumeDU goes on with a DU that has just been attached on an association which lived on.
 func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell)) {
-	handed, known := e.handed.DUs[d.id]
-	delete(e.handed.DUs, d.id)
+	handed, known := e.handed.DUs[d.ID]
+	delete(e.handed.DUs, d.ID)
 	if known {
-		d.inService, d.failed, d.missing, d.clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Missing), handed.Clash
+		d.InService, d.Failed, d.Dropped, d.Clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Dropped), handed.Clash
 		d.answeredWrite, d.answeredCancel, d.ignoredCancel = handed.AnsweredWrite, handed.AnsweredCancel, handed.IgnoredCancel
 		if e.handed.confirmed {
 			d.air.Reinstate()
@@ -125,7 +125,7 @@ func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell))
 	}
 	e.applyCellChange(cellChange{du: d, report: report, accept: accept, known: !known})
 	d.air.ReviewAll()
-	cells := sorted.Minus(d.inService, d.failed)
+	cells := sorted.Minus(d.InService, d.Failed)
 	e.restore(d, cells)
 	if handed.Unsent && !d.air.TakesTurns() {
 		e.reload(d, d.air.Reloads(cells, time.Now()))

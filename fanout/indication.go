@@ -32,7 +32,7 @@ func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) 
 	if len(cells) == 0 {
 		return
 	}
-	e.observe(CellsIndicated{kind, d.id, cells, why})
+	e.observe(CellsIndicated{kind, d.ID, cells, why})
 	e.indications.count++
 	e.indications.note(cells, &indication{kind, e.indications.count})
 	for _, a := range e.amfs {
@@ -75,7 +75,7 @@ func (x *indications) stopHearing(name string) {
 
 func (e *Engine) sendIndication(a *AMF, kind Indication, cells []pws.Cell) {
 	if kind == Restart {
-		for _, m := range e.site.Restart(a.node, cells) {
+		for _, m := range e.site.Index.Restart(a.node, cells) {
 			a.reply(m)
 		}
 		return
@@ -89,11 +89,7 @@ func (e *Engine) sendIndication(a *AMF, kind Indication, cells []pws.Cell) {
 func (e *Engine) withAliases(cells []pws.Cell) []pws.Cell {
 	all := slices.Clip(cells)
 	for _, cell := range cells {
-		served, _, inUse := e.site.Find(cell)
-		if holders := e.unusedAt[cell]; !inUse && len(holders) > 0 {
-			served, _ = findCell(holders[0].unused, cell)
-		}
-		for _, alias := range served.Aliases {
+		for _, alias := range e.site.Describe(cell).Aliases {
 			all = append(all, alias.Cell)
 		}
 	}

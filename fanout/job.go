@@ -68,7 +68,7 @@ func (e *Engine) start(j *job, plan translate.Plan) []part {
 // startOwn starts a job of the engine's own, on one DU.
 func (e *Engine) startOwn(action Action, id pws.WarningID, d *du, cells []pws.Cell) *part {
 	j := &job{Outcome: Outcome{Action: action, ID: id, Arrived: time.Now()}}
-	return &e.start(j, translate.Plan{Targets: []translate.Target{{DU: d.id, Cells: cells}}})[0]
+	return &e.start(j, translate.Plan{Targets: []translate.Target{{DU: d.ID, Cells: cells}}})[0]
 }
 
 func (e *Engine) dispatched(j *job) {
@@ -134,7 +134,7 @@ func (e *Engine) conclude(j *job) {
 	for i := 0; j.Warning != nil && i < len(j.parts); i++ {
 		// A cell may have left service since it confirmed.
 		p := &j.parts[i]
-		p.miss(sorted.Minus(p.result.Confirmed, p.du.operating), OutOfService)
+		p.miss(sorted.Minus(p.result.Confirmed, p.du.Operating), OutOfService)
 	}
 	j.parts = nil
 	if j.amf != nil {

@@ -61,18 +61,18 @@ func (e *Engine) handleMessage(d *du, h ap.Header, m f1ap.Message, pdu []byte) e
 	case *f1ap.PWSRestartIndication:
 		cells := sorted.Set(m.Cells)
 		d.air.Doubt(cells)
-		cells = sorted.Intersect(d.cells, cells)
-		d.failed = sorted.Minus(d.failed, cells)
-		e.restore(d, sorted.Intersect(cells, d.inService))
+		cells = sorted.Intersect(d.Used, cells)
+		d.Failed = sorted.Minus(d.Failed, cells)
+		e.restore(d, sorted.Intersect(cells, d.InService))
 		e.indicate(Restart, d, cells, "the DU says so")
 	case *f1ap.PWSFailureIndication:
-		cells := d.reachable()
+		cells := d.Reachable()
 		if m.Failed != nil {
 			cells = cellsOf(m.Failed)
 		}
 		d.air.Doubt(cells)
-		cells = sorted.Intersect(d.cells, cells)
-		d.failed = sorted.Union(d.failed, cells)
+		cells = sorted.Intersect(d.Used, cells)
+		d.Failed = sorted.Union(d.Failed, cells)
 		e.indicate(Failure, d, cells, "the DU says so")
 	default: // clause 10.4
 		about := ap.F1AP.Identify(pdu)
@@ -107,7 +107,7 @@ func (l *DU) reply(m f1ap.Message) {
 		return
 	}
 	if pdu, err := f1ap.Encode(m); err != nil {
-		l.engine.notify("DU %d cannot be told: %v", l.du.id, err)
+		l.engine.notify("DU %d cannot be told: %v", l.du.ID, err)
 	} else {
 		l.host.send(pdu)
 	}

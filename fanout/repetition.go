@@ -56,7 +56,7 @@ func (e *Engine) turnOf(d *du, segments segmentCounts) func(air.Broadcast) time.
 // applyRepetition gives a DU the Repetition that the settings have for it. If that
 // changes who repeats, the running warnings change over.
 func (e *Engine) applyRepetition(d *du) {
-	r, own := e.settings.RepetitionOf[d.id]
+	r, own := e.settings.RepetitionOf[d.ID]
 	if !own {
 		r = e.settings.Repetition
 	}
@@ -69,10 +69,10 @@ func (e *Engine) applyRepetition(d *du) {
 	d.air.SetTakesTurns(r.ByGateway, now)
 	d.toldCannotCancel = false
 	if d.link != nil {
-		d.air.Resume(d.announcedCells, now)
+		d.air.Resume(d.AnnouncedCells, now)
 		e.sendDueCancels()
 		if !r.ByGateway {
-			e.reload(d, d.air.Reloads(sorted.Intersect(d.inService, d.cells), now))
+			e.reload(d, d.air.Reloads(sorted.Intersect(d.InService, d.Used), now))
 		}
 		e.noticeCannotCancel(d)
 	}
@@ -111,6 +111,6 @@ func (d *du) cannotCancel() string {
 func (e *Engine) noticeCannotCancel(d *du) {
 	if why := d.cannotCancel(); why != "" && !d.toldCannotCancel {
 		d.toldCannotCancel = true
-		e.notify("DU %d %s", d.id, why)
+		e.notify("DU %d %s", d.ID, why)
 	}
 }

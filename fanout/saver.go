@@ -50,8 +50,6 @@ var errStalled = errors.New("the disk has not finished a write in " + saveTimeou
 // one write goes into the next, so a burst shares its syncs. Its fields belong to
 // the engine's lock, and the zero saver does nothing.
 type saver struct {
-	dus map[pws.DUID]struct{} // those whose description has changed
-
 	scheduled bool // soon is running, or has woken the saver
 	stamp     bool // the time is to be saved, even if nothing else is
 	saving    bool
@@ -63,12 +61,6 @@ type saver struct {
 	wake, stop, done chan struct{}
 }
 
-func (s *saver) markDU(id pws.DUID) {
-	if s.dus != nil {
-		s.dus[id] = struct{}{}
-	}
-}
-
 // saveSoon has any change written after saveDelay.
 func (e *Engine) saveSoon() {
 	if s := &e.saver; !s.scheduled && e.dirty() {
@@ -77,7 +69,7 @@ func (e *Engine) saveSoon() {
 	}
 }
 
-func (e *Engine) dirty() bool { return e.air.HasChanges() || len(e.saver.dus) > 0 || e.saver.stamp }
+func (e *Engine) dirty() bool { return e.air.HasChanges() || e.site.HasChanges() || e.saver.stamp }
 
 // holdAnswer keeps a job's answer back until the state behind it is on disk, and
 // reports whether there is any need to.
@@ -100,7 +92,6 @@ func (s *saver) wakeUp() {
 
 func (e *Engine) startSaver(store Store) {
 	s := &e.saver
-	s.dus = map[pws.DUID]struct{}{}
 	s.wake, s.stop, s.done = make(chan struct{}, 1), make(chan struct{}), make(chan struct{})
 	s.soon = time.AfterFunc(saveDelay, s.wakeUp)
 	go func() {

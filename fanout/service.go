@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -22,34 +23,34 @@ type cellChange struct {
 
 // applyCellChange takes a DU's word for its cells.
 func (e *Engine) applyCellChange(c cellChange) {
-	d, before := c.du, c.du.announcedCells
-	e.setAnnounced(d, c.report.Cells[:min(len(c.report.Cells), pws.MaxCellsPerDU)])
-	d.changed = time.Now()
-	placed := e.place(d)
-	if slices.Equal(d.announcedCells, d.cells) {
-		d.announcedCells = d.cells // sets that share a slice compare at no cost
+	d, before := c.du, c.du.AnnouncedCells
+	e.site.Announce(d.DU, c.report.Cells[:min(len(c.report.Cells), pws.MaxCellsPerDU)])
+	d.Changed = time.Now()
+	placed := e.place(d.DU)
+	if slices.Equal(d.AnnouncedCells, d.Used) {
+		d.AnnouncedCells = d.Used // sets that share a slice compare at no cost
 	}
 	if len(c.report.Renamed) > 0 {
 		e.rename(d, c.report.Renamed)
 	}
-	operating := sorted.Intersect(d.announcedCells, operatingIn(c.report))
-	d.air.Doubt(sorted.Union(sorted.Minus(d.operating, operating), setOf(c.report.Restarted)))
-	d.operating = operating
+	operating := sorted.Intersect(d.AnnouncedCells, operatingIn(c.report))
+	d.air.Doubt(sorted.Union(sorted.Minus(d.Operating, operating), setOf(c.report.Restarted)))
+	d.Operating = operating
 	if c.known {
-		d.inService = sorted.Intersect(d.cells, operating)
+		d.InService = sorted.Intersect(d.Used, operating)
 	}
 	if c.accept != nil {
-		c.accept(d.cells)
+		c.accept(d.Used)
 	}
-	if c.setup || !slices.Equal(before, d.announcedCells) {
-		d.air.ExpireReplacements(d.changed)
+	if c.setup || !slices.Equal(before, d.AnnouncedCells) {
+		d.air.ExpireReplacements(d.Changed)
 		d.air.ReviewAll()
 	}
 	e.followUp(placed, c)
 }
 
 func operatingIn(report pws.CellReport) []pws.Cell {
-	return sorted.Minus(sorted.Set(identities(report.Cells)), setOf(report.OutOfService))
+	return sorted.Minus(sorted.Set(site.Identities(report.Cells)), setOf(report.OutOfService))
 }
 
 // setOf sorts a copy of a host's cells.
@@ -58,27 +59,28 @@ func setOf(cells []pws.Cell) []pws.Cell { return sorted.Set(slices.Clone(cells))
 // rename lets cells keep their warnings under new identities. To AMFs the old
 // identity has not failed, unless the new one cannot be used.
 func (e *Engine) rename(d *du, renamed map[pws.Cell]pws.Cell) {
-	d.air.Rename(renamed, d.cells)
+	d.air.Rename(renamed, d.Used)
 	for from, to := range renamed {
-		if sorted.Has(d.cells, to) {
-			d.inService = sorted.Minus(d.inService, sorted.Set([]pws.Cell{from, to}))
+		if sorted.Has(d.Used, to) {
+			d.InService = sorted.Minus(d.InService, sorted.Set([]pws.Cell{from, to}))
 		}
 	}
 }
 
 // followUp acts on a change of the site. AMFs hear of the cells that have left
 // service first, and of new tracking areas before the restart of a cell in them.
-func (e *Engine) followUp(placed []placement, c cellChange) {
+func (e *Engine) followUp(placed []site.Placement, c cellChange) {
 	for _, p := range placed {
-		e.moveWantedHome(p)
-		e.reportStopped(p.du)
-		e.wake(p.du)
+		d := e.dus[p.DU.ID]
+		e.moveWanted(p)
+		e.reportStopped(d)
+		e.wake(d)
 	}
 	e.publishAreas()
 	for _, p := range placed {
 		switch {
-		case p.du.link == nil:
-		case p.du == c.du:
+		case !p.DU.Attached:
+		case c.du != nil && p.DU == c.du.DU:
 			e.startService(p, c)
 		default:
 			e.startService(p, cellChange{})
@@ -88,15 +90,15 @@ func (e *Engine) followUp(placed []placement, c cellChange) {
 
 // reportStopped indicates the failure of the cells that have left service.
 func (e *Engine) reportStopped(d *du) {
-	d.failed = sorted.Intersect(d.failed, d.cells)
+	d.Failed = sorted.Intersect(d.Failed, d.Used)
 	if d.link == nil {
-		d.inService = sorted.Intersect(d.inService, d.cells)
+		d.InService = sorted.Intersect(d.InService, d.Used)
 		return
 	}
-	announced, gone := sorted.Split(d.inService, d.announcedCells)
-	inUse, givenAway := sorted.Split(announced, d.cells)
-	operating, off := sorted.Split(inUse, d.operating)
-	d.inService = operating
+	announced, gone := sorted.Split(d.InService, d.AnnouncedCells)
+	inUse, givenAway := sorted.Split(announced, d.Used)
+	operating, off := sorted.Split(inUse, d.Operating)
+	d.InService = operating
 	e.indicate(Failure, d, gone, "the DU no longer announces them")
 	e.indicate(Failure, d, givenAway, "they belong to another DU now")
 	e.indicate(Failure, d, off, "they are out of service")
@@ -104,12 +106,12 @@ func (e *Engine) reportStopped(d *du) {
 
 // startService brings the cells up to date that have come into service or have
 // restarted: they get their cancels and warnings, and AMFs are told.
-func (e *Engine) startService(p placement, c cellChange) {
-	d := p.du
-	inService := sorted.Intersect(d.cells, d.operating)
-	started := sorted.Minus(inService, d.inService)
-	d.inService = inService
-	added, returned := sorted.Split(started, sorted.Minus(d.cells, identities(p.before)))
+func (e *Engine) startService(p site.Placement, c cellChange) {
+	d := e.dus[p.DU.ID]
+	inService := sorted.Intersect(d.Used, d.Operating)
+	started := sorted.Minus(inService, d.InService)
+	d.InService = inService
+	added, returned := sorted.Split(started, p.Gained())
 	why := "the DU has added them"
 	switch {
 	case c.setup:
@@ -123,14 +125,14 @@ func (e *Engine) startService(p placement, c cellChange) {
 	}
 	var restarted []pws.Cell
 	if !c.setup {
-		restarted = sorted.Union(setOf(c.report.Restarted), changedTAIs(p.before, e.site.Served(d.id)))
+		restarted = sorted.Union(setOf(c.report.Restarted), site.ChangedTAIs(p.Before, e.site.Index.Served(d.ID)))
 		restarted = sorted.Minus(sorted.Intersect(restarted, inService), started)
 	}
 	all := sorted.Union(sorted.Union(added, returned), restarted)
 	if len(all) == 0 {
 		return
 	}
-	d.failed = sorted.Minus(d.failed, all)
+	d.Failed = sorted.Minus(d.Failed, all)
 	d.air.Doubt(all)
 	e.restore(d, all)
 	e.indicate(Restart, d, e.toIndicate(added, c.setup), why)
@@ -153,17 +155,4 @@ func (e *Engine) toIndicate(cells []pws.Cell, setup bool) (indicated []pws.Cell)
 		}
 	}
 	return indicated
-}
-
-// changedTAIs returns the cells that are in both ascending lists, with other TAIs or aliases.
-func changedTAIs(before, after []pws.ServedCell) (changed []pws.Cell) {
-	for _, cell := range after {
-		for len(before) > 0 && before[0].Cell < cell.Cell {
-			before = before[1:]
-		}
-		if len(before) > 0 && before[0].Cell == cell.Cell && !sameNames(before[0], cell) {
-			changed = append(changed, cell.Cell)
-		}
-	}
-	return changed
 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -15,24 +14,19 @@ import (
 func (e *Engine) resume(stored pws.Snapshot) {
 	records, changed := e.resumeRecords(stored, e.clockRead)
 	e.air.Load(records, func(id pws.DUID) *air.DU { return e.duFor(id).air })
-	for _, announced := range stored.DUs {
-		d := e.duFor(announced.ID)
-		e.setAnnounced(d, announced.Cells)
-		d.inService = d.announcedCells // as AMFs last heard
+	announced, histories := map[pws.DUID][]pws.ServedCell{}, map[pws.DUID]pws.History{}
+	for _, d := range stored.DUs {
+		e.duFor(d.ID)
+		announced[d.ID] = d.Cells
 	}
-	unused := map[pws.DUID][]pws.ServedCell{}
 	for _, history := range stored.Histories {
-		e.duFor(history.DU).wasListed, unused[history.DU] = history.Configured, history.Unused
+		e.duFor(history.DU)
+		histories[history.DU] = history
 	}
-	for _, d := range e.dus {
-		// Of a cell that was only ever configured, no description is stored.
-		known := slices.Clone(unused[d.id])
-		for _, cell := range sorted.Minus(sorted.Minus(d.air.Cells(), d.announcedCells), sorted.Set(identities(known))) {
-			known = append(known, pws.ServedCell{Cell: cell})
-		}
-		slices.SortFunc(known, byCell)
-		e.setUnused(d, known)
+	for id, d := range e.dus {
+		e.site.Load(d.DU, announced[id], histories[id], d.air.Cells(), e.clockRead)
 	}
+	e.site.TrackChanges()
 	e.air.TrackChanges()
 	e.air.Include(changed)
 }
@@ -42,23 +36,13 @@ func (e *Engine) takeChange(whole bool) pws.Snapshot {
 	e.followClock(time.Now())
 	if whole {
 		e.air.IncludeAll()
-		for id := range e.dus {
-			e.saver.markDU(id)
-		}
+		e.site.IncludeAll()
 	}
 	records, now := e.takeRecords(), time.Now()
 	change := pws.Snapshot{Records: e.onWallClock(records, now), Saved: now, Whole: whole}
-	for id := range e.saver.dus {
-		announced, history := pws.DU{ID: id}, pws.History{DU: id}
-		if d := e.dus[id]; d != nil {
-			// That a DU was configured matters only while its announcement is kept.
-			announced.Cells, history.Unused, history.Configured = d.announced, d.unused, d.wasListed && len(d.announced) > 0
-		}
-		change.DUs, change.Histories = append(change.DUs, announced), append(change.Histories, history)
-	}
+	change.DUs, change.Histories = e.site.TakeChanges()
 	e.saver.soon.Stop()
 	e.saver.scheduled, e.saver.stamp = false, false
-	clear(e.saver.dus)
 	return change
 }
 
@@ -86,7 +70,5 @@ func (e *Engine) takeRecords() []pws.Record {
 // returnChange undoes takeChange for a change that could not be saved.
 func (e *Engine) returnChange(change pws.Snapshot) {
 	e.air.Include(change.Records)
-	for _, d := range change.DUs {
-		e.saver.markDU(d.ID)
-	}
+	e.site.Include(change.DUs)
 }

@@ -1,6 +1,7 @@
 package fanout
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -39,21 +40,21 @@ func (e *Engine) DUs() (dus []DUStatus) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	segments := segmentCounts{}
-	for _, d := range slices.SortedFunc(maps.Values(e.dus), byID) {
-		if d.retired() {
+	for _, d := range slices.SortedFunc(maps.Values(e.dus), func(a, b *du) int { return cmp.Compare(a.ID, b.ID) }) {
+		if d.Retired() {
 			continue
 		}
 		status := DUStatus{
-			DU: pws.DU{ID: d.id, Cells: e.site.Served(d.id)}, Attached: d.link != nil, Configured: d.listed,
-			Failed: d.cells, Differences: d.differences,
+			DU: pws.DU{ID: d.ID, Cells: e.site.Index.Served(d.ID)}, Attached: d.link != nil, Configured: d.Listed,
+			Failed: d.Used, Differences: d.Differences,
 			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(e.turnOf(d, segments)), CannotCancel: d.cannotCancel(),
 		}
 		if d.link != nil {
-			status.OutOfService = sorted.Minus(d.cells, d.inService)
-			status.Failed = sorted.Union(d.failed, status.OutOfService)
+			status.OutOfService = sorted.Minus(d.Used, d.InService)
+			status.Failed = sorted.Union(d.Failed, status.OutOfService)
 		}
-		if d.clash {
-			status.Clash = d.missing
+		if d.Clash {
+			status.Clash = d.Dropped
 		}
 		dus = append(dus, status)
 	}
@@ -82,11 +83,11 @@ func (e *Engine) live(key pws.Key) []pws.Placement {
 	for i := range placements {
 		p := &placements[i]
 		switch d := e.dus[p.DU]; {
-		case len(d.unused) == 0:
+		case len(d.Unused) == 0:
 		case p.State == pws.Unsent || p.Write == nil:
-			p.Cells = sorted.Intersect(p.Cells, d.cells)
+			p.Cells = sorted.Intersect(p.Cells, d.Used)
 		default:
-			p.Cells = sorted.Intersect(p.Cells, d.shown())
+			p.Cells = sorted.Intersect(p.Cells, d.Claimed())
 		}
 	}
 	return slices.DeleteFunc(placements, func(p pws.Placement) bool { return len(p.Cells) == 0 })

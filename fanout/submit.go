@@ -29,7 +29,7 @@ type Preview struct {
 // request comes between. If that returns an error, nothing is done.
 func (e *Engine) Originate(ctx context.Context, from string, request *ngap.WriteReplaceWarningRequest, approve func(Preview) error) (*Outcome, error) {
 	return e.submitAndWait(ctx, from, request, func(j *job) error {
-		j.plan = e.site.Resolve(request.Area)
+		j.plan = e.site.Index.Resolve(request.Area)
 		j.local, j.Effects = true, Effects{
 			Stops:       e.displacedBy(&pws.Write{Warning: request.Warning, At: j.Arrived}, &j.plan, request.Area),
 			Contradicts: e.air.Contradicts(&request.Warning, j.Arrived),
@@ -50,7 +50,7 @@ func (e *Engine) unmatched(plan *translate.Plan, area pws.Area) pws.Area {
 	}
 	return pws.Area{
 		Cells: slices.DeleteFunc(slices.Clone(area.Cells), func(cell pws.Cell) bool {
-			_, _, own := e.site.Find(cell)
+			_, _, own := e.site.Index.Find(cell)
 			return own || matched[pws.AreaEntry{Kind: pws.ByCell, Cell: cell}]
 		}),
 		TAIs: slices.DeleteFunc(slices.Clone(area.TAIs), func(tai pws.TAI) bool {

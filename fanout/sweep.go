@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 )
 
@@ -30,7 +31,7 @@ func (e *Engine) sweep() {
 		e.air.IncludeProgress()
 	}
 	for _, d := range e.dus {
-		if now.Sub(d.changed) >= absenceLimit {
+		if now.Sub(d.Changed) >= absenceLimit {
 			e.forgetAbsent(d, now)
 		}
 	}
@@ -40,23 +41,22 @@ func (e *Engine) sweep() {
 // forgetAbsent forgets the cells that have left a DU, and the DU itself if it is
 // away and not configured, unless they may have a warning on air.
 func (e *Engine) forgetAbsent(d *du, now time.Time) {
-	d.changed = now
-	if d.link != nil || d.listed {
-		d.air.ForgetIdle(sorted.Minus(identities(d.unused), d.announcedCells), now)
+	d.Changed = now
+	if d.link != nil || d.Listed {
+		d.air.ForgetIdle(sorted.Minus(site.Identities(d.Unused), d.AnnouncedCells), now)
 	} else {
 		d.air.ForgetIdle(d.air.Cells(), now)
-		if len(sorted.Intersect(d.shown(), d.air.MayBeOnAir(air.CancelAll()))) == 0 {
-			e.retire(d)
-			e.followUp(e.place(d), cellChange{})
+		if len(sorted.Intersect(d.Claimed(), d.air.MayBeOnAir(air.CancelAll()))) == 0 {
+			e.site.Retire(d.DU, now)
+			e.followUp(e.place(d.DU), cellChange{})
 		}
 	}
 	onAir := d.air.MayBeOnAir(air.CancelAll())
-	e.forgetCells(d, sorted.Minus(e.formerCells(d), onAir))
-	d.missing = sorted.Intersect(d.missing, onAir)
-	d.clash = d.clash && len(d.missing) > 0
-	e.updateIrregular(d)
-	if d.retired() && len(d.unused) == 0 {
-		delete(e.dus, d.id)
-		e.saver.markDU(d.id)
+	e.forgetCells(d, sorted.Minus(e.site.Forgettable(d.DU), onAir))
+	d.KeepDropped(onAir)
+	e.updateUnindexed(d)
+	if d.Retired() && len(d.Unused) == 0 {
+		delete(e.dus, d.ID)
+		e.site.Remove(d.DU)
 	}
 }

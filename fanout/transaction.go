@@ -203,7 +203,7 @@ func (e *Engine) receive(d *du, code, id uint8, a answer) {
 		a.cells = sorted.Intersect(t.cells, a.cells)
 		a.counts = countsFor(a.cells, a.counts, t.key.CancelAll)
 		if ues := slices.DeleteFunc(a.ues, func(ue f1ap.UE) bool { return !sorted.Has(t.cells, ue.Cell) }); len(ues) > 0 {
-			e.observe(DedicatedDelivery{d.id, t.key.ID, t.request.Information, ues, t.turn > 0 && len(t.waiters) == 0})
+			e.observe(DedicatedDelivery{d.ID, t.key.ID, t.request.Information, ues, t.turn > 0 && len(t.waiters) == 0})
 		}
 		e.finish(t, a)
 		e.sendQueued(d)
@@ -232,7 +232,7 @@ func (e *Engine) finish(t *transaction, a answer) {
 	if t.request != nil && a.reason == NotListed {
 		d.answeredWrite = true
 		if !t.overdue {
-			d.failed = sorted.Minus(d.failed, a.cells)
+			d.Failed = sorted.Minus(d.Failed, a.cells)
 		}
 	}
 	if t.expired && t.turn == 0 && a.reason == NotListed {
@@ -244,7 +244,7 @@ func (e *Engine) finish(t *transaction, a answer) {
 
 // reportLate tells the observer of an answer that no Outcome has.
 func (e *Engine) reportLate(t *transaction, a answer) {
-	late := LateAnswer{Action: Write, ID: t.key.ID, Result: Result{DU: t.du.id, Asked: t.cells, Confirmed: a.cells, Counts: a.counts}}
+	late := LateAnswer{Action: Write, ID: t.key.ID, Result: Result{DU: t.du.ID, Asked: t.cells, Confirmed: a.cells, Counts: a.counts}}
 	if len(a.cells) < len(t.cells) {
 		late.Result.Reason = a.reason
 	}

@@ -53,7 +53,7 @@ func (e *Engine) runTurns(d *du) {
 	}
 	if d.air.TakesTurns() {
 		now := time.Now()
-		d.air.Serve(d.serving())
+		d.air.Serve(d.Serving())
 		d.stops = slices.DeleteFunc(d.stops, func(s *stop) bool { return e.advanceStop(d, s, now) })
 		due, next := d.air.DueTurns(now)
 		for _, turn := range due {
@@ -96,7 +96,7 @@ func (e *Engine) beginTurn(d *du, turn air.Delivery, now time.Time) {
 // confirmed it, and returns those in which it is no duplicate.
 func (e *Engine) awaitTurns(p *part, b air.Broadcast, cells []pws.Cell) (fresh []pws.Cell) {
 	d := p.du
-	d.air.Serve(d.serving())
+	d.air.Serve(d.Serving())
 	turns := d.air.Expedite(b.Write.Warning.ID, b.SIB, cells)
 	for _, duplicate := range turns {
 		cells = sorted.Minus(cells, duplicate.Cells)
@@ -128,7 +128,7 @@ func (e *Engine) awaitFirstTurn(t *transaction) {
 func (e *Engine) dropFirstTurns(d *du) {
 	kept := d.firstTurns[:0]
 	for _, f := range d.firstTurns {
-		cells, gone := sorted.Split(f.Cells, d.serving())
+		cells, gone := sorted.Split(f.Cells, d.Serving())
 		if d.link == nil {
 			f.part.miss(gone, e.reasonForLoss())
 		} else {
@@ -207,11 +207,11 @@ func (e *Engine) turnEnded(t *transaction, a answer) {
 		}
 	}
 	if len(result.Began) > 0 {
-		e.observe(LateAnswer{Write, t.key.ID, Result{DU: d.id, Asked: result.Began, Confirmed: result.Began}})
+		e.observe(LateAnswer{Write, t.key.ID, Result{DU: d.ID, Asked: result.Began, Confirmed: result.Began}})
 	}
 	report := func(kind ScheduleEventKind, cells []pws.Cell, counts []pws.CellCount, why string) {
 		if len(cells) > 0 {
-			e.observe(ScheduleEvent{kind, d.id, t.key.ID, cells, counts, fmt.Sprintf("SIB%d %s", turn.SIB, why)})
+			e.observe(ScheduleEvent{kind, d.ID, t.key.ID, cells, counts, fmt.Sprintf("SIB%d %s", turn.SIB, why)})
 		}
 	}
 	report(RepetitionGap, result.Interrupted, nil, "has missed a turn: "+string(a.reason))

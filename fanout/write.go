@@ -24,7 +24,7 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 	sibs := translate.SIBs(j.Warning)
 	requests := e.requests(w, sibs)
 	if !j.local { // Originate has worked the plan and the effects out for its preview
-		j.plan, j.Contradicts = e.site.Resolve(m.Area), e.air.Contradicts(j.Warning, j.Arrived)
+		j.plan, j.Contradicts = e.site.Index.Resolve(m.Area), e.air.Contradicts(j.Warning, j.Arrived)
 	}
 	parts := e.start(j, j.plan)
 	if len(requests) == 0 {
@@ -51,7 +51,7 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 	for entry, target := range j.plan.Areas() {
 		e.dus[target.DU].air.Name(j.ID, entry, target.Cells)
 	}
-	e.writeBeyondSite(j, w, sibs, m.Area)
+	e.writeUnindexed(j, w, sibs, m.Area)
 	e.runDue()
 	e.dispatched(j)
 }
@@ -73,7 +73,7 @@ func (e *Engine) requests(w *pws.Write, sibs []pws.SIB) []f1ap.WriteReplaceWarni
 // have it. Where a request is bringing it already, the part waits for that.
 func (e *Engine) sendWrite(p *part, w *pws.Write, requests []f1ap.WriteReplaceWarningRequest) {
 	d := p.du
-	reachable, unreachable := sorted.Split(p.result.Asked, d.serving())
+	reachable, unreachable := sorted.Split(p.result.Asked, d.Serving())
 	if d.link == nil {
 		p.miss(unreachable, DUAway)
 	} else {

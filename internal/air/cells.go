@@ -56,12 +56,12 @@ func (d *DU) displaceAll(cells []pws.Cell) {
 }
 
 // StopUnwanted is for cells that this DU once had, and whose wants are now filed
-// under home. What may still be on air here and is not wanted there is owed a cancel.
-func (d *DU) StopUnwanted(cells []pws.Cell, home *DU, now time.Time) {
+// under their owner. What may still be on air here and is not wanted there is owed a cancel.
+func (d *DU) StopUnwanted(cells []pws.Cell, owner *DU, now time.Time) {
 	for key, e := range d.entries {
 		for _, sib := range []pws.SIB{pws.SIB6, pws.SIB7, pws.SIB8} {
 			var wanted []pws.Cell
-			if there := home.entries[key]; there != nil {
+			if there := owner.entries[key]; there != nil {
 				wanted = there.wanted.where(func(b *Broadcast) bool { return b.SIB == sib })
 			}
 			d.owe(key, e, sorted.Minus(cells, wanted), func(t *transmission) bool { return t.SIB == sib && t.running(now) })

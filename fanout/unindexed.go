@@ -12,8 +12,17 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// This file applies requests to the cells that the site does not find for their
+// This file applies requests to the cells that the site's index does not find for their
 // area: unused cells, and those that got a warning through an area they have left.
+
+// updateUnindexed notes whether a DU has any such cells.
+func (e *Engine) updateUnindexed(d *du) {
+	if len(d.Unused) > 0 || d.air.HasFormerAreas(e.site.Index.Served(d.ID)) {
+		e.unindexed[d] = struct{}{}
+	} else {
+		delete(e.unindexed, d)
+	}
+}
 
 // namedCells are those of a DU's unused cells that an area names.
 type namedCells struct {
@@ -21,17 +30,17 @@ type namedCells struct {
 	byEntry map[pws.AreaEntry][]pws.Cell
 }
 
-// unusedIn yields each irregular DU, with its unused cells that lie in an area.
+// unusedIn yields each DU that has unindexed cells, with its unused cells that lie in an area.
 func (e *Engine) unusedIn(requested pws.Area) iter.Seq2[*du, namedCells] {
 	return func(yield func(*du, namedCells) bool) {
-		if len(e.irregular) == 0 {
+		if len(e.unindexed) == 0 {
 			return
 		}
 		area := air.AreaOf(requested)
-		for d := range e.irregular {
+		for d := range e.unindexed {
 			named := namedCells{byEntry: map[pws.AreaEntry][]pws.Cell{}}
-			for _, served := range d.unused {
-				if home := e.homeOf(served.Cell); home == nil || home == d {
+			for _, served := range d.Unused {
+				if owner := e.site.Owner(served.Cell); owner == nil || owner == d.DU {
 					for entry := range area.Naming(served) {
 						named.cells, named.byEntry[entry] = append(named.cells, served.Cell), append(named.byEntry[entry], served.Cell)
 					}
@@ -45,10 +54,10 @@ func (e *Engine) unusedIn(requested pws.Area) iter.Seq2[*du, namedCells] {
 	}
 }
 
-// writeBeyondSite makes a warning wanted in the unused cells of its area, and ends
+// writeUnindexed makes a warning wanted in the unused cells of its area, and ends
 // what it replaces in cells that it cannot be sent to.
-func (e *Engine) writeBeyondSite(j *job, w *pws.Write, sibs []pws.SIB, requested pws.Area) {
-	if len(e.irregular) == 0 {
+func (e *Engine) writeUnindexed(j *job, w *pws.Write, sibs []pws.SIB, requested pws.Area) {
+	if len(e.unindexed) == 0 {
 		return
 	}
 	area := air.AreaOf(requested)
@@ -68,18 +77,18 @@ func (e *Engine) writeBeyondSite(j *job, w *pws.Write, sibs []pws.SIB, requested
 	e.stopUnwanted()
 }
 
-// cancelBeyondSite adds to a cancel's plan the further cells that its area reaches.
+// cancelUnindexed adds to a cancel's plan the further cells that its area reaches.
 // Those that no DU can be asked about and nobody is shown are owed it silently.
-func (e *Engine) cancelBeyondSite(plan *translate.Plan, key pws.Key, requested pws.Area) {
-	if len(e.irregular) == 0 {
+func (e *Engine) cancelUnindexed(plan *translate.Plan, key pws.Key, requested pws.Area) {
+	if len(e.unindexed) == 0 {
 		return
 	}
 	area := air.AreaOf(requested)
-	for d := range e.irregular {
+	for d := range e.unindexed {
 		byEntry := map[pws.AreaEntry][]pws.Cell{}
-		for _, served := range d.unused {
+		for _, served := range d.Unused {
 			// Where the cell is another DU's, that one's description counts too.
-			inUse, _, _ := e.site.Find(served.Cell)
+			inUse, _, _ := e.site.Index.Find(served.Cell)
 			for entry := range area.Naming(pws.ServedCell{
 				Cell: served.Cell, TAIs: slices.Concat(served.TAIs, inUse.TAIs), EmergencyAreas: served.EmergencyAreas,
 				Aliases: slices.Concat(served.Aliases, inUse.Aliases),
@@ -90,11 +99,11 @@ func (e *Engine) cancelBeyondSite(plan *translate.Plan, key pws.Key, requested p
 		if !key.CancelAll {
 			d.air.NamedBy(key.ID, area, func(entry pws.AreaEntry, cells []pws.Cell) { byEntry[entry] = append(byEntry[entry], cells...) })
 		}
-		asked := sorted.Union(sorted.Union(d.cells, d.reachable()), sorted.Intersect(d.shown(), d.air.MayBeOnAir(key)))
+		asked := sorted.Union(sorted.Union(d.Used, d.Reachable()), sorted.Intersect(d.Claimed(), d.air.MayBeOnAir(key)))
 		var silent []pws.Cell
 		for entry, cells := range byEntry {
 			in, out := sorted.Split(sorted.Set(cells), asked)
-			plan.Include(entry, translate.Target{DU: d.id, Cells: in})
+			plan.Include(entry, translate.Target{DU: d.ID, Cells: in})
 			silent = sorted.Union(silent, out)
 		}
 		d.air.Cancel(key, silent, e.air.NextOrder())
@@ -108,15 +117,15 @@ func (e *Engine) cancelBeyondSite(plan *translate.Plan, key pws.Key, requested p
 // stopUnwanted makes a cancel owed where a DU may still broadcast, in a cell that
 // is now another's, what is no longer wanted in that cell.
 func (e *Engine) stopUnwanted() {
-	for d := range e.irregular {
-		for home, cells := range e.foreignCells(d) {
-			d.air.StopUnwanted(cells, home.air, time.Now())
+	for d := range e.unindexed {
+		for owner, cells := range e.site.OwnedByOthers(d.DU) {
+			d.air.StopUnwanted(cells, e.dus[owner.ID].air, time.Now())
 		}
 	}
 }
 
 func targetOf(plan *translate.Plan, d *du) []pws.Cell {
-	if at, found := slices.BinarySearchFunc(plan.Targets, d.id, func(t translate.Target, id pws.DUID) int { return cmp.Compare(t.DU, id) }); found {
+	if at, found := slices.BinarySearchFunc(plan.Targets, d.ID, func(t translate.Target, id pws.DUID) int { return cmp.Compare(t.DU, id) }); found {
 		return plan.Targets[at].Cells
 	}
 	return nil
