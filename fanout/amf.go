@@ -148,5 +148,3 @@ func (a *AMF) reply(m ngap.Message) {
 		a.send(pdu)
 	}
 }
-
-func (e *Engine) notify(format string, args ...any) { e.observe(Notice{fmt.Sprintf(format, args...)}) }

@@ -1,8 +1,6 @@
 package fanout
 
 import (
-	"cmp"
-	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
@@ -20,11 +18,12 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 		j.Action, key = CancelAll, air.CancelAll()
 	}
 	plan := e.site.Index.Resolve(m.Area)
-	e.cancelUnindexed(&plan, key, m.Area)
+	e.tellTaken(j, nil, time.Time{})
+	e.cancelUnindexed(&plan, key, m.Area, j.From)
 	parts := e.start(j, plan)
 	for i := range parts {
 		p := &parts[i]
-		p.du.air.Cancel(key, p.result.Asked, j.order)
+		p.du.air.Cancel(key, p.result.Asked, j.order, j.From)
 		e.sendCancel(p, key)
 	}
 	e.stopUnwanted()
@@ -35,7 +34,7 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 func (e *Engine) sendCancel(p *part, key pws.Key) {
 	cells := p.result.Asked
 	if p.du.air.TakesTurns() {
-		cells = e.stopTurns(p, key, cells)
+		cells = e.awaitEndOfTurns(p, key, cells)
 	}
 	cells, unreachable := sorted.Split(cells, p.du.Reachable())
 	p.miss(unreachable, DUAway)
@@ -78,20 +77,12 @@ func (e *Engine) sendDueCancel(d *du, key pws.Key) {
 	}
 }
 
-// countsFor returns the highest count for each of cells, all of which counts has.
+// countsFor returns the highest count of each of the cells that has any.
 // After a Cancel-all they are 0 (TS 38.413 8.9.2.2).
 func countsFor(cells []pws.Cell, counts []pws.CellCount, all bool) []pws.CellCount {
-	slices.SortStableFunc(counts, func(a, b pws.CellCount) int {
-		return cmp.Or(cmp.Compare(a.Cell, b.Cell), cmp.Compare(b.Broadcasts, a.Broadcasts))
-	})
-	kept := counts[:0]
-	for _, c := range counts {
-		if len(kept) < len(cells) && c.Cell == cells[len(kept)] {
-			if all {
-				c.Broadcasts = 0
-			}
-			kept = append(kept, c)
-		}
+	counts = air.HighestCounts(cells, counts)
+	for i := 0; all && i < len(counts); i++ {
+		counts[i].Broadcasts = 0
 	}
-	return kept
+	return counts
 }

@@ -17,9 +17,10 @@ import (
 // clockTolerance is how far in the future stored state may be dated, and still be trusted.
 const clockTolerance = 5 * time.Second
 
-// resumeRecords returns stored records as of now, and those of them that must be saved anew.
-func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, changed []pws.Record) {
-	saved := lastSaved(stored)
+// resumeRecords returns stored records as of now, those of them that must be saved anew, and
+// when they were last saved.
+func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, changed []pws.Record, saved time.Time) {
+	saved = lastSaved(stored)
 	downtime := now.Round(0).Sub(saved.Round(0))
 	stale := stored.Stale || downtime < -clockTolerance
 	if stale && len(stored.Records) > 0 {
@@ -43,7 +44,9 @@ func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, cha
 			if stale && !p.Write.Stale {
 				p.Write.Stale, altered = true, true
 			}
-			if downtime > 0 && p.State != pws.Unsent && translate.Broadcasts(&p.Write.Warning, p.SIB) > 0 {
+			if p.Turns != nil {
+				altered = true // its running turn may no longer count
+			} else if downtime > 0 && p.State != pws.Unsent && translate.Broadcasts(&p.Write.Warning, p.SIB) > 0 {
 				p.Overrun, altered = min(p.Overrun, maxOverrun)+min(downtime, maxOverrun), true
 			}
 		}
@@ -52,7 +55,7 @@ func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, cha
 			changed = append(changed, record)
 		}
 	}
-	return records, changed
+	return records, changed, rebase(saved)
 }
 
 // maxOverrun is a century, and keeps sums of durations in range.

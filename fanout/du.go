@@ -70,11 +70,11 @@ type du struct {
 	queue   []*transaction // waiting for an ID
 	overrun bool           // the queue has dropped requests
 
-	repetition Repetition
-	firstTurns []firstTurn
-	stops      []*stop
-	turnTimer  *time.Timer
-	woken      bool // it is in Engine.toRun
+	repetition     Repetition
+	waitingWrites  []waitingWrite
+	waitingCancels []*waitingCancel
+	turnTimer      *time.Timer
+	woken          bool // it is in Engine.toRun
 
 	// These are the signs of whether it can cancel.
 	oneSlot, answeredWrite, answeredCancel, ignoredCancel, toldCannotCancel bool
@@ -110,7 +110,7 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	if link.Resumed {
 		e.resumeDU(d, report, link.Accept)
 	} else {
-		delete(e.handed.DUs, d.ID)
+		e.disinherit(d)
 		e.applyCellChange(cellChange{du: d, report: report, accept: link.Accept, setup: true})
 		e.noteDropped(d, before, tookOver)
 	}
@@ -189,8 +189,8 @@ func (e *Engine) disconnect(d *du) {
 		e.finish(t, answer{reason: e.reasonForLoss()})
 	}
 	if !e.handingOver {
-		d.air.Disconnect()
+		d.air.Disconnect(pws.DUGone, time.Time{})
 	}
-	e.dropFirstTurns(d)
+	e.releaseWrites(d, time.Now())
 	e.wake(d)
 }

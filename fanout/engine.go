@@ -20,6 +20,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -90,9 +91,10 @@ type Engine struct {
 	openJobs    int
 	idle        chan struct{} // if set, it is closed when no job is open
 	handingOver bool
-	handed      handover // what is left of the earlier engine's
+	earlier     inheritance
 
-	toRun         []*du // those whose turns must be looked at before the lock is released
+	toRun         []*du                                              // those whose turns must be looked at before the lock is released
+	turnRequests  map[air.Broadcast]*f1ap.WriteReplaceWarningRequest // is emptied when the lock is released
 	progressSaved time.Time
 	clockRead     time.Time // at the start, or when the wall clock was last found to have been set
 	clockWasSet   bool
@@ -103,12 +105,13 @@ type Engine struct {
 // New returns an engine that goes on from what its store holds.
 func New(config Config) (*Engine, error) {
 	e := &Engine{
-		clockRead:   time.Now(),
-		observe:     config.Observe,
-		dus:         map[pws.DUID]*du{},
-		indications: indications{latest: map[pws.Cell]*indication{}, heard: map[string]uint64{}},
-		site:        site.New(),
-		unindexed:   map[*du]struct{}{},
+		clockRead:    time.Now(),
+		observe:      config.Observe,
+		dus:          map[pws.DUID]*du{},
+		indications:  indications{latest: map[pws.Cell]*indication{}, heard: map[string]uint64{}},
+		turnRequests: map[air.Broadcast]*f1ap.WriteReplaceWarningRequest{},
+		site:         site.New(),
+		unindexed:    map[*du]struct{}{},
 	}
 	e.answered.L = &e.mu
 	if e.observe == nil {
@@ -116,19 +119,20 @@ func New(config Config) (*Engine, error) {
 	}
 	e.mu.Lock()
 	defer e.unlock()
-	e.air.Options = config.Settings.Options
+	e.setSettings(config.Settings) // stored turns are read with the timing of their DUs
 	var stored pws.Snapshot
 	if config.Store != nil {
 		var err error
 		if stored, err = config.Store.Load(); err != nil {
 			return nil, fmt.Errorf("loading what is on air: %w", err)
 		}
-		e.resume(stored)
+		e.resume(stored, len(config.HandedOver) > 0)
 		e.startSaver(config.Store)
 	}
 	e.configure(config.Settings)
 	e.takeOver(config.HandedOver, stored.Saved)
-	e.resumeTurns()
+	e.air.Expire(time.Now())
+	e.progressSaved = e.clockRead
 	e.sweeper = time.AfterFunc(sweepInterval, e.sweep)
 	return e, nil
 }
@@ -155,6 +159,10 @@ func (e *Engine) close(h *handover) {
 		e.mu.Unlock()
 		return
 	}
+	for _, d := range e.dus {
+		d.air.Pause(time.Now())
+	}
+	e.tellProgress()
 	e.closed, e.handingOver = true, h != nil
 	e.sweeper.Stop()
 	if h != nil {
@@ -162,8 +170,8 @@ func (e *Engine) close(h *handover) {
 		e.air.IncludeAll() // doubt is otherwise not worth a write
 	}
 	for _, d := range e.dus {
+		e.releaseCancels(d, time.Now())
 		e.disconnect(d)
-		e.dropStops(d)
 	}
 	e.air.IncludeProgress()
 	e.saver.stamp = len(e.air.Keys()) > 0
@@ -184,9 +192,11 @@ func (e *Engine) close(h *handover) {
 }
 
 // unlock ends each operation that may have changed the state. It sends the cancels
-// and turns that have fallen due, and sees to it that the change is saved.
+// and turns that have fallen due, tells what has happened, and sees to it that the change is saved.
 func (e *Engine) unlock() {
 	e.runDue()
+	clear(e.turnRequests)
+	e.tellProgress()
 	e.saveSoon()
 	e.mu.Unlock()
 }

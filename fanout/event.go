@@ -5,12 +5,38 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// Event is an *Outcome, LateAnswer, CellsIndicated, ScheduleEvent, DedicatedDelivery,
-// AreasChanged, Notice or StoreHealth. Later releases may add kinds. An observer may keep
-// an event, and must not modify it.
+// Event is a *Taken, *Outcome, Progress, LateAnswer, CellsIndicated, ScheduleEvent,
+// DedicatedDelivery, AreasChanged, Notice or StoreHealth. Later releases may add kinds.
+// An observer may keep an event, and must not modify it.
 type Event interface{ event() }
+
+// Taken is a request of an AMF, Submit or Originate that has arrived. Its Outcome follows.
+type Taken struct {
+	Action  Action
+	From    string
+	ID      pws.WarningID
+	Warning *pws.Warning // nil in a cancel
+	Area    pws.Area
+	Arrived time.Time
+
+	// Lacking are the cells of a write's area in which it is no duplicate.
+	Lacking []translate.Target
+
+	// Continues is when a write arrived that says the same and is still running, or zero.
+	Continues time.Time
+
+	// Duplicate says that a write is one in every cell of its area, of which there is at least one.
+	Duplicate bool
+
+	// Ends is the latest time at which a write ends, or zero if only a cancel ends it.
+	Ends time.Time
+}
+
+// Progress is a step that a warning has taken in some cells.
+type Progress pws.Progress
 
 // Outcome is what became of a request.
 type Outcome struct {
@@ -90,6 +116,7 @@ const (
 	HandedOver     Reason = "gateway_restart" // the engine handed over before the DU had answered
 	OutOfService   Reason = "out_of_service"
 	Superseded     Reason = "superseded" // it was cancelled or replaced before its first turn
+	NoTurn         Reason = "no_turn"    // its deadline passed before its first turn
 	QueueFull      Reason = "queue_full"
 	NoContent      Reason = "nothing_to_broadcast" // TS 38.413 8.9.1.4
 )
@@ -112,7 +139,7 @@ type CellsIndicated struct {
 }
 
 // ScheduleEvent is the end of a warning that the gateway repeats, or a gap in it, in
-// cells of one DU. The single turns are not reported.
+// cells of one DU. It repeats a Progress in words.
 type ScheduleEvent struct {
 	Kind   ScheduleEventKind
 	DU     pws.DUID
@@ -157,6 +184,8 @@ type Notice struct{ Text string }
 // works again.
 type StoreHealth struct{ Err error }
 
+func (*Taken) event()            {}
+func (Progress) event()          {}
 func (*Outcome) event()          {}
 func (LateAnswer) event()        {}
 func (CellsIndicated) event()    {}

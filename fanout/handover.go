@@ -21,9 +21,17 @@ type handover struct {
 	DUs         map[pws.DUID]handedDU `json:"dus"` // those that were attached
 	Indications []handedIndication    `json:"indications"`
 	Heard       map[string]uint64     `json:"heard"`
-
-	confirmed bool // Saved is that of the store which this engine has loaded
 }
+
+// inheritance is what an engine has yet to take up of the earlier one's hand-over.
+type inheritance struct {
+	dus     map[pws.DUID]handedDU // those that have not been attached
+	stopped time.Time             // when the earlier engine last saved
+	until   time.Time             // when the DUs that have not been attached are given up
+}
+
+// resumeLimit is how long after a start a DU may be resumed, and keep what it had confirmed.
+const resumeLimit = 10 * time.Second
 
 type handedDU struct {
 	InService      []pws.Cell `json:"in_service"`
@@ -100,7 +108,13 @@ func (e *Engine) describeTo(h *handover) {
 func (e *Engine) takeOver(text []byte, saved time.Time) {
 	var h handover
 	if json.Unmarshal(text, &h) != nil {
-		return
+		h = handover{}
+	}
+	e.earlier.dus, e.earlier.until = h.DUs, time.Now().Add(resumeLimit)
+	for id, d := range e.dus {
+		if _, attached := h.DUs[id]; len(text) > 0 && (!attached || saved.IsZero() || !saved.Equal(h.Saved)) {
+			e.doubtInherited(d)
+		}
 	}
 	for name, heard := range h.Heard {
 		e.indications.heard[name], e.indications.count = heard, max(e.indications.count, heard)
@@ -109,19 +123,27 @@ func (e *Engine) takeOver(text []byte, saved time.Time) {
 		e.indications.note(handed.Cells, &indication{handed.Kind, handed.Number})
 		e.indications.count = max(e.indications.count, handed.Number)
 	}
-	e.handed = handover{DUs: h.DUs, confirmed: !saved.IsZero() && saved.Equal(h.Saved)}
+}
+
+// doubtInherited is for a DU that may have changed unheard since the earlier engine stopped.
+func (e *Engine) doubtInherited(d *du) { d.air.Disconnect(pws.GatewayStopped, e.earlier.stopped) }
+
+// disinherit drops what was handed over of a DU whose association has not lived on.
+func (e *Engine) disinherit(d *du) {
+	if _, handed := e.earlier.dus[d.ID]; handed {
+		delete(e.earlier.dus, d.ID)
+		e.doubtInherited(d)
+	}
 }
 
 // resumeDU goes on with a DU that has just been attached on an association which lived on.
 func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell)) {
-	handed, known := e.handed.DUs[d.ID]
-	delete(e.handed.DUs, d.ID)
+	handed, known := e.earlier.dus[d.ID]
+	delete(e.earlier.dus, d.ID)
 	if known {
 		d.InService, d.Failed, d.Dropped, d.Clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Dropped), handed.Clash
 		d.answeredWrite, d.answeredCancel, d.ignoredCancel = handed.AnsweredWrite, handed.AnsweredCancel, handed.IgnoredCancel
-		if e.handed.confirmed {
-			d.air.Reinstate()
-		}
+		d.air.Reinstate(e.earlier.stopped, time.Now())
 	}
 	e.applyCellChange(cellChange{du: d, report: report, accept: accept, known: !known})
 	d.air.ReviewAll()

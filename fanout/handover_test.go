@@ -1,12 +1,14 @@
 package fanout_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -78,6 +80,78 @@ func TestTurnsKeepTheirTimesAndTheirCountAcrossAHandOver(t *testing.T) {
 		w.handOver(func() {})
 		same(w, w.serveFor(40), "6: SIB8 1 [11], 16: SIB8 1 [11]")
 	})
+}
+
+func TestRealWarningIsSentAtOnceAfterAHandOver(t *testing.T) {
+	playTurns(t, func(w *world) {
+		w.amf.send(every(5, 2, alert(1, 11)))
+		w.serveFor(6)
+		w.handOver(func() {})
+		w.amf.send(once(alert(2, 11)))
+		same(w, w.serveFor(20), "0: SIB8 2 [11], 3: SIB8 1 [11]")
+	})
+}
+
+func TestFirstTurnsGoOnInOrderAfterAHandOver(t *testing.T) {
+	playTurns(t, func(w *world) {
+		for serial := range uint16(8) {
+			w.amf.send(once(alert(serial, 11)))
+		}
+		w.serveFor(11)
+		w.handOver(func() {})
+		same(w, w.serveFor(20), "1: SIB8 6 [11], 3: SIB8 7 [11]")
+	})
+}
+
+func TestCancelThatWaitsForATurnIsAnsweredWithItsCountsAtAStop(t *testing.T) {
+	for _, stop := range []func(*fanout.Engine){(*fanout.Engine).Close, func(e *fanout.Engine) { e.HandOver() }} {
+		playTurns(t, func(w *world) {
+			w.amf.send(every(5, 0, alert(1, 11)))
+			w.serveFor(6)
+			w.amf.received()
+			w.amf.send(cancel(1, 11))
+			stop(w.engine)
+			same(w, w.amf.received()[0].(*ngap.PWSCancelResponse).Cancelled.Cells, []pws.CellCount{{Cell: 11, Broadcasts: 2}})
+		})
+	}
+}
+
+func TestWarningThatEndedDuringASlowHandOverIsNoDuplicate(t *testing.T) {
+	playTurns(t, func(w *world) {
+		w.broadcast(once(alert(1, 11, 21)))
+		w.handOver(func() { time.Sleep(21 * time.Second) })
+		w.amf.send(once(alert(1, 11, 21)))
+		same(w, w.serveFor(2)+"; "+w.two.serve(), "0: SIB8 1 [11]; SIB8 1 [21]")
+	})
+}
+
+// steps sums up the steps that the engine has told, as in "began [11]; ended count_made [11]".
+func (w *world) steps() string {
+	var lines []string
+	for _, p := range eventsOf[fanout.Progress](w) {
+		lines = append(lines, strings.Join(strings.Fields(fmt.Sprintf("%s %s %d", p.Step, p.Cause, p.Cells)), " "))
+	}
+	return strings.Join(lines, "; ")
+}
+
+func TestHandOverBreaksARepetitionOnlyIfATurnFallsDueInIt(t *testing.T) {
+	for pause, want := range map[time.Duration]string{
+		time.Second:     "interrupted gateway_stopped [11]; resumed unbroken [11]",
+		8 * time.Second: "interrupted gateway_stopped [11]; resumed [11]",
+	} {
+		playTurns(t, func(w *world) {
+			w.amf.send(every(5, 0, alert(1, 11, 21)))
+			w.two.serve()
+			w.serveFor(1)
+			same(w, w.steps(), "began [21]; began [11]")
+			w.handOver(func() {
+				same(w, w.steps(), "interrupted gateway_stopped [11]")
+				time.Sleep(pause)
+			})
+			w.serveFor(10)
+			same(w, w.steps(), want)
+		})
+	}
 }
 
 func TestAwaitIdleEndsWithTheLastOutcome(t *testing.T) {

@@ -32,7 +32,7 @@ func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) 
 	if len(cells) == 0 {
 		return
 	}
-	e.observe(CellsIndicated{kind, d.ID, cells, why})
+	e.tell(CellsIndicated{kind, d.ID, cells, why})
 	e.indications.count++
 	e.indications.note(cells, &indication{kind, e.indications.count})
 	for _, a := range e.amfs {

@@ -20,8 +20,9 @@ type job struct {
 	parts []part
 	open  int // what the outcome still waits for: waiters, and the dispatch itself
 
-	amf       *AMF // nil if the engine acts on its own
-	local     bool // it comes from Originate
+	amf       *AMF      // nil if the engine acts on its own
+	local     bool      // it comes from Originate
+	continues time.Time // as in Taken
 	notice    *ngap.Diagnostics
 	load      int
 	concluded chan struct{} // nil unless Submit waits
@@ -143,7 +144,7 @@ func (e *Engine) conclude(j *job) {
 		e.answered.Broadcast()
 	}
 	j.Took = time.Since(j.Arrived)
-	e.observe(&j.Outcome)
+	e.tell(&j.Outcome)
 	if j.concluded != nil {
 		close(j.concluded)
 	}

@@ -23,21 +23,25 @@ func (e *Engine) duFor(id pws.DUID) *du {
 	return e.dus[id]
 }
 
-// configure takes new settings.
-func (e *Engine) configure(settings Settings) {
+// setSettings keeps all of the settings but their DUs, which are the site's.
+func (e *Engine) setSettings(settings Settings) {
 	if settings.ResponseTimeout <= 0 {
 		settings.ResponseTimeout = defaultResponseTimeout
 	}
-	dus := settings.DUs
-	sameRepetition := settings.Repetition == e.settings.Repetition && maps.Equal(settings.RepetitionOf, e.settings.RepetitionOf)
 	settings.DUs, settings.RepetitionOf = nil, maps.Clone(settings.RepetitionOf) // the host may go on to modify its own
 	e.settings, e.air.Options = settings, settings.Options
+}
+
+// configure takes new settings.
+func (e *Engine) configure(settings Settings) {
+	sameRepetition := settings.Repetition == e.settings.Repetition && maps.Equal(settings.RepetitionOf, e.settings.RepetitionOf)
+	e.setSettings(settings)
 
 	var unindexed []*site.DU
 	for d := range e.unindexed {
 		unindexed = append(unindexed, d.DU)
 	}
-	affected := e.site.Configure(settings.Node, dus, unindexed, time.Now())
+	affected := e.site.Configure(settings.Node, settings.DUs, unindexed, time.Now())
 	for _, d := range affected {
 		e.duFor(d.ID)
 	}
@@ -108,6 +112,6 @@ func (e *Engine) moveWanted(p site.Placement) {
 func (e *Engine) publishAreas() {
 	networks, changed := e.site.NewNetworks()
 	if changed {
-		e.observe(AreasChanged{e.site.Index.TAIs(), networks})
+		e.tell(AreasChanged{e.site.Index.TAIs(), networks})
 	}
 }

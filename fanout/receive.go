@@ -60,7 +60,7 @@ func (e *Engine) handleMessage(d *du, h ap.Header, m f1ap.Message, pdu []byte) e
 		return fmt.Errorf("the DU sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics)
 	case *f1ap.PWSRestartIndication:
 		cells := sorted.Set(m.Cells)
-		d.air.Doubt(cells)
+		d.air.Doubt(cells, pws.CellRestarted)
 		cells = sorted.Intersect(d.Used, cells)
 		d.Failed = sorted.Minus(d.Failed, cells)
 		e.restore(d, sorted.Intersect(cells, d.InService))
@@ -70,7 +70,7 @@ func (e *Engine) handleMessage(d *du, h ap.Header, m f1ap.Message, pdu []byte) e
 		if m.Failed != nil {
 			cells = cellsOf(m.Failed)
 		}
-		d.air.Doubt(cells)
+		d.air.Doubt(cells, pws.CellFailed)
 		cells = sorted.Intersect(d.Used, cells)
 		d.Failed = sorted.Union(d.Failed, cells)
 		e.indicate(Failure, d, cells, "the DU says so")

@@ -6,7 +6,6 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
-	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // This file decides for each DU who repeats its warnings, and notices a DU that is
@@ -38,19 +37,18 @@ func (r Repetition) turn(segments int) time.Duration {
 	return cmp.Or(r.PagingCycle, DefaultPagingCycle) + time.Duration(segments+1)*cmp.Or(r.SIPeriod, DefaultSIPeriod)
 }
 
-// segmentCounts lets one pass over all DUs encode each broadcast only once.
-type segmentCounts map[air.Broadcast]int
-
-// turnOf returns the function that gives the length of a broadcast's turn on a DU.
-func (e *Engine) turnOf(d *du, segments segmentCounts) func(air.Broadcast) time.Duration {
-	return func(b air.Broadcast) time.Duration {
-		if _, known := segments[b]; !known {
-			// A warning that cannot be encoded has no segments, and is never sent.
-			request, _ := translate.Request(&b.Write.Warning, b.SIB, e.settings.Options)
-			segments[b] = len(request.Information.Segments)
-		}
-		return d.repetition.turn(segments[b])
+// timing returns what package air needs to know of a DU's turns, or nil if it takes none.
+func (e *Engine) timing(r Repetition) *air.Timing {
+	if !r.ByGateway {
+		return nil
 	}
+	return &air.Timing{PagingCycle: cmp.Or(r.PagingCycle, DefaultPagingCycle), TurnLength: func(b air.Broadcast) time.Duration {
+		request := e.turnRequest(b)
+		if request == nil {
+			return 0
+		}
+		return r.turn(len(request.Information.Segments))
+	}}
 }
 
 // applyRepetition gives a DU the Repetition that the settings have for it. If that
@@ -60,13 +58,15 @@ func (e *Engine) applyRepetition(d *du) {
 	if !own {
 		r = e.settings.Repetition
 	}
+	now, changesOver := time.Now(), r.ByGateway != d.air.TakesTurns()
+	if changesOver {
+		e.releaseCancels(d, now)
+	}
 	d.repetition = r
-	if r.ByGateway == d.air.TakesTurns() {
+	d.air.SetTiming(e.timing(r), now)
+	if !changesOver {
 		return
 	}
-	now := time.Now()
-	e.dropStops(d)
-	d.air.SetTakesTurns(r.ByGateway, now)
 	d.toldCannotCancel = false
 	if d.link != nil {
 		d.air.Resume(d.AnnouncedCells, now)
@@ -77,18 +77,6 @@ func (e *Engine) applyRepetition(d *du) {
 		e.noticeCannotCancel(d)
 	}
 	e.wake(d)
-}
-
-// resumeTurns follows the loading of stored state.
-func (e *Engine) resumeTurns() {
-	now, segments := time.Now(), segmentCounts{}
-	for _, d := range e.dus {
-		if d.air.TakesTurns() {
-			d.air.Reserve(now, e.turnOf(d, segments))
-		}
-	}
-	e.air.Expire(now)
-	e.progressSaved = now
 }
 
 // cannotCancel says why a DU that is left to repeat warnings seems unable to, and

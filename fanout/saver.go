@@ -156,7 +156,7 @@ func (e *Engine) save(store Store) (ok bool) {
 	e.answerWaiting(min(covered, len(s.waiting)))
 	if s.err != nil {
 		s.err = nil
-		e.observe(StoreHealth{})
+		e.tell(StoreHealth{})
 	}
 	return true
 }
@@ -194,7 +194,7 @@ func (e *Engine) StoreHealth() error {
 
 func (e *Engine) storeFailed(err error) {
 	if e.saver.err == nil {
-		e.observe(StoreHealth{err})
+		e.tell(StoreHealth{err})
 	}
 	e.saver.err = err
 	e.answerWaiting(len(e.saver.waiting))

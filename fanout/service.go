@@ -34,7 +34,8 @@ func (e *Engine) applyCellChange(c cellChange) {
 		e.rename(d, c.report.Renamed)
 	}
 	operating := sorted.Intersect(d.AnnouncedCells, operatingIn(c.report))
-	d.air.Doubt(sorted.Union(sorted.Minus(d.Operating, operating), setOf(c.report.Restarted)))
+	d.air.Doubt(sorted.Minus(d.Operating, operating), pws.Cause(OutOfService))
+	d.air.Doubt(setOf(c.report.Restarted), pws.CellRestarted)
 	d.Operating = operating
 	if c.known {
 		d.InService = sorted.Intersect(d.Used, operating)
@@ -119,7 +120,7 @@ func (e *Engine) startService(p site.Placement, c cellChange) {
 	case c.du == nil:
 		why = "they have been given to the DU"
 		if activate := d.link.host.activate; activate != nil && len(added) > 0 {
-			d.air.Doubt(added)
+			d.air.Doubt(added, pws.CellRestarted)
 			added = sorted.Minus(added, setOf(activate(added)))
 		}
 	}
@@ -133,7 +134,7 @@ func (e *Engine) startService(p site.Placement, c cellChange) {
 		return
 	}
 	d.Failed = sorted.Minus(d.Failed, all)
-	d.air.Doubt(all)
+	d.air.Doubt(all, pws.CellRestarted)
 	e.restore(d, all)
 	e.indicate(Restart, d, e.toIndicate(added, c.setup), why)
 	e.indicate(Restart, d, returned, "they are back in service")

@@ -11,9 +11,12 @@ import (
 )
 
 // resume takes up stored state. Nothing is known of what DUs did meanwhile.
-func (e *Engine) resume(stored pws.Snapshot) {
-	records, changed := e.resumeRecords(stored, e.clockRead)
-	e.air.Load(records, func(id pws.DUID) *air.DU { return e.duFor(id).air })
+func (e *Engine) resume(stored pws.Snapshot, handedOver bool) {
+	records, changed, saved := e.resumeRecords(stored, e.clockRead)
+	e.air.Load(records, air.Loading{
+		DU: func(id pws.DUID) *air.DU { return e.duFor(id).air }, Saved: saved, Now: e.clockRead, HandedOver: handedOver, Loaded: e.tellProgress,
+	})
+	e.earlier.stopped = saved
 	announced, histories := map[pws.DUID][]pws.ServedCell{}, map[pws.DUID]pws.History{}
 	for _, d := range stored.DUs {
 		e.duFor(d.ID)

@@ -39,7 +39,8 @@ type DUStatus struct {
 func (e *Engine) DUs() (dus []DUStatus) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	segments := segmentCounts{}
+	defer clear(e.turnRequests)
+	now := time.Now()
 	for _, d := range slices.SortedFunc(maps.Values(e.dus), func(a, b *du) int { return cmp.Compare(a.ID, b.ID) }) {
 		if d.Retired() {
 			continue
@@ -47,7 +48,7 @@ func (e *Engine) DUs() (dus []DUStatus) {
 		status := DUStatus{
 			DU: pws.DU{ID: d.ID, Cells: e.site.Index.Served(d.ID)}, Attached: d.link != nil, Configured: d.Listed,
 			Failed: d.Used, Differences: d.Differences,
-			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(e.turnOf(d, segments)), CannotCancel: d.cannotCancel(),
+			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(d.Serving(), now), CannotCancel: d.cannotCancel(),
 		}
 		if d.link != nil {
 			status.OutOfService = sorted.Minus(d.Used, d.InService)
@@ -79,7 +80,7 @@ func (e *Engine) Live() (records []pws.Record) {
 func (e *Engine) live(key pws.Key) []pws.Placement {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	placements := e.air.Live(key, time.Now())
+	placements := e.air.Live(key, func(id pws.DUID) []pws.Cell { return e.dus[id].Serving() }, time.Now())
 	for i := range placements {
 		p := &placements[i]
 		switch d := e.dus[p.DU]; {

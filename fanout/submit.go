@@ -30,11 +30,10 @@ type Preview struct {
 func (e *Engine) Originate(ctx context.Context, from string, request *ngap.WriteReplaceWarningRequest, approve func(Preview) error) (*Outcome, error) {
 	return e.submitAndWait(ctx, from, request, func(j *job) error {
 		j.plan = e.site.Index.Resolve(request.Area)
-		j.local, j.Effects = true, Effects{
-			Stops:       e.displacedBy(&pws.Write{Warning: request.Warning, At: j.Arrived}, &j.plan, request.Area),
-			Contradicts: e.air.Contradicts(&request.Warning, j.Arrived),
-			Unmatched:   e.unmatched(&j.plan, request.Area),
-		}
+		j.local = true
+		j.Stops = e.displacedBy(&pws.Write{Warning: request.Warning, At: j.Arrived}, &j.plan, request.Area)
+		j.continues, j.Contradicts = e.air.Compare(&request.Warning, j.Arrived)
+		j.Unmatched = e.unmatched(&j.plan, request.Area)
 		if approve == nil {
 			return nil
 		}

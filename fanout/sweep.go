@@ -31,6 +31,9 @@ func (e *Engine) sweep() {
 		e.air.IncludeProgress()
 	}
 	for _, d := range e.dus {
+		if len(e.earlier.dus) > 0 && now.After(e.earlier.until) {
+			e.disinherit(d)
+		}
 		if now.Sub(d.Changed) >= absenceLimit {
 			e.forgetAbsent(d, now)
 		}

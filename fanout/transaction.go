@@ -158,10 +158,7 @@ func (e *Engine) expire(t *transaction, reason Reason) {
 	switch d := t.du; {
 	case t.sent:
 		t.overdue = true
-		e.unanswered(t)
-		if t.isTurn() {
-			e.turnEnded(t, answer{reason: reason})
-		}
+		e.unanswered(t, reason)
 		e.sendQueued(d)
 	case t.turn > 0:
 		d.queue = slices.DeleteFunc(d.queue, func(other *transaction) bool { return other == t })
@@ -174,15 +171,18 @@ func (e *Engine) expire(t *transaction, reason Reason) {
 }
 
 // unanswered draws the consequences of not knowing what a DU did with t.
-func (e *Engine) unanswered(t *transaction) {
-	d := t.du
+func (e *Engine) unanswered(t *transaction, reason Reason) {
+	d, cause := t.du, pws.Cause(reason)
 	if d.link != nil && (t.request != nil || t.waiters[0].part.job.amf != nil) {
 		// Silence puts in doubt what the cells confirmed before. Silence on the
 		// engine's own cancels does not: some DUs never answer any.
-		d.air.DoubtUpTo(t.order, t.cells)
+		d.air.DoubtUpTo(t.order, t.cells, cause)
+	}
+	if t.isTurn() {
+		e.turnUnanswered(t)
 	}
 	if t.request != nil {
-		d.air.WriteUnanswered(t.key, t.ticket, t.cells)
+		d.air.WriteUnanswered(t.key, t.ticket, t.cells, cause)
 	} else {
 		d.air.CancelUnanswered(t.key, t.cells, t.ticket, t.sent)
 		d.ignoredCancel = d.ignoredCancel || t.overdue
@@ -203,7 +203,7 @@ func (e *Engine) receive(d *du, code, id uint8, a answer) {
 		a.cells = sorted.Intersect(t.cells, a.cells)
 		a.counts = countsFor(a.cells, a.counts, t.key.CancelAll)
 		if ues := slices.DeleteFunc(a.ues, func(ue f1ap.UE) bool { return !sorted.Has(t.cells, ue.Cell) }); len(ues) > 0 {
-			e.observe(DedicatedDelivery{d.ID, t.key.ID, t.request.Information, ues, t.turn > 0 && len(t.waiters) == 0})
+			e.tell(DedicatedDelivery{d.ID, t.key.ID, t.request.Information, ues, t.turn > 0 && len(t.waiters) == 0})
 		}
 		e.finish(t, a)
 		e.sendQueued(d)
@@ -213,17 +213,21 @@ func (e *Engine) receive(d *du, code, id uint8, a answer) {
 func (e *Engine) finish(t *transaction, a answer) {
 	t.finished = true
 	t.timer.Stop()
-	if a.reason != NotListed && a.reason != ErrorIndicated && (t.request != nil || !t.overdue) {
-		e.unanswered(t)
+	d, answered := t.du, a.reason == NotListed || a.reason == ErrorIndicated
+	if !answered && (t.request != nil || !t.overdue) {
+		e.unanswered(t, a.reason)
 	}
-	d := t.du
 	switch {
+	case t.isTurn() && answered:
+		e.turnAnswered(t, a)
 	case t.isTurn():
-		e.turnEnded(t, a)
 	case t.request != nil:
-		d.air.Written(t.broadcast(), t.ticket, t.cells, a.cells)
+		if t.overdue {
+			d.air.Vouch(t.broadcast(), sorted.Intersect(a.cells, d.Operating))
+		}
+		d.air.Written(t.broadcast(), t.ticket, t.cells, a.cells, pws.Cause(a.reason))
 	case a.reason == NotListed:
-		d.air.Cancelled(t.key, t.cells, t.order)
+		d.air.Cancelled(t.key, t.cells, a.counts, t.order)
 		d.answeredCancel = true
 	case a.reason == ErrorIndicated:
 		d.air.CancelRefused(t.key, t.cells, t.ticket, t.order)
@@ -253,5 +257,5 @@ func (e *Engine) reportLate(t *transaction, a answer) {
 	} else if t.request == nil {
 		late.Action = Cancel
 	}
-	e.observe(late)
+	e.tell(late)
 }

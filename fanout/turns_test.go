@@ -17,7 +17,7 @@ import (
 // turn is the length of one for a single segment, with the settings of byGateway.
 const turn = 2 * time.Second
 
-var byGateway = fanout.Repetition{ByGateway: true, PagingCycle: time.Second, SIPeriod: 500 * time.Millisecond}
+var byGateway = fanout.Repetition{ByGateway: true, PagingCycle: 800 * time.Millisecond, SIPeriod: 600 * time.Millisecond}
 
 // playTurns runs a test in which DU 1 has one slot and takes turns, beside a full DU 2.
 func playTurns(t *testing.T, test func(*world)) {
@@ -116,6 +116,45 @@ func TestCancelDoesNotListACellWhoseTurnIsUnanswered(t *testing.T) {
 	})
 }
 
+func TestCellThatIsRenamedDuringAnUnansweredTurnGoesOn(t *testing.T) {
+	playTurns(t, func(w *world) {
+		w.amf.send(every(5, 0, alert(1, 11)))
+		held := w.one.hold()
+		w.one.DU = sim.NewDU(pws.DU{ID: 1, Cells: served(12, 13)})
+		w.one.link.Change(pws.CellReport{Cells: served(12, 13), Renamed: map[pws.Cell]pws.Cell{11: 13}}, nil)
+		w.one.send(held...)
+		w.amf.received()
+		w.amf.send(once(alert(2, 13)))
+		same(w, w.serveFor(6), "0: SIB8 1 [13], 2: SIB8 2 [13], 5: SIB8 1 [13]")
+		same(w, w.amf.told(), "completed 2 [13]")
+	})
+}
+
+func TestReloadDuringTheLastTurnIsAnswered(t *testing.T) {
+	playTurns(t, func(w *world) {
+		w.amf.send(once(alert(1, 11)))
+		held := w.one.hold()
+		w.one.send(&f1ap.PWSRestartIndication{Cells: cells{11}})
+		w.amf.send(once(alert(1, 11)))
+		w.one.send(held...)
+		same(w, w.serveFor(10), "0: SIB8 1 [11]")
+		same(w, w.amf.told(), "restart [11]; completed 1 [11]; completed 1 [11]")
+	})
+}
+
+func TestWriteThatGetsNoTurnBeforeItsDeadlineIsAnsweredWithoutTheCell(t *testing.T) {
+	playTurns(t, func(w *world) {
+		for serial := range uint16(61) {
+			w.amf.send(once(alert(serial, 11)))
+		}
+		same(w, strings.HasSuffix(w.serveFor(200), "118: SIB8 59 [11]"), true)
+		for _, outcome := range eventsOf[*fanout.Outcome](w) {
+			same(w, outcome.Results[0].Reason == fanout.NoTurn, outcome.ID.Serial == 60)
+		}
+		same(w, strings.Count(w.amf.told(), "completed"), 61)
+	})
+}
+
 func TestNothingIsOwedToAnAbsentDUThatTakesTurns(t *testing.T) {
 	playTurns(t, func(w *world) {
 		w.broadcast(alert(1, 11))
@@ -132,23 +171,22 @@ func TestNothingIsOwedToAnAbsentDUThatTakesTurns(t *testing.T) {
 func TestScheduleGoesOnAfterEitherRestartAndItsCountsAreNeverHigh(t *testing.T) {
 	for name, c := range map[string]struct {
 		restart func(*world)
-		turns   string
 		count   uint16
 	}{
-		"of the DU": {func(w *world) { w.one.link.Detach() }, "1: SIB8 1 [11], 6: SIB8 1 [11]", 5},
+		"of the DU": {func(w *world) { w.one.link.Detach() }, 4},
 		"of the gateway": {func(w *world) {
 			w.engine.Close()
 			w.boot()
-		}, "2: SIB8 1 [11], 7: SIB8 1 [11]", 5},
-		"after a crash": {(*world).crash, "2: SIB8 1 [11], 7: SIB8 1 [11]", 3},
+		}, 4},
+		"after a crash": {(*world).crash, 3},
 	} {
 		t.Run(name, func(t *testing.T) {
 			playTurns(t, func(w *world) {
 				w.amf.send(every(5, 0, alert(1, 11)))
-				w.serveFor(11)
+				w.serveFor(11) // the third turn is running, and will not count
 				c.restart(w)
 				w.one.attach()
-				same(w, w.serveFor(10), c.turns)
+				same(w, w.serveFor(9), "0: SIB8 1 [11], 5: SIB8 1 [11]")
 				w.amf.received()
 				w.amf.send(cancel(1, 11))
 				same(w, w.amf.received()[0].(*ngap.PWSCancelResponse).Cancelled.Cells[0].Broadcasts, c.count)
@@ -167,13 +205,12 @@ func TestTurnsAreNeitherSyncedNorReportedOneByOne(t *testing.T) {
 		w.one.send(&f1ap.WriteReplaceWarningResponse{Transaction: missed.Transaction})
 		w.serveFor(95)
 		var events []string
-		for _, event := range w.events.take() {
-			e := event.(fanout.ScheduleEvent)
+		for _, e := range eventsOf[fanout.ScheduleEvent](w) {
 			events = append(events, fmt.Sprintf("%s %d %s", e.Kind, e.Counts, e.Why))
 		}
 		same(w, events, []string{
 			"repetition_gap [] SIB8 has missed a turn: not_listed",
-			"repetition_gap [] SIB8 is on air again, 4s after its last known broadcast",
+			"repetition_gap [] SIB8 is on air again",
 			"repetition_end [{11 50}] SIB8 has had its last broadcast",
 		})
 		w.store.with(func() {

@@ -79,7 +79,7 @@ func (e *Engine) writeUnindexed(j *job, w *pws.Write, sibs []pws.SIB, requested 
 
 // cancelUnindexed adds to a cancel's plan the further cells that its area reaches.
 // Those that no DU can be asked about and nobody is shown are owed it silently.
-func (e *Engine) cancelUnindexed(plan *translate.Plan, key pws.Key, requested pws.Area) {
+func (e *Engine) cancelUnindexed(plan *translate.Plan, key pws.Key, requested pws.Area, by string) {
 	if len(e.unindexed) == 0 {
 		return
 	}
@@ -106,7 +106,7 @@ func (e *Engine) cancelUnindexed(plan *translate.Plan, key pws.Key, requested pw
 			plan.Include(entry, translate.Target{DU: d.ID, Cells: in})
 			silent = sorted.Union(silent, out)
 		}
-		d.air.Cancel(key, silent, e.air.NextOrder())
+		d.air.Cancel(key, silent, e.air.NextOrder(), by)
 		if key.CancelAll {
 			// A cell that has left the area keeps the warnings that it got otherwise.
 			d.air.WithdrawNamed(area, sorted.Union(silent, targetOf(plan, d)), key)

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
@@ -24,13 +25,15 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 	sibs := translate.SIBs(j.Warning)
 	requests := e.requests(w, sibs)
 	if !j.local { // Originate has worked the plan and the effects out for its preview
-		j.plan, j.Contradicts = e.site.Index.Resolve(m.Area), e.air.Contradicts(j.Warning, j.Arrived)
+		j.plan = e.site.Index.Resolve(m.Area)
+		j.continues, j.Contradicts = e.air.Compare(j.Warning, j.Arrived)
 	}
 	parts := e.start(j, j.plan)
 	if len(requests) == 0 {
 		for i := range parts {
 			parts[i].miss(parts[i].result.Asked, NoContent)
 		}
+		e.tellTaken(j, j.plan.Targets, j.Arrived)
 		e.dispatched(j)
 		return
 	}
@@ -38,6 +41,7 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 	for i := range parts {
 		e.sendWrite(&parts[i], w, requests)
 	}
+	e.tellTaken(j, lacking(parts), latestEnd(parts, air.Broadcast{Write: w, SIB: sibs[len(sibs)-1]}))
 	if !j.local {
 		j.Stops = e.displacedBy(w, &j.plan, m.Area)
 	}
@@ -54,6 +58,27 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 	e.writeUnindexed(j, w, sibs, m.Area)
 	e.runDue()
 	e.dispatched(j)
+}
+
+// lacking returns the cells in which a write is no duplicate.
+func lacking(parts []part) []translate.Target {
+	targets := make([]translate.Target, 0, len(parts))
+	for i := range parts {
+		if cells := sorted.Union(parts[i].fresh[0], parts[i].fresh[1]); len(cells) > 0 {
+			targets = append(targets, translate.Target{DU: parts[i].du.ID, Cells: cells})
+		}
+	}
+	return targets
+}
+
+// latestEnd returns the time by which a broadcast ends on all the DUs of its write. Turns take longest.
+func latestEnd(parts []part, b air.Broadcast) time.Time {
+	for i := range parts {
+		if d := parts[i].du; d.air.TakesTurns() {
+			return d.air.LatestEnd(b)
+		}
+	}
+	return b.End()
 }
 
 // requests returns an F1 request for each SIB, or none at all.
@@ -86,7 +111,7 @@ func (e *Engine) sendWrite(p *part, w *pws.Write, requests []f1ap.WriteReplaceWa
 			p.await(d.openTransaction(duplicate.Ticket), duplicate.Cells)
 		}
 		if d.air.TakesTurns() {
-			fresh = e.awaitTurns(p, air.Broadcast{Write: w, SIB: requests[k].Information.SIB, Order: p.job.order}, fresh)
+			fresh = e.awaitTurn(p, air.Broadcast{Write: w, SIB: requests[k].Information.SIB, Order: p.job.order}, fresh)
 		} else {
 			e.broadcast(p, w, &requests[k], fresh)
 		}
@@ -106,7 +131,7 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 	t := e.newTransaction(p.du, b.Key(), b.Order, cells)
 	t.write, t.request = w, e.adapted(request, w, p.du)
 	p.await(t, cells)
-	e.awaitFirstTurn(t)
+	e.passWritesTo(t)
 	p.du.air.Send(b, cells, t.ticket)
 	e.enqueue(t)
 }

@@ -9,6 +9,9 @@
 // A cancel is owed where a warning may be on air and has been cancelled or
 // replaced since. A reload is due where a warning is wanted and not confirmed.
 //
+// Where the gateway repeats a warning, its turns are a part of what may be on air.
+// Each change of the facts is told as events, which the journal keeps.
+//
 // The package is plain data. It has no lock, timer or log, and is told the time.
 // Slices of cells are ascending, shared, and never modified.
 package air
@@ -34,6 +37,7 @@ type State struct {
 	changed    map[pws.Key]struct{} // nil unless changes are tracked
 	progressed map[pws.Key]struct{} // changes that need not be saved at once
 	toReview   []*DU                // those to which a cancel may have fallen due
+	events     []Event
 }
 
 // warning says which DUs have an entry for one key.
@@ -49,7 +53,7 @@ type DU struct {
 	entries      map[pws.Key]*entry
 	replacements groups[replacement]
 	toReview     []pws.Key
-	schedule     *schedule // nil while the DU repeats warnings itself
+	timing       *Timing // nil while the DU repeats warnings itself
 }
 
 // entry is both facts for one warning on one DU.
@@ -57,10 +61,12 @@ type entry struct {
 	wanted groups[Broadcast]
 	sent   groups[transmission]
 	named  groups[pws.AreaEntry] // the areas through which cells got the warning
+	told   groups[standing]      // where the events so far have left each cell
 
 	// Most entries have one group of each fact, which then needs no allocation.
 	firstWanted [1]group[Broadcast]
 	firstSent   [1]group[transmission]
+	firstTold   [1]group[standing]
 }
 
 // Ticket identifies an F1 request. It is never 0, and later requests have higher ones.
@@ -113,16 +119,17 @@ func (d *DU) entryFor(key pws.Key, expiry time.Time) *entry {
 	e := d.entries[key]
 	if e == nil {
 		e = new(entry)
-		e.wanted, e.sent = e.firstWanted[:0], e.firstSent[:0]
+		e.wanted, e.sent, e.told = e.firstWanted[:0], e.firstSent[:0], e.firstTold[:0]
 		d.entries[key], w.dus[d] = e, struct{}{}
 	}
 	d.state.markChanged(key)
 	return e
 }
 
-// tidy follows each change that may have taken cells out of an entry. It drops
-// what is left empty.
-func (d *DU) tidy(key pws.Key, e *entry) {
+// tidy follows each change that may have taken cells out of an entry. It tells
+// the change, and drops what is left empty.
+func (d *DU) tidy(key pws.Key, e *entry, w why) {
+	d.tell(key, e, w)
 	d.state.markChanged(key)
 	if len(e.wanted)+len(e.sent) > 0 {
 		if len(e.named) > 0 {
@@ -131,9 +138,9 @@ func (d *DU) tidy(key pws.Key, e *entry) {
 		return
 	}
 	delete(d.entries, key)
-	w := d.state.warnings[key]
-	delete(w.dus, d)
-	if len(w.dus) == 0 {
+	dus := d.state.warnings[key].dus
+	delete(dus, d)
+	if len(dus) == 0 {
 		delete(d.state.warnings, key)
 	}
 }

@@ -26,7 +26,7 @@ func broadcast(s *air.State, serial, count uint16, concurrent bool) air.Broadcas
 func confirm(d *air.DU, b air.Broadcast, wanted, reached cells) {
 	d.Send(b, reached, air.Ticket(b.Order))
 	d.Want(b, wanted)
-	d.Written(b, air.Ticket(b.Order), reached, reached)
+	d.Written(b, air.Ticket(b.Order), reached, reached, "")
 }
 
 func expect[T any](t *testing.T, what string, got, want T) {
@@ -47,13 +47,13 @@ func TestAlarmThatIsReplacedWhileACellIsOutOfService(t *testing.T) {
 	d := s.NewDU(1)
 	alarm, allClear := broadcast(&s, 1, 0, true), broadcast(&s, 2, 60, false)
 	confirm(d, alarm, cells{1, 2}, cells{1, 2})
-	d.Doubt(cells{2})
+	d.Doubt(cells{2}, pws.CellFailed)
 	expect(t, "reloads", d.Reloads(cells{1, 2}, start), []air.Delivery{{Broadcast: alarm, Cells: cells{2}}})
 
 	confirm(d, allClear, cells{1, 2}, cells{1})
 	expect(t, "cancels", due(d, alarm), cells{1})
 	expect(t, "reloads", d.Reloads(cells{1, 2}, start), []air.Delivery{{Broadcast: allClear, Cells: cells{2}}})
-	d.Cancelled(alarm.Key(), cells{1}, s.NextOrder())
+	d.Cancelled(alarm.Key(), cells{1}, nil, s.NextOrder())
 
 	s.Expire(start.Add(time.Minute))
 	expect(t, "cancels", due(d, alarm), cells{2})
@@ -71,7 +71,7 @@ func TestWantsMoveWithACellAndWhatMayBeOnAirStays(t *testing.T) {
 	expect(t, "cancels", due(from, alarm), nil)
 	expect(t, "reloads", to.Reloads(cells{2}, start), []air.Delivery{{Broadcast: alarm, Cells: cells{2}}})
 
-	to.Cancel(alarm.Key(), cells{2}, s.NextOrder())
+	to.Cancel(alarm.Key(), cells{2}, s.NextOrder(), "")
 	from.StopUnwanted(cells{2}, to, start)
 	expect(t, "cancels", due(from, alarm), cells{2})
 }

@@ -7,9 +7,6 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// leastRun is how long even a single broadcast counts as running.
-const leastRun = 10 * time.Second
-
 // Broadcast is one SIB of a write.
 type Broadcast struct {
 	Write *pws.Write
@@ -19,23 +16,6 @@ type Broadcast struct {
 
 // Key returns the key of the broadcast's warning.
 func (b *Broadcast) Key() pws.Key { return pws.Key{ID: b.Write.Warning.ID} }
-
-// End returns when the broadcast is over, or zero if only a cancel ends it.
-func (b *Broadcast) End() time.Time {
-	if b.Write == nil {
-		return time.Time{}
-	}
-	return b.endAfter(b.count())
-}
-
-func (b *Broadcast) endAfter(broadcasts uint16) time.Time {
-	if broadcasts == 0 {
-		return time.Time{}
-	}
-	return b.Write.At.Add(max(leastRun, b.period()*time.Duration(broadcasts)))
-}
-
-func (b *Broadcast) running(now time.Time) bool { return !passed(b.End(), now) }
 
 // Remaining returns how many of count broadcasts are left once those of the elapsed
 // time are taken off: at least one, unless count is 0.
@@ -51,9 +31,6 @@ func (b *Broadcast) outlasts(other *Broadcast) bool {
 	end := other.End()
 	return !end.IsZero() && !passed(b.End(), end)
 }
-
-// passed reports whether a time has come. The zero time never does.
-func passed(at, now time.Time) bool { return !at.IsZero() && !now.Before(at) }
 
 // MayDisplace reports whether the broadcast can put an end to others. Without the
 // Concurrent Warning Message Indicator any does (TS 38.413 8.9.1.2), and a DU has

@@ -21,12 +21,13 @@ func (t *transmission) owe(order uint64) {
 }
 
 // owe makes a cancel owed for the transmissions that match in cells, although no
-// AMF has sent one.
+// AMF has sent one. The caller tells the change.
 func (d *DU) owe(key pws.Key, e *entry, cells []pws.Cell, match func(*transmission) bool) {
-	if e.sent.change(cells, func(t *transmission) bool { return !t.owed() && match(t) }, func(t *transmission) {
+	owed := e.sent.change(cells, func(t *transmission) bool { return !t.owed() && match(t) }, func(t *transmission) {
 		t.replaced = true
 		t.owe(d.state.NextOrder())
-	}) {
+	})
+	if owed {
 		d.state.markChanged(key)
 		d.review(key)
 	}
@@ -68,7 +69,7 @@ func (s *State) NextToReview() (pws.DUID, []pws.Key) {
 // DueCancel returns those of the reachable cells that are to be sent a cancel of
 // key now, and whether that is the first to follow up a replacement.
 //
-// A cancel stops every SIB of a warning, so it waits while the cell has any that
+// A PWS Cancel stops every SIB of a warning, so it waits while the cell has any that
 // is not to be stopped. A Cancel-all cannot wait for that, since it may be all
 // that stops a warning which a crash made us forget. It is due in a cell with later
 // warnings if the cell is among those that can be sent them again (see Resends),
@@ -88,7 +89,11 @@ func (d *DU) DueCancel(key pws.Key, reachable, resendable []pws.Cell) (cells []p
 		return nil, false
 	}
 	if !key.CancelAll {
-		cells = sorted.Minus(cells, e.sent.where((*transmission).notOwed))
+		spared := e.sent.where((*transmission).notOwed)
+		if d.TakesTurns() {
+			spared = sorted.Intersect(spared, d.SelfRepeating(key))
+		}
+		cells = sorted.Minus(cells, spared)
 		first := e.sent.where(func(t *transmission) bool { return due(t) && t.replaced && t.cancels == 0 })
 		return cells, len(sorted.Minus(cells, first)) == 0
 	}
@@ -103,18 +108,22 @@ func (d *DU) DueCancel(key pws.Key, reachable, resendable []pws.Cell) (cells []p
 func (d *DU) SendCancel(key pws.Key, cells []pws.Cell, ticket Ticket) {
 	d.each(key, func(_ pws.Key, e *entry) {
 		e.sent.change(cells, (*transmission).owed, func(t *transmission) { t.awaits, t.cancels = ticket, t.cancels+1 })
-		if key.CancelAll && !d.TakesTurns() {
-			e.sent.change(cells, (*transmission).doubtable, (*transmission).doubt)
-		}
 	})
+	if key.CancelAll && !d.TakesTurns() {
+		d.doubt(cells, (*transmission).current, because(pws.Cancelled))
+	}
 }
 
 // Cancelled applies a DU's answer to a cancel that had the given order. A cell that
 // the answer leaves out had nothing to stop (TS 38.473 8.5.2.2).
-func (d *DU) Cancelled(key pws.Key, cells []pws.Cell, order uint64) {
+func (d *DU) Cancelled(key pws.Key, cells []pws.Cell, counts []pws.CellCount, order uint64) {
+	if key.CancelAll {
+		counts = nil // they are of no one warning
+	}
 	d.each(key, func(key pws.Key, e *entry) {
-		if e.sent.remove(cells, func(t *transmission) bool { return t.owed() && t.Order <= order }) {
-			d.tidy(key, e)
+		removed := e.sent.remove(cells, func(t *transmission) bool { return t.owed() && t.Order <= order })
+		if removed {
+			d.tidy(key, e, why{counts: counts})
 		}
 	})
 }
@@ -135,7 +144,8 @@ func (d *DU) CancelRefused(key pws.Key, cells []pws.Cell, ticket Ticket, order u
 // again at once, and otherwise at the next review.
 func (d *DU) CancelUnanswered(key pws.Key, cells []pws.Cell, ticket Ticket, retry bool) {
 	d.each(key, func(key pws.Key, e *entry) {
-		if e.sent.change(cells, func(t *transmission) bool { return t.awaits == ticket }, func(t *transmission) { t.awaits = 0 }) && retry {
+		awaited := e.sent.change(cells, func(t *transmission) bool { return t.awaits == ticket }, func(t *transmission) { t.awaits = 0 })
+		if awaited && retry {
 			d.review(key)
 		}
 	})

@@ -24,16 +24,19 @@ func (d *DU) MoveWanted(cells []pws.Cell, to *DU) {
 	for key, e := range d.entries {
 		for _, want := range e.wanted {
 			if some := sorted.Intersect(want.cells, cells); len(some) > 0 {
-				there := to.entryFor(key, want.value.End())
-				there.wanted.add(some, want.value)
+				there := to.entryFor(key, to.LatestEnd(want.value))
+				made := there.sent.where(func(t *transmission) bool { return turnsOf(want.value)(t) && t.finished() })
+				there.wanted.add(sorted.Minus(some, made), want.value)
 				for _, name := range e.named {
 					there.named.add(sorted.Intersect(name.cells, some), name.value)
 				}
+				to.tell(key, there, because(pws.CellMoved))
 				moved = sorted.Union(moved, some)
 			}
 		}
-		if e.wanted.remove(cells, always) {
-			d.tidy(key, e)
+		removed := e.wanted.remove(cells, always)
+		if removed {
+			d.tidy(key, e, because(pws.CellMoved))
 		}
 	}
 	to.displaceAll(moved)
@@ -64,7 +67,7 @@ func (d *DU) StopUnwanted(cells []pws.Cell, owner *DU, now time.Time) {
 			if there := owner.entries[key]; there != nil {
 				wanted = there.wanted.where(func(b *Broadcast) bool { return b.SIB == sib })
 			}
-			d.owe(key, e, sorted.Minus(cells, wanted), func(t *transmission) bool { return t.SIB == sib && t.running(now) })
+			d.owe(key, e, sorted.Minus(cells, wanted), func(t *transmission) bool { return t.SIB == sib && t.mayRun(now) })
 		}
 	}
 	d.endReplacements(cells, always)
@@ -83,11 +86,11 @@ func (d *DU) Rename(renamed map[pws.Cell]pws.Cell, usable []pws.Cell) {
 		}
 	}
 	old = sorted.Set(old)
-	d.Doubt(old)
+	d.Doubt(old, pws.CellChanged)
 	order := d.state.NextOrder()
 	for key, e := range d.entries {
 		// What was wanted under a new identity was meant for whichever cell had it before.
-		d.withdraw(key, e, sorted.Minus(withNewIdentities(old, renamed), old), always)
+		d.withdraw(key, e, sorted.Minus(withNewIdentities(old, renamed), old), because(pws.CellMoved))
 		affected := sorted.Intersect(old, e.cells())
 		if len(affected) == 0 {
 			continue
@@ -95,6 +98,7 @@ func (d *DU) Rename(renamed map[pws.Cell]pws.Cell, usable []pws.Cell) {
 		e.sent.change(affected, (*transmission).owed, func(t *transmission) { t.Order, t.awaits, t.cancels = order, 0, 0 })
 		e.wanted.rename(kept)
 		e.sent.rename(renamed)
+		d.tellRenamed(e, old, renamed)
 		for i, name := range e.named {
 			e.named[i].cells = sorted.Union(withNewIdentities(name.cells, kept), withNewIdentities(name.cells, renamed))
 		}
@@ -102,12 +106,21 @@ func (d *DU) Rename(renamed map[pws.Cell]pws.Cell, usable []pws.Cell) {
 			e.named.add([]pws.Cell{renamed[from]}, pws.AreaEntry{Kind: pws.ByCell, Cell: from})
 		}
 		d.review(key)
-		d.tidy(key, e)
+		d.tidy(key, e, because(pws.CellMoved))
 	}
 	d.replacements.rename(renamed)
-	if d.schedule != nil {
-		d.schedule.slots.rename(renamed)
+}
+
+// tellRenamed follows what has been told of cells to their new identities.
+func (d *DU) tellRenamed(e *entry, old []pws.Cell, renamed map[pws.Cell]pws.Cell) {
+	if cells := sorted.Intersect(old, e.told.where(always)); len(cells) > 0 {
+		event := d.emit(pws.Renamed, e.told[0].value.write, cells, why{})
+		for _, cell := range cells {
+			event.Became = append(event.Became, renamed[cell])
+		}
 	}
+	e.told.remove(sorted.Minus(withNewIdentities(old, renamed), old), always)
+	e.told.rename(renamed)
 }
 
 // HasFormerAreas reports whether any of the cells, which are ascending, got a
@@ -144,13 +157,17 @@ func (d *DU) NamedBy(id pws.WarningID, area Area, visit func(pws.AreaEntry, []pw
 // or a replacing write that does not reach those cells any more. It spares the
 // cells that the request does reach, and those that want its own warning.
 func (d *DU) WithdrawNamed(area Area, reached []pws.Cell, own pws.Key) {
+	cause := pws.Replaced
+	if own.CancelAll {
+		cause = pws.Cancelled
+	}
 	if e := d.entries[own]; e != nil {
 		reached = sorted.Union(reached, e.wanted.where(always))
 	}
 	for key, e := range d.entries {
 		if key != own {
 			named := e.named.where(func(entry *pws.AreaEntry) bool { return area.entries[*entry] })
-			d.withdraw(key, e, sorted.Minus(named, reached), always)
+			d.withdraw(key, e, sorted.Minus(named, reached), because(cause))
 		}
 	}
 }

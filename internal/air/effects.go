@@ -11,36 +11,41 @@ import (
 // This file says what a write would do to the warnings that are running. It changes nothing.
 
 // running visits the broadcasts of an entry that no request has ended, and that are not over.
-func (e *entry) running(now time.Time, visit func(*Broadcast, []pws.Cell)) {
+func (d *DU) running(e *entry, now time.Time, visit func(*Broadcast, []pws.Cell)) {
 	for i := range e.wanted {
-		if g := &e.wanted[i]; g.value.running(now) {
+		if g := &e.wanted[i]; d.unsent(g.value).runs(now) {
 			visit(&g.value, g.cells)
 		}
 	}
 	for i := range e.sent {
-		if g := &e.sent[i]; g.value.current() && g.value.running(now) {
+		if g := &e.sent[i]; g.value.current() && g.value.runs(now) {
 			visit(&g.value.Broadcast, g.cells)
 		}
 	}
 }
 
-// Contradicts reports whether a warning with w's identifier and serial number is running,
-// and says something else.
-func (s *State) Contradicts(w *pws.Warning, now time.Time) (differs bool) {
+// Compare looks at the running writes that have w's identifier and serial number. It returns
+// when the latest that says the same arrived, or zero, and whether any says something else.
+func (s *State) Compare(w *pws.Warning, now time.Time) (same time.Time, contradicts bool) {
 	key := pws.Key{ID: w.ID}
 	known := s.warnings[key]
 	if known == nil {
-		return false
+		return same, false
 	}
 	compared := map[*pws.Write]bool{}
 	for d := range known.dus {
-		d.entries[key].running(now, func(b *Broadcast, _ []pws.Cell) {
-			if !compared[b.Write] {
-				compared[b.Write], differs = true, differs || Differ(w, &b.Write.Warning)
+		d.running(d.entries[key], now, func(b *Broadcast, _ []pws.Cell) {
+			switch {
+			case compared[b.Write]:
+			case Differ(w, &b.Write.Warning):
+				contradicts = true
+			case b.Write.At.After(same):
+				same = b.Write.At
 			}
+			compared[b.Write] = true
 		})
 	}
-	return differs
+	return same, contradicts
 }
 
 // Differ reports whether two writes of one warning say different things. A primary
@@ -55,7 +60,7 @@ func Differ(a, b *pws.Warning) bool {
 // Displaced adds to a set the running warnings of which b would end a SIB in any of the cells.
 func (d *DU) Displaced(b Broadcast, cells []pws.Cell, now time.Time, set map[pws.WarningID]bool) {
 	for key, e := range d.entries {
-		e.running(now, func(old *Broadcast, has []pws.Cell) {
+		d.running(e, now, func(old *Broadcast, has []pws.Cell) {
 			if !set[key.ID] && b.displaces(old) && len(sorted.Intersect(cells, has)) > 0 {
 				set[key.ID] = true
 			}

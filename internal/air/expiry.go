@@ -23,23 +23,25 @@ const (
 	MaxWarnings = 4096
 )
 
-func (w *warning) expireBy(at time.Time) {
-	if !at.IsZero() && (w.nextExpiry.IsZero() || at.Before(w.nextExpiry)) {
-		w.nextExpiry = at
-	}
-}
+func (w *warning) expireBy(at time.Time) { w.nextExpiry = earliest(w.nextExpiry, at) }
 
 // expiry returns when time alone changes a transmission, or zero. One that ends is
 // forgotten. One that should not end, but for which the DU had to be given a
 // count, is in doubt once that has run out.
 //
 // A cancel stays owed until it is answered. A DU that takes turns answers none, so
-// there the cancel of what it was once asked to repeat ends with that broadcast.
+// there a cancel is owed only while what it stops may be on air.
 func (d *DU) expiry(t *transmission) time.Time {
-	if t.owed() && (!d.TakesTurns() || !t.selfRepeating()) {
+	switch {
+	case !t.owed():
+	case !d.TakesTurns() || t.Write == nil || t.inTurns() && t.awaits != 0:
 		return time.Time{}
+	case t.inTurns() && !t.progress.turn.open:
+		return time.Time{} // its cancel needs no answer, and is done when the turn is over
+	case t.inTurns():
+		return t.progress.turn.until.Add(lateness)
 	}
-	if end := t.End(); !end.IsZero() {
+	if end := t.end(); !end.IsZero() {
 		return end.Add(t.overrun + lateness)
 	}
 	if given := d.state.Options.Count(&t.Write.Warning, t.SIB); given > 0 && t.doubtable() && t.selfRepeating() {
@@ -65,37 +67,42 @@ func (s *State) Expire(now time.Time) {
 
 func (d *DU) expire(key pws.Key, w *warning, now time.Time) {
 	e := d.entries[key]
+	ended := why{cause: pws.CountMade}
+	if d.TakesTurns() {
+		ended = why{cause: pws.DeadlinePassed, counts: e.broadcasts(e.cells(), always)}
+	}
 	unwanted := e.wanted.shrink(func(g *group[Broadcast]) []pws.Cell {
-		if g.value.running(now) {
-			w.expireBy(g.value.End())
+		unsent := d.unsent(g.value)
+		if unsent.runs(now) {
+			w.expireBy(unsent.end())
 			return g.cells
 		}
-		late := d.late(e, g, now)
-		if len(late) > 0 {
+		ended.at = latest(ended.at, unsent.end())
+		// A turn that began before the deadline may still count.
+		inTurn := e.sent.where(func(t *transmission) bool { return turnsOf(g.value)(t) && (t.runs(now) || t.progress.turn.counts()) })
+		if len(inTurn) > 0 {
 			w.expireBy(now)
 		}
-		return late
+		return sorted.Intersect(g.cells, inTurn)
 	})
+	doubted := false
 	over := e.sent.shrink(func(g *group[transmission]) []pws.Cell {
-		switch at := d.expiry(&g.value); {
-		case !passed(at, now):
-			w.expireBy(at)
-		case g.value.Broadcast.running(now):
-			g.value.doubt()
-		case g.value.progress != nil:
-			// Turns that are late are remembered while they go on, and a little longer.
+		switch t := &g.value; {
+		case !passed(d.expiry(t), now):
+			w.expireBy(d.expiry(t))
+		case t.inTurns() && t.progress.turn.holdsSlot(now):
 			w.expireBy(now)
-			if now.Sub(g.value.progress.last) >= lateness {
-				return sorted.Intersect(g.cells, d.Wants(g.value.Broadcast))
-			}
+		case t.selfRepeating() && t.runs(now):
+			t.doubt()
+			doubted = true
 		default:
 			return nil
 		}
 		return g.cells
 	})
-	if unwanted || over {
+	if unwanted || over || doubted {
 		d.review(key)
-		d.tidy(key, e)
+		d.tidy(key, e, ended)
 	}
 }
 
@@ -104,7 +111,7 @@ func (d *DU) ExpireReplacements(now time.Time) {
 	for i := range d.replacements {
 		r := &d.replacements[i].value
 		for _, sib := range []pws.SIB{pws.SIB6, pws.SIB7, pws.SIB8} {
-			if b := (Broadcast{Write: r.Write, SIB: sib}); !b.running(now) {
+			if !d.unsent(Broadcast{Write: r.Write, SIB: sib}).runs(now) {
 				r.awaits &^= sibSetOf(sib)
 			}
 		}
@@ -116,8 +123,9 @@ func (d *DU) ExpireReplacements(now time.Time) {
 // that they are owed of anything that cannot be on air there.
 func (d *DU) ForgetIdle(cells []pws.Cell, now time.Time) {
 	for key, e := range d.entries {
-		if e.sent.remove(cells, func(t *transmission) bool { return t.owed() && (t.Write == nil || !t.running(now)) }) {
-			d.tidy(key, e)
+		removed := e.sent.remove(cells, func(t *transmission) bool { return t.owed() && (t.Write == nil || !t.mayRun(now)) })
+		if removed {
+			d.tidy(key, e, because(pws.CountMade))
 		}
 	}
 }
@@ -130,8 +138,10 @@ func (d *DU) Forget(cells []pws.Cell) {
 }
 
 func (d *DU) forget(key pws.Key, e *entry, cells []pws.Cell) {
-	if wanted := e.wanted.remove(cells, always); e.sent.remove(cells, always) || wanted {
-		d.tidy(key, e)
+	wanted := e.wanted.remove(cells, always)
+	sent := e.sent.remove(cells, always)
+	if wanted || sent {
+		d.tidy(key, e, because(pws.Forgotten))
 	}
 	d.endReplacements(cells, func(r *replacement) bool { return r.Key() == key })
 }
@@ -153,7 +163,7 @@ func (s *State) Limit(now time.Time) (harmful int) {
 		c := candidate{key: key}
 		for d := range w.dus {
 			for _, g := range d.entries[key].wanted {
-				c.harm, c.order = max(c.harm, harmOfLosing(&transmission{Broadcast: g.value}, key, now)), max(c.order, g.value.Order)
+				c.harm, c.order = max(c.harm, harmOfLosing(d.unsent(g.value), key, now)), max(c.order, g.value.Order)
 			}
 			for _, g := range d.entries[key].sent {
 				c.harm, c.order = max(c.harm, harmOfLosing(&g.value, key, now)), max(c.order, g.value.Order)
@@ -181,7 +191,7 @@ func harmOfLosing(t *transmission, key pws.Key, now time.Time) int {
 		return 3
 	case t.owed():
 		return 1
-	case t.running(now):
+	case t.mayRun(now):
 		return 2
 	}
 	return 0

@@ -53,6 +53,15 @@ func (g *groups[T]) change(cells []pws.Cell, match func(*T) bool, f func(*T)) (c
 	return changed
 }
 
+// changeAll applies f to the values that match, whichever cells have them.
+func (g groups[T]) changeAll(match func(*T) bool, f func(*T)) {
+	for i := range g {
+		if match(&g[i].value) {
+			f(&g[i].value)
+		}
+	}
+}
+
 // remove takes the values that match from cells, and reports whether there were any.
 func (g *groups[T]) remove(cells []pws.Cell, match func(*T) bool) bool {
 	return g.shrink(func(old *group[T]) []pws.Cell {

@@ -40,10 +40,13 @@ func (d *DU) displace(b Broadcast, cells []pws.Cell) {
 	for key, e := range d.entries {
 		marked := e.sent.change(cells, displaced, func(t *transmission) { t.replaced = true })
 		if marked {
+			// Turns end with the want, so they have nothing to wait for.
+			d.owe(key, e, cells, func(t *transmission) bool { return t.inTurns() && displaced(t) })
 			waiting = sorted.Union(waiting, sorted.Intersect(cells, e.sent.where(displaced)))
 		}
-		if e.wanted.remove(cells, b.displaces) || marked {
-			d.tidy(key, e)
+		removed := e.wanted.remove(cells, b.displaces)
+		if removed || marked {
+			d.tidy(key, e, why{cause: pws.Replaced, by: b.Write.Warning.ID.String()})
 		}
 	}
 	d.endUnsentReplacements(b, cells)
@@ -114,14 +117,16 @@ func (d *DU) credit(key pws.Key, sib pws.SIB, cells []pws.Cell, match func(*repl
 }
 
 func (d *DU) stopAwaiting(sib pws.SIB, cells []pws.Cell, match func(*replacement) bool) {
-	if d.replacements.change(cells, match, func(r *replacement) { r.awaits &^= sibSetOf(sib) }) {
+	changed := d.replacements.change(cells, match, func(r *replacement) { r.awaits &^= sibSetOf(sib) })
+	if changed {
 		d.completeReplacements()
 	}
 }
 
 // endReplacements stops waiting for the replacing warnings that match.
 func (d *DU) endReplacements(cells []pws.Cell, match func(*replacement) bool) {
-	if d.replacements.change(cells, match, func(r *replacement) { r.awaits = 0 }) {
+	changed := d.replacements.change(cells, match, func(r *replacement) { r.awaits = 0 })
+	if changed {
 		d.completeReplacements()
 	}
 }

@@ -10,41 +10,67 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-const turnLength = 2 * time.Second
+const (
+	turnLength = 2 * time.Second
+
+	// No whole number of seconds that the tests use is near a multiple of this cycle, unless they say so.
+	pagingCycle = 1300 * time.Millisecond
+	tick        = 10 * time.Millisecond
+)
+
+// The identifiers of the tests' warnings.
+const (
+	national    = 4370
+	extreme     = 4371
+	monthlyTest = 4380
+)
 
 // radio plays a DU's schedule on a fake clock, and confirms each turn at once.
 type radio struct {
 	*air.DU
 	state   air.State
+	serving cells
 	now     time.Time
 	tickets air.Ticket
+	began   []time.Time
 }
 
-func newRadio() *radio {
-	r := &radio{now: start}
+func newRadio(cycle time.Duration) *radio {
+	r := &radio{now: start, serving: cells{1, 2}}
 	r.DU = r.state.NewDU(1)
-	r.SetTakesTurns(true, start)
-	r.Serve(cells{1, 2})
+	r.SetTiming(&air.Timing{PagingCycle: cycle, TurnLength: func(air.Broadcast) time.Duration { return turnLength }}, start)
 	return r
 }
 
-// want asks for a concurrent warning from now on.
+// want asks for a concurrent, real warning from now on.
 func (r *radio) want(serial uint16, sib pws.SIB, period uint32, count uint16, in ...pws.Cell) {
+	r.wantKind(extreme, serial, sib, period, count, in...)
+}
+
+func (r *radio) wantKind(identifier, serial uint16, sib pws.SIB, period uint32, count uint16, in ...pws.Cell) {
 	b := broadcast(&r.state, serial, count, true)
-	b.SIB, b.Write.At, b.Write.Warning.Period = sib, r.now, period
-	r.Want(b, in)
+	b.SIB, b.Write.At, b.Write.Warning.Period, b.Write.Warning.ID.Identifier = sib, r.now, period, identifier
+	r.Want(b, r.Join(b.Key().ID, sib, in, r.now))
+}
+
+// restart has cell 1 lose its broadcasts.
+func (r *radio) restart() {
+	r.Doubt(cells{1}, pws.CellRestarted)
+	r.Resume(cells{1}, r.now)
 }
 
 // until runs the clock to a second, and sums the turns up as "second:serial[cells]".
 func (r *radio) until(second int) string {
 	var lines []string
-	for end := start.Add(time.Duration(second) * time.Second); r.now.Before(end); r.now = r.now.Add(time.Second) {
+	for end := start.Add(time.Duration(second) * time.Second); r.now.Before(end); r.now = r.now.Add(tick) {
 		r.state.Expire(r.now)
-		due, _ := r.DueTurns(r.now)
+		r.EndTurns(r.now)
+		due, _ := r.DueTurns(r.serving, r.now)
 		for _, turn := range due {
 			r.tickets++
 			r.BeginTurn(turn, r.tickets, r.now)
-			r.TurnAnswered(turn, r.tickets, turn.Cells, turnLength, r.now)
+			r.TurnAnswered(turn, r.tickets, turn.Cells, turnLength, "", r.now)
+			r.began = append(r.began, r.now)
 			lines = append(lines, fmt.Sprintf("%d:%d%d", r.now.Sub(start)/time.Second, turn.Write.Warning.ID.Serial, turn.Cells))
 		}
 	}
@@ -52,7 +78,7 @@ func (r *radio) until(second int) string {
 }
 
 func TestFirstBroadcastsGoInOrderAndThenTheMostOverdue(t *testing.T) {
-	r := newRadio()
+	r := newRadio(pagingCycle)
 	r.want(1, pws.SIB8, 5, 2, 1)
 	r.want(2, pws.SIB8, 1, 2, 1)
 	expect(t, "turns", r.until(4), "0:1[1] 2:2[1]")
@@ -61,7 +87,7 @@ func TestFirstBroadcastsGoInOrderAndThenTheMostOverdue(t *testing.T) {
 }
 
 func TestCellsAndSIBsDoNotWaitForEachOther(t *testing.T) {
-	r := newRadio()
+	r := newRadio(pagingCycle)
 	r.want(1, pws.SIB8, 0, 1, 1)
 	r.want(2, pws.SIB8, 0, 1, 1, 2)
 	r.want(3, pws.SIB7, 0, 1, 1, 2)
@@ -69,55 +95,125 @@ func TestCellsAndSIBsDoNotWaitForEachOther(t *testing.T) {
 }
 
 func TestNewETWSWarningTakesTheSlotAtOnce(t *testing.T) {
-	r := newRadio()
+	r := newRadio(pagingCycle)
 	r.want(1, pws.SIB7, 4, 0, 1)
 	expect(t, "turns", r.until(1), "0:1[1]")
 	r.want(2, pws.SIB7, 4, 2, 1)
 	expect(t, "turns", r.until(60), "1:2[1] 5:2[1]")
 }
 
-func TestEachWarningMakesItsCountHoweverLate(t *testing.T) {
-	r := newRadio()
-	for serial := range uint16(20) {
+func TestEachWarningMakesItsCountBeforeItsDeadline(t *testing.T) {
+	r := newRadio(pagingCycle)
+	for serial := range uint16(18) {
 		r.want(serial, pws.SIB8, 1, 3, 1)
 	}
-	expect(t, "overloaded", r.Overloaded(func(air.Broadcast) time.Duration { return turnLength }), cells{1})
+	expect(t, "overloaded", r.Overloaded(r.serving, r.now), cells{1})
 	turns := r.until(300)
-	for serial := range 20 {
+	for serial := range 18 {
 		expect(t, fmt.Sprint("turns of ", serial), strings.Count(turns, fmt.Sprintf(":%d[", serial)), 3)
 	}
 	expect(t, "keys", r.state.Keys(), nil)
 }
 
 func TestPeriodsThatFitAreNoOverload(t *testing.T) {
-	r := newRadio()
+	r := newRadio(pagingCycle)
 	r.want(1, pws.SIB8, 4, 0, 1, 2)
 	r.want(2, pws.SIB8, 4, 0, 1, 2)
 	r.want(3, pws.SIB7, 2, 0, 1, 2)
 	r.want(4, pws.SIB8, 60, 0, 2)
-	expect(t, "overloaded", r.Overloaded(func(air.Broadcast) time.Duration { return turnLength }), cells{2})
+	expect(t, "overloaded", r.Overloaded(r.serving, r.now), cells{2})
 }
 
-func TestShortOutageIsMadeUpForAndALongOneIsNot(t *testing.T) {
-	for back, want := range map[int]int{25: 9, 80: 5, 200: 0} {
-		r := newRadio()
+func TestOutageIsMadeUpForUntilTheDeadline(t *testing.T) {
+	// Ten broadcasts of ten seconds have until second 220.
+	for back, want := range map[int]int{25: 9, 135: 9, 195: 3, 220: 0} {
+		r := newRadio(pagingCycle)
 		r.want(1, pws.SIB8, 10, 10, 1)
-		r.until(1)
-		r.Serve(nil)
-		r.Doubt(cells{1})
+		r.until(3)
+		r.serving = nil
 		r.until(back)
-		r.Serve(cells{1})
-		r.Resume(cells{1}, r.now)
+		r.serving = cells{1}
+		r.restart()
 		expect(t, fmt.Sprint("turns after ", back), strings.Count(r.until(400), "["), want)
+		expect(t, "keys", r.state.Keys(), nil)
+	}
+}
+
+func TestFirstBroadcastsGoByUrgency(t *testing.T) {
+	r := newRadio(pagingCycle)
+	for serial, identifier := range []uint16{monthlyTest, extreme, monthlyTest, national, extreme, 4383} {
+		r.wantKind(identifier, uint16(serial), pws.SIB8, 0, 1, 1)
+	}
+	expect(t, "turns", r.until(60), "0:3[1] 2:5[1] 4:1[1] 6:4[1] 8:0[1] 10:2[1]")
+}
+
+func TestRealWarningCutsATestOrARepetitionShortAndThatIsMadeAgain(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.wantKind(monthlyTest, 1, pws.SIB8, 10, 2, 1)
+	r.until(1)
+	r.want(2, pws.SIB8, 0, 1, 1)
+	expect(t, "turns", r.until(14), "1:2[1] 3:1[1] 13:1[1]")
+	r.want(3, pws.SIB8, 0, 1, 1)
+	expect(t, "turns", r.until(60), "14:3[1] 16:1[1]")
+}
+
+func TestNothingElseCutsATurnShort(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.want(1, pws.SIB8, 10, 2, 1)
+	r.until(1)
+	r.wantKind(national, 2, pws.SIB8, 0, 1, 1)
+	expect(t, "turns", r.until(11), "2:2[1] 10:1[1]")
+	r.wantKind(monthlyTest, 3, pws.SIB8, 0, 1, 1)
+	expect(t, "turns", r.until(60), "12:3[1]")
+}
+
+func TestReloadsAreRepetitions(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.want(1, pws.SIB8, 60, 0, 1)
+	r.want(2, pws.SIB8, 0, 1, 1)
+	r.until(5)
+	r.restart()
+	r.want(1, pws.SIB8, 60, 0, 1)
+	r.want(2, pws.SIB8, 0, 1, 1) // it had made its count
+	r.wantKind(monthlyTest, 3, pws.SIB8, 0, 1, 1)
+	expect(t, "turns", r.until(8), "5:3[1] 7:1[1]")
+	r.want(4, pws.SIB8, 0, 1, 1)
+	expect(t, "turns", r.until(13), "8:4[1] 10:1[1] 12:2[1]")
+}
+
+func TestTurnInWhichTheCellRestartsIsMadeAgain(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.want(1, pws.SIB8, 0, 1, 1, 2)
+	r.until(1)
+	r.restart()
+	expect(t, "turns", r.until(60), "1:1[1]")
+}
+
+func TestSuccessiveTurnsBeginAtDifferentPointsOfThePagingCycleAndKeepThePeriod(t *testing.T) {
+	const cycle, count = 1280 * time.Millisecond, 40
+	for _, period := range []uint32{2, 4, 5, 9, 32} {
+		r := newRadio(cycle)
+		r.want(1, pws.SIB8, period, count, 1)
+		r.until(count * int(period))
+		expect(t, "turns", len(r.began), count)
+		for i := 1; i < count; i++ {
+			offset := r.began[i].Sub(r.began[i-1]) % cycle
+			late := r.began[i].Sub(start) - time.Duration(i)*time.Duration(period)*time.Second
+			// Up to 19 of the 128 paging occasions miss a turn.
+			if min(offset, cycle-offset) <= cycle*19/128 || late < 0 || late > cycle {
+				t.Fatalf("period %d: turn %d is %v further into the cycle, and %v late", period, i, offset, late)
+			}
+		}
 	}
 }
 
 func TestTimerIsSetForTheNextTurnOrTheEndOfTheLast(t *testing.T) {
-	r := newRadio()
+	r := newRadio(pagingCycle)
 	r.want(1, pws.SIB8, 5, 2, 1)
 	r.until(1)
 	for _, step := range [][2]time.Duration{{time.Second, 2 * time.Second}, {2 * time.Second, 5 * time.Second}} {
-		_, next := r.DueTurns(start.Add(step[0]))
+		r.EndTurns(start.Add(step[0]))
+		_, next := r.DueTurns(r.serving, start.Add(step[0]))
 		expect(t, "next", next.Sub(start), step[1])
 	}
 }

@@ -15,13 +15,16 @@ import (
 // it, and Write is nil if the warning is not known to have been sent.
 type transmission struct {
 	Broadcast
-	state        pws.State     // never pws.Unsent
-	replaced     bool          // a later warning has ended its want
-	awaits       Ticket        // the write or cancel whose answer is outstanding
-	cancels      int           // sent on this association
-	progress     *progress     // nil unless it is sent in turns
-	wasConfirmed bool          // in the record that it was loaded from
-	overrun      time.Duration // as in pws.Placement
+	state    pws.State     // never pws.Unsent
+	replaced bool          // a later warning has ended its want
+	awaits   Ticket        // the write or cancel whose answer is outstanding
+	cancels  int           // sent on this association
+	progress *progress     // nil unless it is sent in turns
+	overrun  time.Duration // as in pws.Placement
+
+	// vouched marks a transmission in doubt that the DU's last word confirms. That word came
+	// too late, or went to an earlier engine.
+	vouched bool
 }
 
 func (t *transmission) owed() bool    { return t.state == pws.CancelOwed }
@@ -32,12 +35,12 @@ func (t *transmission) current() bool { return !t.owed() && !t.replaced }
 
 // believed reports whether the transmission is wanted and on air, or about to be.
 func (t *transmission) believed(now time.Time) bool {
-	return t.current() && (t.state == pws.Sending || t.state == pws.Confirmed && t.running(now))
+	return t.current() && (t.state == pws.Sending || t.state == pws.Confirmed && t.runs(now))
 }
 
 func (t *transmission) doubtable() bool { return t.state == pws.Confirmed || t.state == pws.Sending }
 
-func (t *transmission) doubt() { t.state, t.awaits = pws.InDoubt, 0 }
+func (t *transmission) doubt() { t.state, t.awaits, t.vouched = pws.InDoubt, 0, false }
 
 // InFlight is cells to which an unanswered request is bringing a broadcast.
 type InFlight struct {
@@ -75,19 +78,31 @@ func (d *DU) Send(b Broadcast, cells []pws.Cell, ticket Ticket) {
 	t := transmission{Broadcast: b, state: pws.Sending, awaits: ticket}
 	e := d.entryFor(b.Key(), d.expiry(&t))
 	e.sent.remove(cells, func(old *transmission) bool { return old.SIB == b.SIB && !old.outlasts(&b) })
-	e.sent.change(cells, func(old *transmission) bool { return old.SIB == b.SIB && old.doubtable() }, (*transmission).doubt)
+	e.sent.change(cells, func(old *transmission) bool {
+		return old.SIB == b.SIB && (old.doubtable() || old.vouched && !old.owed())
+	}, (*transmission).doubt)
 	e.sent = append(e.sent, group[transmission]{cells, t})
 }
 
-// Written applies a DU's answer to a write: of the cells asked, it confirmed some.
-// An answer that comes after doubt was cast still replaces older warnings.
-func (d *DU) Written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) {
-	if d.written(b, ticket, asked, confirmed) {
-		d.state.markChanged(b.Key())
-	}
+// Written applies a DU's answer to a write: of the cells asked, it confirmed some and refused
+// the others. An answer that comes after doubt was cast still replaces older warnings.
+func (d *DU) Written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell, refusal pws.Cause) {
+	d.state.markChanged(b.Key())
+	d.written(b, ticket, asked, confirmed, refusal)
 }
 
-func (d *DU) written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) (changed bool) {
+// Vouch notes that cells have confirmed a broadcast after it was put in doubt. They stay in
+// doubt, and are told to be on air.
+func (d *DU) Vouch(b Broadcast, cells []pws.Cell) {
+	e := d.entries[b.Key()]
+	if e == nil {
+		return
+	}
+	e.sent.change(cells, func(t *transmission) bool { return t.Broadcast == b && t.state == pws.InDoubt }, func(t *transmission) { t.vouched = true })
+	d.tell(b.Key(), e, why{})
+}
+
+func (d *DU) written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell, refusal pws.Cause) {
 	key := b.Key()
 	inTime := confirmed
 	if e := d.entries[key]; e != nil {
@@ -95,8 +110,9 @@ func (d *DU) written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) (c
 		if len(d.replacements) > 0 {
 			inTime = sorted.Intersect(confirmed, e.sent.where(awaited))
 		}
-		changed = e.sent.change(confirmed, awaited, func(t *transmission) { t.state, t.awaits = pws.Confirmed, 0 })
-		changed = e.sent.change(asked, awaited, func(t *transmission) { t.state, t.awaits = pws.Refused, 0 }) || changed
+		e.sent.change(confirmed, awaited, func(t *transmission) { t.state, t.awaits = pws.Confirmed, 0 })
+		e.sent.change(asked, awaited, func(t *transmission) { t.state, t.awaits = pws.Refused, 0 })
+		d.tell(key, e, because(refusal))
 	}
 	if b.SIB != pws.SIB8 {
 		d.dropOthersOfType(b, confirmed)
@@ -104,57 +120,71 @@ func (d *DU) written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell) (c
 	d.credit(key, b.SIB, inTime, func(*replacement) bool { return true })
 	d.credit(key, b.SIB, confirmed, func(r *replacement) bool { return r.Order <= b.Order })
 	d.review(CancelAll())
-	return changed
 }
 
 // dropOthersOfType notes that a DU has replaced its SIB6 or SIB7 by itself.
 func (d *DU) dropOthersOfType(b Broadcast, cells []pws.Cell) {
 	for key, e := range d.entries {
-		if key != b.Key() && e.sent.remove(cells, func(t *transmission) bool { return t.SIB == b.SIB && t.Order < b.Order && !t.owed() }) {
+		if key == b.Key() {
+			continue
+		}
+		replaced := func(t *transmission) bool { return t.SIB == b.SIB && t.Order < b.Order && !t.owed() }
+		removed := e.sent.remove(cells, replaced)
+		if removed {
 			d.review(key)
-			d.tidy(key, e)
+			d.tidy(key, e, because(pws.Replaced))
 		}
 	}
 }
 
 // WriteUnanswered notes that nobody knows what a DU did with a write.
-func (d *DU) WriteUnanswered(key pws.Key, ticket Ticket, cells []pws.Cell) {
+func (d *DU) WriteUnanswered(key pws.Key, ticket Ticket, cells []pws.Cell, cause pws.Cause) {
 	if e := d.entries[key]; e != nil {
 		e.sent.change(cells, func(t *transmission) bool { return t.awaits == ticket }, (*transmission).doubt)
+		d.tell(key, e, because(cause))
 	}
 	d.review(CancelAll())
 }
 
 // Doubt withdraws what was believed of cells, as after a restart or a failure.
 // That is no change to save, since all that is loaded is in doubt.
-func (d *DU) Doubt(cells []pws.Cell) { d.doubt(cells, (*transmission).doubtable) }
-
-// DoubtUpTo withdraws what cells confirmed up to a request that went unanswered.
-func (d *DU) DoubtUpTo(order uint64, cells []pws.Cell) {
-	d.doubt(cells, func(t *transmission) bool { return t.state == pws.Confirmed && t.Order <= order })
+func (d *DU) Doubt(cells []pws.Cell, cause pws.Cause) {
+	d.doubt(cells, always, because(cause))
+	d.review(CancelAll())
 }
 
-func (d *DU) doubt(cells []pws.Cell, match func(*transmission) bool) {
+// DoubtUpTo withdraws what cells confirmed up to a request that went unanswered.
+func (d *DU) DoubtUpTo(order uint64, cells []pws.Cell, cause pws.Cause) {
+	d.doubt(cells, func(t *transmission) bool { return (t.state == pws.Confirmed || t.vouched) && t.Order <= order }, because(cause))
+	d.review(CancelAll())
+}
+
+// doubt withdraws what was believed of the transmissions that match, and spoils their turns.
+func (d *DU) doubt(cells []pws.Cell, match func(*transmission) bool, w why) {
 	if len(cells) == 0 {
 		return
 	}
-	for _, e := range d.entries {
-		e.sent.change(cells, match, (*transmission).doubt)
+	affected := func(t *transmission) bool { return (t.doubtable() || t.vouched || t.inTurns()) && match(t) }
+	for key, e := range d.entries {
+		doubted := e.sent.change(cells, affected, func(t *transmission) {
+			d.spoil(key, t)
+			t.vouched = false
+			if t.doubtable() {
+				t.doubt()
+			}
+		})
+		if doubted {
+			d.tell(key, e, w)
+		}
 	}
-	d.review(CancelAll())
 }
 
 // Disconnect ends an association: all is in doubt, no answer will come, and the
 // next association may be sent each cancel anew.
-func (d *DU) Disconnect() {
+func (d *DU) Disconnect(cause pws.Cause, at time.Time) {
+	d.doubt(d.Cells(), always, why{cause: cause, at: at})
 	for _, e := range d.entries {
-		for i := range e.sent {
-			t := &e.sent[i].value
-			t.awaits, t.cancels = 0, 0
-			if t.doubtable() {
-				t.doubt()
-			}
-		}
+		e.sent.changeAll(always, func(t *transmission) { t.awaits, t.cancels = 0, 0 })
 	}
 }
 

@@ -18,13 +18,14 @@ func (d *DU) Want(b Broadcast, cells []pws.Cell) {
 	if len(cells) == 0 {
 		return
 	}
-	e := d.entryFor(b.Key(), b.End())
+	e := d.entryFor(b.Key(), d.LatestEnd(b))
 	e.wanted.remove(cells, func(old *Broadcast) bool {
 		// One that replaced others is kept too, or a restart would not know what they wait for.
 		replacing := !old.Write.Warning.Concurrent && b.Write.Warning.Concurrent || b.outlasts(old) && d.awaited(old)
 		return old.SIB == b.SIB && (old.Write.Stale || !old.outlasts(&b)) && !replacing
 	})
 	e.wanted.add(cells, b)
+	d.tell(b.Key(), e, because(pws.Rewritten))
 	d.displace(b, cells)
 }
 
@@ -43,8 +44,8 @@ func (d *DU) Name(id pws.WarningID, entry pws.AreaEntry, cells []pws.Cell) {
 // of every warning. Each of the cells is owed the cancel even if it is not known
 // to have the warning, since that knowledge may have been lost, unless the DU takes
 // turns and so repeats nothing. The answer to any cancel from the given order on
-// settles it.
-func (d *DU) Cancel(key pws.Key, cells []pws.Cell, order uint64) {
+// settles it. by names who asked for it.
+func (d *DU) Cancel(key pws.Key, cells []pws.Cell, order uint64, by string) {
 	if len(cells) == 0 {
 		return
 	}
@@ -53,28 +54,31 @@ func (d *DU) Cancel(key pws.Key, cells []pws.Cell, order uint64) {
 		own.sent.add(sorted.Minus(cells, own.sent.where(always)), transmission{Broadcast: Broadcast{Order: order}, state: pws.CancelOwed})
 	}
 	d.each(key, func(key pws.Key, e *entry) {
-		if e.sent.change(cells, always, func(t *transmission) { t.owe(order); t.replaced = false }) {
-			d.state.markChanged(key)
-		}
-		if e.wanted.remove(cells, always) {
-			d.tidy(key, e)
+		owed := e.sent.change(cells, always, func(t *transmission) {
+			t.owe(order)
+			t.replaced = false
+		})
+		removed := e.wanted.remove(cells, always)
+		if owed || removed {
+			d.tidy(key, e, why{cause: pws.Cancelled, by: by})
 		}
 	})
 	d.review(key)
 	d.endReplacements(cells, func(r *replacement) bool { return key.CancelAll || r.Key() == key })
 }
 
-// withdraw ends the want of the broadcasts of an entry that match, in cells that
-// will get nothing in their place. What may be on air of them is owed a cancel.
-func (d *DU) withdraw(key pws.Key, e *entry, cells []pws.Cell, match func(*Broadcast) bool) {
+// withdraw ends the want of a warning in cells that will get nothing in its place.
+// What may be on air of it is owed a cancel.
+func (d *DU) withdraw(key pws.Key, e *entry, cells []pws.Cell, w why) {
 	if len(cells) == 0 {
 		return
 	}
-	d.owe(key, e, cells, func(t *transmission) bool { return match(&t.Broadcast) })
-	if e.wanted.remove(cells, match) {
-		d.tidy(key, e)
+	d.owe(key, e, cells, always)
+	removed := e.wanted.remove(cells, always)
+	if removed {
+		d.tidy(key, e, w)
 	}
-	d.endReplacements(cells, func(r *replacement) bool { return r.Key() == key && match(&r.Broadcast) })
+	d.endReplacements(cells, func(r *replacement) bool { return r.Key() == key })
 }
 
 // preferredTo returns the cells that want another write of the same SIB which runs for
@@ -105,7 +109,7 @@ func (d *DU) reloads(now time.Time, within func(*entry) []pws.Cell) (due []Deliv
 	for _, e := range d.entries {
 		for _, want := range e.wanted {
 			b := want.value
-			if !b.running(now) || b.Write.Stale {
+			if !d.unsent(b).runs(now) || b.Write.Stale {
 				continue
 			}
 			has := e.sent.where(func(t *transmission) bool { return t.SIB == b.SIB && t.believed(now) })

@@ -1,0 +1,89 @@
+package air
+
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file has the one answer to whether a warning still runs in a cell.
+
+const (
+	// leastRun is how long even a single broadcast counts as running.
+	leastRun = 10 * time.Second
+
+	// turnAllowance is how much longer than period × count a warning has for its turns.
+	turnAllowance = 2 * time.Minute
+)
+
+// End returns when a DU that repeats the broadcast itself is done with it. It is zero if only a
+// cancel ends the broadcast.
+func (b *Broadcast) End() time.Time {
+	if b.Write == nil {
+		return time.Time{}
+	}
+	return b.endAfter(b.count())
+}
+
+func (b *Broadcast) endAfter(broadcasts uint16) time.Time {
+	if broadcasts == 0 {
+		return time.Time{}
+	}
+	return b.Write.At.Add(max(leastRun, b.period()*time.Duration(broadcasts)))
+}
+
+// deadline returns the time after which no turn of the broadcast begins, or zero if there is none.
+func (b *Broadcast) deadline() time.Time {
+	if b.count() == 0 {
+		return time.Time{}
+	}
+	return b.Write.At.Add(b.period()*time.Duration(b.count()) + turnAllowance)
+}
+
+// end returns when a transmission stops running, or zero. One that has made its turns runs for
+// as long as it would on any DU, so that AMFs see the same duplicates.
+func (t *transmission) end() time.Time {
+	if t.inTurns() && !t.finished() {
+		return t.deadline()
+	}
+	return t.End()
+}
+
+// runs reports whether a transmission still runs. Only time and turns end that, and no request.
+func (t *transmission) runs(now time.Time) bool {
+	return !passed(t.end(), now) || t.inTurns() && t.progress.turn.holdsSlot(now)
+}
+
+// mayRun is runs for a clock that may have been set forward while no engine ran.
+func (t *transmission) mayRun(now time.Time) bool { return t.runs(now.Add(-t.overrun)) }
+
+// unsent returns a broadcast as it stands in cells of the DU that have not been sent it.
+func (d *DU) unsent(b Broadcast) *transmission {
+	t := &transmission{Broadcast: b, state: pws.Unsent}
+	if d.TakesTurns() {
+		t.progress = new(progress)
+	}
+	return t
+}
+
+// LatestEnd returns the time by which a broadcast ends on the DU, or zero if only a cancel ends it.
+func (d *DU) LatestEnd(b Broadcast) time.Time { return d.unsent(b).end() }
+
+// passed reports whether a time has come. The zero time never does.
+func passed(at, now time.Time) bool { return !at.IsZero() && !now.Before(at) }
+
+// earliest returns the earlier of two times, of which zero is never.
+func earliest(a, b time.Time) time.Time {
+	if a.IsZero() || !b.IsZero() && b.Before(a) {
+		return b
+	}
+	return a
+}
+
+// latest returns the later of two times.
+func latest(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
+}
