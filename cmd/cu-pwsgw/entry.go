@@ -21,10 +21,16 @@ func (t *table) entry(e view.Entry) {
 	cells := ""
 	if e.Totals != nil {
 		cells = strings.TrimSuffix(fmt.Sprintf("%d of %d confirmed, %s", e.Confirmed, e.Asked, view.Tally(e.Missed)), ", ")
+	} else if len(e.DUs) > 0 && len(e.DUs[0].Runs) > 0 {
+		n := 0
+		for _, du := range e.DUs {
+			n += len(du.Runs)
+		}
+		cells = view.Count(n, "cell")
 	} else if len(e.DUs) > 0 && len(e.DUs[0].Cells) > 0 {
 		cells = view.Named(fmt.Sprintf("%d of DU %d", len(e.DUs[0].Cells), e.DUs[0].ID), e.DUs[0].Name)
 	}
-	t.row(clock(e.Time), e.Label(), e.From, e.Name(), cells, cmp.Or(e.Note, e.Reading()))
+	t.row(clock(e.Time), e.Label(), e.From, e.Name(), cells, cmp.Or(e.Note, e.Reading(), view.Words(e.Cause), view.Words(e.Action)))
 	if e.Totals != nil && e.Duplicates > 0 && !e.Duplicate {
 		t.detail("had it already", view.Count(e.Duplicates, "cell"))
 	}
@@ -68,7 +74,7 @@ func (t *table) cellsOf(e view.Entry, confirmedToo bool) {
 		if confirmedToo || e.Content != nil || du.Reason != fanout.NotListed { // in a cancel, those had nothing to stop
 			list(view.Words(du.Reason), du.Missed, nil)
 		}
-		list(view.Words(e.Event), du.Cells, du.Broadcasts)
+		list(view.Words(e.Event), append(du.Runs.Texts(), du.Cells...), du.Broadcasts)
 		for _, ue := range du.UEs {
 			list(fmt.Sprint("UE ", ue.ID), []string{ue.Cell}, nil)
 		}

@@ -145,7 +145,7 @@ paths:
         - {name: until, in: query, description: As since. Exclusive, schema: {type: string}}
         - {name: before, in: query, description: A position from the Link header of the page before, schema: {type: string}}
         - {name: cell, in: query, description: 0x66c011 or 001-01/0x66c011, schema: {type: string}}
-        - {name: event, in: query, description: "Events, or duplicate for the writes that are one", explode: false, schema: {type: array, items: {type: string}}}
+        - {name: event, in: query, description: "Events, or duplicate for the writes that are one. Taken and the steps of warnings are shown only if they are named", explode: false, schema: {type: array, items: {type: string}}}
         - {name: cells, in: query, description: "If false, a request to several DUs lists only the one that has the cell asked about", schema: {type: boolean, default: true}}
       responses:
         "200":
@@ -187,7 +187,7 @@ components:
     Time: {type: string, format: date-time}
     Cells: {type: array, items: {type: string, example: 001-01/0x66c011}}
     AreaList: {type: array, minItems: 1, items: {oneOf: [{type: string}, {type: integer}]}}
-    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, queue_full, nothing_to_broadcast]}
+    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, no_turn, queue_full, nothing_to_broadcast]}
     Number16: {oneOf: [{type: integer, minimum: 0, maximum: 65535}, {$ref: "#/components/schemas/Number"}]}
     CellNames: {type: object, description: The configured names of the cells that are listed, additionalProperties: {type: string}}
     Circle:
@@ -348,7 +348,18 @@ components:
         time: {$ref: "#/components/schemas/Time"}
         event:
           type: string
-          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, unplaced, rejected, started, stopped, gap]
+          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, unplaced, rejected, started, stopped, gap,
+            taken, began, interrupted, resumed, ended, off_air, renamed]
+        format: {type: integer, description: "The journal's version; absent in version 1"}
+        gnb: {type: string, description: In started and taken}
+        action: {type: string, enum: [write, cancel, cancel_all], description: In taken}
+        continues: {type: string, format: date-time, description: "In taken: when a write arrived that says the same and is still running"}
+        requested: {type: string, format: date-time, description: "In a step: when its write arrived"}
+        ends: {type: string, format: date-time, description: "The latest time at which the warning ends; absent if only a cancel ends it"}
+        cause: {type: string, description: Why the step was taken}
+        by: {type: string, description: "Who cancelled the warning, or which warning replaced it"}
+        in_turns: {type: boolean, description: The gateway repeats the warning in these cells}
+        may_be_on_air: {type: boolean, description: "In ended: the cells have not been seen to stop, and off_air follows when they have"}
         from: {type: string, description: 'An AMF''s address, or "admin" and a client''s'}
         note: {type: string}
         cells_asked: {type: integer}
@@ -380,6 +391,10 @@ components:
               missed: {$ref: "#/components/schemas/Cells"}
               reason: {$ref: "#/components/schemas/Reason"}
               cells: {$ref: "#/components/schemas/Cells"}
+              runs: {type: array, description: The cells of a step, items: {type: string, example: 001-01/0x66c011-0x66c014}}
+              became: {$ref: "#/components/schemas/Cells"}
+              names: {type: array, items: {type: string}, description: "Of each cell of the runs, as they were at the time"}
+              after_ms: {type: number, description: From the entry's time until the DU's step}
               ues:
                 type: array
                 description: Phones that cannot receive the broadcast, each by its gNB-CU UE F1AP ID
@@ -418,6 +433,7 @@ components:
         test: {type: boolean}
         additional_language: {type: boolean}
         took_ms: {type: number, description: Until the last cell that was reached first confirmed}
+        gnb: {type: string, description: Absent if the journal does not name it}
         median_ms: {type: number}
         never_reached: {$ref: "#/components/schemas/Cells"}
         content: {type: object, properties: *warning}

@@ -3,6 +3,7 @@ package gateway
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/rs/zerolog"
 
@@ -15,6 +16,10 @@ import (
 // observe is called with the engine's lock held. Nothing that it calls waits.
 func (g *Gateway) observe(event fanout.Event) {
 	switch e := event.(type) {
+	case *fanout.Taken:
+		g.host.Journal.Taken(e)
+	case fanout.Progress:
+		g.host.Journal.Progress(e)
 	case *fanout.Outcome:
 		totals := view.TotalsOf(e)
 		g.host.Journal.Outcome(e)
@@ -52,6 +57,15 @@ func (g *Gateway) observe(event fanout.Event) {
 	case fanout.StoreHealth:
 		g.logHealth("store", "a restart would forget them")(e.Err)
 	}
+}
+
+// names returns what the gNB, its DUs and its cells are called now.
+func (g *Gateway) names() view.Names {
+	names := view.Names{Details: g.Details()}
+	if node := g.host.Node(); node != (pws.GNB{}) {
+		names.GNB = strings.TrimSuffix(node.String()+", "+g.host.Config.Load().GNB.Name, ", ")
+	}
+	return names
 }
 
 // aboutDU puts a DU's ID and its configured name in a line of the log.

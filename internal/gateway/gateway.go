@@ -106,7 +106,8 @@ func (g *Gateway) open(cfg *config.Config, earlier *inheritance) (err error) {
 		}
 	}
 	g.host.Journal = journal.Open(journal.Options{
-		Path: cfg.JournalPath(), MaxAge: cfg.Journal.MaxAge, MaxSize: cfg.Journal.MaxSize, HandedOver: earlier.engine != nil && len(earlier.associations) > 0,
+		Path: cfg.JournalPath(), MaxAge: cfg.Journal.MaxAge, MaxSize: cfg.Journal.MaxSize, Names: g.names,
+		HandedOver: earlier.engine != nil && len(earlier.associations) > 0,
 	}, g.logHealth("journal", "are not journalled"))
 	g.host.Engine, err = fanout.New(fanout.Config{
 		Settings: g.settings(), Store: countingStore{g.store, g.host.Metrics.StoreErrors.Inc}, Observe: g.observe, HandedOver: earlier.engine,

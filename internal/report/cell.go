@@ -2,8 +2,10 @@ package report
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -20,6 +22,11 @@ type cell struct {
 	endedBy          string
 	stopped          time.Time // when the cell was known to broadcast it no more
 	broadcasts       *uint16
+
+	name, duName string
+	taken        time.Time  // when the latest write that it lacked arrived
+	inTurns      bool       // the gateway repeats the warning in it
+	unstopped    []pws.DUID // those that may still broadcast the warning in it, after its end
 }
 
 // wanted reports whether the cell should be broadcasting at a time.
@@ -51,9 +58,6 @@ func (c *cell) want(at, until time.Time) {
 
 func (c *cell) confirm(at time.Time) {
 	c.confirmed = at
-	if c.first.IsZero() {
-		c.first = at
-	}
 	c.closeGap(at)
 }
 
@@ -67,6 +71,11 @@ func (c *cell) interrupt(at time.Time, reason string) bool {
 	}
 	return true
 }
+
+// doubt is interrupt for what is known to have followed the latest confirmation, whatever its time says.
+func (c *cell) doubt(at time.Time, reason string) { c.interrupt(latest(at, c.confirmed), reason) }
+
+func latest(times ...time.Time) time.Time { return slices.MaxFunc(times, time.Time.Compare) }
 
 // miss notes that a request did not reach the cell. Its reason follows any that there was.
 func (c *cell) miss(at time.Time, reason string) {
@@ -114,11 +123,11 @@ func (c *cell) stop(at time.Time, broadcasts *uint16) {
 	}
 }
 
-func (c *cell) cause() string { return cmp.Or(c.endedBy, "its count ran out, by the clock") }
+func (c *cell) cause() string { return cmp.Or(c.endedBy, ranOutByTheClock) }
 
 // describe returns what is known of the cell as of now.
 func (c *cell) describe(now time.Time) Cell {
-	d := Cell{DU: c.du, State: Stopped, FirstConfirmed: c.first, Gaps: c.gaps, Stopped: c.stopped, Broadcasts: c.broadcasts, confirmed: c.confirmed}
+	d := Cell{Name: c.name, DU: c.du, DUName: c.duName, State: Stopped, FirstConfirmed: c.first, Gaps: c.gaps, Stopped: c.stopped, Broadcasts: c.broadcasts, confirmed: c.confirmed}
 	if !c.wanted(now) {
 		d.StoppedBy = c.cause()
 	}
@@ -129,6 +138,9 @@ func (c *cell) describe(now time.Time) Cell {
 	switch {
 	case c.first.IsZero():
 		d.State, d.Stopped, d.StoppedBy = NeverReached, time.Time{}, ""
+		if len(d.Gaps) == 0 {
+			d.Gaps = []Gap{{From: c.taken, To: c.ended, Reason: "the request has no outcome yet, or the gateway ended before it had one"}}
+		}
 	case c.onAir(now):
 		d.State = OnAir
 	case c.wanted(now):
@@ -137,4 +149,65 @@ func (c *cell) describe(now time.Time) Cell {
 		d.State = StopUnconfirmed
 	}
 	return d
+}
+
+// place notes that the cell is the kth of a DU's part of a step, which may have their names.
+func (c *cell) place(du *entryOnDU, k int) {
+	if c.du != du.ID || c.duName == "" {
+		c.du, c.duName = du.ID, du.Name
+	}
+	if c.name == "" && k < len(du.Names) {
+		c.name = du.Names[k]
+	}
+}
+
+// take applies the arrival of a write that the cell lacks.
+func (c *cell) take(at, until time.Time) {
+	again := !c.wanted(at) && !c.first.IsZero()
+	c.want(at, until)
+	c.taken = at
+	if again {
+		c.gaps[len(c.gaps)-1].To = time.Time{} // until it begins anew
+	}
+}
+
+// goOnAir applies pws.Began or pws.Resumed.
+func (c *cell) goOnAir(at time.Time, step view.Step) {
+	if step.Cause == pws.Unbroken && c.inGap() && len(c.gaps) < maxGaps {
+		c.gaps = c.gaps[:len(c.gaps)-1]
+	}
+	if !c.ended.IsZero() {
+		c.want(at, step.Ends)
+	}
+	c.unstopped = slices.DeleteFunc(c.unstopped, func(du pws.DUID) bool { return du == c.du })
+	c.until, c.inTurns = step.Ends, step.InTurns
+	c.confirm(at)
+}
+
+// finish applies pws.Ended, as one DU has it.
+func (c *cell) finish(at time.Time, step view.Step, reason string, du pws.DUID, broadcasts *uint16) {
+	if step.MayBeOnAir && !slices.Contains(c.unstopped, du) {
+		c.unstopped = append(c.unstopped, du)
+	}
+	if step.Cause == pws.CellMoved || step.Cause == pws.Forgotten {
+		if c.du == du {
+			c.doubt(at, reason) // it is still asked for
+		}
+		return
+	}
+	if c.ended.IsZero() {
+		c.ended, c.endedBy = at, reason
+		c.closeGap(at)
+	}
+	if len(c.unstopped) == 0 {
+		c.stop(at, broadcasts)
+	}
+}
+
+// goOffAir applies pws.OffAir, as one DU has it.
+func (c *cell) goOffAir(at time.Time, du pws.DUID, broadcasts *uint16) {
+	c.unstopped = slices.DeleteFunc(c.unstopped, func(other pws.DUID) bool { return other == du })
+	if c.owed() && len(c.unstopped) == 0 {
+		c.stop(latest(at, c.ended), broadcasts)
+	}
 }

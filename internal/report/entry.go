@@ -25,6 +25,17 @@ type entryOnDU struct {
 	Reason     fanout.Reason `json:"reason"`
 	Cells      cellList      `json:"cells"`
 	AnsweredMS float64       `json:"answered_ms"`
+
+	Runs    view.Runs `json:"runs"`
+	Became  cellList  `json:"became"`
+	Name    string    `json:"name"`
+	Names   []string  `json:"names"`
+	AfterMS float64   `json:"after_ms"`
+}
+
+// asksForBroadcast reports whether the entry is of a request that has a warning's content.
+func (e *entry) asksForBroadcast() bool {
+	return e.Event == string(fanout.Write) || e.Event == string(fanout.Reload) || e.Action == fanout.Write
 }
 
 // answered returns when a DU answered a request. Without a time of its own, that is when
@@ -77,33 +88,4 @@ func (l *cellList) UnmarshalJSON(text []byte) error {
 			prefix = name[:x+1]
 		}
 	}
-}
-
-// explain returns why a cell was missed, for a reader who does not know the codes.
-func explain(reason fanout.Reason) string {
-	switch reason {
-	case fanout.NotListed:
-		return "the DU answered without the cell"
-	case fanout.ErrorIndicated:
-		return "the DU refused the request"
-	case fanout.BadAnswer:
-		return "the DU's answer could not be read"
-	case fanout.Timeout:
-		return "the DU did not answer in time"
-	case fanout.DUAway:
-		return "the DU was not connected"
-	case fanout.DULost:
-		return "the DU was lost before it answered"
-	case fanout.HandedOver:
-		return "the gateway restarted before the DU answered"
-	case fanout.OutOfService:
-		return "the cell was out of service"
-	case fanout.Superseded:
-		return "it was ended before its first turn"
-	case fanout.QueueFull:
-		return "the DU was too far behind"
-	case fanout.NoContent:
-		return "the request had nothing to broadcast"
-	}
-	return view.Words(reason)
 }

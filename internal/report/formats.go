@@ -97,7 +97,7 @@ func (r *Report) writeCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
 	_ = out.Write([]string{ // Error reports any error
 		"cell", "name", "du", "du_name", "state", "first_confirmed", "delay_ms", "gaps", "gap_details",
-		"stopped", "stopped_by", "broadcasts", "warning", "use", "requested", "journal_gaps",
+		"stopped", "stopped_by", "broadcasts", "warning", "use", "requested", "journal_gaps", "gnb",
 	})
 	for _, c := range r.Cells {
 		delay, gaps := "", make([]string, len(c.Gaps))
@@ -109,7 +109,7 @@ func (r *Report) writeCSV(w io.Writer) error {
 		}
 		row := []string{
 			c.Cell, c.Name, fmt.Sprint(c.DU), c.DUName, string(c.State), clock(c.FirstConfirmed), delay, strconv.Itoa(len(gaps)), strings.Join(gaps, " | "),
-			clock(c.Stopped), c.StoppedBy, c.count(), r.ID().String(), strconv.Itoa(r.Number), clock(r.Requested), strconv.Itoa(len(r.JournalGaps)),
+			clock(c.Stopped), c.StoppedBy, c.count(), r.ID().String(), strconv.Itoa(r.Number), clock(r.Requested), strconv.Itoa(len(r.JournalGaps)), r.GNB,
 		}
 		for i, field := range row {
 			row[i] = formula.ReplaceAllString(escape.Text(field), "$1'$2")

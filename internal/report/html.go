@@ -76,7 +76,7 @@ func (r *Report) chart() chart {
 				changes[gap.To]++
 			}
 		}
-		end = slices.MaxFunc([]time.Time{end, stop}, time.Time.Compare)
+		end = latest(end, stop)
 	}
 	x := func(t time.Time) float64 {
 		return float64(int(10*chartWidth*max(0, min(1, float64(t.Sub(r.Requested))/float64(end.Sub(r.Requested)))))) / 10

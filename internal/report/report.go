@@ -1,10 +1,9 @@
-// Package report answers "did this warning reach every cell?". It joins what the journal
-// has about one warning into a Report, and writes that as text, CSV, JSON or HTML.
+// Package report answers "did this warning reach every cell?". It adds up the steps that
+// the journal has of one warning into a Report, and writes that as text, CSV, JSON or HTML.
 package report
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 
@@ -18,8 +17,9 @@ import (
 type Report struct {
 	*view.Identity
 	Use
-	TookMS       float64  `json:"took_ms"`   // from the request until the last cell that was reached first confirmed
-	MedianMS     float64  `json:"median_ms"` // until half of those had
+	GNB          string   `json:"gnb,omitempty"` // empty if the journal does not name it
+	TookMS       float64  `json:"took_ms"`       // from the request until the last cell that was reached first confirmed
+	MedianMS     float64  `json:"median_ms"`     // until half of those had
 	NeverReached []string `json:"never_reached"`
 
 	Content   *view.Content `json:"content"`
@@ -101,27 +101,36 @@ type Cell struct {
 // report describes the use as of now.
 func (u *use) report(details config.Details, now time.Time) *Report {
 	r := &Report{
-		Identity: u.first.Identity, Use: *u.Use, Content: u.first.Content, Area: u.first.Area, Unmatched: u.first.Unmatched,
+		Identity: u.first.Identity, Use: *u.Use, GNB: u.first.GNB, Content: u.first.Content, Area: u.first.Area, Unmatched: u.first.Unmatched,
 		Generated: now, NeverReached: []string{}, JournalGaps: append([]Gap{}, u.journalGaps...), Timeline: u.timeline, OmittedEvents: u.omitted,
 	}
-	for i := range r.Timeline {
-		if e := &r.Timeline[i]; e.DUs == 1 {
-			e.DU = view.DULabel(e.du, details.DUName(e.du))
-		}
+	r.Cells = append(make([]Cell, 0, len(u.cells)), u.displaced...)
+	for id, c := range u.cells {
+		described := c.describe(now)
+		described.id = id
+		r.Cells = append(r.Cells, described)
 	}
+	slices.SortStableFunc(r.Cells, func(a, b Cell) int { return cmp.Or(cmp.Compare(a.DU, b.DU), cmp.Compare(a.id, b.id)) })
 	var delays []time.Duration
-	r.Cells = make([]Cell, 0, len(u.cells))
-	for _, id := range slices.SortedFunc(maps.Keys(u.cells), func(a, b pws.Cell) int {
-		return cmp.Or(cmp.Compare(u.cells[a].du, u.cells[b].du), cmp.Compare(a, b))
-	}) {
-		c := u.cells[id].describe(now)
-		c.Coverage = details.Coverage(id)
-		c.id, c.Cell, c.Name, c.DUName = id, id.String(), details.CellName(id), details.DUName(c.DU)
-		r.Cells = append(r.Cells, c)
+	duNames := map[pws.DUID]string{}
+	for i := range r.Cells {
+		c := &r.Cells[i]
+		c.Cell, c.Coverage = c.id.String(), details.Coverage(c.id)
+		if !u.named {
+			c.Name, c.DUName = details.CellName(c.id), details.DUName(c.DU)
+		}
+		duNames[c.DU] = c.DUName
 		if c.FirstConfirmed.IsZero() {
 			r.NeverReached = append(r.NeverReached, c.Cell)
 		} else {
 			delays = append(delays, c.FirstConfirmed.Sub(u.Requested))
+		}
+	}
+	// The event of a cancel was added with its outcome.
+	slices.SortStableFunc(r.Timeline, func(a, b Event) int { return a.Time.Compare(b.Time) })
+	for i := range r.Timeline {
+		if e := &r.Timeline[i]; e.DUs == 1 {
+			e.DU = view.DULabel(e.du, duNames[e.du])
 		}
 	}
 	slices.Sort(delays)

@@ -64,6 +64,7 @@ func (r *Report) facts() []fact {
 		}
 	}
 	facts := []fact{
+		{"gNB", cmp.Or(r.GNB, "not recorded")},
 		{"Requested", clock(r.Requested) + " by " + cmp.Or(r.From, "a sender whose entry the journal has lost")},
 		{"Text", r.Reading},
 		{"Remarks", strings.Join(c.Remarks, "; ")},

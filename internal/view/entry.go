@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,7 +12,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// The events of the journal, besides each fanout.Action, fanout.Indication and
+// The events of the journal, besides StepEvents and each fanout.Action, fanout.Indication and
 // fanout.ScheduleEventKind.
 const (
 	Started   = "started"
@@ -25,7 +26,7 @@ const (
 
 // Events returns the events of the journal.
 func Events() []string {
-	return append(Actions(),
+	return append(slices.Concat(Actions(), StepEvents()),
 		Late+string(fanout.Write), Late+string(fanout.Cancel), Late+string(fanout.CancelAll), string(fanout.Restart), string(fanout.Failure),
 		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Unplaced, Rejected, Started, Stopped, Gap,
 	)
@@ -36,16 +37,23 @@ func Actions() []string {
 	return []string{string(fanout.Write), string(fanout.Cancel), string(fanout.CancelAll), string(fanout.Reload), string(fanout.Replace), string(fanout.CancelAgain)}
 }
 
+// JournalFormat is the version of the journal. An entry of version 1 has no Format, and no
+// steps stand beside it.
+const JournalFormat = 2
+
 // Entry is one line of the journal. Later releases read what earlier ones wrote,
 // so fields are only ever added.
 type Entry struct {
-	Time  time.Time `json:"time"` // of a request's arrival
-	Event string    `json:"event"`
-	From  string    `json:"from,omitempty"`
-	Note  string    `json:"note,omitempty"`
+	Time   time.Time `json:"time"` // of a request's arrival
+	Event  string    `json:"event"`
+	Format int       `json:"format,omitempty"`
+	GNB    string    `json:"gnb,omitempty"` // at a start, and at a request's arrival
+	From   string    `json:"from,omitempty"`
+	Note   string    `json:"note,omitempty"`
 	*Identity
 	*Content
 	*Totals
+	Step
 
 	Duplicate   bool     `json:"duplicate,omitempty"`   // a write that was sent to no cell, since those in service had it
 	Contradicts bool     `json:"contradicts,omitempty"` // the warning was running with other contents
@@ -61,17 +69,18 @@ type Entry struct {
 
 // Label returns the event in words.
 func (e *Entry) Label() string {
-	if e.Duplicate {
+	if e.Duplicate && e.Event != Taken {
 		return "duplicate"
 	}
 	return Words(e.Event)
 }
 
-// AddNames gives the DUs and cells of an entry their names. The journal has none.
+// AddNames gives the DUs and cells of an entry their present names. Steps keep those of their time.
 func (e *Entry) AddNames(details config.Details) {
 	for i := range e.DUs {
-		du := &e.DUs[i]
-		du.Name, du.CellNames = details.DUName(du.ID), details.CellNames(du.Confirmed, du.Missed, du.Cells)
+		if du := &e.DUs[i]; du.Runs == nil {
+			du.Name, du.CellNames = details.DUName(du.ID), details.CellNames(du.Confirmed, du.Missed, du.Cells)
+		}
 	}
 }
 
@@ -99,6 +108,11 @@ type EntryOnDU struct {
 	Cells      []string      `json:"cells,omitempty"`       // of a restart, a failure, an end or a gap
 	UEs        []UE          `json:"ues,omitempty"`         // that were not warned
 	AnsweredMS float64       `json:"answered_ms,omitempty"` // from the request's arrival until the DU confirmed
+
+	Runs    Runs     `json:"runs,omitempty"`     // the cells of a step
+	Became  []string `json:"became,omitempty"`   // the new identity of each
+	Names   []string `json:"names,omitempty"`    // of each, or of what it became
+	AfterMS float64  `json:"after_ms,omitempty"` // from the entry's time until the DU's step
 
 	Name      string            `json:"name,omitempty"`
 	CellNames map[string]string `json:"cell_names,omitempty"`
@@ -166,7 +180,7 @@ func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 
 // EntryOf records an outcome.
 func EntryOf(o *fanout.Outcome) Entry {
-	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
+	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), Format: JournalFormat, From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
 	e.Area, e.Unmatched, e.Stops, e.Contradicts = areaOf(o.Area, strings.HasPrefix(o.From, AdminSender)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
 	e.Duplicate = isDuplicate(o)
 	if o.Contradicts {

@@ -85,6 +85,13 @@ func (h *Host) Ready() bool {
 	return len(h.dus) > 0 && (len(h.AMFs) == 0 || slices.ContainsFunc(h.AMFs, func(a *AMF) bool { return a.Up }))
 }
 
+// Node returns the gNB as an AMF last accepted it. In inline mode it is zero until then.
+func (h *Host) Node() pws.GNB {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h.node
+}
+
 func (h *Host) hasDU(id pws.DUID) bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()

@@ -18,6 +18,7 @@ import (
 // This file has the writing of the numbered files, and their bounds.
 
 func (j *Journal) write(e view.Entry) error {
+	e.Format = view.JournalFormat
 	j.line.Reset()
 	if err := json.NewEncoder(&j.line).Encode(e); err != nil {
 		return err
@@ -61,6 +62,7 @@ func (j *Journal) nextFile(firstLine int64) (err error) {
 	if err := cmp.Or(j.closeFile(), os.MkdirAll(j.options.Path, 0o700)); err != nil {
 		return err
 	}
+	j.lockDirectory()
 	var number int64
 	if files := j.files(); len(files) > 0 {
 		number = numberOf(files[0])

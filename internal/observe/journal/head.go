@@ -13,6 +13,7 @@ import (
 type Head struct {
 	Time      time.Time      `json:"time"`
 	Event     string         `json:"event"`
+	Format    int            `json:"format"`
 	Duplicate bool           `json:"duplicate"`
 	Stops     []string       `json:"stops"`
 	TookMS    float64        `json:"took_ms"`
@@ -43,6 +44,7 @@ func readHead(line []byte) (h Head, ok bool) {
 		return string(rest)
 	}
 	h.Event, h.Duplicate = value(`"event":"`), value(`"duplicate":`) == "true"
+	h.Format, _ = strconv.Atoi(value(`"format":`)) // version 1 has none
 	if identifier := value(`"identifier":`); identifier != "" {
 		i, _ := strconv.ParseUint(identifier, 10, 16) // one that is no number is 0, like that of no warning
 		s, _ := strconv.ParseUint(value(`"serial":`), 10, 16)

@@ -12,7 +12,10 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // Directory is where a journal's files are. They can be read whether or not a gateway is
@@ -39,7 +42,7 @@ func ParsePosition(text string) (p Position, err error) {
 	return p, nil
 }
 
-// Filter picks entries. Its zero value picks all.
+// Filter picks entries. Its zero value picks all but view.StepEvents.
 type Filter struct {
 	Identifier, Serial *uint16
 	Since, Until       time.Time
@@ -54,8 +57,14 @@ func (f Filter) picks(h Head, line []byte) bool {
 		f.Identifier != nil && *f.Identifier != h.ID.Identifier,
 		f.Serial != nil && *f.Serial != h.ID.Serial,
 		h.Time.Before(f.Since), !f.Until.IsZero() && !h.Time.Before(f.Until),
-		f.Events != nil && !slices.Contains(f.Events, h.Event) && (!h.Duplicate || !slices.Contains(f.Events, "duplicate")):
+		f.Events == nil && slices.Contains(view.StepEvents(), h.Event),
+		f.Events != nil && !slices.Contains(f.Events, h.Event) && (!h.Duplicate || h.Event == view.Taken || !slices.Contains(f.Events, "duplicate")):
 		return false
+	case f.Cell != "" && bytes.Contains(line, []byte(`"runs":`)):
+		var e view.Entry
+		return json.Unmarshal(line, &e) == nil && slices.ContainsFunc(e.DUs, func(du view.EntryOnDU) bool {
+			return slices.ContainsFunc(append(du.Runs.Texts(), du.Became...), func(cell string) bool { return strings.HasSuffix(cell, f.Cell) })
+		})
 	case f.Cell != "":
 		_, dus, _ := bytes.Cut(line, []byte(`"dus":`))
 		return bytes.Contains(dus, []byte(f.Cell+`"`))

@@ -38,17 +38,22 @@ type Options struct {
 	MaxSize int64
 
 	HandedOver bool // the gateway goes on from an earlier process, with nothing in doubt
+
+	// Names returns what things are called now. It may be nil, and must not wait.
+	Names func() view.Names
 }
 
 // Journal is safe for concurrent use, and only CatchUp and Close wait for the disk.
 type Journal struct {
-	options Options
-	queue   *queue.Queue[item]
-	upkeep  *time.Timer
-	health  queue.Health
+	options  Options
+	queue    *queue.Queue[item]
+	upkeep   *time.Timer
+	health   queue.Health
+	gathered gathered
 
 	// Only the goroutine that empties the queue uses these.
 	file     *os.File
+	lock     *os.File // the directory
 	line     bytes.Buffer
 	begun    time.Time
 	size     int64
@@ -62,7 +67,7 @@ type Journal struct {
 
 // item is one task for the goroutine that writes the files.
 type item struct {
-	entry   func() view.Entry // is called when its turn comes, not under the engine's lock
+	entries func() []view.Entry // is called when its turn comes, not under the engine's lock
 	reached chan struct{}
 	upkeep  bool
 	last    bool
@@ -71,20 +76,31 @@ type item struct {
 // Open starts a journal. It cannot fail: trouble goes to changed, which is also
 // told with nil of the recovery.
 func Open(options Options, changed func(error)) *Journal {
+	if options.Names == nil {
+		options.Names = func() view.Names { return view.Names{} }
+	}
 	j := &Journal{options: options, health: queue.Health{Changed: changed}}
 	j.queue = queue.New(backlog, j.consume)
 	j.upkeep = time.AfterFunc(time.Hour, func() { j.queue.Force(item{upkeep: true}) })
-	j.note(func() view.Entry { return view.Entry{Event: view.Started, HandedOver: options.HandedOver} })
+	j.gathered.timer = time.AfterFunc(gatherTime, j.flush)
+	gnb := options.Names().GNB
+	j.note(func() view.Entry { return view.Entry{Event: view.Started, GNB: gnb, HandedOver: options.HandedOver} })
 	return j
 }
 
-// Outcome records a request.
+// Taken records the arrival of a request.
+func (j *Journal) Taken(t *fanout.Taken) {
+	names := j.options.Names()
+	j.put(func() view.Entry { return view.TakenEntry(t, names) }, 1024+32*len(t.Lacking)+8*air.Entries(t.Area))
+}
+
+// Outcome records what has become of a request.
 func (j *Journal) Outcome(o *fanout.Outcome) {
 	size := 1024 + 128*len(o.Results) + 8*air.Entries(o.Area)
 	for _, r := range o.Results {
 		size += 8*len(r.Asked) + 16*len(r.Counts)
 	}
-	j.queue.Put(item{entry: func() view.Entry { return view.EntryOf(o) }}, size)
+	j.put(func() view.Entry { return view.EntryOf(o) }, size)
 }
 
 // Late records an answer that came after its request's outcome.
@@ -122,11 +138,11 @@ func (j *Journal) note(entry func() view.Entry) { j.noteSized(entry, smallEntry)
 
 func (j *Journal) noteSized(entry func() view.Entry, size int) {
 	now := time.Now().UTC()
-	j.queue.Put(item{entry: func() view.Entry {
+	j.put(func() view.Entry {
 		e := entry()
 		e.Time = now
 		return e
-	}}, size)
+	}, size)
 }
 
 // Err says why entries are being lost, or returns nil.
@@ -134,6 +150,7 @@ func (j *Journal) Err() error { return j.health.Err() }
 
 // CatchUp gives what has just happened a moment to reach the files, and returns those.
 func (j *Journal) CatchUp() Directory {
+	j.flush()
 	reached := make(chan struct{})
 	j.queue.Force(item{reached: reached})
 	select {
@@ -154,8 +171,10 @@ func (j *Journal) Close() {
 func (j *Journal) consume(items []item, dropped int) {
 	for _, it := range items {
 		switch {
-		case it.entry != nil:
-			j.record(it.entry())
+		case it.entries != nil:
+			for _, entry := range it.entries() {
+				j.record(entry)
+			}
 		case it.reached != nil:
 			close(it.reached)
 		case it.upkeep:
@@ -164,6 +183,7 @@ func (j *Journal) consume(items []item, dropped int) {
 			if err := j.closeFile(); err != nil {
 				j.health.Set(err)
 			}
+			j.unlockDirectory()
 		}
 	}
 	if dropped > 0 {

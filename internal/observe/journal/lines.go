@@ -14,7 +14,7 @@ const (
 	readSize = 32 << 10
 
 	// maxLine is far above the longest entry. It keeps a file that is no journal from being read whole.
-	maxLine = 4 << 20
+	maxLine = 16 << 20
 )
 
 // fileLine is a line without its end. Its text is valid until the next is asked for.
@@ -44,9 +44,16 @@ func withFile(path string, read func(*os.File, func(fileLine, error) bool)) iter
 // linesForward yields the lines of a file. One that is too long comes in pieces.
 func linesForward(path string) iter.Seq2[fileLine, error] {
 	return withFile(path, func(file *os.File, yield func(fileLine, error) bool) {
-		reader := bufio.NewReaderSize(file, maxLine)
+		reader := bufio.NewReaderSize(file, readSize)
+		var text []byte
 		for offset := int64(0); ; {
-			text, err := reader.ReadSlice('\n')
+			text = text[:0]
+			err := bufio.ErrBufferFull
+			for errors.Is(err, bufio.ErrBufferFull) && len(text) < maxLine {
+				var piece []byte
+				piece, err = reader.ReadSlice('\n')
+				text = append(text, piece...)
+			}
 			if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull) {
 				yield(fileLine{}, err)
 				return

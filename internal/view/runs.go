@@ -1,0 +1,59 @@
+package view
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// Runs is ascending cells. Its JSON is a list in which consecutive identities are given by their
+// ends, as in "001-01/0x66c011-0x66c014", so that a step of a whole DU takes a few octets.
+type Runs []pws.Cell
+
+// MarshalJSON writes that list.
+func (r Runs) MarshalJSON() ([]byte, error) {
+	text := []byte("[")
+	for rest := r; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n] == rest[n-1]+1 && rest[n].PLMN() == rest[0].PLMN() {
+			n++
+		}
+		text = append(append(text, '"'), rest[0].String()...)
+		if n > 1 {
+			text = strconv.AppendUint(append(text, "-0x"...), rest[n-1].NCI(), 16)
+		}
+		text, rest = append(text, `",`...), rest[n:]
+	}
+	return append(bytes.TrimSuffix(text, []byte(",")), ']'), nil
+}
+
+// UnmarshalJSON reads that list.
+func (r *Runs) UnmarshalJSON(text []byte) error {
+	var runs []string
+	if err := json.Unmarshal(text, &runs); err != nil {
+		return err
+	}
+	*r = nil
+	for _, run := range runs {
+		from, to, isRun := strings.Cut(run, "-0x")
+		cell, err := pws.ParseCell(from)
+		last := cell.NCI()
+		if err == nil && isRun {
+			last, err = strconv.ParseUint(to, 16, 36)
+		}
+		if err != nil || last < cell.NCI() || uint64(len(*r))+last-cell.NCI() >= pws.MaxCells {
+			return fmt.Errorf("%q is no run of a DU's cells", run)
+		}
+		for nci := cell.NCI(); nci <= last; nci++ {
+			*r = append(*r, pws.NewCell(cell.PLMN(), nci))
+		}
+	}
+	return nil
+}
+
+// Texts returns each cell's text form.
+func (r Runs) Texts() []string { return texts(r) }
