@@ -24,6 +24,7 @@ type claim struct {
 	cancelled []pws.Cell // those of the one-slot DU that its answer lists
 	answered  bool
 	lost      bool // in a crash, before it reached the disk
+	orphaned  bool // it was open at a crash
 }
 
 // inUse returns the radios that are in the site, as they are described there.
@@ -139,10 +140,18 @@ func (w *changingWorld) repeatsEarlier(c *claim, r *radio) bool {
 }
 
 // judgeAnswer applies the first principle: never report what no DU confirmed.
-func (w *changingWorld) judgeAnswer(arrived time.Time) {
-	c := w.claims[slices.IndexFunc(w.claims, func(c *claim) bool { return c.arrived.Equal(arrived) })]
+func (w *changingWorld) judgeAnswer(outcome *fanout.Outcome) {
+	c := w.claims[slices.IndexFunc(w.claims, func(c *claim) bool { return c.arrived.Equal(outcome.Arrived) })]
+	c.answered = true
+	if c.local {
+		for _, result := range outcome.Results {
+			c.completed = append(c.completed, result.Confirmed...)
+		}
+		w.judgeCompleted(c)
+		return
+	}
 	answer := w.answers[0]
-	c.answered, w.answers = true, w.answers[1:]
+	w.answers = w.answers[1:]
 	m, ok := answer.(*ngap.WriteReplaceWarningResponse)
 	if !ok {
 		counts := sim.Cells(answer.(*ngap.PWSCancelResponse).Cancelled)
@@ -151,7 +160,11 @@ func (w *changingWorld) judgeAnswer(arrived time.Time) {
 		return
 	}
 	c.completed = sim.Cells(m.Completed)
-	w.note("    to the AMF: #%d completed in %d", c.n, c.completed)
+	w.judgeCompleted(c)
+}
+
+func (w *changingWorld) judgeCompleted(c *claim) {
+	w.note("    to its sender: #%d completed in %d", c.n, c.completed)
 	for _, cell := range c.completed {
 		if !slices.ContainsFunc(w.radios, func(r *radio) bool {
 			return slices.Contains(r.identities(), cell) && c.must[r] && len(c.aired[r]) == len(c.sibs()) && (r.inService() || r.unit.link == nil)
@@ -161,10 +174,27 @@ func (w *changingWorld) judgeAnswer(arrived time.Time) {
 	}
 }
 
+// unanswered returns a request that still waits for its answer, or nil.
+func (w *changingWorld) unanswered() *claim {
+	if at := slices.IndexFunc(w.claims, func(c *claim) bool { return !c.answered && !c.orphaned }); at >= 0 {
+		return w.claims[at]
+	}
+	return nil
+}
+
+func (w *changingWorld) judgeAllAnswered() {
+	if c := w.unanswered(); c != nil {
+		w.fail("%v is never answered", c.request)
+	}
+}
+
 // toDU applies the second principle: never broadcast where nobody asked.
 func (w *changingWorld) toDU(u *unit, pdu []byte, at time.Time) *transaction {
 	t := w.decode(pdu, w.requests)
-	t.pdu, t.sent, u.link.open[t.number] = pdu, at, t
+	t.pdu, t.sent = pdu, at
+	if t.write != nil { // after a hand-over, a cancel may have the ID of a write that is open
+		u.link.open[t.number] = t
+	}
 	w.note("    to %s: %v", u.name, t)
 	for _, cell := range t.cells {
 		r := u.radio(cell)
@@ -181,6 +211,9 @@ func (w *changingWorld) toDU(u *unit, pdu []byte, at time.Time) *transaction {
 		}
 		if stopper := w.stopper(c, t.write.Information.SIB, r, func(*claim) bool { return true }); stopper != nil {
 			w.fail("%v brings back what #%d stopped", t, stopper.n)
+		}
+		if u.oneSlot {
+			w.judgeCut(r, t)
 		}
 		if first {
 			c.sent[r] = append(c.sent[r], t.write.Information.SIB)
@@ -214,7 +247,7 @@ func (w *changingWorld) judgeAir(u *unit, allOver bool) {
 					continue
 				}
 				w.reach("stopped warning checked off air", w.stopper(c, sib, r, complete(r)) != nil)
-				if allOver && (w.settings.RestoreLocal || u.oneSlot) && c.must[r] && (slices.Contains(c.sent[r], sib) || !w.repeatsEarlier(c, r)) &&
+				if allOver && (w.settings.RestoreLocal || u.oneSlot || w.staysLocal(c)) && c.must[r] && (slices.Contains(c.sent[r], sib) || !w.repeatsEarlier(c, r)) &&
 					!slices.ContainsFunc(w.claims[c.n:], func(later *claim) bool { return later.may[r] && later.stops(c.id, sib) }) {
 					if _, on := u.air[slot{place{r.cell, c.id}, sib}]; !on && r.lastTurn[content{c.id, sib}].Before(u.since) {
 						w.fail("%s lacks SIB%d of %v, which is still wanted", r.name, sib, c.request)
@@ -224,6 +257,11 @@ func (w *changingWorld) judgeAir(u *unit, allOver bool) {
 			}
 		}
 	}
+}
+
+// staysLocal reports whether a write is an operator's, and no AMF's has taken its place.
+func (w *changingWorld) staysLocal(c *claim) bool {
+	return c.local && !slices.ContainsFunc(w.claims[c.n:], func(later *claim) bool { return later.id == c.id && !later.local })
 }
 
 // judgeDispatch applies the fourth principle: nothing delays a warning. Each radio

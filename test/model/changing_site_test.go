@@ -7,13 +7,16 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // The changing site has three DUs. The third has the ID of the first by mistake. The
 // second can add a cell with the identity 12, which the first has too, and the
-// settings give that identity to either. Cell 11 can become 13.
+// settings give that identity to either. Cell 11 can become 13, and 21 can become 23.
+
+var otherIdentity = map[pws.Cell]pws.Cell{11: 13, 13: 11, 21: 23, 23: 21}
 
 // radio is one physical cell.
 type radio struct {
@@ -27,6 +30,8 @@ type radio struct {
 
 	told pws.ServedCell   // as the gateway last heard of it; zero if it never has
 	had  map[content]bool // what it has started, and has not lost other than by time
+
+	starts map[pws.WarningID][]time.Time // when it was given each warning, or a turn of that
 
 	// These are for a radio of the one-slot DU.
 	slots    map[pws.SIB]*turn
@@ -48,8 +53,8 @@ func (r *radio) served() f1ap.ServedCell {
 
 // identities returns all that the radio can have.
 func (r *radio) identities() []pws.Cell {
-	if r.cell == 11 || r.cell == 13 {
-		return []pws.Cell{11, 13}
+	if other := otherIdentity[r.cell]; other != 0 {
+		return []pws.Cell{r.cell, other}
 	}
 	return []pws.Cell{r.cell}
 }
@@ -66,6 +71,9 @@ type unit struct {
 	since   time.Time // when it last set up
 	retired bool      // since then it has been away and out of the file at once
 	tracker translate.CellTracker
+
+	unanswered fanout.Unanswered
+	timedOut   time.Time // when the latest request that it answered late had timed out
 }
 
 func newUnit(name string, id pws.DUID, cells ...pws.Cell) *unit {
@@ -73,7 +81,8 @@ func newUnit(name string, id pws.DUID, cells ...pws.Cell) *unit {
 	for _, cell := range cells {
 		u.radios = append(u.radios, &radio{
 			name: fmt.Sprintf("%s%d", name, cell), unit: u, cell: cell, tac: usualTAC(cell), offered: true, had: map[content]bool{},
-			slots: map[pws.SIB]*turn{}, made: map[content]int{}, lastTurn: map[content]time.Time{},
+			starts: map[pws.WarningID][]time.Time{},
+			slots:  map[pws.SIB]*turn{}, made: map[content]int{}, lastTurn: map[content]time.Time{},
 		})
 	}
 	return u
@@ -102,6 +111,9 @@ func (u *unit) obey(t *transaction, how conduct) f1ap.Message {
 	before := maps.Clone(u.onAir())
 	answer := u.treat(&possible, how)
 	for _, r := range u.radios {
+		if _, on := u.air[slot{place{r.cell, t.id}, t.sib()}]; on && slices.Contains(possible.cells, r.cell) {
+			r.starts[t.id] = append(r.starts[t.id], time.Now())
+		}
 		for s := range before {
 			if _, stays := u.air[s]; !stays && s.cell == r.cell {
 				delete(r.had, content{s.id, s.sib})

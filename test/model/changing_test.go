@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -18,7 +19,10 @@ var changingSituations = []string{
 	"reload moves a cell", "reload removes an absent DU", "two DUs with one ID", "crash that loses a write",
 	"cancel through an area that the cell has left", "replacement while the cell is absent", "reload of a cell that was absent",
 	"stopped warning checked off air", "wanted warning checked on air",
-	"turn after another warning's", "cancel of turns, with a count",
+	"turn after another warning's", "cancel of turns, with a count", "real warning cuts a turn short",
+	"identity changed during an unanswered turn", "hand-over with a turn running", "slow hand-over", "slow restart",
+	"operator's warning", "request that waited for a turn is answered",
+	"report: on air", "report: stopped", "report: turns in a stretch without a gap", "report: gap while the gateway was stopped",
 }
 
 // A warning ends within a minute or never, and a later write of it may differ.
@@ -36,15 +40,17 @@ var changingMoves = []move[*changingAuthor]{
 	{16, (*changingAuthor).catchUp}, {6, (*changingAuthor).misbehave}, {6, (*changingAuthor).waitAnyTime},
 	{4, (*changingAuthor).reportStatus}, {4, (*changingAuthor).addOrDelete}, {5, (*changingAuthor).modify},
 	{4, (*changingAuthor).switchCell}, {1, (*changingAuthor).remove}, {7, (*changingAuthor).flapDU},
-	{4, (*changingAuthor).editFile}, {3, (*changingAuthor).restartGateway},
+	{4, (*changingAuthor).editFile}, {3, (*changingAuthor).restartGateway}, {4, (*changingAuthor).upgradeGateway},
+	{4, (*changingAuthor).originate},
 }
 
-func playChanging(t *testing.T, seed uint64) map[string]bool {
+func playChanging(t *testing.T, seed uint64, dir string) map[string]bool {
 	reached := map[string]bool{}
 	synctest.Test(t, func(t *testing.T) {
 		w := &changingWorld{
-			journal: &journal{t: t, title: fmt.Sprintf("-seed %d -histories 1", seed), began: time.Now(), reached: reached},
-			disk:    newDisk(), indicated: map[pws.Cell][]fanout.Indication{}, everTAIs: map[pws.Cell][]pws.TAI{},
+			journal:   &journal{t: t, title: fmt.Sprintf("-seed %d -histories 1", seed), began: time.Now(), reached: reached},
+			chronicle: &chronicle{dir: dir},
+			disk:      newDisk(), indicated: map[pws.Cell][]fanout.Indication{}, everTAIs: map[pws.Cell][]pws.TAI{},
 			units: []*unit{newUnit("A", 1, 11, 12), newUnit("B", 2, 21, 22, 12), newUnit("T", 1, 31)},
 		}
 		a := &changingAuthor{changingWorld: w, dice: diceFor(seed, 0)}
@@ -60,7 +66,7 @@ func playChanging(t *testing.T, seed uint64) map[string]bool {
 		for _, r := range w.radios {
 			r.active = true
 		}
-		w.boot()
+		w.boot(nil)
 		defer func() {
 			w.disk.resume()
 			w.engine.Close()
@@ -73,7 +79,7 @@ func playChanging(t *testing.T, seed uint64) map[string]bool {
 			a.dice = diceFor(seed, 1+step)
 			choose(a.dice, changingMoves).take(a)
 		}
-		w.finish()
+		w.finish(seed%2 == 0)
 	})
 	return reached
 }
@@ -81,7 +87,7 @@ func playChanging(t *testing.T, seed uint64) map[string]bool {
 func (a *changingAuthor) area() pws.Area {
 	switch a.IntN(7) {
 	case 0, 1:
-		return pws.Area{Cells: some[pws.Cell](a.dice, 11, 11, 12, 12, 13, 21, 22, 31)}
+		return pws.Area{Cells: some[pws.Cell](a.dice, 11, 11, 12, 12, 13, 21, 22, 23, 31)}
 	case 2, 3:
 		return pws.Area{TAIs: some(a.dice, pws.TAI{TAC: 1}, pws.TAI{TAC: 2}, pws.TAI{TAC: 3})[:1]}
 	case 4:
@@ -90,10 +96,27 @@ func (a *changingAuthor) area() pws.Area {
 	return pws.Area{All: true}
 }
 
+// changingIDs has a test besides the real warnings.
+var changingIDs = append(slices.Clone(warningIDs), pws.WarningID{Identifier: monthlyTest, Serial: 1})
+
+const monthlyTest = 4380
+
+func (a *changingAuthor) newWrite() request {
+	id := pick(a.dice, changingIDs...)
+	return request{id: id, area: a.area(), warning: a.warning(id, pick(a.dice, changingSchedules...))}
+}
+
 func (a *changingAuthor) write() {
-	id := pick(a.dice, warningIDs...)
-	a.last = request{id: id, area: a.area(), warning: a.warning(id, pick(a.dice, changingSchedules...))}
+	a.last = a.newWrite()
 	a.repeat()
+}
+
+func (a *changingAuthor) originate() {
+	a.last = a.newWrite()
+	own := a.last
+	own.local = true
+	a.reach("operator's warning", true)
+	a.ask(own)
 }
 
 func (a *changingAuthor) repeat() { a.ask(a.last) }
@@ -222,8 +245,9 @@ func (a *changingAuthor) modify() {
 	}
 	a.updateByDU(u, func(m *f1ap.GNBDUConfigurationUpdate, _ *f1ap.GNBDUConfigurationUpdateAcknowledge) {
 		old := r.cell
-		if u == a.units[0] && a.oneIn(2) {
-			r.rename(11 + 13 - old)
+		if otherIdentity[old] != 0 && a.oneIn(2) {
+			a.reach("identity changed during an unanswered turn", u.oneSlot && len(u.link.unread) > 0)
+			r.rename(otherIdentity[old])
 		} else {
 			r.tac = 1 + 3 - r.tac
 		}
@@ -265,15 +289,31 @@ func (a *changingAuthor) editFile() {
 	a.reload(next)
 }
 
+// downtime is mostly none.
+func (a *changingAuthor) downtime() time.Duration {
+	return pick(a.dice, 0, 0, 0, 0, 20*time.Second, 100*time.Second)
+}
+
 func (a *changingAuthor) restartGateway() {
+	downtime := a.downtime()
+	a.reach("slow restart", downtime > 0)
 	if a.oneIn(3) {
-		a.restart(nil)
+		a.restart(downtime, nil)
 		return
 	}
 	// The worst moment: a request has done all but reach the disk.
 	a.drain()
-	a.restart(func() {
+	a.restart(downtime, func() {
 		pick(a.dice, a.write, a.cancel)()
 		a.drain()
 	})
+}
+
+func (a *changingAuthor) upgradeGateway() {
+	downtime := a.downtime()
+	a.reach("slow hand-over", downtime > 0)
+	if a.oneIn(2) {
+		a.drain()
+	}
+	a.handOver(downtime)
 }

@@ -22,12 +22,37 @@ type turn struct {
 	*transaction
 	began     time.Time
 	confirmed bool // the gateway was told so in time, and may report it
+	repeats   bool // the radio has had a turn of the warning before
 }
 
 func (t *turn) running() bool { return t != nil && time.Since(t.began) < airtime }
 
-// takeTurn has a one-slot DU act on a request, and holds that no turn which the gateway
-// may report is cut short, and that none begins after its cancel was answered.
+// timedOutSince reports whether a request to the DU has timed out since a time.
+func (u *unit) timedOutSince(since time.Time) bool {
+	for _, t := range u.link.open {
+		if at := t.sent.Add(timeout); !at.Before(since) && !at.After(time.Now()) {
+			return true
+		}
+	}
+	return !u.timedOut.Before(since)
+}
+
+// judgeCut holds that a sound turn is cut short only by a new SIB6 or SIB7, or by a real
+// warning where the turn is a test or a repetition.
+func (w *changingWorld) judgeCut(r *radio, t *transaction) {
+	old := r.slots[t.sib()]
+	if old == nil || t.sent.Sub(old.began) >= airtime || !old.confirmed || old.sent.Before(w.disturbed) || r.unit.timedOutSince(old.sent) {
+		return
+	}
+	mayBeCut := t.sib() != pws.SIB8 || t.id.Identifier != monthlyTest && (old.repeats || old.id.Identifier == monthlyTest)
+	if !mayBeCut || old.origin == t.origin {
+		w.fail("%v cuts the turn of %v short in %s", t, old.transaction, r.name)
+	}
+	w.reach("real warning cuts a turn short", t.sib() == pws.SIB8)
+}
+
+// takeTurn has a one-slot DU act on a request, and holds that no turn begins after its
+// cancel was answered.
 func (w *changingWorld) takeTurn(u *unit, t *transaction, how conduct) f1ap.Message {
 	if t.write == nil || t.write.Count != 1 {
 		w.fail("%v is no single broadcast", t)
@@ -42,16 +67,14 @@ func (w *changingWorld) takeTurn(u *unit, t *transaction, how conduct) f1ap.Mess
 	}
 	for _, cell := range cells {
 		r := u.radio(cell)
-		if old := r.slots[sib]; old.running() && old.confirmed && (sib == pws.SIB8 || old.id == t.id) {
-			w.fail("%v cuts the turn of %v short in %s", t, old.transaction, r.name)
-		}
 		for _, later := range w.claims[c.n:] {
 			if later.stops(t.id, sib) && slices.Contains(later.cancelled, cell) {
 				w.fail("%v begins in %s after #%d was answered", t, r.name, later.n)
 			}
 		}
 		w.reach("turn after another warning's", r.slots[sib] != nil && r.slots[sib].id != t.id && time.Since(r.slots[sib].began) < 2*airtime)
-		r.slots[sib], r.had[content{t.id, sib}] = &turn{transaction: t, began: time.Now()}, true
+		r.slots[sib], r.had[content{t.id, sib}] = &turn{transaction: t, began: time.Now(), repeats: r.made[content{t.id, sib}] > 0}, true
+		r.starts[t.id] = append(r.starts[t.id], time.Now())
 		r.made[content{t.id, sib}]++
 		r.lastTurn[content{t.id, sib}] = time.Now()
 	}
@@ -63,9 +86,12 @@ func (w *changingWorld) takeTurn(u *unit, t *transaction, how conduct) f1ap.Mess
 
 // confirmTurn notes that the gateway is about to get a DU's answer.
 func (u *unit) confirmTurn(t *transaction) {
+	if time.Since(t.sent) >= timeout {
+		u.timedOut = t.sent.Add(timeout)
+	}
 	for _, r := range u.radios {
 		if s := r.slots[t.write.Information.SIB]; s != nil && s.transaction == t {
-			s.confirmed = time.Since(t.sent) < timeout
+			s.confirmed = time.Since(t.sent) < timeout && !t.late
 		}
 	}
 }
@@ -88,7 +114,7 @@ func (w *changingWorld) judgeCancelled(c *claim, counts []pws.CellCount) {
 			w.fail("#%d reports %d broadcasts in %s, which made %d", c.n, count.Broadcasts, r.name, made)
 		}
 		for sib, s := range r.slots {
-			if s.running() && s.confirmed && s.origin.n < c.n && c.stops(s.id, sib) {
+			if !w.stopping && s.running() && s.confirmed && s.origin.n < c.n && c.stops(s.id, sib) {
 				w.fail("#%d is answered while %v runs in %s", c.n, s.transaction, r.name)
 			}
 		}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
@@ -13,13 +14,17 @@ import (
 // actions ends with the engine idle and all that it sent judged.
 type changingWorld struct {
 	*journal
-	settings fanout.Settings
-	file     file
-	disk     *disk
-	engine   *fanout.Engine
-	amf      *fanout.AMF
-	units    []*unit
-	radios   []*radio
+	chronicle *chronicle
+	stopping  bool // the engine is being closed, and answers what it can
+	settings  fanout.Settings
+	file      file
+	disk      *disk
+	engine    *fanout.Engine
+	amf       *fanout.AMF
+	units     []*unit
+	radios    []*radio
+
+	disturbed time.Time // when anything last happened that may put running turns in doubt
 
 	requests  []*request
 	claims    []*claim // parallel to requests
@@ -28,11 +33,18 @@ type changingWorld struct {
 	everTAIs  map[pws.Cell][]pws.TAI           // all that each identity has been in
 }
 
-func (w *changingWorld) boot() {
+func (w *changingWorld) boot(handedOver []byte) {
 	w.settings.DUs = w.file.dus()
-	w.engine = must(fanout.New(fanout.Config{Settings: w.settings, Store: w.disk, Observe: func(event fanout.Event) {
+	w.chronicle.start(handedOver != nil)
+	w.engine = must(fanout.New(fanout.Config{Settings: w.settings, Store: w.disk, HandedOver: handedOver, Observe: func(event fanout.Event) {
+		w.chronicle.observe(event)
+		if p, ok := event.(fanout.Progress); ok {
+			w.hear(func() {
+				w.note("    step of %v from %v on DU %d: %s %s %d", p.ID, p.Requested.Sub(w.began), p.DU, p.Step, p.Cause, p.Cells)
+			})
+		}
 		if outcome, ok := event.(*fanout.Outcome); ok && outcome.From != "" {
-			w.hear(func() { w.judgeAnswer(outcome.Arrived) })
+			w.hear(func() { w.judgeAnswer(outcome) })
 		}
 	}}))
 	w.amf = w.engine.AttachAMF(fanout.AMFLink{Name: "AMF", Node: pws.GNB{ID: 411, Bits: 22}, Send: func(pdu []byte) {
@@ -72,17 +84,28 @@ func (w *changingWorld) ask(r request) {
 	w.note("%v %d %d %d", &r, r.area.Cells, r.area.TAIs, r.area.EmergencyAreas)
 	c := w.claimOf(&r)
 	w.claims = append(w.claims, c)
-	must(w.amf.Handle(must(ngap.Encode(r.message()))))
+	if r.local {
+		// The context ends only the waiting, and the outcome is heard like any other.
+		ctx, cancel := context.WithCancel(context.Background())
+		cancel()
+		_, _ = w.engine.Originate(ctx, "operator", r.message().(*ngap.WriteReplaceWarningRequest), nil)
+	} else {
+		must(w.amf.Handle(must(ngap.Encode(r.message()))))
+	}
 	w.settle()
 	w.judgeDispatch(c)
 	time.Sleep(time.Microsecond)
 }
+
+// disturb precedes whatever may put running turns in doubt.
+func (w *changingWorld) disturb() { w.disturbed = time.Now().Add(time.Nanosecond) }
 
 // manage runs a procedure that may take radios out of service or bring them back,
 // and judges what the AMF is told of that.
 func (w *changingWorld) manage(procedure func()) {
 	before := w.serving()
 	clear(w.indicated)
+	w.disturb()
 	procedure()
 	w.settle()
 	w.judgeIndications(before)
@@ -116,6 +139,7 @@ func (w *changingWorld) tell(u *unit) {
 // marked active. Another DU with its ID loses its own.
 func (w *changingWorld) setUp(u *unit) {
 	u.retired = false
+	w.disturb()
 	request, response := new(f1ap.F1SetupRequest), new(f1ap.F1SetupResponse)
 	for _, r := range u.radios {
 		r.broken = false
@@ -137,10 +161,14 @@ func (w *changingWorld) setUp(u *unit) {
 		}
 	}
 	w.tell(u)
-	link := &association{open: map[uint8]*transaction{}}
-	u.link, u.since = link, time.Now()
+	u.link, u.since = &association{open: map[uint8]*transaction{}}, time.Now()
+	w.attach(u, false)
+}
+
+func (w *changingWorld) attach(u *unit, resumed bool) {
+	link, report := u.link, u.tracker.Report()
 	link.DU = must(w.engine.AttachDU(fanout.DULink{
-		DU: pws.DU{ID: u.id, Cells: report.Cells}, OutOfService: report.OutOfService,
+		DU: pws.DU{ID: u.id, Cells: report.Cells}, OutOfService: report.OutOfService, Resumed: resumed, Unanswered: &u.unanswered,
 		Send: func(pdu []byte) {
 			at := time.Now()
 			w.hear(func() { link.unread = append(link.unread, w.toDU(u, pdu, at)) })
@@ -238,38 +266,84 @@ func (w *changingWorld) wait(d time.Duration) {
 
 // restart replaces the engine. If last is set, it runs while the disk is stalled,
 // and what it changed is lost in a crash.
-func (w *changingWorld) restart(last func()) {
+func (w *changingWorld) restart(downtime time.Duration, last func()) {
 	w.wait(20 * time.Millisecond) // for what no answer waits for to be saved
 	if last != nil {
 		w.disk.stall()
 		last()
 		w.note("the gateway crashes")
 		left, _ := w.disk.afterCrash()
+		w.chronicle.crash()
 		w.disk.resume()
 		w.engine.Close()
 		w.collect()
 		w.disk = left
 		c := w.claims[len(w.claims)-1]
 		c.lost = !c.answered
+		for _, open := range w.claims {
+			open.orphaned = !open.answered
+		}
 		w.forgetUnreportedTurns()
 		w.reach("crash that loses a write", c.lost && c.warning != nil)
 	} else {
 		w.note("the gateway stops and starts")
-		w.engine.Close()
-		w.settle()
+		w.stop(w.engine.Close)
 	}
 	for _, u := range w.units {
 		u.link = nil
 	}
-	w.boot()
+	w.wait(downtime)
+	w.boot(nil)
+}
+
+// stop ends the engine in good order, which leaves no request without an answer.
+func (w *changingWorld) stop(end func()) {
+	w.stopping = true
+	end()
+	w.settle()
+	w.stopping = false
+	w.chronicle.stop()
+	w.judgeAllAnswered()
+}
+
+// handOver replaces the engine and keeps the associations. The DUs go on with what they have been sent.
+func (w *changingWorld) handOver(downtime time.Duration) {
+	w.note("the gateway hands over")
+	var handedOver []byte
+	w.stop(func() { handedOver = w.engine.HandOver() })
+	for _, u := range w.units {
+		for u.link != nil && downtime > 0 && len(u.link.unread) > 0 {
+			w.read(u, obeys)
+		}
+		if u.link != nil {
+			for _, t := range u.link.open {
+				t.late = true // the next engine credits no answer to it
+			}
+		}
+		for _, r := range u.radios {
+			w.reach("hand-over with a turn running", r.slots[pws.SIB8].running())
+		}
+	}
+	w.wait(downtime)
+	w.boot(handedOver)
+	for _, u := range w.units {
+		if u.link != nil {
+			w.attach(u, true)
+		}
+	}
 }
 
 // finish brings each DU back with all its cells in service, and judges its air: at
-// once, and again when all that has an end is over.
-func (w *changingWorld) finish() {
+// once, and again when all that has an end is over. The reports take long, so they are
+// judged either before that or after it.
+func (w *changingWorld) finish(reportEarly bool) {
 	w.note("from here on all goes well")
 	w.drain()
-	for _, pause := range []time.Duration{timeout, 2 * time.Minute} {
+	if reportEarly {
+		w.judgeReports()
+	}
+	w.awaitAnswers()
+	for _, pause := range []time.Duration{timeout, 3*time.Minute + timeout} {
 		w.waitServing(pause)
 		w.drain()
 		for _, u := range w.units {
@@ -284,4 +358,21 @@ func (w *changingWorld) finish() {
 			w.judgeAir(u, pause > timeout)
 		}
 	}
+	if !reportEarly {
+		w.judgeReports()
+	}
+}
+
+// awaitAnswers lets time pass until every request is answered. No DU sets up meanwhile, which
+// would release a request that is stuck.
+func (w *changingWorld) awaitAnswers() {
+	for range 30 {
+		if w.unanswered() == nil {
+			return
+		}
+		w.waitServing(time.Second)
+		w.drain()
+		w.reach("request that waited for a turn is answered", w.units[1].oneSlot && w.unanswered() == nil)
+	}
+	w.judgeAllAnswered()
 }

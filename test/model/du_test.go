@@ -56,6 +56,14 @@ type transaction struct {
 	overtaken map[pws.Cell]int
 }
 
+// sib returns that of a write, and else 0.
+func (t *transaction) sib() pws.SIB {
+	if t.write == nil {
+		return 0
+	}
+	return t.write.Information.SIB
+}
+
 func (t *transaction) String() string {
 	switch {
 	case t.write != nil:

@@ -1,5 +1,5 @@
 // Package model holds the engine against a plain model of its design, in random
-// histories on a fake clock. It uses only the public API and encoded PDUs.
+// histories on a fake clock. It drives the engine only by its public API and encoded PDUs.
 //
 // A history of the first kind (history_test.go) acts on a world (world_test.go) of
 // one engine, two AMFs and two DUs (du_test.go) whose cells never change. The ledger
@@ -9,7 +9,8 @@
 //
 // In a history of the second kind (changing*_test.go) cells leave service, change
 // and move, and two DUs have one ID. It is judged by the four principles of
-// docs/architecture.md, from what the DUs' radios have on air.
+// docs/architecture.md, from what the DUs' radios have on air. Every request must be
+// answered, and the reports from its journal must agree with those radios.
 //
 //	go test ./test/model -histories 100000      # search further
 //	go test ./test/model -seed 42 -histories 1  # replay one
@@ -29,7 +30,10 @@ const usualHistories = 2000
 
 func TestRandomHistories(t *testing.T) { search(t, playRandom, situations) }
 
-func TestRandomHistoriesOfAChangingSite(t *testing.T) { search(t, playChanging, changingSituations) }
+func TestRandomHistoriesOfAChangingSite(t *testing.T) {
+	dir := journalDirectory(t)
+	search(t, func(t *testing.T, seed uint64) map[string]bool { return playChanging(t, seed, dir) }, changingSituations)
+}
 
 func search(t *testing.T, play func(*testing.T, uint64) map[string]bool, situations []string) {
 	reached := map[string]int{}

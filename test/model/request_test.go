@@ -34,6 +34,7 @@ type request struct {
 	area    pws.Area
 	warning *pws.Warning // nil in a cancel
 	all     bool
+	local   bool // an operator has sent it
 
 	n       int // its place in the order of arrival, from 1
 	from    *amf
