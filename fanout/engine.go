@@ -72,7 +72,7 @@ var (
 
 // Engine is safe for concurrent use.
 type Engine struct {
-	observe func(Event)
+	observe func(Event) // may be nil
 
 	mu       sync.Mutex
 	closed   bool
@@ -114,9 +114,7 @@ func New(config Config) (*Engine, error) {
 		unindexed:    map[*du]struct{}{},
 	}
 	e.answered.L = &e.mu
-	if e.observe == nil {
-		e.observe = func(Event) {}
-	}
+	e.air.Untold = e.observe == nil
 	e.mu.Lock()
 	defer e.unlock()
 	e.setSettings(config.Settings) // stored turns are read with the timing of their DUs
@@ -185,7 +183,7 @@ func (e *Engine) close(h *handover) {
 	if s := &e.saver; h != nil && s.err == nil && !s.saving && !e.dirty() {
 		h.Saved = s.saved
 	}
-	e.observe = func(Event) {}
+	e.observe = nil
 	for _, a := range e.amfs {
 		a.send = nil
 	}

@@ -14,8 +14,10 @@ import (
 
 // tell gives the observer an event, after the steps that have led to it.
 func (e *Engine) tell(event Event) {
-	e.tellProgress()
-	e.observe(event)
+	if e.observe != nil {
+		e.tellProgress()
+		e.observe(event)
+	}
 }
 
 // tellProgress gives the observer the steps that warnings have taken since it was last called.

@@ -31,6 +31,9 @@ type State struct {
 	// Options say which count a DU is given for a broadcast.
 	Options translate.Options
 
+	// Untold says that nobody takes the events, so that none is worked out.
+	Untold bool
+
 	order      uint64
 	warnings   map[pws.Key]*warning
 	replacing  map[*DU]struct{}     // those with replacements under way

@@ -42,7 +42,7 @@ func (s *State) Load(records []pws.Record, how Loading) {
 		for _, n := range record.Namings {
 			how.DU(n.DU).Name(record.Key.ID, n.Entry, n.Cells)
 		}
-		if w := s.warnings[record.Key]; w != nil {
+		if w := s.warnings[record.Key]; w != nil && !s.Untold {
 			for d := range w.dus {
 				e := d.entries[record.Key]
 				e.recall(how.HandedOver)

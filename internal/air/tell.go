@@ -95,17 +95,39 @@ func (t *transmission) knownOnAir() bool {
 // leftOnAir reports whether a request has put an end to the transmission, and it may be on air still.
 func (t *transmission) leftOnAir() bool { return t.Write != nil && !t.current() }
 
-// standings appends to found the cells that want the warning, as waiting or on air. Where several
-// writes are wanted, a cell stands for one that is on air, and else for the latest that would be sent.
-func (e *entry) standings(found groups[standing], known func(*transmission) bool) groups[standing] {
-	confirmed := func(want *group[Broadcast]) []pws.Cell {
-		return sorted.Intersect(want.cells, e.sent.where(func(t *transmission) bool { return t.Broadcast == want.value && known(t) }))
+// confirmedFor returns the cells of a want in which its broadcast is known to be on air.
+func (e *entry) confirmedFor(want *group[Broadcast], known func(*transmission) bool) (cells []pws.Cell) {
+	for i := range e.sent {
+		if g := &e.sent[i]; g.value.Broadcast == want.value && known(&g.value) {
+			cells = sorted.Union(cells, g.cells)
+		}
 	}
+	return sorted.Intersect(cells, want.cells)
+}
+
+// standings appends to found the cells that want the warning, as waiting or on air. A group may be empty.
+func (e *entry) standings(found groups[standing], known func(*transmission) bool) groups[standing] {
+	if len(e.wanted) > 1 {
+		return e.standingsOfSeveral(found, known)
+	}
+	for i := range e.wanted {
+		want := &e.wanted[i]
+		confirmed := e.confirmedFor(want, known)
+		found = append(found,
+			group[standing]{confirmed, standing{phase: onAir, write: want.value.Write}},
+			group[standing]{sorted.Minus(want.cells, confirmed), standing{phase: waiting, write: want.value.Write}})
+	}
+	return found
+}
+
+// standingsOfSeveral is standings for several SIBs or writes. A cell is on air if it has every SIB
+// that it wants. It stands for a write that is on air, and else for the latest that would be sent.
+func (e *entry) standingsOfSeveral(found groups[standing], known func(*transmission) bool) groups[standing] {
 	var wanted, has [pws.SIB8 + 1][]pws.Cell
 	for i := range e.wanted {
 		want := &e.wanted[i]
 		sib := want.value.SIB
-		wanted[sib], has[sib] = sorted.Union(wanted[sib], want.cells), sorted.Union(has[sib], confirmed(want))
+		wanted[sib], has[sib] = sorted.Union(wanted[sib], want.cells), sorted.Union(has[sib], e.confirmedFor(want, known))
 	}
 	var lacking, placed []pws.Cell
 	for sib := pws.SIB6; sib <= pws.SIB8; sib++ {
@@ -121,7 +143,7 @@ func (e *entry) standings(found groups[standing], known func(*transmission) bool
 		for _, want := range latestFirst {
 			cells := sorted.Minus(want.cells, placed)
 			if phase == onAir {
-				cells = sorted.Minus(sorted.Intersect(cells, confirmed(want)), lacking)
+				cells = sorted.Minus(sorted.Intersect(cells, e.confirmedFor(want, known)), lacking)
 			} else {
 				cells = sorted.Minus(cells, e.preferredTo(&want.value))
 			}
@@ -136,7 +158,7 @@ func (e *entry) standings(found groups[standing], known func(*transmission) bool
 
 // tell emits the steps by which an entry has changed since it was last told.
 func (d *DU) tell(key pws.Key, e *entry, w why) {
-	if key.CancelAll {
+	if key.CancelAll || d.state.Untold {
 		return
 	}
 	var room [2][2]group[standing] // most entries need no more, and so no allocation
@@ -146,6 +168,9 @@ func (d *DU) tell(key pws.Key, e *entry, w why) {
 	for _, old := range before {
 		rest := old.cells
 		for i := range current {
+			if len(current[i].cells) == 0 {
+				continue
+			}
 			var cells []pws.Cell
 			cells, rest = sorted.Split(rest, current[i].cells)
 			current[i].cells = sorted.Minus(current[i].cells, cells)
