@@ -3,6 +3,8 @@ linters:
   default: standard
   enable: [bodyclose, copyloopvar, durationcheck, errorlint, gocritic, nilerr, nolintlint, revive, unconvert, unparam, usestdlibvars, wastedassign]
   settings:
+    gocritic:
+      enabled-checks: [initClause]
     revive:
       rules:
         - name: context-as-argument

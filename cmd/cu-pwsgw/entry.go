@@ -18,19 +18,7 @@ import (
 func (t *table) entryHeader() { t.row("TIME", "EVENT", "FROM", "WARNING", "CELLS", "TEXT") }
 
 func (t *table) entry(e view.Entry) {
-	cells := ""
-	if e.Totals != nil {
-		cells = strings.TrimSuffix(fmt.Sprintf("%d of %d confirmed, %s", e.Confirmed, e.Asked, view.Tally(e.Missed)), ", ")
-	} else if len(e.DUs) > 0 && len(e.DUs[0].Runs) > 0 {
-		n := 0
-		for _, du := range e.DUs {
-			n += len(du.Runs)
-		}
-		cells = view.Count(n, "cell")
-	} else if len(e.DUs) > 0 && len(e.DUs[0].Cells) > 0 {
-		cells = view.Named(fmt.Sprintf("%d of DU %d", len(e.DUs[0].Cells), e.DUs[0].ID), e.DUs[0].Name)
-	}
-	t.row(clock(e.Time), e.Label(), e.From, e.Name(), cells, cmp.Or(e.Note, e.Reading(), view.Words(e.Cause), view.Words(e.Action)))
+	t.row(clock(e.Time), e.Label(), e.From, e.Name(), cellsColumn(e), cmp.Or(e.Note, e.Reading(), view.Words(e.Cause), view.Words(e.Action)))
 	if e.Totals != nil && e.Duplicates > 0 && !e.Duplicate {
 		t.detail("had it already", view.Count(e.Duplicates, "cell"))
 	}
@@ -49,6 +37,23 @@ func (t *table) entry(e view.Entry) {
 			t.detail("remark", remark)
 		}
 	}
+}
+
+// cellsColumn sums up the cells of an entry.
+func cellsColumn(e view.Entry) string {
+	inSteps := 0
+	for _, du := range e.DUs {
+		inSteps += len(du.Runs)
+	}
+	switch {
+	case e.Totals != nil:
+		return strings.TrimSuffix(fmt.Sprintf("%d of %d confirmed, %s", e.Confirmed, e.Asked, view.Tally(e.Missed)), ", ")
+	case inSteps > 0:
+		return view.Count(inSteps, "cell")
+	case len(e.DUs) > 0 && len(e.DUs[0].Cells) > 0:
+		return view.Named(fmt.Sprintf("%d of DU %d", len(e.DUs[0].Cells), e.DUs[0].ID), e.DUs[0].Name)
+	}
+	return ""
 }
 
 // detail is a row under that of an entry.

@@ -193,27 +193,31 @@ func (b *builder) start(e *entry, line heldLine) {
 
 func (b *builder) begin(e *entry, w pws.Warning) *use {
 	b.count++
+	size := 0
+	for i := range e.DUs {
+		size += len(e.DUs[i].Runs)
+	}
 	u := &use{
 		Use:   &Use{Number: b.count, Requested: e.Time, From: e.From, Reading: e.Reading()},
-		first: e.Entry, warning: w, cells: map[pws.Cell]*cell{},
+		first: e.Entry, warning: w, cells: make(map[pws.Cell]*cell, size),
 	}
 	if b.nth == 0 || b.nth == b.count {
 		b.chosen = u
 	}
+	// Of the uses that are over, only the latest can return, after a crash that lost its end.
+	kept := false
+	for i, old := range slices.Backward(b.open) {
+		old.over = old.over || !old.unsettled(e.Time)
+		if old.over && kept && old != b.chosen {
+			b.close(i)
+		}
+		kept = kept || old.over
+	}
 	if len(b.open) == maxOpenUses {
-		b.close(b.leastNeeded(e.Time))
+		b.close(slices.IndexFunc(b.open, func(old *use) bool { return old != b.chosen }))
 	}
 	b.open, b.uses = append(b.open, u), append(b.uses[max(0, len(b.uses)+1-maxUses):], u.Use)
 	return u
-}
-
-// leastNeeded returns the position of the oldest open use that is over, or else of the oldest of all.
-func (b *builder) leastNeeded(now time.Time) int {
-	at := slices.IndexFunc(b.open, func(u *use) bool { return u != b.chosen && !u.unsettled(now) })
-	if at < 0 {
-		at = slices.IndexFunc(b.open, func(u *use) bool { return u != b.chosen })
-	}
-	return at
 }
 
 // close stops following one of the open uses.

@@ -31,11 +31,16 @@ func (b *builder) add(e *entry) {
 	case string(pws.Interrupted), string(pws.Ended):
 		own := b.useOfStep(e)
 		for _, u := range b.open {
-			u.interruptOrEnd(e, u == own)
+			u.over = u.over && u != own
+			if !u.over {
+				u.interruptOrEnd(e, u == own)
+			}
 		}
 	default:
 		for _, u := range b.open {
-			u.follow(e)
+			if !u.over {
+				u.follow(e)
+			}
 		}
 	}
 }
@@ -65,6 +70,7 @@ func (b *builder) take(e *entry) {
 			b.assign(e.Continues, u)
 		}
 	}
+	u.over = false
 	u.addText(w)
 	b.assign(e.Time, u)
 	var event Event
@@ -112,11 +118,11 @@ func (b *builder) answer(e *entry) {
 		u.headless = false
 		u.write(e, func(id pws.Cell) bool { return u.cells[id] == nil })
 	case u.Requested.Equal(e.Time):
-		u.first.Content.Remarks, u.first.Unmatched = e.Remarks, e.Unmatched
+		u.first.Remarks, u.first.Unmatched = e.Remarks, e.Unmatched
 	}
 	u.complete(e)
 	u.noteMissed(e)
-	for i := range e.DUs {
+	for i := 0; i < len(e.DUs) && u.Reached < u.Asked; i++ {
 		du := &e.DUs[i]
 		for _, id := range du.Confirmed {
 			if c := u.cells[id]; c != nil && c.first.IsZero() && c.taken.Equal(e.Time) {
@@ -160,6 +166,7 @@ func (u *use) noteMissed(e *entry) {
 
 // goOnAir applies pws.Began or pws.Resumed.
 func (u *use) goOnAir(e *entry) {
+	u.over = false
 	for i := range e.DUs {
 		du := &e.DUs[i]
 		at := after(e.Time, du.AfterMS)

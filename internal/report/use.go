@@ -17,9 +17,11 @@ type use struct {
 	warning   pws.Warning
 	cells     map[pws.Cell]*cell
 	displaced []Cell // those whose identity has gone to another cell
+	spare     []cell // room for further cells, which are allocated in batches
 
 	writes   []int64 // when each of its writes arrived, in Unix nanoseconds
 	headless bool    // it continues a write that the journal has lost
+	over     bool    // no cell was running or owed a cancel when the next use began, and none has had a step since
 	named    bool    // its cells have the names that the journal gave them
 
 	timeline    []Event
@@ -56,11 +58,17 @@ func (u *use) addText(w pws.Warning) {
 
 // cell returns a cell of the use, and adds it if it is new.
 func (u *use) cell(id pws.Cell, until time.Time) *cell {
-	if u.cells[id] == nil {
-		u.cells[id] = &cell{until: until}
-		u.Asked++
+	c := u.cells[id]
+	if c != nil {
+		return c
 	}
-	return u.cells[id]
+	if len(u.spare) == 0 {
+		u.spare = make([]cell, min(max(4, len(u.cells)), 256))
+	}
+	c, u.spare = &u.spare[0], u.spare[1:]
+	c.until, u.cells[id] = until, c
+	u.Asked++
+	return c
 }
 
 // reach notes that a cell's DU has confirmed the warning.

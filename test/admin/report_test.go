@@ -3,6 +3,7 @@ package admin
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"regexp"
 	"strings"
 	"syscall"
@@ -89,4 +90,41 @@ func TestHistorySaysThatThereIsMoreAndPagesThroughIt(t *testing.T) {
 	r.Check(json.Unmarshal([]byte(command(r, 0, "history", "--event", "write", "--all", "--json").Output()), &entries))
 	rig.Same(t, "all", len(entries), 131)
 	rig.Same(t, "of one cell", len(decode[[]view.Entry](r, "GET /api/v1/history?cell=0x66c031", "")), 26+1) // and its restart
+}
+
+func TestReportFromACopyNamesItsGNBAndKeepsTheNamesOfItsTime(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin()
+	r.Config.GNB.Name, r.Config.DUs[0].Name, r.Config.DUs[0].Cells[0].Name = "North", "Harbour", "Quay"
+	r.Start()
+	r.Write(rig.Alert(1, pws.Area{Cells: []pws.Cell{rig.A1}}))
+	r.Config.DUs[0].Cells[0].Name = "Marina"
+	r.Save()
+	r.Gateway.Signal(syscall.SIGHUP)
+	r.Gateway.AwaitLine("the configuration is reloaded")
+	rig.Same(t, "name", decode[report.Report](r, "GET /api/v1/warnings/4380/1/report", "").Cells[0].Name, "Quay")
+	steps := decode[[]view.Entry](r, "GET /api/v1/history?event=taken,began&cell=0x66c011", "")
+	rig.Same(t, "steps", steps[1].Event+" "+steps[0].Event, "taken began")
+
+	copied := t.TempDir()
+	r.Check(os.CopyFS(copied, os.DirFS(r.Config.JournalPath())))
+	text := rig.Command(t, "report", "4380/1", "--journal", copied)
+	text.AwaitLine("gNB", rig.Node().String()+", North")
+	text.AwaitLine("DU 1 (Harbour): 001-01/0x66c011 (Quay)")
+}
+
+func TestReportHasAWriteThatWaitedAtACrashAndTheTurnsThatStopped(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin()
+	r.Config.PWS.Repetition.ByGateway = true
+	r.Start()
+	silent := r.RawDU(r.DUs[2])
+	r.Write(rig.Alert(1, pws.Area{Cells: []pws.Cell{rig.A1}}))
+	r.GNBs[0].Tell(rig.Alert(2, pws.Area{Cells: []pws.Cell{rig.C1}}))
+	rig.Next[*f1ap.WriteReplaceWarningRequest](silent)
+	rig.Same(t, "while it runs", statesOf(decode[report.Report](r, "GET /api/v1/warnings/4380/1/report", "")), []report.State{report.OnAir})
+	r.Gateway.Signal(syscall.SIGKILL)
+	r.Gateway.Wait()
+	command(r, 0, "report", "4380/1").AwaitLine("gap", "no gateway is writing it")
+	command(r, 0, "report", "4380/2").AwaitLine("Reached 0 of 1 cell")
 }

@@ -10,7 +10,9 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // BenchmarkReport has a gateway report on 16,384 cells from a journal of 256 MiB. In that,
@@ -32,24 +34,33 @@ func BenchmarkReport(b *testing.B) {
 	}
 }
 
+// fillJournal writes what a gateway journals of each write: its arrival, its beginning, its outcome and its end.
 func fillJournal(r *rig.Rig, serials int) {
-	outcome := fanout.Outcome{Action: fanout.Write, From: "amf", Warning: &rig.Alert(0, rig.Everywhere()).Warning, Arrived: time.Now().Add(-time.Hour)}
+	warning, arrived := rig.Alert(0, rig.Everywhere()).Warning, time.Now().Add(-time.Hour)
+	taken := fanout.Taken{Action: fanout.Write, From: "amf", ID: warning.ID, Warning: &warning, Arrived: arrived}
+	outcome := fanout.Outcome{Action: fanout.Write, From: "amf", ID: warning.ID, Warning: &warning, Arrived: arrived}
+	var began, ended []fanout.Progress
 	for _, du := range r.Config.Site(rig.Node().PLMN) {
-		result := fanout.Result{DU: du.ID, Answered: time.Duration(du.ID) * time.Microsecond}
-		for _, served := range du.Cells {
-			result.Asked = append(result.Asked, served.Cell)
-		}
-		result.Confirmed = result.Asked
-		outcome.Results = append(outcome.Results, result)
+		cells, answered := cellsOf(du), time.Duration(du.ID)*time.Microsecond
+		taken.Lacking = append(taken.Lacking, translate.Target{DU: du.ID, Cells: cells})
+		outcome.Results = append(outcome.Results, fanout.Result{DU: du.ID, Asked: cells, Confirmed: cells, Answered: answered})
+		began = append(began, fanout.Progress{Step: pws.Began, ID: warning.ID, DU: du.ID, Cells: cells, At: arrived.Add(answered)})
+		ended = append(ended, fanout.Progress{Step: pws.Ended, Cause: pws.CountMade, ID: warning.ID, DU: du.ID, Cells: cells, At: arrived})
 	}
-	outcome.ID = outcome.Warning.ID
-	entry, written := view.EntryOf(&outcome), 0
+	var names view.Names
+	entries := []view.Entry{view.TakenEntry(&taken, names), view.StepEntries(began, names)[0], view.EntryOf(&outcome), view.StepEntries(ended, names)[0]}
 	r.Check(os.MkdirAll(r.Config.JournalPath(), 0o700))
-	for number := 1; number <= 16; number++ {
+	for number, written := 1, 0; number <= 16; number++ {
 		var file []byte
 		for ; len(file) < 16<<20; written++ {
-			entry.Time, entry.Serial = entry.Time.Add(time.Second), uint16(written%serials)
-			file = append(append(file, must(json.Marshal(entry))...), '\n')
+			arrived = arrived.Add(time.Second)
+			for _, entry := range entries {
+				entry.Format, entry.Time, entry.Serial = view.JournalFormat, arrived, uint16(written%serials)
+				if entry.Content == nil {
+					entry.Requested = arrived
+				}
+				file = append(append(file, must(json.Marshal(entry))...), '\n')
+			}
 		}
 		r.Check(os.WriteFile(filepath.Join(r.Config.JournalPath(), fmt.Sprintf("%010d.jsonl", number)), file, 0o600))
 	}

@@ -115,6 +115,7 @@ func (f figures) sockets() {
 	atMost("A warning with its own DU flooded, over one beside the flood", overIdle("same-du"), 2.5)
 	atMost("Milliseconds that turns are late, 99th percentile", f.median("Turns late-p99-ms"), 100)
 	atMost("Share of a core that turns take", f.median("Turns cores"), 0.25)
+	atMost("A real alert on 512 busy DUs that take turns, over one on idle DUs", f.ratio("Urgent/busy p50-ms", "Urgent/idle p50-ms"), 2)
 	atMost("Peak resident MB, 16,384 cells with 100 live warnings", f.median("Restart peak-MB"), 50)
 	atMost("Seconds for a report from a full journal", f.median("Report/serials=100/dus=4096 ns/op")/1e9, 5)
 	atMost("  if every entry is about the warning", f.median("Report/serials=1/dus=4096 ns/op")/1e9, 5)

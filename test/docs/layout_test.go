@@ -1,0 +1,39 @@
+package docs
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestNoFolderOfInternalImportsOneThatImportsIt(t *testing.T) {
+	imported := regexp.MustCompile(`"github.com/cu-pwsgw/cu-pwsgw/internal/(\w+)`)
+	imports := map[string]map[string]bool{}
+	for name, text := range files(t, ".go") {
+		rest, inside := strings.CutPrefix(name, "internal/")
+		folder, _, _ := strings.Cut(rest, "/")
+		if !inside || strings.HasSuffix(name, "_test.go") {
+			continue
+		}
+		if imports[folder] == nil {
+			imports[folder] = map[string]bool{}
+		}
+		for _, match := range imported.FindAllStringSubmatch(text, -1) {
+			imports[folder][match[1]] = match[1] != folder
+		}
+	}
+	var visit func(path []string)
+	visit = func(path []string) {
+		for next, other := range imports[path[len(path)-1]] {
+			if other && slices.Contains(path, next) {
+				t.Fatalf("these folders import each other: %v", append(path, next))
+			} else if other {
+				visit(append(path, next))
+			}
+		}
+	}
+	for folder := range imports {
+		visit([]string{folder})
+	}
+}
