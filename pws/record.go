@@ -49,6 +49,12 @@ type Write struct {
 	// Local marks a write that has no CBC behind it. Nobody else would reload it, so
 	// the engine always does.
 	Local bool
+
+	// Alert is the host's name for the alert that a local write belongs to, or empty.
+	Alert string
+
+	// Until is the end of that alert, after which no broadcast begins. It is zero if period and count alone say that.
+	Until time.Time
 }
 
 // Placement is one SIB of a warning in those cells of one DU where it has the
@@ -68,6 +74,10 @@ type Placement struct {
 	// Replaced marks a broadcast that is no longer wanted, and is left on air
 	// until the cell confirms its replacement.
 	Replaced bool
+
+	// Precaution marks a cancel that is owed to cells which are known not to have been sent the
+	// warning. It is sent all the same, and people are not told of it.
+	Precaution bool
 
 	// Turns is set if the gateway repeats the broadcast, and the DU does not.
 	Turns *Turns
@@ -91,6 +101,7 @@ type Snapshot struct {
 	Records   []Record
 	DUs       []DU // as each last announced itself
 	Histories []History
+	Notes     []Note
 
 	// Saved is when the latest change was made, or zero if that is not known.
 	Saved time.Time
@@ -108,4 +119,11 @@ type History struct {
 	DU         DUID
 	Configured bool         // the configuration has listed the DU since it last set up
 	Unused     []ServedCell // cells that it has or had, and that get no warnings from it
+}
+
+// Note is something that the host of an engine stores beside the warnings. Its key is not empty.
+// As a change, one with no value deletes it. A value is never modified.
+type Note struct {
+	Key   string
+	Value []byte
 }

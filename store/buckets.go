@@ -16,7 +16,7 @@ import (
 )
 
 // formatVersion rises with any change that an older release would misread.
-const formatVersion = 3
+const formatVersion = 4
 
 const (
 	metaBucket      = "meta"
@@ -25,6 +25,7 @@ const (
 	warningsBucket  = "warnings"
 	dusBucket       = "dus"
 	historiesBucket = "histories"
+	notesBucket     = "notes"
 	cancelAllKey    = "all"
 )
 
@@ -51,7 +52,7 @@ func read(path string) (stored pws.Snapshot, err error) {
 		}
 	}
 	for _, p := range buckets[metaBucket] {
-		if version == formatVersion && string(p.key) != versionKey {
+		if version >= 3 && version <= formatVersion && string(p.key) != versionKey {
 			var bad error
 			stored.Saved, bad = decodeChecked[time.Time](p.key, p.value)
 			if bad != nil || p.bucket {
@@ -62,14 +63,15 @@ func read(path string) (stored pws.Snapshot, err error) {
 	warnings, hasWarnings := buckets[warningsBucket]
 	dus, hasDUs := buckets[dusBucket]
 	histories, hasHistories := buckets[historiesBucket]
+	notes, hasNotes := buckets[notesBucket]
 	switch {
 	case version > formatVersion:
 		return stored, fmt.Errorf("has format version %d, which is newer than this release's %d: %w", version, formatVersion, errNewer)
-	case version < 1 || !hasWarnings || !hasDUs || version > 1 && !hasHistories:
+	case version < 1 || !hasWarnings || !hasDUs || version > 1 && !hasHistories || version > 3 && !hasNotes:
 		damage = cmp.Or(damage, fmt.Errorf("%w (it is no store of this program)", errDamaged))
 	}
 	err = cmp.Or(damage, readBucket(dus, decodeDU, &stored.DUs), readBucket(warnings, cellLists{}.decodeRecord, &stored.Records),
-		readBucket(histories, decodeHistory, &stored.Histories))
+		readBucket(histories, decodeHistory, &stored.Histories), readBucket(notes, decodeNote, &stored.Notes))
 	return stored, err
 }
 
@@ -94,7 +96,7 @@ func readBucket[T any](pairs []pair, decode func(key, value []byte) (T, error), 
 // the current version. Earlier entries are valid as they are. For a whole snapshot it
 // also empties the buckets.
 func prepare(tx *bbolt.Tx, whole bool) error {
-	for _, name := range []string{metaBucket, warningsBucket, dusBucket, historiesBucket} {
+	for _, name := range []string{metaBucket, warningsBucket, dusBucket, historiesBucket, notesBucket} {
 		if whole && tx.Bucket([]byte(name)) != nil {
 			if err := tx.DeleteBucket([]byte(name)); err != nil {
 				return err
@@ -130,7 +132,17 @@ func write(tx *bbolt.Tx, change pws.Snapshot) error {
 			return err
 		}
 	}
+	for _, note := range change.Notes {
+		if err := put(tx.Bucket([]byte(notesBucket)), []byte(note.Key), len(note.Value) == 0, note.Value); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+func decodeNote(key, value []byte) (pws.Note, error) {
+	value, err := decodeChecked[[]byte](key, value)
+	return pws.Note{Key: string(key), Value: value}, err
 }
 
 // put stores an entry, or deletes one that is empty.

@@ -16,7 +16,7 @@ import (
 // that no change there can alter it.
 
 type entry interface {
-	recordEntry | duEntry | historyEntry | time.Time
+	recordEntry | duEntry | historyEntry | time.Time | []byte
 }
 
 type recordEntry struct {
@@ -36,6 +36,8 @@ type writeEntry struct {
 	Coordinates []byte    `json:"coordinates,omitempty"`
 	Stale       bool      `json:"stale,omitempty"`
 	Local       bool      `json:"local,omitempty"`
+	Alert       string    `json:"alert,omitempty"`
+	Until       time.Time `json:"until,omitzero"`
 }
 
 type placementEntry struct {
@@ -46,9 +48,10 @@ type placementEntry struct {
 	Write int       `json:"write"` // from 1; 0 for none
 	SIB   pws.SIB   `json:"sib"`
 
-	Replaced bool          `json:"replaced,omitempty"`
-	Turns    *turnsEntry   `json:"turns,omitempty"`
-	Overrun  time.Duration `json:"overrun,omitempty"` // in nanoseconds
+	Replaced   bool          `json:"replaced,omitempty"`
+	Turns      *turnsEntry   `json:"turns,omitempty"`
+	Overrun    time.Duration `json:"overrun,omitempty"` // in nanoseconds
+	Precaution bool          `json:"precaution,omitempty"`
 }
 
 type turnsEntry struct {
@@ -90,6 +93,7 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 			w := &p.Write.Warning
 			e.Writes = append(e.Writes, writeEntry{
 				p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates, p.Write.Stale, p.Write.Local,
+				p.Write.Alert, p.Write.Until.UTC(),
 			})
 			numbers[p.Write] = len(e.Writes)
 		}
@@ -97,7 +101,7 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 		if t := p.Turns; t != nil {
 			turns = &turnsEntry{t.Made, t.Left, t.Last.UTC()}
 		}
-		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced, turns, p.Overrun})
+		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced, turns, p.Overrun, p.Precaution})
 	}
 	for _, n := range record.Namings {
 		// Only one of the three is not zero.
@@ -121,7 +125,7 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 	}
 	writes := []*pws.Write{nil}
 	for _, w := range e.Writes {
-		writes = append(writes, &pws.Write{At: w.At, Stale: w.Stale, Local: w.Local, Warning: pws.Warning{
+		writes = append(writes, &pws.Write{At: w.At, Stale: w.Stale, Local: w.Local, Alert: w.Alert, Until: w.Until, Warning: pws.Warning{
 			ID: record.Key.ID, Period: w.Period, Count: w.Count, Concurrent: w.Concurrent,
 			Type: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
 		}})
@@ -133,7 +137,7 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 		}
 		record.Placements = append(record.Placements, pws.Placement{
 			DU: p.DU, Cells: cells, State: p.State, Order: p.Order, Write: writes[p.Write], SIB: p.SIB,
-			Replaced: p.Replaced, Turns: (*pws.Turns)(p.Turns), Overrun: p.Overrun,
+			Replaced: p.Replaced, Turns: (*pws.Turns)(p.Turns), Overrun: p.Overrun, Precaution: p.Precaution,
 		})
 	}
 	for i, n := range e.Namings {

@@ -69,6 +69,26 @@ func sampleOfVersion3() pws.Snapshot {
 // Nor is testdata/v3.db, which is sampleOfVersion3.
 func TestFileOfVersion3Opens(t *testing.T) { expect(t, fixture(t, "v3.db"), sampleOfVersion3()) }
 
+// sampleOfVersion4 is sampleOfVersion3 with all that version 4 adds.
+func sampleOfVersion4() pws.Snapshot {
+	s := sampleOfVersion3()
+	p := &s.Records[1].Placements[1]
+	p.Write.Alert, p.Write.Until = "A17", p.Write.At.Add(2*time.Hour)
+	s.Records[1].Placements[0].Precaution = true
+	s.Notes = []pws.Note{{Key: "alert/A17", Value: []byte(`{"name":"A17"}`)}, {Key: "counts", Value: []byte(`{"names":17}`)}}
+	return s
+}
+
+// Nor is testdata/v4.db, which is sampleOfVersion4.
+func TestFileOfVersion4Opens(t *testing.T) { expect(t, fixture(t, "v4.db"), sampleOfVersion4()) }
+
+func TestEmptyNoteIsDeleted(t *testing.T) {
+	want := sampleOfVersion4()
+	path := saved(t, want, pws.Snapshot{Notes: []pws.Note{{Key: "alert/A17"}}, Saved: want.Saved})
+	want.Notes = want.Notes[1:]
+	expect(t, path, want)
+}
+
 func TestFirstSaveTakesAFileOfVersion1ToTheCurrentVersionAndKeepsAllOfIt(t *testing.T) {
 	path, want := fixture(t, "v1.db"), sampleOfVersion2()
 	s, err := store.Open(path)
@@ -80,7 +100,7 @@ func TestFirstSaveTakesAFileOfVersion1ToTheCurrentVersionAndKeepsAllOfIt(t *test
 	db, err := bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true})
 	check(t, err)
 	check(t, db.View(func(tx *bbolt.Tx) error {
-		if version := tx.Bucket([]byte("meta")).Get([]byte("version")); string(version) != "3" {
+		if version := tx.Bucket([]byte("meta")).Get([]byte("version")); string(version) != "4" {
 			t.Errorf("the version is %q, so an older release would misread the file", version)
 		}
 		return nil
@@ -115,10 +135,10 @@ func TestNewerVersionIsRefusedAndLeftAlone(t *testing.T) {
 	check(t, err)
 	check(t, db.Update(func(tx *bbolt.Tx) error {
 		check(t, tx.DeleteBucket([]byte("dus"))) // a later format may look quite different
-		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("4"))
+		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("5"))
 	}))
 	check(t, db.Close())
-	expectRefusal(t, path, "version 4", "run a newer release")
+	expectRefusal(t, path, "version 5", "run a newer release")
 }
 
 func TestHeldFileIsRefused(t *testing.T) {

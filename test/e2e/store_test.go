@@ -43,14 +43,14 @@ func TestStoreOfANewerVersionStopsTheStart(t *testing.T) {
 	r.Check(db.Update(func(tx *bbolt.Tx) error {
 		meta, err := tx.CreateBucket([]byte("meta"))
 		r.Check(err)
-		return meta.Put([]byte("version"), []byte("4"))
+		return meta.Put([]byte("version"), []byte("99"))
 	}))
 	r.Check(db.Close())
 	before, err := os.ReadFile(path)
 	r.Check(err)
 
 	r.Save()
-	refusesToStart(t, r.Path, path, "version 4", "newer release")
+	refusesToStart(t, r.Path, path, "version 99", "newer release")
 	after, err := os.ReadFile(path)
 	r.Check(err)
 	rig.Same(t, "untouched", bytes.Equal(before, after), true)

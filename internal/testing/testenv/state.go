@@ -13,12 +13,13 @@ type State struct {
 	Records   map[pws.Key]pws.Record
 	DUs       map[pws.DUID]pws.DU
 	Histories map[pws.DUID]pws.History
+	Notes     map[string]pws.Note
 	Saved     *time.Time
 }
 
 // NewState returns the state of an empty store.
 func NewState() State {
-	return State{map[pws.Key]pws.Record{}, map[pws.DUID]pws.DU{}, map[pws.DUID]pws.History{}, new(time.Time)}
+	return State{map[pws.Key]pws.Record{}, map[pws.DUID]pws.DU{}, map[pws.DUID]pws.History{}, map[string]pws.Note{}, new(time.Time)}
 }
 
 // Snapshot returns all of the state.
@@ -27,6 +28,7 @@ func (s State) Snapshot() pws.Snapshot {
 		Records:   slices.Collect(maps.Values(s.Records)),
 		DUs:       slices.Collect(maps.Values(s.DUs)),
 		Histories: slices.Collect(maps.Values(s.Histories)),
+		Notes:     slices.Collect(maps.Values(s.Notes)),
 		Saved:     *s.Saved,
 	}
 }
@@ -46,6 +48,12 @@ func (s State) Apply(change pws.Snapshot) {
 			delete(s.DUs, du.ID)
 		}
 	}
+	for _, note := range change.Notes {
+		s.Notes[note.Key] = note
+		if len(note.Value) == 0 {
+			delete(s.Notes, note.Key)
+		}
+	}
 	for _, h := range change.Histories {
 		s.Histories[h.DU] = h
 		if !h.Configured && len(h.Unused) == 0 {
@@ -56,5 +64,5 @@ func (s State) Apply(change pws.Snapshot) {
 
 // Clone returns a state that later changes do not reach.
 func (s State) Clone() State {
-	return State{maps.Clone(s.Records), maps.Clone(s.DUs), maps.Clone(s.Histories), new(*s.Saved)}
+	return State{maps.Clone(s.Records), maps.Clone(s.DUs), maps.Clone(s.Histories), maps.Clone(s.Notes), new(*s.Saved)}
 }
