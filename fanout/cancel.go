@@ -19,25 +19,58 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	}
 	plan := e.site.Index.Resolve(m.Area)
 	e.tellTaken(j, nil, time.Time{})
-	e.cancelUnindexed(&plan, key, m.Area, j.From)
+	how := e.cancelling(j, key)
+	e.cancelUnindexed(j, &plan, key, how)
+	for i, target := range plan.Targets {
+		plan.Targets[i].Cells = j.withoutOthers(e.dus[target.DU], key, target.Cells)
+	}
 	parts := e.start(j, plan)
+	how.Order = j.order
 	for i := range parts {
 		p := &parts[i]
-		p.du.air.Cancel(key, p.result.Asked, j.order, j.From)
-		e.sendCancel(p, key)
+		if how.Known {
+			p.result.NeverHad = sorted.Minus(p.result.Asked, p.du.air.MayBeOnAir(key))
+		}
+		p.du.air.Cancel(key, p.result.Asked, how)
+		held := j.origin != nil && e.holdCancel(p, key, j.origin.after)
+		if !held {
+			e.sendCancel(p, key, p.result.Asked)
+		}
 	}
 	e.stopUnwanted()
 	e.dispatched(j)
 }
 
-// sendCancel sends a part's cancel, on behalf of all that it settles.
-func (e *Engine) sendCancel(p *part, key pws.Key) {
-	cells := p.result.Asked
+// cancelling describes a job's cancel, but for its order.
+func (e *Engine) cancelling(j *job, key pws.Key) air.Cancelling {
+	// A crash can lose an AMF's write, but not an alert, which is saved before it is sent. A person
+	// who cancels all warnings means those that the gateway has shown.
+	known := j.origin != nil || !key.CancelAll && e.air.Remembers(key) || key.CancelAll && j.concluded != nil
+	if j.origin != nil && len(j.origin.batch.Writes) > 0 {
+		return air.Cancelling{Cause: pws.Replaced, By: "its correction, " + j.origin.batch.Writes[0].Request.Warning.ID.String(), Known: known}
+	}
+	return air.Cancelling{Cause: pws.Cancelled, By: j.From, Known: known}
+}
+
+// withoutOthers leaves out of an alert's cancel the cells in which its numbers are no longer its own.
+func (j *job) withoutOthers(d *du, key pws.Key, cells []pws.Cell) []pws.Cell {
+	if j.origin == nil {
+		return cells
+	}
+	return sorted.Minus(cells, d.air.OfOthers(key, j.Alert))
+}
+
+// sendCancel sends a part's cancel to cells, on behalf of all that it settles.
+func (e *Engine) sendCancel(p *part, key pws.Key, cells []pws.Cell) {
 	if p.du.air.TakesTurns() {
 		cells = e.awaitEndOfTurns(p, key, cells)
 	}
 	cells, unreachable := sorted.Split(cells, p.du.Reachable())
-	p.miss(unreachable, DUAway)
+	if e.handingOver {
+		p.miss(unreachable, HandedOver)
+	} else {
+		p.miss(unreachable, DUAway)
+	}
 	if len(cells) == 0 {
 		return
 	}
@@ -69,7 +102,7 @@ func (e *Engine) sendDueCancel(d *du, key pws.Key) {
 		action = Replace
 	}
 	p := e.startOwn(action, key.ID, d, cells)
-	e.sendCancel(p, key)
+	e.sendCancel(p, key, cells)
 	e.dispatched(p.job)
 	if key.CancelAll && !d.air.TakesTurns() {
 		// It also stops what was written after it, which therefore follows at once.

@@ -23,6 +23,7 @@ func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, cha
 	saved = lastSaved(stored)
 	downtime := now.Round(0).Sub(saved.Round(0))
 	stale := stored.Stale || downtime < -clockTolerance
+	e.notes.stale = stale
 	if stale && len(stored.Records) > 0 {
 		why := "may have missed a cancel"
 		if !stored.Stale {
@@ -100,6 +101,9 @@ func withTimes(record pws.Record, convert func(time.Time) time.Time) pws.Record 
 		if _, copied := copies[p.Write]; !copied {
 			copies[p.Write] = new(*p.Write)
 			copies[p.Write].At = convert(p.Write.At)
+			if !p.Write.Until.IsZero() {
+				copies[p.Write].Until = convert(p.Write.Until)
+			}
 		}
 		p.Write = copies[p.Write]
 		if p.Turns != nil && !p.Turns.Last.IsZero() {

@@ -73,6 +73,7 @@ type du struct {
 	repetition     Repetition
 	waitingWrites  []waitingWrite
 	waitingCancels []*waitingCancel
+	heldCancels    []heldCancel
 	turnTimer      *time.Timer
 	woken          bool // it is in Engine.toRun
 
@@ -192,5 +193,6 @@ func (e *Engine) disconnect(d *du) {
 		d.air.Disconnect(pws.DUGone, time.Time{})
 	}
 	e.releaseWrites(d, time.Now())
+	e.sendHeldCancels(d)
 	e.wake(d)
 }

@@ -95,10 +95,12 @@ type Engine struct {
 
 	toRun         []*du                                              // those whose turns must be looked at before the lock is released
 	turnRequests  map[air.Broadcast]*f1ap.WriteReplaceWarningRequest // is emptied when the lock is released
+	holdTurns     bool                                               // no turn begins while this is set
 	progressSaved time.Time
 	clockRead     time.Time // at the start, or when the wall clock was last found to have been set
 	clockWasSet   bool
 	sweeper       *time.Timer
+	notes         notes
 	saver         saver
 }
 
@@ -110,6 +112,7 @@ func New(config Config) (*Engine, error) {
 		dus:          map[pws.DUID]*du{},
 		indications:  indications{latest: map[pws.Cell]*indication{}, heard: map[string]uint64{}},
 		turnRequests: map[air.Broadcast]*f1ap.WriteReplaceWarningRequest{},
+		notes:        notes{values: map[string][]byte{}},
 		site:         site.New(),
 		unindexed:    map[*du]struct{}{},
 	}

@@ -22,6 +22,10 @@ type Taken struct {
 	Area    pws.Area
 	Arrived time.Time
 
+	// Alert and First are as in its Batch.
+	Alert string
+	First bool
+
 	// Lacking are the cells of a write's area in which it is no duplicate.
 	Lacking []translate.Target
 
@@ -42,6 +46,7 @@ type Progress pws.Progress
 type Outcome struct {
 	Action  Action
 	From    string // the AMF's name; empty if the engine acted on its own
+	Alert   string // as in its Batch or Stop
 	ID      pws.WarningID
 	Warning *pws.Warning // nil in a cancel
 	Results []Result     // one for each DU with a cell in the area
@@ -60,6 +65,9 @@ type Effects struct {
 	// and serial number.
 	Stops []pws.WarningID
 
+	// StopsIn says for each of those how far it is stopped.
+	StopsIn []Extent
+
 	// Contradicts says that a warning with the same identifier and serial number is running
 	// and says something else. Cells that have that one keep it.
 	Contradicts bool
@@ -68,6 +76,9 @@ type Effects struct {
 	// Originate, since an AMF sends one list to many gNBs.
 	Unmatched pws.Area
 }
+
+// Extent is the number of cells in which a write stops a warning, and of those in which that goes on.
+type Extent struct{ Stopped, GoesOn int }
 
 // Action is the kind of a request.
 type Action string
@@ -89,6 +100,12 @@ type Result struct {
 	Confirmed []pws.Cell
 	Counts    []pws.CellCount // in a cancel: Confirmed, with the broadcasts made
 	Reason    Reason          // why the other cells are not confirmed
+
+	// NeverHad are, in a cancel, the cells that are known not to have been sent what it stops.
+	NeverHad []pws.Cell
+
+	// Unreliable says that the DU seems unable to repeat or cancel, and confirms what it may not transmit.
+	Unreliable bool
 
 	Duplicates []pws.Cell    // in a write: those that had the warning, and were sent nothing
 	Answered   time.Duration // from the request's arrival until the DU last confirmed a cell
@@ -115,6 +132,7 @@ const (
 	DULost         Reason = "du_lost"
 	HandedOver     Reason = "gateway_restart" // the engine handed over before the DU had answered
 	OutOfService   Reason = "out_of_service"
+	Missing        Reason = "missing"    // the cell is configured, and its DU does not announce it
 	Superseded     Reason = "superseded" // it was cancelled or replaced before its first turn
 	NoTurn         Reason = "no_turn"    // its deadline passed before its first turn
 	QueueFull      Reason = "queue_full"

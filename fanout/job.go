@@ -21,7 +21,7 @@ type job struct {
 	open  int // what the outcome still waits for: waiters, and the dispatch itself
 
 	amf       *AMF      // nil if the engine acts on its own
-	local     bool      // it comes from Originate
+	origin    *origin   // nil unless it comes from a Batch
 	continues time.Time // as in Taken
 	notice    *ngap.Diagnostics
 	load      int
@@ -93,7 +93,7 @@ func (p *part) miss(cells []pws.Cell, reason Reason) {
 	}
 	p.result.Confirmed = sorted.Minus(p.result.Confirmed, cells)
 	// A DU has one reason, so a fault of the whole DU goes before that of a cell.
-	if old := p.result.Reason; old == "" || old == NotListed || old == OutOfService && reason != NotListed {
+	if old := p.result.Reason; old == "" || old == NotListed || (old == OutOfService || old == Missing) && reason != NotListed {
 		p.result.Reason = reason
 	}
 }
@@ -121,12 +121,19 @@ func (e *Engine) settle(t *transaction, a answer) {
 			e.release(w.part.job)
 		}
 	}
+	if len(t.du.heldCancels) > 0 {
+		e.wake(t.du)
+	}
 }
 
 func (e *Engine) release(j *job) {
 	j.open--
-	if j.open == 0 && (j.amf == nil || !e.holdAnswer(j)) {
+	switch {
+	case j.open > 0:
+	case j.amf == nil:
 		e.conclude(j)
+	default:
+		e.afterSave(func() { e.conclude(j) })
 	}
 }
 

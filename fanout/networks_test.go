@@ -1,6 +1,7 @@
 package fanout_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -95,7 +96,8 @@ func TestETWSHasItsCoordinatesWhereTheyCanGoAndARemarkWhereNot(t *testing.T) {
 			w.broadcast(m)
 			air := append(w.one.OnAir(row.cell), w.two.OnAir(row.cell)...)
 			same(w, []int{len(air[0].Coordinates), len(air[1].Coordinates)}, []int{row.inSIB6, row.inSIB7})
-			same(w, strings.Join(eventsOf[*fanout.Outcome](w)[0].Remarks, "; "), row.remark)
+			ofCoordinates := slices.DeleteFunc(eventsOf[*fanout.Outcome](w)[0].Remarks, func(remark string) bool { return !strings.Contains(remark, "coordinates") })
+			same(w, strings.Join(ofCoordinates, "; "), row.remark)
 		}
 	})
 }

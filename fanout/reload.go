@@ -26,7 +26,7 @@ func (e *Engine) restore(d *du, cells []pws.Cell) {
 		due := d.air.Reloads(cells, now)
 		for i := range due {
 			if !due[i].Write.Local {
-				due[i].Cells = sorted.Intersect(due[i].Cells, changedOver)
+				due[i].Cells = sorted.Intersect(due[i].Cells, sorted.Union(changedOver, d.air.OfOperator(due[i].Key())))
 			}
 		}
 		e.reload(d, slices.DeleteFunc(due, func(r air.Delivery) bool { return len(r.Cells) == 0 }))

@@ -16,7 +16,8 @@ import (
 // that have left that area. One that drops Placement.Turns has each warning that
 // the engine repeats cancelled and begun anew. One that drops Snapshot.Saved,
 // Placement.Overrun or Write.Stale is less safe from a wrong clock, and one that drops
-// Write.Local leaves the reloading of those warnings to Settings.RestoreLocal.
+// Write.Local leaves the reloading of those warnings to Settings.RestoreLocal. One that drops
+// Notes or Write.Alert forgets the alerts of a host that has any.
 //
 // A Store that can lose its contents should also have the method Lost() bool. The engine
 // asks it before each change and once a second, and upon true saves a Whole snapshot.
@@ -53,7 +54,7 @@ type saver struct {
 	scheduled bool // soon is running, or has woken the saver
 	stamp     bool // the time is to be saved, even if nothing else is
 	saving    bool
-	waiting   []*job    // answers; those that the running write covers come first
+	waiting   []func()  // answers; those that the running write covers come first
 	saved     time.Time // as in the latest change that was written
 	err       error     // while set, no answer waits
 
@@ -69,18 +70,19 @@ func (e *Engine) saveSoon() {
 	}
 }
 
-func (e *Engine) dirty() bool { return e.air.HasChanges() || e.site.HasChanges() || e.saver.stamp }
+func (e *Engine) dirty() bool {
+	return e.air.HasChanges() || e.site.HasChanges() || len(e.notes.unsaved) > 0 || e.saver.stamp
+}
 
-// holdAnswer keeps a job's answer back until the state behind it is on disk, and
-// reports whether there is any need to.
-func (e *Engine) holdAnswer(j *job) bool {
+// afterSave calls f once the state as it is now is on disk, or at once if no answer is to wait for that.
+func (e *Engine) afterSave(f func()) {
 	s := &e.saver
 	if s.err != nil || !s.saving && !e.dirty() {
-		return false
+		f()
+		return
 	}
-	s.waiting = append(s.waiting, j)
+	s.waiting = append(s.waiting, f)
 	s.wakeUp()
-	return true
 }
 
 func (s *saver) wakeUp() {
@@ -201,8 +203,8 @@ func (e *Engine) storeFailed(err error) {
 }
 
 func (e *Engine) answerWaiting(n int) {
-	for _, j := range e.saver.waiting[:n] {
-		e.conclude(j)
+	for _, answer := range e.saver.waiting[:n] {
+		answer()
 	}
 	e.saver.waiting = slices.Delete(e.saver.waiting, 0, n)
 }

@@ -120,7 +120,7 @@ func TestWarningInACellThatIsGivenAwayIsShownCancelledAndReplaced(t *testing.T) 
 			w.settings.DUs = []pws.DU{{ID: 1, Cells: served(11)}, {ID: 2, Cells: served(12, 21, 22)}}
 			w.engine.Configure(w.settings)
 			same(w, w.amf.told(), "failure [12]")
-			same(w, w.states(), "DU 1 confirmed [12]")
+			same(w, w.states(), "DU 1 confirmed [12]; DU 2 unsent [12]") // DU 2 does not announce it
 			w.amf.send(m)
 			same(w, w.one.serve()+w.two.serve(), "cancel 1 [12]")
 		})

@@ -29,6 +29,8 @@ func (e *Engine) resume(stored pws.Snapshot, handedOver bool) {
 	for id, d := range e.dus {
 		e.site.Load(d.DU, announced[id], histories[id], d.air.Cells(), e.clockRead)
 	}
+	e.setNotes(stored.Notes)
+	e.notes.unsaved = map[string]struct{}{}
 	e.site.TrackChanges()
 	e.air.TrackChanges()
 	e.air.Include(changed)
@@ -44,6 +46,7 @@ func (e *Engine) takeChange(whole bool) pws.Snapshot {
 	records, now := e.takeRecords(), time.Now()
 	change := pws.Snapshot{Records: e.onWallClock(records, now), Saved: now, Whole: whole}
 	change.DUs, change.Histories = e.site.TakeChanges()
+	change.Notes = e.notes.takeChanges(whole)
 	e.saver.soon.Stop()
 	e.saver.scheduled, e.saver.stamp = false, false
 	return change
@@ -74,4 +77,7 @@ func (e *Engine) takeRecords() []pws.Record {
 func (e *Engine) returnChange(change pws.Snapshot) {
 	e.air.Include(change.Records)
 	e.site.Include(change.DUs)
+	for _, note := range change.Notes {
+		e.notes.markUnsaved(note.Key)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -20,6 +21,9 @@ type DUStatus struct {
 
 	// OutOfService are the cells of an attached DU that are inactive or off air.
 	OutOfService []pws.Cell
+
+	// Missing are the cells that are configured for an attached DU, and that it does not announce.
+	Missing []pws.ServedCell
 
 	// Clash, if set, are cells that the DU had before it set up with others. Two
 	// DUs may have the same ID.
@@ -47,7 +51,7 @@ func (e *Engine) DUs() (dus []DUStatus) {
 		}
 		status := DUStatus{
 			DU: pws.DU{ID: d.ID, Cells: e.site.Index.Served(d.ID)}, Attached: d.link != nil, Configured: d.Listed,
-			Failed: d.Used, Differences: d.Differences,
+			Failed: d.Used, Differences: d.Differences, Missing: d.Missing(),
 			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(d.Serving(), now), CannotCancel: d.cannotCancel(),
 		}
 		if d.link != nil {
@@ -85,10 +89,14 @@ func (e *Engine) live(key pws.Key) []pws.Placement {
 		p := &placements[i]
 		switch d := e.dus[p.DU]; {
 		case len(d.Unused) == 0:
-		case p.State == pws.Unsent || p.Write == nil:
+		case p.Write == nil:
 			p.Cells = sorted.Intersect(p.Cells, d.Used)
-		default:
+		case p.State == pws.Unsent:
+			p.Cells = sorted.Intersect(p.Cells, sorted.Union(d.Used, site.Identities(d.Missing())))
+		case p.State == pws.CancelOwed:
 			p.Cells = sorted.Intersect(p.Cells, d.Claimed())
+		default:
+			p.Cells = sorted.Intersect(p.Cells, sorted.Union(d.Claimed(), site.Identities(d.Missing())))
 		}
 	}
 	return slices.DeleteFunc(placements, func(p pws.Placement) bool { return len(p.Cells) == 0 })

@@ -15,7 +15,35 @@ import (
 // called from had sent it, and waits for the outcome. The end of ctx ends only
 // the waiting.
 func (e *Engine) Submit(ctx context.Context, from string, request ngap.Message) (*Outcome, error) {
-	return e.submitAndWait(ctx, from, request, func(*job) error { return nil })
+	if _, err := ngap.Encode(request); err != nil {
+		return nil, err
+	}
+	j := e.newSubmitted(from, time.Now())
+	var err error
+	e.mu.Lock()
+	if e.closed {
+		err = errClosed
+	} else if !e.begin(j, request) {
+		err = fmt.Errorf("%T is neither a warning nor a cancel", request)
+	}
+	e.unlock()
+	if err != nil {
+		return nil, err
+	}
+	return Pending{[]*job{j}}.only(ctx)
+}
+
+func (e *Engine) newSubmitted(from string, arrived time.Time) *job {
+	return &job{Outcome: Outcome{From: from, Arrived: arrived}, amf: &AMF{engine: e}, concluded: make(chan struct{})}
+}
+
+// only waits for the outcome of a single request.
+func (p Pending) only(ctx context.Context) (*Outcome, error) {
+	outcomes, err := p.Wait(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return outcomes[0], nil
 }
 
 // Preview is what a write is about to do.
@@ -28,17 +56,16 @@ type Preview struct {
 // therefore reloads itself. It first calls approve, with its lock held so that no
 // request comes between. If that returns an error, nothing is done.
 func (e *Engine) Originate(ctx context.Context, from string, request *ngap.WriteReplaceWarningRequest, approve func(Preview) error) (*Outcome, error) {
-	return e.submitAndWait(ctx, from, request, func(j *job) error {
-		j.plan = e.site.Index.Resolve(request.Area)
-		j.local = true
-		j.Stops = e.displacedBy(&pws.Write{Warning: request.Warning, At: j.Arrived}, &j.plan, request.Area)
-		j.continues, j.Contradicts = e.air.Compare(&request.Warning, j.Arrived)
-		j.Unmatched = e.unmatched(&j.plan, request.Area)
+	pending, err := e.Carry(Batch{From: from, Writes: []BatchWrite{{Request: request}}}, func(previews []Preview) error {
 		if approve == nil {
 			return nil
 		}
-		return approve(Preview{j.plan.Targets, j.Effects})
+		return approve(previews[0])
 	})
+	if err != nil {
+		return nil, err
+	}
+	return pending.only(ctx)
 }
 
 // unmatched returns the entries of an area that have put no cell in its plan.
@@ -49,8 +76,7 @@ func (e *Engine) unmatched(plan *translate.Plan, area pws.Area) pws.Area {
 	}
 	return pws.Area{
 		Cells: slices.DeleteFunc(slices.Clone(area.Cells), func(cell pws.Cell) bool {
-			_, _, own := e.site.Index.Find(cell)
-			return own || matched[pws.AreaEntry{Kind: pws.ByCell, Cell: cell}]
+			return e.site.Owner(cell) != nil || matched[pws.AreaEntry{Kind: pws.ByCell, Cell: cell}]
 		}),
 		TAIs: slices.DeleteFunc(slices.Clone(area.TAIs), func(tai pws.TAI) bool {
 			return matched[pws.AreaEntry{Kind: pws.ByTAI, TAI: tai}]
@@ -58,31 +84,5 @@ func (e *Engine) unmatched(plan *translate.Plan, area pws.Area) pws.Area {
 		EmergencyAreas: slices.DeleteFunc(slices.Clone(area.EmergencyAreas), func(id pws.EmergencyArea) bool {
 			return matched[pws.AreaEntry{Kind: pws.ByEmergencyArea, EmergencyArea: id}]
 		}),
-	}
-}
-
-// submitAndWait calls prepare with the lock held, and begins the job unless that fails.
-func (e *Engine) submitAndWait(ctx context.Context, from string, request ngap.Message, prepare func(*job) error) (*Outcome, error) {
-	j := &job{Outcome: Outcome{From: from, Arrived: time.Now()}, amf: &AMF{engine: e}, concluded: make(chan struct{})}
-	if _, err := ngap.Encode(request); err != nil {
-		return nil, err
-	}
-	e.mu.Lock()
-	err := errClosed
-	if !e.closed {
-		err = prepare(j)
-	}
-	if err == nil && !e.begin(j, request) {
-		err = fmt.Errorf("%T is neither a warning nor a cancel", request)
-	}
-	e.unlock()
-	if err != nil {
-		return nil, err
-	}
-	select {
-	case <-j.concluded:
-		return &j.Outcome, nil
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
 	}
 }

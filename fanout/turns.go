@@ -15,7 +15,7 @@ import (
 
 // wake has a DU's turns looked at before the lock is released.
 func (e *Engine) wake(d *du) {
-	if !d.woken && (d.air.TakesTurns() || len(d.waitingWrites) > 0) {
+	if !d.woken && (d.air.TakesTurns() || len(d.waitingWrites)+len(d.heldCancels) > 0) {
 		d.woken, e.toRun = true, append(e.toRun, d)
 	}
 }
@@ -23,8 +23,12 @@ func (e *Engine) wake(d *du) {
 // runDue sends the cancels and turns that have fallen due.
 func (e *Engine) runDue() {
 	e.sendDueCancels()
+	if e.holdTurns {
+		return
+	}
 	for i := 0; i < len(e.toRun); i++ {
 		e.toRun[i].woken = false
+		e.sendHeldCancels(e.toRun[i])
 		e.runTurns(e.toRun[i])
 		e.sendDueCancels()
 	}

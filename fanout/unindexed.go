@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
@@ -54,6 +55,18 @@ func (e *Engine) unusedIn(requested pws.Area) iter.Seq2[*du, namedCells] {
 	}
 }
 
+// planWrite returns the cells that a write is for: the used ones of its area, and the missing ones.
+func (e *Engine) planWrite(requested pws.Area) translate.Plan {
+	plan := e.site.Index.Resolve(requested)
+	for d, named := range e.unusedIn(requested) {
+		missing := site.Identities(d.Missing())
+		for entry, cells := range named.byEntry {
+			plan.Include(entry, translate.Target{DU: d.ID, Cells: sorted.Intersect(sorted.Set(cells), missing)})
+		}
+	}
+	return plan
+}
+
 // writeUnindexed makes a warning wanted in the unused cells of its area, and ends
 // what it replaces in cells that it cannot be sent to.
 func (e *Engine) writeUnindexed(j *job, w *pws.Write, sibs []pws.SIB, requested pws.Area) {
@@ -79,11 +92,11 @@ func (e *Engine) writeUnindexed(j *job, w *pws.Write, sibs []pws.SIB, requested 
 
 // cancelUnindexed adds to a cancel's plan the further cells that its area reaches.
 // Those that no DU can be asked about and nobody is shown are owed it silently.
-func (e *Engine) cancelUnindexed(plan *translate.Plan, key pws.Key, requested pws.Area, by string) {
+func (e *Engine) cancelUnindexed(j *job, plan *translate.Plan, key pws.Key, how air.Cancelling) {
 	if len(e.unindexed) == 0 {
 		return
 	}
-	area := air.AreaOf(requested)
+	area := air.AreaOf(j.Area)
 	for d := range e.unindexed {
 		byEntry := map[pws.AreaEntry][]pws.Cell{}
 		for _, served := range d.Unused {
@@ -106,7 +119,8 @@ func (e *Engine) cancelUnindexed(plan *translate.Plan, key pws.Key, requested pw
 			plan.Include(entry, translate.Target{DU: d.ID, Cells: in})
 			silent = sorted.Union(silent, out)
 		}
-		d.air.Cancel(key, silent, e.air.NextOrder(), by)
+		how.Order = e.air.NextOrder()
+		d.air.Cancel(key, j.withoutOthers(d, key, silent), how)
 		if key.CancelAll {
 			// A cell that has left the area keeps the warnings that it got otherwise.
 			d.air.WithdrawNamed(area, sorted.Union(silent, targetOf(plan, d)), key)

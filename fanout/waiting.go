@@ -50,7 +50,11 @@ func (e *Engine) passWritesTo(t *transaction) {
 		}
 		var sent []pws.Cell
 		sent, w.cells = sorted.Split(w.cells, t.cells)
-		if len(sent) > 0 {
+		switch j := w.part.job; {
+		case len(sent) == 0:
+		case (j.origin != nil || t.write.Local) && air.Differ(j.Warning, &t.write.Warning): // only the numbers are the same
+			w.part.miss(sent, Superseded)
+		default:
 			w.part.await(t, sent)
 		}
 	}

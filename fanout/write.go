@@ -2,6 +2,7 @@ package fanout
 
 import (
 	"bytes"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -17,16 +18,20 @@ import (
 
 // write carries out TS 38.413 8.9.1.
 func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
-	w := &pws.Write{Warning: m.Warning, At: j.Arrived, Local: j.local}
+	w := &pws.Write{Warning: m.Warning, At: j.Arrived, Local: j.origin != nil, Alert: j.Alert}
+	if w.Local && !j.origin.until.IsZero() {
+		// From here on it goes by the monotonic clock, like the time of arrival.
+		w.Until = j.Arrived.Add(j.origin.until.Sub(j.Arrived))
+	}
 	// The copies let go of the PDU, whose area list may be a thousand times larger.
 	w.Warning.Contents, w.Warning.Coordinates = bytes.Clone(w.Warning.Contents), bytes.Clone(w.Warning.Coordinates)
 	j.Action, j.ID, j.Warning, j.Area = Write, w.Warning.ID, &w.Warning, m.Area
 
 	sibs := translate.SIBs(j.Warning)
 	requests := e.requests(w, sibs)
-	if !j.local { // Originate has worked the plan and the effects out for its preview
-		j.plan = e.site.Index.Resolve(m.Area)
-		j.continues, j.Contradicts = e.air.Compare(j.Warning, j.Arrived)
+	if !w.Local { // a batch has worked the plan and the effects out for its preview
+		j.plan = e.planWrite(m.Area)
+		j.continues, j.Contradicts = e.air.Compare(w, j.Arrived)
 	}
 	parts := e.start(j, j.plan)
 	if len(requests) == 0 {
@@ -37,27 +42,67 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 		e.dispatched(j)
 		return
 	}
+	if !w.Local {
+		e.takePlaceOfLocal(j)
+	}
 	// Every DU is sent the warning before any time goes into what it replaces.
 	for i := range parts {
 		e.sendWrite(&parts[i], w, requests)
 	}
 	e.tellTaken(j, lacking(parts), latestEnd(parts, air.Broadcast{Write: w, SIB: sibs[len(sibs)-1]}))
-	if !j.local {
-		j.Stops = e.displacedBy(w, &j.plan, m.Area)
+	if !w.Local {
+		j.Stops, j.StopsIn = e.displacedBy(w, &j.plan, m.Area)
 	}
 	for i := range parts {
 		p := &parts[i]
 		for k, sib := range sibs {
-			p.du.air.Want(air.Broadcast{Write: w, SIB: sib, Order: j.order}, p.fresh[k])
+			b := air.Broadcast{Write: w, SIB: sib, Order: j.order}
+			if w.Local && j.origin.batch.Repeated && p.du.link == nil {
+				p.du.air.Presume(b, p.fresh[k])
+			}
+			p.du.air.Want(b, p.fresh[k])
 		}
 	}
-	j.Remarks = e.coordinatesLeftOut(j, sibs)
+	j.Remarks = slices.Concat(j.Remarks, e.coordinatesLeftOut(j, sibs), unreliableDUs(j))
 	for entry, target := range j.plan.Areas() {
 		e.dus[target.DU].air.Name(j.ID, entry, target.Cells)
 	}
 	e.writeUnindexed(j, w, sibs, m.Area)
 	e.runDue()
 	e.dispatched(j)
+}
+
+// takePlaceOfLocal cancels an operator's warning that has the numbers of an AMF's write, ahead of that.
+func (e *Engine) takePlaceOfLocal(j *job) {
+	key := pws.Key{ID: j.ID}
+	if !e.air.Remembers(key) {
+		return
+	}
+	yielded := false
+	for d, named := range e.unusedIn(j.Area) {
+		yielded = d.air.YieldToAMF(key, named.cells, j.Arrived) || yielded
+	}
+	for i := range j.parts {
+		yielded = j.parts[i].du.air.YieldToAMF(key, j.parts[i].result.Asked, j.Arrived) || yielded
+	}
+	if yielded {
+		j.Remarks = append(j.Remarks, "it takes the place of an operator's warning with the same numbers, and a phone that has shown that one ignores it")
+		e.sendDueCancels()
+	}
+}
+
+// unreliableDUs says which of a write's DUs confirm what they may not transmit.
+func unreliableDUs(j *job) (remark []string) {
+	var dus []pws.DUID
+	for _, r := range j.Results {
+		if r.Unreliable {
+			dus = append(dus, r.DU)
+		}
+	}
+	if dus == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("DU %d confirms warnings that it may not transmit, and cannot cancel them: set pws.repetition to gateway (such DUs: %d)", dus[0], len(dus))}
 }
 
 // lacking returns the cells in which a write is no duplicate.
@@ -102,7 +147,10 @@ func (e *Engine) sendWrite(p *part, w *pws.Write, requests []f1ap.WriteReplaceWa
 	if d.link == nil {
 		p.miss(unreachable, DUAway)
 	} else {
-		p.miss(unreachable, OutOfService)
+		off, missing := sorted.Split(unreachable, d.AnnouncedCells)
+		p.miss(missing, Missing)
+		p.miss(off, OutOfService)
+		p.result.Unreliable = d.cannotCancel() != ""
 	}
 	duplicates := reachable
 	for k := range requests {
@@ -128,6 +176,11 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 		return
 	}
 	b := air.Broadcast{Write: w, SIB: request.Information.SIB, Order: p.job.order}
+	if blocked := p.du.air.InTheWay(b, cells, p.job.Arrived); len(blocked) > 0 {
+		first := e.startOwn(CancelAgain, w.Warning.ID, p.du, blocked)
+		e.sendCancel(first, b.Key(), blocked)
+		e.dispatched(first.job)
+	}
 	t := e.newTransaction(p.du, b.Key(), b.Order, cells)
 	t.write, t.request = w, e.adapted(request, w, p.du)
 	p.await(t, cells)
@@ -136,20 +189,28 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 	e.enqueue(t)
 }
 
-// displacedBy returns the running warnings that a write replaces in any cell of its area.
-func (e *Engine) displacedBy(w *pws.Write, plan *translate.Plan, area pws.Area) []pws.WarningID {
-	displaced := map[pws.WarningID]bool{}
+// displacedBy returns the running warnings that a write replaces in any cell of its area, and how far.
+func (e *Engine) displacedBy(w *pws.Write, plan *translate.Plan, area pws.Area) (ids []pws.WarningID, extents []Extent) {
+	var by []air.Broadcast
 	for _, sib := range translate.SIBs(&w.Warning) {
-		b := air.Broadcast{Write: w, SIB: sib, Order: math.MaxUint64}
-		if !b.MayDisplace() {
-			continue
-		}
-		for _, target := range plan.Targets {
-			e.dus[target.DU].air.Displaced(b, target.Cells, w.At, displaced)
-		}
-		for d, named := range e.unusedIn(area) {
-			d.air.Displaced(b, named.cells, w.At, displaced)
+		if b := (air.Broadcast{Write: w, SIB: sib, Order: math.MaxUint64}); b.MayDisplace() {
+			by = append(by, b)
 		}
 	}
-	return slices.SortedFunc(maps.Keys(displaced), air.CompareIDs)
+	if by == nil {
+		return nil, nil
+	}
+	stopped := map[pws.WarningID]int{}
+	count := func(id pws.WarningID, cells []pws.Cell) { stopped[id] += len(cells) }
+	for _, target := range plan.Targets {
+		e.dus[target.DU].air.Displaced(by, target.Cells, w.At, count)
+	}
+	for d, named := range e.unusedIn(area) {
+		d.air.Displaced(by, sorted.Minus(named.cells, targetOf(plan, d)), w.At, count)
+	}
+	ids = slices.SortedFunc(maps.Keys(stopped), air.CompareIDs)
+	for _, id := range ids {
+		extents = append(extents, Extent{stopped[id], e.air.RunningIn(id, w.At) - stopped[id]})
+	}
+	return ids, extents
 }

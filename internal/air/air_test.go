@@ -71,7 +71,7 @@ func TestWantsMoveWithACellAndWhatMayBeOnAirStays(t *testing.T) {
 	expect(t, "cancels", due(from, alarm), nil)
 	expect(t, "reloads", to.Reloads(cells{2}, start), []air.Delivery{{Broadcast: alarm, Cells: cells{2}}})
 
-	to.Cancel(alarm.Key(), cells{2}, s.NextOrder(), "")
+	to.Cancel(alarm.Key(), cells{2}, air.Cancelling{Order: s.NextOrder()})
 	from.StopUnwanted(cells{2}, to, start)
 	expect(t, "cancels", due(from, alarm), cells{2})
 }

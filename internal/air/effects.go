@@ -2,6 +2,7 @@ package air
 
 import (
 	"bytes"
+	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
@@ -26,8 +27,9 @@ func (d *DU) running(e *entry, now time.Time, visit func(*Broadcast, []pws.Cell)
 
 // Compare looks at the running writes that have w's identifier and serial number. It returns
 // when the latest that says the same arrived, or zero, and whether any says something else.
-func (s *State) Compare(w *pws.Warning, now time.Time) (same time.Time, contradicts bool) {
-	key := pws.Key{ID: w.ID}
+// An AMF's write is not compared with an operator's, since it takes the place of that.
+func (s *State) Compare(w *pws.Write, now time.Time) (same time.Time, contradicts bool) {
+	key := pws.Key{ID: w.Warning.ID}
 	known := s.warnings[key]
 	if known == nil {
 		return same, false
@@ -36,8 +38,8 @@ func (s *State) Compare(w *pws.Warning, now time.Time) (same time.Time, contradi
 	for d := range known.dus {
 		d.running(d.entries[key], now, func(b *Broadcast, _ []pws.Cell) {
 			switch {
-			case compared[b.Write]:
-			case Differ(w, &b.Write.Warning):
+			case compared[b.Write], b.Write.Local && !w.Local:
+			case Differ(&w.Warning, &b.Write.Warning):
 				contradicts = true
 			case b.Write.At.After(same):
 				same = b.Write.At
@@ -57,13 +59,31 @@ func Differ(a, b *pws.Warning) bool {
 	return len(a.Contents) > 0 && len(b.Contents) > 0 && (!bytes.Equal(a.Contents, b.Contents) || !bytes.Equal(a.Coordinates, b.Coordinates))
 }
 
-// Displaced adds to a set the running warnings of which b would end a SIB in any of the cells.
-func (d *DU) Displaced(b Broadcast, cells []pws.Cell, now time.Time, set map[pws.WarningID]bool) {
+// Displaced visits the running warnings of which any of the broadcasts would end a SIB, with
+// those of the cells in which it would.
+func (d *DU) Displaced(by []Broadcast, cells []pws.Cell, now time.Time, visit func(pws.WarningID, []pws.Cell)) {
 	for key, e := range d.entries {
+		var displaced []pws.Cell
 		d.running(e, now, func(old *Broadcast, has []pws.Cell) {
-			if !set[key.ID] && b.displaces(old) && len(sorted.Intersect(cells, has)) > 0 {
-				set[key.ID] = true
+			if slices.ContainsFunc(by, func(b Broadcast) bool { return b.displaces(old) }) {
+				displaced = sorted.Union(displaced, sorted.Intersect(cells, has))
 			}
 		})
+		if len(displaced) > 0 {
+			visit(key.ID, displaced)
+		}
 	}
+}
+
+// RunningIn returns the number of cells in which a warning is running.
+func (s *State) RunningIn(id pws.WarningID, now time.Time) (n int) {
+	key := pws.Key{ID: id}
+	if w := s.warnings[key]; w != nil {
+		for d := range w.dus {
+			var cells []pws.Cell
+			d.running(d.entries[key], now, func(_ *Broadcast, has []pws.Cell) { cells = sorted.Union(cells, has) })
+			n += len(cells)
+		}
+	}
+	return n
 }

@@ -58,7 +58,7 @@ func (s *State) Load(records []pws.Record, how Loading) {
 }
 
 func (d *DU) load(key pws.Key, p pws.Placement, how *Loading) {
-	t := transmission{Broadcast: Broadcast{p.Write, p.SIB, p.Order}, state: p.State, replaced: p.Replaced}
+	t := transmission{Broadcast: Broadcast{p.Write, p.SIB, p.Order}, state: p.State, replaced: p.Replaced, precaution: p.Precaution}
 	if t.doubtable() {
 		t.doubt()
 	}

@@ -109,7 +109,7 @@ func (d *DU) place(placements []pws.Placement, cells []pws.Cell, t *transmission
 	for some := range slices.Chunk(cells, pws.MaxCellsPerDU) {
 		placements = append(placements, pws.Placement{
 			DU: d.id, Cells: some, State: t.state, Order: t.Order, Write: t.Write, SIB: t.SIB, Replaced: t.replaced,
-			Turns: turns, Overrun: t.overrun,
+			Turns: turns, Overrun: t.overrun, Precaution: t.precaution,
 		})
 	}
 	return placements
@@ -128,7 +128,7 @@ func (s *State) Live(key pws.Key, serving func(pws.DUID) []pws.Cell, now time.Ti
 			t := g.value
 			// A cell that has made its count lacks nothing, whatever has happened to it since.
 			done := t.finished() && t.state != pws.Confirmed
-			if !t.owed() && (done || !t.mayRun(now)) {
+			if t.precaution || !t.owed() && (done || !t.mayRun(now)) {
 				continue
 			}
 			if t.state == pws.Confirmed && !t.runs(now) {

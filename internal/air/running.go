@@ -29,13 +29,13 @@ func (b *Broadcast) endAfter(broadcasts uint16) time.Time {
 	if broadcasts == 0 {
 		return time.Time{}
 	}
-	return b.Write.At.Add(max(leastRun, b.period()*time.Duration(broadcasts)))
+	return earliest(b.Write.At.Add(max(leastRun, b.period()*time.Duration(broadcasts))), b.Write.Until)
 }
 
 // deadline returns the time after which no turn of the broadcast begins, or zero if there is none.
 func (b *Broadcast) deadline() time.Time {
-	if b.count() == 0 {
-		return time.Time{}
+	if b.count() == 0 || !b.Write.Until.IsZero() {
+		return b.Write.Until
 	}
 	return b.Write.At.Add(b.period()*time.Duration(b.count()) + turnAllowance)
 }

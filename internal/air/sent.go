@@ -15,12 +15,13 @@ import (
 // it, and Write is nil if the warning is not known to have been sent.
 type transmission struct {
 	Broadcast
-	state    pws.State     // never pws.Unsent
-	replaced bool          // a later warning has ended its want
-	awaits   Ticket        // the write or cancel whose answer is outstanding
-	cancels  int           // sent on this association
-	progress *progress     // nil unless it is sent in turns
-	overrun  time.Duration // as in pws.Placement
+	state      pws.State     // never pws.Unsent
+	replaced   bool          // a later warning has ended its want
+	precaution bool          // as in pws.Placement
+	awaits     Ticket        // the write or cancel whose answer is outstanding
+	cancels    int           // sent on this association
+	progress   *progress     // nil unless it is sent in turns
+	overrun    time.Duration // as in pws.Placement
 
 	// vouched marks a transmission in doubt that the DU's last word confirms. That word came
 	// too late, or went to an earlier engine.
@@ -73,11 +74,11 @@ func (d *DU) Duplicates(id pws.WarningID, sib pws.SIB, cells []pws.Cell, now tim
 // A DU that still has an earlier write of the warning takes this one for a
 // duplicate, and keeps the earlier end (TS 38.473 8.5.1.2). So an earlier write
 // that runs for longer is remembered, and so are the warning's other SIBs. A cancel
-// that they are owed waits until this broadcast is over.
+// that they are owed waits until this broadcast is over, unless they are InTheWay.
 func (d *DU) Send(b Broadcast, cells []pws.Cell, ticket Ticket) {
 	t := transmission{Broadcast: b, state: pws.Sending, awaits: ticket}
 	e := d.entryFor(b.Key(), d.expiry(&t))
-	e.sent.remove(cells, func(old *transmission) bool { return old.SIB == b.SIB && !old.outlasts(&b) })
+	e.sent.remove(cells, func(old *transmission) bool { return old.SIB == b.SIB && !old.outlasts(&b) && !old.blocks(&b) })
 	e.sent.change(cells, func(old *transmission) bool {
 		return old.SIB == b.SIB && (old.doubtable() || old.vouched && !old.owed())
 	}, (*transmission).doubt)

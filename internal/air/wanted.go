@@ -40,27 +40,37 @@ func (d *DU) Name(id pws.WarningID, entry pws.AreaEntry, cells []pws.Cell) {
 	}
 }
 
+// Cancelling is what is known of a cancel besides its warning and its cells.
+type Cancelling struct {
+	Order uint64
+	Cause pws.Cause
+	By    string // as in pws.Progress
+
+	// Known says that the cells which may have the warning are known, so that its cancel is a precaution in the others.
+	Known bool
+}
+
 // Cancel ends the want of a warning in cells, or with the key of Cancel-all that
 // of every warning. Each of the cells is owed the cancel even if it is not known
 // to have the warning, since that knowledge may have been lost, unless the DU takes
-// turns and so repeats nothing. The answer to any cancel from the given order on
-// settles it. by names who asked for it.
-func (d *DU) Cancel(key pws.Key, cells []pws.Cell, order uint64, by string) {
+// turns and so repeats nothing. The answer to any cancel from this one's order on
+// settles it.
+func (d *DU) Cancel(key pws.Key, cells []pws.Cell, c Cancelling) {
 	if len(cells) == 0 {
 		return
 	}
 	if !d.TakesTurns() {
 		own := d.entryFor(key, time.Time{})
-		own.sent.add(sorted.Minus(cells, own.sent.where(always)), transmission{Broadcast: Broadcast{Order: order}, state: pws.CancelOwed})
+		own.sent.add(sorted.Minus(cells, own.sent.where(always)), transmission{Broadcast: Broadcast{Order: c.Order}, state: pws.CancelOwed, precaution: c.Known})
 	}
 	d.each(key, func(key pws.Key, e *entry) {
 		owed := e.sent.change(cells, always, func(t *transmission) {
-			t.owe(order)
+			t.owe(c.Order)
 			t.replaced = false
 		})
 		removed := e.wanted.remove(cells, always)
 		if owed || removed {
-			d.tidy(key, e, why{cause: pws.Cancelled, by: by})
+			d.tidy(key, e, why{cause: c.Cause, by: c.By})
 		}
 	})
 	d.review(key)

@@ -129,6 +129,19 @@ func (d *DU) Claimed() []pws.Cell {
 	return sorted.Union(d.Used, sorted.Union(d.AnnouncedCells, d.Dropped))
 }
 
+// Missing returns the cells that are configured for an attached DU, and that it does not announce.
+func (d *DU) Missing() (missing []pws.ServedCell) {
+	if !d.Attached || len(d.Unused) == 0 {
+		return nil
+	}
+	for _, served := range d.configured {
+		if !sorted.Has(d.AnnouncedCells, served.Cell) {
+			missing = append(missing, served)
+		}
+	}
+	return missing
+}
+
 // Retired reports whether the DU is remembered only for the cancels that it is owed.
 func (d *DU) Retired() bool { return !d.Attached && !d.Listed && len(d.Announced) == 0 }
 

@@ -243,11 +243,11 @@ func (w *changingWorld) judgeAir(u *unit, allOver bool) {
 	for r := range w.serving() {
 		for _, c := range w.claims {
 			for _, sib := range c.sibs() {
-				if r.unit != u || !c.answered || c.over(sib) {
+				if r.unit != u || !c.answered || c.over(sib) || c.local && !w.staysLocal(c) {
 					continue
 				}
 				w.reach("stopped warning checked off air", w.stopper(c, sib, r, complete(r)) != nil)
-				if allOver && (w.settings.RestoreLocal || u.oneSlot || w.staysLocal(c)) && c.must[r] && (slices.Contains(c.sent[r], sib) || !w.repeatsEarlier(c, r)) &&
+				if allOver && (w.settings.RestoreLocal || u.oneSlot || c.local) && c.must[r] && (slices.Contains(c.sent[r], sib) || !w.repeatsEarlier(c, r)) &&
 					!slices.ContainsFunc(w.claims[c.n:], func(later *claim) bool { return later.may[r] && later.stops(c.id, sib) }) {
 					if _, on := u.air[slot{place{r.cell, c.id}, sib}]; !on && r.lastTurn[content{c.id, sib}].Before(u.since) {
 						w.fail("%s lacks SIB%d of %v, which is still wanted", r.name, sib, c.request)

@@ -1,0 +1,56 @@
+package fanout
+
+import (
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file holds the cancel of a corrected warning back until a DU has answered the correction.
+
+// heldCancel is such a cancel on one DU. It is owed meanwhile, so a restart does not lose it.
+type heldCancel struct {
+	part  *part
+	key   pws.Key
+	after []*transaction
+}
+
+// holdCancel has a part's cancel wait for the writes that are on their way to its DU, and reports
+// whether there are any.
+func (e *Engine) holdCancel(p *part, key pws.Key, writes []*job) bool {
+	d := p.du
+	if d.link == nil || d.air.TakesTurns() {
+		return false
+	}
+	var after []*transaction
+	for _, j := range writes {
+		for _, ticket := range d.air.InFlight(j.ID) {
+			after = append(after, d.openTransaction(ticket))
+		}
+	}
+	if after == nil {
+		return false
+	}
+	d.air.HoldCancel(key, p.result.Asked, e.nextTicket())
+	d.heldCancels = append(d.heldCancels, heldCancel{p, key, after})
+	p.job.open++
+	return true
+}
+
+// sendHeldCancels sends those whose writes have been answered, or have failed.
+func (e *Engine) sendHeldCancels(d *du) {
+	held := d.heldCancels
+	d.heldCancels = nil
+	for _, c := range held {
+		if slices.ContainsFunc(c.after, func(t *transaction) bool { return !t.finished && !t.expired }) {
+			d.heldCancels = append(d.heldCancels, c)
+			continue
+		}
+		// The warning may have been written again meanwhile.
+		rewritten, cells := sorted.Split(c.part.result.Asked, d.air.Current(c.key))
+		c.part.miss(rewritten, NotListed)
+		e.sendCancel(c.part, c.key, cells)
+		e.release(c.part.job)
+	}
+}

@@ -1,0 +1,76 @@
+package fanout
+
+import (
+	"context"
+	"maps"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file stores what the host must remember beside the warnings. The engine does not read it.
+
+// notes are all of the host's, by key.
+type notes struct {
+	values  map[string][]byte
+	unsaved map[string]struct{} // nil without a store
+	stale   bool                // those that were loaded may lack later changes
+}
+
+func (n *notes) markUnsaved(key string) {
+	if n.unsaved != nil {
+		n.unsaved[key] = struct{}{}
+	}
+}
+
+// takeChanges returns the notes that have changed since it was last called, or all of them.
+func (n *notes) takeChanges(whole bool) (changed []pws.Note) {
+	keys := maps.Keys(n.unsaved)
+	if whole {
+		keys = maps.Keys(n.values)
+	}
+	for key := range keys {
+		changed = append(changed, pws.Note{Key: key, Value: n.values[key]})
+	}
+	clear(n.unsaved)
+	return changed
+}
+
+func (e *Engine) setNotes(changes []pws.Note) {
+	for _, note := range changes {
+		e.notes.values[note.Key] = note.Value
+		if len(note.Value) == 0 {
+			delete(e.notes.values, note.Key)
+		}
+		e.notes.markUnsaved(note.Key)
+	}
+}
+
+// Notes returns all that have been kept, and whether the store that they came from was stale.
+func (e *Engine) Notes() (all []pws.Note, stale bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for key, value := range e.notes.values {
+		all = append(all, pws.Note{Key: key, Value: value})
+	}
+	return all, e.notes.stale
+}
+
+// Keep stores notes, and waits until they would survive a power cut. It fails if the store does, or
+// at the end of ctx. The notes are then still written as soon as that is possible.
+func (e *Engine) Keep(ctx context.Context, changes []pws.Note) error {
+	saved := make(chan error, 1)
+	e.mu.Lock()
+	if e.closed {
+		saved <- errClosed
+	} else {
+		e.setNotes(changes)
+		e.afterSave(func() { saved <- e.saver.err })
+	}
+	e.unlock()
+	select {
+	case err := <-saved:
+		return err
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
