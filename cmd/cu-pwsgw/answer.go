@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -12,6 +13,15 @@ import (
 
 // printAnswer prints a summary of each request and the cells that it missed, or all that a dry run has.
 func printAnswer(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
+	err := printPlan(cmd, a, confirmedToo)
+	if a.DryRun {
+		cmd.Println("This was a dry run, and nothing was sent.")
+	}
+	return err
+}
+
+// printPlan is printAnswer without the last word of a dry run.
+func printPlan(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
 	t := newTable(cmd.OutOrStdout())
 	for i, e := range a.Entries() {
 		if a.DryRun {
@@ -30,13 +40,30 @@ func printAnswer(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
 	if len(a.Unplaced) > 0 {
 		t.row("Not placed, for lack of a coverage: " + cellList(a.Unplaced, a.CellNames))
 	}
+	if a.Entry != nil && a.Content != nil {
+		t.row(ending(a))
+	} else if a.WasLive {
+		t.row("The alert " + a.Alert + " has ended.")
+	}
 	for _, note := range a.Notes {
 		t.row("Note: " + note)
 	}
-	if a.DryRun {
-		t.row("This was a dry run, and nothing was sent.")
-	}
 	return t.Flush()
+}
+
+// ending names the alert of an answer that has warnings, and says when it ends.
+func ending(a *view.Answer) string {
+	subject := strings.TrimSpace("The alert "+a.Alert) + " "
+	if a.DryRun && a.Ends.IsZero() {
+		return subject + "would go on until it is cancelled."
+	} else if a.Ends.IsZero() {
+		return subject + "goes on until it is cancelled: cu-pwsgw cancel " + a.Alert
+	}
+	verb := "ends"
+	if a.DryRun {
+		verb = "would end"
+	}
+	return fmt.Sprintf("%s%s at %s, after %s.", subject, verb, clock(a.Ends), max(0, a.Ends.Sub(a.Time).Round(time.Second)))
 }
 
 func (t *table) planned(e view.Entry) {
@@ -65,10 +92,18 @@ func (t *table) planned(e view.Entry) {
 	for _, du := range e.DUs {
 		t.row(view.DULabel(du.ID, du.Name), cellList(du.Cells, du.CellNames))
 	}
+	for _, du := range e.DUs {
+		if len(du.Missed) > 0 {
+			t.row("Would miss", view.DULabel(du.ID, du.Name)+", "+view.Words(du.Reason)+": "+cellList(du.Missed, du.CellNames))
+		}
+		if du.Unreliable {
+			t.row("Cannot be trusted", unreliable(du))
+		}
+	}
 	if e.Unmatched != nil {
 		t.row("Matches no cell", e.Unmatched.Describe(math.MaxInt))
 	}
-	if len(e.Stops) > 0 {
-		t.row("Stops", strings.Join(e.Stops, " "))
+	for i := range e.Stops {
+		t.row("Stops", stopped(e, i))
 	}
 }

@@ -13,21 +13,21 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 func cancelCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "cancel [WARNING]",
-		Short: "Have a running gateway stop a warning",
-		Long: `Have a running gateway stop a warning, whoever sent it. It needs
-admin.allow_warnings and the token. Name the warning as it is printed, or by any of
-its kind, serial number and text if only one live warning fits. With none of them it
-stops the one live test. It fails if no cell had the warning, or if a DU is still
-owed the cancel.`,
-		Example: `  cu-pwsgw cancel --config config.yaml 4370/0x3000
+		Use:   "cancel [ALERT | WARNING]",
+		Short: "Have a running gateway stop an alert or a warning",
+		Long: `Have a running gateway stop an alert in all its languages, or one warning, whoever
+sent it. It needs admin.allow_warnings and the token. Name a warning as it is
+printed, or by any of its kind, serial number and text if only one live warning
+fits. With none of them it stops the one live test. It fails if nothing was live,
+or if a DU that may have it is still owed the cancel.`,
+		Example: `  cu-pwsgw cancel --config config.yaml A17
+  cu-pwsgw cancel --config config.yaml 4370/0x3000
   cu-pwsgw cancel --config config.yaml --text "Flood drill"
   cu-pwsgw cancel --config config.yaml --cancel-all --tai 2`,
 	}
@@ -36,7 +36,7 @@ owed the cancel.`,
 	contentFlags(cmd, &spec)
 	cmd.Flags().Bool("real", false, "")
 	cmd.Flags().Bool("require-all", false, "")
-	for _, ofWarnOnly := range []string{"period", "count", "replace", "real", "require-all"} {
+	for _, ofWarnOnly := range []string{"period", "count", "duration", "replace", "real", "require-all"} {
 		cmd.Flags().Lookup(ofWarnOnly).Hidden = true // so that a warn command can be edited into its cancel
 	}
 	all := cmd.Flags().Bool("cancel-all", false, "stop every warning in the area")
@@ -46,14 +46,18 @@ owed the cancel.`,
 	cells := cmd.Flags().Bool("cells", false, "list the cells that stopped, with their broadcasts")
 	c := newClient(cmd)
 	cmd.Args = cobra.MaximumNArgs(1)
+	cmd.ValidArgsFunction = completeArgument(c.liveAlerts)
+	completeWith(cmd, "area", c.areas)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) > 0 {
 			if *all || spec.Kind != "" || spec.Identifier != nil || spec.Serial != nil || spec.Text != "" {
 				return errors.New("name the warning in one way: as it is printed, or by flags")
 			}
-			id, err := alert.ParseID(args[0])
+			name, id, err := parseSubject(args[0])
 			if err != nil {
 				return err
+			} else if name != "" {
+				return cancelAlert(c, name, spec.Area, *cells)
 			}
 			spec.Identifier, spec.Serial = &id.Identifier, &id.Serial
 		}
@@ -62,8 +66,24 @@ owed the cancel.`,
 	return cmd
 }
 
+func cancelAlert(c *client, name string, area alert.Area, listCells bool) error {
+	if area.Named() {
+		return fmt.Errorf("an alert is stopped everywhere: to keep it in a smaller area, give that area to cu-pwsgw warn --update %s", name)
+	}
+	answer, raw, err := fetch[*view.Answer](c, http.MethodDelete, "alerts/"+name, nil, nil)
+	if err != nil {
+		return err
+	}
+	if c.json {
+		err = c.printJSON(raw)
+	} else {
+		err = printAnswer(c.cmd, answer, listCells)
+	}
+	return cmp.Or(err, checkCancel(answer))
+}
+
 func cancel(c *client, spec alert.Spec, all, listCells bool) error {
-	path, query := "warnings", url.Values{"cells": spec.Cells, "tais": spec.TAIs, "emergency_areas": spec.EmergencyAreas}
+	path, query := "warnings", url.Values{"areas": spec.Areas, "cells": spec.Cells, "tais": spec.TAIs, "emergency_areas": spec.EmergencyAreas}
 	if all {
 		query.Set("all", "true")
 	} else {
@@ -79,27 +99,23 @@ func cancel(c *client, spec alert.Spec, all, listCells bool) error {
 		t.cellsOf(e, listCells)
 	})
 	if err == nil && !all {
-		mentionOtherLanguages(c, outcome.ID())
+		mentionOtherLanguages(c, outcome)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case outcome.CancelOwed():
-		return errCancelOwed
-	case outcome.Confirmed == 0:
-		return errors.New("no cell had it on air")
 	}
-	return nil
+	return checkCancel(&view.Answer{Entry: &outcome})
 }
 
-var errCancelOwed = errors.New("not every DU has answered: the gateway will send them the cancel again")
-
 // mentionOtherLanguages names the live warnings that are the cancelled one in another language.
-func mentionOtherLanguages(c *client, id pws.WarningID) {
+func mentionOtherLanguages(c *client, cancelled view.Entry) {
 	live, _ := liveWarnings(c) // the cancel is done, whatever becomes of this
 	for _, w := range live {
-		if w.Identity != nil && w.ID() != id && w.Serial == id.Serial && w.Kind == cbs.KindOf(id.Identifier).Title {
-			c.cmd.PrintErrf("%s is still live: cu-pwsgw cancel %s stops it.\n", w.Name(), w.ID())
+		if w.Identity == nil || w.ID() == cancelled.ID() || w.Content == nil {
+			continue
+		}
+		if w.Alert != "" && w.Alert == cancelled.Alert || w.Serial == cancelled.Serial && w.Kind == cancelled.Kind {
+			c.cmd.PrintErrf("%s is still live: cu-pwsgw cancel %s stops it.\n", w.Name(), cmp.Or(w.Alert, w.ID().String()))
 		}
 	}
 }
@@ -136,7 +152,7 @@ func findWarning(c *client, spec alert.Spec) (pws.WarningID, error) {
 	}
 	var fitting []string
 	for _, w := range live {
-		fitting = append(fitting, w.Name())
+		fitting = append(fitting, withAlert(w.Alert, w.Name()))
 	}
-	return named, fmt.Errorf("%d live warnings fit, so name one as in cancel 4370/0x3000: %s", len(live), cmp.Or(strings.Join(fitting, ", "), "cu-pwsgw warnings lists them"))
+	return named, fmt.Errorf("%d live warnings fit, so name one as in cancel A17 or cancel 4370/0x3000: %s", len(live), cmp.Or(strings.Join(fitting, ", "), "cu-pwsgw warnings lists them"))
 }

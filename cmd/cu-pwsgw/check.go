@@ -1,9 +1,15 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 func checkCommand() *cobra.Command {
@@ -12,7 +18,8 @@ func checkCommand() *cobra.Command {
 		Short: "Check a configuration file",
 		Long: `Print the configuration with every default filled in, or else every mistake with
 its line. Files that mean the same print the same. The cell plan, the token and
-the certificate are read too.`,
+the certificate are read too. Each prepared alert must fit, and have cells. The
+last line is a summary, as a comment.`,
 		Example: "  cu-pwsgw check --config /etc/cu-pwsgw/config.yaml",
 		Args:    cobra.NoArgs,
 	}
@@ -23,9 +30,27 @@ the certificate are read too.`,
 			err = admin.CheckFiles(cfg.Admin)
 		}
 		if err == nil {
-			_, err = cmd.OutOrStdout().Write(cfg.YAML())
+			err = errors.Join(cfg.CheckAlerts()...)
+		}
+		if err == nil {
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s# %s\n", cfg.YAML(), summary(cfg))
 		}
 		return err
 	}
 	return cmd
+}
+
+// summary counts what a sound configuration has.
+func summary(cfg *config.Config) string {
+	cells, areas := 0, map[string]bool{}
+	for _, du := range cfg.DUs {
+		cells += len(du.Cells)
+		for _, cell := range du.Cells {
+			for _, name := range cell.Areas {
+				areas[alert.Fold(name)] = true
+			}
+		}
+	}
+	return fmt.Sprintf("No mistakes: %s, %s, %s, %s, %s.", view.Count(len(cfg.AMFs), "AMF"), view.Count(len(cfg.DUs), "DU"),
+		view.Count(cells, "cell"), view.Count(len(areas), "named area"), view.Count(len(cfg.Alerts), "prepared alert"))
 }

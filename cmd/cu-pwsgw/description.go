@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"os"
 	"strings"
@@ -26,12 +25,9 @@ import (
 
 // description is the flags with which warn and sim amf describe warnings.
 type description struct {
-	admin.WarningRequest
+	alert.Request
 	textFile, secondTextFile, capFile string
-	asOf                              time.Time
-
-	capXML  []byte
-	message *capxml.Message // nil without --cap
+	capXML                            []byte
 }
 
 func (d *description) addFlags(cmd *cobra.Command, serialUsage, realUsage string) {
@@ -43,13 +39,13 @@ func (d *description) addFlags(cmd *cobra.Command, serialUsage, realUsage string
 	flags.StringVar(&d.SecondLanguage, "second-language", "", "a second `LANGUAGE`, as in es, which is sent as a warning of its own")
 	flags.StringVar(&d.SecondText, "second-text", "", "the `TEXT` in the second language")
 	flags.StringVar(&d.secondTextFile, "second-text-file", "", "take the text in the second language from a `FILE`")
-	flags.Func("polygon", "a polygon by its `CORNERS`: \"48.1,11.5 48.2,11.5 48.2,11.7\"", func(text string) error { d.Polygons = append(d.Polygons, text); return nil })
-	flags.Func("circle", "a `CIRCLE` by its centre and its radius in km: \"48.1,11.5 2.5\"", func(text string) error { d.Circles = append(d.Circles, text); return nil })
+	flags.Var(listFlag{list: &d.Polygons}, "polygon", "a polygon by its `CORNERS`: \"48.1,11.5 48.2,11.5 48.2,11.7\"")
+	flags.Var(listFlag{list: &d.Circles}, "circle", "a `CIRCLE` by its centre and its radius in km: \"48.1,11.5 2.5\"")
 	flags.StringVar(&d.capFile, "cap", "", "act on the CAP message in a `FILE`, or with - on standard input")
 	flags.BoolVar(&d.Real, "real", false, realUsage)
 	flags.BoolVar(&d.DryRun, "dry-run", false, "show each warning, its pages and its cells, and send nothing")
 	flags.Func("as-of", "in a dry run, judge a CAP message as if it were this `TIME`", func(text string) (err error) {
-		d.asOf, err = admin.ParseTime(text)
+		d.AsOf, err = admin.ParseTime(text)
 		return err
 	})
 	cmd.MarkFlagsMutuallyExclusive("text", "text-file", "cap")
@@ -62,14 +58,19 @@ func (d *description) addFlags(cmd *cobra.Command, serialUsage, realUsage string
 // so that an unset shell variable sends no default test to every cell.
 func (d *description) load(cmd *cobra.Command) (err error) {
 	given := cmd.Flags().Changed
-	if !d.asOf.IsZero() && (!d.DryRun || !given("cap")) {
+	if !d.AsOf.IsZero() && (!d.DryRun || !given("cap")) {
 		return errors.New("--as-of is only for --dry-run with --cap")
+	}
+	for _, name := range []string{"duration", "update"} {
+		if given(name) && cmd.Flags().Lookup(name).Value.String() == "" {
+			return fmt.Errorf("--%s is empty", name)
+		}
 	}
 	if given("cap") {
 		if d.capXML, err = readInput(cmd, d.capFile, capxml.MaxSize); err != nil {
 			return err
 		}
-		if d.message, err = capxml.Read(d.capXML); err != nil {
+		if d.Message, err = capxml.Read(d.capXML); err != nil {
 			return alert.RefuseCAP(err)
 		}
 	}
@@ -111,44 +112,29 @@ func readInput(cmd *cobra.Command, path string, limit int64) ([]byte, error) {
 	return data, err
 }
 
-// planAlone plans without a gateway, for the cells of a configuration. The order is nil without --cap.
-func (d *description) planAlone(cfg *config.Config, home pws.PLMN, ledger *alert.Ledger) (*alert.Plan, *alert.Order, error) {
-	site := alert.Site{PLMN: home, DUs: func() []pws.DU { return cfg.Site(home) }, Coverage: cfg.Details().Coverage}
-	if d.message == nil {
-		plan, err := d.Plan(site, d.serialFromText)
-		return &plan, nil, err
-	}
-	order, err := ledger.Order(d.message, d.Spec, site, func(pws.WarningID) *pws.Warning { return nil }, cmp.Or(d.asOf, time.Now()))
-	if err != nil {
-		return nil, nil, alert.RefuseCAP(err)
-	}
-	return &order.Plan, order, nil
+// orderAlone plans without a gateway, for the cells of a configuration.
+func (d *description) orderAlone(cfg *config.Config, home pws.PLMN, book *alert.Book) (*alert.Order, error) {
+	return book.OrderAlone(d.Request, cfg.AlertSite(home, cfg.Details(), nil), cmp.Or(d.AsOf, time.Now()))
 }
 
-func (d *description) serialFromText(identifier uint16) uint16 {
-	return alert.Serial(identifier, crc32.ChecksumIEEE([]byte(d.Text)))
-}
-
-// testNetwork stands for the PLMN of a gNB that is not known yet.
-var testNetwork = pws.PLMN{0x00, 0xf1, 0x10}
+// homeOf returns the gNB's PLMN, as far as a configuration knows it.
+func homeOf(cfg *config.Config) pws.PLMN { return cmp.Or(cfg.GNB.PLMN, config.TestNetwork()) }
 
 // dryRunAlone is a dry run by a configuration, as if nothing were on air.
-func (d *description) dryRunAlone(cfg *config.Config, ledger *alert.Ledger) (*view.Answer, error) {
-	home, details := cmp.Or(cfg.GNB.PLMN, testNetwork), cfg.Details()
-	plan, _, err := d.planAlone(cfg, home, ledger)
+func (d *description) dryRunAlone(cfg *config.Config, book *alert.Book) (*view.Answer, error) {
+	order, err := d.orderAlone(cfg, homeOf(cfg), book)
 	if err != nil {
 		return nil, err
 	}
 	var site translate.Site
-	for _, du := range cfg.Site(home) {
+	for _, du := range cfg.Site(homeOf(cfg)) {
 		site.Set(du)
 	}
-	answer := view.NewAnswer(true, plan.AllNotes(), plan.Unplaced(), details)
-	for _, draft := range plan.Drafts {
-		answer.Add(view.PlannedWrite(&draft.WriteReplaceWarningRequest, fanout.Preview{Targets: site.Resolve(draft.Area).Targets}), details)
+	var previews []fanout.Preview
+	for _, draft := range order.Drafts {
+		if !draft.Nowhere() {
+			previews = append(previews, fanout.Preview{Targets: site.Resolve(draft.Area).Targets})
+		}
 	}
-	for _, id := range plan.Cancels {
-		answer.Add(view.PlannedCancel(id), details)
-	}
-	return answer, nil
+	return view.DryRunOf(order, previews, nil, cfg.Details()), nil
 }

@@ -18,16 +18,15 @@ import (
 func (t *table) entryHeader() { t.row("TIME", "EVENT", "FROM", "WARNING", "CELLS", "TEXT") }
 
 func (t *table) entry(e view.Entry) {
-	t.row(clock(e.Time), e.Label(), e.From, e.Name(), cellsColumn(e), cmp.Or(e.Note, e.Reading(), view.Words(e.Cause), view.Words(e.Action)))
+	t.row(clock(e.Time), e.Label(), e.From, withAlert(e.Alert, e.Name()), cellsColumn(e), cmp.Or(e.Note, e.Reading(), view.Words(e.Cause), view.Words(e.Action)))
 	if e.Totals != nil && e.Duplicates > 0 && !e.Duplicate {
 		t.detail("had it already", view.Count(e.Duplicates, "cell"))
 	}
 	if e.Unmatched != nil {
 		t.detail("matched no cell", e.Unmatched.Describe(math.MaxInt))
 	}
-	for _, stopped := range e.Stops {
-		id, _ := alert.ParseID(stopped) // the gateway has printed it
-		t.detail("stopped", stopped+" "+cbs.KindOf(id.Identifier).String())
+	for i := range e.Stops {
+		t.detail("stopped", stopped(e, i))
 	}
 	if e.Content != nil && e.Shapes != nil {
 		t.detail("shapes", e.Shapes.String())
@@ -39,6 +38,22 @@ func (t *table) entry(e view.Entry) {
 	}
 }
 
+// withAlert puts the name of an alert, if there is one, before that of its warning.
+func withAlert(name, warning string) string { return strings.TrimSpace(name + " " + warning) }
+
+// stopped names the ith of the warnings that a write replaces, and says how far it does.
+func stopped(e view.Entry, i int) string {
+	id, _ := alert.ParseID(e.Stops[i]) // the gateway has printed it
+	name := e.Stops[i] + " " + cbs.KindOf(id.Identifier).String()
+	switch {
+	case i >= len(e.StopsIn): // the entry is of an earlier release
+		return name
+	case e.StopsIn[i].GoesOn > 0:
+		return fmt.Sprintf("%s, in %s only: it goes on in %d more", name, view.Count(e.StopsIn[i].Stopped, "cell"), e.StopsIn[i].GoesOn)
+	}
+	return name + ", in " + view.Count(e.StopsIn[i].Stopped, "cell")
+}
+
 // cellsColumn sums up the cells of an entry.
 func cellsColumn(e view.Entry) string {
 	inSteps := 0
@@ -47,7 +62,11 @@ func cellsColumn(e view.Entry) string {
 	}
 	switch {
 	case e.Totals != nil:
-		return strings.TrimSuffix(fmt.Sprintf("%d of %d confirmed, %s", e.Confirmed, e.Asked, view.Tally(e.Missed)), ", ")
+		done := "confirmed"
+		if e.Content == nil && strings.HasPrefix(e.From, view.AdminSender) { // it counts the cells that may have had the warning
+			done = "stopped"
+		}
+		return strings.TrimSuffix(fmt.Sprintf("%d of %d %s, %s", e.Confirmed, e.Asked, done, view.Tally(e.Missed)), ", ")
 	case inSteps > 0:
 		return view.Count(inSteps, "cell")
 	case len(e.DUs) > 0 && len(e.DUs[0].Cells) > 0:

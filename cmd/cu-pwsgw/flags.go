@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
@@ -27,7 +28,7 @@ func loadConfig(cmd *cobra.Command, path string) (*config.Config, error) {
 }
 
 func completeFrom(cmd *cobra.Command, flag string, choices ...string) {
-	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)) // as above
+	completeWith(cmd, flag, func() []string { return choices })
 }
 
 // identityFlags say which warning, and where.
@@ -37,9 +38,10 @@ func identityFlags(cmd *cobra.Command, spec *alert.Spec, serialUsage string) {
 	flags.StringVar(&spec.Kind, "kind", "", "the kind of alert, by `NAME` (default "+alert.DefaultKind+")")
 	flags.Var(numberFlag(&spec.Identifier, 16), "identifier", "the Message Identifier, in place of --kind")
 	flags.Var(numberFlag(&spec.Serial, 16), "serial", serialUsage)
-	flags.Func("cell", "only these `CELLS`: 0x66c011 or 001-01/0x66c011, with commas between", appendTo(&spec.Cells))
-	flags.Func("tai", "only these tracking `AREAS`: 2 or 001-01/2", appendTo(&spec.TAIs))
-	flags.Func("emergency-area", "only these emergency `AREAS`", appendTo(&spec.EmergencyAreas))
+	flags.Var(listFlag{list: &spec.Areas}, "area", "only the area, DU or cell with this `NAME`; repeat the flag for more")
+	flags.Var(listFlag{&spec.Cells, true}, "cell", "only these `CELLS`: 0x66c011 or 001-01/0x66c011, with commas between")
+	flags.Var(listFlag{&spec.TAIs, true}, "tai", "only these tracking `AREAS`: 2 or 001-01/2")
+	flags.Var(listFlag{&spec.EmergencyAreas, true}, "emergency-area", "only these emergency `AREAS`")
 	completeFrom(cmd, "kind", cbs.KindNames()...)
 }
 
@@ -49,6 +51,7 @@ func contentFlags(cmd *cobra.Command, spec *alert.Spec) {
 	flags.StringVar(&spec.Text, "text", "", "the `TEXT`, in any script (a test has one by default)")
 	flags.Var(numberFlag(&spec.Period, 17), "period", fmt.Sprintf("seconds between broadcasts (default %d)", alert.DefaultPeriod))
 	flags.Var(numberFlag(&spec.Count, 16), "count", fmt.Sprintf("broadcasts; 0 is until cancelled (default %d)", alert.DefaultCount))
+	flags.StringVar(&spec.Duration, "duration", "", "end after this `TIME`, as in 30m or 2h, in place of --count")
 	flags.BoolVar(&spec.Replace, "replace", false, "replace the other warnings in the area")
 }
 
@@ -62,12 +65,49 @@ func kindsHelp() string {
 	return help.String()
 }
 
-// appendTo keeps an empty value as an entry, which is then refused. A list that
-// is left out means every cell, and an unset shell variable must not.
-func appendTo(list *alert.List) func(string) error {
-	return func(text string) error {
-		*list = append(*list, strings.Split(text, ",")...)
-		return nil
+// listFlag adds to a list each time that it is given. It keeps an empty value as an entry, which is
+// then refused. A list that is left out means every cell, and an unset shell variable must not.
+type listFlag struct {
+	list   *alert.List
+	commas bool // they part entries
+}
+
+func (listFlag) Type() string   { return "stringArray" } // by which shell completion offers it again
+func (listFlag) String() string { return "" }
+
+func (f listFlag) Set(text string) error {
+	entries := []string{text}
+	if f.commas {
+		entries = strings.Split(text, ",")
+	}
+	*f.list = append(*f.list, entries...)
+	return nil
+}
+
+// singleValue refuses a second value for a flag, which would drop the first in silence.
+type singleValue struct {
+	pflag.Value
+	first *string
+}
+
+func (f *singleValue) Set(text string) error {
+	if f.first != nil && *f.first != text {
+		return fmt.Errorf("it takes one value, and has been given %.40q already", *f.first)
+	}
+	f.first = &text
+	return f.Value.Set(text)
+}
+
+// refuseSecondValues applies singleValue to a command and those under it, but for switches and lists.
+func refuseSecondValues(cmd *cobra.Command) {
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		kind := flag.Value.Type()
+		if kind != "bool" && !strings.HasSuffix(kind, "Array") && !strings.HasSuffix(kind, "Slice") {
+			flag.Value = &singleValue{Value: flag.Value}
+		}
+	})
+	for _, sub := range cmd.Commands() {
+		refuseSecondValues(sub)
 	}
 }
 

@@ -12,18 +12,17 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 func historyCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "history [WARNING]",
+		Use:   "history [ALERT | WARNING]",
 		Short: "Show the journal, newest first",
-		Long: `Show the journal, newest first, or just its entries about one warning. If there are
-older entries than those shown, it says so. It reads the journal's files if the
-gateway is not running.`,
+		Long: `Show the journal, newest first, or just its entries about one alert or warning. If
+there are older entries than those shown, it says so. It reads the journal's files
+if the gateway is not running.`,
 		Example: `  cu-pwsgw history --since 1d
   cu-pwsgw history --cell 0x66c011 --event failure,restart --all
   cu-pwsgw history 4352/0x3000 --json > entries.json`,
@@ -51,14 +50,19 @@ gateway is not running.`,
 	cmd.MarkFlagsMutuallyExclusive("all", "limit")
 	c := newClient(cmd).orJournal()
 	cmd.Args = cobra.MaximumNArgs(1)
+	cmd.ValidArgsFunction = completeArgument(c.recentAlerts)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if len(args) > 0 {
-			id, err := alert.ParseID(args[0])
-			if err != nil {
+		for _, subject := range args {
+			name, id, err := parseSubject(subject)
+			switch {
+			case err != nil:
 				return err
+			case name != "":
+				query.Set("alert", name)
+			default:
+				query.Set("identifier", fmt.Sprint(id.Identifier))
+				query.Set("serial", fmt.Sprint(id.Serial))
 			}
-			query.Set("identifier", fmt.Sprint(id.Identifier))
-			query.Set("serial", fmt.Sprint(id.Serial))
 		}
 		return history(c, query, *all, *cells)
 	}

@@ -43,5 +43,6 @@ right cells of the right DUs broadcast them (F1AP), and reports what really happ
 	})
 	root.AddCommand(runCommand(), checkCommand(), demoCommand(), simCommand(), versionCommand(),
 		statusCommand(), warningsCommand(), historyCommand(), reportCommand(), warnCommand(), cancelCommand())
+	refuseSecondValues(root)
 	return root
 }

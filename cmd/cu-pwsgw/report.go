@@ -6,18 +6,17 @@ import (
 	"net/url"
 
 	"github.com/spf13/cobra"
-
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 )
 
 func reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "report WARNING",
-		Short: "Show which cells a warning has reached, and when",
-		Long: `Show all that happened to one warning: who asked for it, how many cells it reached
-and how soon, which it never reached, and each cell's gaps and end. It reads the
-journal's files if the gateway is not running.`,
-		Example: `  cu-pwsgw report 4370/0x3000
+		Use:   "report ALERT | WARNING",
+		Short: "Show which cells an alert or a warning has reached, and when",
+		Long: `Show all that happened to one warning, or to an alert in all its languages and
+corrections: who asked for it, how many cells it reached and how soon, which it
+never reached, and each cell's gaps and end. It reads the journal's files if the
+gateway is not running.`,
+		Example: `  cu-pwsgw report A17
   cu-pwsgw report 4370/0x3000 --config config.yaml --format html > report.html`,
 	}
 	query := url.Values{"format": {"text"}}
@@ -31,18 +30,23 @@ journal's files if the gateway is not running.`,
 	c := newClient(cmd).orJournal()
 	cmd.MarkFlagsMutuallyExclusive("format", "json")
 	cmd.Args = cobra.MaximumNArgs(1)
+	cmd.ValidArgsFunction = completeArgument(c.recentAlerts)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return errors.New("name a warning, as in 4370/0x3000: cu-pwsgw history --event write lists them")
+			return errors.New("name an alert or a warning, as in A17 or 4370/0x3000: cu-pwsgw history --event write lists them")
 		}
-		id, err := alert.ParseID(args[0])
+		name, id, err := parseSubject(args[0])
 		if err != nil {
 			return err
+		}
+		path := "warnings/" + id.String()
+		if name != "" {
+			path = "alerts/" + name
 		}
 		if c.json {
 			query.Set("format", "json")
 		}
-		answer, err := c.do(http.MethodGet, "warnings/"+id.String()+"/report", query, nil)
+		answer, err := c.do(http.MethodGet, path+"/report", query, nil)
 		switch {
 		case err != nil:
 		case answer.header.Get("Content-Type") == "application/json":

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"hash/crc32"
 	"path/filepath"
 	"time"
 
@@ -89,17 +90,21 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 	if err := p.load(cmd); err != nil {
 		return err
 	}
-	ledger := new(alert.Ledger)
-	if p.message != nil {
-		if ledger, err = alert.OpenLedger(cmp.Or(p.ledgerFile, filepath.Join(filepath.Dir(*p.config), "sim-amf.cap"))); err != nil {
+	ledger := ledger{Book: alert.NewBook()}
+	if p.Message != nil {
+		ledger.path = cmp.Or(p.ledgerFile, filepath.Join(filepath.Dir(*p.config), "sim-amf.cap"))
+		if ledger.Book, err = alert.OpenLedger(ledger.path, time.Now()); err != nil {
 			cmd.PrintErrln("warning:", err)
 		}
+	} else {
+		id, _ := p.ID(p.serialFromText) // planning refuses a kind that is wrong
+		p.Serial = &id.Serial
 	}
 	if p.DryRun {
-		return p.dryRun(cmd, cfg, ledger)
+		return p.dryRun(cmd, cfg, ledger.Book)
 	}
 	// Mistakes are found before anything is waited for.
-	if b, err := p.batch(cfg, cmp.Or(cfg.GNB.PLMN, testNetwork), ledger); err != nil {
+	if b, err := p.batch(cfg, homeOf(cfg), ledger.Book); err != nil {
 		return err
 	} else if len(b.requests) == 0 {
 		return b.send(cmd, nil, ledger)
@@ -119,15 +124,20 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 	case <-cmd.Context().Done():
 		return context.Cause(cmd.Context())
 	}
-	b, err := p.batch(cfg, gnb.Setup.Node.PLMN, ledger)
+	b, err := p.batch(cfg, gnb.Setup.Node.PLMN, ledger.Book)
 	if err != nil {
 		return err
 	}
 	return b.send(cmd, gnb, ledger)
 }
 
-func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, ledger *alert.Ledger) error {
-	answer, err := p.dryRunAlone(cfg, ledger)
+// serialFromText lets a later command cancel a warning by its text, with nothing stored.
+func (p *simAMF) serialFromText(identifier uint16) uint16 {
+	return alert.Serial(identifier, crc32.ChecksumIEEE([]byte(p.Text)))
+}
+
+func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, book *alert.Book) error {
+	answer, err := p.dryRunAlone(cfg, book)
 	if err != nil {
 		return err
 	}
@@ -137,24 +147,22 @@ func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, ledger *alert.Le
 	return printAnswer(cmd, answer, true)
 }
 
-var errNoCell = errors.New("no cell confirmed")
-
-func (p *simAMF) batch(cfg *config.Config, home pws.PLMN, ledger *alert.Ledger) (b batch, err error) {
+func (p *simAMF) batch(cfg *config.Config, home pws.PLMN, book *alert.Book) (b batch, err error) {
 	if p.cancelAll || p.cancel && p.SecondText == "" && p.Polygons == nil && p.Circles == nil {
 		if p.Polygons != nil || p.Circles != nil {
-			return b, errors.New("--cancel-all takes no shapes: name the area with --cell, --tai or --emergency-area")
+			return b, errors.New("--cancel-all takes no shapes: name the area with --area, --cell, --tai or --emergency-area")
 		}
 		id, err := p.ID(p.serialFromText)
-		area, areaErr := p.Resolve(home)
-		return batch{plan: new(alert.Plan), requests: []ngap.Message{&ngap.PWSCancelRequest{ID: id, Area: area, CancelAll: p.cancelAll}}}, cmp.Or(err, areaErr)
+		area, areaErr := p.Resolve(cfg.AlertSite(home, cfg.Details(), nil))
+		return batch{order: new(alert.Order), requests: []ngap.Message{&ngap.PWSCancelRequest{ID: id, Area: area, CancelAll: p.cancelAll}}}, cmp.Or(err, areaErr)
 	}
-	if b.plan, b.order, err = p.planAlone(cfg, home, ledger); err != nil {
+	if b.order, err = p.orderAlone(cfg, home, book); err != nil {
 		return b, err
 	}
-	if err := b.plan.Guard(p.Real || b.order == nil); err != nil {
+	if err := b.order.Guard(p.Real || p.Message == nil); err != nil {
 		return b, alert.RefuseCAP(err)
 	}
-	for _, d := range b.plan.Drafts {
+	for _, d := range b.order.Drafts {
 		switch {
 		case d.Nowhere():
 		case p.cancel:
@@ -163,9 +171,7 @@ func (p *simAMF) batch(cfg *config.Config, home pws.PLMN, ledger *alert.Ledger) 
 			b.requests = append(b.requests, &d.WriteReplaceWarningRequest)
 		}
 	}
-	for _, id := range b.plan.Cancels {
-		b.requests = append(b.requests, &ngap.PWSCancelRequest{ID: id, Area: pws.Area{All: true}})
-	}
+	b.requests = b.withStops()
 	return b, nil
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -12,29 +13,50 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// batch is the requests that sim amf has to send.
+// batch is the requests that sim amf has to send, and the order that they come from.
 type batch struct {
 	requests []ngap.Message
-	plan     *alert.Plan
-	order    *alert.Order // nil unless they come from a CAP message
+	order    *alert.Order
 }
 
-// send prints the answers and the plan's notes. Without requests it needs no gNB.
-func (b batch) send(cmd *cobra.Command, gnb *sim.GNB, ledger *alert.Ledger) error {
-	record := func(step func(*alert.Order)) {
-		if b.order == nil {
-			return
+// withStops returns the writes with the order's cancels. Those come last, so that no cell is left
+// without a warning, unless a write has the same numbers.
+func (b batch) withStops() []ngap.Message {
+	requests := b.requests
+	for _, stop := range b.order.Stops {
+		at := len(requests)
+		if slices.ContainsFunc(b.order.Drafts, func(d alert.Draft) bool { return d.Warning.ID == stop.ID }) {
+			at = 0
 		}
-		step(b.order)
-		if err := ledger.Save(); err != nil {
-			cmd.PrintErrln("warning:", err)
-		}
+		requests = slices.Insert(requests, at, ngap.Message(&ngap.PWSCancelRequest{ID: stop.ID, Area: pws.Area{All: true}}))
 	}
-	record((*alert.Order).Begin)
+	return requests
+}
+
+// ledger is the book of sim amf, which is kept only for CAP messages.
+type ledger struct {
+	*alert.Book
+	path string // "" without a CAP message
+}
+
+// record adds changes to the book and its file. No fault of those may stop a warning.
+func (l ledger) record(cmd *cobra.Command, changes []pws.Note) {
+	if l.path == "" {
+		return
+	}
+	if err := cmp.Or(l.Apply(changes), l.Save(l.path)); err != nil {
+		cmd.PrintErrln("warning:", err)
+	}
+}
+
+// send prints the answers and the order's notes. Without requests it needs no gNB.
+func (b batch) send(cmd *cobra.Command, gnb *sim.GNB, l ledger) error {
+	l.record(cmd, b.order.Changes())
 	var responses []ngap.Message
-	missed := len(b.requests) == 0 && slices.Contains(b.plan.AllNotes(), alert.TouchesNoCell)
+	missed := len(b.requests) == 0 && slices.Contains(b.order.AllNotes(), alert.TouchesNoCell)
 	for _, request := range b.requests {
 		response, confirmed, err := exchange(cmd, gnb, request)
 		if err != nil {
@@ -42,10 +64,10 @@ func (b batch) send(cmd *cobra.Command, gnb *sim.GNB, ledger *alert.Ledger) erro
 		}
 		// What a CAP message ends may have run out by itself.
 		_, cancels := request.(*ngap.PWSCancelRequest)
-		responses, missed = append(responses, response), missed || confirmed == 0 && (!cancels || b.order == nil)
+		responses, missed = append(responses, response), missed || confirmed == 0 && (!cancels || l.path == "")
 	}
-	if !missed { // a simulated AMF reloads no cell, so its user must be able to try again
-		record((*alert.Order).Finish)
+	if !missed && len(b.order.Drafts) > 0 {
+		l.record(cmd, l.NoteReached(b.order.Alert))
 	}
 	if gnb != nil {
 		ctx, stop := context.WithTimeout(cmd.Context(), answerTimeout)
@@ -58,7 +80,7 @@ func (b batch) send(cmd *cobra.Command, gnb *sim.GNB, ledger *alert.Ledger) erro
 			cmd.Println(line)
 		}
 	}
-	if err := printAnswer(cmd, view.NewAnswer(false, b.plan.AllNotes(), b.plan.Unplaced(), config.Details{}), false); err != nil || !missed {
+	if err := printAnswer(cmd, view.NewAnswer(&b.order.Plan, config.Details{}), false); err != nil || !missed {
 		return err
 	}
 	return errNoCell

@@ -10,6 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -21,9 +23,13 @@ func statusCommand() *cobra.Command {
 		Example: "  cu-pwsgw status\n  cu-pwsgw status --config /etc/cu-pwsgw/config.yaml --cells",
 	}
 	cells := cmd.Flags().Bool("cells", false, "list every cell")
+	check := cmd.Flags().Bool("check", false, "fail if the gateway has any problem")
 	c := newClient(cmd)
 	cmd.RunE = func(*cobra.Command, []string) error {
-		_, err := show(c, http.MethodGet, "status", nil, nil, func(t *table, s view.Status) { t.status(s, *cells) })
+		s, err := show(c, http.MethodGet, "status", nil, nil, func(t *table, s view.Status) { t.status(s, *cells) })
+		if err == nil && *check && len(s.Problems) > 0 {
+			return fmt.Errorf("the gateway has %s: %s", view.Count(len(s.Problems), "problem"), escape.Text(s.Problems[0].Text))
+		}
 		return err
 	}
 	return cmd
@@ -98,10 +104,13 @@ func dusThatAre(dus []view.DU, up bool) []view.DU {
 	return slices.DeleteFunc(slices.Clone(dus), func(du view.DU) bool { return du.Up != up })
 }
 
-// shownState tells a cell that is out of service from one that has failed otherwise.
+// shownState tells a cell that is missing or out of service from one that has failed otherwise.
 func shownState(cell view.Cell) pws.State {
-	if cell.OutOfService && cell.State == view.Failed {
-		return "out_of_service"
+	switch {
+	case cell.State == view.Failed && cell.Missing:
+		return pws.State(fanout.Missing)
+	case cell.State == view.Failed && cell.OutOfService:
+		return pws.State(fanout.OutOfService)
 	}
 	return cell.State
 }

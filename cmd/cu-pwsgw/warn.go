@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,24 +17,43 @@ import (
 
 func warnCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "warn",
-		Short: "Have a running gateway broadcast a warning",
-		Long: `Have a running gateway broadcast a warning, as if an AMF had sent it. This sounds
-real phones, so it needs admin.allow_warnings and the token, and --real for
-anything but a test, or for stopping anything but a test. It prints a summary and
-the cells that were missed, and fails if no cell confirms.` + kindsHelp(),
+		Use:   "warn [PREPARED | ALERT]",
+		Short: "Have a running gateway broadcast an alert",
+		Long: `Have a running gateway broadcast an alert: one that the flags describe, or a prepared
+one of its configuration. Name an alert that is live, such as A17, to bring it to
+the cells that lack it, or give it to --update to correct it.
+
+This sounds real phones, so it needs admin.allow_warnings and the token, and --real
+for anything but a test, or for stopping anything but a test. It prints the alert's
+name, its end and the cells that were missed, and fails if no cell confirms.` + kindsHelp(),
 		Example: `  cu-pwsgw warn --config config.yaml --text "Flood drill" --tai 2
-  cu-pwsgw warn --config config.yaml --kind extreme --real --text "Gas leak. Leave hall 3." --count 0
+  cu-pwsgw warn --config config.yaml evacuate --area "Tank farm" --real
+  cu-pwsgw warn --config config.yaml --update A17 --text "Use the north gate." --real
   cu-pwsgw warn --config config.yaml --cap alert.xml --dry-run`,
 	}
 	var d description
 	d.addFlags(cmd, "the Serial Number (default: a fresh one)", "allow a warning that is not a test, or that stops a real one")
+	cmd.Flags().StringVar(&d.Update, "update", "", "correct this `ALERT`, and keep its kind, area and end unless others are given")
+	cmd.MarkFlagsMutuallyExclusive("update", "cap")
+	yes := cmd.Flags().Bool("yes", false, "ask no question at a terminal")
 	requireAll := cmd.Flags().Bool("require-all", false, "fail unless every cell confirms, and every entry of the area names one")
 	cells := cmd.Flags().Bool("cells", false, "list the confirmed cells too")
 	c := newClient(cmd)
-	cmd.RunE = func(*cobra.Command, []string) error {
+	cmd.Args = cobra.MaximumNArgs(1)
+	cmd.ValidArgsFunction = completeArgument(c.preparedAlerts, c.liveAlerts)
+	completeWith(cmd, "area", c.areas)
+	completeWith(cmd, "update", c.liveAlerts)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if err := d.load(cmd); err != nil {
 			return err
+		}
+		if err := d.takeArgument(args); err != nil {
+			return err
+		}
+		if d.Real && !d.DryRun && !*yes && atTerminal(cmd) {
+			if err := askIfInDoubt(c, d); err != nil {
+				return err
+			}
 		}
 		answer, raw, err := warn(c, &d)
 		if err != nil {
@@ -51,52 +69,47 @@ the cells that were missed, and fails if no cell confirms.` + kindsHelp(),
 	return cmd
 }
 
+// takeArgument reads the name of a prepared alert, or of one that is to be sent again.
+func (d *description) takeArgument(args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	name, sent := alert.ParseName(args[0])
+	switch {
+	case name == "":
+		return errors.New("the name of the alert is empty")
+	case d.Message != nil:
+		return errors.New("name an alert or give --cap, not both")
+	case sent && d.Update != "":
+		return fmt.Errorf("%s has been sent, and so cannot correct another: give --update a text or a prepared alert", name)
+	case sent:
+		d.Update = name
+	default:
+		d.Prepared = args[0]
+	}
+	return nil
+}
+
 // warn asks the gateway. A dry run that the gateway cannot be asked for is made from its file.
 func warn(c *client, d *description) (a *view.Answer, raw []byte, err error) {
 	path, query, body := "warnings", url.Values(nil), d.capXML
-	if d.message != nil {
-		path, query, c.bodyType = "cap", admin.CAPQuery(d.WarningRequest, d.asOf), admin.CAPType
-	} else if body, err = json.Marshal(d.WarningRequest); err != nil {
+	if d.Message != nil {
+		path, query, c.bodyType = "cap", admin.CAPQuery(d.Request), admin.CAPType
+	} else if body, err = json.Marshal(d.Request); err != nil {
 		return nil, nil, err
 	}
 	a, raw, err = fetch[*view.Answer](c, http.MethodPost, path, query, body)
-	if err == nil || !d.DryRun || c.cfg == nil {
+	if err == nil || !d.DryRun || c.cfg == nil || d.Update != "" {
 		return a, raw, err
 	}
 	if c.cfg.Admin.AllowWarnings && c.cfg.Admin.Listen != "" && !errors.Is(err, errNoAnswer) {
 		return nil, nil, err // the gateway has refused it
 	}
-	if a, err = d.dryRunAlone(c.cfg, new(alert.Ledger)); err != nil {
+	if a, err = d.dryRunAlone(c.cfg, alert.NewBook()); err != nil {
 		return nil, nil, err
 	}
+	a.Unasked = true
 	a.Notes = append(a.Notes, "the gateway cannot be asked, so this is by its file alone, as if nothing were on air")
 	raw, err = json.Marshal(a)
 	return a, raw, err
-}
-
-// checkOutcome returns an error unless each warning has reached a cell, or if all is set every cell,
-// and each cancel was answered.
-func checkOutcome(a *view.Answer, all bool) error {
-	if a.Entry == nil && slices.Contains(a.Notes, alert.TouchesNoCell) {
-		return errNoCell
-	}
-	for _, e := range a.Entries() {
-		switch {
-		case a.DryRun:
-		case e.Content == nil && e.CancelOwed():
-			return errCancelOwed
-		case e.Content == nil:
-		case e.Confirmed == 0:
-			return errNoCell
-		case all && e.Confirmed < e.Asked:
-			return fmt.Errorf("%d of %d cells did not confirm", e.Asked-e.Confirmed, e.Asked)
-		}
-		if all && e.Unmatched != nil {
-			return fmt.Errorf("no cell matched %s", e.Unmatched.Describe(8))
-		}
-	}
-	if all && len(a.Unplaced) > 0 {
-		return fmt.Errorf("%s could not be placed", view.Count(len(a.Unplaced), "cell"))
-	}
-	return nil
 }

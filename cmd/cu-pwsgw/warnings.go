@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"net/url"
 
 	"github.com/spf13/cobra"
 
@@ -13,29 +14,44 @@ import (
 
 func warningsCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "warnings",
+		Use:     "warnings [ALERT]",
 		Short:   "Show what is on air, and which cells do not have it",
-		Example: "  cu-pwsgw warnings\n  cu-pwsgw warnings --json",
+		Example: "  cu-pwsgw warnings\n  cu-pwsgw warnings A17 --cells\n  cu-pwsgw warnings --json",
 	}
 	cells := cmd.Flags().Bool("cells", false, "list the confirmed cells too")
 	c := newClient(cmd)
-	cmd.RunE = func(*cobra.Command, []string) error {
-		_, err := show(c, http.MethodGet, "warnings", nil, nil, func(t *table, live []view.Warning) { t.warnings(live, *cells) })
+	cmd.Args = cobra.MaximumNArgs(1)
+	cmd.ValidArgsFunction = completeArgument(c.liveAlerts)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		none := "No warning is running or is owed a cancel."
+		for _, name := range args {
+			a, _, err := fetch[view.Alert](c, http.MethodGet, "alerts/"+url.PathEscape(name), nil, nil)
+			if err != nil {
+				return err
+			}
+			none = fmt.Sprintf("%s has ended, at %s, and no cell is owed its cancel.", a.Name, clock(a.Ended))
+		}
+		_, err := show(c, http.MethodGet, "warnings", url.Values{"alert": args}, nil, func(t *table, live []view.Warning) {
+			if len(live) == 0 {
+				t.row(none)
+			} else {
+				t.warnings(live, *cells)
+			}
+		})
 		return err
 	}
 	return cmd
 }
 
 func (t *table) warnings(live []view.Warning, confirmedToo bool) {
-	if len(live) == 0 {
-		t.row("No warning is running or is owed a cancel.")
-		return
-	}
 	t.row("WARNING", "SINCE", "CELLS", "TEXT")
 	var details [][]string
 	for _, w := range live {
-		title := cmp.Or(w.Name(), "Cancel-all")
+		title := withAlert(w.Alert, cmp.Or(w.Name(), "Cancel-all"))
 		t.row(title, clock(w.Since), view.Tally(w.Cells), w.Reading())
+		if !w.Ends.IsZero() {
+			t.row(" ", " ", "  ends", clock(w.Ends))
+		}
 		if w.Content != nil && w.Shapes != nil {
 			t.row(" ", " ", "  shapes", w.Shapes.String())
 		}

@@ -41,6 +41,7 @@ func (a *archive) routes() []route {
 	return []route{
 		{"GET /api/v1/history", reading, a.getHistory},
 		{"GET /api/v1/warnings/{identifier}/{serial}/report", reading, a.getReport},
+		{"GET /api/v1/alerts/{name}/report", reading, a.getAlertReport},
 	}
 }
 
@@ -59,10 +60,10 @@ func Offline(dir journal.Directory, details config.Details) http.Handler {
 }
 
 func (a *archive) getHistory(w http.ResponseWriter, r *http.Request) error {
-	q := parseQuery(r, "limit", "identifier", "serial", "since", "until", "before", "event", "cell", "cells")
+	q := parseQuery(r, "limit", "identifier", "serial", "since", "until", "before", "event", "cell", "cells", "alert")
 	filter := journal.Filter{
 		Identifier: q.uint16("identifier"), Serial: q.uint16("serial"), Since: q.time("since"), Until: q.time("until"),
-		Before: q.position("before"), Cell: q.cellSuffix("cell"), Events: q.choices("event", append(view.Events(), "duplicate")),
+		Alert: q.alert("alert"), Before: q.position("before"), Cell: q.cellSuffix("cell"), Events: q.choices("event", append(view.Events(), "duplicate")),
 	}
 	limit, listCells := q.count("limit", defaultHistory, maxHistory), q.flag("cells", true)
 	if q.err != nil {
@@ -145,11 +146,29 @@ func (a *archive) getReport(w http.ResponseWriter, r *http.Request) error {
 	if q.err != nil {
 		return q.err
 	}
+	return a.sendReport(w, r, format, fmt.Sprintf("%d-0x%04x", id.Identifier, id.Serial), func(dir journal.Directory) (report.Document, error) {
+		return report.Build(r.Context(), dir, id, use, a.details(), time.Now())
+	})
+}
+
+func (a *archive) getAlertReport(w http.ResponseWriter, r *http.Request) error {
+	q := parseQuery(r, "format")
+	q.values.Set("name", r.PathValue("name"))
+	name, format := q.alert("name"), q.format("format")
+	if q.err != nil {
+		return q.err
+	}
+	return a.sendReport(w, r, format, name, func(dir journal.Directory) (report.Document, error) {
+		return report.BuildAlert(r.Context(), dir, name, a.details(), time.Now())
+	})
+}
+
+func (a *archive) sendReport(w http.ResponseWriter, r *http.Request, format report.Format, name string, build func(journal.Directory) (report.Document, error)) error {
 	dir := a.journal()
 	return a.reports.take(r, func() error {
-		var built *report.Report
+		var built report.Document
 		err := a.disk.take(r, func() (err error) {
-			built, err = report.Build(r.Context(), dir, id, use, a.details(), time.Now())
+			built, err = build(dir)
 			return err
 		})
 		if missing, ok := errors.AsType[report.NotFound](err); ok {
@@ -159,7 +178,7 @@ func (a *archive) getReport(w http.ResponseWriter, r *http.Request) error {
 		}
 		header := w.Header()
 		header.Set("Content-Type", format.MediaType)
-		header.Set("Content-Disposition", fmt.Sprintf(`inline; filename="report-%d-0x%04x.%s"`, id.Identifier, id.Serial, format.Extension))
+		header.Set("Content-Disposition", fmt.Sprintf(`inline; filename="report-%s.%s"`, name, format.Extension))
 		header.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; frame-ancestors 'none'")
 		if format.Write(built, w) != nil {
 			panic(http.ErrAbortHandler) // a part must not pass for the whole

@@ -26,7 +26,7 @@ func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, erro
 	return body, nil
 }
 
-func parseWarningRequest(body []byte) (asked WarningRequest, err error) {
+func parseRequest(body []byte) (asked alert.Request, err error) {
 	// The decoder would put replacement marks in the place of what is not UTF-8.
 	body = bytes.TrimPrefix(body, []byte("\ufeff"))
 	if !utf8.Valid(body) {
@@ -49,7 +49,7 @@ func parseWarningRequest(body []byte) (asked WarningRequest, err error) {
 }
 
 // parseField also takes a number as the commands print it, which in JSON is a string.
-func parseField(asked *WarningRequest, name string, value json.RawMessage) error {
+func parseField(asked *alert.Request, name string, value json.RawMessage) error {
 	if bits := map[string]int{"identifier": 16, "serial": 16, "count": 16, "period": 17}[strings.ToLower(name)]; bits > 0 && string(value) != "null" {
 		n, err := alert.ParseNumber(strings.Trim(string(value), `"`), bits)
 		if err != nil {
@@ -62,7 +62,7 @@ func parseField(asked *WarningRequest, name string, value json.RawMessage) error
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(asked)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return errors.New("write " + map[reflect.Kind]string{reflect.Bool: "true or false", reflect.String: "a string", reflect.Slice: "a list"}[wrong.Type.Kind()])
+		return errors.New("write " + map[reflect.Kind]string{reflect.Bool: "true or false", reflect.String: "a string", reflect.Slice: "a list", reflect.Struct: "an object"}[wrong.Type.Kind()])
 	} else if err != nil {
 		return errors.New("unknown field; /api/v1/openapi.yaml lists those that there are")
 	}

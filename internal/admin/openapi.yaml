@@ -41,13 +41,14 @@ paths:
       summary: The warnings that are running or are owed a cancel
       parameters:
         - {name: cells, in: query, description: List each cell and not just their numbers, schema: {type: boolean, default: true}}
+        - {name: alert, in: query, description: Only those of this alert, schema: {$ref: "#/components/schemas/AlertName"}}
       responses:
         "200":
           description: By identifier and serial number
           content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Warning"}}}}
         default: {$ref: "#/components/responses/Failure"}
-    post:
-      summary: Broadcast a warning. This sounds real phones
+    post: &send
+      summary: Send or correct an alert. This sounds real phones
       description: >
         Status 409 says that the serial number is running with other contents, or that the warning would stop a
         real one and "real" is not set. The body is UTF-8.
@@ -63,6 +64,7 @@ paths:
       security: [{bearer: []}]
       parameters:
         - {name: all, in: query, required: true, schema: {type: boolean, enum: [true]}}
+        - $ref: "#/components/parameters/areas"
         - $ref: "#/components/parameters/cells"
         - $ref: "#/components/parameters/tais"
         - $ref: "#/components/parameters/emergency_areas"
@@ -83,6 +85,7 @@ paths:
       summary: Cancel a warning, known or not, everywhere or in one list of areas
       security: [{bearer: []}]
       parameters:
+        - $ref: "#/components/parameters/areas"
         - $ref: "#/components/parameters/cells"
         - $ref: "#/components/parameters/tais"
         - $ref: "#/components/parameters/emergency_areas"
@@ -106,6 +109,55 @@ paths:
             text/csv: {}
             text/html: {}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/alerts:
+    post: *send
+    get:
+      summary: The alerts that are live
+      parameters:
+        - {name: ended, in: query, description: List those too that have ended and are remembered, schema: {type: boolean, default: false}}
+      responses:
+        "200":
+          description: The latest first
+          content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Alert"}}}}
+        "304": {description: Unchanged since the ETag in If-None-Match}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/alerts/{name}:
+    parameters:
+      - {name: name, in: path, required: true, schema: {$ref: "#/components/schemas/AlertName"}}
+    get:
+      summary: One alert, live or ended
+      responses:
+        "200": {description: The alert, content: {application/json: {schema: {$ref: "#/components/schemas/Alert"}}}}
+        "304": {description: Unchanged since the ETag in If-None-Match}
+        default: {$ref: "#/components/responses/Failure"}
+    delete:
+      summary: Stop an alert everywhere, in all its languages
+      security: [{bearer: []}]
+      responses:
+        "200": {$ref: "#/components/responses/Outcome"}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/alerts/{name}/report:
+    get:
+      summary: All that happened to an alert, in all its languages and corrections
+      parameters:
+        - {name: name, in: path, required: true, schema: {$ref: "#/components/schemas/AlertName"}}
+        - {name: format, in: query, schema: {type: string, enum: [json, text, csv, html], default: json}}
+      responses:
+        "200":
+          description: The report
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/AlertReport"}}
+            text/plain: {}
+            text/csv: {}
+            text/html: {}
+        default: {$ref: "#/components/responses/Failure"}
+  /api/v1/catalogue:
+    get:
+      summary: The names that an alert can use
+      responses:
+        "200": {description: Areas and prepared alerts, content: {application/json: {schema: {$ref: "#/components/schemas/Catalogue"}}}}
+        "304": {description: Unchanged since the ETag in If-None-Match}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/cap:
     post:
       summary: Act on a CAP 1.1 or 1.2 message. This sounds real phones
@@ -120,7 +172,9 @@ paths:
         - {name: language, in: query, description: The one that all phones show. By default the first, schema: {type: string}}
         - {name: period, in: query, schema: {type: integer}}
         - {name: count, in: query, schema: {type: integer}}
+        - {name: duration, in: query, schema: {type: string}}
         - {name: replace, in: query, schema: {type: boolean}}
+        - $ref: "#/components/parameters/areas"
         - $ref: "#/components/parameters/cells"
         - $ref: "#/components/parameters/tais"
         - $ref: "#/components/parameters/emergency_areas"
@@ -131,7 +185,7 @@ paths:
         content: {application/cap+xml: {}}
       responses:
         "200":
-          description: What was done. If that is nothing, as for a message that was sent before, it has only notes
+          description: What was done. If that is nothing, as for a message that has been cancelled, it has only notes
           content: {application/json: {schema: {$ref: "#/components/schemas/Answer"}}}
         default: {$ref: "#/components/responses/Failure"}
   /api/v1/history:
@@ -141,6 +195,7 @@ paths:
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 100000, default: 100}}
         - {name: identifier, in: query, schema: {$ref: "#/components/schemas/Number"}}
         - {name: serial, in: query, schema: {$ref: "#/components/schemas/Number"}}
+        - {name: alert, in: query, schema: {$ref: "#/components/schemas/AlertName"}}
         - {name: since, in: query, description: "A time of RFC 3339, a day in UTC, or 2h or 1d for so long ago", schema: {type: string}}
         - {name: until, in: query, description: As since. Exclusive, schema: {type: string}}
         - {name: before, in: query, description: A position from the Link header of the page before, schema: {type: string}}
@@ -172,6 +227,7 @@ components:
     bearer: {type: http, scheme: bearer}
     basic: {type: http, scheme: basic, description: For browsers. Any name and the token as the password}
   parameters:
+    areas: {name: areas, in: query, description: "The name of an area, a DU or a cell. Repeat the parameter for more", schema: {type: array, items: {type: string}}}
     cells: {name: cells, in: query, description: 0x66c011 or 001-01/0x66c011, explode: false, schema: {type: array, items: {type: string}}}
     tais: {name: tais, in: query, description: 2 or 001-01/2, explode: false, schema: {type: array, items: {type: string}}}
     emergency_areas: {name: emergency_areas, in: query, explode: false, schema: {type: array, items: {type: string}}}
@@ -187,8 +243,14 @@ components:
     Time: {type: string, format: date-time}
     Cells: {type: array, items: {type: string, example: 001-01/0x66c011}}
     AreaList: {type: array, minItems: 1, items: {oneOf: [{type: string}, {type: integer}]}}
-    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, no_turn, queue_full, nothing_to_broadcast]}
+    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, no_turn, queue_full, nothing_to_broadcast, missing, cell_failed]}
     Number16: {oneOf: [{type: integer, minimum: 0, maximum: 65535}, {$ref: "#/components/schemas/Number"}]}
+    AlertName: {type: string, example: A17}
+    Texts:
+      type: array
+      description: The first is in the language that all phones show. Each is a warning of its own
+      minItems: 1
+      items: {type: object, required: [text], properties: {language: {type: string, example: en}, text: {type: string}}}
     CellNames: {type: object, description: The configured names of the cells that are listed, additionalProperties: {type: string}}
     Circle:
       type: object
@@ -204,9 +266,11 @@ components:
         omitted: {type: integer, description: The entries of an AMF's list past the first 1024}
     Order:
       type: object
-      description: At most one of the three lists. None means every cell, or with shapes the cells whose coverage they touch
+      description: At most one of the lists, but areas may stand beside cells. None means every cell, or with shapes the cells whose coverage they touch
       additionalProperties: false
       properties:
+        prepared: {type: string, description: The prepared alert that gives what is left out here}
+        update: {type: string, example: A17, description: "The alert that this corrects, which gives what is left out here. With nothing else, that is brought to the cells that lack it"}
         kind: {type: string, default: test, description: A name that cu-pwsgw warn --help lists}
         identifier: {allOf: [{$ref: "#/components/schemas/Number16"}], description: In place of kind}
         serial: {allOf: [{$ref: "#/components/schemas/Number16"}], description: By default a fresh one}
@@ -214,13 +278,16 @@ components:
         language: {type: string, example: en}
         second_language: {type: string, example: es}
         second_text: {type: string, description: Is sent as a warning of its own}
+        texts: {allOf: [{$ref: "#/components/schemas/Texts"}], description: In place of the four fields above}
         polygons: {type: array, minItems: 1, items: {type: string, example: "48.1,11.5 48.2,11.5 48.2,11.7"}}
         circles: {type: array, minItems: 1, description: The radius is in kilometres, items: {type: string, example: "48.1,11.5 2.5"}}
         dry_run: {type: boolean, description: "Describe each warning, its pages and its cells, and send nothing"}
         period: {type: integer, minimum: 0, maximum: 131071, default: 30, description: Seconds}
         count: {type: integer, minimum: 0, maximum: 65535, default: 10, description: 0 is until cancelled}
+        duration: {type: string, example: 2h, description: In place of count}
         replace: {type: boolean, description: Replace the other warnings in the area}
         real: {type: boolean, description: Needed to send or to stop a warning that is not a test}
+        areas: {allOf: [{$ref: "#/components/schemas/AreaList"}], description: "Names of areas, DUs or cells, in any letter case"}
         cells: {$ref: "#/components/schemas/AreaList"}
         tais: {$ref: "#/components/schemas/AreaList"}
         emergency_areas: {$ref: "#/components/schemas/AreaList"}
@@ -236,7 +303,7 @@ components:
             type: object
             required: [code, text]
             properties:
-              code: {type: string, enum: [store, journal, capture, reload_failed, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
+              code: {type: string, enum: [alert_missed, alert_unusable, cells_missing, store, journal, capture, reload_failed, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
               text: {type: string}
         mode: {type: string, enum: [standalone, inline]}
         transport: {type: string, enum: [sctp, sctp-udp]}
@@ -246,6 +313,7 @@ components:
         not_keeping: {type: string, description: Why they would not}
         taken_over: {type: integer, description: The associations that the gateway took over at its start}
         warnings: {type: integer}
+        cells_lacking_alert: {type: integer, description: The cells that may lack a warning which is no test}
         owed_cancels: {type: integer, description: By warning and cell}
         amfs:
           type: array
@@ -288,11 +356,12 @@ components:
                     emergency_areas: {type: array, items: {type: integer}}
                     aliases: {type: array, items: {type: string}, description: The further identities of a shared cell}
                     networks: {type: array, items: {type: string, example: 999-99/1 (NID 123456789ab)}, description: "In each TAI, if any is private"}
-                    failed: {type: boolean, description: "Its DU says so or is away, or it is out of service"}
+                    failed: {type: boolean, description: "Its DU says so or is away, or it is out of service or missing"}
                     out_of_service: {type: boolean, description: "Its DU is connected, and it is inactive or off air"}
+                    missing: {type: boolean, description: "It is configured, and its connected DU does not announce it"}
                     state:
                       type: string
-                      description: The first of these that holds, for any live warning
+                      description: The first of these that holds, for any live warning. The lack of a real warning goes before an owed cancel
                       enum: [cancel_owed, failed, in_doubt, refused, unsent, sending, confirmed, idle]
     Warning:
       type: object
@@ -324,6 +393,8 @@ components:
           contents: {type: string, format: byte}
           coordinates: {type: string, format: byte}
         cancel_all: {type: boolean}
+        alert: {$ref: "#/components/schemas/AlertName"}
+        ends: {type: string, format: date-time, description: Absent if only a cancel ends it}
         stale: {type: boolean, description: "It is not sent again, since the store may have missed its cancel"}
         since: {$ref: "#/components/schemas/Time"}
         cells:
@@ -348,10 +419,12 @@ components:
         time: {$ref: "#/components/schemas/Time"}
         event:
           type: string
-          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, unplaced, rejected, started, stopped, gap,
+          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, unplaced, alert_ended, rejected, started, stopped, gap,
             taken, began, interrupted, resumed, ended, off_air, renamed]
         format: {type: integer, description: "The journal's version; absent in version 1"}
         gnb: {type: string, description: In started and taken}
+        alert: {$ref: "#/components/schemas/AlertName"}
+        first: {type: boolean, description: "In taken: the alert has had no writes before"}
         action: {type: string, enum: [write, cancel, cancel_all], description: In taken}
         continues: {type: string, format: date-time, description: "In taken: when a write arrived that says the same and is still running"}
         requested: {type: string, format: date-time, description: "In a step: when its write arrived"}
@@ -362,13 +435,17 @@ components:
         may_be_on_air: {type: boolean, description: "In ended: the cells have not been seen to stop, and off_air follows when they have"}
         from: {type: string, description: 'An AMF''s address, or "admin" and a client''s'}
         note: {type: string}
-        cells_asked: {type: integer}
+        cells_asked: {type: integer, description: "In an operator's cancel, only the cells that may have had the warning"}
         cells_confirmed: {type: integer}
         cells_missed: {type: object, description: By reason, additionalProperties: {type: integer}}
         cells_duplicate: {type: integer, description: "Those that had the warning, and were sent nothing"}
         duplicate: {type: boolean, description: "The write was sent to no cell, since those in service had it"}
         contradicts: {type: boolean, description: The warning was running with other contents}
         stops: {type: array, items: {type: string, example: 4352/0x3000}, description: The running warnings that the write replaces}
+        stops_in:
+          type: array
+          description: For each of stops, the number of cells in which it is stopped, and of those in which it goes on
+          items: {type: object, required: [stopped, goes_on], properties: {stopped: {type: integer}, goes_on: {type: integer}}}
         pages: {type: array, items: {type: string}, description: In a dry run only}
         handed_over: {type: boolean, description: The start left no warning in doubt}
         area: {$ref: "#/components/schemas/Area"}
@@ -385,6 +462,7 @@ components:
               id: {type: integer, format: int64}
               name: {type: string, description: As configured}
               cell_names: {$ref: "#/components/schemas/CellNames"}
+              unreliable: {type: boolean, description: The DU confirms warnings that it may not transmit}
               answered_ms: {type: number, description: From the request's arrival until the DU confirmed}
               confirmed: {$ref: "#/components/schemas/Cells"}
               broadcasts: {type: array, items: {type: integer}, description: Made in each cell at a cancel or an end}
@@ -401,14 +479,52 @@ components:
                 items: {type: object, required: [id, cell], properties: {id: {type: integer, format: int64}, cell: {type: string}}}
     Answer:
       type: object
-      description: The entry of the first request, and those of any further ones. In a dry run each DU has just its cells
+      description: The entry of the first request, and those of any further ones. In a dry run each DU has its cells, and those that would be missed now
       properties:
         <<: *entry
         further: {type: array, items: {$ref: "#/components/schemas/Entry"}}
         dry_run: {type: boolean}
         notes: {type: array, items: {type: string}, description: What was left out or changed}
+        cautions: {type: array, items: {type: string}, description: Those of the notes that point at a slip}
+        was_live: {type: boolean, description: "A cancel has ended the alert, even if no cell had it yet"}
         unplaced: {$ref: "#/components/schemas/Cells"}
         cell_names: {$ref: "#/components/schemas/CellNames"}
+    Alert:
+      type: object
+      required: [alert, live, since, warnings]
+      properties:
+        alert: {$ref: "#/components/schemas/AlertName"}
+        live: {type: boolean}
+        since: {$ref: "#/components/schemas/Time"}
+        ends: {type: string, format: date-time, description: Absent if only a cancel ends it}
+        ended: {$ref: "#/components/schemas/Time"}
+        stopped: {type: boolean, description: "A request has ended it, and not its time"}
+        cap: {type: string, description: The latest CAP message behind it}
+        warnings: {type: array, description: Those of its latest correction, items: {type: object, properties: *warning}}
+    Catalogue:
+      type: object
+      required: [areas, prepared]
+      properties:
+        areas: {type: array, description: "The names of areas, and then of DUs and of cells", items: {type: string}}
+        prepared:
+          type: array
+          items:
+            type: object
+            required: [name, kind]
+            properties:
+              name: {type: string}
+              kind: {type: string}
+              duration: {type: string}
+              areas: {type: array, items: {type: string}}
+              texts: {$ref: "#/components/schemas/Texts"}
+    AlertReport:
+      type: object
+      required: [alert, warnings]
+      properties:
+        alert: {$ref: "#/components/schemas/AlertName"}
+        gnb: {type: string}
+        warnings: {type: array, description: The latest 256 in the order of sending, items: {$ref: "#/components/schemas/Report"}}
+        omitted_writes: {type: integer}
     Gap:
       type: object
       required: [from, reason]
@@ -434,6 +550,8 @@ components:
         additional_language: {type: boolean}
         took_ms: {type: number, description: Until the last cell that was reached first confirmed}
         gnb: {type: string, description: Absent if the journal does not name it}
+        alert: {$ref: "#/components/schemas/AlertName"}
+        cells_unreliable: {type: integer, description: Those reached on DUs that confirm what they may not transmit}
         median_ms: {type: number}
         never_reached: {$ref: "#/components/schemas/Cells"}
         content: {type: object, properties: *warning}

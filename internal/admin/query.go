@@ -101,6 +101,17 @@ func optional[T any](q *query, name string, parse func(string) (T, error)) (v T)
 
 func (q *query) time(name string) time.Time { return optional(q, name, ParseTime) }
 
+// alert returns the name of one, or "".
+func (q *query) alert(name string) string {
+	return optional(q, name, func(text string) (string, error) {
+		parsed, ok := alert.ParseName(text)
+		if !ok {
+			return "", fmt.Errorf("%.40q is not the name of an alert, as A17 is", text)
+		}
+		return parsed, nil
+	})
+}
+
 func (q *query) position(name string) journal.Position {
 	return optional(q, name, journal.ParsePosition)
 }
@@ -147,7 +158,7 @@ func (q *query) list(name string) (list alert.List) {
 }
 
 func (q *query) area() alert.Area {
-	return alert.Area{Cells: q.list("cells"), TAIs: q.list("tais"), EmergencyAreas: q.list("emergency_areas")}
+	return alert.Area{Areas: q.values["areas"], Cells: q.list("cells"), TAIs: q.list("tais"), EmergencyAreas: q.list("emergency_areas")}
 }
 
 func pathID(r *http.Request) (pws.WarningID, error) {

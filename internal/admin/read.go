@@ -80,13 +80,16 @@ func (s *Server) getStatus(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
-	q := parseQuery(r, "cells")
-	listCells := q.flag("cells", true)
+	q := parseQuery(r, "cells", "alert")
+	listCells, name := q.flag("cells", true), q.alert("alert")
 	if q.err != nil {
 		return q.err
 	}
 	return stream(s.memory, w, r, func(yield func(json.RawMessage, error) bool) {
 		for _, record := range s.gateway.Live() {
+			if name != "" && view.AlertName(record) != name {
+				continue
+			}
 			if !yield(json.Marshal(view.WarningOf(record, listCells, s.gateway.Details()))) {
 				return
 			}
@@ -107,4 +110,31 @@ func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
 		}
 		return json.NewEncoder(body).Encode(view.WarningOf(live[i], true, s.gateway.Details()))
 	})
+}
+
+func (s *Server) getAlerts(w http.ResponseWriter, r *http.Request) error {
+	q := parseQuery(r, "ended")
+	ended := q.flag("ended", false)
+	if q.err != nil {
+		return q.err
+	}
+	alerts := []view.Alert{}
+	for _, a := range s.gateway.Desk().Alerts() {
+		if ended || a.Ended.IsZero() {
+			alerts = append(alerts, view.AlertOf(a))
+		}
+	}
+	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(alerts) })
+}
+
+func (s *Server) getAlert(w http.ResponseWriter, r *http.Request) error {
+	a, err := s.gateway.Desk().Alert(r.PathValue("name"))
+	if err != nil {
+		return refusalOf(err)
+	}
+	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(view.AlertOf(a)) })
+}
+
+func (s *Server) getCatalogue(w http.ResponseWriter, r *http.Request) error {
+	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(view.CatalogueOf(s.gateway.Site())) })
 }

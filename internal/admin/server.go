@@ -14,13 +14,11 @@ import (
 	"net/http"
 	"os"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
 	"golang.org/x/net/netutil"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
@@ -48,10 +46,6 @@ type Server struct {
 	gateway *gateway.Gateway
 	http    http.Server
 	serving sync.WaitGroup
-	codes   atomic.Uint32 // for serial numbers
-
-	ledger   *alert.Ledger
-	ordering sync.Mutex // is held from when a CAP message is planned until its warnings are with the engine
 
 	// A long search of the journal, or a disk that hangs, must not hide the status.
 	memory  readerLock
@@ -62,7 +56,6 @@ type Server struct {
 // Follow it with Serve.
 func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
 	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1)}
-	s.codes.Store(uint32(time.Now().Unix()))
 	secure, err := s.readFiles()
 	if err != nil {
 		return nil, err
@@ -136,10 +129,6 @@ func (s *Server) URL() string {
 // Serve starts to answer for a gateway.
 func (s *Server) Serve(gw *gateway.Gateway) {
 	s.gateway, s.archive = gw, newArchive(gw.Journal, gw.Details)
-	var err error
-	if s.ledger, err = alert.OpenLedger(gw.LedgerPath()); err != nil {
-		s.log.Error().Err(err).Msg("the ledger of CAP messages needs attention")
-	}
 	s.http = http.Server{
 		Handler:           s.handler(),
 		MaxHeaderBytes:    maxHeader,

@@ -1,27 +1,21 @@
 package admin
 
 import (
-	"context"
+	"cmp"
+	"encoding/json"
 	"errors"
-	"fmt"
+	"net"
 	"net/http"
 	"strings"
+	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// WarningRequest is the body of POST /api/v1/warnings.
-type WarningRequest struct {
-	alert.Spec
-	Real   bool `json:"real,omitempty"` // allows a warning that is not a test, or that stops one that is not
-	DryRun bool `json:"dry_run,omitempty"`
-}
+// This file reads requests to send alerts, and answers with their outcomes. Package alert decides.
 
-func (s *Server) postWarning(w http.ResponseWriter, r *http.Request) error {
+func (s *Server) postAlert(w http.ResponseWriter, r *http.Request) error {
 	if strings.Contains(r.Header.Get("Content-Type"), CAPType) {
 		return refusal{http.StatusUnsupportedMediaType, "a CAP message goes to /api/v1/cap"}
 	}
@@ -32,97 +26,54 @@ func (s *Server) postWarning(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	asked, err := parseWarningRequest(body)
+	asked, err := parseRequest(body)
 	if err != nil {
 		return badRequest(err)
 	}
-	plan, err := asked.Plan(s.gateway.Site(), s.freshSerial)
-	if err != nil {
-		return badRequest(err)
-	}
-	if first := plan.Drafts[0]; first.Nowhere() && !asked.DryRun {
-		return badRequest(fmt.Errorf("the shapes touch no cell's coverage; cells that have none: %d", len(first.Unplaced)))
-	}
+	return s.send(w, r, asked)
+}
+
+func (s *Server) send(w http.ResponseWriter, r *http.Request, asked alert.Request) error {
 	return s.carryOut(w, r, func(from string) (*view.Answer, error) {
-		answer, err := s.rehearse(r.Context(), &plan, asked)
-		if err != nil || asked.DryRun {
-			return answer, err
+		asked.From = from
+		result, err := s.gateway.Send(r.Context(), asked)
+		switch {
+		case err != nil:
+			return nil, err
+		case asked.DryRun:
+			return view.DryRunOf(result.Order, result.Previews, s.gateway.DUs(), s.gateway.Details()), nil
 		}
-		return s.send(r.Context(), from, &plan, asked.Real).wait()
+		return view.AnswerOf(result, s.gateway.Details()), nil
 	})
 }
 
-// freshSerial returns the next serial number that is free in both languages.
-func (s *Server) freshSerial(identifier uint16) uint16 {
-	live := s.live()
-	additional, _ := cbs.InAdditionalLanguage(identifier)
-	return alert.FreshSerial(identifier, s.codes.Add(1), func(id pws.WarningID) bool {
-		return live(id) != nil || live(pws.WarningID{Identifier: additional, Serial: id.Serial}) != nil
-	}, nil)
-}
-
-// live returns the warnings that are running or are owed a cancel now.
-func (s *Server) live() alert.Live {
-	warnings := map[pws.WarningID]*pws.Warning{}
-	for _, record := range s.gateway.Live() {
-		warnings[record.Key.ID] = &pws.Warning{ID: record.Key.ID}
-		for _, p := range record.Placements {
-			if p.Write != nil {
-				warnings[record.Key.ID] = &p.Write.Warning
-			}
-		}
+// carryOut answers with what act has done. It does not queue behind the API's readers.
+func (s *Server) carryOut(w http.ResponseWriter, r *http.Request, act func(from string) (*view.Answer, error)) error {
+	// The engine's own timeout bounds the wait, and may be longer than ours.
+	control := http.NewResponseController(w)
+	if err := errors.Join(control.SetReadDeadline(time.Time{}), control.SetWriteDeadline(time.Time{})); err != nil {
+		return err
 	}
-	return func(id pws.WarningID) *pws.Warning { return warnings[id] }
-}
-
-var errRehearsed = errors.New("it is only a rehearsal")
-
-// rehearse applies the guards to a whole plan, so that none of it is sent if any is refused.
-// It returns the answer of a dry run, in which the lack of "real" is only noted.
-func (s *Server) rehearse(ctx context.Context, plan *alert.Plan, asked WarningRequest) (*view.Answer, error) {
-	details := s.gateway.Details()
-	answer := view.NewAnswer(true, plan.AllNotes(), plan.Unplaced(), details)
-	if err := plan.Guard(asked.Real); err != nil && !asked.DryRun {
-		return nil, badRequest(err)
-	} else if err != nil {
-		answer.Notes = append(answer.Notes, err.Error())
+	client, _, _ := net.SplitHostPort(r.RemoteAddr)
+	answer, err := act(view.AdminSender + client)
+	err = cmp.Or(err, control.SetWriteDeadline(time.Now().Add(writeTimeout)))
+	if err != nil {
+		return refusalOf(err)
 	}
-	for i := range plan.Drafts {
-		d := &plan.Drafts[i]
-		var preview fanout.Preview
-		if !d.Nowhere() {
-			if _, err := s.gateway.Originate(ctx, "", d, func(p fanout.Preview) error { preview = p; return errRehearsed }); !errors.Is(err, errRehearsed) {
-				return nil, err
-			}
-		}
-		if err := approve(d.Warning.ID, preview, asked.Real); err != nil {
-			return nil, err
-		}
-		if asked.DryRun {
-			answer.Add(view.PlannedWrite(&d.WriteReplaceWarningRequest, preview), details)
-		}
-	}
-	for _, id := range plan.Cancels {
-		answer.Add(view.PlannedCancel(id), details)
-	}
-	return answer, nil
-}
-
-// approve refuses a warning that would not do what its sender expects.
-func approve(id pws.WarningID, p fanout.Preview, allowed bool) error {
-	if p.Contradicts {
-		return refusal{http.StatusConflict, fmt.Sprintf("%s is running with other contents, and cells and phones ignore a serial number that they know. "+
-			"It was not sent: cancel it, and send the correction under a new serial number", id)}
-	}
-	var alerts []string
-	for _, stopped := range p.Stops {
-		if kind := cbs.KindOf(stopped.Identifier); !kind.Test {
-			alerts = append(alerts, fmt.Sprintf("%s (%s)", stopped, kind))
-		}
-	}
-	if alerts != nil && !allowed {
-		return refusal{http.StatusConflict, fmt.Sprintf(`%s would stop the real warning %s. It was not sent: say that this is meant with --real, or in the API with "real"`,
-			id, strings.Join(alerts, ", "))}
-	}
+	w.Header().Set("Content-Type", jsonType)
+	_ = json.NewEncoder(w).Encode(answer) // a client that has gone finds it in the journal
 	return nil
+}
+
+// refusalOf gives an error of package alert its status.
+func refusalOf(err error) refusal {
+	switch {
+	case errors.As(err, new(alert.Unknown)):
+		return refusal{http.StatusNotFound, err.Error()}
+	case errors.As(err, new(alert.Mistake)):
+		return refusal{http.StatusBadRequest, err.Error()}
+	case errors.As(err, new(alert.Conflict)):
+		return refusal{http.StatusConflict, err.Error()}
+	}
+	return refusal{http.StatusServiceUnavailable, err.Error()}
 }

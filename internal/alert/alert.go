@@ -1,167 +1,189 @@
-// Package alert turns a warning as a person describes it or as a CAP message does, into the
-// requests that an AMF would send.
+// Package alert is what people send. An alert is one message, for one area, with one end. It is
+// carried by a warning for each language, and by new warnings after each correction.
+//
+// An alert passes through these stages:
+//
+//   - A Spec, or a CAP message, describes it.
+//   - A Plan has its warnings, with their texts, cells and counts.
+//   - The Book of what has been sent makes that an Order, with a name, serial numbers and cancels.
+//   - The Desk saves the order, and has the engine carry it out.
 package alert
 
 import (
-	"cmp"
-	"errors"
+	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
-	"unicode"
+	"time"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// What a Spec means where it is silent.
-const (
-	DefaultKind   = "test"
-	DefaultPeriod = 30
-	DefaultCount  = 10
-	testText      = "This is a test of the public warning system. No action is needed."
-)
+// Alert is what is remembered of one. Its JSON is stored, so fields are only ever added. It is never modified.
+type Alert struct {
+	Name   string    `json:"name"`
+	Since  time.Time `json:"since"`
+	Change uint64    `json:"change"` // when it last changed, in the book's own count
 
-// Spec describes a warning.
-type Spec struct {
-	Kind       string  `json:"kind,omitempty"`
-	Identifier *uint16 `json:"identifier,omitempty"` // in place of Kind
-	Serial     *uint16 `json:"serial,omitempty"`
-	Text       string  `json:"text,omitempty"`
-	Period     *uint32 `json:"period,omitempty"`
-	Count      *uint16 `json:"count,omitempty"`
-	Replace    bool    `json:"replace,omitempty"`
-	Area
+	Warnings []Warning `json:"warnings"`          // those of its latest correction
+	Earlier  []Number  `json:"earlier,omitempty"` // the latest of those that corrections have stopped
+	Sent     time.Time `json:"sent"`              // when the Warnings were
+	End      time.Time `json:"end,omitzero"`      // when they are over; zero if only a cancel ends them
+	Reached  bool      `json:"reached,omitempty"` // a cell has confirmed one of them
 
-	Language       string `json:"language,omitempty"`
-	SecondLanguage string `json:"second_language,omitempty"`
-	SecondText     string `json:"second_text,omitempty"` // is a warning of its own
+	Ended   time.Time `json:"ended,omitzero"`
+	Stopped bool      `json:"stopped,omitempty"` // a request has ended it, and not its time
 
-	// Shapes are written as in CAP.
-	Polygons List `json:"polygons,omitzero"`
-	Circles  List `json:"circles,omitzero"`
+	// Message is the latest CAP message that has sent or updated it. With Edited, a person has corrected it since.
+	Message *capxml.ID `json:"message,omitempty"`
+	Edited  bool       `json:"edited,omitempty"`
 }
 
-// ID returns the warning's identifier and serial number. It takes the latter
-// from serial if the Spec has none.
-func (s Spec) ID(serial func(identifier uint16) uint16) (id pws.WarningID, err error) {
+// maxEarlier bounds Alert.Earlier.
+const maxEarlier = 32
+
+// Number is the identity of a warning, with a digest of what it says.
+type Number struct {
+	Identifier uint16 `json:"identifier"`
+	Serial     uint16 `json:"serial"`
+	Digest     string `json:"contents"`
+}
+
+// ID returns the identifier and the serial number.
+func (n Number) ID() pws.WarningID { return pws.WarningID{Identifier: n.Identifier, Serial: n.Serial} }
+
+func numberOf(w *pws.Warning) Number {
+	return Number{w.ID.Identifier, w.ID.Serial, fmt.Sprintf("%.12x", sha256.Sum256(slices.Concat(w.Contents, w.Coordinates)))}
+}
+
+// Warning is one of an alert's.
+type Warning struct {
+	Number
+	Until time.Time `json:"until,omitzero"`
+
+	// Request is its Write-Replace Warning Request in NGAP. It is dropped long after the alert has ended.
+	Request []byte `json:"request,omitempty"`
+}
+
+// drafts returns the alert's warnings as they are to be sent now, or nil if they are not remembered.
+func (a *Alert) drafts(now time.Time) (drafts []Draft) {
+	for _, w := range a.Warnings {
+		m, _, _ := ngap.Decode(w.Request) // it fails only for a request that has been dropped
+		request, ok := m.(*ngap.WriteReplaceWarningRequest)
+		if !ok {
+			return nil
+		}
+		request.Warning.Count = remaining(&request.Warning, a.endOf(w), now)
+		drafts = append(drafts, Draft{WriteReplaceWarningRequest: *request, Until: w.Until})
+	}
+	return drafts
+}
+
+// endOf returns when one of the alert's warnings is over.
+func (a *Alert) endOf(w Warning) time.Time {
+	if !w.Until.IsZero() && (a.End.IsZero() || w.Until.Before(a.End)) {
+		return w.Until
+	}
+	return a.End
+}
+
+// Real reports whether the alert is no test.
+func (a *Alert) Real() bool {
+	return slices.ContainsFunc(a.Warnings, func(w Warning) bool { return !cbs.KindOf(w.Identifier).Test })
+}
+
+// over reports whether the alert's time is up.
+func (a *Alert) over(now time.Time) bool { return !a.End.IsZero() && !now.Before(a.End) }
+
+// Ending says how and when an alert that has ended did so.
+func (a *Alert) Ending() string {
+	how := "ended"
+	if a.Stopped {
+		how = "was stopped"
+	}
+	return fmt.Sprintf("%s %s at %s", a.Name, how, a.Ended.UTC().Format(time.RFC3339))
+}
+
+// stops returns the cancels of the alert's warnings.
+func (a *Alert) stops() (stops []fanout.Stop) {
+	for _, w := range a.Warnings {
+		stops = append(stops, fanout.Stop{ID: w.ID(), Alert: a.Name})
+	}
+	return stops
+}
+
+// withBase fills in what a correction leaves out from the alert that it updates.
+func (s Spec) withBase(base *Alert, now time.Time) (Spec, error) {
+	if !s.hasKind() {
+		s.Identifier = &base.Warnings[0].Identifier
+	}
+	old := base.drafts(base.Sent)
+	if old == nil {
+		if !s.hasText() || !s.hasArea() {
+			return s, fmt.Errorf("the text and the area of %s are no longer remembered, so give both", base.Name)
+		}
+		return s, nil
+	}
+	if !s.hasText() {
+		if !base.Ended.IsZero() {
+			return s, fmt.Errorf("%s, so it is not sent again: give a new text, or send a new alert", base.Ending())
+		}
+		s.Texts = textsOf(old)
+	}
+	if !s.hasArea() {
+		s.placedLike = &old[0]
+		for _, other := range old[1:] {
+			s.placedLike.widen(&other)
+		}
+	}
+	if s.hasEnd() {
+		return s, nil
+	}
+	first := old[0].Warning
+	if s.Period == nil {
+		s.Period = &first.Period
+	}
 	switch {
-	case s.Identifier != nil && s.Kind != "":
-		return id, errors.New("give a kind or an identifier, not both")
-	case s.Identifier != nil:
-		id.Identifier = *s.Identifier
+	case base.End.IsZero():
+		s.Count = &first.Count
+	case base.over(now) && old[0].Until.IsZero():
+		s.Count = &first.Count
+	case base.over(now): // an all-clear that follows the end runs for as long as the alert did
+		s.endAt(now.Add(base.End.Sub(base.Sent)), now)
+	case *s.Period == 0:
+		s.Count = &first.Count
 	default:
-		kind, err := cbs.KindNamed(cmp.Or(s.Kind, DefaultKind))
-		if err != nil {
-			return id, err
-		}
-		id.Identifier = kind.Identifier
+		s.endAt(base.End, now)
+		s.until = old[0].Until
 	}
-	if s.Serial != nil {
-		id.Serial = *s.Serial
-	} else {
-		id.Serial = serial(id.Identifier)
-	}
-	return id, nil
+	return s, nil
 }
 
-// ParseID reads a warning's identifier and serial number as they are printed.
-func ParseID(text string) (pws.WarningID, error) {
-	first, second, _ := strings.Cut(strings.TrimSpace(text), "/")
-	identifier, err := ParseNumber(first, 16)
-	serial, serialErr := ParseNumber(second, 16)
-	if err != nil || serialErr != nil {
-		return pws.WarningID{}, fmt.Errorf("%q is not a warning: write its identifier and serial number, as in 4370/0x3000", text)
-	}
-	return pws.WarningID{Identifier: uint16(identifier), Serial: uint16(serial)}, nil
-}
-
-// Serial returns a serial number with the low ten bits of code as its Message
-// Code. Its scope is the whole PLMN, so a phone shows it once wherever it goes.
-// In ETWS the top two bits of the code ask for sound and a pop-up
-// (TS 23.041 9.4.1.2.1).
-func Serial(identifier uint16, code uint32) uint16 {
-	const plmnWide = 0x4000
-	if !(pws.WarningID{Identifier: identifier}).ETWS() {
-		return plmnWide | uint16(code&0x3ff)<<4
-	}
-	serial := plmnWide | uint16(code&0xff)<<4
-	if !cbs.KindOf(identifier).Test {
-		serial |= 0x3000
-	}
-	return serial
-}
-
-// FreshSerial returns the first Serial from a code on that no running warning has, since a cell
-// would take that for a duplicate. If it can, it avoids those that were used lately too.
-func FreshSerial(identifier uint16, code uint32, running func(pws.WarningID) bool, lately map[pws.WarningID]bool) uint16 {
-	for _, avoided := range []map[pws.WarningID]bool{lately, nil} {
-		for step := range uint32(1024) {
-			if id := (pws.WarningID{Identifier: identifier, Serial: Serial(identifier, code+step)}); !avoided[id] && !running(id) {
-				return id.Serial
-			}
+// textsOf returns what drafts say, or nil for a primary notification alone.
+func textsOf(drafts []Draft) (texts []Text) {
+	for _, d := range drafts {
+		w := &d.Warning
+		text, _ := translate.Text(w) // it was packed here
+		if text != "" {
+			texts = append(texts, Text{cbs.Language(*w.Coding, w.Contents), text})
 		}
 	}
-	return Serial(identifier, code)
+	return texts
 }
 
-// Warning returns the warning, or says why it would not be broadcast as described.
-func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
-	kind := cbs.KindOf(id.Identifier)
-	w = pws.Warning{
-		ID: id, Type: kind.WarningType(), Concurrent: !s.Replace,
-		Period: *cmp.Or(s.Period, new(uint32(DefaultPeriod))), Count: *cmp.Or(s.Count, new(uint16(DefaultCount))),
+// widen adds the cells of another draft of the same alert, whose parts may have areas of their own.
+// Coordinates that the other does not share would keep phones there from showing the warning.
+func (d *Draft) widen(other *Draft) {
+	if len(d.Area.Cells) > 0 {
+		d.Area.Cells = sorted.Set(slices.Concat(d.Area.Cells, other.Area.Cells))
 	}
-	if w.Period > pws.MaxPeriod {
-		return w, fmt.Errorf("the period is at most %d seconds", pws.MaxPeriod)
+	if !bytes.Equal(d.Warning.Coordinates, other.Warning.Coordinates) {
+		d.Warning.Coordinates = nil
 	}
-	text := norm.NFC.String(s.Text) // the GSM alphabet has é, but no accent by itself
-	switch {
-	case strings.ContainsRune(text, unicode.ReplacementChar):
-		return w, errors.New("the text has a replacement mark, so it was in another encoding than UTF-8")
-	case strings.ContainsFunc(text, visible):
-	case text != "":
-		return w, errors.New("the text is blank")
-	case kind.Test:
-		text = testText
-	case w.Type != nil:
-		return w, nil // a primary notification alone
-	default:
-		return w, errors.New("this kind of warning needs a text")
-	}
-	language := ""
-	if s.Language != "" {
-		if language, err = cbs.ParseLanguage(s.Language); err != nil {
-			return w, err
-		}
-	}
-	w.Coding = new(uint8)
-	if *w.Coding, w.Contents, err = cbs.PackIn(language, text); err != nil {
-		return w, err
-	}
-	if !slices.ContainsFunc(translate.SIBs(&w), func(sib pws.SIB) bool { return sib != pws.SIB6 }) {
-		return w, errors.New("the text would not be broadcast: period 0 needs count 1, and a warning that replaces others needs a count above 0")
-	}
-	return w, nil
-}
-
-func visible(r rune) bool { return unicode.In(r, unicode.L, unicode.N, unicode.P, unicode.S) }
-
-// ParseNumber reads a decimal or 0x number of so many bits. It refuses leading
-// zeros, which some programs read as octal and others as hexadecimal.
-func ParseNumber(text string, bits int) (uint64, error) {
-	digits, hex := strings.CutPrefix(strings.ToLower(text), "0x")
-	base := 10
-	if hex {
-		base = 16
-	}
-	n, err := strconv.ParseUint(digits, base, bits)
-	if err != nil || !hex && len(digits) > 1 && digits[0] == '0' {
-		return 0, fmt.Errorf("%q is not a number from 0 to %d, in decimal without leading zeros or after 0x", text, uint64(1)<<bits-1)
-	}
-	return n, nil
 }

@@ -1,6 +1,7 @@
 package alert
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,7 +15,9 @@ import (
 )
 
 // Area is one list, or with none every cell. A cell or a TAI may leave out its PLMN.
+// Names stand for cells, so they can be given beside those.
 type Area struct {
+	Areas          List `json:"areas,omitzero"` // names of areas, DUs or cells
 	Cells          List `json:"cells,omitzero"`
 	TAIs           List `json:"tais,omitzero"`
 	EmergencyAreas List `json:"emergency_areas,omitzero"`
@@ -41,9 +44,24 @@ func (l *List) UnmarshalJSON(text []byte) error {
 	return nil
 }
 
-// Resolve returns the area for a gNB in a PLMN. An empty list is a mistake, and
-// never every cell.
-func (a Area) Resolve(home pws.PLMN) (area pws.Area, err error) {
+// Resolve returns the area in a gNB. An empty list is a mistake, and never every cell.
+func (a Area) Resolve(site Site) (area pws.Area, err error) {
+	if a.Areas == nil {
+		return a.resolveNumbers(site.PLMN)
+	}
+	switch {
+	case len(a.Areas) == 0:
+		return area, errors.New("the list of areas is empty: leave it out to mean every cell")
+	case a.TAIs != nil || a.EmergencyAreas != nil:
+		return area, errors.New("names stand for cells, so they cannot be mixed with TAIs or emergency areas")
+	case a.Cells != nil:
+		area, err = a.resolveNumbers(site.PLMN)
+	}
+	named, nameErr := site.cellsNamed(a.Areas)
+	return pws.Area{Cells: sorted.Set(append(named, area.Cells...))}, cmp.Or(err, nameErr)
+}
+
+func (a Area) resolveNumbers(home pws.PLMN) (area pws.Area, err error) {
 	lists := slices.DeleteFunc([]List{a.Cells, a.TAIs, a.EmergencyAreas}, func(list List) bool { return list == nil })
 	switch {
 	case len(lists) == 0:
@@ -87,13 +105,19 @@ func parseEmergencyArea(text string) (pws.EmergencyArea, error) {
 }
 
 // Named reports whether a list is given.
-func (a Area) Named() bool { return a.Cells != nil || a.TAIs != nil || a.EmergencyAreas != nil }
+func (a Area) Named() bool {
+	return a.Areas != nil || a.Cells != nil || a.TAIs != nil || a.EmergencyAreas != nil
+}
 
 // Site is the gNB that warnings are planned for.
 type Site struct {
 	PLMN     pws.PLMN
 	DUs      func() []pws.DU // is called only for shapes
 	Coverage func(pws.Cell) *geo.Circle
+	Prepared []Prepared
+
+	// Places returns the areas, the DUs and the cells that have names. It is called only for names.
+	Places func() [3][]Place
 }
 
 // place gives a draft its area and its coordinates. A list is used as it is. Without one,
@@ -101,7 +125,7 @@ type Site struct {
 func (d *Draft) place(named Area, shapes geo.Shapes, site Site) (err error) {
 	switch {
 	case named.Named() || shapes.Empty():
-		d.Area, err = named.Resolve(site.PLMN)
+		d.Area, err = named.Resolve(site)
 	default:
 		err = d.selectCells(shapes, site)
 	}
@@ -151,4 +175,4 @@ func (d *Draft) selectCells(shapes geo.Shapes, site Site) error {
 // TouchesNoCell is the note of a draft that is for nowhere.
 const TouchesNoCell = "the shapes touch no cell's coverage, so nothing is sent for them"
 
-const nameTheArea = "name the area with --cell, --tai or --emergency-area"
+const nameTheArea = "name the area with --area, --cell, --tai or --emergency-area"

@@ -12,7 +12,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 )
 
-// This file decides whether a CAP message is broadcast, and which parts of it. The ledger then
+// This file decides whether a CAP message is broadcast, and which parts of it. The book then
 // gives its warnings their serial numbers.
 
 const (
@@ -22,10 +22,17 @@ const (
 	clockSkew = time.Minute
 )
 
-// errExpired is the cause of a refusal because every part of a message is over.
-var errExpired = errors.New("it has expired")
+// planMessage returns the warnings of a message. The Spec has what its user adds to that. A message
+// that is refused has a plan too, since what it refers to may be ended all the same.
+func (s Spec) planMessage(m *capxml.Message, site Site, now time.Time) Plan {
+	p, err := s.planCAP(m, site, now)
+	p.message, p.refusal = m, err
+	if err != nil {
+		p.Drafts = nil
+	}
+	return p
+}
 
-// planCAP returns the warnings of a message. The Spec has what its user adds to that.
 func (s Spec) planCAP(m *capxml.Message, site Site, now time.Time) (p Plan, err error) {
 	if err := cmp.Or(s.checkBesideCAP(), checkMessage(m)); err != nil {
 		return p, err
@@ -62,8 +69,8 @@ func (s Spec) planCAP(m *capxml.Message, site Site, now time.Time) (p Plan, err 
 }
 
 func (s Spec) checkBesideCAP() error {
-	if s.Text != "" || s.SecondText != "" || s.SecondLanguage != "" || s.Serial != nil {
-		return errors.New("a CAP message brings its own texts and gets its own serial numbers, so give none")
+	if s.hasText() || s.SecondLanguage != "" || s.Serial != nil || s.Prepared != "" || s.Update != "" {
+		return errors.New("a CAP message brings its own texts and references, and gets its own serial numbers, so give none")
 	}
 	return nil
 }

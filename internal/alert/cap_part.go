@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -74,7 +73,7 @@ const (
 )
 
 func (s Spec) identifierOf(m *capxml.Message, info *capxml.Info) (uint16, error) {
-	if s.Kind != "" || s.Identifier != nil {
+	if s.hasKind() {
 		id, err := s.ID(func(uint16) uint16 { return 0 })
 		if kind := cbs.KindOf(id.Identifier); err == nil && m.Status != "actual" && !kind.Test && (m.Status != "exercise" || kind.Identifier != exercise) {
 			err = fmt.Errorf("its status is %s, so it never becomes %d (%s)", keyword(m.Status), id.Identifier, kind)
@@ -137,9 +136,13 @@ func (s Spec) draftCAP(p *part, first bool, site Site, now time.Time) (d Draft, 
 	if err != nil {
 		return d, err
 	}
-	s.endBy(p, now)
-	d, err = s.draft(pws.WarningID{Identifier: p.identifier}, shapes, site)
-	d.Notes = append(p.notes, d.Notes...)
+	if err := s.endBy(p, now); err != nil {
+		return d, err
+	}
+	if d.Warning, err = s.Warning(pws.WarningID{Identifier: p.identifier}); err == nil {
+		err = d.place(s.Area, shapes, site)
+	}
+	d.Until, d.Notes = s.until, append(p.notes, d.Notes...)
 	return d, err
 }
 
@@ -163,22 +166,21 @@ func (s Spec) shapesOf(p *part) (geo.Shapes, error) {
 	return geo.Parse(polygons, circles)
 }
 
-// endBy sets the period and the count so that the last broadcast is over when the part expires.
-func (s *Spec) endBy(p *part, now time.Time) {
-	if p.info.Expires.IsZero() {
-		if s.Count == nil {
-			p.notes = append(p.notes, fmt.Sprintf("it does not say when it expires, so it is broadcast %d times unless --count is given", DefaultCount))
+// endBy sets the period and the count so that the last broadcast is over when the part expires,
+// or after the user's duration if that is sooner.
+func (s *Spec) endBy(p *part, now time.Time) error {
+	if err := s.applyDuration(now); err != nil {
+		return err
+	}
+	switch expires := p.info.Expires; {
+	case expires.IsZero() && s.Count == nil:
+		p.notes = append(p.notes, fmt.Sprintf("it does not say when it expires, so it is broadcast %d times unless --duration or --count is given", DefaultCount))
+	case expires.IsZero() || !s.until.IsZero() && s.until.Before(expires):
+	default:
+		short := s.endAt(expires, now)
+		if short {
+			p.notes = append(p.notes, "it ends before it expires, after 65,535 broadcasts: a longer --period makes it last")
 		}
-		return
 	}
-	left := uint32(min(p.info.Expires.Sub(now)/time.Second, math.MaxUint32))
-	period := min(left, *cmp.Or(s.Period, new(uint32(DefaultPeriod))))
-	count := left / max(period, 1)
-	if s.Count != nil && *s.Count > 0 {
-		count = min(count, uint32(*s.Count))
-	}
-	if count > math.MaxUint16 {
-		p.notes = append(p.notes, "it ends before it expires, after 65,535 broadcasts: a longer --period makes it last")
-	}
-	s.Period, s.Count = &period, new(uint16(min(count, math.MaxUint16)))
+	return nil
 }

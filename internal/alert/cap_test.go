@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -24,8 +25,17 @@ var (
 
 // site has cell 1 at 48°N 11°E, cell 2 a degree to the north, and cell 3 with no coverage.
 func site() alert.Site {
-	du := pws.DU{Cells: []pws.ServedCell{{Cell: pws.NewCell(home, 1)}, {Cell: pws.NewCell(home, 2)}, {Cell: pws.NewCell(home, 3)}}}
-	return alert.Site{PLMN: home, DUs: func() []pws.DU { return []pws.DU{du} }, Coverage: func(cell pws.Cell) *geo.Circle {
+	var du pws.DU
+	for nci := range uint64(3) {
+		du.Cells = append(du.Cells, pws.ServedCell{Cell: pws.NewCell(home, 1+nci), TAIs: []pws.TAI{{PLMN: home, TAC: 1}}})
+	}
+	cell := func(i int) []pws.Cell { return []pws.Cell{du.Cells[i].Cell} }
+	places := [3][]alert.Place{{{Name: "Tank farm", Cells: cell(0)}, {Name: "Quay", Cells: cell(1)}}, nil, {{Name: "Quay", Cells: cell(2)}, {Name: "Mast", Cells: cell(2)}}}
+	prepared := []alert.Prepared{
+		{Name: "evacuate", Kind: "extreme", Duration: 2 * time.Hour, Areas: []string{"Tank farm"}, Texts: []alert.Text{{Language: "nl", Text: "Verlaat het terrein."}, {Language: "en", Text: "Leave the site."}, {Language: "de", Text: "Gelände verlassen."}}},
+		{Name: "all-clear", Kind: "public-safety", Duration: 10 * time.Minute, Texts: []alert.Text{{Language: "en", Text: "All clear."}}},
+	}
+	return alert.Site{PLMN: home, Prepared: prepared, Places: func() [3][]alert.Place { return places }, DUs: func() []pws.DU { return []pws.DU{du} }, Coverage: func(cell pws.Cell) *geo.Circle {
 		return map[uint64]*geo.Circle{1: {Lat: 48, Lon: 11, Radius: 2000}, 2: {Lat: 49, Lon: 11, Radius: 2000}}[cell.NCI()]
 	}}
 }
@@ -49,12 +59,12 @@ func withInfo(pairs ...string) string {
 	return edited("</alert>", strings.NewReplacer(pairs...).Replace(info)+"</alert>")
 }
 
-func order(ledger *alert.Ledger, text string, spec alert.Spec) (*alert.Order, error) {
+func order(book *alert.Book, text string, spec alert.Spec) (*alert.Order, error) {
 	m, err := capxml.Read([]byte(text))
 	if err != nil {
 		return nil, err
 	}
-	return ledger.Order(m, spec, site(), func(pws.WarningID) *pws.Warning { return nil }, noon)
+	return book.OrderAlone(alert.Request{Spec: spec, Message: m}, site(), noon)
 }
 
 // summary reads like `4371 0x01 30×120 "Flood" [1] 24; note`: the identifier, the coding, the
@@ -124,7 +134,7 @@ func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 		{text: edited(polygon, "<circle>49.01,11 0</circle>"), want: `uphill." [2] 0; a circle of radius 0`},
 		{text: edited(polygon, "<circle>-49,11 5</circle>"), want: `uphill." [] 10; the shapes touch no cell`},
 	} {
-		if got := summary(order(new(alert.Ledger), c.text, c.spec)); !strings.Contains(got, c.want) {
+		if got := summary(order(alert.NewBook(), c.text, c.spec)); !strings.Contains(got, c.want) {
 			t.Errorf("got  %s\nwant %s", got, c.want)
 		}
 	}
@@ -136,46 +146,48 @@ func following(identifier, messageType string, references ...string) string {
 		"<msgType>"+messageType+"</msgType><references>s,"+strings.Join(references, ",2026-03-11T13:00:00+01:00 s,")+",2026-03-11T13:00:00+01:00</references>")
 }
 
-// act carries a message out with a ledger that is read from its file.
+// act carries a message out with a book that is read from its file. Without finish, its sender dies midway.
 func act(t *testing.T, path, text string, finish bool) *alert.Order {
 	t.Helper()
-	ledger, err := alert.OpenLedger(path)
-	if err != nil {
-		t.Fatal(err)
+	book, err := alert.OpenLedger(path, noon)
+	check(t, err)
+	o, err := order(book, text, alert.Spec{})
+	check(t, err)
+	check(t, book.Apply(o.Changes()))
+	if finish && len(o.Drafts) > 0 {
+		check(t, book.Apply(book.NoteReached(o.Alert)))
 	}
-	o, err := order(ledger, text, alert.Spec{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	o.Begin()
-	if finish {
-		o.Finish()
-	}
-	if err := ledger.Save(); err != nil {
-		t.Fatal(err)
-	}
+	check(t, book.Save(path))
 	return o
+}
+
+func stops(o *alert.Order) (ids []pws.WarningID) {
+	for _, stop := range o.Stops {
+		ids = append(ids, stop.ID)
+	}
+	return ids
 }
 
 func TestLaterMessagesActOnWhatTheyReferTo(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger")
 	expect := func(what string, o *alert.Order, drafts int, cancels ...pws.WarningID) {
 		t.Helper()
-		if len(o.Drafts) != drafts || fmt.Sprint(o.Cancels) != fmt.Sprint(cancels) {
-			t.Fatalf("%s: %d warnings, and cancels of %v", what, len(o.Drafts), o.Cancels)
+		if len(o.Drafts) != drafts || !slices.Equal(stops(o), cancels) {
+			t.Fatalf("%s: %d warnings, and cancels of %v", what, len(o.Drafts), stops(o))
 		}
 	}
 	first := act(t, path, flood, false).Drafts[0].Warning.ID
 	if again := act(t, path, flood, true).Drafts[0].Warning.ID; again != first {
 		t.Errorf("after a crash it is sent as %v, not %v", again, first)
 	}
-	expect("the same again", act(t, path, flood, true), 0)
-	update := act(t, path, following("B", "Update", "A"), true)
+	correction := strings.Replace(following("B", "Update", "A"), "uphill", "inland", 1)
+	update := act(t, path, correction, false)
 	expect("an update", update, 1, first)
-	expect("the update again", act(t, path, following("B", "Update", "A"), true), 0)
+	expect("the update after a crash", act(t, path, correction, true), 1, first)
+	expect("the update again", act(t, path, correction, true), 1)
 
-	ledger, _ := alert.OpenLedger(path)
-	if o, err := order(ledger, strings.Replace(following("T", "Cancel", "B"), "Actual", "Test", 1), alert.Spec{}); err != nil || o.Guard(false) == nil {
+	book, _ := alert.OpenLedger(path, noon)
+	if o, err := order(book, strings.Replace(following("T", "Cancel", "B"), "Actual", "Test", 1), alert.Spec{}); err != nil || o.Guard(false) == nil {
 		t.Errorf("a test may cancel a real alert: %v", err)
 	}
 	expect("a cancel of the first", act(t, path, following("C", "Cancel", "A", "Late"), true), 0, update.Drafts[0].Warning.ID)
@@ -186,21 +198,19 @@ func TestLaterMessagesActOnWhatTheyReferTo(t *testing.T) {
 	expect("an update that has expired", act(t, path, strings.Replace(following("E", "Update", "D"), "14:00:00", "13:00:00", 1), true), 0, other)
 }
 
+// ledgerOfVersion1 has the message flood, as 4371/0x4010.
+const ledgerOfVersion1 = `{"version":1,"messages":[{"sender":"s","identifier":"A","sent":"2026-03-11T12:00:00Z","actual":true,"until":"2026-04-10T13:00:00Z",` +
+	`"warnings":[{"identifier":4371,"serial":16400,"contents":"00","areas":["00"]}]}]}`
+
 func TestLedgerOfVersion1OpensAndADamagedOneIsKept(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger")
-	const file = `{"version":1,"messages":[{"sender":"s","identifier":"A","sent":"2026-03-11T12:00:00Z","actual":true,"until":"2026-04-10T13:00:00Z",` +
-		`"warnings":[{"identifier":4371,"serial":16400,"contents":"00","areas":["00"]}]}]}`
-	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	if got := fmt.Sprint(act(t, path, following("C", "Cancel", "A"), true).Cancels); got != "[4371/0x4010]" {
+	check(t, os.WriteFile(path, []byte(ledgerOfVersion1), 0o600))
+	if got := fmt.Sprint(stops(act(t, path, following("C", "Cancel", "A"), true))); got != "[4371/0x4010]" {
 		t.Errorf("got %s", got)
 	}
-	if err := os.WriteFile(path, []byte(file[:50]), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	ledger, err := alert.OpenLedger(path)
-	if err == nil || ledger.Save() != nil {
+	check(t, os.WriteFile(path, []byte(ledgerOfVersion1[:50]), 0o600))
+	book, err := alert.OpenLedger(path, noon)
+	if err == nil || book.Save(path) != nil {
 		t.Fatal("the damage went unnoticed, or the ledger is not saved")
 	}
 	if kept, _ := filepath.Glob(path + ".damaged-*"); len(kept) != 1 {
@@ -213,7 +223,7 @@ func FuzzCAP(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		o, err := order(new(alert.Ledger), text, alert.Spec{})
+		o, err := order(alert.NewBook(), text, alert.Spec{})
 		for i := 0; err == nil && i < len(o.Drafts); i++ {
 			d := &o.Drafts[i]
 			if d.Area.All || !cbs.KindOf(d.Warning.ID.Identifier).Test && cbs.KindOf(d.Warning.ID.Identifier).Name != "exercise" && o.Guard(false) == nil {
@@ -224,4 +234,11 @@ func FuzzCAP(f *testing.F) {
 			}
 		}
 	})
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
 }

@@ -4,28 +4,42 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// Plan is what a description asks for: warnings in their order, and then cancels in every cell.
+// Plan is the warnings that a description asks for. They have no serial numbers until a Book
+// gives them some, unless those were given by hand.
 type Plan struct {
-	Drafts  []Draft
-	Cancels []pws.WarningID
-	Notes   []string
+	Drafts []Draft
+	Notes  []string
 
 	// Real says why the plan needs its sender's word that it is meant, or is "".
 	Real string
+
+	// Cautions say what of the plan looks like a slip.
+	Cautions []string
+
+	byHand   bool            // its serial numbers are given
+	prepared bool            // it is a prepared alert as it stands, but for its area
+	corrects string          // the alert that it updates, or ""
+	unmoved  bool            // it is a correction that keeps the area and the end
+	message  *capxml.Message // nil unless it is of CAP
+	refusal  error           // why the message's own warnings are not sent
 }
 
 // Draft is one warning of a Plan.
 type Draft struct {
 	ngap.WriteReplaceWarningRequest
+	Until    time.Time // as in pws.Write
 	Notes    []string
 	Unplaced []pws.Cell // they have no coverage, so shapes could not select them
 }
@@ -39,9 +53,18 @@ func (d *Draft) Nowhere() bool {
 	return !d.Area.All && air.Entries(d.Area) == 0
 }
 
-// AllNotes returns those of the plan and of its drafts, each once.
+// end returns when the draft is over if it is sent now, or zero if only a cancel ends it.
+func (d *Draft) end(now time.Time) time.Time {
+	sibs := translate.SIBs(&d.Warning)
+	if len(sibs) == 0 {
+		return now
+	}
+	return (&air.Broadcast{Write: &pws.Write{Warning: d.Warning, At: now, Until: d.Until}, SIB: sibs[len(sibs)-1]}).End()
+}
+
+// AllNotes returns those of the plan and of its drafts, and the cautions, each once.
 func (p *Plan) AllNotes() []string {
-	notes := slices.Clone(p.Notes)
+	notes := slices.Concat(p.Cautions, p.Notes)
 	for _, d := range p.Drafts {
 		for _, note := range d.Notes {
 			if !slices.Contains(notes, note) {
@@ -68,39 +91,118 @@ func (p *Plan) Guard(allowed bool) error {
 	return errors.New(p.Real + `: say that it is meant with --real, or in the API with "real"`)
 }
 
-// Plan returns the warning, and that in its second language. It takes a serial number from
-// serial if the Spec has none.
-func (s Spec) Plan(site Site, serial func(identifier uint16) uint16) (p Plan, err error) {
-	id, err := s.ID(serial)
+// Plan returns a warning for each of the Spec's languages. For a correction, base is the alert
+// that it updates, and gives whatever the Spec leaves out.
+func (s Spec) Plan(site Site, base *Alert, now time.Time) (p Plan, err error) {
+	p.byHand, p.prepared = s.Serial != nil, s.Prepared != "" && !s.hasText() && !s.hasKind() && !s.hasEnd() && !s.Replace
+	s, err = s.withPrepared(site)
 	if err != nil {
 		return p, err
 	}
-	if kind := cbs.KindOf(id.Identifier); !kind.Test {
-		p.Real = fmt.Sprintf("%d (%s) is not a test and sounds real phones", id.Identifier, kind.Title)
+	if base != nil {
+		p.corrects, p.unmoved = base.Name, !s.hasArea() && !s.hasEnd() && s.Period == nil && !s.Replace
+		s, err = s.withBase(base, now)
 	}
-	shapes, err := s.shapes()
+	if err == nil {
+		p.Drafts, err = s.drafts(site, now)
+	}
 	if err != nil {
 		return p, err
 	}
-	first, err := s.draft(id, shapes, site)
-	p.Drafts = []Draft{first}
-	if err != nil || s.SecondText == "" && s.SecondLanguage == "" {
-		return p, err
+	first := &p.Drafts[0]
+	if kind := cbs.KindOf(first.Warning.ID.Identifier); !kind.Test {
+		p.Real = fmt.Sprintf("%d (%s) is not a test and sounds real phones", first.Warning.ID.Identifier, kind.Title)
+	}
+	if p.Real != "" && first.Area.All && base == nil {
+		p.Cautions = append(p.Cautions, "this real alert names no area, so it goes to every cell")
+	}
+	return p, nil
+}
+
+// drafts returns a warning for each language. All but the first have the identifier for an additional language.
+func (s Spec) drafts(site Site, now time.Time) (drafts []Draft, err error) {
+	id, err := s.ID(func(uint16) uint16 { return 0 })
+	if err != nil {
+		return nil, err
+	}
+	texts, err := s.texts()
+	if err != nil {
+		return nil, err
 	}
 	additional, ok := cbs.InAdditionalLanguage(id.Identifier)
-	switch {
-	case s.SecondText == "" || s.SecondLanguage == "":
-		return p, errors.New("a second language needs both its name and its text, since phones choose by the name")
-	case !ok || additional == id.Identifier:
-		return p, fmt.Errorf("%d (%s) has no identifier for a second language: put both languages in one text", id.Identifier, cbs.KindOf(id.Identifier))
+	if len(texts) > 1 && (!ok || additional == id.Identifier) {
+		return nil, fmt.Errorf("%d (%s) has no identifier for a second language: put both languages in one text", id.Identifier, cbs.KindOf(id.Identifier))
 	}
-	s.Text, s.Language, s.Replace = s.SecondText, s.SecondLanguage, false // or it would replace the first
-	second, err := s.draft(pws.WarningID{Identifier: additional, Serial: id.Serial}, shapes, site)
+	placed, err := s.placed(site)
 	if err != nil {
-		return p, fmt.Errorf("the second language: %w", err)
+		return nil, err
 	}
-	p.Drafts = append(p.Drafts, second)
-	return p, nil
+	if err := s.applyDuration(now); err != nil {
+		return nil, err
+	}
+	for i, text := range texts {
+		d := placed
+		s.Text, s.Language, d.Until = text.Text, text.Language, s.until
+		if i > 0 {
+			s.Replace = false // or it would replace the first
+			id.Identifier = additional
+		}
+		if i > 1 && s.Serial != nil {
+			id.Serial += 1 << updateBits // the next Message Code
+		}
+		d.Warning, err = s.Warning(id)
+		if err != nil && i > 0 {
+			return nil, fmt.Errorf("the text in %.20s: %w", text.Language, err)
+		} else if err != nil {
+			return nil, err
+		}
+		d.Warning.Coordinates = placed.Warning.Coordinates
+		drafts = append(drafts, d)
+	}
+	return drafts, nil
+}
+
+// texts returns at least one, which may be empty.
+func (s Spec) texts() ([]Text, error) {
+	texts := s.Texts
+	switch second := s.SecondText != "" || s.SecondLanguage != ""; {
+	case texts != nil && (s.Text != "" || second):
+		return nil, errors.New("give either texts, or a text and a second text")
+	case texts != nil && len(texts) == 0:
+		return nil, errors.New("the list of texts is empty: leave it out")
+	case texts != nil && s.Language != "":
+		return nil, errors.New("a language goes with a text of its own, and these texts have their languages")
+	case texts == nil && second:
+		texts = []Text{{s.Language, s.Text}, {s.SecondLanguage, s.SecondText}}
+	case texts == nil:
+		texts = []Text{{s.Language, s.Text}}
+	}
+	for i, text := range texts[1:] {
+		language, _ := cbs.ParseLanguage(text.Language) // Warning refuses one that is wrong
+		sameLanguage := func(other Text) bool {
+			earlier, err := cbs.ParseLanguage(other.Language)
+			return err == nil && earlier == language
+		}
+		if text.Text == "" || text.Language == "" {
+			return nil, errors.New("a second language needs both its name and its text, since phones choose by the name")
+		} else if i > 0 && slices.ContainsFunc(texts[:i+1], sameLanguage) {
+			return nil, fmt.Errorf("there are two texts in the language %s", language)
+		}
+	}
+	return texts, nil
+}
+
+// placed returns a draft that has only the Spec's area and coordinates.
+func (s Spec) placed(site Site) (d Draft, err error) {
+	if s.placedLike != nil {
+		d.Area, d.Warning.Coordinates = s.placedLike.Area, s.placedLike.Warning.Coordinates
+		return d, nil
+	}
+	shapes, err := s.shapes()
+	if err == nil {
+		err = d.place(s.Area, shapes, site)
+	}
+	return d, err
 }
 
 // shapes refuses an empty list, which would otherwise mean every cell.
@@ -109,11 +211,4 @@ func (s Spec) shapes() (geo.Shapes, error) {
 		return geo.Shapes{}, errors.New("a list of shapes is empty: leave it out")
 	}
 	return geo.Parse(s.Polygons, s.Circles)
-}
-
-func (s Spec) draft(id pws.WarningID, shapes geo.Shapes, site Site) (d Draft, err error) {
-	if d.Warning, err = s.Warning(id); err == nil {
-		err = d.place(s.Area, shapes, site)
-	}
-	return d, err
 }

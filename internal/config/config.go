@@ -10,6 +10,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
@@ -35,6 +36,7 @@ type Config struct {
 	AMFs    []AMF
 	F1      F1
 	DUs     []DU // with those of cells_file
+	Alerts  []alert.Prepared
 	Store   Store
 	PWS     PWS
 	Log     Log
@@ -89,6 +91,7 @@ type Cell struct {
 	TAC            pws.TAC
 	EmergencyAreas []pws.EmergencyArea
 	Name           string
+	Areas          []string    // the names of those that it is in
 	Coverage       *geo.Circle // it holds every place where the cell can be received
 }
 

@@ -105,7 +105,7 @@ func TestSegmentSizeAboveTheMostActsAsTheMost(t *testing.T) {
 }
 
 // site has DUs of so many cells each, all within gNB 411.
-func site(dus, cells int) string {
+func siteOf(dus, cells int) string {
 	lines := []string{minimal + "dus:"}
 	for du := range dus {
 		lines = append(lines, fmt.Sprintf("  - id: %d\n    cells:", du))
@@ -117,12 +117,12 @@ func site(dus, cells int) string {
 }
 
 func TestLargestSiteLoads(t *testing.T) {
-	c := mustParse(t, site(32, pws.MaxCellsPerDU))
+	c := mustParse(t, siteOf(32, pws.MaxCellsPerDU))
 	mustEqual(t, c.DUs[31].Cells[511], Cell{NCI: 0x66ffff, TAC: 31, EmergencyAreas: []pws.EmergencyArea{7, 511}})
 }
 
 func BenchmarkLargestSite(b *testing.B) {
-	text := site(32, pws.MaxCellsPerDU)
+	text := siteOf(32, pws.MaxCellsPerDU)
 	b.ReportAllocs()
 	for b.Loop() {
 		if _, _, err := parseText(text); err != nil {

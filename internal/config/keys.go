@@ -6,6 +6,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
@@ -51,6 +52,7 @@ func schema() form.Form[Config] {
 		form.Field("f1", required, f1Keys(), func(c *Config) *F1 { return &c.F1 }),
 		form.Field("dus", reloadable, form.List(duKeys(), pws.MaxCells), func(c *Config) *[]DU { return &c.DUs }),
 		form.Field("cells_file", reloadable, form.UnlessEmpty(form.FilePath()), func(c *Config) *string { return &c.cellsFile }),
+		form.Field("alerts", reloadable, form.List(alertKeys(), maxAlerts), func(c *Config) *[]alert.Prepared { return &c.Alerts }),
 		form.Field("store", optional, storeKeys(), func(c *Config) *Store { return &c.Store }),
 		form.Field("pws", reloadable, pwsKeys(), func(c *Config) *PWS { return &c.PWS }),
 		form.Field("log", optional, logKeys(), func(c *Config) *Log { return &c.Log }),
@@ -128,6 +130,7 @@ func cellKeys() form.Form[Cell] {
 		form.Field("tac", required, threeOctets[pws.TAC](), func(c *Cell) *pws.TAC { return &c.TAC }),
 		form.Field("emergency_areas", optional, emergencyAreas(), func(c *Cell) *[]pws.EmergencyArea { return &c.EmergencyAreas }),
 		form.Field("name", optional, label(), func(c *Cell) *string { return &c.Name }),
+		form.Field("areas", optional, areaNames(), func(c *Cell) *[]string { return &c.Areas }),
 		form.Field("coverage", optional, form.Pointer(coverage), func(c *Cell) **geo.Circle { return &c.Coverage }),
 	))
 }

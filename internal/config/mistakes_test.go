@@ -130,8 +130,8 @@ func TestMistakeIsNamedOnce(t *testing.T) {
 		areas = append(areas, fmt.Sprint(i))
 	}
 	large := []mistake{
-		{site(1, 513), "6: dus[0].cells: there are 513 entries; write at most 512"},
-		{site(113, 145), "4: dus: there are 16385 cells; write at most 16384"},
+		{siteOf(1, 513), "6: dus[0].cells: there are 513 entries; write at most 512"},
+		{siteOf(113, 145), "4: dus: there are 16385 cells; write at most 16384"},
 		{edit(full, "8, 7", strings.Join(areas, ",")), "24: dus[1].cells[1].emergency_areas: there are 257 entries; write at most 256"},
 	}
 	for _, m := range append(mistakes(), large...) {
@@ -156,7 +156,7 @@ func TestEveryMistakeIsListedInTheOrderOfTheFile(t *testing.T) {
 }
 
 func TestCellsOfAnotherGNBDrawABoundedNumberOfWarnings(t *testing.T) {
-	_, warnings, err := parseText(edit(site(2, 100), "411", "412"))
+	_, warnings, err := parseText(edit(siteOf(2, 100), "411", "412"))
 	mustEqual(t, err, nil)
 	mustEqual(t, len(warnings), maxCellWarnings+1)
 	mustEqual(t, warnings[:2], []string{

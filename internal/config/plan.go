@@ -28,6 +28,7 @@ func planColumns() []form.Key[planRow] {
 		form.Field("plmn", optional, form.Pointer(plmn()), func(r *planRow) **pws.PLMN { return &r.cell.PLMN }),
 		form.Field("emergency_areas", optional, form.Joined(emergencyAreas()), func(r *planRow) *[]pws.EmergencyArea { return &r.cell.EmergencyAreas }),
 		form.Field("name", optional, label(), func(r *planRow) *string { return &r.cell.Name }),
+		form.Field("areas", optional, form.JoinedNames(areaNames()), func(r *planRow) *[]string { return &r.cell.Areas }),
 		form.Field("du_name", optional, label(), func(r *planRow) *string { return &r.duName }),
 		form.Field("lat", optional, latitude(), func(r *planRow) *float64 { return &r.coverage.Lat }),
 		form.Field("lon", optional, longitude(), func(r *planRow) *float64 { return &r.coverage.Lon }),

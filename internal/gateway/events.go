@@ -18,6 +18,9 @@ func (g *Gateway) observe(event fanout.Event) {
 	switch e := event.(type) {
 	case *fanout.Taken:
 		g.host.Journal.Taken(e)
+		if e.Alert == "" && e.Warning != nil {
+			g.amfNumbers.add(e.ID)
+		}
 	case fanout.Progress:
 		g.host.Journal.Progress(e)
 	case *fanout.Outcome:
@@ -118,6 +121,9 @@ func (g *Gateway) logOutcome(o *fanout.Outcome, totals *view.Totals) {
 		line.Str("from", o.From)
 	} else {
 		g.aboutDU(line, o.Results[0].DU)
+	}
+	if o.Alert != "" {
+		line.Str("alert", o.Alert)
 	}
 	line.Uint16("identifier", o.ID.Identifier).Uint16("serial", o.ID.Serial).
 		Int("cells_asked", totals.Asked).Int("cells_confirmed", totals.Confirmed)

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/inline"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
@@ -39,7 +40,10 @@ type Gateway struct {
 	standalone *standalone.Mode // nil in inline mode
 	notices    zerolog.Logger
 	store      *store.Store
+	desk       *alert.Desk
 	started    time.Time
+
+	amfNumbers recentNumbers
 
 	repeatedUELists *rate.Limiter
 
@@ -47,7 +51,8 @@ type Gateway struct {
 	node        pws.GNB    // inline, only its PLMN is set, and as a guess, until the CU has set up
 
 	details       atomic.Pointer[config.Details]
-	reloadFailure atomic.Pointer[error] // nil unless the latest reload has failed
+	alertFaults   atomic.Pointer[[]error] // of the prepared alerts
+	reloadFailure atomic.Pointer[error]   // nil unless the latest reload has failed
 
 	acceptors []*peers.Acceptor // that of F1, and inline one for each AMF
 
@@ -62,6 +67,7 @@ func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gate
 	g := &Gateway{notices: logging.Limited(log, noticeLines), started: time.Now().UTC(), repeatedUELists: rate.NewLimiter(rate.Every(time.Minute), 10)}
 	g.host = peers.NewHost(cfg, log, g.started)
 	g.details.Store(new(cfg.Details()))
+	g.checkAlerts(cfg)
 	g.host.Metrics = metrics.New(g.Status)
 	if cfg.Mode == config.Standalone {
 		g.node, g.standalone = cfg.GNB.GNB, standalone.New(g.host)
@@ -112,6 +118,9 @@ func (g *Gateway) open(cfg *config.Config, earlier *inheritance) (err error) {
 	g.host.Engine, err = fanout.New(fanout.Config{
 		Settings: g.settings(), Store: countingStore{g.store, g.host.Metrics.StoreErrors.Inc}, Observe: g.observe, HandedOver: earlier.engine,
 	})
+	if err == nil {
+		g.openDesk()
+	}
 	return err
 }
 
@@ -126,6 +135,7 @@ func (g *Gateway) NGAddress(i int) transport.Address {
 // Close answers what is open and saves the state. It hands the associations over if they
 // are kept, and else ends them gracefully. Broadcasts go on.
 func (g *Gateway) Close() {
+	g.desk.Close()
 	if g.whyNotKeeping() == nil {
 		g.handOver()
 	} else {

@@ -2,12 +2,12 @@ package gateway
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
@@ -48,6 +48,9 @@ func (g *Gateway) Status() view.Status {
 		first, _, _ := strings.Cut((*err).Error(), "\n")
 		s.Problems = append(s.Problems, view.Problem{Code: "reload_failed", Text: "The configuration was not reloaded, and the earlier one still applies: " + first})
 	}
+	if faults := *g.alertFaults.Load(); len(faults) > 0 {
+		s.Problems = append(s.Problems, view.Problem{Code: "alert_unusable", Text: fmt.Sprintf("Prepared alerts that cannot be sent: %d, such as %v", len(faults), faults[0])})
+	}
 	g.host.DescribeNG(&s)
 	s.AddSite(g.host.Engine.DUs(), g.host.Engine.Live(), g.Details())
 	g.host.DescribeF1(&s)
@@ -82,24 +85,5 @@ func (g *Gateway) Submit(ctx context.Context, from string, request ngap.Message)
 	return g.host.Engine.Submit(ctx, from, request)
 }
 
-// Originate is as in fanout.Engine. It journals the cells that the draft could not place.
-func (g *Gateway) Originate(ctx context.Context, from string, draft *alert.Draft, approve func(fanout.Preview) error) (*fanout.Outcome, error) {
-	outcome, err := g.host.Engine.Originate(ctx, from, &draft.WriteReplaceWarningRequest, approve)
-	if err == nil && len(draft.Unplaced) > 0 {
-		g.host.Journal.Unplaced(outcome.ID, draft.Unplaced)
-	}
-	return outcome, err
-}
-
-// Site returns the gNB as it is now, for planning warnings.
-func (g *Gateway) Site() alert.Site {
-	return alert.Site{PLMN: g.PLMN(), Coverage: g.Details().Coverage, DUs: func() (dus []pws.DU) {
-		for _, du := range g.host.Engine.DUs() {
-			dus = append(dus, du.DU)
-		}
-		return dus
-	}}
-}
-
-// LedgerPath returns the file that has the CAP messages which were sent.
-func (g *Gateway) LedgerPath() string { return g.host.Config.Load().Store.Path + ".cap" }
+// DUs is as in fanout.Engine.
+func (g *Gateway) DUs() []fanout.DUStatus { return g.host.Engine.DUs() }

@@ -30,17 +30,11 @@ func (n NotFound) Error() string { return string(n) }
 
 // Build reads a whole journal, and reports on one use of a warning: the nth, or with 0 the latest.
 func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int, details config.Details, now time.Time) (*Report, error) {
-	b := builder{id: id, nth: nth, steps: view.StepEvents(), byWrite: map[int64]*use{}}
-	for line, err := range dir.Replay(ctx) {
-		if loss, ok := errors.AsType[journal.Loss](err); ok {
-			b.hold(heldLine{Head: journal.Head{Time: b.last}, since: b.last, loss: string(loss)})
-		} else if err != nil {
-			return nil, err
-		} else {
-			b.read(line)
-		}
+	b := newBuilder(id)
+	b.nth = nth
+	if err := replay(ctx, dir, b); err != nil {
+		return nil, err
 	}
-	b.release(0)
 	switch {
 	case b.begins.IsZero():
 		return nil, NotFound("the journal is empty")
@@ -49,6 +43,36 @@ func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int
 	case b.chosen == nil:
 		return nil, NotFound(fmt.Sprintf("the journal has only %s of %s", view.Count(b.count, "use"), id))
 	}
+	return b.report(dir, details, now), nil
+}
+
+func newBuilder(id pws.WarningID) *builder {
+	return &builder{id: id, steps: view.StepEvents(), byWrite: map[int64]*use{}}
+}
+
+// replay gives builders a whole journal.
+func replay(ctx context.Context, dir journal.Directory, builders ...*builder) error {
+	for line, err := range dir.Replay(ctx) {
+		loss, lost := errors.AsType[journal.Loss](err)
+		if err != nil && !lost {
+			return err
+		}
+		for _, b := range builders {
+			if lost {
+				b.hold(heldLine{Head: journal.Head{Time: b.last}, since: b.last, loss: string(loss)})
+			} else {
+				b.read(line)
+			}
+		}
+	}
+	for _, b := range builders {
+		b.release(0)
+	}
+	return nil
+}
+
+// report describes the chosen use as of now.
+func (b *builder) report(dir journal.Directory, details config.Details, now time.Time) *Report {
 	if b.lastEvent != view.Stopped && dir.Abandoned() {
 		b.chosen.abandon(b.last)
 	}
@@ -58,13 +82,17 @@ func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int
 	for _, u := range b.uses {
 		r.Uses = append(r.Uses, *u)
 	}
-	return r, nil
+	return r
 }
 
 // builder follows the uses of one warning through a journal.
 type builder struct {
-	id    pws.WarningID
-	nth   int
+	id pws.WarningID
+
+	// These choose a use: the nth, or that of the write which arrived at a time. With neither it is the latest.
+	nth     int
+	ofWrite time.Time
+
 	steps []string
 	gnb   string // as the latest start has named it
 
@@ -199,9 +227,9 @@ func (b *builder) begin(e *entry, w pws.Warning) *use {
 	}
 	u := &use{
 		Use:   &Use{Number: b.count, Requested: e.Time, From: e.From, Reading: e.Reading()},
-		first: e.Entry, warning: w, cells: make(map[pws.Cell]*cell, size),
+		first: e.Entry, warning: w, unreliable: map[pws.DUID]bool{}, cells: make(map[pws.Cell]*cell, size),
 	}
-	if b.nth == 0 || b.nth == b.count {
+	if b.nth == 0 && b.ofWrite.IsZero() || b.nth == b.count {
 		b.chosen = u
 	}
 	// Of the uses that are over, only the latest can return, after a crash that lost its end.
@@ -230,6 +258,9 @@ func (b *builder) close(at int) {
 
 // assign notes that the write which arrived at a time belongs to a use.
 func (b *builder) assign(arrived time.Time, u *use) {
+	if arrived.Equal(b.ofWrite) {
+		b.chosen = u
+	}
 	b.byWrite[arrived.UnixNano()] = u
 	u.writes = append(u.writes, arrived.UnixNano())
 }

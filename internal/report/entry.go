@@ -26,6 +26,8 @@ type entryOnDU struct {
 	Cells      cellList      `json:"cells"`
 	AnsweredMS float64       `json:"answered_ms"`
 
+	Unreliable bool `json:"unreliable"`
+
 	Runs    view.Runs `json:"runs"`
 	Became  cellList  `json:"became"`
 	Name    string    `json:"name"`

@@ -14,27 +14,47 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
-// Format is a way to write a Report.
+// Format is a way to write a Document.
 type Format struct {
 	Name, MediaType, Extension string
-	Write                      func(*Report, io.Writer) error
+	Write                      func(Document, io.Writer) error
 }
 
 // Formats returns all of them.
 func Formats() []Format {
 	return []Format{
-		{"json", "application/json", "json", func(r *Report, w io.Writer) error { return json.NewEncoder(w).Encode(r) }},
-		{"text", "text/plain; charset=utf-8", "txt", (*Report).writeText},
-		{"csv", "text/csv; charset=utf-8", "csv", (*Report).writeCSV},
-		{"html", "text/html; charset=utf-8", "html", (*Report).writeHTML},
+		{"json", "application/json", "json", func(d Document, w io.Writer) error { return json.NewEncoder(w).Encode(d) }},
+		{"text", "text/plain; charset=utf-8", "txt", writeText},
+		{"csv", "text/csv; charset=utf-8", "csv", writeCSV},
+		{"html", "text/html; charset=utf-8", "html", writeHTML},
 	}
 }
 
-func (r *Report) writeText(w io.Writer) error {
+func writeText(d Document, w io.Writer) error {
 	out := bufio.NewWriter(w)
 	line := func(format string, args ...any) { // any is what package fmt takes
 		_, _ = fmt.Fprintln(out, escape.Text(fmt.Sprintf(format, args...))) // Flush reports any error
 	}
+	p := d.parts()
+	if p.Title != "" {
+		line("%s", p.Title)
+	}
+	for _, lead := range p.Lead {
+		line("  %s", lead)
+	}
+	for _, r := range p.Reports {
+		if p.Title != "" {
+			line("")
+			line("%s", strings.Repeat("=", 72))
+		}
+		r.writeLines(line)
+	}
+	line("")
+	line("%s", caveat)
+	return out.Flush()
+}
+
+func (r *Report) writeLines(line func(format string, args ...any)) { // any is what package fmt takes
 	section := func(title string, lines int) {
 		if lines > 0 {
 			line("")
@@ -82,14 +102,12 @@ func (r *Report) writeText(w io.Writer) error {
 			line("      now             %s", g.Ending())
 		}
 	}
-	section(caveat, 1)
-	return out.Flush()
 }
 
 // formula finds what a spreadsheet would run, also if it takes another sign for the separator.
 var formula = regexp.MustCompile(`(^|[;,])(\s*"*[=+\-@＝＋－＠])`)
 
-func (r *Report) writeCSV(w io.Writer) error {
+func writeCSV(d Document, w io.Writer) error {
 	// Without the mark, Excel takes UTF-8 for a legacy code page.
 	if _, err := io.WriteString(w, "\ufeff"); err != nil {
 		return err
@@ -97,8 +115,16 @@ func (r *Report) writeCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
 	_ = out.Write([]string{ // Error reports any error
 		"cell", "name", "du", "du_name", "state", "first_confirmed", "delay_ms", "gaps", "gap_details",
-		"stopped", "stopped_by", "broadcasts", "warning", "use", "requested", "journal_gaps", "gnb",
+		"stopped", "stopped_by", "broadcasts", "warning", "use", "requested", "journal_gaps", "gnb", "alert",
 	})
+	for _, r := range d.parts().Reports {
+		r.writeRows(out)
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func (r *Report) writeRows(out *csv.Writer) {
 	for _, c := range r.Cells {
 		delay, gaps := "", make([]string, len(c.Gaps))
 		if !c.FirstConfirmed.IsZero() {
@@ -109,13 +135,11 @@ func (r *Report) writeCSV(w io.Writer) error {
 		}
 		row := []string{
 			c.Cell, c.Name, fmt.Sprint(c.DU), c.DUName, string(c.State), clock(c.FirstConfirmed), delay, strconv.Itoa(len(gaps)), strings.Join(gaps, " | "),
-			clock(c.Stopped), c.StoppedBy, c.count(), r.ID().String(), strconv.Itoa(r.Number), clock(r.Requested), strconv.Itoa(len(r.JournalGaps)), r.GNB,
+			clock(c.Stopped), c.StoppedBy, c.count(), r.ID().String(), strconv.Itoa(r.Number), clock(r.Requested), strconv.Itoa(len(r.JournalGaps)), r.GNB, r.Alert,
 		}
 		for i, field := range row {
 			row[i] = formula.ReplaceAllString(escape.Text(field), "$1'$2")
 		}
-		_ = out.Write(row)
+		_ = out.Write(row) // Error reports any error
 	}
-	out.Flush()
-	return out.Error()
 }

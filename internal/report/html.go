@@ -18,20 +18,31 @@ import (
 //go:embed report.html
 var page string
 
-func (r *Report) writeHTML(w io.Writer) error {
+// section is a report with what its part of the page needs.
+type section struct {
+	*Report
+	Headline      string
+	Facts         []fact
+	Never, Others []*group
+	Chart         chart
+	Map           *siteMap
+}
+
+func writeHTML(d Document, w io.Writer) error {
 	t, err := template.New("report").Funcs(template.FuncMap{"clock": clock, "visible": visible, "why": (*group).why}).Parse(page)
 	if err != nil {
 		return err
 	}
 	data := struct {
-		*Report
-		Headline, Caveat string
-		Facts            []fact
-		Never, Others    []*group
-		Chart            chart
-		Map              *siteMap
-	}{Report: r, Headline: r.headline(), Caveat: caveat, Facts: r.facts(), Chart: r.chart(), Map: r.siteMap()}
-	data.Never, data.Others = r.groups()
+		parts
+		Caveat   string
+		Sections []section
+	}{parts: d.parts(), Caveat: caveat}
+	for _, r := range data.Reports {
+		s := section{Report: r, Headline: r.headline(), Facts: r.facts(), Chart: r.chart(), Map: r.siteMap()}
+		s.Never, s.Others = r.groups()
+		data.Sections = append(data.Sections, s)
+	}
 	out := bufio.NewWriter(w)
 	return cmp.Or(t.Execute(out, data), out.Flush())
 }

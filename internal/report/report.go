@@ -17,9 +17,11 @@ import (
 type Report struct {
 	*view.Identity
 	Use
-	GNB          string   `json:"gnb,omitempty"` // empty if the journal does not name it
-	TookMS       float64  `json:"took_ms"`       // from the request until the last cell that was reached first confirmed
-	MedianMS     float64  `json:"median_ms"`     // until half of those had
+	GNB          string   `json:"gnb,omitempty"`              // empty if the journal does not name it
+	Alert        string   `json:"alert,omitempty"`            // the one that the warning carries
+	Unreliable   int      `json:"cells_unreliable,omitempty"` // reached, on DUs that confirm what they may not transmit
+	TookMS       float64  `json:"took_ms"`                    // from the request until the last cell that was reached first confirmed
+	MedianMS     float64  `json:"median_ms"`                  // until half of those had
 	NeverReached []string `json:"never_reached"`
 
 	Content   *view.Content `json:"content"`
@@ -101,7 +103,7 @@ type Cell struct {
 // report describes the use as of now.
 func (u *use) report(details config.Details, now time.Time) *Report {
 	r := &Report{
-		Identity: u.first.Identity, Use: *u.Use, GNB: u.first.GNB, Content: u.first.Content, Area: u.first.Area, Unmatched: u.first.Unmatched,
+		Identity: u.first.Identity, Use: *u.Use, GNB: u.first.GNB, Alert: u.first.Alert, Content: u.first.Content, Area: u.first.Area, Unmatched: u.first.Unmatched,
 		Generated: now, NeverReached: []string{}, JournalGaps: append([]Gap{}, u.journalGaps...), Timeline: u.timeline, OmittedEvents: u.omitted,
 	}
 	r.Cells = append(make([]Cell, 0, len(u.cells)), u.displaced...)
@@ -123,6 +125,9 @@ func (u *use) report(details config.Details, now time.Time) *Report {
 		if c.FirstConfirmed.IsZero() {
 			r.NeverReached = append(r.NeverReached, c.Cell)
 		} else {
+			if u.unreliable[c.DU] {
+				r.Unreliable++
+			}
 			delays = append(delays, c.FirstConfirmed.Sub(u.Requested))
 		}
 	}

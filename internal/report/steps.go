@@ -120,6 +120,11 @@ func (b *builder) answer(e *entry) {
 	case u.Requested.Equal(e.Time):
 		u.first.Remarks, u.first.Unmatched = e.Remarks, e.Unmatched
 	}
+	for i := range e.DUs {
+		if du := &e.DUs[i]; du.Unreliable {
+			u.unreliable[du.ID] = true
+		}
+	}
 	u.complete(e)
 	u.noteMissed(e)
 	for i := 0; i < len(e.DUs) && u.Reached < u.Asked; i++ {

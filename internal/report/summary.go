@@ -47,6 +47,9 @@ func (r *Report) headline() string {
 	if took > 2*median {
 		text += ", half of them in " + span(median)
 	}
+	if r.Unreliable > 0 {
+		text += fmt.Sprintf(", but %d only by the word of a DU that confirms what it may not transmit", r.Unreliable)
+	}
 	return text
 }
 
@@ -65,6 +68,7 @@ func (r *Report) facts() []fact {
 	}
 	facts := []fact{
 		{"gNB", cmp.Or(r.GNB, "not recorded")},
+		{"Alert", r.Alert},
 		{"Requested", clock(r.Requested) + " by " + cmp.Or(r.From, "a sender whose entry the journal has lost")},
 		{"Text", r.Reading},
 		{"Remarks", strings.Join(c.Remarks, "; ")},

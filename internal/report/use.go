@@ -19,10 +19,11 @@ type use struct {
 	displaced []Cell // those whose identity has gone to another cell
 	spare     []cell // room for further cells, which are allocated in batches
 
-	writes   []int64 // when each of its writes arrived, in Unix nanoseconds
-	headless bool    // it continues a write that the journal has lost
-	over     bool    // no cell was running or owed a cancel when the next use began, and none has had a step since
-	named    bool    // its cells have the names that the journal gave them
+	writes     []int64           // when each of its writes arrived, in Unix nanoseconds
+	headless   bool              // it continues a write that the journal has lost
+	over       bool              // no cell was running or owed a cancel when the next use began, and none has had a step since
+	named      bool              // its cells have the names that the journal gave them
+	unreliable map[pws.DUID]bool // as outcomes have it
 
 	timeline    []Event
 	omitted     int

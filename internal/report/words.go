@@ -30,6 +30,8 @@ func explain(reason fanout.Reason) string {
 		return "the gateway restarted before the DU answered"
 	case fanout.OutOfService:
 		return "the cell was out of service"
+	case fanout.Missing:
+		return "its DU does not announce the cell"
 	case fanout.Superseded:
 		return "it was ended before its first turn"
 	case fanout.NoTurn:

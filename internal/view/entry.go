@@ -15,20 +15,21 @@ import (
 // The events of the journal, besides StepEvents and each fanout.Action, fanout.Indication and
 // fanout.ScheduleEventKind.
 const (
-	Started   = "started"
-	Stopped   = "stopped"
-	Rejected  = "rejected"       // a PWS message of an AMF was not acted on
-	Gap       = "gap"            // entries were lost
-	NotWarned = "ues_not_warned" // a DU has named phones that cannot receive a broadcast
-	Unplaced  = "unplaced"       // shapes could not select some cells, which have no coverage
-	Late      = "late_"          // before an action: a DU has answered after the request's entry was written
+	Started    = "started"
+	Stopped    = "stopped"
+	Rejected   = "rejected"       // a PWS message of an AMF was not acted on
+	Gap        = "gap"            // entries were lost
+	NotWarned  = "ues_not_warned" // a DU has named phones that cannot receive a broadcast
+	Unplaced   = "unplaced"       // shapes could not select some cells, which have no coverage
+	AlertEnded = "alert_ended"
+	Late       = "late_" // before an action: a DU has answered after the request's entry was written
 )
 
 // Events returns the events of the journal.
 func Events() []string {
 	return append(slices.Concat(Actions(), StepEvents()),
 		Late+string(fanout.Write), Late+string(fanout.Cancel), Late+string(fanout.CancelAll), string(fanout.Restart), string(fanout.Failure),
-		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Unplaced, Rejected, Started, Stopped, Gap,
+		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Unplaced, AlertEnded, Rejected, Started, Stopped, Gap,
 	)
 }
 
@@ -49,6 +50,7 @@ type Entry struct {
 	Format int       `json:"format,omitempty"`
 	GNB    string    `json:"gnb,omitempty"` // at a start, and at a request's arrival
 	From   string    `json:"from,omitempty"`
+	Alert  string    `json:"alert,omitempty"`
 	Note   string    `json:"note,omitempty"`
 	*Identity
 	*Content
@@ -58,6 +60,7 @@ type Entry struct {
 	Duplicate   bool     `json:"duplicate,omitempty"`   // a write that was sent to no cell, since those in service had it
 	Contradicts bool     `json:"contradicts,omitempty"` // the warning was running with other contents
 	Stops       []string `json:"stops,omitempty"`       // the warnings that a write replaces
+	StopsIn     []Extent `json:"stops_in,omitempty"`    // how far each of those is stopped
 	HandedOver  bool     `json:"handed_over,omitempty"` // a start that left no warning in doubt
 	Area        *Area    `json:"area,omitempty"`        // as it was asked
 	Unmatched   *Area    `json:"unmatched,omitempty"`   // its entries that name no cell; not looked for in an AMF's
@@ -84,6 +87,19 @@ func (e *Entry) AddNames(details config.Details) {
 	}
 }
 
+// Extent is the number of cells in which a write stops a warning, and of those in which that goes on.
+type Extent struct {
+	Stopped int `json:"stopped"`
+	GoesOn  int `json:"goes_on"`
+}
+
+func extentsOf(effects fanout.Effects) (extents []Extent) {
+	for _, extent := range effects.StopsIn {
+		extents = append(extents, Extent(extent))
+	}
+	return extents
+}
+
 // Totals sum a request up.
 type Totals struct {
 	Asked        int                   `json:"cells_asked"`
@@ -107,6 +123,7 @@ type EntryOnDU struct {
 	Reason     fanout.Reason `json:"reason,omitempty"`
 	Cells      []string      `json:"cells,omitempty"`       // of a restart, a failure, an end or a gap
 	UEs        []UE          `json:"ues,omitempty"`         // that were not warned
+	Unreliable bool          `json:"unreliable,omitempty"`  // the DU confirms warnings that it may not transmit
 	AnsweredMS float64       `json:"answered_ms,omitempty"` // from the request's arrival until the DU confirmed
 
 	Runs    Runs     `json:"runs,omitempty"`     // the cells of a step
@@ -124,10 +141,28 @@ type UE struct {
 	Cell string `json:"cell"`
 }
 
+// resultsOf returns an outcome's results as people are told them. A person's cancel goes to every
+// cell, and counts only those that may have had the warning.
+func resultsOf(o *fanout.Outcome) (results []fanout.Result) {
+	if o.Warning != nil || !strings.HasPrefix(o.From, AdminSender) {
+		return o.Results
+	}
+	for _, r := range o.Results {
+		r.Asked = sorted.Minus(r.Asked, sorted.Minus(r.NeverHad, r.Confirmed))
+		if len(r.Asked) == len(r.Confirmed) {
+			r.Reason = ""
+		}
+		if len(r.Asked) > 0 {
+			results = append(results, r)
+		}
+	}
+	return results
+}
+
 // TotalsOf sums an outcome up.
 func TotalsOf(o *fanout.Outcome) *Totals {
 	t := &Totals{DispatchedMS: Milliseconds(o.Dispatched), TookMS: Milliseconds(o.Took)}
-	for _, r := range o.Results {
+	for _, r := range resultsOf(o) {
 		t.Asked, t.Confirmed, t.Duplicates = t.Asked+len(r.Asked), t.Confirmed+len(r.Confirmed), t.Duplicates+len(r.Duplicates)
 		if missed := len(r.Asked) - len(r.Confirmed); missed > 0 {
 			if t.Missed == nil {
@@ -142,7 +177,7 @@ func TotalsOf(o *fanout.Outcome) *Totals {
 // Complete reports whether a request did all that it could. A cell that the
 // answer to a cancel leaves out had nothing to stop.
 func Complete(o *fanout.Outcome) bool {
-	for _, r := range o.Results {
+	for _, r := range resultsOf(o) {
 		if len(r.Confirmed) < len(r.Asked) && (o.Warning != nil || r.Reason != fanout.NotListed) {
 			return false
 		}
@@ -182,7 +217,10 @@ func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), Format: JournalFormat, From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
 	e.Area, e.Unmatched, e.Stops, e.Contradicts = areaOf(o.Area, strings.HasPrefix(o.From, AdminSender)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
-	e.Duplicate = isDuplicate(o)
+	e.Alert, e.StopsIn, e.Duplicate = o.Alert, extentsOf(o.Effects), isDuplicate(o)
+	if o.Action == fanout.CancelAll || o.Action == fanout.CancelAgain && o.ID == (pws.WarningID{}) {
+		e.Kind = allWarnings
+	}
 	if o.Contradicts {
 		e.Note = e.Contradiction()
 	} else if e.Duplicate {
@@ -192,8 +230,8 @@ func EntryOf(o *fanout.Outcome) Entry {
 		e.Content = ContentOf(o.Warning)
 		e.Remarks = append(e.Remarks, o.Remarks...)
 	}
-	for _, r := range o.Results {
-		du := EntryOnDU{ID: r.DU, Confirmed: texts(r.Confirmed), Missed: texts(sorted.Minus(r.Asked, r.Confirmed)), Reason: r.Reason}
+	for _, r := range resultsOf(o) {
+		du := EntryOnDU{ID: r.DU, Unreliable: r.Unreliable, Confirmed: texts(r.Confirmed), Missed: texts(sorted.Minus(r.Asked, r.Confirmed)), Reason: r.Reason}
 		du.Broadcasts, du.AnsweredMS = broadcastsOf(r.Counts), Milliseconds(r.Answered)
 		e.DUs = append(e.DUs, du)
 	}
@@ -210,7 +248,7 @@ func LateEntry(late fanout.LateAnswer) Entry {
 // isDuplicate reports whether a write was sent to no cell, because all that could be sent it had it.
 func isDuplicate(o *fanout.Outcome) (duplicate bool) {
 	for _, r := range o.Results {
-		unreachable := r.Reason == fanout.DUAway || r.Reason == fanout.OutOfService
+		unreachable := r.Reason == fanout.DUAway || r.Reason == fanout.OutOfService || r.Reason == fanout.Missing
 		if others := sorted.Minus(r.Asked, r.Duplicates); len(sorted.Intersect(others, r.Confirmed)) > 0 || len(others) > 0 && !unreachable {
 			return false
 		}

@@ -1,12 +1,15 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -36,6 +39,8 @@ type Status struct {
 
 	Warnings    int `json:"warnings"`     // that are live
 	OwedCancels int `json:"owed_cancels"` // by warning and cell
+
+	CellsLackingAlert int `json:"cells_lacking_alert"` // those that may lack a real warning
 }
 
 // Problem is something that needs an operator. docs/operations.md lists the codes.
@@ -73,7 +78,7 @@ type DU struct {
 	Cells          []Cell    `json:"cells"`
 }
 
-// Cell is a cell in use.
+// Cell is a cell that is in use, or is missing.
 type Cell struct {
 	Cell           string              `json:"cell"`
 	Name           string              `json:"name,omitempty"`
@@ -84,18 +89,20 @@ type Cell struct {
 	Networks       []string            `json:"networks,omitempty"` // in each TAI, if any is private
 	Failed         bool                `json:"failed,omitempty"`
 	OutOfService   bool                `json:"out_of_service,omitempty"` // one way of having failed
-	State          pws.State           `json:"state"`                    // an owed cancel, else Failed, else the worst of its warnings, else Idle
+	Missing        bool                `json:"missing,omitempty"`        // another: it is configured, and its DU does not announce it
+	State          pws.State           `json:"state"`                    // the lack of a real warning beside an owed cancel, else that cancel, else Failed, else the worst of its warnings, else Idle
 }
 
 // AddSite fills in the DUs and their cells, and the problems of all peers.
 func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details config.Details) {
-	states := worstStates(live...)
+	states, lacks := worstStates(live...), lackingRealWarnings(live)
 	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
-	var away, failed, outOfService, overloaded, owed, lacking, stale int
+	var away, missing, failed, outOfService, overloaded, owed, lacking, stale int
 	var cannotCancel []fanout.DUStatus
 	var clashes []Problem
+	var firstMissing, firstLacking string
 	for i, du := range dus {
-		s.DUs[i] = DU{ID: du.ID, ConfiguredName: details.DUName(du.ID), Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID], details)}
+		s.DUs[i] = DU{ID: du.ID, ConfiguredName: details.DUName(du.ID), Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID], lacks[du.ID], details)}
 		owed += len(states[du.ID][pws.CancelOwed])
 		if du.Attached {
 			failed, outOfService = failed+len(du.Failed)-len(du.OutOfService), outOfService+len(du.OutOfService)
@@ -113,9 +120,16 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details confi
 		if len(du.Clash) > 0 {
 			clashes = append(clashes, Problem{"du_id_clash", fmt.Sprintf("Two DUs may have the ID %d: it has set up with other cells in place of %d, such as %s", du.ID, len(du.Clash), du.Clash[0])})
 		}
+		for _, cells := range lacks[du.ID] {
+			s.CellsLackingAlert += len(cells)
+			firstLacking = cmp.Or(firstLacking, Named(cells[0].String(), details.CellName(cells[0])))
+		}
 		for _, cell := range s.DUs[i].Cells {
-			if cell.State == pws.InDoubt || cell.State == pws.Refused || cell.State == pws.Unsent {
+			if isLack(cell.State) && !cell.Failed {
 				lacking++
+			}
+			if cell.Missing {
+				missing, firstMissing = missing+1, cmp.Or(firstMissing, Named(cell.Cell, cell.Name))
 			}
 		}
 	}
@@ -127,9 +141,14 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details confi
 			s.OwedCancels += len(cells[pws.CancelOwed])
 		}
 	}
+	if s.CellsLackingAlert > 0 {
+		text := fmt.Sprintf("Cells that may lack a REAL warning: %d, such as %s", s.CellsLackingAlert, firstLacking)
+		s.Problems = slices.Insert(s.Problems, 0, Problem{"alert_missed", text})
+	}
 	s.noteAMFs()
 	s.note(away, "du_down", "DUs that are down: %d of %d", away, len(dus))
 	s.note(1-len(dus), "du_down", "No DU is known")
+	s.note(missing, "cells_missing", "Cells that are configured, and that their DU does not announce: %d, such as %s", missing, firstMissing)
 	s.note(failed, "cells_failed", "Cells that their DU reports as failed: %d", failed)
 	s.note(outOfService, "cells_out_of_service", "Cells that are out of service: %d", outOfService)
 	s.Problems = append(s.Problems, clashes...)
@@ -163,13 +182,35 @@ func (s *Status) note(count int, code, format string, args ...any) {
 	}
 }
 
-func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell, details config.Details) []Cell {
-	cells := make([]Cell, len(du.Cells))
-	for i, served := range du.Cells {
+func isLack(state pws.State) bool {
+	return state == pws.InDoubt || state == pws.Refused || state == pws.Unsent
+}
+
+// lackingRealWarnings returns the cells that may lack a warning which is no test, by DU and state.
+func lackingRealWarnings(live []pws.Record) map[pws.DUID]map[pws.State][]pws.Cell {
+	var lacking pws.Record
+	for _, record := range live {
+		if record.Key.CancelAll || cbs.KindOf(record.Key.ID.Identifier).Test {
+			continue
+		}
+		for _, p := range record.Placements {
+			if isLack(p.State) && !p.Replaced {
+				lacking.Placements = append(lacking.Placements, p)
+			}
+		}
+	}
+	return worstStates(lacking)
+}
+
+func cellsOf(du fanout.DUStatus, states, lacks map[pws.State][]pws.Cell, details config.Details) []Cell {
+	cells := make([]Cell, len(du.Cells)+len(du.Missing))
+	for i, served := range append(slices.Clip(du.Cells), du.Missing...) {
 		c := Cell{
 			Cell: served.Cell.String(), Name: details.CellName(served.Cell), Coverage: details.Coverage(served.Cell), TAIs: texts(served.TAIs), EmergencyAreas: served.EmergencyAreas, Networks: texts(served.Networks),
 			Failed: sorted.Has(du.Failed, served.Cell), OutOfService: sorted.Has(du.OutOfService, served.Cell), State: Idle,
 		}
+		c.Missing = i >= len(du.Cells)
+		c.Failed = c.Failed || c.Missing
 		for _, alias := range served.Aliases {
 			c.Aliases = append(c.Aliases, alias.Cell.String())
 		}
@@ -180,6 +221,11 @@ func cellsOf(du fanout.DUStatus, states map[pws.State][]pws.Cell, details config
 		}
 		if c.Failed && c.State != pws.CancelOwed {
 			c.State = Failed
+		}
+		for state, members := range lacks {
+			if c.State == pws.CancelOwed && sorted.Has(members, served.Cell) {
+				c.State = state
+			}
 		}
 		cells[i] = c
 	}

@@ -26,6 +26,7 @@ func StepEvents() []string {
 // fanout.Taken and pws.Progress.
 type Step struct {
 	Action     fanout.Action `json:"action,omitempty"`
+	First      bool          `json:"first,omitempty"`
 	Continues  time.Time     `json:"continues,omitzero"`
 	Requested  time.Time     `json:"requested,omitzero"`
 	Ends       time.Time     `json:"ends,omitzero"`
@@ -44,9 +45,12 @@ type Names struct {
 // TakenEntry records the arrival of a request.
 func TakenEntry(t *fanout.Taken, names Names) Entry {
 	e := Entry{
-		Time: t.Arrived.UTC(), Event: Taken, From: t.From, GNB: names.GNB, Identity: identityOf(t.ID), Duplicate: t.Duplicate,
-		Step: Step{Action: t.Action, Continues: t.Continues.UTC(), Ends: t.Ends.UTC()},
+		Time: t.Arrived.UTC(), Event: Taken, From: t.From, Alert: t.Alert, GNB: names.GNB, Identity: identityOf(t.ID), Duplicate: t.Duplicate,
+		Step: Step{Action: t.Action, First: t.First, Continues: t.Continues.UTC(), Ends: t.Ends.UTC()},
 		Area: areaOf(t.Area, strings.HasPrefix(t.From, AdminSender)),
+	}
+	if t.Action == fanout.CancelAll {
+		e.Kind = allWarnings
 	}
 	if t.Warning != nil {
 		e.Content = ContentOf(t.Warning)

@@ -29,6 +29,8 @@ type Warning struct {
 	*Identity           // nil in a Cancel-all
 	*Content            // nil if only a cancel is known
 	CancelAll bool      `json:"cancel_all,omitempty"`
+	Alert     string    `json:"alert,omitempty"` // the one that it carries
+	Ends      time.Time `json:"ends,omitzero"`   // by period and count, or by its alert
 	Since     time.Time `json:"since,omitzero"`
 	Stale     bool      `json:"stale,omitempty"` // it is not sent again, since the store may have missed its cancel
 
@@ -52,6 +54,7 @@ func WarningOf(record pws.Record, listCells bool, details config.Details) Warnin
 		w.Identity = identityOf(record.Key.ID)
 	}
 	w.Content, w.Since = shownContent(record)
+	w.Alert, w.Ends = AlertName(record), endOf(record)
 	byDU := worstStates(record)
 	for _, id := range slices.Sorted(maps.Keys(byDU)) {
 		du := WarningOnDU{ID: id, Cells: map[pws.State][]string{}, Name: details.DUName(id)}
@@ -101,6 +104,32 @@ func shownContent(record pws.Record) (content *Content, since time.Time) {
 		content.Remarks = append(content.Remarks, "some cells have, or are due, other contents under this serial number")
 	}
 	return content, since.UTC()
+}
+
+// AlertName returns that of the alert which a warning carries, or "".
+func AlertName(record pws.Record) string {
+	for _, p := range record.Placements {
+		if p.Write != nil && p.Write.Alert != "" {
+			return p.Write.Alert
+		}
+	}
+	return ""
+}
+
+// endOf returns when the last write of a warning is over, or zero if only a cancel ends it or one has.
+func endOf(record pws.Record) (last time.Time) {
+	for _, p := range record.Placements {
+		if p.State == pws.CancelOwed {
+			continue
+		}
+		end := (&air.Broadcast{Write: p.Write, SIB: p.SIB}).End()
+		if end.IsZero() {
+			return end
+		} else if end.After(last) {
+			last = end
+		}
+	}
+	return last.UTC()
 }
 
 func isStale(record pws.Record) bool {

@@ -40,10 +40,15 @@ func Named(identity, name string) string {
 // DULabel reads like "DU 1 (Harbour)".
 func DULabel(id pws.DUID, name string) string { return Named(fmt.Sprint("DU ", id), name) }
 
+// allWarnings is the kind in the entry of a Cancel-all, whose identifier and serial number mean nothing.
+const allWarnings = "All warnings"
+
 // Name returns the warning's identity and kind, or "" for none.
 func (i *Identity) Name() string {
 	if i == nil {
 		return ""
+	} else if i.Kind == allWarnings {
+		return i.Kind
 	}
 	return i.ID().String() + " " + i.Title()
 }

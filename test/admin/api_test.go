@@ -8,6 +8,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
@@ -124,6 +125,8 @@ func TestOperatorsWarningGoesThroughTheEngineAndTheJournal(t *testing.T) {
 	r := rig.New(t).WithAdmin().Start()
 	sent := decode[view.Entry](r, "POST /api/v1/warnings", `{"text": "Drill", "tais": [2]}`)
 	rig.Same(t, "on air", r.OnAir(sent.ID()), []pws.Cell{rig.A2, rig.B1, rig.B2})
+	rig.Same(t, "minutes to its end", sent.Ends.Sub(sent.Time).Round(time.Minute), 5*time.Minute)
+	sent.Ends = time.Time{} // it is the answer's, and not the entry's
 	rig.Same(t, "journalled", decode[[]view.Entry](r, "GET /api/v1/history?limit=1", "")[0], sent)
 	if again := decode[view.Entry](r, "POST /api/v1/warnings", `{"text": "Another"}`); again.Serial == sent.Serial || !strings.HasPrefix(again.From, "admin 127.") {
 		t.Errorf("serial %#x again, from %q", again.Serial, again.From)

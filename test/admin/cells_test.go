@@ -41,5 +41,5 @@ func TestTwoDUsWithOneIDAreAProblem(t *testing.T) {
 	r := rig.New(t).WithAdmin().Start()
 	r.Connect(sim.NewDU(pws.DU{ID: 3, Cells: []pws.ServedCell{{Cell: rig.C1 + 1, TAIs: []pws.TAI{rig.TAI(3)}}}}))
 	rig.Same(t, "failed", rig.Expect[*ngap.PWSFailureIndication](r, r.GNBs[0].Association).Cells, []pws.Cell{rig.C1})
-	rig.Same(t, "problems", problemCodes(decode[view.Status](r, "GET /api/v1/status", "")), []string{"du_id_clash"})
+	rig.Same(t, "problems", problemCodes(decode[view.Status](r, "GET /api/v1/status", "")), []string{"cells_missing", "du_id_clash"})
 }

@@ -45,7 +45,7 @@ func TestWarnAndCancelSayByTheirExitCodeWhatHappened(t *testing.T) {
 	command(r, 0, append([]string{"warn", "--cells"}, quake...)...).AwaitLine("DU 3 confirmed", "001-01/0x66c031")
 	rig.Same(t, "phone", r.DUs[2].OnAir(rig.C1)[0].String()[len("SIB6 4353/0x0000 "):], "Tsunami: primary notification (tsunami, sound, pop-up)")
 	command(r, 1, "cancel").AwaitLine("0 live warnings fit")
-	command(r, 0, append([]string{"cancel"}, quake...)...).AwaitLine("2 of 2 confirmed")
+	command(r, 0, append([]string{"cancel"}, quake...)...).AwaitLine("2 of 2 stopped")
 	command(r, 1, "cancel", "--cancel-all").AwaitLine("no cell had it")
 
 	r.Links[2].Close()

@@ -125,8 +125,10 @@ func TestFindsCellsAndShowsDifferences(t *testing.T) {
 	r.Connect(sim.NewDU(site))
 	p := open(r, desktop)
 	p.awaitTexts(".du:has(.differences li) .id", "DU 1")
+	p.awaitTexts("#count-cells", "4 of 5")
+	await(p, each(`.cell[data-state="failed"]`, "e.ariaLabel"), []string{"001-01/0x66c012, failed, not announced, TAI 001-01/2"})
 	for query, want := range map[string]string{
-		"66C021": "0x66c021", "tai 2": "0x66c021 0x66c022", "001-01/3": "0x66c031", "DU 3": "0x66c031", "sim-du-1": "0x66c011", "nowhere": "",
+		"66C021": "0x66c021", "tai 2": "0x66c012 0x66c021 0x66c022", "001-01/3": "0x66c031", "DU 3": "0x66c031", "sim-du-1": "0x66c011 0x66c012", "nowhere": "",
 	} {
 		p.enter("#find", query)
 		await(p, each(".named .cell", "e.dataset.name")+`.join(" ")`, want)

@@ -88,7 +88,7 @@ function createCell() {
   return node;
 }
 
-const stateOf = (cell) => label(cell.state) + (cell.failed && cell.state !== "failed" ? ", failed" : "") + (cell.out_of_service ? ", out of service" : "");
+const stateOf = (cell) => label(cell.state) + (cell.failed && cell.state !== "failed" ? ", failed" : "") + (cell.out_of_service ? ", out of service" : "") + (cell.missing ? ", not announced" : "");
 const taisOf = (cell) => (cell.tais?.length ? `TAI ${cell.tais.join(", ")}` : "no TAI");
 const afterPLMN = (name) => name.slice(name.indexOf("/") + 1);
 

@@ -20,10 +20,12 @@ export function learnNames(status) {
 }
 
 function queryOf() {
-  const [identifier, serial] = $("#of-warning").value.trim().split("/");
+  const subject = $("#of-warning").value.trim();
+  const alert = /^a\d+$/i.test(subject) && subject;
+  const [identifier, serial] = alert ? [] : subject.split("/");
   const typed = $("#of-cell").value.trim().toLowerCase();
   const cell = cellsByName.get(typed) ?? typed.replace(/^(?=\d*[a-f][\da-f]*$)/, "0x");
-  const given = Object.entries({ identifier, serial, cell, event: $("#of-event").value, before }).filter(([, value]) => value);
+  const given = Object.entries({ alert, identifier, serial, cell, event: $("#of-event").value, before }).filter(([, value]) => value);
   return new URLSearchParams([["limit", PAGE], ["cells", false], ...given]);
 }
 
@@ -38,17 +40,19 @@ function resultOf(e) {
   return phrases(`${number(e.cells_confirmed)} of ${number(e.cells_asked)} confirmed`, ...missed, where && where + ofDU);
 }
 
+const stopsOf = (e) => e.stops.map((id, i) => (e.stops_in?.[i].goes_on ? `${id} in ${plural(e.stops_in[i].stopped, "cell")} only` : id));
+
 function drawEntry(item, e) {
   // A cell that the answer to a cancel leaves out had nothing to stop.
   const missed = Object.keys(e.cells_missed ?? {}).some((reason) => reason !== "not_listed" || e.period !== undefined);
   item.classList.toggle("trouble", missed || Boolean(e.contradicts || e.unmatched) || ["failure", "gap", "rejected"].includes(e.event));
   setText($(".when", item), time(e.time));
   setText($(".event", item), e.duplicate ? "duplicate" : words(e.event));
-  setText($(".subject", item), e.kind && !e.event.endsWith("cancel_all") ? nameOf(e) : "");
+  setText($(".subject", item), phrases(e.alert, e.identifier + e.serial > 0 && !e.event.endsWith("cancel_all") && nameOf(e)));
   drawReportLink($(".report", item), e);
   setText($(".result", item), resultOf(e));
   const unmatched = e.unmatched && `no cell matched ${Object.values(e.unmatched).flat().slice(0, 8).join(", ")}`;
-  setText($(".detail", item), printable(phrases(e.from, unmatched, e.stops && `stopped ${e.stops.join(", ")}`, e.note, e.text)));
+  setText($(".detail", item), printable(phrases(e.from, unmatched, e.stops && `stopped ${stopsOf(e).join(", ")}`, e.note, e.text)));
 }
 
 async function load() {

@@ -12,6 +12,7 @@ export function drawOverview(status) {
 
   let [level, verdict] = ["ok", "No problems"];
   if (!status.ready) [level, verdict] = ["bad", `Not ready: ${amfs.length ? "an AMF and a DU" : "a DU"} must be up`];
+  else if (status.cells_lacking_alert) [level, verdict] = ["bad", `A real warning may be missing in ${plural(status.cells_lacking_alert, "cell")}`];
   else if (texts.length) [level, verdict] = ["warn", `Running, with ${plural(texts.length, "problem")}`];
   setAttribute($("#overall"), "data-level", level);
   setText($("#verdict"), verdict);

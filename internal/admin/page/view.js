@@ -6,9 +6,9 @@ export const STATES = {
   sending: { label: "sending", means: "The DU's answer is awaited" },
   in_doubt: { label: "in doubt", means: "It may or may not be on air" },
   refused: { label: "refused", means: "The DU answered without confirming it" },
-  unsent: { label: "unsent", means: "The DU was away, or the cell out of service" },
+  unsent: { label: "unsent", means: "The DU was away, or the cell out of service or not announced" },
   cancel_owed: { label: "cancel owed", means: "It must stop, and the DU has not said that it has" },
-  failed: { label: "failed", means: "It is out of service, or its DU is away or reports that it cannot broadcast" },
+  failed: { label: "failed", means: "It is out of service or not announced, or its DU is away or reports that it cannot broadcast" },
   idle: { label: "idle", means: "None of the warnings shown concerns it" },
 };
 

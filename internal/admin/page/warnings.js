@@ -11,7 +11,8 @@ export const identityOf = (w) => (w.cancel_all ? "" : `${w.identifier}/0x${w.ser
 
 export function drawReportLink(link, w) {
   link.hidden = w.period === undefined; // only a cancel is known
-  if (!link.hidden) setAttribute(link, "href", `api/v1/warnings/${identityOf(w)}/report?format=html`);
+  const subject = w.alert ? `alerts/${encodeURIComponent(w.alert)}` : !link.hidden && `warnings/${identityOf(w)}`;
+  if (!link.hidden) setAttribute(link, "href", `api/v1/${subject}/report?format=html`);
 }
 
 export function onChoose(choose) {
@@ -36,6 +37,7 @@ function timingOf(w) {
     w.since && `Since ${time(w.since)}`,
     w.period ? `every ${number(w.period)} s` : "no repetition",
     w.count ? plural(w.count, "broadcast") : w.period && w.concurrent ? "until cancelled" : "count 0",
+    w.ends && `ends ${time(w.ends)}`,
     w.language && `language ${w.language}`,
     w.shapes?.polygons && plural(w.shapes.polygons.length, "polygon"),
     w.shapes?.circles && plural(w.shapes.circles.length, "circle"),
@@ -57,7 +59,7 @@ function drawWarning(item, w, chosen) {
   if (!w.cancel_all) setAttribute(button, "aria-label", `${nameOf(w)}: show its cells`);
   item.classList.toggle("chosen", chosen);
   $(".test", item).hidden = !w.test;
-  setText($(".identity", item), identityOf(w));
+  setText($(".identity", item), phrases(w.alert, identityOf(w)));
   drawReportLink($(".report", item), w);
   setText($(".primary", item), w.primary && `Primary notification: ${w.primary}`);
   setText($(".text", item), printable(w.text));

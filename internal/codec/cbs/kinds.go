@@ -115,6 +115,16 @@ func KindOf(identifier uint16) Kind {
 	return kind
 }
 
+// InLocalLanguage returns the identifier for the same in the local language, which may be the one given.
+func InLocalLanguage(identifier uint16) uint16 {
+	for _, k := range kinds {
+		if k.additional > 0 && k.additional <= identifier && identifier <= k.additional+k.last-k.first {
+			return k.first + identifier - k.additional
+		}
+	}
+	return identifier
+}
+
 // InAdditionalLanguage returns the identifier for the same in a language besides the local
 // one. ETWS has none.
 func InAdditionalLanguage(identifier uint16) (additional uint16, ok bool) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"iter"
 	"strings"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/spelling"
 )
 
 // suggestion is the advice for an unknown key. It is worked out only when it is
@@ -51,36 +53,13 @@ func (s suggestion) nearest() (name string, edits int) {
 		return "", edits
 	}
 	for _, k := range s.beside {
-		d := editDistance(s.name, k.Name)
+		d := spelling.Distance(s.name, k.Name)
 		part := len(s.name) > 2 && (strings.Contains(k.Name, s.name) || strings.Contains(s.name, k.Name))
 		if d < edits && (d <= max(1, len(k.Name)/3) || part) {
 			name, edits = k.Name, d
 		}
 	}
 	return name, edits
-}
-
-// editDistance counts insertions, deletions, changes and swaps of neighbours.
-func editDistance(a, b string) int {
-	before, above, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		before, above, row = above, row, before
-		row[0] = i + 1
-		for j := range len(b) {
-			change := above[j]
-			if a[i] != b[j] {
-				change++
-			}
-			row[j+1] = min(change, above[j+1]+1, row[j]+1)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], before[j-1]+1)
-			}
-		}
-	}
-	return row[len(b)]
 }
 
 // Walk yields every key under s with its path, as in "dus[].cells[].tac".

@@ -257,10 +257,23 @@ func Formatted[T any](f Form[T]) Form[T] {
 
 // Joined is a list in one field of a Table, with spaces, commas, semicolons or bars between.
 func Joined[T any](f Form[[]T]) Form[[]T] {
+	return split(f, func(field string) []string {
+		return strings.FieldsFunc(zeroDecimals.ReplaceAllString(field, "$1"), func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) })
+	})
+}
+
+// JoinedNames is Joined for items that may have spaces and commas, and so have only bars between.
+func JoinedNames[T any](f Form[[]T]) Form[[]T] {
+	return split(f, func(field string) []string {
+		return slices.DeleteFunc(strings.Split(field, "|"), func(name string) bool { return strings.TrimSpace(name) == "" })
+	})
+}
+
+func split[T any](f Form[[]T], items func(field string) []string) Form[[]T] {
 	read := f.Read
 	f.Read = func(r *Reader, at *Place, n *yaml.Node, into *[]T) bool {
 		list := &yaml.Node{Kind: yaml.SequenceNode}
-		for item := range strings.FieldsFuncSeq(zeroDecimals.ReplaceAllString(n.Value, "$1"), func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) }) {
+		for _, item := range items(n.Value) {
 			list.Content = append(list.Content, &yaml.Node{Kind: yaml.ScalarNode, Tag: n.Tag, Line: n.Line, Value: item})
 		}
 		return read(r, at, list, into)

@@ -48,7 +48,8 @@ type Filter struct {
 	Since, Until       time.Time
 	Before             Position
 	Events             []string // "duplicate" stands for the writes that are one
-	Cell               string   // the end of a cell's text form: "/0x66c011" is that in any PLMN
+	Alert              string
+	Cell               string // the end of a cell's text form: "/0x66c011" is that in any PLMN
 }
 
 func (f Filter) picks(h Head, line []byte) bool {
@@ -56,6 +57,7 @@ func (f Filter) picks(h Head, line []byte) bool {
 	case h.ID == nil && (f.Identifier != nil || f.Serial != nil),
 		f.Identifier != nil && *f.Identifier != h.ID.Identifier,
 		f.Serial != nil && *f.Serial != h.ID.Serial,
+		f.Alert != "" && !bytes.Contains(line, []byte(`"alert":"`+f.Alert+`"`)),
 		h.Time.Before(f.Since), !f.Until.IsZero() && !h.Time.Before(f.Until),
 		f.Events == nil && slices.Contains(view.StepEvents(), h.Event),
 		f.Events != nil && !slices.Contains(f.Events, h.Event) && (!h.Duplicate || h.Event == view.Taken || !slices.Contains(f.Events, "duplicate")):

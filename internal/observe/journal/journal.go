@@ -13,6 +13,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/host/machine"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/host/queue"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
@@ -126,6 +127,11 @@ func (j *Journal) NotWarned(e fanout.DedicatedDelivery) {
 // Unplaced records the cells that a warning's shapes could not select.
 func (j *Journal) Unplaced(id pws.WarningID, cells []pws.Cell) {
 	j.noteSized(func() view.Entry { return view.UnplacedEntry(id, cells) }, smallEntry+8*len(cells))
+}
+
+// AlertEnded records the end of an alert.
+func (j *Journal) AlertEnded(a *alert.Alert) {
+	j.note(func() view.Entry { return view.AlertEndedEntry(a) })
 }
 
 // Rejection records a request that was not acted on.

@@ -25,11 +25,14 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 	for _, amf := range s.AMFs {
 		amfs[amf.Up]++
 	}
-	outOfService := 0
+	outOfService, missing := 0, 0
 	for _, du := range s.DUs {
 		dus[du.Up]++
 		for _, cell := range du.Cells {
 			cells[cell.State]++
+			if cell.Missing {
+				missing++
+			}
 			if cell.OutOfService {
 				outOfService++
 			}
@@ -53,6 +56,8 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 		degraded(problems[part], part)
 	}
 	gauge("cells_out_of_service", "Cells of connected DUs that are inactive or off air.")(outOfService)
+	gauge("cells_missing", "Cells that are configured, and that their connected DU does not announce.")(missing)
+	gauge("cells_lacking_alert", "Cells that may lack a live warning which is no test.")(s.CellsLackingAlert)
 	keeping := 0
 	if s.KeepingAssociations {
 		keeping = 1

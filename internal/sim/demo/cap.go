@@ -8,7 +8,6 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 //go:embed drill.xml
@@ -20,9 +19,9 @@ func (s *scenario) sendDrill(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	site := alert.Site{PLMN: node.PLMN, DUs: func() []pws.DU { return s.config.Site(node.PLMN) }, Coverage: s.config.Details().Coverage}
 	now := message.ID.Sent.Add(time.Minute)
-	order, err := new(alert.Ledger).Order(message, alert.Spec{Count: new(uint16(0))}, site, func(pws.WarningID) *pws.Warning { return nil }, now)
+	request := alert.Request{Spec: alert.Spec{Count: new(uint16(0))}, Message: message}
+	order, err := alert.NewBook().OrderAlone(request, s.config.AlertSite(node.PLMN, s.config.Details(), nil), now)
 	if err != nil {
 		return err
 	}

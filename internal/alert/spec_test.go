@@ -19,7 +19,9 @@ func request(description string) (*ngap.WriteReplaceWarningRequest, error) {
 	if err := json.Unmarshal([]byte(description), &spec); err != nil {
 		return nil, err
 	}
-	plan, err := spec.Plan(site(), func(identifier uint16) uint16 { return alert.Serial(identifier, 0x105) })
+	id, _ := spec.ID(func(identifier uint16) uint16 { return alert.Serial(identifier, 0x105) })
+	spec.Serial = &id.Serial
+	plan, err := spec.Plan(site(), nil, noon)
 	if err != nil || plan.Drafts[0].Nowhere() {
 		return nil, cmp.Or(err, errors.New("nowhere"))
 	}
@@ -31,6 +33,10 @@ func TestDescriptionBecomesARequest(t *testing.T) {
 		`{}`: "4380/0x5050 30×10 true {true [] [] []} This is a test of",
 		`{"kind": "Earthquake", "tais": ["2", " 310-410/0x10"]}`:             "4352/0x7050 30×10 true {false [] [001-01/2 310-410/16] []} 0x0180",
 		`{"kind": "etws-test", "text": "訓練", "count": 0, "cells": ["0x11"]}`: "4355/0x4050 30×0 true {false [001-01/0x11] [] []} 0x0600 訓練",
+		`{"duration": "2h", "areas": ["tank  FARM", "Quay"]}`:                "4380/0x5050 30×240 true {false [001-01/0x1 001-01/0x2] [] []} This is a test of",
+		`{"duration": "10s", "areas": ["Mast"], "cells": [1]}`:               "4380/0x5050 10×1 true {false [001-01/0x1 001-01/0x3] [] []} This is a test of",
+		`{"duration": "30d"}`:                                                "4380/0x5050 40×64800 true {true [] [] []} This is a test of",
+		`{"prepared": "Evacuate", "kind": "severe"}`:                         "4373/0x5050 30×240 true {false [001-01/0x1] [] []} Verlaat het terre",
 		`{"identifier": 4371, "serial": 0, "text": "x", "replace": true}`:    "4371/0x0000 30×10 false {true [] [] []} x",
 		`{"kind": "tsunami", "period": 0, "emergency_areas": [7, "0xffff"]}`: "4353/0x7050 0×10 true {false [] [] [7 65535]} 0x0380",
 	} {
@@ -64,19 +70,28 @@ func TestMistakeIsNamedAndWidensNoArea(t *testing.T) {
 		`{"second_text": "Simulacro"}`:           "both its name and its text",
 		`{"kind": "etws-test", "second_text": "x", "second_language": "es"}`: "no identifier for a second language",
 		`{"text": "Don’t ` + strings.Repeat("x", 610) + `"}`:                 "at most 615 characters, because '’' (U+2019, character 4)",
-		`{"kind": "flood"}`:                             "choose from test,",
-		`{"kind": "test", "identifier": 4370}`:          "not both",
-		`{"kind": "presidential"}`:                      "needs a text",
-		`{"period": 0}`:                                 "would not be broadcast",
-		`{"count": 0, "replace": true}`:                 "would not be broadcast",
-		`{"period": 131072}`:                            "at most 131071",
-		`{"cells": []}`:                                 "list is empty",
-		`{"tais": null}`:                                "list is empty",
-		`{"cells": [""]}`:                               "is not a cell",
-		`{"tais": ["000010"]}`:                          "is not a TAI",
-		`{"emergency_areas": ["010"]}`:                  "leading zeros",
-		`{"cells": ["1"], "tais": ["1"]}`:               "not a mix",
-		`{"text": "` + strings.Repeat("x", 1396) + `"}`: "needs 16 pages",
+		`{"areas": ["Tankfarm"]}`:                                            `the nearest are "Tank farm"`,
+		`{"areas": []}`:                                                      "list of areas is empty",
+		`{"areas": [""]}`:                                                    "no area, DU or cell is named",
+		`{"areas": ["Quay"], "tais": [1]}`:                                   "cannot be mixed",
+		`{"prepared": "evacuat"}`:                                            `the nearest are "evacuate"`,
+		`{"duration": "2"}`:                                                  "is not a duration",
+		`{"duration": "-1h"}`:                                                "is not a duration",
+		`{"duration": "1h", "count": 3}`:                                     "not both",
+		`{"duration": "30d", "period": 5}`:                                   "a period of at least 40 s",
+		`{"kind": "flood"}`:                                                  "choose from test,",
+		`{"kind": "test", "identifier": 4370}`:                               "not both",
+		`{"kind": "presidential"}`:                                           "needs a text",
+		`{"period": 0}`:                                                      "would not be broadcast",
+		`{"count": 0, "replace": true}`:                                      "leave --replace out",
+		`{"period": 131072}`:                                                 "at most 131071",
+		`{"cells": []}`:                                                      "list is empty",
+		`{"tais": null}`:                                                     "list is empty",
+		`{"cells": [""]}`:                                                    "is not a cell",
+		`{"tais": ["000010"]}`:                                               "is not a TAI",
+		`{"emergency_areas": ["010"]}`:                                       "leading zeros",
+		`{"cells": ["1"], "tais": ["1"]}`:                                    "not a mix",
+		`{"text": "` + strings.Repeat("x", 1396) + `"}`:                      "needs 16 pages",
 	} {
 		if _, err := request(description); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.50s: got %v, want %q", description, err, want)

@@ -1,0 +1,150 @@
+package alert
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+)
+
+// This file follows CAP messages, so that a later one can update or cancel what an earlier one has become.
+
+// message is what is remembered of one. Its JSON is stored, so fields are only ever added. It is never modified.
+type message struct {
+	capxml.ID
+	Change  uint64     `json:"change"`
+	Actual  bool       `json:"actual,omitempty"`
+	Alert   string     `json:"alert,omitempty"` // empty if it has sent nothing
+	EndedBy *capxml.ID `json:"ended_by,omitempty"`
+}
+
+// keyOf returns a key of bounded length for a message's identity.
+func keyOf(id capxml.ID) string {
+	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendf(nil, "%q%q%d", id.Sender, id.Identifier, id.Sent.UnixNano())))
+}
+
+// errExpired is the cause of a refusal because every part of a message is over.
+var errExpired = errors.New("it has expired")
+
+func (o *Order) putMessage(m message) {
+	o.changes.counts.Changes++
+	m.Change = o.changes.counts.Changes
+	o.changes.messages[keyOf(m.ID)] = &m
+}
+
+// referenced returns the messages that a reference ends: the one that it names, and the earlier
+// updates of that. Senders often get the time in a reference wrong, so it is only a tie-breaker.
+func (b *Book) referenced(reference, by capxml.ID) (found []*message) {
+	if exact := b.messages[keyOf(reference)]; exact != nil {
+		found = append(found, exact)
+	} else {
+		for _, m := range b.messages {
+			if m.Sender == reference.Sender && m.Identifier == reference.Identifier && !m.Sent.After(by.Sent) {
+				found = append(found, m)
+			}
+		}
+	}
+	for i := 0; i < len(found); i++ {
+		if update := found[i].EndedBy; update != nil && !update.Sent.After(by.Sent) {
+			if next := b.messages[keyOf(*update)]; next != nil && !slices.Contains(found, next) {
+				found = append(found, next)
+			}
+		}
+	}
+	return slices.DeleteFunc(found, func(m *message) bool { return m.ID == by })
+}
+
+// endReferenced notes that the order's message ends those that it refers to, even if they are yet
+// to come. It returns the alerts whose present warnings are of one of those, the oldest first.
+func (o *Order) endReferenced() (alerts []*Alert) {
+	own := o.message
+	for _, reference := range own.References {
+		ended := o.book.referenced(reference, own.ID)
+		if o.book.messages[keyOf(reference)] == nil && reference != own.ID {
+			ended = append(ended, &message{ID: reference})
+		}
+		for _, m := range ended {
+			if m.EndedBy == nil {
+				o.putMessage(message{ID: m.ID, Actual: m.Actual, Alert: m.Alert, EndedBy: &own.ID})
+			}
+			a := o.book.alerts[m.Alert]
+			if a == nil || a.Message == nil || *a.Message != m.ID || slices.Contains(alerts, a) {
+				continue
+			}
+			alerts = append(alerts, a)
+			if m.Actual && own.Status != "actual" {
+				o.Real = fmt.Sprintf("its status is %s, and it would stop the real warning %s", keyword(own.Status), a.Warnings[0].ID())
+			}
+		}
+	}
+	slices.SortFunc(alerts, func(a, b *Alert) int { return a.Since.Compare(b.Since) })
+	for i, a := range alerts {
+		alerts[i] = o.current(a)
+	}
+	return alerts
+}
+
+// orderMessage is for a plan that comes from a CAP message. An Update corrects the first alert
+// that it refers to, and stops any others.
+func (o *Order) orderMessage() error {
+	own := o.message
+	referenced := o.endReferenced()
+	live := slices.DeleteFunc(slices.Clone(referenced), func(a *Alert) bool { return !a.Ended.IsZero() })
+	known := cmp.Or(o.book.messages[keyOf(own.ID)], &message{})
+	switch {
+	case errors.Is(o.refusal, errExpired) && len(referenced) > 0:
+		o.Notes = append(o.Notes, "so it only ends what it updates")
+	case o.refusal != nil && len(live) > 0:
+		return fmt.Errorf("%w. What it refers to is not stopped: %s", o.refusal, live[0].Name)
+	case o.refusal != nil:
+		return o.refusal
+	case known.EndedBy != nil:
+		o.Drafts, o.Notes = nil, append(o.Notes, fmt.Sprintf("nothing is sent, since %s has updated or cancelled this message", known.EndedBy))
+	case !slices.ContainsFunc(o.Drafts, func(d Draft) bool { return !d.Nowhere() }):
+	case known.Alert != "":
+		o.repeatMessage(known)
+	case len(referenced) > 0:
+		o.send(referenced[0])
+		referenced = referenced[1:]
+	default:
+		o.send(nil)
+	}
+	if len(own.References) > 0 && len(live) == 0 {
+		o.Notes = append(o.Notes, "nothing that it refers to has been sent from here and is still to be cancelled")
+	}
+	if o.Alert != nil && o.Alert == o.changes.alerts[o.Alert.Name] && len(o.Drafts) > 0 {
+		o.Alert.Message = &own.ID
+		o.putMessage(message{ID: own.ID, Actual: own.Status == "actual", Alert: o.Alert.Name})
+	}
+	for _, a := range referenced {
+		stopped := o.stop(a)
+		o.Alert = cmp.Or(o.Alert, stopped)
+	}
+	return nil
+}
+
+// repeatMessage is for a message that has been sent before. It goes to the cells that lack it,
+// unless it has been stopped or corrected since, or has run its course.
+func (o *Order) repeatMessage(known *message) {
+	a := o.book.alerts[known.Alert]
+	if a == nil {
+		o.Drafts, o.Notes = nil, append(o.Notes, "this message has been sent before, as "+known.Alert+", and is not sent again")
+		return
+	}
+	a = o.current(a)
+	ranOut := !a.Stopped && a.over(a.Ended)
+	switch {
+	case a.Edited:
+		o.Alert, o.Drafts, o.Notes = a, nil, append(o.Notes, "this message has been sent before, and a person has corrected "+a.Name+" since, so it is not sent again")
+	case !a.Ended.IsZero() && (a.Reached || !ranOut):
+		o.Alert, o.Drafts, o.Notes = a, nil, append(o.Notes, "this message has been sent before, and "+a.Ending()+", so it is not sent again")
+	case a.Ended.IsZero() && o.numbersOf(a) != nil:
+		o.Notes = append(o.Notes, "this message has been sent before, as "+a.Name+", so it goes only to cells that lack it")
+		o.extend(a)
+	default:
+		o.send(a)
+	}
+}

@@ -1,0 +1,75 @@
+package alert
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Prepared is an alert that the configuration has ready under a name.
+type Prepared struct {
+	Name     string
+	Kind     string
+	Duration time.Duration // 0 leaves the period and the count as they are by default
+	Areas    []string      // none means every cell
+	Texts    []Text        // the first is in the language that all phones show
+}
+
+// Text is what an alert says in one language.
+type Text struct {
+	Language string `json:"language,omitempty"`
+	Text     string `json:"text"`
+}
+
+// namePrefix begins the name of an alert that has been sent, as in A17.
+const namePrefix = "A"
+
+// ParseName reads the name of an alert that has been sent, in any letter case.
+func ParseName(text string) (name string, ok bool) {
+	name = strings.ToUpper(strings.TrimSpace(text))
+	digits, found := strings.CutPrefix(name, namePrefix)
+	_, err := strconv.ParseUint(digits, 10, 64)
+	return name, found && err == nil
+}
+
+// withPrepared fills in what the Spec leaves out from the prepared alert that it names, if any.
+func (s Spec) withPrepared(site Site) (Spec, error) {
+	if s.Prepared == "" {
+		return s, nil
+	}
+	at := slices.IndexFunc(site.Prepared, func(p Prepared) bool { return Fold(p.Name) == Fold(s.Prepared) })
+	if at < 0 {
+		var names []string
+		for _, p := range site.Prepared {
+			names = append(names, p.Name)
+		}
+		return s, unknownName(s.Prepared, "prepared alert", names)
+	}
+	p := site.Prepared[at]
+	if !s.hasKind() {
+		s.Kind = p.Kind
+	}
+	if !s.hasText() {
+		s.Texts = p.Texts
+	}
+	if !s.hasEnd() && p.Duration > 0 {
+		s.Duration = p.Duration.String()
+	}
+	// A correction goes where the alert went, unless a person names another area.
+	if !s.hasArea() && len(p.Areas) > 0 && s.Update == "" {
+		s.Areas = p.Areas
+	}
+	return s, nil
+}
+
+// Check returns why a prepared alert could not be sent, or would reach no cell.
+func (p Prepared) Check(site Site) error {
+	site.Prepared = []Prepared{p}
+	_, err := Spec{Prepared: p.Name}.Plan(site, nil, time.Now())
+	if err != nil {
+		return fmt.Errorf("the prepared alert %s: %w", p.Name, err)
+	}
+	return nil
+}

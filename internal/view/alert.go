@@ -1,0 +1,73 @@
+package view
+
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+)
+
+// Alert is one that has been sent.
+type Alert struct {
+	Name    string    `json:"alert"`
+	Live    bool      `json:"live"`
+	Since   time.Time `json:"since"`
+	Ends    time.Time `json:"ends,omitzero"` // zero if only a cancel ends it
+	Ended   time.Time `json:"ended,omitzero"`
+	Stopped bool      `json:"stopped,omitempty"` // a request has ended it, and not its time
+	CAP     string    `json:"cap,omitempty"`     // the latest message behind it
+
+	Warnings []*Identity `json:"warnings"` // of its latest correction
+}
+
+// AlertOf describes an alert.
+func AlertOf(a *alert.Alert) Alert {
+	described := Alert{Name: a.Name, Live: a.Ended.IsZero(), Since: a.Since, Ends: a.End, Ended: a.Ended, Stopped: a.Stopped}
+	if a.Message != nil {
+		described.CAP = a.Message.String()
+	}
+	for _, w := range a.Warnings {
+		described.Warnings = append(described.Warnings, identityOf(w.ID()))
+	}
+	return described
+}
+
+// AlertEndedEntry records the end of an alert.
+func AlertEndedEntry(a *alert.Alert) Entry {
+	return Entry{Event: AlertEnded, Alert: a.Name, Note: a.Ending()}
+}
+
+// Catalogue is what people can name when they send an alert.
+type Catalogue struct {
+	Areas    []string   `json:"areas"` // and then the DUs and the cells that have names
+	Prepared []Prepared `json:"prepared"`
+}
+
+// Prepared is an alert that the configuration has ready.
+type Prepared struct {
+	Name     string       `json:"name"`
+	Kind     string       `json:"kind"`
+	Duration string       `json:"duration,omitempty"`
+	Areas    []string     `json:"areas,omitempty"`
+	Texts    []alert.Text `json:"texts,omitempty"`
+}
+
+// CatalogueOf describes a site.
+func CatalogueOf(site alert.Site) Catalogue {
+	c := Catalogue{Areas: []string{}, Prepared: []Prepared{}}
+	for _, places := range site.Places() {
+		var names []string
+		for _, p := range places {
+			names = append(names, p.Name)
+		}
+		c.Areas = append(c.Areas, sorted.Set(names)...)
+	}
+	for _, p := range site.Prepared {
+		described := Prepared{Name: p.Name, Kind: p.Kind, Areas: p.Areas, Texts: p.Texts}
+		if p.Duration > 0 {
+			described.Duration = p.Duration.String()
+		}
+		c.Prepared = append(c.Prepared, described)
+	}
+	return c
+}
