@@ -12,6 +12,10 @@
 // docs/architecture.md, from what the DUs' radios have on air. Every request must be
 // answered, and the reports from its journal must agree with those radios.
 //
+// In a history of the third kind (alerts*_test.go) people and CAP messages send, correct
+// and stop alerts, and the gateway crashes between any two of its saves and messages.
+// Cells must broadcast just what their senders last asked for.
+//
 //	go test ./test/model -histories 100000      # search further
 //	go test ./test/model -seed 42 -histories 1  # replay one
 package model
@@ -34,6 +38,8 @@ func TestRandomHistoriesOfAChangingSite(t *testing.T) {
 	dir := journalDirectory(t)
 	search(t, func(t *testing.T, seed uint64) map[string]bool { return playChanging(t, seed, dir) }, changingSituations)
 }
+
+func TestRandomHistoriesOfAlerts(t *testing.T) { search(t, playAlerts, alertSituations) }
 
 func search(t *testing.T, play func(*testing.T, uint64) map[string]bool, situations []string) {
 	reached := map[string]int{}
