@@ -22,6 +22,10 @@ groups:
         for: 2m
         labels: {severity: warning}
         annotations: {summary: "{{ $value }} cells cannot broadcast warnings"}
+      - alert: PWSRealWarningIsMissing
+        expr: cu_pwsgw_cells_lacking_alert > 0
+        labels: {severity: critical}
+        annotations: {summary: "{{ $value }} cells may lack a real warning that is running"}
       - alert: PWSWarningMissedCells
         expr: increase(cu_pwsgw_cells_missed_total[5m]) > 0
         labels: {severity: critical}

@@ -12,18 +12,46 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
-// TestExamplesForOperatorsRunAsWritten changes only the host, so that it disturbs no gateway.
 func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 	t.Parallel()
 	testenv.Tool(t, "curl", "curl")
-	testenv.Tool(t, "openssl", "openssl")
-	r, dir, host := rig.New(t), t.TempDir(), rig.FreeAddress().Hosts[0]
-	read := func(path string) string {
-		text, err := os.ReadFile(path)
-		r.Check(err)
-		return strings.ReplaceAll(string(text), "127.0.0.1", host)
+	follow(t, fileAt(t, "config.yaml"), fileAt(t, "docs/operations.md")+fileAt(t, "docs/sending.md"))
+}
+
+// TestRunbookRunsAsWritten is not parallel, since it has the ports of the test above.
+func TestRunbookRunsAsWritten(t *testing.T) {
+	page := fileAt(t, "docs/runbook.md")
+	dus := follow(t, blocks("yaml", page)[0], page)
+	for _, text := range []string{"This is a test", "Verlaat het terrein", "Leave the site", "noordpoort", "north gate", "geweken", "danger is over"} {
+		dus.AwaitLine("0x66c021", text)
 	}
-	r.Check(os.WriteFile(filepath.Join(dir, "config.yaml"), []byte(read("../../config.yaml")), 0o600))
+	rig.Same(t, "broadcasts outside the area", dus.Lines("0x66c011", "Leave the site"), nil)
+}
+
+// fileAt returns a file of the project.
+func fileAt(t *testing.T, name string) string {
+	text, err := os.ReadFile(filepath.Join("../..", name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+// blocks returns a page's blocks of code in a language.
+func blocks(language, page string) (found []string) {
+	for _, m := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(page, -1) {
+		found = append(found, m[1])
+	}
+	return found
+}
+
+// follow runs the commands of a page beside a configuration, and returns its simulated DUs. It changes
+// only the host, so that it disturbs no gateway.
+func follow(t *testing.T, configuration, page string) (dus *rig.Process) {
+	testenv.Tool(t, "openssl", "openssl")
+	r, dir := rig.New(t), t.TempDir()
+	ownHost := strings.NewReplacer("127.0.0.1", rig.FreeAddress().Hosts[0])
+	r.Check(os.WriteFile(filepath.Join(dir, "config.yaml"), []byte(ownHost.Replace(configuration)), 0o600))
 	r.Check(os.Symlink(rig.Binary(), filepath.Join(dir, "cu-pwsgw")))
 	internal, err := filepath.Abs("../../internal")
 	r.Check(err)
@@ -34,8 +62,8 @@ func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 		return rig.Launch(t, cmd)
 	}
 	ran := 0
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(read("../../docs/operations.md")+read("../../docs/sending.md"), -1) {
-		for line := range strings.Lines(block[1]) {
+	for _, block := range blocks("sh", ownHost.Replace(page)) {
+		for line := range strings.Lines(block) {
 			switch server, inBackground := strings.CutSuffix(line, " &\n"); {
 			case !inBackground:
 				rig.Same(t, "exit code of "+line, shell(line).Wait(), 0)
@@ -44,10 +72,11 @@ func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 				r.Gateway = shell("exec " + server)
 				r.Gateway.AwaitLine("the admin server is up")
 			default:
-				shell("exec " + server)
+				dus = shell("exec " + server)
 				r.Gateway.AwaitLines(2, "the DU is up")
 			}
 		}
 	}
 	rig.Same(t, "enough commands were found", ran >= 10, true)
+	return dus
 }
