@@ -243,7 +243,7 @@ func (w *changingWorld) judgeAir(u *unit, allOver bool) {
 	for r := range w.serving() {
 		for _, c := range w.claims {
 			for _, sib := range c.sibs() {
-				if r.unit != u || !c.answered || c.over(sib) || c.local && !w.staysLocal(c) {
+				if r.unit != u || !c.answered || c.over(sib) || w.yields(c) {
 					continue
 				}
 				w.reach("stopped warning checked off air", w.stopper(c, sib, r, complete(r)) != nil)
@@ -259,9 +259,12 @@ func (w *changingWorld) judgeAir(u *unit, allOver bool) {
 	}
 }
 
-// staysLocal reports whether a write is an operator's, and no AMF's has taken its place.
-func (w *changingWorld) staysLocal(c *claim) bool {
-	return c.local && !slices.ContainsFunc(w.claims[c.n:], func(later *claim) bool { return later.id == c.id && !later.local })
+// yields reports whether an AMF's write has taken the place of an operator's, which is the given
+// write or has come after it.
+func (w *changingWorld) yields(c *claim) bool {
+	same := filter(w.claims[c.n-1:], func(other *claim) bool { return other.id == c.id })
+	first := slices.IndexFunc(same, func(other *claim) bool { return other.local })
+	return first >= 0 && !every(same[first:], func(later *claim) bool { return later.local })
 }
 
 // judgeDispatch applies the fourth principle: nothing delays a warning. Each radio
