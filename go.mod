@@ -13,6 +13,7 @@ require (
 	github.com/ishidawataru/sctp v0.0.0-20251114114122-19ddcbc6aae2
 	github.com/mattn/go-isatty v0.0.20
 	github.com/paulmach/orb v0.14.0
+	github.com/peterstace/simplefeatures v0.50.0
 	github.com/pion/logging v0.2.4
 	github.com/pion/sctp v1.12.3
 	github.com/prometheus/client_golang v1.25.0

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -42,6 +43,7 @@ func (d *description) addFlags(cmd *cobra.Command, serialUsage, realUsage string
 	flags.Var(listFlag{list: &d.Polygons}, "polygon", "a polygon by its `CORNERS`: \"48.1,11.5 48.2,11.5 48.2,11.7\"")
 	flags.Var(listFlag{list: &d.Circles}, "circle", "a `CIRCLE` by its centre and its radius in km: \"48.1,11.5 2.5\"")
 	flags.StringVar(&d.capFile, "cap", "", "act on the CAP message in a `FILE`, or with - on standard input")
+	flags.BoolVar(&d.Now, "now", false, "send a CAP message that is not yet effective")
 	flags.BoolVar(&d.Real, "real", false, realUsage)
 	flags.BoolVar(&d.DryRun, "dry-run", false, "show each warning, its pages and its cells, and send nothing")
 	flags.Func("as-of", "in a dry run, judge a CAP message as if it were this `TIME`", func(text string) (err error) {
@@ -60,6 +62,9 @@ func (d *description) load(cmd *cobra.Command) (err error) {
 	given := cmd.Flags().Changed
 	if !d.AsOf.IsZero() && (!d.DryRun || !given("cap")) {
 		return errors.New("--as-of is only for --dry-run with --cap")
+	}
+	if d.Now && !given("cap") {
+		return errors.New("--now is only for --cap")
 	}
 	for _, name := range []string{"duration", "update"} {
 		if given(name) && cmd.Flags().Lookup(name).Value.String() == "" {
@@ -114,7 +119,7 @@ func readInput(cmd *cobra.Command, path string, limit int64) ([]byte, error) {
 
 // orderAlone plans without a gateway, for the cells of a configuration.
 func (d *description) orderAlone(cfg *config.Config, home pws.PLMN, book *alert.Book) (*alert.Order, error) {
-	return book.OrderAlone(d.Request, cfg.AlertSite(home, cfg.Details(), nil), cmp.Or(d.AsOf, time.Now()))
+	return book.OrderAlone(context.Background(), d.Request, cfg.AlertSite(home, cfg.Details(), nil), cmp.Or(d.AsOf, time.Now()))
 }
 
 // homeOf returns the gNB's PLMN, as far as a configuration knows it.

@@ -40,6 +40,8 @@ func checkOutcome(a *view.Answer, all bool) error {
 	switch {
 	case all && len(a.Unplaced) > 0:
 		return fmt.Errorf("%s could not be placed", view.Count(len(a.Unplaced), "cell"))
+	case all && len(a.UnplacedAreas) > 0:
+		return fmt.Errorf("%s of the message could not be placed", view.Count(len(a.UnplacedAreas), "area"))
 	case all && a.Unasked:
 		return errors.New("the gateway cannot be asked, so no cell would be warned")
 	}

@@ -105,6 +105,9 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 	}
 	// Mistakes are found before anything is waited for.
 	if b, err := p.batch(cfg, homeOf(cfg), ledger.Book); err != nil {
+		if b.order != nil && p.Message != nil {
+			ledger.record(cmd, ledger.NoteRefused(b.order))
+		}
 		return err
 	} else if len(b.requests) == 0 {
 		return b.send(cmd, nil, ledger)

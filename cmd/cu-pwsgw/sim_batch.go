@@ -44,7 +44,7 @@ type ledger struct {
 
 // record adds changes to the book and its file. No fault of those may stop a warning.
 func (l ledger) record(cmd *cobra.Command, changes []pws.Note) {
-	if l.path == "" {
+	if l.path == "" || changes == nil {
 		return
 	}
 	if err := cmp.Or(l.Apply(changes), l.Save(l.path)); err != nil {

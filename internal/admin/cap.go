@@ -18,7 +18,7 @@ const CAPType = "application/cap+xml"
 func CAPQuery(asked alert.Request) url.Values {
 	query := url.Values{"areas": asked.Areas, "cells": asked.Cells, "tais": asked.TAIs, "emergency_areas": asked.EmergencyAreas, "polygon": asked.Polygons, "circle": asked.Circles}
 	for name, value := range map[string]string{
-		"real": textIfTrue(asked.Real), "dry_run": textIfTrue(asked.DryRun), "replace": textIfTrue(asked.Replace),
+		"real": textIfTrue(asked.Real), "now": textIfTrue(asked.Now), "dry_run": textIfTrue(asked.DryRun), "replace": textIfTrue(asked.Replace),
 		"kind": asked.Kind, "duration": asked.Duration, "language": asked.Language,
 		"identifier": textUnlessNil(asked.Identifier), "period": textUnlessNil(asked.Period), "count": textUnlessNil(asked.Count),
 	} {
@@ -47,8 +47,8 @@ func textUnlessNil[T uint16 | uint32](n *T) string {
 }
 
 func parseCAPQuery(r *http.Request) (asked alert.Request, err error) {
-	q := parseQuery(r, "real", "dry_run", "as_of", "kind", "identifier", "language", "period", "count", "duration", "replace", "areas", "cells", "tais", "emergency_areas", "polygon", "circle")
-	asked = alert.Request{AsOf: q.time("as_of"), Real: q.flag("real", false), DryRun: q.flag("dry_run", false), Spec: alert.Spec{
+	q := parseQuery(r, "real", "dry_run", "now", "as_of", "kind", "identifier", "language", "period", "count", "duration", "replace", "areas", "cells", "tais", "emergency_areas", "polygon", "circle")
+	asked = alert.Request{AsOf: q.time("as_of"), Now: q.flag("now", false), Real: q.flag("real", false), DryRun: q.flag("dry_run", false), Spec: alert.Spec{
 		Kind: q.values.Get("kind"), Identifier: q.uint16("identifier"), Language: q.values.Get("language"),
 		Count: q.uint16("count"), Duration: q.values.Get("duration"), Replace: q.flag("replace", false), Area: q.area(), Polygons: q.values["polygon"], Circles: q.values["circle"],
 		Period: optional(q, "period", func(text string) (*uint32, error) {

@@ -166,6 +166,7 @@ paths:
       parameters:
         - {name: real, in: query, description: Needed for the status Actual, schema: {type: boolean}}
         - {name: dry_run, in: query, schema: {type: boolean}}
+        - {name: now, in: query, description: Send a message that is not yet effective, schema: {type: boolean}}
         - {name: as_of, in: query, description: In a dry run the time as of which the message is judged, schema: {type: string}}
         - {name: kind, in: query, schema: {type: string}}
         - {name: identifier, in: query, schema: {$ref: "#/components/schemas/Number"}}
@@ -486,6 +487,7 @@ components:
         dry_run: {type: boolean}
         notes: {type: array, items: {type: string}, description: What was left out or changed}
         cautions: {type: array, items: {type: string}, description: Those of the notes that point at a slip}
+        unplaced_areas: {type: array, items: {type: string}, description: Those of a CAP message that neither a shape nor a geocode could place}
         was_live: {type: boolean, description: "A cancel has ended the alert, even if no cell had it yet"}
         unplaced: {$ref: "#/components/schemas/Cells"}
         cell_names: {$ref: "#/components/schemas/CellNames"}

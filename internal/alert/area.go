@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -108,71 +107,3 @@ func parseEmergencyArea(text string) (pws.EmergencyArea, error) {
 func (a Area) Named() bool {
 	return a.Areas != nil || a.Cells != nil || a.TAIs != nil || a.EmergencyAreas != nil
 }
-
-// Site is the gNB that warnings are planned for.
-type Site struct {
-	PLMN     pws.PLMN
-	DUs      func() []pws.DU // is called only for shapes
-	Coverage func(pws.Cell) *geo.Circle
-	Prepared []Prepared
-
-	// Places returns the areas, the DUs and the cells that have names. It is called only for names.
-	Places func() [3][]Place
-}
-
-// place gives a draft its area and its coordinates. A list is used as it is. Without one,
-// shapes select the cells whose coverage they touch.
-func (d *Draft) place(named Area, shapes geo.Shapes, site Site) (err error) {
-	switch {
-	case named.Named() || shapes.Empty():
-		d.Area, err = named.Resolve(site)
-	default:
-		err = d.selectCells(shapes, site)
-	}
-	if err != nil {
-		return err
-	}
-	wide := geo.Shapes{Polygons: shapes.Polygons, Circles: slices.DeleteFunc(slices.Clone(shapes.Circles), func(c geo.Circle) bool { return c.Radius == 0 })}
-	if len(wide.Circles) < len(shapes.Circles) {
-		d.note("a circle of radius 0 is left out of the coordinates, since no phone would find itself inside")
-	}
-	fitted, simplified, err := wide.Fit()
-	if err != nil || fitted.Empty() {
-		return err
-	}
-	if simplified {
-		d.note("the shapes are simplified from %d points to %d, and still contain the original", wide.Points(), fitted.Points())
-	}
-	d.Warning.Coordinates, err = fitted.Encode()
-	return err
-}
-
-func (d *Draft) selectCells(shapes geo.Shapes, site Site) error {
-	touches, placed := shapes.Touches(), 0
-	for _, du := range site.DUs() {
-		for _, served := range du.Cells {
-			coverage := site.Coverage(served.Cell)
-			if coverage == nil {
-				d.Unplaced = append(d.Unplaced, served.Cell)
-				continue
-			}
-			placed++
-			if touches(*coverage) {
-				d.Area.Cells = append(d.Area.Cells, served.Cell)
-			}
-		}
-	}
-	if placed == 0 {
-		return errors.New("no cell has a coverage, so shapes cannot select any: " + nameTheArea)
-	}
-	d.Area.Cells = sorted.Set(d.Area.Cells)
-	if d.Nowhere() {
-		d.Notes = append(d.Notes, TouchesNoCell)
-	}
-	return nil
-}
-
-// TouchesNoCell is the note of a draft that is for nowhere.
-const TouchesNoCell = "the shapes touch no cell's coverage, so nothing is sent for them"
-
-const nameTheArea = "name the area with --area, --cell, --tai or --emergency-area"

@@ -22,50 +22,42 @@ const (
 	clockSkew = time.Minute
 )
 
-// planMessage returns the warnings of a message. The Spec has what its user adds to that. A message
-// that is refused has a plan too, since what it refers to may be ended all the same.
-func (s Spec) planMessage(m *capxml.Message, site Site, now time.Time) Plan {
-	p, err := s.planCAP(m, site, now)
-	p.message, p.refusal = m, err
-	if err != nil {
+// planMessage returns the warnings of the request's message. A message that is refused has a plan
+// too, since what it refers to may be ended all the same.
+func (r Request) planMessage(v *survey, now time.Time) Plan {
+	m := r.Message
+	p := Plan{message: m, allowed: r.Real}
+	p.actual = m.Status == "actual" && (len(m.Infos) == 0 || slices.ContainsFunc(m.Infos, func(info capxml.Info) bool { return !isRoutineTest(&info) }))
+	p.refusal = r.planCAP(&p, v, now)
+	if p.refusal != nil {
 		p.Drafts = nil
 	}
 	return p
 }
 
-func (s Spec) planCAP(m *capxml.Message, site Site, now time.Time) (p Plan, err error) {
-	if err := cmp.Or(s.checkBesideCAP(), checkMessage(m)); err != nil {
-		return p, err
+func (r Request) planCAP(p *Plan, v *survey, now time.Time) error {
+	m := r.Message
+	if err := cmp.Or(r.checkBesideCAP(), checkEnvelope(m), checkContent(m)); err != nil {
+		return err
 	}
 	if m.Signed {
 		p.Notes = append(p.Notes, "the message's signature is not checked")
 	}
 	if m.Type == "cancel" {
-		return p, nil
+		return nil
 	}
-	infos, err := usableInfos(m, now, &p)
+	infos, err := r.usableInfos(p, v.CAP, now)
 	if err != nil {
-		return p, err
+		return err
 	}
-	local, err := s.localLanguage(infos)
+	local, err := r.localLanguage(infos)
 	if err != nil {
-		return p, err
+		return err
 	}
-	parts, err := s.partsOf(m, infos, local, &p)
-	if err != nil {
-		return p, err
-	}
-	for i, part := range parts {
-		d, err := s.draftCAP(part, i == 0, site, now)
-		if err != nil {
-			return p, fmt.Errorf("%s: %w", part.info.Language, err)
-		}
-		p.Drafts = append(p.Drafts, d)
-	}
-	if m.Status == "actual" {
+	if p.actual {
 		p.Real = "its status is Actual"
 	}
-	return p, nil
+	return r.draftParts(p, r.partsOf(infos, local, v.CAP), v, now)
 }
 
 func (s Spec) checkBesideCAP() error {
@@ -75,7 +67,8 @@ func (s Spec) checkBesideCAP() error {
 	return nil
 }
 
-func checkMessage(m *capxml.Message) error {
+// checkEnvelope refuses a message that neither sends nor ends anything.
+func checkEnvelope(m *capxml.Message) error {
 	switch {
 	case !slices.Contains([]string{"actual", "test", "exercise"}, m.Status):
 		return fmt.Errorf("its status is %s, and only Actual, Test and Exercise are broadcast", keyword(m.Status))
@@ -83,14 +76,23 @@ func checkMessage(m *capxml.Message) error {
 		return fmt.Errorf("its scope is %s, not Public", keyword(m.Scope))
 	case !slices.Contains([]string{"alert", "update", "cancel"}, m.Type):
 		return fmt.Errorf("its type is %s, and only Alert, Update and Cancel are acted on", keyword(m.Type))
+	}
+	return nil
+}
+
+// checkContent needs nothing of a Cancel but its references.
+func checkContent(m *capxml.Message) error {
+	switch {
 	case m.Type == "cancel" && len(m.References) == 0:
 		return errors.New("it is a Cancel with no references")
-	case m.Type != "cancel" && len(m.Infos) == 0:
+	case m.Type == "cancel":
+		return nil
+	case len(m.Infos) == 0:
 		return errors.New("it has no <info>, so there is nothing to broadcast")
 	case len(m.Infos) > maxInfos:
 		return fmt.Errorf("it has more than %d <info> blocks", maxInfos)
 	}
-	return nil
+	return m.Flaw
 }
 
 // keyword returns a value as CAP spells it.
@@ -101,17 +103,21 @@ func keyword(value string) string {
 	return fmt.Sprintf("%.20q", strings.ToUpper(value[:1])+value[1:])
 }
 
+// silence is the reason of a part that is over, or is not for phones. An Update that has only such
+// parts ends what it refers to.
+type silence struct{ error }
+
 // usableInfos leaves out those that are not for now or not for phones, and notes that.
-func usableInfos(m *capxml.Message, now time.Time, p *Plan) (usable []*capxml.Info, err error) {
-	for i := range m.Infos {
-		info := &m.Infos[i]
-		why := whyUnusable(info, now)
+func (r Request) usableInfos(p *Plan, profile Profile, now time.Time) (usable []*capxml.Info, err error) {
+	for i := range r.Message.Infos {
+		info := &r.Message.Infos[i]
+		why := r.whyUnusable(info, profile, now)
 		if why == nil {
 			usable = append(usable, info)
 			continue
 		}
 		p.Notes = append(p.Notes, fmt.Sprintf("the part in %.20s is left out: %v", info.Language, why))
-		if err == nil || errors.Is(err, errExpired) {
+		if err == nil || errors.As(err, new(silence)) {
 			err = why
 		}
 	}
@@ -121,16 +127,35 @@ func usableInfos(m *capxml.Message, now time.Time, p *Plan) (usable []*capxml.In
 	return usable, nil
 }
 
-func whyUnusable(info *capxml.Info, now time.Time) error {
+func (r Request) whyUnusable(info *capxml.Info, profile Profile, now time.Time) error {
 	switch {
-	case slices.ContainsFunc(info.Parameter("BLOCKCHANNEL"), func(c string) bool { return strings.EqualFold(c, "CMAS") || strings.EqualFold(c, "WEA") }):
-		return errors.New("it is blocked from cell broadcast, by BLOCKCHANNEL")
+	case hasParameter(info, "BLOCKCHANNEL", "CMAS", "WEA"):
+		return silence{errors.New("it is blocked from cell broadcast, by BLOCKCHANNEL")}
+	case hasParameter(info, "WirelessImmediate", "No"):
+		return silence{errors.New("it is not for phones, since its WirelessImmediate is No")}
 	case !info.Expires.IsZero() && info.Expires.Sub(now) < time.Second:
-		return fmt.Errorf("%w, at %s", errExpired, info.Expires.Format(time.RFC3339))
-	case info.Effective.After(now.Add(clockSkew)):
-		return fmt.Errorf("it is not yet effective, until %s", info.Effective.Format(time.RFC3339))
+		return silence{fmt.Errorf("it has expired, at %s", info.Expires.Format(time.RFC3339))}
+	case hasEnded(info) && profile.ruleFor(r.Message, info) == nil:
+		return silence{errors.New("it says that the danger has ended, and no rule of cap.kinds names its response_type")}
+	case info.Effective.After(now.Add(clockSkew)) && !r.Now:
+		return fmt.Errorf("it is not yet effective, until %s: --now sends it all the same", info.Effective.Format(time.RFC3339))
 	}
 	return nil
+}
+
+func hasEnded(info *capxml.Info) bool {
+	return slices.Contains(info.Responses, "allclear") || info.Urgency == "past"
+}
+
+// hasParameter reports whether a parameter has any of some values, in any letter case.
+func hasParameter(info *capxml.Info, name string, values ...string) bool {
+	return anyOf(values, info.Parameter(name)...)
+}
+
+func anyOf(wanted []string, values ...string) bool {
+	return slices.ContainsFunc(values, func(value string) bool {
+		return slices.ContainsFunc(wanted, func(want string) bool { return strings.EqualFold(want, value) })
+	})
 }
 
 // languageOf returns two letters, or else the tag as it is.

@@ -2,184 +2,189 @@ package alert
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file gives each warning of a CAP message its identifier, text, area and count.
+// This file shares a CAP message's cells out among its languages, and gives each warning its count.
 
-// part is one warning of a message: an info, with the areas of others that say the same.
+// part is an info, with the areas of others that say the same.
 type part struct {
 	info           *capxml.Info
-	identifier     uint16
+	identifier     uint16 // the one that all phones show
 	language, text string
 	areas          []capxml.Area
 	notes          []string
+	fault          error // why it has no identifier or no text
 }
 
-// partsOf returns those in the local language first.
-func (s Spec) partsOf(m *capxml.Message, infos []*capxml.Info, local string, p *Plan) (parts []*part, err error) {
-	isLocal := func(info *capxml.Info) bool { return languageOf(info) == local }
-	others := slices.DeleteFunc(slices.Clone(infos), isLocal)
-	for _, info := range append(slices.DeleteFunc(infos, func(info *capxml.Info) bool { return !isLocal(info) }), others...) {
+func (p *part) note(format string, args ...any) { // any is what package fmt takes
+	p.notes = append(p.notes, fmt.Sprintf(format, args...))
+}
+
+// partsOf returns those in the local language first, and then the others language by language.
+func (r Request) partsOf(infos []*capxml.Info, local string, profile Profile) (parts []*part) {
+	rank := map[string]int{local: 0}
+	for _, info := range infos {
+		if _, ranked := rank[languageOf(info)]; !ranked {
+			rank[languageOf(info)] = len(rank)
+		}
+	}
+	slices.SortStableFunc(infos, func(a, b *capxml.Info) int { return rank[languageOf(a)] - rank[languageOf(b)] })
+	for _, info := range infos {
 		next := &part{info: info, areas: info.Areas}
 		if len(info.Areas) == 0 {
 			next.areas = []capxml.Area{{}}
 		}
-		if next.identifier, err = s.identifierOf(m, info); err != nil {
-			return nil, err
-		}
-		if additional, ok := cbs.InAdditionalLanguage(next.identifier); !isLocal(info) && ok {
-			next.identifier = additional
-		} else if !isLocal(info) {
-			p.Notes = append(p.Notes, fmt.Sprintf("the part in %.20s is left out: %d has no identifier for an additional language", info.Language, next.identifier))
-			continue
-		}
-		if err := next.chooseText(); err != nil {
-			return nil, fmt.Errorf("%.20s: %w", info.Language, err)
-		}
+		next.identifier, next.fault = r.identifierOf(info, profile)
+		next.fault = cmp.Or(next.fault, next.chooseText(profile))
 		if i := slices.IndexFunc(parts, next.saysTheSame); i >= 0 {
 			parts[i].areas = slices.Concat(parts[i].areas, next.areas)
 		} else {
 			parts = append(parts, next)
 		}
 	}
-	return parts, nil
+	return parts
 }
 
 func (p *part) saysTheSame(other *part) bool {
-	return p.identifier == other.identifier && p.language == other.language && p.text == other.text && p.info.Expires.Equal(other.info.Expires)
+	return p.identifier == other.identifier && p.language == other.language && p.text == other.text && p.info.Expires.Equal(other.info.Expires) &&
+		p.fault == nil && other.fault == nil && p.bypassesFence() == other.bypassesFence()
 }
 
-// The identifiers of TS 23.041 9.4.1.2.2 that a CAP message can lead to.
-const (
-	presidential     = 4370
-	firstByDegree    = 4371 // Extreme, Immediate and Observed
-	amber            = 4379
-	monthlyTest      = 4380
-	exercise         = 4381
-	publicSafety     = 4396
-	stateOrLocalTest = 4398
-)
+// bypassesFence reports whether phones are to show the part without looking for their position.
+func (p *part) bypassesFence() bool { return hasParameter(p.info, "DBGFBYPASS", "TRUE") }
 
-func (s Spec) identifierOf(m *capxml.Message, info *capxml.Info) (uint16, error) {
-	if s.hasKind() {
-		id, err := s.ID(func(uint16) uint16 { return 0 })
-		if kind := cbs.KindOf(id.Identifier); err == nil && m.Status != "actual" && !kind.Test && (m.Status != "exercise" || kind.Identifier != exercise) {
-			err = fmt.Errorf("its status is %s, so it never becomes %d (%s)", keyword(m.Status), id.Identifier, kind)
-		}
-		return id.Identifier, err
-	}
-	handling := strings.ToLower(strings.Join(slices.Compact(info.Parameter("WEAHandling")), ", "))
-	switch {
-	case handling == "wea test":
-		return stateOrLocalTest, nil
-	case m.Status == "test":
-		return monthlyTest, nil
-	case m.Status == "exercise":
-		return exercise, nil
-	case handling == "presidential" || handling == "national":
-		return presidential, nil
-	case handling == "amber":
-		return amber, nil
-	case handling == "public safety":
-		return publicSafety, nil
-	case handling != "" && handling != "imminent threat":
-		return 0, fmt.Errorf("its WEAHandling %.40q is not known: choose a kind with --kind", handling)
-	}
-	severity, urgency := slices.Index([]string{"extreme", "severe"}, info.Severity), slices.Index([]string{"immediate", "expected"}, info.Urgency)
-	certainty := slices.Index([]string{"observed", "likely"}, info.Certainty)
-	if min(severity, urgency, certainty) < 0 {
-		return 0, fmt.Errorf("no identifier is for severity %s, urgency %s and certainty %s: choose a kind with --kind",
-			keyword(info.Severity), keyword(info.Urgency), keyword(info.Certainty))
-	}
-	return uint16(firstByDegree + 4*severity + 2*urgency + certainty), nil
+// share is the cells that get a part, under one identifier.
+type share struct {
+	*part
+	cells      []pws.Cell
+	additional bool
 }
 
-// chooseText takes the first text that fits, and notes those that do not.
-func (p *part) chooseText() (err error) {
-	if p.language, err = cbs.ParseLanguage(p.info.Language); err != nil {
-		p.notes = append(p.notes, fmt.Sprintf("the language %.20s has no code of two letters, so the warning names none", p.info.Language))
-	}
-	first := func(name string) string { return cmp.Or(p.info.Parameter(name)...) }
-	headline, whole := cmp.Or(p.info.Headline, p.info.Event), ""
-	if p.info.Instruction != "" {
-		whole = strings.TrimSpace(headline + "\n" + p.info.Instruction)
-	}
-	err = errors.New("it has no CMAMlongtext, CMAMtext, headline or event")
-	for _, c := range [][2]string{{"CMAMlongtext", first("CMAMlongtext")}, {"CMAMtext", first("CMAMtext")}, {"instruction", whole}, {"headline", headline}} {
-		p.text = norm.NFC.String(c[1])
-		if p.text == "" {
-			continue
+// shareOut divides a part's cells by the shares that came before. It leaves out the cells that have
+// another variant of its language. Those that have another language get it as an additional one.
+func (p *part) shareOut(cells []pws.Cell, earlier []share) (primary, additional []pws.Cell) {
+	var withOtherLanguage []pws.Cell
+	for _, s := range earlier {
+		if languageOf(s.info) != languageOf(p.info) {
+			withOtherLanguage = sorted.Union(withOtherLanguage, s.cells)
+		} else if !strings.EqualFold(s.info.Language, p.info.Language) {
+			cells = sorted.Minus(cells, s.cells)
 		}
-		if _, _, err = cbs.PackIn(p.language, p.text); err == nil {
-			return nil
-		}
-		p.notes = append(p.notes, fmt.Sprintf("the %s in %.20s is left out: %v", c[0], p.info.Language, err))
 	}
-	return err
+	additional, primary = sorted.Split(cells, withOtherLanguage)
+	return primary, additional
 }
 
-func (s Spec) draftCAP(p *part, first bool, site Site, now time.Time) (d Draft, err error) {
-	s.Text, s.Language, s.Replace = p.text, p.language, s.Replace && first
-	shapes, err := s.shapesOf(p)
-	if err != nil {
+// draftParts gives a plan its drafts, so that every cell which gets any gets one that all phones show.
+func (s Spec) draftParts(plan *Plan, parts []*part, v *survey, now time.Time) error {
+	var placings []placing
+	var shares []share
+	for _, p := range parts {
+		at := slices.IndexFunc(placings, func(known placing) bool { return slices.EqualFunc(known.areas, p.areas, sameArea) })
+		if at < 0 {
+			placed, err := s.placeAreas(p.areas, v)
+			if err != nil {
+				return fmt.Errorf("%.20s: %w", p.info.Language, err)
+			}
+			at, placings = len(placings), append(placings, placed)
+			plan.UnplacedAreas = append(plan.UnplacedAreas, placed.unplaced...)
+		}
+		placed := placings[at].draft
+		for _, own := range p.shares(plan, &placed, s.Named(), shares) {
+			d, err := s.draftShare(own, placed, len(plan.Drafts) == 0, now)
+			if err != nil && own.additional {
+				plan.Notes = append(plan.Notes, fmt.Sprintf("the part in %.20s is left out: %v", p.info.Language, err))
+				continue
+			} else if err != nil {
+				return fmt.Errorf("%.20s: %w", p.info.Language, err)
+			}
+			plan.Drafts, shares = append(plan.Drafts, d), append(shares, own)
+		}
+	}
+	plan.UnplacedAreas = sorted.Set(plan.UnplacedAreas)
+	if n := len(plan.UnplacedAreas); n > 0 {
+		const named = 8
+		plan.Notes = append(plan.Notes, fmt.Sprintf("areas that no shape and no geocode could place: %d, such as %q", n, plan.UnplacedAreas[:min(n, named)]))
+	}
+	return nil
+}
+
+// shares returns a part's. One that touches no cell has a share too, so that a dry run shows it.
+func (p *part) shares(plan *Plan, placed *Draft, named bool, earlier []share) (own []share) {
+	cells := placed.Area.Cells
+	if named {
+		cells = []pws.Cell{0} // it stands for the user's area, which all parts have
+	}
+	if len(cells) == 0 {
+		return []share{{p, nil, len(earlier) > 0 && languageOf(earlier[0].info) != languageOf(p.info)}}
+	}
+	primary, additional := p.shareOut(cells, earlier)
+	if len(primary) > 0 {
+		own = append(own, share{p, primary, false})
+	}
+	if len(additional) > 0 {
+		own = append(own, share{p, additional, true})
+	}
+	if own == nil {
+		plan.Notes = append(plan.Notes, fmt.Sprintf("the part in %.20s is left out: its cells get another variant of its language", p.info.Language))
+	}
+	return own
+}
+
+// draftShare completes a draft that has its part's area.
+func (s Spec) draftShare(own share, d Draft, first bool, now time.Time) (Draft, error) {
+	if own.fault != nil {
+		return d, own.fault
+	}
+	id := pws.WarningID{Identifier: own.identifier}
+	if own.additional {
+		var exists bool
+		id.Identifier, exists = cbs.InAdditionalLanguage(own.identifier)
+		if !exists {
+			return d, fmt.Errorf("%d has no identifier for an additional language", own.identifier)
+		}
+	}
+	s.Text, s.Language, s.Replace = own.text, own.language, s.Replace && first
+	d.Notes = slices.Concat(own.notes, d.Notes)
+	if err := s.endBy(&d, own.info.Expires, now); err != nil {
 		return d, err
 	}
-	if err := s.endBy(p, now); err != nil {
-		return d, err
+	w, err := s.Warning(id)
+	if own.bypassesFence() && s.Polygons == nil && s.Circles == nil {
+		d.note("it has DBGFBYPASS, so the warning has no coordinates")
+	} else {
+		w.Coordinates = d.Warning.Coordinates
 	}
-	if d.Warning, err = s.Warning(pws.WarningID{Identifier: p.identifier}); err == nil {
-		err = d.place(s.Area, shapes, site)
+	if !s.Named() {
+		d.Area.Cells = own.cells
 	}
-	d.Until, d.Notes = s.until, append(p.notes, d.Notes...)
+	d.Warning, d.Until = w, s.until
 	return d, err
-}
-
-// shapesOf returns the user's shapes, or else the part's if they are its whole area.
-func (s Spec) shapesOf(p *part) (geo.Shapes, error) {
-	if s.Polygons != nil || s.Circles != nil {
-		return s.shapes()
-	}
-	var polygons, circles []string
-	for _, area := range p.areas {
-		switch {
-		case len(area.Polygons)+len(area.Circles) > 0:
-			polygons, circles = append(polygons, area.Polygons...), append(circles, area.Circles...)
-		case !s.Named():
-			return geo.Shapes{}, fmt.Errorf("its area %.80q has no shape, but only geocodes or a description: %s", area.Description, nameTheArea)
-		default:
-			p.notes = append(p.notes, fmt.Sprintf("the area %.80q has no shape, so the warning has no coordinates", area.Description))
-			return geo.Shapes{}, nil
-		}
-	}
-	return geo.Parse(polygons, circles)
 }
 
 // endBy sets the period and the count so that the last broadcast is over when the part expires,
 // or after the user's duration if that is sooner.
-func (s *Spec) endBy(p *part, now time.Time) error {
+func (s *Spec) endBy(d *Draft, expires, now time.Time) error {
 	if err := s.applyDuration(now); err != nil {
 		return err
 	}
-	switch expires := p.info.Expires; {
+	switch {
 	case expires.IsZero() && s.Count == nil:
-		p.notes = append(p.notes, fmt.Sprintf("it does not say when it expires, so it is broadcast %d times unless --duration or --count is given", DefaultCount))
+		d.note("it does not say when it expires, so it is broadcast %d times unless --duration or --count is given", DefaultCount)
 	case expires.IsZero() || !s.until.IsZero() && s.until.Before(expires):
 	default:
 		short := s.endAt(expires, now)
 		if short {
-			p.notes = append(p.notes, "it ends before it expires, after 65,535 broadcasts: a longer --period makes it last")
+			d.note("it ends before it expires, after 65,535 broadcasts: a longer --period makes it last")
 		}
 	}
 	return nil

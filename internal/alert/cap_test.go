@@ -1,6 +1,8 @@
 package alert_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -30,7 +32,7 @@ func site() alert.Site {
 		du.Cells = append(du.Cells, pws.ServedCell{Cell: pws.NewCell(home, 1+nci), TAIs: []pws.TAI{{PLMN: home, TAC: 1}}})
 	}
 	cell := func(i int) []pws.Cell { return []pws.Cell{du.Cells[i].Cell} }
-	places := [3][]alert.Place{{{Name: "Tank farm", Cells: cell(0)}, {Name: "Quay", Cells: cell(1)}}, nil, {{Name: "Quay", Cells: cell(2)}, {Name: "Mast", Cells: cell(2)}}}
+	places := [3][]alert.Place{{{Name: "Tank farm", Cells: cell(0)}, {Name: "Quay", Cells: cell(1)}, {Name: "SAME=024031", Cells: cell(2)}, {Name: "SAME=024033", Cells: cell(0)}}, nil, {{Name: "Quay", Cells: cell(2)}, {Name: "Mast", Cells: cell(2)}}}
 	prepared := []alert.Prepared{
 		{Name: "evacuate", Kind: "extreme", Duration: 2 * time.Hour, Areas: []string{"Tank farm"}, Texts: []alert.Text{{Language: "nl", Text: "Verlaat het terrein."}, {Language: "en", Text: "Leave the site."}, {Language: "de", Text: "Gelände verlassen."}}},
 		{Name: "all-clear", Kind: "public-safety", Duration: 10 * time.Minute, Texts: []alert.Text{{Language: "en", Text: "All clear."}}},
@@ -55,6 +57,14 @@ func withParameter(name, value string) string {
 	return edited("<area>", "<parameter><valueName>"+name+"</valueName><value>"+value+"</value></parameter><area>")
 }
 
+func geocode(name, value string) string {
+	return "<geocode><valueName>" + name + "</valueName><value>" + value + "</value></geocode>"
+}
+
+func described(text string) string {
+	return edited("<area>", "<description>"+text+"</description><area>")
+}
+
 func withInfo(pairs ...string) string {
 	return edited("</alert>", strings.NewReplacer(pairs...).Replace(info)+"</alert>")
 }
@@ -64,7 +74,7 @@ func order(book *alert.Book, text string, spec alert.Spec) (*alert.Order, error)
 	if err != nil {
 		return nil, err
 	}
-	return book.OrderAlone(alert.Request{Spec: spec, Message: m}, site(), noon)
+	return book.OrderAlone(context.Background(), alert.Request{Spec: spec, Message: m}, site(), noon)
 }
 
 // summary reads like `4371 0x01 30×120 "Flood" [1] 24; note`: the identifier, the coding, the
@@ -87,6 +97,8 @@ func summary(o *alert.Order, err error) string {
 
 func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 	const usual = ` 0x01 30×120 "River flood\nGo uphill." [1] 24`
+	const both = "<polygon>47,10 50,10 50,12 47,12</polygon>"
+	hole := geocode("EXCLUDE_POLYGON", "47.9,10.9 48.1,10.9 48.1,11.1 47.9,11.1")
 	named, long := alert.Spec{Area: alert.Area{Cells: alert.List{"2"}}}, strings.Repeat("x", 1400)
 	for _, c := range []struct {
 		text string
@@ -98,21 +110,40 @@ func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 		{text: edited("Immediate", "Expected"), want: "4373" + usual},
 		{text: edited("Extreme", "Severe"), want: "4375" + usual},
 		{text: edited("Extreme", "Severe", "Immediate", "Expected", "Observed", "Likely"), want: "4378" + usual},
-		{text: edited("Extreme", "Moderate"), want: `refused: no identifier is for severity "Moderate"`},
+		{text: edited("Extreme", "Moderate"), want: `refused: en-US: no identifier is for severity "Moderate"`},
 		{text: edited("Extreme", "Moderate"), spec: alert.Spec{Kind: "public-safety"}, want: "4396" + usual},
 		{text: withParameter("WEAHandling", "Amber"), want: "4379" + usual},
 		{text: strings.Replace(withParameter("WEAHandling", "Presidential"), "Actual", "Test", 1), want: "4380" + usual},
+		{text: strings.Replace(withParameter("WEAHandling", "Earthquake"), "Extreme", "Moderate", 1), want: "4371" + usual},
+		{text: edited("<event>Flood", "<event>RMT"), want: "4380" + usual},
+		{text: edited("<area>", "<eventCode><valueName>SAME</valueName><value>RWT</value></eventCode><area>"), want: "4380" + usual},
+		{text: edited("<event>Flood", "<event>RMT"), spec: alert.Spec{Kind: "extreme"}, want: "never becomes 4371"},
 		{text: edited("Actual", "Exercise"), want: "4381" + usual},
 		{text: edited("Actual", "Test"), spec: alert.Spec{Kind: "extreme"}, want: "never becomes 4371"},
 
 		{text: withInfo("en-US", "es-US", "River flood", "Crecida"), want: "4371" + usual + `; 4384 0x04 30×120 "Crecida`},
 		{text: withInfo("en-US", "es-US"), spec: alert.Spec{Language: "es"}, want: `4371 0x04 30×120 "River flood\nGo uphill." [1] 24; 4384 0x01`},
 		{text: withInfo("en-US", "es-US"), spec: alert.Spec{Kind: "tsunami"}, want: "the part in es-US is left out"},
+		{text: withInfo("en-US", "en-GB", "River", "Stream"), want: "4371" + usual + "; the part in en-GB is left out"},
+		{text: withInfo("en-US", "en-GB", "River", "Stream", polygon, both), want: "4371" + usual + `; 4371 0x01 30×120 "Stream flood\nGo uphill." [2] 24`},
+		{text: withInfo("en-US", "es", polygon, both), want: `; 4371 0x04 30×120 "River flood\nGo uphill." [2] 24; 4384 0x04 30×120 "River flood\nGo uphill." [1] 24`},
+		{text: withInfo("en-US", "es", "River", long), want: "4371" + usual + "; the part in es is left out"},
+		{text: withInfo("Immediate", "Past", "Extreme", "Minor", polygon, both), want: "4371" + usual + "; the part in en-US is left out: it says that the danger has ended"},
 		{text: withInfo(polygon, "<circle>49,11 1</circle>"), want: `uphill." [1 2] 34`},
 
 		{text: withParameter("CMAMtext", "Short"), want: `"Short"`},
 		{text: strings.Replace(withParameter("CMAMtext", "Short"), "<area>", "<parameter><value>Long</value><valueName>cmamlongtext</valueName></parameter><area>", 1), want: `"Long"`},
 		{text: withParameter("CMAMtext", "Cafe\u0301"), want: `0x01 30×120 "Café"`},
+		{text: withParameter("layer:SOREM:2.0:WirelessText", "Get&lt;br&gt;out"), want: `"Get\nout"`},
+		{text: described("The dam has failed."), want: `"River flood\nThe dam has failed.\nGo uphill."`},
+		{text: described("River flood"), want: usual},
+		{text: described(long), want: usual + "; the description in en-US is left out"},
+		{text: strings.Replace(described("Dam"), "uphill", long, 1), want: `"River flood\nDam" [1] 24; the instruction in en-US is left out`},
+		{text: edited("instruction>", "description>", "uphill.", long[:1390]), want: `xx" [1] 24; the headline in en-US is left out`},
+		{text: edited("<headline>River flood</headline>", ""), want: `"Flood\nGo uphill."`},
+		{text: edited("headline>", "description>"), want: usual},
+		{text: described("It’s “high”"), want: `\nIt’s “high”\n`},
+		{text: described("It’s “high” – " + long[:660]), want: `\nIt's \"high\" - xx`},
 		{text: edited("uphill", long), want: `"River flood" [1] 24; the instruction in en-US is left out`},
 		{text: edited("River", long), want: "refused: en-US: the text of 1406 characters"},
 
@@ -123,11 +154,27 @@ func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 		{text: edited("Public", "Restricted"), want: "not Public"},
 		{text: edited("Actual", "Draft"), want: `refused: its status is "Draft"`},
 		{text: withParameter("BLOCKCHANNEL", "CMAS"), want: "refused: it is blocked"},
+		{text: withParameter("layer:SOREM:2.0:WirelessImmediate", "No"), want: "refused: it is not for phones"},
+		{text: withParameter("layer:SOREM:2.0:WirelessImmediate", "Yes"), want: "4371" + usual},
+		{text: edited("<area>", "<responseType>AllClear</responseType><area>"), want: "refused: it says that the danger has ended"},
+		{text: edited("14:00:00+01:00", "soon"), want: "refused: <expires> has"},
 		{text: withParameter("BLOCKCHANNEL", "EAS"), want: "4371" + usual},
 
 		{text: edited(polygon, "<polygon/><geocode/>"), want: `refused: en-US: its area "Valley" has no shape`},
 		{text: edited(polygon, "<geocode/>"), spec: named, want: `uphill." [2] 0; the area "Valley" has no shape`},
-		{text: edited("</area>", "</area><area><geocode/></area>"), want: "has no shape"},
+		{text: edited("</area>", "</area><area><areaDesc>Hills</areaDesc>"+geocode("SAME", "9")+"</area>"), want: usual + `; areas that no shape and no geocode could place: 1, such as ["Hills"]`},
+		{text: edited(polygon, geocode("same", "024031")), want: `uphill." [3] 0`},
+		{text: edited(polygon, geocode("SAME", "9")), want: "no cell has a geocode of it, such as SAME=9"},
+		{text: edited(polygon, polygon+geocode("SAME", "024031")), want: `uphill." [1 3] 0; geocodes have added cells`},
+		{text: edited(polygon, polygon+geocode("SAME", "024033")), want: usual},
+		{text: edited(polygon, "<polygon> </polygon><polygon>1,1 1,2 1,1</polygon>"+polygon), want: usual},
+		{text: edited(polygon, both+hole), want: `uphill." [2] 24; coordinates cannot have holes`},
+		{text: edited(polygon, both+"</area><area>"+hole), want: `uphill." [2] 24`},
+		{text: edited(polygon, both+hole+"</area><area><circle>48,11 1</circle>"), want: `uphill." [1 2] 34`},
+		{text: edited(polygon, both+geocode("EXCLUDE_POLYGON", "47.999,10.999 48.001,10.999 48,11.001")), want: `uphill." [1 2] 24`},
+		{text: withParameter("DBGFBYPASS", "TRUE"), want: `uphill." [1] 0; it has DBGFBYPASS`},
+		{text: withParameter("DBGFBYPASS", "FALSE"), want: usual},
+		{text: edited(polygon, "<polygon>"+strings.Repeat("48,11 48,12 49,11 ", geo.MaxPoints/3+1)+"</polygon>"), want: "more than 200000 points"},
 		{text: edited("<area><areaDesc>Valley</areaDesc>"+polygon+"</area>", ""), want: "refused: en-US: its area"},
 		{text: flood, spec: named, want: `uphill." [2] 24`},
 		{text: edited(" 47.9,10.9<", "<"), want: `uphill." [1] 19`},
@@ -137,6 +184,46 @@ func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 		if got := summary(order(alert.NewBook(), c.text, c.spec)); !strings.Contains(got, c.want) {
 			t.Errorf("got  %s\nwant %s", got, c.want)
 		}
+	}
+}
+
+func TestProfileChoosesTheTextAndTheKind(t *testing.T) {
+	at := site()
+	at.CAP = alert.Profile{Text: []alert.Element{alert.Description}, Kinds: []alert.Rule{
+		{ResponseType: []string{"allclear"}, Kind: "public-safety"},
+		{Severity: []string{"moderate", "minor"}, Event: []string{"FLOOD"}, Kind: "severe"},
+		{Parameter: []string{"level=red"}, Kind: "amber"},
+		{Kind: "presidential"},
+	}}
+	for text, want := range map[string]string{
+		described("Dam"):           `4370 0x01 30×120 "Dam"`,
+		flood:                      `"River flood\nGo uphill." [1] 24; the part in en-US has none of the elements of cap.text`,
+		edited("Extreme", "Minor"): "4373 ",
+		edited("Extreme", "Minor", "<event>Flood", "<event>Fire"): "4370 ",
+		withParameter("Level", "Red"):                             "4379 ",
+		edited("Actual", "Test"):                                  "4380 ",
+		edited("Actual", "Exercise"):                              "4381 ",
+		edited("<event>Flood", "<event>RWT"):                      "4380 ",
+		withParameter("WEAHandling", "WEA Test"):                  "4398 ",
+		edited("Immediate", "Past"):                               "the danger has ended",
+		edited("Immediate", "Past", "<area>", "<responseType>AllClear</responseType><area>"): "4396 ",
+	} {
+		m, err := capxml.Read([]byte(text))
+		check(t, err)
+		if got := summary(alert.NewBook().OrderAlone(t.Context(), alert.Request{Message: m}, at, noon)); !strings.Contains(got, want) {
+			t.Errorf("got  %s\nwant %s", got, want)
+		}
+	}
+}
+
+func TestPlanningStopsWhenNobodyWaits(t *testing.T) {
+	m, err := capxml.Read([]byte(flood))
+	check(t, err)
+	ctx, leave := context.WithCancel(t.Context())
+	at, looked := site(), site().Coverage
+	at.Coverage = func(cell pws.Cell) *geo.Circle { leave(); return looked(cell) }
+	if _, err := alert.NewBook().OrderAlone(ctx, alert.Request{Message: m}, at, noon); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
 

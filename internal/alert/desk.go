@@ -55,6 +55,7 @@ type Request struct {
 
 	Message *capxml.Message `json:"-"` // if set, the Spec has only what its user adds to that
 	AsOf    time.Time       `json:"-"` // in a dry run, when the message is judged
+	Now     bool            `json:"-"` // sends a message that is not yet effective
 	From    string          `json:"-"`
 }
 
@@ -74,9 +75,9 @@ type Conflict struct{ error }
 func (m Mistake) Unwrap() error { return m.error }
 
 // plan returns that of a request. find looks up the alert that it updates.
-func (r Request) plan(site Site, find func(name string) (*Alert, error), now time.Time) (Plan, error) {
+func (r Request) plan(ctx context.Context, site Site, find func(name string) (*Alert, error), now time.Time) (Plan, error) {
 	if r.Message != nil {
-		return r.planMessage(r.Message, site, now), nil
+		return r.planMessage(newSurvey(ctx, site), now), ctx.Err()
 	}
 	var base *Alert
 	if r.Update != "" {
@@ -85,7 +86,7 @@ func (r Request) plan(site Site, find func(name string) (*Alert, error), now tim
 			return Plan{}, err
 		}
 	}
-	plan, err := r.Plan(site, base, now)
+	plan, err := r.Plan(ctx, site, base, now)
 	if err != nil {
 		return plan, err
 	}
@@ -99,17 +100,33 @@ func (r Request) plan(site Site, find func(name string) (*Alert, error), now tim
 }
 
 // Send plans an alert, guards it, saves it, has the engine carry it out, and waits for the outcomes.
-// The end of ctx ends only the waiting.
+// The end of ctx ends the planning, or later only the waiting.
 func (d *Desk) Send(ctx context.Context, r Request) (*Result, error) {
 	now := cmp.Or(r.AsOf, time.Now())
-	plan, err := r.plan(d.options.Site(), d.Alert, now)
+	plan, err := r.plan(ctx, d.options.Site(), d.Alert, now)
 	if err != nil {
 		return nil, Mistake{err}
 	}
 	if r.Message != nil {
 		r.From += fmt.Sprintf(", CAP %.80s of %.80s", r.Message.ID.Identifier, r.Message.ID.Sender)
 	}
-	return d.carryOut(ctx, r, func() (*Order, error) { return d.book.Order(plan, d, now) })
+	result, err := d.carryOut(ctx, r, func() (*Order, error) { return d.book.Order(plan, d, now) })
+	if refused := errors.As(err, new(Mistake)) || errors.As(err, new(Conflict)); refused && !r.DryRun {
+		d.noteRefused(plan, now)
+	}
+	return result, err
+}
+
+// noteRefused records an Update that is not carried out, since a later message may refer only to that.
+func (d *Desk) noteRefused(plan Plan, now time.Time) {
+	saving, cancel := context.WithTimeout(context.Background(), saveWait)
+	defer cancel()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if notes := d.book.noteRefused(plan, d, now); notes != nil {
+		_ = d.engine.Keep(saving, notes) // the status says if the store fails
+		d.apply(notes)
+	}
 }
 
 // Cancel stops an alert in all its languages, and waits for the outcomes.

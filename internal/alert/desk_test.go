@@ -308,3 +308,70 @@ func TestCorrectionKeepsTheKindTheAreaAndTheEnd(t *testing.T) {
 		}
 	})
 }
+
+// refuseCAP holds that a message is refused. allowed is its sender's word that it is real.
+func (o *office) refuseCAP(text, cause string, allowed bool) {
+	o.Helper()
+	m, err := capxml.Read([]byte(text))
+	check(o, err)
+	if _, err := o.Send(o.Context(), alert.Request{Message: m, Real: allowed}); err == nil || !strings.Contains(err.Error(), cause) {
+		o.Fatalf("got %v, want %s", err, cause)
+	}
+}
+
+func TestLaterMessageReachesPastUpdatesThatWereRefused(t *testing.T) {
+	for _, last := range []string{following("E", "Cancel", "D"), strings.Replace(following("E", "Update", "D"), "Immediate", "Past", 1)} {
+		inOffice(t, func(o *office) {
+			o.sendCAP(flood)
+			o.refuseCAP(strings.Replace(following("B", "Update", "A"), "Extreme", "Minor", 1), "is not stopped: A1", true)
+			o.refuseCAP(strings.Replace(following("C", "Update", "B"), "14:00:00+01:00", "", 1), "<expires>", true)
+			o.refuseCAP(following("D", "Update", "C"), "--real", false)
+			o.restart(true)
+			o.expectOnAir("River flood")
+			o.sendCAP(last)
+			o.expectOnAir()
+			o.sendCAP(following("D", "Update", "C"))
+			o.expectOnAir()
+		})
+	}
+}
+
+func TestAllClearThatOvertakesItsAlertKeepsThatOffAir(t *testing.T) {
+	inOffice(t, func(o *office) {
+		o.refuseCAP(strings.Replace(following("B", "Update", "A"), "Immediate", "Past", 1), "has ended", true)
+		o.sendCAP(flood)
+		o.expectOnAir()
+	})
+}
+
+func TestTestEndsNoActualAlertWhicheverComesFirst(t *testing.T) {
+	for _, test := range []string{
+		strings.Replace(following("T", "Cancel", "A"), "Actual", "Test", 1),
+		strings.NewReplacer("<event>Flood", "<event>RMT", polygon, "<circle>49,11 1</circle>").Replace(following("T", "Update", "A")),
+	} {
+		inOffice(t, func(o *office) {
+			m, err := capxml.Read([]byte(test))
+			check(o, err)
+			_, err = o.Send(o.Context(), alert.Request{Message: m})
+			check(o, err)
+			o.restart(true)
+			o.sendCAP(flood)
+			o.refuseCAP(strings.Replace(test, ">T<", ">U<", 1), "would stop the real warning", false)
+			o.expectOnAir("River flood")
+		})
+	}
+}
+
+func TestUpdateOfTheEndAloneKeepsItsNumbers(t *testing.T) {
+	for _, pause := range []time.Duration{30 * time.Minute, 61 * time.Minute} {
+		inOffice(t, func(o *office) {
+			first := o.sendCAP(flood).Drafts[0].Warning.ID
+			time.Sleep(pause)
+			o.sendCAP(strings.Replace(following("B", "Update", "A"), "14:00:00", "16:00:00", 1))
+			time.Sleep(time.Until(noon.Add(179 * time.Minute)))
+			o.expectOnAir(first.String())
+			time.Sleep(2 * time.Minute)
+			o.expectOnAir()
+		})
+	}
+}

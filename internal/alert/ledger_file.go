@@ -2,6 +2,7 @@ package alert
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -93,8 +94,8 @@ func (now byTheClock) Wants(a *Alert, _ pws.WarningID) bool { return !a.over(tim
 func (byTheClock) InUse(pws.WarningID) bool { return false }
 
 // OrderAlone plans a request and orders it, for a sender that has no engine to ask.
-func (b *Book) OrderAlone(r Request, site Site, now time.Time) (*Order, error) {
-	plan, err := r.plan(site, b.Alert, now)
+func (b *Book) OrderAlone(ctx context.Context, r Request, site Site, now time.Time) (*Order, error) {
+	plan, err := r.plan(ctx, site, b.Alert, now)
 	if err != nil {
 		return nil, err
 	}
@@ -104,6 +105,9 @@ func (b *Book) OrderAlone(r Request, site Site, now time.Time) (*Order, error) {
 	}
 	return o, err
 }
+
+// NoteRefused returns the change, if any, by which the book learns of an order that is not carried out.
+func (b *Book) NoteRefused(o *Order) []pws.Note { return b.noteRefused(o.Plan, o.air, o.now) }
 
 // stopEarlier cancels again what an alert has corrected, if its sender never saw that through.
 // No engine owes those cancels for it.

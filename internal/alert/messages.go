@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file follows CAP messages, so that a later one can update or cancel what an earlier one has become.
@@ -19,15 +21,21 @@ type message struct {
 	Actual  bool       `json:"actual,omitempty"`
 	Alert   string     `json:"alert,omitempty"` // empty if it has sent nothing
 	EndedBy *capxml.ID `json:"ended_by,omitempty"`
+
+	// ByTest says that it was ended by a message which may not end an Actual one.
+	ByTest bool `json:"by_test,omitempty"`
+
+	// Refers is what an Update that was refused would have ended. Whatever ends the Update ends those.
+	Refers []capxml.ID `json:"refers,omitempty"`
 }
+
+// maxRefers bounds message.Refers.
+const maxRefers = 16
 
 // keyOf returns a key of bounded length for a message's identity.
 func keyOf(id capxml.ID) string {
 	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendf(nil, "%q%q%d", id.Sender, id.Identifier, id.Sent.UnixNano())))
 }
-
-// errExpired is the cause of a refusal because every part of a message is over.
-var errExpired = errors.New("it has expired")
 
 func (o *Order) putMessage(m message) {
 	o.changes.counts.Changes++
@@ -57,27 +65,42 @@ func (b *Book) referenced(reference, by capxml.ID) (found []*message) {
 	return slices.DeleteFunc(found, func(m *message) bool { return m.ID == by })
 }
 
-// endReferenced notes that the order's message ends those that it refers to, even if they are yet
-// to come. It returns the alerts whose present warnings are of one of those, the oldest first.
-func (o *Order) endReferenced() (alerts []*Alert) {
-	own := o.message
-	for _, reference := range own.References {
-		ended := o.book.referenced(reference, own.ID)
-		if o.book.messages[keyOf(reference)] == nil && reference != own.ID {
-			ended = append(ended, &message{ID: reference})
+// chain returns the messages that another ends, even if they are yet to come.
+func (b *Book) chain(by *capxml.Message) (ended []*message) {
+	references, followed := slices.Clone(by.References), map[string]bool{keyOf(by.ID): true}
+	for i := 0; i < len(references); i++ {
+		key := keyOf(references[i])
+		if followed[key] {
+			continue
 		}
-		for _, m := range ended {
-			if m.EndedBy == nil {
-				o.putMessage(message{ID: m.ID, Actual: m.Actual, Alert: m.Alert, EndedBy: &own.ID})
-			}
-			a := o.book.alerts[m.Alert]
-			if a == nil || a.Message == nil || *a.Message != m.ID || slices.Contains(alerts, a) {
-				continue
-			}
-			alerts = append(alerts, a)
-			if m.Actual && own.Status != "actual" {
-				o.Real = fmt.Sprintf("its status is %s, and it would stop the real warning %s", keyword(own.Status), a.Warnings[0].ID())
-			}
+		followed[key] = true
+		for _, m := range b.referenced(references[i], by.ID) {
+			ended, references = append(ended, m), append(references, m.Refers...)
+		}
+		if b.messages[key] == nil {
+			ended = append(ended, &message{ID: references[i]})
+		}
+	}
+	return ended
+}
+
+// endReferenced notes that the order's message ends those of its chain. It returns the alerts whose
+// present warnings are of one of those, the oldest first.
+func (o *Order) endReferenced() (alerts []*Alert) {
+	own, byTest := o.message, !o.actual && !o.allowed
+	for _, m := range o.book.chain(own) {
+		if m.EndedBy == nil || m.ByTest && !byTest {
+			ended := *m
+			ended.EndedBy, ended.ByTest = &own.ID, byTest
+			o.putMessage(ended)
+		}
+		a := o.book.alerts[m.Alert]
+		if a == nil || a.Message == nil || *a.Message != m.ID || slices.Contains(alerts, a) {
+			continue
+		}
+		alerts = append(alerts, a)
+		if m.Actual && !o.actual {
+			o.Real = fmt.Sprintf("it is only a test or an exercise, and it would stop the real warning %s", a.Warnings[0].ID())
 		}
 	}
 	slices.SortFunc(alerts, func(a, b *Alert) int { return a.Since.Compare(b.Since) })
@@ -95,14 +118,14 @@ func (o *Order) orderMessage() error {
 	live := slices.DeleteFunc(slices.Clone(referenced), func(a *Alert) bool { return !a.Ended.IsZero() })
 	known := cmp.Or(o.book.messages[keyOf(own.ID)], &message{})
 	switch {
-	case errors.Is(o.refusal, errExpired) && len(referenced) > 0:
+	case known.EndedBy != nil && (!known.ByTest || !o.actual) && checkEnvelope(own) == nil:
+		o.Drafts, o.Notes = nil, append(o.Notes, fmt.Sprintf("nothing is sent, since %s has updated or cancelled this message", known.EndedBy))
+	case errors.As(o.refusal, new(silence)) && len(referenced) > 0:
 		o.Notes = append(o.Notes, "so it only ends what it updates")
 	case o.refusal != nil && len(live) > 0:
 		return fmt.Errorf("%w. What it refers to is not stopped: %s", o.refusal, live[0].Name)
 	case o.refusal != nil:
 		return o.refusal
-	case known.EndedBy != nil:
-		o.Drafts, o.Notes = nil, append(o.Notes, fmt.Sprintf("nothing is sent, since %s has updated or cancelled this message", known.EndedBy))
 	case !slices.ContainsFunc(o.Drafts, func(d Draft) bool { return !d.Nowhere() }):
 	case known.Alert != "":
 		o.repeatMessage(known)
@@ -117,13 +140,38 @@ func (o *Order) orderMessage() error {
 	}
 	if o.Alert != nil && o.Alert == o.changes.alerts[o.Alert.Name] && len(o.Drafts) > 0 {
 		o.Alert.Message = &own.ID
-		o.putMessage(message{ID: own.ID, Actual: own.Status == "actual", Alert: o.Alert.Name})
+		o.putMessage(message{ID: own.ID, Actual: o.actual, Alert: o.Alert.Name})
 	}
 	for _, a := range referenced {
 		stopped := o.stop(a)
 		o.Alert = cmp.Or(o.Alert, stopped)
 	}
 	return nil
+}
+
+// noteRefused returns the change by which the book learns of an Update that is not carried out, or nil.
+func (b *Book) noteRefused(plan Plan, air Air, now time.Time) []pws.Note {
+	own := plan.message
+	if own == nil || own.Type != "update" || checkEnvelope(own) != nil || b.messages[keyOf(own.ID)] != nil {
+		return nil
+	}
+	o := b.newOrder(plan, air, now)
+	// One that only ends what has not come yet must still keep that from being sent.
+	if !errors.As(plan.refusal, new(silence)) || len(o.endReferenced()) > 0 {
+		o = b.newOrder(plan, air, now)
+	}
+	var known, unknown []capxml.ID
+	for _, reference := range own.References {
+		if len(b.referenced(reference, own.ID)) > 0 {
+			known = append(known, reference)
+		} else {
+			unknown = append(unknown, reference)
+		}
+	}
+	refers := slices.Concat(unknown, known)
+	o.putMessage(message{ID: own.ID, Actual: plan.actual, Refers: refers[max(0, len(refers)-maxRefers):]})
+	o.forget()
+	return o.Changes()
 }
 
 // repeatMessage is for a message that has been sent before. It goes to the cells that lack it,

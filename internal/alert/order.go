@@ -191,7 +191,7 @@ func (o *Order) setSerials(serials []uint16) {
 // Warnings that say the same as live ones keep their numbers, so that phones do not sound again.
 func (o *Order) send(earlier *Alert) {
 	var same []uint16
-	if earlier != nil && earlier.Ended.IsZero() {
+	if earlier != nil && (earlier.Ended.IsZero() || o.message != nil && !earlier.Stopped) { // an Update may come just after the end that it moves
 		same = o.numbersOf(earlier)
 	}
 	switch {

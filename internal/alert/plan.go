@@ -1,6 +1,7 @@
 package alert
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -28,11 +29,16 @@ type Plan struct {
 	// Cautions say what of the plan looks like a slip.
 	Cautions []string
 
+	// UnplacedAreas are those of a CAP message that neither a shape nor a geocode could place.
+	UnplacedAreas []string
+
 	byHand   bool            // its serial numbers are given
 	prepared bool            // it is a prepared alert as it stands, but for its area
 	corrects string          // the alert that it updates, or ""
 	unmoved  bool            // it is a correction that keeps the area and the end
 	message  *capxml.Message // nil unless it is of CAP
+	actual   bool            // the message is no test
+	allowed  bool            // its sender has said that it is meant
 	refusal  error           // why the message's own warnings are not sent
 }
 
@@ -93,7 +99,7 @@ func (p *Plan) Guard(allowed bool) error {
 
 // Plan returns a warning for each of the Spec's languages. For a correction, base is the alert
 // that it updates, and gives whatever the Spec leaves out.
-func (s Spec) Plan(site Site, base *Alert, now time.Time) (p Plan, err error) {
+func (s Spec) Plan(ctx context.Context, site Site, base *Alert, now time.Time) (p Plan, err error) {
 	p.byHand, p.prepared = s.Serial != nil, s.Prepared != "" && !s.hasText() && !s.hasKind() && !s.hasEnd() && !s.Replace
 	s, err = s.withPrepared(site)
 	if err != nil {
@@ -104,7 +110,7 @@ func (s Spec) Plan(site Site, base *Alert, now time.Time) (p Plan, err error) {
 		s, err = s.withBase(base, now)
 	}
 	if err == nil {
-		p.Drafts, err = s.drafts(site, now)
+		p.Drafts, err = s.drafts(newSurvey(ctx, site), now)
 	}
 	if err != nil {
 		return p, err
@@ -120,7 +126,7 @@ func (s Spec) Plan(site Site, base *Alert, now time.Time) (p Plan, err error) {
 }
 
 // drafts returns a warning for each language. All but the first have the identifier for an additional language.
-func (s Spec) drafts(site Site, now time.Time) (drafts []Draft, err error) {
+func (s Spec) drafts(v *survey, now time.Time) (drafts []Draft, err error) {
 	id, err := s.ID(func(uint16) uint16 { return 0 })
 	if err != nil {
 		return nil, err
@@ -133,7 +139,7 @@ func (s Spec) drafts(site Site, now time.Time) (drafts []Draft, err error) {
 	if len(texts) > 1 && (!ok || additional == id.Identifier) {
 		return nil, fmt.Errorf("%d (%s) has no identifier for a second language: put both languages in one text", id.Identifier, cbs.KindOf(id.Identifier))
 	}
-	placed, err := s.placed(site)
+	placed, err := s.placed(v)
 	if err != nil {
 		return nil, err
 	}
@@ -193,14 +199,14 @@ func (s Spec) texts() ([]Text, error) {
 }
 
 // placed returns a draft that has only the Spec's area and coordinates.
-func (s Spec) placed(site Site) (d Draft, err error) {
+func (s Spec) placed(v *survey) (d Draft, err error) {
 	if s.placedLike != nil {
 		d.Area, d.Warning.Coordinates = s.placedLike.Area, s.placedLike.Warning.Coordinates
 		return d, nil
 	}
 	shapes, err := s.shapes()
 	if err == nil {
-		err = d.place(s.Area, shapes, site)
+		err = v.place(&d, s.Area, shapes)
 	}
 	return d, err
 }

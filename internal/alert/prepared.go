@@ -1,6 +1,7 @@
 package alert
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -67,7 +68,7 @@ func (s Spec) withPrepared(site Site) (Spec, error) {
 // Check returns why a prepared alert could not be sent, or would reach no cell.
 func (p Prepared) Check(site Site) error {
 	site.Prepared = []Prepared{p}
-	_, err := Spec{Prepared: p.Name}.Plan(site, nil, time.Now())
+	_, err := Spec{Prepared: p.Name}.Plan(context.Background(), site, nil, time.Now())
 	if err != nil {
 		return fmt.Errorf("the prepared alert %s: %w", p.Name, err)
 	}

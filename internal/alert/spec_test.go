@@ -2,6 +2,7 @@ package alert_test
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -21,7 +22,7 @@ func request(description string) (*ngap.WriteReplaceWarningRequest, error) {
 	}
 	id, _ := spec.ID(func(identifier uint16) uint16 { return alert.Serial(identifier, 0x105) })
 	spec.Serial = &id.Serial
-	plan, err := spec.Plan(site(), nil, noon)
+	plan, err := spec.Plan(context.Background(), site(), nil, noon)
 	if err != nil || plan.Drafts[0].Nowhere() {
 		return nil, cmp.Or(err, errors.New("nowhere"))
 	}

@@ -27,18 +27,22 @@ const (
 	maxTexts     = 256
 )
 
-func alertKeys() form.Form[alert.Prepared] {
+func kind() form.Form[string] {
 	var kinds []form.Choice[string]
 	for _, name := range cbs.KindNames() {
 		kinds = append(kinds, form.Spelled(name))
 	}
+	return form.Keyword(kinds...)
+}
+
+func alertKeys() form.Form[alert.Prepared] {
 	text := form.Section(
 		form.Field("language", optional, form.UnlessEmpty(language()), func(t *alert.Text) *string { return &t.Language }),
 		form.Field("text", required, prose(), func(t *alert.Text) *string { return &t.Text }),
 	)
 	return form.Section(
 		form.Field("name", required, alertName(), func(p *alert.Prepared) *string { return &p.Name }),
-		form.Field("kind", required, form.Keyword(kinds...), func(p *alert.Prepared) *string { return &p.Kind }),
+		form.Field("kind", required, kind(), func(p *alert.Prepared) *string { return &p.Kind }),
 		form.Field("duration", optional, lifetime(), func(p *alert.Prepared) *time.Duration { return &p.Duration }),
 		form.Field("areas", optional, areaNames(), func(p *alert.Prepared) *[]string { return &p.Areas }),
 		form.Field("texts", optional, form.List(text, maxTexts), func(p *alert.Prepared) *[]alert.Text { return &p.Texts }),
@@ -118,7 +122,7 @@ func (c *Config) AlertSite(home pws.PLMN, details Details, known func() []pws.DU
 	if known == nil {
 		known = func() []pws.DU { return c.Site(home) }
 	}
-	return alert.Site{PLMN: home, DUs: known, Coverage: details.Coverage, Prepared: c.Alerts, Places: func() [3][]alert.Place {
+	return alert.Site{PLMN: home, DUs: known, Coverage: details.Coverage, Prepared: c.Alerts, CAP: c.CAP, Places: func() [3][]alert.Place {
 		var areas, dus, cells []alert.Place
 		for _, du := range c.DUs {
 			for _, cell := range du.Cells {

@@ -37,6 +37,7 @@ type Config struct {
 	F1      F1
 	DUs     []DU // with those of cells_file
 	Alerts  []alert.Prepared
+	CAP     alert.Profile
 	Store   Store
 	PWS     PWS
 	Log     Log
@@ -44,7 +45,9 @@ type Config struct {
 	Journal Journal
 	Capture Capture
 
-	cellsFile string // only while the file is being read
+	// These two are set only while the file is being read.
+	cellsFile   string
+	cellsRadius *float64
 }
 
 // GNB is what the gateway says of itself in NG Setup.

@@ -2,8 +2,10 @@ package config
 
 import (
 	"cmp"
+	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
@@ -18,29 +20,21 @@ type planRow struct {
 	duName   string
 	cell     Cell
 	coverage geo.Circle
-}
 
-func planColumns() []form.Key[planRow] {
-	return []form.Key[planRow]{
-		form.Field("du", required, form.Formatted(form.Number[pws.DUID](0, maxDUID)), func(r *planRow) *pws.DUID { return &r.du }),
-		form.Field("nci", required, form.Formatted(cellIdentity()), func(r *planRow) *uint64 { return &r.cell.NCI }),
-		form.Field("tac", required, form.Formatted(threeOctets[pws.TAC]()), func(r *planRow) *pws.TAC { return &r.cell.TAC }),
-		form.Field("plmn", optional, form.Pointer(plmn()), func(r *planRow) **pws.PLMN { return &r.cell.PLMN }),
-		form.Field("emergency_areas", optional, form.Joined(emergencyAreas()), func(r *planRow) *[]pws.EmergencyArea { return &r.cell.EmergencyAreas }),
-		form.Field("name", optional, label(), func(r *planRow) *string { return &r.cell.Name }),
-		form.Field("areas", optional, form.JoinedNames(areaNames()), func(r *planRow) *[]string { return &r.cell.Areas }),
-		form.Field("du_name", optional, label(), func(r *planRow) *string { return &r.duName }),
-		form.Field("lat", optional, latitude(), func(r *planRow) *float64 { return &r.coverage.Lat }),
-		form.Field("lon", optional, longitude(), func(r *planRow) *float64 { return &r.coverage.Lon }),
-		form.Field("radius", optional, radius(), func(r *planRow) *float64 { return &r.coverage.Radius }),
-	}
+	// These stand for the cell's NCI and PLMN.
+	gnb, local uint32
+	gnbBits    int
+	mcc, mnc   string
 }
 
 // readPlan returns the rows of cells_file. A relative name is one in dir.
 func readPlan(r *form.Reader, c *Config, dir string) []planRow {
-	at, path := form.Given(r, &c.cellsFile), c.cellsFile
-	c.cellsFile = ""
+	at, path, radius := form.Given(r, &c.cellsFile), c.cellsFile, c.cellsRadius
+	c.cellsFile, c.cellsRadius = "", nil
 	if at == nil {
+		if given := form.Given(r, &c.cellsRadius); given != nil {
+			r.Warn(given, "ignored, since it is for the rows of a cells_file; remove it")
+		}
 		return nil
 	}
 	name := path
@@ -52,10 +46,115 @@ func readPlan(r *form.Reader, c *Config, dir string) []planRow {
 		r.Fail(at, "%s cannot be read: %v", path, err)
 		return nil
 	}
-	return form.Table[planRow]{Name: name, Data: data, Columns: planColumns(), MaxRows: pws.MaxCells}.Read(r)
+	rows, header := form.Table[planRow]{Name: name, Data: data, Columns: planColumns(), Needs: planNeeds, MaxRows: pws.MaxCells}.Read(r)
+	p := planReader{Reader: r, config: c, header: header, radius: radius, said: map[string]bool{}}
+	for i := range rows {
+		p.complete(&rows[i])
+	}
+	return rows
 }
 
-// checkPlan finds the mistakes that lie between the plan's columns, and between names of one DU.
+// planReader works out what a row of the plan gives in several columns.
+type planReader struct {
+	*form.Reader
+	config *Config
+	header form.Header
+	radius *float64 // of cells_radius
+
+	said map[string]bool
+}
+
+// once reports whether something is said for the first time, so that a column draws one line and not one for each row.
+func (p *planReader) once(topic string) bool {
+	first := !p.said[topic]
+	p.said[topic] = true
+	return first
+}
+
+func (p *planReader) complete(row *planRow) {
+	p.composeNCI(row)
+	p.composePLMN(row)
+	p.composeCoverage(row)
+}
+
+// composeNCI puts a gNB ID in front of a local cell ID (TS 38.300 8.2).
+func (p *planReader) composeNCI(row *planRow) {
+	const nciBits = 36
+	at := form.Given(p.Reader, &row.local)
+	if at == nil || form.Given(p.Reader, &row.gnb) == nil {
+		return
+	}
+	bits := cmp.Or(row.gnbBits, p.config.GNB.Bits)
+	switch unknown := row.gnbBits == 0 && p.config.Mode == Inline && form.Given(p.Reader, &p.config.GNB.Bits) == nil; {
+	case unknown && p.once("bits"):
+		p.Fail(at, "the length of the gNB ID is not known; add a column gnb_id_bits, or give the whole identity as nci")
+	case unknown:
+	case uint64(row.gnb)>>bits != 0 || uint64(row.local)>>(nciBits-bits) != 0:
+		if p.once("range") {
+			p.Fail(at, "gNB ID %d and local cell ID %d do not fit in %d and %d bits; correct them, or gnb.id_bits", row.gnb, row.local, bits, nciBits-bits)
+		}
+	default:
+		row.cell.NCI = uint64(row.gnb)<<(nciBits-bits) | uint64(row.local)
+		form.Derive(p.Reader, &row.cell.NCI, at)
+	}
+}
+
+// composePLMN puts back the zeros that a spreadsheet drops in front of an MCC and an MNC.
+func (p *planReader) composePLMN(row *planRow) {
+	at := cmp.Or(form.Given(p.Reader, &row.mnc), form.Given(p.Reader, &row.mcc))
+	if at == nil || !form.Usable(p.Reader, &row.mcc) || !form.Usable(p.Reader, &row.mnc) {
+		return
+	}
+	mcc, mnc := fmt.Sprintf("%03s", row.mcc), row.mnc
+	homeMCC, homeMNC, _ := strings.Cut(p.config.GNB.PLMN.String(), "-")
+	switch {
+	case row.mcc == "" || row.mnc == "":
+		if p.once("half") {
+			p.Fail(at, "the PLMN is not complete; write mcc and mnc, or neither")
+		}
+		return
+	case mcc == homeMCC && mnc == cmp.Or(strings.TrimLeft(homeMNC, "0"), "0"):
+		mnc = homeMNC
+	case len(mnc) == 1 && (mcc[0] == '3' || mcc[0] == '7'): // the Americas have MNCs of both lengths
+		if p.once("short") {
+			p.Fail(at, "the MNC %s could mean two things; write 0%[1]s or 00%[1]s, in a column that is formatted as text", mnc)
+		}
+		return
+	case len(mnc) == 1:
+		mnc = "0" + mnc
+		if p.once("padded") {
+			p.Warn(at, "an MNC of one digit is read with two, as %s", mnc)
+		}
+	}
+	plmn, err := parsePLMN(mcc + "-" + mnc)
+	if err == nil && (row.cell.PLMN == nil || *row.cell.PLMN == plmn) {
+		row.cell.PLMN = &plmn
+	} else if p.once("other") {
+		p.Fail(at, "%s-%s is no PLMN, or not that of the column plmn; correct it", mcc, mnc)
+	}
+}
+
+func (p *planReader) composeCoverage(row *planRow) {
+	lat, lon, radius := form.PlaceOf(p.Reader, &row.coverage.Lat), form.PlaceOf(p.Reader, &row.coverage.Lon), form.PlaceOf(p.Reader, &row.coverage.Radius)
+	const remedy = "write lat, lon and radius, or none of them; cells_radius gives a radius to all that have none"
+	switch at := cmp.Or(lat, lon, radius); {
+	case at == nil:
+	case lat != nil && lon != nil && (radius != nil || p.radius != nil):
+		row.cell.Coverage = &row.coverage
+		if radius == nil {
+			row.coverage.Radius = *p.radius
+		}
+	case !slices.ContainsFunc([]string{"lat", "lon", "radius"}, func(name string) bool { return p.header[name] != nil && p.header[name].Own }):
+		// A sheet may have such headings for other uses, and must then still be read.
+		if p.once("no coverage") {
+			p.Warn(at, "the coverage is not complete, so no shape can select this cell or others like it; %s", remedy)
+		}
+	case p.once("coverage"):
+		p.Fail(at, "the coverage is not complete; %s", remedy)
+	}
+}
+
+// checkPlan finds a DU that has two names.
 func (r checker) checkPlan() {
 	names := map[pws.DUID]*string{}
 	for i := range r.config.DUs {
@@ -65,14 +164,6 @@ func (r checker) checkPlan() {
 	}
 	for i := range r.plan {
 		row := &r.plan[i]
-		parts := slices.DeleteFunc([]*form.Place{
-			form.PlaceOf(r.Reader, &row.coverage.Lat), form.PlaceOf(r.Reader, &row.coverage.Lon), form.PlaceOf(r.Reader, &row.coverage.Radius),
-		}, func(at *form.Place) bool { return at == nil })
-		if len(parts) == 3 {
-			row.cell.Coverage = &row.coverage
-		} else if len(parts) > 0 {
-			r.Fail(parts[0], "the coverage is not complete; write lat, lon and radius, or none of them")
-		}
 		switch first := names[row.du]; {
 		case row.duName == "" || form.Given(r.Reader, &row.du) == nil:
 		case first == nil:

@@ -13,11 +13,11 @@ import (
 const planned = "gnb: {plmn: 001-01, id: 411}\nf1: {listen: 127.0.0.1}\nadmin: {listen: 127.0.0.1, token_file: token, allow_warnings: true}\n"
 
 // loadPlan loads a file that has DU 1 with one cell, and names a plan.
-func loadPlan(t *testing.T, plan string) (*config.Config, error) {
+func loadPlan(t *testing.T, plan string, keys ...string) (*config.Config, error) {
 	t.Helper()
 	dir := t.TempDir()
 	for name, text := range map[string]string{
-		"c.yaml": planned + "dus: [{id: 1, from: 10.0.0.1, cells: [{nci: 0x66c010, tac: 1}]}]\ncells_file: cells.csv", "cells.csv": plan,
+		"c.yaml": planned + strings.Join(keys, "") + "dus: [{id: 1, from: 10.0.0.1, cells: [{nci: 0x66c010, tac: 1}]}]\ncells_file: cells.csv", "cells.csv": plan,
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
@@ -58,24 +58,62 @@ func TestPlanIsReadAsSpreadsheetsSaveIt(t *testing.T) {
 	}
 }
 
+func TestPlanIsReadUnderThePlannersHeadings(t *testing.T) {
+	const covered = "coverage: {lat: 53.6, lon: 9.9, radius: 1500m}}"
+	for plan, want := range map[string]string{
+		"DU ID,gNB ID,Local Cell ID,TAC,Latitude,Longitude,Radius (m)\n1,411,17,1,53.6,9.9,1500": "{nci: 0x66c011, tac: 1, " + covered,
+		"du;NCI (hex);TAC [hex];Lat (deg);Lng;Range in km\n1;66C011;10;5,36E+01;9,9;1,5":         "{nci: 0x66c011, tac: 16, " + covered,
+		"du,nci,tac,Latitude,lat,Long,range\n1,0x66c011,1,north,53.6,9.9,1.5E+03":                "{nci: 0x66c011, tac: 1, " + covered,
+		"du,nci,tac,MCC,MNC\n1,0x66c011,1,1,1":                                                   "{nci: 0x66c011, tac: 1}",
+		"du,nci,tac,MCC,MNC\n1,0x66c011,1,262,1":                                                 `plmn: "262-01"`,
+		"du,nci,tac,MCC,MNC\n1,0x66c011,1,310,004":                                               `plmn: "310-004"`,
+		"du,nci,tac,Site name,Cell Name\n1,0x66c011,1,Harbour,Quay":                              `name: "Quay"`,
+		"du,nci,tac,Site name,DU name\n1,0x66c011,1,Su\u0308d,Süd\n1,0x66c012,1,,Su\u0308d":      `tac: 1, name: "Süd"`,
+		"du,nci,tac,Cell ID,gNB ID,Area,Latitude,Longitude\n1,0x66c011,1,x,x,x,53.6,9.9":         "{nci: 0x66c011, tac: 1}",
+	} {
+		if cfg, err := loadPlan(t, plan); err != nil {
+			t.Errorf("%q: %v", plan, err)
+		} else if !strings.Contains(string(cfg.YAML()), want) {
+			t.Errorf("%q: got %s", plan, cfg.YAML())
+		}
+	}
+	cfg, err := loadPlan(t, "du,nci,tac,lat,lon,radius\n1,0x66c011,1,53.6,9.9,\n1,0x66c012,1,53.6,9.9,2km\n1,0x66c013,1", "cells_radius: 1.5km\n")
+	if err != nil || !strings.Contains(string(cfg.YAML()), covered+"\n      - {nci: 0x66c012, tac: 1, coverage: {lat: 53.6, lon: 9.9, radius: 2000m}}\n      - {nci: 0x66c013, tac: 1}") {
+		t.Errorf("cells_radius is not for just the rows that lack a radius: %v", err)
+	}
+}
+
 func TestMistakeInAPlanIsNamedByRowAndColumn(t *testing.T) {
 	for plan, want := range map[string]string{
-		"Plan\n\ndu,tac,nci\n1,1,6.73E+06":                `row 4, column C (nci): "6.73E+06" has been rounded by a spreadsheet`,
-		"du;nci;tac;x\n1;1;1;\"a\nb\"\n1;6,73E+06;1":      `row 3, column B (nci): "6,73E+06" has been rounded`,
-		"du,nci,tac\n1,0x66c011,":                         "row 2, column C (tac): missing",
-		"du,nci,tac,plmn\n1,0x66c011,1,101":               `column D (plmn): "101" is not a PLMN`,
-		"du,nci,tac\n2,0x66c010,1":                        "row 2, column B (nci): cell 0x66c010 is under two DUs, first at dus[0].cells[0].nci (line 4)",
-		"du,nci,tac\n2,5,1\n2,5,2":                        "row 3, column B (nci): cell 0x5 is listed twice under one DU, first at row 2, column B (nci) of cells.csv",
-		"du,nci,tac,emergency_area\n1,5,1,7":              "did you mean emergency_areas?",
-		"du,nci,tac,emergency_areas\n1,5,1,7,8":           "row 2, column E: the row is longer than the header",
-		"du,nci,tac,emergency_areas\n1,5,1,7.8":           `row 2, column D (emergency_areas): "7.8" is not a whole number`,
-		"du,nci,tac,lat,lon\n1,5,1,48,11":                 "row 2, column D (lat): the coverage is not complete",
-		"du,nci,tac,lat,lon,radius\n1,5,1,48,11,2":        `"2" has no unit`,
-		"du;nci;tac;lat;lon;radius\n1;5;1;48;11;2,500 m":  "may have a separator of thousands",
-		"du,nci,tac,du_name\n2,5,1,North\n2,6,1,South":    `row 3, column D (du_name): DU 2 is named "North"`,
-		"du,nci,tac,name\n1,5,1,\"open\n1,6,1,x":          "row 2: a quote is not closed",
-		"du,nci\n1,5":                                     "no header is found",
-		"du,nci,tac\n" + strings.Repeat("1,5,1\n", 16385): "there are more than 16384 rows",
+		"Plan\n\ndu,tac,nci\n1,1,6.73E+06":                         `row 4, column C (nci): "6.73E+06" has been rounded by a spreadsheet`,
+		"du;nci;tac;x\n1;1;1;\"a\nb\"\n1;6,73E+06;1":               `row 3, column B (nci): "6,73E+06" has been rounded`,
+		"du,nci,tac\n1,0x66c011,":                                  "row 2, column C (tac): missing",
+		"du,nci,tac,plmn\n1,0x66c011,1,101":                        `column D (plmn): "101" is not a PLMN`,
+		"du,nci,tac\n2,0x66c010,1":                                 "row 2, column B (nci): cell 0x66c010 is under two DUs, first at dus[0].cells[0].nci (line 4)",
+		"du,nci,tac\n2,5,1\n2,5,2":                                 "row 3, column B (nci): cell 0x5 is listed twice under one DU, first at row 2, column B (nci) of cells.csv",
+		"du,nci,tac,emergency_area\n1,5,1,7":                       "did you mean emergency_areas?",
+		"du,nci,tac,emergency_areas\n1,5,1,7,8":                    "row 2, column E: the row is longer than the header",
+		"du,nci,tac,emergency_areas\n1,5,1,7.8":                    `row 2, column D (emergency_areas): "7.8" is not a whole number`,
+		"du,nci,tac,lat,lon\n1,5,1,48,11":                          "row 2, column D (lat): the coverage is not complete",
+		"du,nci,tac,lat,lon,radius\n1,5,1,48,11,2":                 `"2" has no unit`,
+		"du;nci;tac;lat;lon;radius\n1;5;1;48;11;2,500 m":           "may have a separator of thousands",
+		"du,nci,tac,du_name\n2,5,1,North\n2,6,1,South":             `row 3, column D (du_name): DU 2 is named "North"`,
+		"du,nci,tac,name\n1,5,1,\"open\n1,6,1,x":                   "row 2: a quote is not closed",
+		"du,nci\n1,5":                                              "row 1: the column tac is missing",
+		"Site plan\nNCI;TAC;Latitude\n5;1;48":                      "row 2: the column du is missing",
+		"a,b\n1,5":                                                 "no header is found",
+		"du,gNB ID,Cell ID,tac\n1,411,17,1":                        `row 1, column C: "Cell ID" could mean two things`,
+		"du,nci,area\n1,5,1":                                       `"area" could mean two things`,
+		"du,Local Cell ID,tac\n1,17,1":                             "the column gnb_id is missing",
+		"du,gNB ID,Local Cell ID,tac\n1,411,,1":                    "column C (local_cell_id): missing",
+		"du,nci,tac\n1,,1":                                         "column B (nci): missing",
+		"du,gNB ID,gNB ID length,Local Cell ID,tac\n1,411,32,17,1": "do not fit in 32 and 4 bits",
+		"du,gNB ID,Local Cell ID,tac\n2,411,16,1":                  "cell 0x66c010 is under two DUs",
+		"du,nci,tac,MCC\n1,5,1,262":                                "the column mnc is missing",
+		"du,nci,tac,MCC,MNC\n1,5,1,310,4":                          "write 04 or 004",
+		"du,nci,tac,plmn,MCC,MNC\n1,5,1,001-01,262,01":             "not that of the column plmn",
+		"du,nci,tac,TAC\n1,5,1,2":                                  "repeated column tac",
+		"du,nci,tac\n" + strings.Repeat("1,5,1\n", 16385):          "there are more than 16384 rows",
 	} {
 		if _, err := loadPlan(t, plan); err == nil || strings.Contains(err.Error(), "\n") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q: got %v, want only %s", plan, err, want)

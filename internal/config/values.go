@@ -9,6 +9,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
 	"gopkg.in/yaml.v3"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
@@ -161,7 +162,7 @@ func siPeriod() form.Form[time.Duration] {
 func label() form.Form[string] {
 	const longest = 80
 	return form.UnlessEmpty(form.Scalar(fmt.Sprintf("a name of up to %d characters", longest), func(s string) (string, error) {
-		s = strings.Join(strings.Fields(s), " ")
+		s = norm.NFC.String(strings.Join(strings.Fields(s), " "))
 		if utf8.RuneCountInString(s) > longest {
 			return "", errors.New("is too long")
 		}
@@ -183,11 +184,11 @@ func degrees(most float64, negative string) form.Form[float64] {
 	}, func(v float64) *yaml.Node { return form.Plain(strconv.FormatFloat(v, 'f', -1, 64)) })
 }
 
-// parseDecimal takes a decimal point or a decimal comma.
+// parseDecimal takes a decimal point or a decimal comma, and an exponent.
 func parseDecimal(s string) (float64, error) {
 	s = strings.NewReplacer(",", ".", "−", "-").Replace(strings.TrimSpace(s))
 	v, err := strconv.ParseFloat(s, 64)
-	if err != nil || !form.MadeOf(s, form.DecimalDigits+"+-.") {
+	if err != nil || !form.MadeOf(s, form.DecimalDigits+"+-.eE") {
 		return 0, errors.New("is not a decimal number")
 	}
 	return v, nil
@@ -212,7 +213,7 @@ func radius() form.Form[float64] {
 			return 0, errors.New("is not a distance")
 		case !hasUnit && (inKM || v <= maxRadiusKM):
 			return 0, fmt.Errorf("has no unit; write %[1]skm or %[1]sm", s)
-		case !inKM && mark >= 0 && len(s)-mark == 4:
+		case !inKM && mark >= 0 && mark <= 3 && len(s)-mark == 4 && !strings.Contains(s, "e"):
 			return 0, errors.New("may have a separator of thousands; write whole metres without one")
 		case v < 1 || v > 1000*maxRadiusKM:
 			return 0, errors.New("is out of range")

@@ -28,6 +28,9 @@ type Answer struct {
 	Cautions []string `json:"cautions,omitempty"` // those of the notes that point at a slip
 	Unplaced []string `json:"unplaced,omitempty"` // cells that have no coverage, and were not selected
 
+	// UnplacedAreas are those of a CAP message that neither a shape nor a geocode could place.
+	UnplacedAreas []string `json:"unplaced_areas,omitempty"`
+
 	// WasLive says that a cancel has ended the alert, even if no cell had it yet.
 	WasLive bool `json:"was_live,omitempty"`
 
@@ -39,7 +42,7 @@ type Answer struct {
 
 // NewAnswer returns that to a plan, with no request yet.
 func NewAnswer(plan *alert.Plan, details config.Details) *Answer {
-	a := &Answer{Notes: plan.AllNotes(), Cautions: plan.Cautions, Unplaced: texts(plan.Unplaced())}
+	a := &Answer{Notes: plan.AllNotes(), Cautions: plan.Cautions, Unplaced: texts(plan.Unplaced()), UnplacedAreas: plan.UnplacedAreas}
 	a.CellNames = details.CellNames(a.Unplaced)
 	return a
 }

@@ -8,7 +8,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -80,11 +82,30 @@ func TestSimulatedAMFSendsAndCancelsACAPAlert(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin().WithCoverage().Start()
 	r.AMFs[0].Close()
-	alert := r.CAPFile("A", "Test", "Alert")
+	message := r.CAPFile("A", "Test", "Alert")
 	command(r, 1, "sim", "amf", "--cap", r.CAPFile("X", "Actual", "Alert")).AwaitLine("--real")
-	command(r, 0, "sim", "amf", "--cap", alert)
+	command(r, 0, "sim", "amf", "--cap", message)
 	rig.Same(t, "sent", phone(r, 0, rig.A1), []string{`4380 "Flood A"`, `4393 "Inundación A"`})
-	command(r, 0, "sim", "amf", "--cap", alert).AwaitLine("has been sent before")
+	command(r, 0, "sim", "amf", "--cap", message).AwaitLine("has been sent before")
 	command(r, 0, "sim", "amf", "--cap", r.CAPFile("B", "Test", "Cancel", "A"))
 	rig.Same(t, "cancelled", phone(r, 0, rig.A1), nil)
+}
+
+func TestCAPAreaThatIsNotPlacedFailsRequireAllAndNowSendsEarly(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithCoverage()
+	r.Config.DUs[2].Cells[0].Areas = []string{"SAME=024031"}
+	r.Config.CAP.Kinds = []alert.Rule{{Severity: []string{"extreme"}, Kind: "local-test"}}
+	r.Start()
+	path := r.CAPFile("A", "Test", "Alert")
+	text, err := os.ReadFile(path)
+	r.Check(err)
+	const areas = "<area><geocode><valueName>SAME</valueName><value>024031</value></geocode></area><area><areaDesc>Hills</areaDesc></area>"
+	later := "<effective>" + time.Now().Add(30*time.Minute).Format(time.RFC3339) + "</effective>"
+	r.Check(os.WriteFile(path, []byte(strings.ReplaceAll(string(text), "</info>", later+areas+"</info>")), 0o600))
+	command(r, 1, "warn", "--cap", path).AwaitLine("not yet effective", "--now")
+	sent := command(r, 1, "warn", "--cap", path, "--now", "--require-all")
+	sent.AwaitLine("could place", "Hills")
+	sent.AwaitLine("1 area of the message could not be placed")
+	rig.Same(t, "by its geocode", phone(r, 2, rig.C1), []string{`4398 "Flood A"`, `4399 "Inundación A"`})
 }

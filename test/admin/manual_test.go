@@ -15,7 +15,7 @@ import (
 func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 	t.Parallel()
 	testenv.Tool(t, "curl", "curl")
-	follow(t, fileAt(t, "config.yaml"), fileAt(t, "docs/operations.md")+fileAt(t, "docs/sending.md"))
+	follow(t, fileAt(t, "config.yaml"), fileAt(t, "docs/operations.md")+fileAt(t, "docs/sending.md")+fileAt(t, "docs/cap.md"))
 }
 
 // TestRunbookRunsAsWritten is not parallel, since it has the ports of the test above.
@@ -26,6 +26,20 @@ func TestRunbookRunsAsWritten(t *testing.T) {
 		dus.AwaitLine("0x66c021", text)
 	}
 	rig.Same(t, "broadcasts outside the area", dus.Lines("0x66c011", "Leave the site"), nil)
+}
+
+func TestSettingsForEachCountryAreSound(t *testing.T) {
+	t.Parallel()
+	const start = "gnb: {plmn: 001-01, id: 411}\nf1: {listen: 127.0.0.1}\namfs: [{address: 127.0.0.1}]\n"
+	settings := blocks("yaml", fileAt(t, "docs/cap.md"))
+	rig.Same(t, "countries", len(settings), 4)
+	for _, keys := range settings {
+		path := filepath.Join(t.TempDir(), "config.yaml")
+		if err := os.WriteFile(path, []byte(start+keys), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		rig.Command(t, "check", "--config", path).AwaitLine("# No mistakes")
+	}
 }
 
 // fileAt returns a file of the project.

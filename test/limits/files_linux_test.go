@@ -9,10 +9,12 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -111,8 +113,8 @@ func TestCAPMessage(t *testing.T) {
 		ask(r, http.MethodPost, "cap", capMessage(fmt.Sprint(i), "Update", ring(4), c.more(c.limit)), 200, `"cells_confirmed":2`)
 		ask(r, http.MethodPost, "cap", capMessage("refused", "Update", ring(4), c.more(10*c.limit)), c.status, strings.NewReplacer("<", `\u003c`, ">", `\u003e`).Replace(c.refusal))
 	}
-	ask(r, http.MethodPost, "cap", capMessage("points", "Alert", ring(20_000), ""), 200, `"cells_confirmed":2`)
-	ask(r, http.MethodPost, "cap", capMessage("refused", "Alert", ring(200_000), ""), 400, "at most 20000 are taken")
+	ask(r, http.MethodPost, "cap", capMessage("points", "Alert", ring(200_000), ""), 200, `"cells_confirmed":2`)
+	ask(r, http.MethodPost, "cap", capMessage("refused", "Alert", strings.Repeat("1,1 ", 2_000_000), ""), 400, "more than 200000 points")
 	stillWarns(r, rig.A1)
 }
 
@@ -124,12 +126,10 @@ func TestRememberedCAPMessages(t *testing.T) {
 		ask(r, http.MethodPost, "cap", capMessage(fmt.Sprint(from), "Cancel", ring(4), references(from, 256)), 200, "")
 	}
 	ask(r, http.MethodPost, "cap", alert, 200, "has been sent before")
-	ledger, err := os.ReadFile(r.Config.Store.Path + ".cap")
-	r.Check(err)
-	var file struct{ Messages []json.RawMessage }
-	r.Check(json.Unmarshal(ledger, &file))
-	rig.Same(t, "messages", len(file.Messages), 4096)
 	stillWarns(r, rig.A1)
+	r.Gateway.Kill()
+	notes := r.Stored(r.Config.Store.Path).Notes
+	rig.Same(t, "messages", len(slices.DeleteFunc(notes, func(note pws.Note) bool { return !strings.HasPrefix(note.Key, "cap/") })), 4096)
 }
 
 func TestAdminRequest(t *testing.T) {

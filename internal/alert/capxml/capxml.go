@@ -5,10 +5,13 @@ package capxml
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 )
 
 // Message is one alert, update or cancel. Its keywords are in lower case.
@@ -18,6 +21,9 @@ type Message struct {
 	References          []ID
 	Signed              bool
 	Infos               []Info
+
+	// Flaw is the first mistake in the Infos. What the message is, and what it refers to, is known despite it.
+	Flaw error
 }
 
 // ID tells a message from all others.
@@ -31,29 +37,37 @@ func (id ID) String() string {
 	return id.Sender + "," + id.Identifier + "," + id.Sent.Format(time.RFC3339)
 }
 
-// Info is what a message says in one language, about some areas.
+// Info is what a message says in one language, about some areas. Its texts are plain.
 type Info struct {
-	Language                     string
-	Event, Headline, Instruction string // each on one line
-	Urgency, Severity, Certainty string
-	Effective, Expires           time.Time // Expires may be zero
-	Areas                        []Area
-
-	parameters []parameterElement
+	Language                                  string
+	Event, Headline, Description, Instruction string
+	Urgency, Severity, Certainty              string
+	Categories, Responses                     []string
+	EventCodes, Parameters                    []Pair
+	Effective, Expires                        time.Time // Expires may be zero
+	Areas                                     []Area
 }
+
+// Pair is a name and a value that is not empty.
+type Pair struct{ Name, Value string }
+
+func (p Pair) String() string { return p.Name + "=" + p.Value }
 
 // Area has the shapes that are not empty, as they were written. Without any, it is given by
 // geocodes or just by its description.
 type Area struct {
 	Description       string
 	Polygons, Circles []string
+	Holes             []string // polygons that are cut out of those
+	Geocodes          []Pair
 }
 
-// Parameter returns the values of a parameter, whose name may be in any letter case.
+// Parameter returns the values of a parameter, whose name may be in any letter case. The name may
+// follow that of a layer, as in layer:SOREM:2.0:WirelessText.
 func (i *Info) Parameter(name string) (values []string) {
-	for _, p := range i.parameters {
-		if value := strings.TrimSpace(p.Value); value != "" && strings.EqualFold(strings.TrimSpace(p.Name), name) {
-			values = append(values, value)
+	for _, p := range i.Parameters {
+		if strings.EqualFold(p.Name[strings.LastIndexByte(p.Name, ':')+1:], name) {
+			values = append(values, p.Value)
 		}
 	}
 	return values
@@ -82,9 +96,11 @@ func Read(data []byte) (*Message, error) {
 	if m.Type != "alert" { // whose references are only for information
 		m.References = r.references(strings.Join(root.References, " "))
 	}
+	var ofInfos reader
 	for _, info := range root.Infos {
-		m.Infos = append(m.Infos, r.info(info, m.ID.Sent))
+		m.Infos = append(m.Infos, ofInfos.info(info, m.ID.Sent))
 	}
+	m.Flaw = ofInfos.err
 	return m, r.err
 }
 
@@ -96,8 +112,8 @@ func (r *reader) fail(err error) { r.err = cmp.Or(r.err, err) }
 // optional returns the text of an element that may appear once, on one line.
 func (r *reader) optional(name string, texts []string) (text string) {
 	for _, other := range texts {
-		other = strings.Join(strings.Fields(other), " ")
-		if text != "" && other != "" && other != text {
+		other = oneLine(other)
+		if text != "" && other != "" && !strings.EqualFold(other, text) {
 			r.fail(fmt.Errorf("<%s> is given twice, as %.40q and as %.40q", name, text, other))
 		}
 		text = cmp.Or(text, other)
@@ -123,39 +139,73 @@ func (r *reader) time(name, text string) time.Time {
 
 const maxReferences = 256
 
+// referenceTime ends a reference. Senders part references by spaces, commas or semicolons.
+var referenceTime = regexp.MustCompile(`,\s*(\d{4}-\d\d-\d\dT[^\s,;]*)`)
+
 func (r *reader) references(text string) (ids []ID) {
-	for reference := range strings.FieldsSeq(strings.ReplaceAll(strings.Join(strings.Fields(text), " "), ", ", ",")) {
-		parts := strings.Split(reference, ",")
-		if len(parts) != 3 || len(reference) > 3*maxName {
-			r.fail(fmt.Errorf("the reference %.60q is not a sender, an identifier and a time", reference))
-			break
+	if len(text) > maxReferences*3*maxName {
+		r.fail(errors.New("the references are too long"))
+		return nil
+	}
+	for {
+		text = strings.TrimLeftFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' })
+		if text == "" {
+			return ids
 		}
-		ids = append(ids, ID{parts[0], parts[1], r.time("references", parts[2])})
+		sender, rest, _ := strings.Cut(text, ",")
+		end := referenceTime.FindStringSubmatchIndex(rest)
+		if end == nil || strings.Contains(rest[:end[0]], ",") || len(sender) > maxName || end[0] > maxName {
+			r.fail(fmt.Errorf("the reference %.60q is not a sender, an identifier and a time", text))
+			return ids
+		}
+		ids = append(ids, ID{oneLine(sender), oneLine(rest[:end[0]]), r.time("references", rest[end[2]:end[3]])})
 		if len(ids) > maxReferences {
 			r.fail(fmt.Errorf("there are more than %d references", maxReferences))
-			break
+			return ids
 		}
+		text = rest[end[1]:]
 	}
-	return ids
 }
 
 func (r *reader) info(e infoElement, sent time.Time) Info {
 	keyword := func(name string, texts []string) string { return strings.ToLower(r.optional(name, texts)) }
 	info := Info{
 		Language: cmp.Or(r.optional("language", e.Language), "en-US"),
-		Event:    r.optional("event", e.Event), Headline: r.optional("headline", e.Headline), Instruction: r.optional("instruction", e.Instruction),
+		Event:    prose(e.Event), Headline: prose(e.Headline), Description: prose(e.Description), Instruction: prose(e.Instruction),
 		Urgency: keyword("urgency", e.Urgency), Severity: keyword("severity", e.Severity),
-		Certainty: strings.TrimPrefix(keyword("certainty", e.Certainty), "very "), // CAP 1.2 3.2.2: Very Likely is Likely
+		Certainty:  strings.TrimPrefix(keyword("certainty", e.Certainty), "very "), // CAP 1.2 3.2.2: Very Likely is Likely
+		Categories: keywords(e.Categories), Responses: keywords(e.Responses),
+		EventCodes: pairs(e.EventCodes), Parameters: pairs(e.Parameters),
 		Effective: cmp.Or(r.time("effective", r.optional("effective", e.Effective)), sent),
 		Expires:   r.time("expires", r.optional("expires", e.Expires)),
-
-		parameters: e.Parameters,
 	}
 	blank := func(text string) bool { return strings.TrimSpace(text) == "" }
-	for _, area := range e.Areas {
-		info.Areas = append(info.Areas, Area{
-			strings.Join(strings.Fields(area.Description), " "), slices.DeleteFunc(area.Polygons, blank), slices.DeleteFunc(area.Circles, blank),
-		})
+	for _, element := range e.Areas {
+		area := Area{Description: oneLine(element.Description), Polygons: slices.DeleteFunc(element.Polygons, blank), Circles: slices.DeleteFunc(element.Circles, blank)}
+		for _, code := range pairs(element.Geocodes) {
+			if strings.EqualFold(code.Name, "EXCLUDE_POLYGON") {
+				area.Holes = append(area.Holes, code.Value)
+			} else {
+				area.Geocodes = append(area.Geocodes, code)
+			}
+		}
+		info.Areas = append(info.Areas, area)
 	}
 	return info
+}
+
+func keywords(texts []string) []string {
+	for i, text := range texts {
+		texts[i] = strings.ToLower(strings.TrimSpace(text))
+	}
+	return texts
+}
+
+func pairs(elements []pairElement) (found []Pair) {
+	for _, e := range elements {
+		if value := strings.TrimSpace(string(e.Value)); value != "" {
+			found = append(found, Pair{strings.TrimSpace(e.Name), value})
+		}
+	}
+	return found
 }

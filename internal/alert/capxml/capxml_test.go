@@ -21,6 +21,8 @@ func TestFilesAsTheyReallyAreReadAlike(t *testing.T) {
 		"prefixed":                 regexp.MustCompile(`</?`).ReplaceAllString(edited("xmlns", "xmlns:cap"), "${0}cap:"),
 		"ISO-8859-1":               latin1 + edited("à", "\xe0", "é", "\xe9"),
 		"saved again as UTF-8":     "\ufeff" + latin1 + plain,
+		"in a feed":                `<feed xmlns="http://www.w3.org/2005/Atom"><alert>no</alert><entry><content>` + plain + "</content></entry></feed>",
+		"with an element twice":    edited("</info>", "<headline>Crue à Orléans</headline></info>"),
 		"out of order":             edited("<status>Actual</status>", "", "</alert>", "<status>\n ACTUAL </status></alert>"),
 		"with audio":               edited("</info>", "<resource><derefUri>"+strings.Repeat("AAAA", 125_000)+"</derefUri></resource></info>"),
 		"with entities and a wrap": edited("à ", "&agrave;\r\n\t", "Orl", "<![CDATA[Orl]]>"),
@@ -36,15 +38,17 @@ func TestFilesAsTheyReallyAreReadAlike(t *testing.T) {
 
 func TestFileThatIsInDoubtOrOutOfBoundsIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                  "no XML element",
-		plain[:200]:                         "not well-formed",
-		plain + plain:                       "more than one message",
-		"<feed>" + plain + "</feed>":        "take one alert out",
-		edited("1.1", "1.0"):                "not that of CAP 1.1 or 1.2",
-		edited("é", "\xe9"):                 "not UTF-8",
-		edited("-00:00", ""):                "not a time with its zone",
-		edited("<scope>Public</scope>", ""): "<scope> is missing",
-		edited("<scope>", "<status>Test</status><scope>"):                           "<status> is given twice",
+		"":                                   "no XML element",
+		plain[:200]:                          "not well-formed",
+		plain + plain:                        "more than one message",
+		"<feed>" + plain + plain + "</feed>": "take one alert out",
+		"<rss><link>alert.xml</link></rss>":  "a feed of links",
+		edited("Alert<", "Cancel<", "<scope>", "<references>s,A s,B,2026-03-11T12:00:00Z</references><scope>"): "is not a sender, an identifier and a time",
+		edited("1.1", "1.0"):                              "not that of CAP 1.1 or 1.2",
+		edited("é", "\xe9"):                               "not UTF-8",
+		edited("-00:00", ""):                              "not a time with its zone",
+		edited("<scope>Public</scope>", ""):               "<scope> is missing",
+		edited("<scope>", "<status>Test</status><scope>"): "<status> is given twice",
 		`<!DOCTYPE alert [<!ENTITY x SYSTEM "other.txt">]>` + edited("Crue", "&x;"): "declares entities",
 		edited("<info>", strings.Repeat("<a>", 40)):                                 "more than 32 deep",
 		edited("<info>", strings.Repeat("<a/>", 50_000)):                            "more than 50000 elements",
@@ -53,6 +57,37 @@ func TestFileThatIsInDoubtOrOutOfBoundsIsRefused(t *testing.T) {
 	} {
 		if _, err := capxml.Read([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func TestTextBecomesPlain(t *testing.T) {
+	for text, want := range map[string]string{
+		"Shut the windows.&lt;br/&gt;Stay inside.":                                "Shut the windows.\nStay inside.",
+		"<![CDATA[<p class='x'>Do <B>not</B> drink.</p><p>Boil it.</p>]]>":        "Do not drink.\nBoil it.",
+		"Do <em>not</em> drink.<br/>Boil it.":                                     "Do not drink.\nBoil it.",
+		"The &amp;quot;Rhine&amp;quot; at x.org?a=1&amp;copy=2":                   `The "Rhine" at x.org?a=1&copy=2`,
+		"Sight &lt;50 m, wind &gt;90. Press &lt;Enter&gt; if a &lt;b and c&gt; d": "Sight <50 m, wind >90. Press <Enter> if a <b and c> d",
+		"\n    Go\n    uphill.\n\n    Take:\n    - water\n    - food\n  ":         "Go uphill.\nTake:\n- water\n- food",
+		"# More\nSee [the map](https://x.org/m).":                                 "More\nSee the map (https://x.org/m).",
+		"Leave.</instruction><instruction>Follow orders.":                         "Leave.\nFollow orders.",
+	} {
+		m, err := capxml.Read([]byte(edited("</info>", "<instruction>"+text+"</instruction></info>")))
+		if err != nil || m.Infos[0].Instruction != want {
+			t.Errorf("%q: got %+v, %v", text, m, err)
+		}
+	}
+	if got := capxml.Plain("Leave now.\nHall 3\n    and hall 4."); got != "Leave now.\nHall 3 and hall 4." {
+		t.Errorf("a text for phones became %q", got)
+	}
+}
+
+func TestReferencesAreReadWhateverPartsThem(t *testing.T) {
+	for _, between := range []string{" ", ",", ", ", ";", "\n\t"} {
+		references := "s,A,2026-03-11T12:00:00Z" + between + "s, B, 2026-03-11T14:00:00+01:00" + between
+		m, err := capxml.Read([]byte(edited("Alert<", "Cancel<", "<scope>", "<references>"+references+"</references><scope>")))
+		if err != nil || fmt.Sprint(m.References) != "[s,A,2026-03-11T12:00:00Z s,B,2026-03-11T13:00:00Z]" {
+			t.Errorf("%q: got %+v, %v", between, m, err)
 		}
 	}
 }

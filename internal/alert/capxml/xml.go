@@ -44,26 +44,59 @@ type alertElement struct {
 }
 
 type infoElement struct {
-	Language    []string           `xml:"language"`
-	Event       []string           `xml:"event"`
-	Urgency     []string           `xml:"urgency"`
-	Severity    []string           `xml:"severity"`
-	Certainty   []string           `xml:"certainty"`
-	Effective   []string           `xml:"effective"`
-	Expires     []string           `xml:"expires"`
-	Headline    []string           `xml:"headline"`
-	Instruction []string           `xml:"instruction"`
-	Parameters  []parameterElement `xml:"parameter"`
+	Language    []string      `xml:"language"`
+	Categories  []string      `xml:"category"`
+	Event       []markup      `xml:"event"`
+	EventCodes  []pairElement `xml:"eventCode"`
+	Responses   []string      `xml:"responseType"`
+	Urgency     []string      `xml:"urgency"`
+	Severity    []string      `xml:"severity"`
+	Certainty   []string      `xml:"certainty"`
+	Effective   []string      `xml:"effective"`
+	Expires     []string      `xml:"expires"`
+	Headline    []markup      `xml:"headline"`
+	Description []markup      `xml:"description"`
+	Instruction []markup      `xml:"instruction"`
+	Parameters  []pairElement `xml:"parameter"`
 	Areas       []struct {
-		Description string   `xml:"areaDesc"`
-		Polygons    []string `xml:"polygon"`
-		Circles     []string `xml:"circle"`
+		Description string        `xml:"areaDesc"`
+		Polygons    []string      `xml:"polygon"`
+		Circles     []string      `xml:"circle"`
+		Geocodes    []pairElement `xml:"geocode"`
 	} `xml:"area"`
 }
 
-type parameterElement struct {
+type pairElement struct {
 	Name  string `xml:"valueName"`
-	Value string `xml:"value"`
+	Value markup `xml:"value"`
+}
+
+// markup is an element's text with the tags of any elements in it, whose text would otherwise be lost.
+type markup string
+
+// UnmarshalXML is that of xml.Unmarshaler.
+func (m *markup) UnmarshalXML(d *xml.Decoder, _ xml.StartElement) error {
+	var text strings.Builder
+	for depth := 1; depth > 0; {
+		token, err := d.Token()
+		if err != nil {
+			return err
+		}
+		switch token := token.(type) {
+		case xml.CharData:
+			text.Write(token)
+		case xml.StartElement:
+			depth++
+			text.WriteString(standIn(token.Name.Local))
+		case xml.EndElement:
+			depth--
+			if depth > 0 && token.Name.Local != "br" {
+				text.WriteString(standIn(token.Name.Local))
+			}
+		}
+	}
+	*m = markup(text.String())
+	return nil
 }
 
 func decode(data []byte) (root alertElement, err error) {
@@ -75,12 +108,31 @@ func decode(data []byte) (root alertElement, err error) {
 		return root, err
 	}
 	if err = checkStructure(text); err == nil {
-		err = newDecoder(text).Decode(&root)
+		err = decodeAlert(newDecoder(text), &root)
 	}
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		return root, fmt.Errorf("it is not well-formed XML: line %d: %.200s", syntax.Line, syntax.Msg)
 	}
 	return root, err
+}
+
+// decodeAlert reads the alert that checkStructure has found.
+func decodeAlert(d *xml.Decoder, root *alertElement) error {
+	for depth := 0; ; {
+		token, err := d.Token()
+		if err != nil {
+			return err
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			if isAlert(token.Name, depth) {
+				return d.DecodeElement(root, &token)
+			}
+			depth++
+		case xml.EndElement:
+			depth--
+		}
+	}
 }
 
 var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)`)
@@ -107,19 +159,21 @@ func newDecoder(text string) *xml.Decoder {
 	return d
 }
 
-// checkStructure finds one alert of a known version, within the bounds.
+// checkStructure finds one alert of a known version, within the bounds. It may lie in a feed or an envelope.
 func checkStructure(text string) error {
 	for tag := range strings.SplitSeq(text, "<") {
 		if strings.Count(tag, "=") > maxAttributes {
 			return errors.New("an element has too many attributes")
 		}
 	}
-	d, depth, elements := newDecoder(text), 0, 0
+	d, depth, elements, alerts := newDecoder(text), 0, 0, 0
 	for {
 		token, err := d.Token()
 		switch {
 		case errors.Is(err, io.EOF) && elements == 0:
 			return errors.New("it has no XML element")
+		case errors.Is(err, io.EOF) && alerts == 0:
+			return errors.New("it has no <alert>: if it is a feed of links, fetch the alert that it links to")
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
@@ -127,8 +181,9 @@ func checkStructure(text string) error {
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
-			if depth == 0 {
-				err = checkRoot(token.Name, elements == 0)
+			if isAlert(token.Name, depth) {
+				alerts++
+				err = checkAlert(token.Name, alerts)
 			}
 			depth++
 			if depth > maxDepth {
@@ -151,13 +206,19 @@ func checkStructure(text string) error {
 	}
 }
 
-func checkRoot(name xml.Name, first bool) error {
-	const family = "urn:oasis:names:tc:emergency:cap:"
-	switch space := strings.ToLower(strings.TrimSpace(name.Space)); {
-	case !first:
-		return errors.New("it holds more than one message")
-	case name.Local != "alert":
-		return fmt.Errorf("its root is <%.40s>, not <alert>; if it is a feed or an envelope, take one alert out of it", name.Local)
+const family = "urn:oasis:names:tc:emergency:cap:"
+
+func namespaceOf(name xml.Name) string { return strings.ToLower(strings.TrimSpace(name.Space)) }
+
+// isAlert needs CAP's namespace of any element but the root, since a feed may have another of that name.
+func isAlert(name xml.Name, depth int) bool {
+	return name.Local == "alert" && (depth == 0 || strings.HasPrefix(namespaceOf(name), family))
+}
+
+func checkAlert(name xml.Name, nth int) error {
+	switch space := namespaceOf(name); {
+	case nth > 1:
+		return errors.New("it holds more than one message: take one alert out of it")
 	case space != "" && space != family+"1.1" && space != family+"1.2":
 		return fmt.Errorf("its namespace %.60q is not that of CAP 1.1 or 1.2", name.Space)
 	}

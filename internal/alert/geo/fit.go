@@ -25,7 +25,8 @@ const (
 )
 
 // Fit returns shapes that can be encoded and that contain s, and whether they differ from it.
-func (s Shapes) Fit() (fitted Shapes, simplified bool, err error) {
+func (s Shapes) Fit(effort *Effort) (fitted Shapes, simplified bool, err error) {
+	effort.spend(stepsOfPoint * s.Points())
 	if s.octets() <= pws.MaxCoordinates {
 		return s, false, nil
 	}
@@ -40,13 +41,13 @@ func (s Shapes) Fit() (fitted Shapes, simplified bool, err error) {
 		}
 	}
 	if most < leastCorners {
-		fitted, err = s.joined()
+		fitted, err = s.joined(effort)
 		return fitted, true, err
 	}
 	fitted.Circles = s.Circles
 	for _, p := range s.Polygons {
 		if len(p) > most {
-			p = envelope([]orb.Ring{p.ring()}, most)
+			p = envelope([]orb.Ring{p.ring()}, most, effort)
 		}
 		fitted.Polygons = append(fitted.Polygons, p)
 	}
@@ -54,7 +55,7 @@ func (s Shapes) Fit() (fitted Shapes, simplified bool, err error) {
 }
 
 // joined puts the shapes into a few groups from west to east, and draws a polygon round each.
-func (s Shapes) joined() (fitted Shapes, err error) {
+func (s Shapes) joined(effort *Effort) (fitted Shapes, err error) {
 	var rings []orb.Ring
 	for _, p := range s.Polygons {
 		rings = append(rings, p.ring())
@@ -74,7 +75,7 @@ func (s Shapes) joined() (fitted Shapes, err error) {
 		if bound := boundOf(group); bound.Right()-bound.Left() >= 179 {
 			return Shapes{}, errors.New("the shapes are too many to be broadcast, and too far apart to be joined")
 		}
-		fitted.Polygons = append(fitted.Polygons, envelope(group, corners))
+		fitted.Polygons = append(fitted.Polygons, envelope(group, corners, effort))
 	}
 	return fitted, nil
 }
@@ -88,9 +89,9 @@ func boundOf(rings []orb.Ring) orb.Bound {
 }
 
 // envelope returns a polygon of at most so many corners that contains the rings.
-func envelope(rings []orb.Ring, corners int) (p Polygon) {
-	ring := stripEnvelope(rings, 0, corners/2-1)
-	if other := stripEnvelope(rings, 1, corners/2-1); math.Abs(planar.Area(other)) < math.Abs(planar.Area(ring)) {
+func envelope(rings []orb.Ring, corners int, effort *Effort) (p Polygon) {
+	ring := stripEnvelope(rings, 0, corners/2-1, effort)
+	if other := stripEnvelope(rings, 1, corners/2-1, effort); math.Abs(planar.Area(other)) < math.Abs(planar.Area(ring)) {
 		ring = other
 	}
 	for _, corner := range ring[1:] {
@@ -101,7 +102,7 @@ func envelope(rings []orb.Ring, corners int) (p Polygon) {
 
 // stripEnvelope cuts the rings into strips along one axis, and finds how far they reach to either
 // side in each. The corner between two strips lies beyond both, so no edge can cut into a ring.
-func stripEnvelope(rings []orb.Ring, axis, strips int) orb.Ring {
+func stripEnvelope(rings []orb.Ring, axis, strips int, effort *Effort) orb.Ring {
 	bound, across := boundOf(rings).Pad(margin), 1-axis
 	start, width := bound.Min[axis], (bound.Max[axis]-bound.Min[axis])/float64(strips)
 	low, high := slices.Repeat([]float64{math.Inf(1)}, strips+1), slices.Repeat([]float64{math.Inf(-1)}, strips+1)
@@ -113,6 +114,7 @@ func stripEnvelope(rings []orb.Ring, axis, strips int) orb.Ring {
 				a, b = b, a
 			}
 			for strip := stripAt(a[axis] - margin); strip <= stripAt(b[axis]+margin); strip++ {
+				effort.spend(stepsOfStrip)
 				from, to := a[across], b[across]
 				if length := b[axis] - a[axis]; length > 0 {
 					at := func(v float64) float64 { return a[across] + (b[across]-a[across])*max(0, min(1, (v-a[axis])/length)) }

@@ -2,12 +2,15 @@
 // their coding as Warning Area Coordinates.
 //
 // A polygon's edges are straight in latitude and longitude, as phones take them, and go the
-// shorter way round the Earth. paulmach/orb does the geometry.
+// shorter way round the Earth. paulmach/orb does the geometry. Its quadtree holds only points,
+// so the index of edges is the R-tree of peterstace/simplefeatures.
 package geo
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -16,7 +19,7 @@ import (
 )
 
 // MaxPoints bounds the shapes of one warning, before they are simplified.
-const MaxPoints = 20_000
+const MaxPoints = 200_000
 
 // Point is in degrees north and east.
 type Point [2]float64
@@ -39,6 +42,11 @@ type Shapes struct {
 
 // Empty reports whether there is no shape.
 func (s Shapes) Empty() bool { return len(s.Polygons)+len(s.Circles) == 0 }
+
+// Add adds other shapes.
+func (s *Shapes) Add(other Shapes) {
+	s.Polygons, s.Circles = append(s.Polygons, other.Polygons...), append(s.Circles, other.Circles...)
+}
 
 // Points returns the number of corners and centres.
 func (s Shapes) Points() int {
@@ -65,45 +73,79 @@ func (s Shapes) String() string {
 	return strings.Join(parts, "; ")
 }
 
-// Parse reads shapes as CAP writes them: "lat,lon lat,lon ..." and "lat,lon kilometres".
-func Parse(polygons, circles []string) (s Shapes, err error) {
+// ErrNoInside is the fault of a polygon that has fewer than three different points.
+var ErrNoInside = errors.New(`it needs three different points, as in "48.1,11.5 48.2,11.5 48.2,11.7"`)
+
+var errTooMany = fmt.Errorf("the shapes have more than %d points", MaxPoints)
+
+// Parser reads the shapes of one warning as CAP writes them, and stops at MaxPoints.
+type Parser struct{ points int }
+
+// Parse reads shapes with a Parser of their own.
+func Parse(polygons, circles []string) (Shapes, error) {
+	return new(Parser).Shapes(polygons, circles, nil)
+}
+
+// Shapes reads polygons, as "lat,lon lat,lon ...", and circles, as "lat,lon kilometres". It leaves
+// out a polygon whose fault is ignore.
+func (r *Parser) Shapes(polygons, circles []string, ignore error) (s Shapes, err error) {
 	for i, text := range polygons {
-		p, err := parsePolygon(text)
-		if err != nil {
+		p, err := r.polygon(text)
+		if err == nil {
+			s.Polygons = append(s.Polygons, p)
+		} else if !errors.Is(err, ignore) {
 			return s, fmt.Errorf("polygon %d: %w", i+1, err)
 		}
-		s.Polygons = append(s.Polygons, p)
 	}
 	for i, text := range circles {
 		c, err := parseCircle(text)
-		if err != nil {
+		if err = cmp.Or(err, r.count()); err != nil {
 			return s, fmt.Errorf("circle %d: %w", i+1, err)
 		}
 		s.Circles = append(s.Circles, c)
 	}
-	if s.Points() > MaxPoints {
-		return s, fmt.Errorf("the shapes have %d points, and at most %d are taken", s.Points(), MaxPoints)
-	}
 	return s, nil
 }
 
-// words splits at spaces, except at those beside a comma.
-func words(text string) []string {
-	text = strings.Join(strings.Fields(text), " ")
-	return strings.Fields(strings.NewReplacer(" , ", ",", ", ", ",", " ,", ",").Replace(text))
+func (r *Parser) count() error {
+	r.points++
+	if r.points > MaxPoints {
+		return errTooMany
+	}
+	return nil
 }
 
-func parsePolygon(text string) (p Polygon, err error) {
-	for _, word := range words(text) {
+// words splits at spaces, except at one beside a comma.
+func words(text string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		word := ""
+		for field := range strings.FieldsSeq(text) {
+			if field[0] == ',' && !strings.Contains(word, ",") || word == "" || strings.IndexByte(word, ',') == len(word)-1 {
+				word += field
+				continue
+			}
+			if !yield(word) {
+				return
+			}
+			word = field
+		}
+		if word != "" {
+			yield(word)
+		}
+	}
+}
+
+func (r *Parser) polygon(text string) (p Polygon, err error) {
+	for word := range words(text) {
 		point, err := parsePoint(word)
-		if err != nil {
+		if err = cmp.Or(err, r.count()); err != nil {
 			return nil, err
 		}
 		p = append(p, point)
 	}
 	p = slices.Compact(p)
 	if len(p) < 3 || len(p) == 3 && p[0] == p[2] {
-		return nil, errors.New(`it needs three different points, as in "48.1,11.5 48.2,11.5 48.2,11.7"`)
+		return nil, ErrNoInside
 	}
 	if bound := p.ring().Bound(); bound.Right()-bound.Left() >= 180 {
 		return nil, errors.New("it spans half the Earth or encloses a pole, so its inside is in doubt")
@@ -115,8 +157,9 @@ func parsePolygon(text string) (p Polygon, err error) {
 const maxRadius = (1<<radiusBits - 1) * radiusStep
 
 func parseCircle(text string) (c Circle, err error) {
-	parts := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
-	if len(parts) < 3 || len(parts) > 4 || len(parts) == 4 && !strings.HasSuffix(strings.ToLower(parts[3]), "m") {
+	const longest = 1024
+	parts := strings.FieldsFunc(text[:min(len(text), longest)], func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+	if len(text) > longest || len(parts) < 3 || len(parts) > 4 || len(parts) == 4 && !strings.HasSuffix(strings.ToLower(parts[3]), "m") {
 		return c, fmt.Errorf(`%.60q is not a centre and a radius in kilometres, as in "48.1,11.5 2.5"`, text)
 	}
 	centre, err := parsePoint(parts[0] + "," + parts[1])
@@ -135,6 +178,9 @@ func parseCircle(text string) (c Circle, err error) {
 	return Circle{centre[0], centre[1], r}, nil
 }
 
+// maxLongitude lets an area that crosses the date line run on past it.
+const maxLongitude = 190
+
 func parsePoint(text string) (p Point, err error) {
 	lat, lon, _ := strings.Cut(text, ",")
 	for i, part := range []string{lat, lon} {
@@ -142,8 +188,11 @@ func parsePoint(text string) (p Point, err error) {
 			return p, fmt.Errorf("%.40q is not a latitude and a longitude in decimal degrees, as in -33.87,151.21", text)
 		}
 	}
-	if math.Abs(p[0]) > 90 || math.Abs(p[1]) > 180 {
+	if math.Abs(p[0]) > 90 || math.Abs(p[1]) > maxLongitude {
 		return p, fmt.Errorf("%.40q is out of range: the latitude comes first, from -90 to 90, and then the longitude, from -180 to 180", text)
+	}
+	if math.Abs(p[1]) > 180 {
+		p[1] = Near(p[1], 0)
 	}
 	return p, nil
 }

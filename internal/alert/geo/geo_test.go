@@ -58,6 +58,8 @@ func TestShapesTouchTheCellsThatReachThem(t *testing.T) {
 		{polygon: bay, cell: geo.Circle{Lat: 62, Lon: 11.5, Radius: 25_000}}, // 0.5° are 26.1 km there
 		{polygon: bay, cell: geo.Circle{Lat: 62, Lon: 11.5, Radius: 26_200}, want: true},
 		{polygon: "1,1 1,1.001 1.001,1", cell: geo.Circle{Lat: 1.01, Lon: 1, Radius: 5000}, want: true},
+		{polygon: "1,0 -0.81,0.59 0.31,-0.95 0.31,0.95 -0.81,-0.59", cell: geo.Circle{Radius: 100}, want: true}, // a pentagram
+		{polygon: "-16,-180.005 -16 , -179 -18, -179 -18 ,-180.005", cell: geo.Circle{Lat: -17, Lon: 179.999, Radius: 1}, want: true},
 		{circle: "0,179.99 1", cell: geo.Circle{Lon: -179.99, Radius: 1300}, want: true}, // 2.2 km apart
 		{circle: "0,179.99,1000m", cell: geo.Circle{Lon: -179.99, Radius: 1100}},
 	} {
@@ -65,13 +67,13 @@ func TestShapesTouchTheCellsThatReachThem(t *testing.T) {
 		if c.circle != "" {
 			polygons, circles = nil, []string{c.circle}
 		}
-		if got := parse(t, polygons, circles).Touches()(c.cell); got != c.want {
+		if got := parse(t, polygons, circles).Index(new(geo.Effort)).Touches(new(geo.ReachOf(c.cell))); got != c.want {
 			t.Errorf("%+v: got %t", c, got)
 		}
 	}
 }
 
-// inside counts crossings, as a phone does.
+// inside counts crossings, which for a polygon that does not cross itself is what a phone finds.
 func inside(p geo.Polygon, point geo.Point) (in bool) {
 	for i, a := range p {
 		b := p[(i+1)%len(p)]
@@ -90,10 +92,10 @@ func TestSmallCellsTouchAJaggedPolygonWhereAPhoneIsInside(t *testing.T) {
 		angle, radius := 2*math.Pi*float64(i)/500, 0.3+random.Float64()
 		p = append(p, geo.Point{-30 + radius*math.Sin(angle), math.Remainder(180+radius*math.Cos(angle), 360)})
 	}
-	touches := geo.Shapes{Polygons: []geo.Polygon{p}}.Touches()
+	index := geo.Shapes{Polygons: []geo.Polygon{p}}.Index(new(geo.Effort))
 	for range 5000 {
 		point := geo.Point{-31.5 + 3*random.Float64(), math.Remainder(178.5+3*random.Float64(), 360)}
-		if got := touches(geo.Circle{Lat: point[0], Lon: point[1], Radius: 1e-6}); got != inside(p, point) {
+		if got := index.Touches(new(geo.ReachOf(geo.Circle{Lat: point[0], Lon: point[1], Radius: 1e-6}))); got != inside(p, point) {
 			t.Fatalf("%v: got %t", point, got)
 		}
 	}
@@ -113,7 +115,7 @@ func TestSimplifiedShapesFitAndContainTheOriginalAsPhonesDecodeThem(t *testing.T
 			}
 			s.Polygons = append(s.Polygons, p)
 		}
-		fitted, simplified, err := s.Fit()
+		fitted, simplified, err := s.Fit(new(geo.Effort))
 		coordinates, _ := fitted.Encode()
 		if err != nil || !simplified || len(coordinates) > pws.MaxCoordinates {
 			t.Fatalf("round %d: %v, %t, %d octets", round, err, simplified, len(coordinates))

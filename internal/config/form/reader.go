@@ -126,6 +126,9 @@ func Given[T any](r *Reader, field *T) *Place {
 	return nil
 }
 
+// Derive gives a field the place of the one that its value is worked out from.
+func Derive[T any](r *Reader, field *T, from *Place) { r.places[field] = from }
+
 // Usable reports whether a field holds its default or what the file says.
 func Usable[T any](r *Reader, field *T) bool {
 	at := r.places[field]

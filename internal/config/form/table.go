@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -33,8 +32,12 @@ const (
 type Table[T any] struct {
 	Name    string
 	Data    []byte
-	Columns []Key[T]
+	Columns []Column[T]
 	MaxRows int
+
+	// Needs returns the columns that a header lacks besides the required ones, given which it has.
+	// It may drop headings that others make needless, and make some required.
+	Needs func(h Header) []string
 }
 
 // tableRow is a row that is not empty, with its number as a spreadsheet shows it.
@@ -43,45 +46,54 @@ type tableRow struct {
 	fields []string
 }
 
-// Read returns the rows, and gives r what is wrong with them.
-func (t Table[T]) Read(r *Reader) []T {
-	rows, header := t.split(r)
-	if header == nil {
-		return nil
+// Read returns the rows and their header, and gives r what is wrong with them.
+func (t Table[T]) Read(r *Reader) ([]T, Header) {
+	rows, top := t.split(r)
+	if top == nil {
+		return nil, nil
 	}
+	header, complete := t.readHeader(r, *top)
+	if !complete {
+		return nil, nil
+	}
+	return t.readRows(r, rows, *top, header), header
+}
+
+func (t Table[T]) readRows(r *Reader, rows []tableRow, top tableRow, header Header) []T {
 	if len(rows) > t.MaxRows {
 		r.Fail(t.place(rows[t.MaxRows].number, ""), "there are more than %d rows; write at most so many", t.MaxRows)
 		return nil
 	}
 	if len(rows) == 0 {
-		r.Warn(t.place(header.number, ""), "no row follows the header")
+		r.Warn(t.place(top.number, ""), "no row follows the header")
 	}
-	positions, before := t.positions(r, *header), len(r.mistakes)
+	before := len(r.mistakes)
 	items := make([]T, len(rows)) // they must not move, since the reader knows them by address
 	for i, row := range rows {
 		if len(r.mistakes) >= before+maxTableMistakes {
 			r.Fail(t.place(row.number, ""), "the rows from here on are not checked; correct those above")
 			return items[:i]
 		}
-		if len(row.fields) > len(header.fields) {
+		if len(row.fields) > len(top.fields) {
 			r.Fail(t.place(row.number, columnLetters(len(row.fields)-1)), "the row is longer than the header; put quotes round a value that has the separator in it")
 			continue
 		}
-		for k, column := range t.Columns {
-			if positions[k] >= 0 {
-				t.readField(r, row, positions[k], column, &items[i])
+		for _, column := range t.Columns {
+			if heading := header[column.Name]; heading != nil {
+				t.readField(r, row, heading, column, &items[i])
 			}
 		}
 	}
 	return items
 }
 
-func (t Table[T]) readField(r *Reader, row tableRow, position int, column Key[T], into *T) {
+func (t Table[T]) readField(r *Reader, row tableRow, heading *Heading, column Column[T], into *T) {
+	position := heading.position
 	at := t.place(row.number, fmt.Sprintf("%s (%s)", columnLetters(position), column.Name))
 	if position < len(row.fields) && row.fields[position] != "" {
-		at.node.Value = row.fields[position]
+		at.node.Value = heading.unit(row.fields[position])
 		column.Read(r, at, at.node, into)
-	} else if column.Rules.Required {
+	} else if column.Rules.Required || heading.Required {
 		r.Fail(at, "missing; write %s", column.Want)
 	}
 }
@@ -102,75 +114,54 @@ func columnLetters(position int) string {
 	return columnLetters(position/26-1) + columnLetters(position%26)
 }
 
-// columnName removes what means nothing in a header: "Emergency Areas" is emergency_areas.
-func columnName(text string) string {
-	return strings.Join(strings.FieldsFunc(Fold(text), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("-_#", r) }), "_")
-}
-
-// positions returns where each of the columns is in the header, or -1.
-func (t Table[T]) positions(r *Reader, header tableRow) []int {
-	shapes := Section(t.Columns...).Keys
-	positions := slices.Repeat([]int{-1}, len(shapes))
-	for position, text := range header.fields {
-		name, at := columnName(text), t.place(header.number, columnLetters(position))
-		nearest, edits := suggestion{name: name, beside: shapes}.nearest()
-		switch k := indexOf(shapes, name); {
-		case name == "":
-		case k >= 0 && positions[k] >= 0:
-			r.Fail(at, "repeated column %s, first given as %s; keep one of them", name, columnLetters(positions[k]))
-		case k >= 0:
-			positions[k] = position
-		case edits <= 2 && len(nearest) > 4 && !slices.ContainsFunc(header.fields, func(other string) bool { return columnName(other) == nearest }):
-			r.Fail(at, "unknown column %s; did you mean %s?", quote(text), nearest)
-		default:
-			r.Warn(at, "the column %s is ignored", quote(text))
-		}
-	}
-	return positions
-}
-
-// split finds the separator and the header, which is the first row with every required column.
+// split finds the separator and the header. That is the first row with every column that is needed,
+// or else the row that comes nearest to that.
 func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
-	var required []string
-	for _, column := range t.Columns {
-		if column.Rules.Required {
-			required = append(required, column.Name)
-		}
-	}
-	isHeader := func(row tableRow) bool {
-		return !slices.ContainsFunc(required, func(name string) bool {
-			return !slices.ContainsFunc(row.fields, func(text string) bool { return columnName(text) == name })
-		})
-	}
 	text := t.text(r)
 	if number := longLine(text); number > 0 {
 		r.Fail(t.place(number, ""), "the line is longer than %d KiB; save the sheet as CSV, with a row for each entry", maxLine>>10)
 		return nil, nil
 	}
-	for _, separator := range ",;\t|" {
+	separator, above := t.findHeader(text)
+	if above == 0 {
+		r.Fail(t.place(1, ""), "no header is found; save the sheet as CSV, with columns named %s", enumerate(t.lacks(Header{}), "and"))
+		return nil, nil
+	}
+	rows, err := splitRows(strings.SplitN(text, "\n", above)[above-1], separator, above, t.MaxRows+maxTitleRows)
+	if fault, ok := errors.AsType[*csv.ParseError](err); ok {
+		r.Fail(t.place(fault.StartLine+above-1, ""), "a quote is not closed or is out of place; write \"\" for one within a value")
+		return nil, nil
+	}
+	if last := rows[len(rows)-1]; len(last.fields) > maxColumns {
+		r.Fail(t.place(last.number, columnLetters(len(last.fields)-1)), "there are more than %d columns; remove those that are not needed", maxColumns)
+		return nil, nil
+	}
+	return slices.DeleteFunc(rows[1:], func(row tableRow) bool { return t.repeatsHeader(row, rows[0]) || strings.HasPrefix(row.fields[0], "#") }), &rows[0]
+}
+
+// findHeader returns its separator and the number of its line, which is 0 if there is none.
+func (t Table[T]) findHeader(text string) (separator rune, number int) {
+	most := 1 // a title may have one word that is a heading
+	for _, candidate := range ",;\t|" {
 		above := 0
 		for line := range strings.Lines(text) {
 			above++
 			if above > maxTitleRows {
 				break
 			}
-			if first, _ := splitRows(line, separator, above, 1); len(first) == 0 || !isHeader(first[0]) {
+			first, _ := splitRows(line, candidate, above, 1) // a line that cannot be read is no header
+			if len(first) == 0 {
 				continue
 			}
-			rows, err := splitRows(strings.SplitN(text, "\n", above)[above-1], separator, above, t.MaxRows+maxTitleRows)
-			if fault, ok := errors.AsType[*csv.ParseError](err); ok {
-				r.Fail(t.place(fault.StartLine+above-1, ""), "a quote is not closed or is out of place; write \"\" for one within a value")
-				return nil, nil
+			header := t.headerOf(first[0])
+			if len(t.lacks(header)) == 0 {
+				return candidate, above
+			} else if len(header) > most {
+				separator, number, most = candidate, above, len(header)
 			}
-			if last := rows[len(rows)-1]; len(last.fields) > maxColumns {
-				r.Fail(t.place(last.number, columnLetters(len(last.fields)-1)), "there are more than %d columns; remove those that are not needed", maxColumns)
-				return nil, nil
-			}
-			return slices.DeleteFunc(rows[1:], func(row tableRow) bool { return isHeader(row) || strings.HasPrefix(row.fields[0], "#") }), &rows[0]
 		}
 	}
-	r.Fail(t.place(1, ""), "no header is found; save the sheet as CSV, with columns named %s", enumerate(required, "and"))
-	return nil, nil
+	return separator, number
 }
 
 // longLine returns the number of the first line that is too long, or 0.

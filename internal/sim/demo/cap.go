@@ -21,7 +21,7 @@ func (s *scenario) sendDrill(ctx context.Context) error {
 	}
 	now := message.ID.Sent.Add(time.Minute)
 	request := alert.Request{Spec: alert.Spec{Count: new(uint16(0))}, Message: message}
-	order, err := alert.NewBook().OrderAlone(request, s.config.AlertSite(node.PLMN, s.config.Details(), nil), now)
+	order, err := alert.NewBook().OrderAlone(context.Background(), request, s.config.AlertSite(node.PLMN, s.config.Details(), nil), now)
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,95 @@
+package capxml
+
+import (
+	"html"
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// This file turns texts that were written for the web into plain ones. A parser of HTML would take
+// any "<" before a letter for a tag, and so drop words.
+
+const (
+	// blockTags end a line, and inlineTags only adorn it.
+	blockTags  = `br|p|div|hr|li|ul|ol|h[1-6]|tr|table|blockquote`
+	inlineTags = `a|b|i|u|em|strong|span|font|sup|sub|small|big|img|td|th|tbody|thead|html|body`
+	attributes = `(\s+[\w:-]+\s*=[^<>]*)?\s*/?>`
+
+	// maxText is far more than a warning can hold. A longer text is left as it is.
+	maxText = 32 << 10
+)
+
+var (
+	blockTag  = regexp.MustCompile(`(?i)</?(` + blockTags + `)` + attributes)
+	cellEnd   = regexp.MustCompile(`(?i)</t[dh]>`)
+	inlineTag = regexp.MustCompile(`(?i)</?(` + inlineTags + `)` + attributes)
+	entity    = regexp.MustCompile(`&#?\w+;`)
+
+	// Markdown has links, and marks headings and items at the start of a line.
+	link    = regexp.MustCompile(`\[([^\[\]]+)\]\((https?://[^\s()]+)\)`)
+	heading = regexp.MustCompile(`^#{1,6} `)
+	item    = regexp.MustCompile(`^([-*•]|\d{1,2}[.)]) `)
+)
+
+// standIn returns the text that stands for a tag of XML.
+func standIn(name string) string {
+	if tag := "<" + name + ">"; blockTag.MatchString(tag) {
+		return tag
+	}
+	return ""
+}
+
+func oneLine(text string) string {
+	if len(text) > maxText {
+		return strings.TrimSpace(text)
+	}
+	return strings.Join(strings.Fields(text), " ")
+}
+
+// prose returns the text of an element, with a line for each further one of its name.
+func prose(elements []markup) string {
+	const mostCompared = 16
+	var texts []string
+	for _, element := range elements {
+		text := plain(string(element), true)
+		if text != "" && !slices.Contains(texts[:min(len(texts), mostCompared)], text) {
+			texts = append(texts, text)
+		}
+	}
+	return strings.Join(texts, "\n")
+}
+
+// Plain returns a text that was written for phones, without markup or indentation.
+func Plain(text string) string { return plain(text, false) }
+
+// plain removes markup and indentation. A line goes on the one before it if it is indented, or if
+// the text is wrapped, unless a tag or an empty line comes between or it is an item of a list.
+func plain(text string, wrapped bool) string {
+	if len(text) > maxText {
+		return strings.TrimSpace(text)
+	}
+	text = entity.ReplaceAllStringFunc(text, html.UnescapeString) // one without its semicolon is likelier a part of a URL
+	text = blockTag.ReplaceAllString(text, "\n\n")
+	text = inlineTag.ReplaceAllString(cellEnd.ReplaceAllString(text, " "), "")
+	text = link.ReplaceAllString(text, "$1 ($2)")
+	var out strings.Builder
+	ended := false
+	for line := range strings.Lines(text) {
+		words := oneLine(line)
+		isHeading := heading.MatchString(words)
+		goesOn := !ended && !isHeading && !item.MatchString(words) && (wrapped || line[0] == ' ' || line[0] == '\t')
+		ended = words == "" || isHeading
+		switch {
+		case words == "" || out.Len() == 0:
+		case goesOn:
+			out.WriteByte(' ')
+		default:
+			out.WriteByte('\n')
+		}
+		out.WriteString(heading.ReplaceAllString(words, ""))
+	}
+	return norm.NFC.String(out.String())
+}

@@ -1,0 +1,147 @@
+package form
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// This file finds a table's columns under the headings that people give them.
+
+// Column is a key of a table.
+type Column[T any] struct {
+	Key[T]
+
+	// Synonyms are its other headings, the better ones first. Doubtful are those that may mean it or
+	// something else, each with advice. All are in lower case, with only their letters and digits.
+	Synonyms []string
+	Doubtful map[string]string
+
+	// Units are words that may end its heading, each with what it does to a value.
+	Units map[string]func(value string) string
+
+	// Exact refuses a heading that is nearly its name, and would otherwise be ignored.
+	Exact bool
+}
+
+// Heading is where a column has been found.
+type Heading struct {
+	// Own says that the column has its own name, and no synonym or unit.
+	Own bool
+
+	// Required says that every row must have a value, whatever the column's rules say.
+	Required bool
+
+	position int
+	rank     int
+	unit     func(value string) string
+}
+
+// Header has the headings of a table, by the names of their columns.
+type Header map[string]*Heading
+
+// headingWords removes what means nothing in a heading: "Radius (m)" is radius and m.
+func headingWords(text string) []string {
+	return strings.FieldsFunc(Fold(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+// match returns the heading that some words are for the column, or nil.
+func (c *Column[T]) match(words []string) *Heading {
+	h := &Heading{unit: func(value string) string { return value }}
+	for inUnit := false; len(words) > 0; inUnit = true {
+		name := strings.Join(words, "")
+		h.rank = slices.Index(c.Synonyms, name) + 1
+		if h.rank > 0 || name == strings.ReplaceAll(c.Name, "_", "") {
+			h.Own = h.rank == 0 && !inUnit
+			return h
+		}
+		last := words[len(words)-1]
+		if unit, known := c.Units[last]; known && unit != nil {
+			h.unit = unit
+		} else if !known && (last != "in" || !inUnit) {
+			return nil
+		}
+		words = words[:len(words)-1]
+	}
+	return nil
+}
+
+// headerOf returns the columns that a row names. Of several headings for one, it takes the best.
+func (t Table[T]) headerOf(row tableRow) Header {
+	header := Header{}
+	for position, text := range row.fields {
+		words := headingWords(text)
+		for i := range t.Columns {
+			name, h := t.Columns[i].Name, t.Columns[i].match(words)
+			if first := header[name]; h != nil && (first == nil || h.rank < first.rank || h.Own && !first.Own) {
+				h.position = position
+				header[name] = h
+			}
+		}
+	}
+	return header
+}
+
+// lacks returns the columns that a header needs and does not have.
+func (t Table[T]) lacks(header Header) (names []string) {
+	for _, column := range t.Columns {
+		if column.Rules.Required && header[column.Name] == nil {
+			names = append(names, column.Name)
+		}
+	}
+	return append(names, t.Needs(header)...)
+}
+
+// repeatsHeader reports whether a row is the header again, as in sheets that have been joined.
+func (t Table[T]) repeatsHeader(row, header tableRow) bool {
+	return slices.EqualFunc(row.fields, header.fields, func(a, b string) bool { return slices.Equal(headingWords(a), headingWords(b)) })
+}
+
+// readHeader gives r what is wrong with a header, and reports whether it has the columns that are needed.
+func (t Table[T]) readHeader(r *Reader, row tableRow) (header Header, complete bool) {
+	header = t.headerOf(row)
+	lacking := t.lacks(header)
+	used := map[int]bool{}
+	for _, h := range header {
+		used[h.position] = true
+	}
+	unexplained := slices.Clone(lacking)
+	for position, text := range row.fields {
+		if words := headingWords(text); !used[position] && len(words) > 0 {
+			doubted := t.explainHeading(r, t.place(row.number, columnLetters(position)), text, header, lacking)
+			unexplained = slices.DeleteFunc(unexplained, func(name string) bool { return name == doubted })
+		}
+	}
+	for _, column := range t.Columns {
+		if slices.Contains(unexplained, column.Name) {
+			r.Fail(t.place(row.number, ""), "the column %s is missing; add it, with %s in each row", column.Name, column.Want)
+		}
+	}
+	return header, len(lacking) == 0
+}
+
+// explainHeading says why a heading is not used. If it may mean a column that is lacking, it returns the name of that.
+func (t Table[T]) explainHeading(r *Reader, at *Place, text string, header Header, lacking []string) (doubted string) {
+	words := headingWords(text)
+	for i := range t.Columns {
+		column := &t.Columns[i]
+		first, again := header[column.Name], column.match(words)
+		_, edits := suggestion{name: strings.Join(words, "_"), beside: []KeyShape{column.KeyShape}}.nearest()
+		switch advice := column.Doubtful[strings.Join(words, "")]; {
+		case first != nil && again != nil && again.Own && first.Own:
+			r.Fail(at, "repeated column %s, first given as %s; keep one of them", column.Name, columnLetters(first.position))
+		case first != nil && again != nil:
+			r.Warn(at, "the column %s is ignored, since %s is read from column %s", quote(text), column.Name, columnLetters(first.position))
+		case advice != "" && slices.Contains(lacking, column.Name):
+			r.Fail(at, "%s could mean two things; %s", quote(text), advice)
+			return column.Name
+		case first == nil && column.Exact && edits <= 2:
+			r.Fail(at, "unknown column %s; did you mean %s?", quote(text), column.Name)
+		default:
+			continue
+		}
+		return ""
+	}
+	r.Warn(at, "the column %s is ignored", quote(text))
+	return ""
+}
