@@ -47,3 +47,8 @@ func (p *Process) ProcessorTime() time.Duration {
 	}
 	return time.Duration(user+system) * tick
 }
+
+// ForgetPeakMemory has the process's peak begin anew, where Linux allows that.
+func (p *Process) ForgetPeakMemory() {
+	_ = os.WriteFile(fmt.Sprintf("/proc/%d/clear_refs", p.PID()), []byte("5"), 0) // the peak then only reads too high
+}
