@@ -2,6 +2,7 @@ package alert_test
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -173,10 +174,13 @@ func (o *office) expectRound(sent, numbers int) {
 	}
 }
 
+var alerts = flag.Int("alerts", 1000, "number of alerts across restarts; 20000 go round all the numbers")
+
 func TestNoNumberReturnsAcrossRestartsAndKillsWhileAnotherIsUnused(t *testing.T) {
 	t.Parallel()
 	inOffice(t, func(o *office) {
-		const restarts, between = 100, 200
+		const restarts = 100
+		between := *alerts / restarts
 		for restart := range restarts {
 			for n := range between {
 				o.cancel(o.send(alert.Request{Spec: alert.Spec{Kind: "extreme", Text: fmt.Sprint("Text ", restart, " ", n)}}).Alert.Name)

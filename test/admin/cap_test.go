@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -95,8 +96,11 @@ func TestCAPAreaThatIsNotPlacedFailsRequireAllAndNowSendsEarly(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin().WithCoverage()
 	r.Config.DUs[2].Cells[0].Areas = []string{"SAME=024031"}
-	r.Config.CAP.Kinds = []alert.Rule{{Severity: []string{"extreme"}, Kind: "local-test"}}
 	r.Start()
+	r.Config.CAP.Kinds = []alert.Rule{{Severity: []string{"extreme"}, Kind: "local-test"}}
+	r.Save()
+	r.Gateway.Signal(syscall.SIGHUP)
+	r.Gateway.AwaitLine("the configuration is reloaded")
 	path := r.CAPFile("A", "Test", "Alert")
 	text, err := os.ReadFile(path)
 	r.Check(err)

@@ -92,7 +92,7 @@ func (a *alertAuthor) attempt(s *story, next wish, steps int, act func(*alert.De
 		a.hear(func() {
 			if err != nil {
 				a.fail("the request is refused: %v", err)
-			} else if !process.dead {
+			} else if process.alive() {
 				a.judgeAnswer(result)
 			}
 		})

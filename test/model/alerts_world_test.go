@@ -61,6 +61,12 @@ func (p *process) crashAfter(steps int) {
 	p.steps = steps
 }
 
+func (p *process) alive() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return !p.dead
+}
+
 // step reports whether the process lives to take another.
 func (p *process) step() bool {
 	p.mu.Lock()
