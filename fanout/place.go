@@ -96,7 +96,7 @@ func (e *Engine) moveWanted(p site.Placement) {
 		dropped := from.Dropped
 		for owner, cells := range e.site.OwnedByOthers(concerned) {
 			to := e.dus[owner.ID]
-			from.air.MoveWanted(cells, to.air)
+			from.air.MoveWanted(cells, to.air, time.Now())
 			from.air.StopUnwanted(cells, to.air, time.Now())
 			dropped = sorted.Minus(dropped, cells)
 			e.updateUnindexed(to)

@@ -18,12 +18,13 @@ func (d *DU) Cells() (cells []pws.Cell) {
 	return cells
 }
 
-// MoveWanted files what is wanted in cells under the DU that now has them.
-func (d *DU) MoveWanted(cells []pws.Cell, to *DU) {
+// MoveWanted files what is wanted in cells under the DU that now has them. What has run out here
+// stays behind, since on a DU that takes turns its later deadline would sound it again.
+func (d *DU) MoveWanted(cells []pws.Cell, to *DU, now time.Time) {
 	var moved []pws.Cell
 	for key, e := range d.entries {
 		for _, want := range e.wanted {
-			if some := sorted.Intersect(want.cells, cells); len(some) > 0 {
+			if some := sorted.Intersect(want.cells, cells); len(some) > 0 && d.unsent(want.value).runs(now) {
 				there := to.entryFor(key, to.LatestEnd(want.value))
 				made := there.sent.where(func(t *transmission) bool { return turnsOf(want.value)(t) && t.finished() })
 				there.wanted.add(sorted.Minus(some, made), want.value)

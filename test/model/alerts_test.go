@@ -20,7 +20,7 @@ import (
 // alertSituations are what the histories must reach, lest they pass vacuously.
 var alertSituations = []string{
 	"alert in three languages", "correction that a DU has not answered", "correction of the area alone", "all-clear after the end",
-	"alert sent again", "CAP Update", "CAP Cancel of an earlier message", "AMF takes an alert's numbers",
+	"alert sent again", "request that is retried", "CAP Update", "CAP Cancel of an earlier message", "AMF takes an alert's numbers",
 	"crash before an alert is saved", "crash between saving and sending", "crash after an alert has gone out", "crash that loses a cancel",
 	"alert checked on air", "alert checked in turns",
 }
@@ -130,6 +130,9 @@ func (a *alertAuthor) attempt(s *story, next wish, steps int, act func(*alert.De
 
 func (a *alertAuthor) ask(s *story, next wish, steps int) (holds bool) {
 	next.request.From, next.request.Real = "operator", true
+	if next.request.Key == "" && next.request.Message == nil && next.request.Texts != nil {
+		next.request.Key = next.texts[0]
+	}
 	return a.attempt(s, next, steps, func(d *alert.Desk) (*alert.Result, error) { return d.Send(context.Background(), next.request) })
 }
 
@@ -255,7 +258,9 @@ func (a *alertAuthor) moveArea() {
 func (a *alertAuthor) sendAgain() {
 	if s := a.someStory(func(s *story) bool { return s.surelyRuns() && !s.yielded }); s != nil {
 		again := s.wish
-		if s.messages == nil {
+		retry := s.request.Key != "" && a.oneIn(2)
+		a.reach("request that is retried", retry)
+		if s.messages == nil && !retry {
 			again.request = alert.Request{Spec: alert.Spec{Update: s.name}}
 		}
 		a.reach("alert sent again", true)
@@ -276,7 +281,9 @@ func (a *alertAuthor) stop(s *story, steps int) {
 	case s.messages != nil && a.oneIn(2):
 		a.sendCAP(s, "Cancel", stopped, steps)
 	default:
-		a.attempt(s, stopped, steps, func(d *alert.Desk) (*alert.Result, error) { return d.Cancel(context.Background(), "operator", name) })
+		a.attempt(s, stopped, steps, func(d *alert.Desk) (*alert.Result, error) {
+			return d.Cancel(context.Background(), alert.Request{From: "operator"}, name)
+		})
 	}
 }
 

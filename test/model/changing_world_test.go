@@ -364,9 +364,9 @@ func (w *changingWorld) finish(reportEarly bool) {
 }
 
 // awaitAnswers lets time pass until every request is answered. No DU sets up meanwhile, which
-// would release a request that is stuck.
+// would release a request that is stuck. One that follows a refused turn may wait a period for the next.
 func (w *changingWorld) awaitAnswers() {
-	for range 30 {
+	for range 90 {
 		if w.unanswered() == nil {
 			return
 		}
