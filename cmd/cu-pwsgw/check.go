@@ -17,7 +17,7 @@ func checkCommand() *cobra.Command {
 		Use:   "check",
 		Short: "Check a configuration file",
 		Long: `Print the configuration with every default filled in, or else every mistake with
-its line. Files that mean the same print the same. The cell plan, the token and
+its line. Files that mean the same print the same. The cell plan, the tokens and
 the certificate are read too. Each prepared alert must fit, and have cells. The
 last line is a summary, as a comment.`,
 		Example: "  cu-pwsgw check --config /etc/cu-pwsgw/config.yaml",
@@ -27,7 +27,11 @@ last line is a summary, as a comment.`,
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		cfg, err := loadConfig(cmd, *path)
 		if err == nil && cfg.Admin.Listen != "" {
-			err = admin.CheckFiles(cfg.Admin)
+			var weaknesses []view.Problem
+			weaknesses, err = admin.CheckFiles(cfg.Admin)
+			for _, problem := range weaknesses {
+				cmd.PrintErrln("warning:", problem.Text)
+			}
 		}
 		if err == nil {
 			err = errors.Join(cfg.CheckAlerts()...)

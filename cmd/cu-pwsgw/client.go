@@ -3,8 +3,6 @@ package main
 import (
 	"bytes"
 	"cmp"
-	"crypto/tls"
-	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,7 +10,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"os"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -93,17 +91,30 @@ func (c *client) resolveFlags() error {
 		if net.ParseIP(host).IsUnspecified() {
 			host = "localhost"
 		}
-		// On loopback, reading must not fail for a token that it does not need.
-		if _, err := admin.ReadToken(cfg.Admin.TokenFile); err == nil || !config.IsLoopback(host) {
-			c.tokenFile = cmp.Or(c.tokenFile, cfg.Admin.TokenFile)
-		}
-		c.url, c.ca = cmp.Or(c.url, scheme+net.JoinHostPort(host, port)), cmp.Or(c.ca, cfg.Admin.TLSCert)
+		c.tokenFile = cmp.Or(c.tokenFile, bestToken(cfg.Admin, config.IsLoopback(host)))
+		c.url = cmp.Or(c.url, scheme+net.JoinHostPort(host, port))
 	}
 	c.url = cmp.Or(c.url, fmt.Sprint("127.0.0.1:", config.AdminPort))
 	if !strings.Contains(c.url, "://") {
 		c.url = "http://" + c.url
 	}
 	return nil
+}
+
+// bestToken returns the file of the token with the highest role that this user can read. Where reading
+// needs none, it must not fail for one.
+func bestToken(cfg config.Admin, needless bool) string {
+	tokens := cfg.AllTokens()
+	slices.SortStableFunc(tokens, func(a, b config.Token) int { return cmp.Compare(b.Role, a.Role) })
+	for _, t := range tokens {
+		if _, err := admin.ReadToken(t.File); err == nil {
+			return t.File
+		}
+	}
+	if needless || len(tokens) == 0 {
+		return ""
+	}
+	return tokens[0].File // whose fault is then reported
 }
 
 // do makes one request. An answer that is no success is an error.
@@ -150,13 +161,10 @@ func (c *client) send(method, target string, body []byte) (a answer, err error) 
 		DialContext:         (&net.Dialer{Timeout: 5 * time.Second}).DialContext,
 		TLSHandshakeTimeout: 5 * time.Second, ResponseHeaderTimeout: 5 * time.Minute, DisableKeepAlives: true,
 	}
-	if c.ca != "" {
-		certificates, err := os.ReadFile(c.ca)
-		if err != nil {
+	if request.URL.Scheme == "https" {
+		if transport.TLSClientConfig, err = c.trust(request.URL.Hostname()); err != nil {
 			return a, err
 		}
-		transport.TLSClientConfig = &tls.Config{RootCAs: x509.NewCertPool(), MinVersion: tls.VersionTLS12}
-		transport.TLSClientConfig.RootCAs.AppendCertsFromPEM(certificates)
 	}
 	response, err := transport.RoundTrip(request)
 	if err != nil {
@@ -192,6 +200,6 @@ func show[T any](c *client, method, path string, query url.Values, body []byte, 
 func (c *client) printJSON(raw []byte) error {
 	var indented bytes.Buffer
 	err := json.Indent(&indented, bytes.TrimSpace(raw), "", "  ")
-	c.cmd.Println(escape.JSON(indented.String()))
+	c.cmd.Println(string(escape.JSON(indented.Bytes())))
 	return err
 }

@@ -114,7 +114,7 @@ func printEntry(c *client, t *table, raw json.RawMessage, first, listCells bool)
 		if first {
 			separator = "["
 		}
-		c.cmd.Print(separator, "\n  ", escape.JSON(indented.String()))
+		c.cmd.Print(separator, "\n  ", string(escape.JSON(indented.Bytes())))
 		return err
 	}
 	var e view.Entry

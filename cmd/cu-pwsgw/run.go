@@ -23,8 +23,9 @@ func runCommand() *cobra.Command {
 		Short: "Run the gateway",
 		Long: `Run the gateway until SIGTERM or SIGINT. It logs to standard error.
 
-SIGHUP reloads the DUs, their cells, the cell plan, the pws settings and the log level,
-and drops no association. A file with a mistake changes nothing, and the status says so.
+SIGHUP reloads the DUs, their cells, the cell plan, the alerts, the pws and cap settings,
+the tokens, the certificate and the log level, and drops no association. A file with a
+mistake changes no key, and the status says so.
 
 With --keep-associations, systemd holds the SCTP associations while the gateway is
 restarted or after it has crashed, so that no peer sets up again. That needs kernel
@@ -47,13 +48,12 @@ func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 	defer flush()
 	cfg, err := load(path, log)
 	if err != nil {
+		gateway.FailBeforeStart(log, keepAssociations)
 		return err
 	}
 	var server *admin.Server
 	if cfg.Admin.Listen != "" {
-		if server, err = admin.Listen(cfg.Admin, log); err != nil {
-			return err
-		}
+		server = admin.Listen(cfg.Admin, log)
 		defer server.Close()
 	}
 	gw, err := gateway.Start(cfg, log, keepAssociations)
@@ -72,11 +72,7 @@ func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 	for {
 		select {
 		case <-hangUps:
-			if next, err := load(path, log); err != nil {
-				gw.ReloadFailed(err)
-			} else {
-				gw.Reload(next)
-			}
+			reload(path, log, gw, server)
 		case <-watchdog:
 			feedWatchdog(log, gw)
 		case <-cmd.Context().Done():
@@ -89,6 +85,22 @@ func run(cmd *cobra.Command, path string, keepAssociations bool) error {
 			return nil
 		}
 	}
+}
+
+// reload reads the tokens and the certificate even if the file has a mistake, so that none keeps a token from being revoked.
+func reload(path string, log zerolog.Logger, gw *gateway.Gateway, server *admin.Server) {
+	next, err := load(path, log)
+	if err != nil {
+		if server != nil {
+			server.Reload(server.Config())
+		}
+		gw.ReloadFailed(err)
+		return
+	}
+	if server != nil {
+		server.Reload(next.Admin)
+	}
+	gw.Reload(next)
 }
 
 // load reads the configuration, and applies its log level.

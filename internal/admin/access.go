@@ -1,13 +1,14 @@
 package admin
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
+	"encoding/json"
+	"io"
 	"net"
 	"net/http"
 	"strings"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // access is what a route asks of its clients.
@@ -15,8 +16,8 @@ type access int
 
 const (
 	probe   access = iota // no token
-	reading               // the token, beyond loopback
-	writing               // the token, always
+	reading               // a token, beyond loopback
+	writing               // a token that may do more than read, always
 )
 
 // refusal is a request that is answered with an error.
@@ -27,31 +28,77 @@ type refusal struct {
 
 func (r refusal) Error() string { return r.text }
 
-// admit returns a refusal if the client may not use the route.
-func (s *Server) admit(r *http.Request, need access) error {
-	presented, bearer := credentials(r)
-	hash := sha256.Sum256([]byte(presented)) // so that not even its length shows in the timing
-	known := s.token != nil && subtle.ConstantTimeCompare(hash[:], s.token[:]) == 1
-	switch {
-	case need == writing && new(http.CrossOriginProtection).Check(r) != nil:
-		return refusal{http.StatusForbidden, "cross-origin writes are refused"}
-	case !known && !s.exposed && !isLocal(r.Host):
-		// A web page can have its own name resolve to loopback.
-		return refusal{http.StatusForbidden, "the Host header does not name this machine"}
-	case need == writing && !s.config.AllowWarnings:
-		return refusal{http.StatusForbidden, "warnings cannot be sent or cancelled from here: set admin.allow_warnings"}
-	case need == writing && (!known || !bearer):
-		// A browser adds a password to requests by itself, and never a bearer token.
-		return refusal{http.StatusUnauthorized, "this needs the token of admin.token_file, as Authorization: Bearer"}
-	case need == reading && !known && (s.exposed || s.token != nil && presented != ""):
-		return refusal{http.StatusUnauthorized, "this needs the token of admin.token_file"}
-	}
-	return nil
+type tokenKey struct{}
+
+// tokenOf returns that of a request which has been admitted, or nil.
+func tokenOf(r *http.Request) *token {
+	t, _ := r.Context().Value(tokenKey{}).(*token)
+	return t
 }
 
-// credentials returns a bearer token, or else the password that a browser has
+func hostOf(r *http.Request) string {
+	host, _, _ := net.SplitHostPort(r.RemoteAddr)
+	return host
+}
+
+// admit returns the client's token, if it has one, and a refusal if it may not use the route.
+func (s *Server) admit(r *http.Request, need access) (*token, error) {
+	c, exposed := s.credentials.Load(), s.exposed.Load()
+	presented, bearer := presentedBy(r)
+	t := c.find(presented)
+	wrong := t == nil && presented != "" && len(c.config.AllTokens()) > 0
+	if wrong {
+		s.gateway.CountWrongToken()
+		s.guesses.note(r)
+	}
+	switch {
+	case need == writing && new(http.CrossOriginProtection).Check(r) != nil:
+		return t, refusal{http.StatusForbidden, "cross-origin writes are refused"}
+	case t == nil && !exposed && !isLocal(r.Host):
+		// A web page can have its own name resolve to loopback.
+		return t, refusal{http.StatusForbidden, "the Host header does not name this machine"}
+	case need == writing && !c.config.AllowWarnings:
+		return t, refusal{http.StatusForbidden, "warnings cannot be sent or cancelled from here: set admin.allow_warnings"}
+	case need == writing && (t == nil || !bearer):
+		// A browser adds a password to requests by itself, and never a bearer token.
+		return t, refusal{http.StatusUnauthorized, "this needs a token of admin.token_file or admin.tokens, as Authorization: Bearer"}
+	case need == writing && t.Role == config.MayRead:
+		return t, refusal{http.StatusForbidden, "the token " + t.Name + " may only read"}
+	case need == reading && t == nil && (exposed || wrong):
+		return t, refusal{http.StatusUnauthorized, "this needs a token of admin.token_file or admin.tokens"}
+	}
+	return t, nil
+}
+
+// testsOnly reports whether a request that may write may not touch real warnings.
+func testsOnly(r *http.Request) bool { return tokenOf(r).Role < config.MaySend }
+
+// senderOf says who asks for a write, as the journal has it.
+func senderOf(r *http.Request) string {
+	if name := tokenOf(r).Name; name != config.AdminToken {
+		return view.Named(view.AdminSender+hostOf(r), name)
+	}
+	return view.AdminSender + hostOf(r)
+}
+
+// Access is what a client may do.
+type Access struct {
+	Name          string `json:"name,omitempty"` // of its token, if it has one
+	Role          string `json:"role"`
+	AllowWarnings bool   `json:"allow_warnings"`
+}
+
+func (s *Server) getAccess(w http.ResponseWriter, r *http.Request) error {
+	a := Access{Role: config.MayRead.String(), AllowWarnings: s.credentials.Load().config.AllowWarnings}
+	if t := tokenOf(r); t != nil {
+		a.Name, a.Role = t.Name, t.Role.String()
+	}
+	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(a) })
+}
+
+// presentedBy returns a bearer token, or else the password that a browser has
 // asked its user for.
-func credentials(r *http.Request) (token string, bearer bool) {
+func presentedBy(r *http.Request) (token string, bearer bool) {
 	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
 		return strings.TrimSpace(token), true
 	}

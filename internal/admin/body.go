@@ -40,12 +40,42 @@ func parseRequest(body []byte) (asked alert.Request, err error) {
 		}
 		return asked, errors.New("the body is not one JSON object")
 	}
+	names := json.NewDecoder(bytes.NewReader(body))
+	names.UseNumber() // so that no number is out of its range
+	if name := repeatedField(names); name != "" {
+		return asked, fmt.Errorf("%.40q is given twice, in whatever letter case: keep one", name)
+	}
 	for name, value := range fields {
 		if err := parseField(&asked, name, value); err != nil {
 			return asked, fmt.Errorf("%.40q: %w", name, err)
 		}
 	}
 	return asked, nil
+}
+
+// repeatedField returns a name that any object of the next value has twice, or "". The value is known to be JSON.
+func repeatedField(d *json.Decoder) string {
+	opening, _ := d.Token()
+	if opening != json.Delim('{') && opening != json.Delim('[') {
+		return ""
+	}
+	seen := map[string]bool{}
+	for d.More() {
+		if opening == json.Delim('{') {
+			key, _ := d.Token()
+			name, _ := key.(string)
+			folded := strings.ToLower(strings.ToUpper(name)) // as the decoder compares them
+			if seen[folded] {
+				return name
+			}
+			seen[folded] = true
+		}
+		if name := repeatedField(d); name != "" {
+			return name
+		}
+	}
+	_, _ = d.Token() // the closing bracket
+	return ""
 }
 
 // parseField also takes a number as the commands print it, which in JSON is a string.

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 )
@@ -29,7 +31,7 @@ func (s *Server) deleteAlert(w http.ResponseWriter, r *http.Request) error {
 		return q.err
 	}
 	return s.carryOut(w, r, func(from string) (*view.Answer, error) {
-		result, err := s.gateway.Desk().Cancel(r.Context(), from, r.PathValue("name"))
+		result, err := s.gateway.Desk().Cancel(r.Context(), alert.Request{From: from, TestsOnly: testsOnly(r)}, r.PathValue("name"))
 		if err != nil {
 			return nil, err
 		}
@@ -45,6 +47,9 @@ func (s *Server) cancel(w http.ResponseWriter, r *http.Request, request *ngap.PW
 	}
 	if q.err != nil {
 		return q.err
+	}
+	if testsOnly(r) && (request.CancelAll || !cbs.KindOf(request.ID.Identifier).Test) {
+		return refusalOf(alert.ErrTestsOnly)
 	}
 	return s.carryOut(w, r, func(from string) (*view.Answer, error) {
 		outcome, err := s.gateway.Submit(r.Context(), from, request)

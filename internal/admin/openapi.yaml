@@ -3,8 +3,9 @@ info:
   title: cu-pwsgw admin API
   version: "1"
   description: >
-    A listener beyond loopback needs the token for all but the two probes. Writes always need it, as a
-    bearer token, and admin.allow_warnings. An unknown parameter or field is refused. Later releases may
+    A listener beyond loopback needs a token for all but the two probes. Writes always need admin.allow_warnings, and a
+    bearer token with the role test or send. The role test gets status 403 for all that would send or stop a real warning.
+    An unknown parameter or field is refused, and so is a field that is given twice. Later releases may
     add fields and enumerated values. Names and texts come from outside.
 security: [{}, {bearer: []}, {basic: []}]
 paths:
@@ -151,6 +152,20 @@ paths:
             text/csv: {}
             text/html: {}
         default: {$ref: "#/components/responses/Failure"}
+  /api/v1/access:
+    get:
+      summary: What the client's token may do
+      responses:
+        "200":
+          description: Without a token, it has no name and may read
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [role, allow_warnings]
+                properties: {name: {type: string}, role: {type: string, enum: [read, test, send]}, allow_warnings: {type: boolean}}
+        "304": {description: Unchanged since the ETag in If-None-Match}
+        default: {$ref: "#/components/responses/Failure"}
   /api/v1/catalogue:
     get:
       summary: The names that an alert can use
@@ -282,6 +297,7 @@ components:
         texts: {allOf: [{$ref: "#/components/schemas/Texts"}], description: In place of the four fields above}
         polygons: {type: array, minItems: 1, items: {type: string, example: "48.1,11.5 48.2,11.5 48.2,11.7"}}
         circles: {type: array, minItems: 1, description: The radius is in kilometres, items: {type: string, example: "48.1,11.5 2.5"}}
+        request_id: {type: string, maxLength: 128, description: "Make one up, and keep it for a retry. That only brings the alert to the cells that lack it, even after a restart. Status 409 says that the alert has ended or changed since"}
         dry_run: {type: boolean, description: "Describe each warning, its pages and its cells, and send nothing"}
         period: {type: integer, minimum: 0, maximum: 131071, default: 30, description: Seconds}
         count: {type: integer, minimum: 0, maximum: 65535, default: 10, description: 0 is until cancelled}
@@ -296,7 +312,7 @@ components:
       type: object
       required: [health, ready, problems, mode, transport, started, amfs, dus, warnings, owed_cancels]
       properties:
-        health: {type: string, enum: [ok, degraded], description: Of the gateway's own files}
+        health: {type: string, enum: [ok, degraded], description: Of the gateway's own files and its admin server}
         ready: {type: boolean}
         problems:
           type: array
@@ -304,7 +320,7 @@ components:
             type: object
             required: [code, text]
             properties:
-              code: {type: string, enum: [alert_missed, alert_unusable, cells_missing, store, journal, capture, reload_failed, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
+              code: {type: string, enum: [alert_missed, alert_unusable, cells_missing, admin, admin_insecure, certificate_expiring, store, journal, capture, reload_failed, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
               text: {type: string}
         mode: {type: string, enum: [standalone, inline]}
         transport: {type: string, enum: [sctp, sctp-udp]}
@@ -420,7 +436,7 @@ components:
         time: {$ref: "#/components/schemas/Time"}
         event:
           type: string
-          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, unplaced, alert_ended, rejected, started, stopped, gap,
+          enum: [write, cancel, cancel_all, reload, replace, cancel_again, late_write, late_cancel, late_cancel_all, restart, failure, repetition_end, repetition_gap, ues_not_warned, unplaced, alert_ended, wrong_token, rejected, started, stopped, gap,
             taken, began, interrupted, resumed, ended, off_air, renamed]
         format: {type: integer, description: "The journal's version; absent in version 1"}
         gnb: {type: string, description: In started and taken}
@@ -434,7 +450,7 @@ components:
         by: {type: string, description: "Who cancelled the warning, or which warning replaced it"}
         in_turns: {type: boolean, description: The gateway repeats the warning in these cells}
         may_be_on_air: {type: boolean, description: "In ended: the cells have not been seen to stop, and off_air follows when they have"}
-        from: {type: string, description: 'An AMF''s address, or "admin" and a client''s'}
+        from: {type: string, description: 'An AMF''s address, or "admin" and a client''s, with the name of its token in brackets unless that is admin'}
         note: {type: string}
         cells_asked: {type: integer, description: "In an operator's cancel, only the cells that may have had the warning"}
         cells_confirmed: {type: integer}
@@ -505,8 +521,12 @@ components:
         warnings: {type: array, description: Those of its latest correction, items: {type: object, properties: *warning}}
     Catalogue:
       type: object
-      required: [areas, prepared]
+      required: [areas, prepared, kinds]
       properties:
+        area_cells: {type: object, description: The cells of each named area, additionalProperties: {$ref: "#/components/schemas/Cells"}}
+        kinds:
+          type: array
+          items: {type: object, required: [name, title], properties: {name: {type: string}, title: {type: string}, test: {type: boolean}}}
         areas: {type: array, description: "The names of areas, and then of DUs and of cells", items: {type: string}}
         prepared:
           type: array

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -30,11 +31,18 @@ func (lock readerLock) take(r *http.Request, work func() error) error {
 	}
 }
 
+func (s *Server) memoryFor(r *http.Request) readerLock {
+	if t := tokenOf(r); t != nil && t.Role > config.MayRead {
+		return s.memoryWithToken
+	}
+	return s.memory
+}
+
 // reply sends a body, or just says that the client has it already.
 func (s *Server) reply(w http.ResponseWriter, r *http.Request, contentType string, write func(io.Writer) error) error {
 	var body bytes.Buffer
 	hash := fnv.New64a()
-	if err := s.memory.take(r, func() error { return write(io.MultiWriter(&body, hash)) }); err != nil {
+	if err := s.memoryFor(r).take(r, func() error { return write(io.MultiWriter(&body, hash)) }); err != nil {
 		return err
 	}
 	tag := fmt.Sprintf(`"%x"`, hash.Sum64())
@@ -85,7 +93,7 @@ func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
 	if q.err != nil {
 		return q.err
 	}
-	return stream(s.memory, w, r, func(yield func(json.RawMessage, error) bool) {
+	return stream(s.memoryFor(r), w, r, func(yield func(json.RawMessage, error) bool) {
 		for _, record := range s.gateway.Live() {
 			if name != "" && view.AlertName(record) != name {
 				continue

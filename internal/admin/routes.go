@@ -2,6 +2,7 @@ package admin
 
 import (
 	"cmp"
+	"context"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -11,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/prometheus/common/expfmt"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 )
 
 //go:embed openapi.yaml page
@@ -37,6 +40,7 @@ func (s *Server) routes() []route {
 		{"GET /api/v1/alerts", reading, s.getAlerts},
 		{"GET /api/v1/alerts/{name}", reading, s.getAlert},
 		{"DELETE /api/v1/alerts/{name}", writing, s.deleteAlert},
+		{"GET /api/v1/access", reading, s.getAccess},
 		{"GET /api/v1/catalogue", reading, s.getCatalogue},
 		{"POST /api/v1/cap", writing, s.postCAP},
 		{"DELETE /api/v1/warnings/{identifier}/{serial}", writing, s.deleteWarning},
@@ -73,9 +77,20 @@ func (s *Server) handler() http.Handler {
 		if !known {
 			need = reading
 		}
-		if err := s.admit(r, need); err != nil {
+		w = escapingWriter{w}
+		t, err := s.admit(r, need)
+		if err != nil {
 			s.refuse(w, r, err)
 			return
+		}
+		if t != nil {
+			c := r.Context().Value(connKey{}).(*conn)
+			r = r.WithContext(context.WithValue(r.Context(), tokenKey{}, t))
+			c.standing.Store(hasToken)
+			if need == writing {
+				c.standing.Store(isWriting)
+				defer c.standing.Store(hasToken)
+			}
 		}
 		if !known {
 			s.refuse(w, r, noRoute(w, r, mux))
@@ -83,6 +98,21 @@ func (s *Server) handler() http.Handler {
 		}
 		mux.ServeHTTP(w, r)
 	})
+}
+
+// escapingWriter keeps the texts in an answer of JSON from acting on a terminal.
+type escapingWriter struct{ http.ResponseWriter }
+
+func (w escapingWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+
+func (w escapingWriter) Write(body []byte) (int, error) {
+	if w.Header().Get("Content-Type") != jsonType {
+		return w.ResponseWriter.Write(body)
+	}
+	if _, err := w.ResponseWriter.Write(escape.JSON(body)); err != nil {
+		return 0, err
+	}
+	return len(body), nil
 }
 
 // noRoute returns the refusal of a request that no route takes. The mux's own is not JSON.

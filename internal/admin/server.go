@@ -5,132 +5,80 @@ package admin
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	stdlog "log"
 	"net"
 	"net/http"
-	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
-	"golang.org/x/net/netutil"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 const (
-	maxConnections = 128
-	maxHeader      = 16 << 10
-	maxBody        = 1 << 20
-	headerTimeout  = 5 * time.Second
-	readTimeout    = 10 * time.Second
-	writeTimeout   = time.Minute
-	idleTimeout    = 15 * time.Second
+	maxHeader     = 16 << 10
+	maxBody       = 1 << 20
+	headerTimeout = 5 * time.Second
+	readTimeout   = 10 * time.Second
+	writeTimeout  = time.Minute
+	idleTimeout   = 15 * time.Second
+	retryInterval = time.Second
 )
 
 // Server is an admin server.
 type Server struct {
-	config   config.Admin
-	log      zerolog.Logger
-	limited  zerolog.Logger
-	listener net.Listener
-	exposed  bool               // beyond loopback
-	token    *[sha256.Size]byte // its hash; nil if there is none
-
 	gateway *gateway.Gateway
+	log     zerolog.Logger
+	limited zerolog.Logger
+	guesses *guesses
+
+	credentials atomic.Pointer[credentials]
+	exposed     atomic.Bool // beyond loopback
+
+	opening  sync.Mutex // held while the files are read and the port is opened
+	listener net.Listener
+	fault    atomic.Pointer[error]
+
 	http    http.Server
-	serving sync.WaitGroup
+	closing context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
 
-	// A long search of the journal, or a disk that hangs, must not hide the status.
-	memory  readerLock
-	archive archive
+	// A long search of the journal, or a disk that hangs, must not hide the status. Nor may
+	// clients without a token keep one waiting that looks for what to cancel.
+	memory, memoryWithToken readerLock
+	archive                 archive
 }
 
-// Listen does all that can fail, so that it can precede the gateway's start.
-// Follow it with Serve.
-func Listen(cfg config.Admin, log zerolog.Logger) (*Server, error) {
-	s := &Server{config: cfg, log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1)}
-	secure, err := s.readFiles()
-	if err != nil {
-		return nil, err
-	}
-	listener, err := net.Listen("tcp", cfg.Listen)
-	if err != nil {
-		return nil, fmt.Errorf("admin.listen: %w", err)
-	}
-	// Whether this is loopback depends on the bound address, not on the host name.
-	s.exposed = !listener.Addr().(*net.TCPAddr).IP.IsLoopback()
-	if s.exposed && s.token == nil {
-		return nil, errors.Join(fmt.Errorf("admin.listen: %s is beyond loopback, which needs admin.token_file", listener.Addr()), listener.Close())
-	}
-	s.listener = netutil.LimitListener(listener, maxConnections)
-	if secure != nil {
-		s.listener = tls.NewListener(s.listener, secure)
-	}
-	return s, nil
-}
+type connKey struct{}
 
-// CheckFiles returns the error that Listen would have about the token or the certificate.
-func CheckFiles(cfg config.Admin) error {
-	_, err := (&Server{config: cfg, log: zerolog.Nop()}).readFiles()
-	return err
-}
-
-// readFiles takes the token, and returns the configuration of TLS if there is one.
-func (s *Server) readFiles() (*tls.Config, error) {
-	cfg := s.config
-	if cfg.TokenFile != "" {
-		token, err := ReadToken(cfg.TokenFile)
-		if err != nil {
-			return nil, fmt.Errorf("admin.token_file: %w", err)
-		}
-		s.token = new(sha256.Sum256([]byte(token)))
-		if info, err := os.Stat(cfg.TokenFile); err == nil && info.Mode()&0o004 != 0 {
-			s.log.Warn().Str("file", cfg.TokenFile).Msg("anyone on this machine can read the admin token: chmod o-r")
-		}
-	}
-	if cfg.TLSCert == "" {
-		return nil, nil
-	}
-	certificate, err := tls.LoadX509KeyPair(cfg.TLSCert, cfg.TLSKey)
-	if err != nil {
-		return nil, fmt.Errorf("admin.tls_cert and admin.tls_key: %w", err)
-	}
-	return &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}, nil
-}
-
-// ReadToken returns the one word of a token file.
-func ReadToken(path string) (string, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return "", err
-	}
-	words := bytes.Fields(bytes.TrimPrefix(text, []byte("\ufeff")))
-	if len(words) != 1 {
-		return "", fmt.Errorf("%s must hold one word, such as the output of `openssl rand -hex 32`", path)
-	}
-	return string(words[0]), nil
-}
-
-// URL returns where the page is.
-func (s *Server) URL() string {
-	if s.config.TLSCert != "" {
-		return "https://" + s.listener.Addr().String()
-	}
-	return "http://" + s.listener.Addr().String()
+// Listen opens the port, so that a client which comes while the gateway starts waits for it. Follow it with Serve.
+// It cannot fail, since no fault of it may stop a warning: what does not work degrades the gateway's health, and is tried again.
+func Listen(cfg config.Admin, log zerolog.Logger) *Server {
+	s := &Server{log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1), memoryWithToken: make(readerLock, 1)}
+	s.credentials.Store(&credentials{config: cfg})
+	s.fault.Store(new(error))
+	s.closing, s.stop = context.WithCancel(context.Background())
+	s.Reload(cfg)
+	return s
 }
 
 // Serve starts to answer for a gateway.
 func (s *Server) Serve(gw *gateway.Gateway) {
-	s.gateway, s.archive = gw, newArchive(gw.Journal, gw.Details)
+	s.gateway, s.archive, s.guesses = gw, newArchive(gw.Journal, gw.Details), newGuesses(gw.NoteWrongTokens)
 	s.http = http.Server{
-		Handler:           s.handler(),
+		Handler: s.handler(),
+		ConnContext: func(ctx context.Context, c net.Conn) context.Context {
+			return context.WithValue(ctx, connKey{}, connOf(c))
+		},
 		MaxHeaderBytes:    maxHeader,
 		ReadHeaderTimeout: headerTimeout,
 		ReadTimeout:       readTimeout,
@@ -138,24 +86,117 @@ func (s *Server) Serve(gw *gateway.Gateway) {
 		IdleTimeout:       idleTimeout,
 		ErrorLog:          stdlog.New(httpErrorLog{s.limited}, "", 0),
 	}
-	s.log.Info().Str("url", s.URL()).Bool("allow_warnings", s.config.AllowWarnings).Msg("the admin server is up")
-	s.serving.Go(func() {
+	gw.WatchAdmin(s)
+	if s.listener != nil {
+		s.answer()
+	}
+	s.running.Go(s.retry)
+}
+
+// Reload reads the tokens and the certificate again, and applies all of a configuration but its address.
+func (s *Server) Reload(cfg config.Admin) {
+	s.opening.Lock()
+	defer s.opening.Unlock()
+	cfg.Listen = s.credentials.Load().config.Listen
+	s.open(cfg)
+	for _, file := range s.credentials.Load().readable {
+		s.log.Warn().Str("file", file).Msg("anyone on this machine can read the admin token: chmod o-r")
+	}
+	for _, problem := range s.Weaknesses() {
+		s.log.Warn().Msg(problem.Text)
+	}
+}
+
+func (s *Server) retry() {
+	for ticks := time.Tick(retryInterval); ; {
+		select {
+		case <-s.closing.Done():
+			return
+		case <-ticks:
+		}
+		if s.Err() != nil {
+			s.opening.Lock()
+			s.open(s.credentials.Load().config)
+			s.opening.Unlock()
+		}
+	}
+}
+
+// open reads the files, and listens unless it does already. It never falls back from TLS.
+func (s *Server) open(cfg config.Admin) {
+	c := readCredentials(cfg, s.credentials.Load().certificate)
+	fault := c.fault
+	if cfg.TLSCert != "" && c.certificate == nil && s.listener != nil {
+		c.tokens = nil // they would cross the network in the clear
+	}
+	s.credentials.Store(c)
+	if s.listener == nil && (cfg.TLSCert == "" || c.certificate != nil) {
+		fault = errors.Join(fault, s.listen(cfg))
+	}
+	switch before := *s.fault.Swap(&fault); {
+	case fault != nil && (before == nil || before.Error() != fault.Error()):
+		s.log.Error().Err(fault).Msg("the admin server needs attention, and is tried again; warnings from AMFs go on")
+	case fault == nil && before != nil:
+		s.log.Info().Msg("the admin server works again")
+	}
+}
+
+func (s *Server) listen(cfg config.Admin) error {
+	tcp, err := net.Listen("tcp", cfg.Listen)
+	if err != nil {
+		return fmt.Errorf("admin.listen: %w", err)
+	}
+	// Whether this is loopback depends on the bound address, not on the host name.
+	s.exposed.Store(!tcp.Addr().(*net.TCPAddr).IP.IsLoopback())
+	s.listener = &listener{Listener: tcp, certificate: func() *tls.Certificate { return s.credentials.Load().certificate }}
+	if s.gateway != nil {
+		s.answer()
+	}
+	return nil
+}
+
+func (s *Server) answer() {
+	s.log.Info().Str("url", s.URL()).Bool("allow_warnings", s.Config().AllowWarnings).Msg("the admin server is up")
+	s.running.Go(func() {
 		if err := s.http.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
 			s.log.Error().Err(err).Msg("the admin server has stopped")
 		}
 	})
 }
 
+// Config returns the one that applies.
+func (s *Server) Config() config.Admin { return s.credentials.Load().config }
+
+// Err returns why the server does not listen, or cannot use one of its files.
+func (s *Server) Err() error { return *s.fault.Load() }
+
+// Weaknesses returns what needs an operator, although the server works.
+func (s *Server) Weaknesses() []view.Problem { return s.credentials.Load().weaknesses(time.Now()) }
+
+// URL returns where the page is, once the server listens.
+func (s *Server) URL() string {
+	if s.credentials.Load().certificate != nil {
+		return "https://" + s.listener.Addr().String()
+	}
+	return "http://" + s.listener.Addr().String()
+}
+
 // Close gives requests in progress a moment to finish.
 func (s *Server) Close() {
+	s.stop()
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
 	if s.http.Shutdown(ctx) != nil {
 		_ = s.http.Close()
 	}
-	_ = s.listener.Close() // in case it was never served
-	s.serving.Wait()
+	s.running.Wait()
+	if s.listener != nil {
+		_ = s.listener.Close() // in case it was never served
+	}
 }
+
+// Flush journals what the server has only counted so far.
+func (s *Server) Flush() { s.guesses.flush() }
 
 // httpErrorLog puts what net/http says of clients in a field, where it stays text.
 type httpErrorLog struct{ log zerolog.Logger }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"net"
 	"net/http"
 	"strings"
 	"time"
@@ -35,7 +34,7 @@ func (s *Server) postAlert(w http.ResponseWriter, r *http.Request) error {
 
 func (s *Server) send(w http.ResponseWriter, r *http.Request, asked alert.Request) error {
 	return s.carryOut(w, r, func(from string) (*view.Answer, error) {
-		asked.From = from
+		asked.From, asked.TestsOnly = from, testsOnly(r)
 		result, err := s.gateway.Send(r.Context(), asked)
 		switch {
 		case err != nil:
@@ -54,8 +53,7 @@ func (s *Server) carryOut(w http.ResponseWriter, r *http.Request, act func(from 
 	if err := errors.Join(control.SetReadDeadline(time.Time{}), control.SetWriteDeadline(time.Time{})); err != nil {
 		return err
 	}
-	client, _, _ := net.SplitHostPort(r.RemoteAddr)
-	answer, err := act(view.AdminSender + client)
+	answer, err := act(senderOf(r))
 	err = cmp.Or(err, control.SetWriteDeadline(time.Now().Add(writeTimeout)))
 	if err != nil {
 		return refusalOf(err)
@@ -68,6 +66,8 @@ func (s *Server) carryOut(w http.ResponseWriter, r *http.Request, act func(from 
 // refusalOf gives an error of package alert its status.
 func refusalOf(err error) refusal {
 	switch {
+	case errors.Is(err, alert.ErrTestsOnly):
+		return refusal{http.StatusForbidden, err.Error()}
 	case errors.As(err, new(alert.Unknown)):
 		return refusal{http.StatusNotFound, err.Error()}
 	case errors.As(err, new(alert.Mistake)):

@@ -40,13 +40,16 @@ type Alert struct {
 	Ended   time.Time `json:"ended,omitzero"`
 	Stopped bool      `json:"stopped,omitempty"` // a request has ended it, and not its time
 
+	// Keys are those of the latest requests that have sent or corrected it.
+	Keys []string `json:"keys,omitempty"`
+
 	// Message is the latest CAP message that has sent or updated it. With Edited, a person has corrected it since.
 	Message *capxml.ID `json:"message,omitempty"`
 	Edited  bool       `json:"edited,omitempty"`
 }
 
-// maxEarlier bounds Alert.Earlier.
-const maxEarlier = 32
+// maxEarlier bounds Alert.Earlier, and the others Alert.Keys.
+const maxEarlier, maxKeys, maxKeyLength = 32, 8, 128
 
 // Number is the identity of a warning, with a digest of what it says.
 type Number struct {

@@ -26,7 +26,7 @@ const (
 // too, since what it refers to may be ended all the same.
 func (r Request) planMessage(v *survey, now time.Time) Plan {
 	m := r.Message
-	p := Plan{message: m, allowed: r.Real}
+	p := Plan{message: m, allowed: r.Real && !r.TestsOnly}
 	p.actual = m.Status == "actual" && (len(m.Infos) == 0 || slices.ContainsFunc(m.Infos, func(info capxml.Info) bool { return !isRoutineTest(&info) }))
 	p.refusal = r.planCAP(&p, v, now)
 	if p.refusal != nil {

@@ -53,6 +53,11 @@ type Request struct {
 	Real   bool `json:"real,omitempty"` // allows a warning that is not a test, or that stops one that is not
 	DryRun bool `json:"dry_run,omitempty"`
 
+	// Key is made up by a client, so that its retry of a request sends no second alert.
+	Key string `json:"request_id,omitempty"`
+
+	TestsOnly bool `json:"-"` // its sender may neither send nor stop a real warning
+
 	Message *capxml.Message `json:"-"` // if set, the Spec has only what its user adds to that
 	AsOf    time.Time       `json:"-"` // in a dry run, when the message is judged
 	Now     bool            `json:"-"` // sends a message that is not yet effective
@@ -72,12 +77,18 @@ type Mistake struct{ error }
 // Conflict is a request that would do harm to what is on air.
 type Conflict struct{ error }
 
+// ErrTestsOnly refuses what its sender may not do.
+var ErrTestsOnly = errors.New("this token may only send and stop tests: a real warning needs one with the role send")
+
 func (m Mistake) Unwrap() error { return m.error }
 
 // plan returns that of a request. find looks up the alert that it updates.
 func (r Request) plan(ctx context.Context, site Site, find func(name string) (*Alert, error), now time.Time) (Plan, error) {
 	if r.Message != nil {
 		return r.planMessage(newSurvey(ctx, site), now), ctx.Err()
+	}
+	if len(r.Key) > maxKeyLength {
+		return Plan{}, fmt.Errorf("the request_id is longer than %d octets", maxKeyLength)
 	}
 	var base *Alert
 	if r.Update != "" {
@@ -90,6 +101,7 @@ func (r Request) plan(ctx context.Context, site Site, find func(name string) (*A
 	if err != nil {
 		return plan, err
 	}
+	plan.key = r.Key
 	if r.Real && r.hasText() && !r.hasKind() && r.Prepared == "" && base == nil {
 		plan.Cautions = append(plan.Cautions, "no kind is given, so this is a monthly test, which most phones hide: for a real alert give one, as in --kind extreme")
 	}
@@ -107,14 +119,23 @@ func (d *Desk) Send(ctx context.Context, r Request) (*Result, error) {
 	if err != nil {
 		return nil, Mistake{err}
 	}
+	if r.TestsOnly && plan.actual && !r.DryRun {
+		return nil, ErrTestsOnly
+	}
 	if r.Message != nil {
-		r.From += fmt.Sprintf(", CAP %.80s of %.80s", r.Message.ID.Identifier, r.Message.ID.Sender)
+		r.From += fmt.Sprintf(", CAP %s of %s", printable(r.Message.ID.Identifier), printable(r.Message.ID.Sender))
 	}
 	result, err := d.carryOut(ctx, r, func() (*Order, error) { return d.book.Order(plan, d, now) })
 	if refused := errors.As(err, new(Mistake)) || errors.As(err, new(Conflict)); refused && !r.DryRun {
 		d.noteRefused(plan, now)
 	}
 	return result, err
+}
+
+// printable returns the start of a name from outside, with whatever could act on a terminal spelt out.
+func printable(name string) string {
+	quoted := fmt.Sprintf("%.80q", name)
+	return quoted[1 : len(quoted)-1]
 }
 
 // noteRefused records an Update that is not carried out, since a later message may refer only to that.
@@ -129,9 +150,9 @@ func (d *Desk) noteRefused(plan Plan, now time.Time) {
 	}
 }
 
-// Cancel stops an alert in all its languages, and waits for the outcomes.
-func (d *Desk) Cancel(ctx context.Context, from, name string) (*Result, error) {
-	return d.carryOut(ctx, Request{From: from}, func() (*Order, error) { return d.book.Cancel(name, d, time.Now()) })
+// Cancel stops an alert in all its languages, and waits for the outcomes. The request says only who asks.
+func (d *Desk) Cancel(ctx context.Context, r Request, name string) (*Result, error) {
+	return d.carryOut(ctx, r, func() (*Order, error) { return d.book.Cancel(name, d, time.Now()) })
 }
 
 func (d *Desk) carryOut(ctx context.Context, r Request, order func() (*Order, error)) (*Result, error) {
@@ -156,8 +177,13 @@ func (d *Desk) begin(r Request, order func() (*Order, error)) (*Result, fanout.P
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	o, err := order()
-	if err != nil {
+	switch {
+	case errors.As(err, new(Conflict)):
+		return nil, fanout.Pending{}, err
+	case err != nil:
 		return nil, fanout.Pending{}, Mistake{err}
+	case r.TestsOnly && !r.DryRun && !o.onlyTests():
+		return nil, fanout.Pending{}, ErrTestsOnly
 	}
 	if err := o.Guard(r.Real); err != nil && !r.DryRun {
 		return nil, fanout.Pending{}, Mistake{err}
@@ -165,7 +191,7 @@ func (d *Desk) begin(r Request, order func() (*Order, error)) (*Result, fanout.P
 		o.Notes = append(o.Notes, err.Error())
 	}
 	result, batch := &Result{Order: o}, o.batch(r.From)
-	approve := func(previews []fanout.Preview) error { return approve(batch, previews, r.Real) }
+	approve := func(previews []fanout.Preview) error { return approve(batch, previews, r) }
 	_, err = d.engine.Carry(batch, func(previews []fanout.Preview) error {
 		result.Previews = previews
 		return cmp.Or(approve(previews), errRehearsed)
@@ -209,8 +235,14 @@ func (o *Order) batch(from string) fanout.Batch {
 	return batch
 }
 
+// onlyTests reports whether the order neither sends nor stops a real warning.
+func (o *Order) onlyTests() bool {
+	return !slices.ContainsFunc(o.Drafts, func(d Draft) bool { return !cbs.KindOf(d.Warning.ID.Identifier).Test }) &&
+		!slices.ContainsFunc(o.Stops, func(s fanout.Stop) bool { return !cbs.KindOf(s.ID.Identifier).Test })
+}
+
 // approve refuses warnings that would not do what their sender expects.
-func approve(batch fanout.Batch, previews []fanout.Preview, allowed bool) error {
+func approve(batch fanout.Batch, previews []fanout.Preview, r Request) error {
 	for i, p := range previews {
 		id := batch.Writes[i].Request.Warning.ID
 		if p.Contradicts {
@@ -223,7 +255,9 @@ func approve(batch fanout.Batch, previews []fanout.Preview, allowed bool) error 
 				alerts = append(alerts, fmt.Sprintf("%s (%s)", stopped, kind))
 			}
 		}
-		if alerts != nil && !allowed {
+		if alerts != nil && r.TestsOnly {
+			return ErrTestsOnly
+		} else if alerts != nil && !r.Real {
 			return Conflict{fmt.Errorf(`%s would stop the real warning %s. It was not sent: say that this is meant with --real, or in the API with "real"`,
 				id, strings.Join(alerts, ", "))}
 		}

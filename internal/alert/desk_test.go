@@ -132,7 +132,7 @@ func (o *office) sendCAP(text string) *alert.Result {
 
 func (o *office) cancel(name string) {
 	o.Helper()
-	_, err := o.Cancel(o.Context(), "operator", name)
+	_, err := o.Cancel(o.Context(), alert.Request{From: "operator"}, name)
 	check(o, err)
 }
 

@@ -127,7 +127,7 @@ func (o *Order) orderMessage() error {
 	case o.refusal != nil:
 		return o.refusal
 	case !slices.ContainsFunc(o.Drafts, func(d Draft) bool { return !d.Nowhere() }):
-	case known.Alert != "":
+	case known.Alert != "" && known.Actual == o.actual:
 		o.repeatMessage(known)
 	case len(referenced) > 0:
 		o.send(referenced[0])

@@ -48,7 +48,9 @@ func (o *Order) Changes() []pws.Note { return o.changes.notes() }
 func (b *Book) Order(plan Plan, air Air, now time.Time) (*Order, error) {
 	o := b.newOrder(plan, air, now)
 	var err error
-	switch {
+	switch before := b.withKey(plan.key); {
+	case before != nil:
+		err = o.orderRetry(o.current(before))
 	case plan.message != nil:
 		if err = o.orderMessage(); err != nil {
 			err = RefuseCAP(err)
@@ -60,6 +62,28 @@ func (b *Book) Order(plan Plan, air Air, now time.Time) (*Order, error) {
 	}
 	o.forget()
 	return o, err
+}
+
+// withKey returns the alert that a request with a key has sent or corrected, or nil.
+func (b *Book) withKey(key string) *Alert {
+	if key == "" {
+		return nil
+	}
+	for _, a := range b.alerts {
+		if slices.Contains(a.Keys, key) {
+			return a
+		}
+	}
+	return nil
+}
+
+// orderRetry is for a request that has been carried out before.
+func (o *Order) orderRetry(a *Alert) error {
+	if !a.Ended.IsZero() || o.numbersOf(a) == nil || !sameAreas(a.drafts(o.now), o.Drafts) {
+		return Conflict{fmt.Errorf("nothing is sent: this request_id has been used for %s, which has ended since or is not the same", a.Name)}
+	}
+	o.sendAgain(a)
+	return nil
 }
 
 // Cancel returns the order that stops an alert.
@@ -204,7 +228,7 @@ func (o *Order) send(earlier *Alert) {
 	}
 	var a Alert
 	if earlier != nil {
-		a = Alert{Name: earlier.Name, Since: earlier.Since, Earlier: slices.Clone(earlier.Earlier), Message: earlier.Message}
+		a = Alert{Name: earlier.Name, Since: earlier.Since, Earlier: slices.Clone(earlier.Earlier), Message: earlier.Message, Keys: earlier.Keys}
 		for _, w := range earlier.Warnings {
 			a.Earlier = append(a.Earlier[max(0, len(a.Earlier)+1-maxEarlier):], w.Number)
 		}
@@ -219,6 +243,9 @@ func (o *Order) send(earlier *Alert) {
 // carry records that an alert is carried by the order's drafts.
 func (o *Order) carry(a Alert) {
 	a.Warnings, a.Sent, a.End = nil, o.now.UTC(), o.now.UTC()
+	if o.key != "" {
+		a.Keys = append(slices.Clone(a.Keys[max(0, len(a.Keys)+1-maxKeys):]), o.key)
+	}
 	for i := range o.Drafts {
 		d := &o.Drafts[i]
 		if d.Nowhere() {

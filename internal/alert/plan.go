@@ -33,6 +33,7 @@ type Plan struct {
 	UnplacedAreas []string
 
 	byHand   bool            // its serial numbers are given
+	key      string          // of its request, or ""
 	prepared bool            // it is a prepared alert as it stands, but for its area
 	corrects string          // the alert that it updates, or ""
 	unmoved  bool            // it is a correction that keeps the area and the end

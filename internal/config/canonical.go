@@ -56,7 +56,11 @@ func (c *Config) RestartKeys(next *Config) []string {
 // canonicalize settles what the file can say in several ways. It moves the
 // entries of lists, so it comes after every check.
 func (c *Config) canonicalize(dir string) {
-	for _, path := range []*string{&c.Store.Path, &c.Journal.Path, &c.Capture.Path, &c.Admin.TokenFile, &c.Admin.TLSCert, &c.Admin.TLSKey} {
+	paths := []*string{&c.Store.Path, &c.Journal.Path, &c.Capture.Path, &c.Admin.TokenFile, &c.Admin.TLSCert, &c.Admin.TLSKey}
+	for i := range c.Admin.Tokens {
+		paths = append(paths, &c.Admin.Tokens[i].File)
+	}
+	for _, path := range paths {
 		if *path != "" && !filepath.IsAbs(*path) {
 			*path = filepath.Join(dir, *path)
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -16,8 +17,41 @@ import (
 type Admin struct {
 	Listen          string // host:port; empty means no server
 	TokenFile       string
+	Tokens          []Token
 	AllowWarnings   bool
 	TLSCert, TLSKey string
+}
+
+// Token is one that a client of the admin server can present.
+type Token struct {
+	Name string
+	File string // absolute after Load
+	Role Role
+}
+
+// Role is what a token may do. Each may do all that those before it may.
+type Role int
+
+// MayRead sees everything. MayTest also sends and stops tests, and MaySend real alerts.
+const (
+	MayRead Role = iota
+	MayTest
+	MaySend
+)
+
+func (r Role) String() string { return [...]string{"read", "test", "send"}[r] }
+
+// AdminToken is the name of the token in Admin.TokenFile.
+const AdminToken = "admin"
+
+const maxTokens = 256
+
+// AllTokens returns that of TokenFile, if there is one, and then the others.
+func (a Admin) AllTokens() []Token {
+	if a.TokenFile == "" {
+		return slices.Clone(a.Tokens)
+	}
+	return append([]Token{{AdminToken, a.TokenFile, MaySend}}, a.Tokens...)
 }
 
 // Journal is where the record of requests is kept, and how much of it.
@@ -38,12 +72,22 @@ type Capture struct {
 const AdminPort = 9472
 
 func adminKeys() form.Form[Admin] {
+	var roles []form.Choice[Role]
+	for role := range MaySend + 1 {
+		roles = append(roles, form.Choice[Role]{Word: role.String(), Value: role})
+	}
+	token := form.OneLine(form.Section(
+		form.Field("name", required, label(), func(t *Token) *string { return &t.Name }),
+		form.Field("file", required, form.FilePath(), func(t *Token) *string { return &t.File }),
+		form.Field("role", required, form.Keyword(roles...), func(t *Token) *Role { return &t.Role }),
+	))
 	return form.Section(
 		form.Field("listen", optional, form.UnlessEmpty(httpAddress()), func(a *Admin) *string { return &a.Listen }),
-		form.Field("token_file", optional, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TokenFile }),
-		form.Field("allow_warnings", optional, form.Boolean(), func(a *Admin) *bool { return &a.AllowWarnings }),
-		form.Field("tls_cert", optional, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TLSCert }),
-		form.Field("tls_key", optional, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TLSKey }),
+		form.Field("token_file", reloadable, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TokenFile }),
+		form.Field("tokens", reloadable, form.List(token, maxTokens), func(a *Admin) *[]Token { return &a.Tokens }),
+		form.Field("allow_warnings", reloadable, form.Boolean(), func(a *Admin) *bool { return &a.AllowWarnings }),
+		form.Field("tls_cert", reloadable, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TLSCert }),
+		form.Field("tls_key", reloadable, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TLSKey }),
 	)
 }
 
@@ -81,7 +125,15 @@ func IsLoopback(host string) bool {
 
 func (r checker) checkAdmin() {
 	a := &r.config.Admin
-	hasToken := a.TokenFile != "" || !form.Usable(r.Reader, &a.TokenFile)
+	hasToken := len(a.AllTokens()) > 0 || !form.Usable(r.Reader, &a.TokenFile)
+	names := map[string]bool{AdminToken: a.TokenFile != ""}
+	for i := range a.Tokens {
+		name := &a.Tokens[i].Name
+		if at := form.Given(r.Reader, name); at != nil && names[form.Fold(*name)] {
+			r.Fail(at, "another token is named %s; give each its own name", *name)
+		}
+		names[form.Fold(*name)] = true
+	}
 	if host, _, _ := net.SplitHostPort(a.Listen); a.Listen != "" && !IsLoopback(host) && !hasToken {
 		r.Fail(form.Given(r.Reader, &a.Listen), "%s is beyond loopback, which needs a token; write admin.token_file, or listen on 127.0.0.1", a.Listen)
 	}

@@ -52,6 +52,7 @@ type Gateway struct {
 
 	details       atomic.Pointer[config.Details]
 	alertFaults   atomic.Pointer[[]error] // of the prepared alerts
+	admin         atomic.Pointer[Admin]   // nil without one
 	reloadFailure atomic.Pointer[error]   // nil unless the latest reload has failed
 
 	acceptors []*peers.Acceptor // that of F1, and inline one for each AMF
@@ -68,7 +69,7 @@ func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gate
 	g.host = peers.NewHost(cfg, log, g.started)
 	g.details.Store(new(cfg.Details()))
 	g.checkAlerts(cfg)
-	g.host.Metrics = metrics.New(g.Status)
+	g.host.Metrics = metrics.New(g.Status, g.Live)
 	if cfg.Mode == config.Standalone {
 		g.node, g.standalone = cfg.GNB.GNB, standalone.New(g.host)
 	}
@@ -135,6 +136,9 @@ func (g *Gateway) NGAddress(i int) transport.Address {
 // Close answers what is open and saves the state. It hands the associations over if they
 // are kept, and else ends them gracefully. Broadcasts go on.
 func (g *Gateway) Close() {
+	if admin := g.admin.Load(); admin != nil {
+		(*admin).Flush()
+	}
 	g.desk.Close()
 	if g.whyNotKeeping() == nil {
 		g.handOver()

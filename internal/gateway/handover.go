@@ -5,7 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"time"
+
+	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/host/keep"
@@ -46,6 +49,19 @@ func (g *Gateway) openKeeper(asked bool) {
 	if asked && g.notKeeping != nil {
 		g.host.Log.Warn().Err(g.notKeeping).Msg("associations are not kept, so a restart will end them")
 	}
+}
+
+// FailBeforeStart counts a process that does not get as far as Start towards giving up the associations that it was handed.
+func FailBeforeStart(log zerolog.Logger, keepAssociations bool) {
+	if os.Getenv("LISTEN_FDS") == "" {
+		return
+	}
+	var unwanted error
+	if !keepAssociations {
+		unwanted = errNotAsked
+	}
+	keeper, _ := keep.Open(unwanted, log) // without one there is nothing left to give up
+	keeper.Close()
 }
 
 // whyNotKeeping returns nil if the associations would outlive the process.

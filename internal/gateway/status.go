@@ -18,7 +18,7 @@ import (
 // Ready reports whether a DU is up, and an AMF if any is configured.
 func (g *Gateway) Ready() bool { return g.host.Ready() }
 
-// Health says which of the gateway's files cannot be written. It takes the
+// Health says which of the gateway's files cannot be written, and whether its admin server works. It takes the
 // engine's lock, so it also shows that the engine is not stuck.
 func (g *Gateway) Health() (health string, problems []view.Problem) {
 	health, problems = view.Healthy, []view.Problem{}
@@ -31,6 +31,9 @@ func (g *Gateway) Health() (health string, problems []view.Problem) {
 	note("journal", g.host.Journal.Err())
 	if g.host.Capture != nil {
 		note("capture", g.host.Capture.Err())
+	}
+	if admin := g.admin.Load(); admin != nil {
+		note("admin", (*admin).Err())
 	}
 	return health, problems
 }
@@ -50,6 +53,9 @@ func (g *Gateway) Status() view.Status {
 	}
 	if faults := *g.alertFaults.Load(); len(faults) > 0 {
 		s.Problems = append(s.Problems, view.Problem{Code: "alert_unusable", Text: fmt.Sprintf("Prepared alerts that cannot be sent: %d, such as %v", len(faults), faults[0])})
+	}
+	if admin := g.admin.Load(); admin != nil {
+		s.Problems = append(s.Problems, (*admin).Weaknesses()...)
 	}
 	g.host.DescribeNG(&s)
 	s.AddSite(g.host.Engine.DUs(), g.host.Engine.Live(), g.Details())

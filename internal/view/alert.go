@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 )
 
@@ -41,6 +42,16 @@ func AlertEndedEntry(a *alert.Alert) Entry {
 type Catalogue struct {
 	Areas    []string   `json:"areas"` // and then the DUs and the cells that have names
 	Prepared []Prepared `json:"prepared"`
+	Kinds    []Kind     `json:"kinds"`
+
+	AreaCells map[string][]string `json:"area_cells,omitempty"`
+}
+
+// Kind is one that an alert can have.
+type Kind struct {
+	Name  string `json:"name"`
+	Title string `json:"title"`
+	Test  bool   `json:"test,omitempty"`
 }
 
 // Prepared is an alert that the configuration has ready.
@@ -54,8 +65,16 @@ type Prepared struct {
 
 // CatalogueOf describes a site.
 func CatalogueOf(site alert.Site) Catalogue {
-	c := Catalogue{Areas: []string{}, Prepared: []Prepared{}}
-	for _, places := range site.Places() {
+	c := Catalogue{Areas: []string{}, Prepared: []Prepared{}, AreaCells: map[string][]string{}}
+	for _, name := range cbs.KindNames() {
+		kind, _ := cbs.KindNamed(name)
+		c.Kinds = append(c.Kinds, Kind{name, kind.Title, kind.Test})
+	}
+	named := site.Places()
+	for _, area := range named[0] {
+		c.AreaCells[area.Name] = append(c.AreaCells[area.Name], texts(area.Cells)...)
+	}
+	for _, places := range named {
 		var names []string
 		for _, p := range places {
 			names = append(names, p.Name)

@@ -22,14 +22,15 @@ const (
 	NotWarned  = "ues_not_warned" // a DU has named phones that cannot receive a broadcast
 	Unplaced   = "unplaced"       // shapes could not select some cells, which have no coverage
 	AlertEnded = "alert_ended"
-	Late       = "late_" // before an action: a DU has answered after the request's entry was written
+	WrongToken = "wrong_token" // clients of the admin server have presented some
+	Late       = "late_"       // before an action: a DU has answered after the request's entry was written
 )
 
 // Events returns the events of the journal.
 func Events() []string {
 	return append(slices.Concat(Actions(), StepEvents()),
 		Late+string(fanout.Write), Late+string(fanout.Cancel), Late+string(fanout.CancelAll), string(fanout.Restart), string(fanout.Failure),
-		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Unplaced, AlertEnded, Rejected, Started, Stopped, Gap,
+		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Unplaced, AlertEnded, WrongToken, Rejected, Started, Stopped, Gap,
 	)
 }
 

@@ -43,7 +43,16 @@ type Status struct {
 	CellsLackingAlert int `json:"cells_lacking_alert"` // those that may lack a real warning
 }
 
-// Problem is something that needs an operator. docs/operations.md lists the codes.
+// ProblemCodes returns all that a Problem can have. docs/operations.md says what to do about each.
+func ProblemCodes() []string {
+	return []string{
+		"store", "journal", "capture", "admin", "admin_insecure", "certificate_expiring", "reload_failed", "alert_missed", "alert_unusable",
+		"amf_down", "amf_refuses_update", "amf_bypass", "du_down", "cells_missing", "cells_failed", "cells_out_of_service", "du_id_clash",
+		"du_cannot_cancel", "period_not_kept", "warnings_stale", "cancel_owed", "cells_unconfirmed",
+	}
+}
+
+// Problem is something that needs an operator.
 type Problem struct {
 	Code string `json:"code"`
 	Text string `json:"text"`

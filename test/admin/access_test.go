@@ -104,9 +104,8 @@ func TestAdminServerThatWouldBeUnsafeStopsTheStart(t *testing.T) {
 		"beyond loopback": func(r *rig.Rig) {
 			r.Config.Admin.Listen, r.Config.Admin.TokenFile, r.Config.Admin.AllowWarnings = "0.0.0.0:9472", "", false
 		},
-		"needs a token":      func(r *rig.Rig) { r.Config.Admin.TokenFile = "" },
-		"must hold one word": func(r *rig.Rig) { r.Check(os.WriteFile(r.Config.Admin.TokenFile, []byte(" \n"), 0o600)) },
-		"admin.tls_key":      func(r *rig.Rig) { r.Config.Admin.TLSCert = "cert.pem" },
+		"needs a token": func(r *rig.Rig) { r.Config.Admin.TokenFile = "" },
+		"admin.tls_key": func(r *rig.Rig) { r.Config.Admin.TLSCert = "cert.pem" },
 	} {
 		r := rig.New(t).WithAdmin()
 		spoil(r)
@@ -117,13 +116,11 @@ func TestAdminServerThatWouldBeUnsafeStopsTheStart(t *testing.T) {
 	}
 }
 
-func TestCommandsReachTheServerOverTLS(t *testing.T) {
-	t.Parallel()
-	r := rig.New(t).WithAdmin()
-	host, _, _ := net.SplitHostPort(r.Config.Admin.Listen)
+// certify gives the rig a new certificate, which has only a DNS name.
+func certify(r *rig.Rig, lasts time.Duration) {
 	public, private, err := ed25519.GenerateKey(nil)
 	r.Check(err)
-	template := &x509.Certificate{IPAddresses: []net.IP{net.ParseIP(host)}, NotAfter: time.Now().Add(time.Hour)}
+	template := &x509.Certificate{DNSNames: []string{"pws.example"}, NotAfter: time.Now().Add(lasts)}
 	certificate, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
 	r.Check(err)
 	key, err := x509.MarshalPKCS8PrivateKey(private)
@@ -131,9 +128,23 @@ func TestCommandsReachTheServerOverTLS(t *testing.T) {
 	r.Config.Admin.TLSCert, r.Config.Admin.TLSKey = r.Path+".crt", r.Path+".key"
 	r.Check(os.WriteFile(r.Path+".crt", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}), 0o600))
 	r.Check(os.WriteFile(r.Path+".key", pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}), 0o600))
-	r.Launch()
-	rig.Command(t, "status", "--config", r.Path).AwaitLine("Health", "ok")
-	rig.Command(t, "status", "--admin", "https://"+r.Config.Admin.Listen).AwaitLine("certificate")
+}
+
+func TestCommandsReachTheServerOverTLSAndAReloadRenewsIt(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin()
+	certify(r, time.Hour)
+	r.Start()
+	command(r, 0, "warn")
+	command(r, 0, "check").AwaitLine("warning:", "certificate expires")
+	command(r, 1, "status", "--check").AwaitLine("Problem", "certificate expires")
+	rig.Command(t, "status", "--admin", "https://"+r.Config.Admin.Listen).AwaitLine("failed to verify certificate")
+
+	certify(r, 365*24*time.Hour)
+	command(r, 1, "cancel", "A1").AwaitLine("its certificate is not that of", "SIGHUP")
+	reload(r, 1)
+	command(r, 0, "cancel", "A1")
+	command(r, 0, "status", "--check")
 }
 
 func TestBodiesHeadersAndSlowClientsAreBounded(t *testing.T) {

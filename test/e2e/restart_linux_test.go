@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
+	"os"
 	"strings"
 	"syscall"
 	"testing"
@@ -193,6 +194,22 @@ func TestGatewayThatCrashesAgainAndAgainStartsAfresh(t *testing.T) {
 	}
 	expectFreshStart(r, func() { systemd.Restart(syscall.SIGABRT) })
 	r.Gateway.AwaitLine("has failed on them 3 times in a row")
+}
+
+func TestMistakeInTheConfigurationCountsTowardsEndingTheAssociations(t *testing.T) {
+	r, systemd := startKept(t, asUsual)
+	systemd.Stop(syscall.SIGTERM)
+	r.Check(os.WriteFile(r.Path, []byte("mode: mistaken"), 0o600))
+	for start := range 4 {
+		systemd.Spawn()
+		rig.Same(t, "exit code", r.Gateway.Wait(), 1)
+		systemd.Settle()
+		rig.Same(t, "given up", len(r.Gateway.Lines("has failed on them 3 times in a row")) > 0, start == 3)
+	}
+	r.AwaitEnd(r.GNBs[0].Ended())
+	for _, link := range r.Links {
+		r.AwaitEnd(link.Ended())
+	}
 }
 
 func TestStartWithoutTheFlagEndsWhatWasKept(t *testing.T) {

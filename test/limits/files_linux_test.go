@@ -155,9 +155,10 @@ func TestAdminConnections(t *testing.T) {
 			idle = append(idle, conn)
 		}
 	}
-	open(127)
+	open(511)
 	ask(r, http.MethodGet, "status", "", 200, "health")
-	open(1280)
+	open(5120)
+	ask(r, http.MethodGet, "status", "", 200, "health")
 	stillWarns(r, rig.A1)
 	for _, conn := range idle {
 		r.Check(conn.Close())

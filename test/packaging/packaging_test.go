@@ -78,3 +78,28 @@ func write(t *testing.T, path, text string, mode os.FileMode) {
 		t.Fatal(err)
 	}
 }
+
+// TestUpgradeChecksAsTheUserOfTheService runs the script with stand-ins for the programs of a system that has the service running.
+func TestUpgradeChecksAsTheUserOfTheService(t *testing.T) {
+	script, err := os.ReadFile("../../packaging/debian/postinst")
+	if err != nil {
+		t.Fatal(err)
+	}
+	dir := t.TempDir()
+	t.Setenv("PATH", dir+":"+os.Getenv("PATH"))
+	for name, text := range map[string]string{
+		"postinst":         strings.ReplaceAll(string(script), "/run/systemd/system", dir),
+		"systemd-sysusers": "#!/bin/sh\n",
+		"systemctl":        "#!/bin/sh\n[ $1 != show ] || echo 4\n",
+		"runuser":          "#!/bin/sh\nexport AS=$2; shift 3; exec \"$@\"\n",
+		"cu-pwsgw":         "#!/bin/sh\n[ \"$AS\" != \"$CANNOT_READ\" ]\n",
+	} {
+		write(t, filepath.Join(dir, name), text, 0o700)
+	}
+	for user, want := range map[string]string{"cu-pwsgw": "the old version runs on", "another": "restarting"} {
+		t.Setenv("CANNOT_READ", user)
+		if got := run(t, filepath.Join(dir, "postinst"), "configure"); !strings.Contains(got, want) {
+			t.Errorf("if %s cannot read the token: %s", user, got)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Text returns s on one line, with control characters and changes of writing
@@ -23,17 +24,25 @@ func Text(s string) string {
 }
 
 // JSON escapes those characters that JSON lets stand in a string and that Text
-// would not.
-func JSON(s string) string {
-	var text strings.Builder
-	for _, r := range s {
-		if r > ' ' && acts(r) {
-			fmt.Fprintf(&text, `\u%04x`, r)
-		} else {
-			text.WriteRune(r)
+// would not. It returns its argument if that has none.
+func JSON(text []byte) []byte {
+	var escaped []byte
+	done := 0
+	for i := 0; i < len(text); {
+		if text[i] < unicode.MaxASCII {
+			i++
+			continue
 		}
+		r, size := utf8.DecodeRune(text[i:])
+		if acts(r) {
+			escaped, done = fmt.Appendf(append(escaped, text[done:i]...), `\u%04x`, r), i+size
+		}
+		i += size
 	}
-	return text.String()
+	if escaped == nil {
+		return text
+	}
+	return append(escaped, text[done:]...)
 }
 
 func acts(r rune) bool {

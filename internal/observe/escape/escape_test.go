@@ -20,7 +20,7 @@ func TestTextCannotActOnATerminal(t *testing.T) {
 }
 
 func TestJSONCannotEither(t *testing.T) {
-	if got := escape.JSON("{\n \"地\u009b\x7f\u202e\"}"); got != "{\n \"地\\u009b\\u007f\\u202e\"}" {
+	if got := string(escape.JSON([]byte("{\n \"地\u009b\x7f\u202e\"}"))); got != "{\n \"地\\u009b\\u007f\\u202e\"}" {
 		t.Errorf("got %s", got)
 	}
 }

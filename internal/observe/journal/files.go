@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
@@ -23,7 +24,7 @@ func (j *Journal) write(e view.Entry) error {
 	if err := json.NewEncoder(&j.line).Encode(e); err != nil {
 		return err
 	}
-	line := j.line.Bytes()
+	line := escape.JSON(j.line.Bytes())
 	full := j.size+int64(len(line)) > j.fileSize() || time.Since(j.begun) > j.options.MaxAge/parts
 	if j.file == nil || full {
 		if err := j.nextFile(int64(len(line))); err != nil {

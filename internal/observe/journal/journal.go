@@ -134,6 +134,13 @@ func (j *Journal) AlertEnded(a *alert.Alert) {
 	j.note(func() view.Entry { return view.AlertEndedEntry(a) })
 }
 
+// WrongTokens records so many of them, and the client that presented the last.
+func (j *Journal) WrongTokens(from string, count int) {
+	j.note(func() view.Entry {
+		return view.Entry{Event: view.WrongToken, From: from, Note: view.Count(count, "wrong token")}
+	})
+}
+
 // Rejection records a request that was not acted on.
 func (j *Journal) Rejection(from string, why error) {
 	j.note(func() view.Entry { return view.Entry{Event: view.Rejected, From: from, Note: why.Error()} })

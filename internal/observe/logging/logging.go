@@ -12,6 +12,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/host/queue"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 )
 
 const (
@@ -43,7 +44,7 @@ func New(out io.Writer) (log zerolog.Logger, flush func()) {
 type queuedWriter struct{ lines *queue.Queue[[]byte] }
 
 func (s queuedWriter) Write(line []byte) (int, error) {
-	s.lines.Put(bytes.Clone(line), len(line))
+	s.lines.Put(bytes.Clone(escape.JSON(line)), len(line))
 	return len(line), nil
 }
 

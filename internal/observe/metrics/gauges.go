@@ -51,9 +51,13 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 	for _, state := range append(view.States(), view.Failed, view.Idle) {
 		cellsIn(cells[state], string(state))
 	}
-	degraded := gauge("degraded", "1 while a file of the gateway cannot be written.", "part")
-	for _, part := range []string{"store", "journal", "capture"} {
+	degraded := gauge("degraded", "1 while a file of the gateway cannot be written, or its admin server does not work.", "part")
+	for _, part := range []string{"store", "journal", "capture", "admin"} {
 		degraded(problems[part], part)
+	}
+	problem := gauge("problem", "1 while the status has a problem.", "code")
+	for _, code := range view.ProblemCodes() {
+		problem(problems[code], code)
 	}
 	gauge("cells_out_of_service", "Cells of connected DUs that are inactive or off air.")(outOfService)
 	gauge("cells_missing", "Cells that are configured, and that their connected DU does not announce.")(missing)

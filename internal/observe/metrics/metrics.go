@@ -9,6 +9,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // Metrics is safe for concurrent use, and no method waits for a scrape.
@@ -17,6 +18,7 @@ type Metrics struct {
 
 	Faults      prometheus.Counter
 	StoreErrors prometheus.Counter
+	WrongTokens prometheus.Counter
 	NotWarned   prometheus.Counter
 
 	messages                           *prometheus.CounterVec
@@ -29,9 +31,9 @@ type Metrics struct {
 const prefix = "cu_pwsgw_"
 
 // New returns the metrics of a gateway. status is called at each scrape.
-func New(status func() view.Status) *Metrics {
+func New(status func() view.Status, live func() []pws.Record) *Metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(gauges(status), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(gauges(status), warningGauges(live), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	auto := promauto.With(prometheus.WrapRegistererWithPrefix(prefix, registry))
 	counters := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return auto.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
@@ -44,6 +46,7 @@ func New(status func() view.Status) *Metrics {
 	m := &Metrics{
 		Registry:    registry,
 		Faults:      counters("peer_faults_total", "Messages that were faulty, out of place, or an Error Indication.").WithLabelValues(),
+		WrongTokens: counters("wrong_tokens_total", "Requests to the admin server with a token that is not known.").WithLabelValues(),
 		StoreErrors: counters("store_errors_total", "Writes to the store that failed.").WithLabelValues(),
 		NotWarned:   counters("ues_not_warned_total", "Phones that a DU named as unable to receive a broadcast, once for each request.").WithLabelValues(),
 		messages:    counters("messages_total", "NG and F1 messages.", "interface", "direction", "procedure", "outcome"),

@@ -29,15 +29,15 @@ var (
 	loopback = transport.Address{Hosts: []string{"127.0.0.1"}}
 	site     = []config.DU{
 		{ID: 1, Name: "Harbour", Cells: []config.Cell{
-			{NCI: 0x66c011, TAC: 1, Name: "West quay", Coverage: &geo.Circle{Lat: 53.538, Lon: 9.915, Radius: 2000}},
-			{NCI: 0x66c012, TAC: 2, Name: "East quay", Coverage: &geo.Circle{Lat: 53.532, Lon: 9.965, Radius: 2000}},
+			{NCI: 0x66c011, TAC: 1, Name: "West quay", Areas: []string{"Quays"}, Coverage: &geo.Circle{Lat: 53.538, Lon: 9.915, Radius: 2000}},
+			{NCI: 0x66c012, TAC: 2, Name: "East quay", Areas: []string{"Quays"}, Coverage: &geo.Circle{Lat: 53.532, Lon: 9.965, Radius: 2000}},
 		}},
 		{ID: 2, Name: "Town", Cells: []config.Cell{
-			{NCI: 0x66c021, TAC: 2, Name: "Old town", Coverage: &geo.Circle{Lat: 53.548, Lon: 10.01, Radius: 1700}},
-			{NCI: 0x66c022, TAC: 2, Name: "Station", Coverage: &geo.Circle{Lat: 53.553, Lon: 10.055, Radius: 1700}},
+			{NCI: 0x66c021, TAC: 2, Name: "Old town", Areas: []string{"City"}, Coverage: &geo.Circle{Lat: 53.548, Lon: 10.01, Radius: 1700}},
+			{NCI: 0x66c022, TAC: 2, Name: "Station", Areas: []string{"City"}, Coverage: &geo.Circle{Lat: 53.578, Lon: 10.02, Radius: 1700}},
 		}},
 		{ID: 3, Name: "Airfield", Cells: []config.Cell{
-			{NCI: 0x66c031, TAC: 3, Name: "Runway", Coverage: &geo.Circle{Lat: 53.536, Lon: 9.845, Radius: 2400}},
+			{NCI: 0x66c031, TAC: 3, Name: "Runway", Areas: []string{"Airport"}, Coverage: &geo.Circle{Lat: 53.588, Lon: 9.945, Radius: 2400}},
 		}},
 	}
 )
@@ -50,6 +50,7 @@ type testbed struct {
 	dus      []*sim.DU
 	links    []*sim.Association[f1ap.Message] // of dus
 	admin    *admin.Server                    // nil unless asked for
+	token    string                           // of admin
 	cleanups []func()
 
 	// Inline mode only.
@@ -77,11 +78,7 @@ func (s *testbed) open(ctx context.Context, options Options) error {
 	cfg := &s.config
 	cfg.Network.Kind, cfg.GNB.GNB, cfg.DUs = sctp.Available(), node, site
 	cfg.F1.Listen, cfg.Store.Path = loopback, filepath.Join(dir, "state.db")
-	if options.Serve != "" {
-		if err := s.listen(options.Serve, dir); err != nil {
-			return err
-		}
-	}
+	cfg.Alerts = prepared
 	if cfg.Network.Kind == sctp.Kernel {
 		s.say("Transport: kernel SCTP, on loopback.")
 	} else {
@@ -105,8 +102,10 @@ func (s *testbed) open(ctx context.Context, options Options) error {
 		return err
 	}
 	s.cleanups = append(s.cleanups, gw.Close)
-	if s.admin != nil {
-		s.admin.Serve(gw)
+	if options.Serve != "" {
+		if err := s.serve(options.Serve, dir, gw); err != nil {
+			return err
+		}
 	}
 	if options.Inline {
 		if err := s.connectCU(ctx, gw.NGAddress(0)); err != nil {

@@ -22,6 +22,20 @@ func (r *Rig) WithAdmin() *Rig {
 	return r
 }
 
+// TokenOf returns one of WithRoles.
+func TokenOf(role config.Role) string { return "the-token-that-may-" + role.String() }
+
+// WithRoles adds a token for each role, under the role's name.
+func (r *Rig) WithRoles() *Rig {
+	r.T.Helper()
+	for role := range config.MaySend + 1 {
+		token := config.Token{Name: role.String(), File: filepath.Join(filepath.Dir(r.Path), role.String()+".token"), Role: role}
+		r.Check(os.WriteFile(token.File, []byte(TokenOf(role)), 0o600))
+		r.Config.Admin.Tokens = append(r.Config.Admin.Tokens, token)
+	}
+	return r
+}
+
 // AdminURL returns where the admin server is, without a final slash.
 func (r *Rig) AdminURL() string { return "http://" + r.Config.Admin.Listen }
 

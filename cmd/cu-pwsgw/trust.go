@@ -1,0 +1,57 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/pem"
+	"fmt"
+	"os"
+)
+
+// This file decides which certificate a client takes for its gateway's.
+
+// trust goes by --ca, or else by the certificate of --config, or else by the system.
+func (c *client) trust(host string) (*tls.Config, error) {
+	secure, own := &tls.Config{MinVersion: tls.VersionTLS12}, ""
+	if c.cfg != nil && c.ca == "" {
+		own = c.cfg.Admin.TLSCert
+	}
+	path := cmp.Or(c.ca, own)
+	if path == "" {
+		return secure, nil
+	}
+	certificates, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	secure.RootCAs = x509.NewCertPool()
+	secure.RootCAs.AppendCertsFromPEM(certificates)
+	if own == "" {
+		return secure, nil
+	}
+	// The very certificate of the configuration is the gateway's, whatever its names and its dates.
+	secure.InsecureSkipVerify = true
+	secure.VerifyConnection = func(state tls.ConnectionState) error {
+		leaf := state.PeerCertificates[0]
+		if bytes.Equal(leaf.Raw, firstCertificate(certificates)) {
+			return nil
+		}
+		if _, err := leaf.Verify(x509.VerifyOptions{Roots: secure.RootCAs, DNSName: host}); err != nil {
+			return fmt.Errorf("its certificate is not that of %s, so send the gateway SIGHUP if that is new: %w", own, err)
+		}
+		return nil
+	}
+	return secure, nil
+}
+
+// firstCertificate returns that of a file in PEM, which may begin with a key.
+func firstCertificate(file []byte) []byte {
+	for block, rest := pem.Decode(file); block != nil; block, rest = pem.Decode(rest) {
+		if block.Type == "CERTIFICATE" {
+			return block.Bytes
+		}
+	}
+	return nil
+}
