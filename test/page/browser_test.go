@@ -58,7 +58,7 @@ func startBrowser(path string) {
 }
 
 // tab is the page of one gateway. Its test fails if the page logs an error,
-// violates its Content-Security-Policy, or sends a request elsewhere.
+// violates its Content-Security-Policy, sends a request elsewhere, or writes before it has signed in.
 type tab struct {
 	*rig.Rig
 	ctx context.Context
@@ -66,6 +66,7 @@ type tab struct {
 	mu        sync.Mutex
 	faults    []string
 	unchanged int  // answers of 304
+	signedIn  bool // it may write
 	outage    bool // requests are expected to fail
 }
 
@@ -105,7 +106,7 @@ func (p *tab) note(event any) {
 			p.faults = append(p.faults, "browser log: "+e.Entry.Text+" "+e.Entry.URL)
 		}
 	case *network.EventRequestWillBeSent:
-		if url := e.Request.URL; e.Request.Method != http.MethodGet || !strings.HasPrefix(url, p.AdminURL()+"/") && !strings.HasPrefix(url, "data:") {
+		if url := e.Request.URL; e.Request.Method != http.MethodGet && !p.signedIn || !strings.HasPrefix(url, p.AdminURL()+"/") && !strings.HasPrefix(url, "data:") {
 			p.faults = append(p.faults, "request: "+e.Request.Method+" "+url)
 		}
 	case *network.EventResponseReceived:

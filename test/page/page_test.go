@@ -255,9 +255,9 @@ func TestMapShowsCellsByStateAndTheShapesOfAWarning(t *testing.T) {
 	rig.Same(t, "exit code", rig.Command(t, "warn", "--config", r.Path, "--circle", "48,11.03 3").Wait(), 0)
 	p := open(r, desktop)
 	p.awaitTexts("#map-note", "Dashed: the shapes of warnings · 1 cell not drawn, for lack of a coverage")
-	p.awaitTexts("#scale", "50 km")
+	p.awaitTexts("#scale", "40 km")
 	p.click(".kind")
-	p.awaitTexts("#scale", "3 km")
+	p.awaitTexts("#scale", "2 km")
 	await(p, `(c => { const [r, g] = c.getContext("2d").getImageData(c.width / 2, c.height / 2, 1, 1).data; return g > 2 * r })(document.querySelector("canvas"))`, true)
 	p.checkFits()
 }

@@ -37,7 +37,7 @@ function resultOf(e) {
   if (e.cells_asked === undefined) return phrases(du?.cells && plural(du.cells.length, "cell"), where);
   const missed = Object.entries(e.cells_missed ?? {}).map(([reason, n]) => `${number(n)} ${words(reason)}`);
   const ofDU = du?.missed?.length <= 3 ? ` missed ${du.missed.map((cell) => named(cell, du.cell_names?.[cell])).join(", ")}` : "";
-  return phrases(`${number(e.cells_confirmed)} of ${number(e.cells_asked)} confirmed`, ...missed, where && where + ofDU);
+  return phrases(`${number(e.cells_confirmed)} of ${number(e.cells_asked)} ${e.period === undefined && e.from?.startsWith("admin ") ? "stopped" : "confirmed"}`, ...missed, where && where + ofDU);
 }
 
 const stopsOf = (e) => e.stops.map((id, i) => (e.stops_in?.[i].goes_on ? `${id} in ${plural(e.stops_in[i].stopped, "cell")} only` : id));
@@ -45,7 +45,7 @@ const stopsOf = (e) => e.stops.map((id, i) => (e.stops_in?.[i].goes_on ? `${id} 
 function drawEntry(item, e) {
   // A cell that the answer to a cancel leaves out had nothing to stop.
   const missed = Object.keys(e.cells_missed ?? {}).some((reason) => reason !== "not_listed" || e.period !== undefined);
-  item.classList.toggle("trouble", missed || Boolean(e.contradicts || e.unmatched) || ["failure", "gap", "rejected"].includes(e.event));
+  item.classList.toggle("trouble", missed || Boolean(e.contradicts || e.unmatched) || ["failure", "gap", "rejected", "wrong_token"].includes(e.event));
   setText($(".when", item), time(e.time));
   setText($(".event", item), e.duplicate ? "duplicate" : words(e.event));
   setText($(".subject", item), phrases(e.alert, e.identifier + e.serial > 0 && !e.event.endsWith("cancel_all") && nameOf(e)));

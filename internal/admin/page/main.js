@@ -1,26 +1,32 @@
 // The polling loop, and what the page says when it fails.
 
 import { reader, Refusal } from "./api.js";
+import { begin, learnCatalogue, onDraft, toggle } from "./compose.js";
 import { drawGrid } from "./grid.js";
 import { learnNames } from "./history.js";
-import { drawMap } from "./map.js";
+import { drawMap, offerPicking } from "./map.js";
+import { stop } from "./outcome.js";
 import { drawOverview } from "./overview.js";
+import { offerSignIn, onRole } from "./session.js";
 import { $, setText, time } from "./view.js";
-import { drawWarnings, keyOf, nameOf, onChoose } from "./warnings.js";
+import { drawWarnings, keyOf, nameOf, onCard } from "./warnings.js";
 
 const PERIOD_MS = 2000;
+const SETTINGS_MS = 15000; // they change only with a reload
 
-const read = { status: reader(), warnings: reader(), detail: reader() };
+const read = { status: reader(), warnings: reader(), detail: reader(), catalogue: reader(), access: reader() };
 let chosen = null; // the key of the warning that the operator wants in the grid
 let ended = ""; // the name of a chosen warning that has gone
 let drawn = {};
 let site = [];
+let settings = { at: 0 };
 let heard = null; // when the last whole poll was answered
 let wake = () => {};
 
 async function poll(key) {
   const status = await read.status("status");
   const warnings = await read.warnings("warnings?cells=false");
+  if (Date.now() - settings.at > SETTINGS_MS) settings = { catalogue: await read.catalogue("catalogue"), access: await read.access("access"), at: Date.now() };
   let detail = null;
   if (warnings.some((warning) => keyOf(warning) === key)) {
     try {
@@ -34,17 +40,19 @@ async function poll(key) {
     ended = warning ? nameOf(warning) : "The chosen warning";
     chosen = null;
   }
-  return { status, warnings, detail, day: new Date().toDateString() };
+  return { ...settings, status, warnings, detail, day: new Date().toDateString() };
 }
 
 function draw(next) {
   // A time gains its date at midnight, so a new day changes everything.
   const changed = (...parts) => [...parts, "day"].some((part) => next[part] !== drawn[part]);
   if (changed("status")) drawOverview(next.status);
+  if (changed("access")) offerSignIn(next.access);
+  if (changed("catalogue")) learnCatalogue(next.catalogue);
   if (changed("status")) learnNames(next.status);
   if (changed("warnings", "detail")) drawWarnings(next.warnings, next.detail && keyOf(next.detail));
   if (changed("status", "detail")) site = drawGrid(next.status, next.detail);
-  if (changed("status", "warnings", "detail")) drawMap(site, next.detail ? [next.detail] : next.warnings, next.detail && keyOf(next.detail));
+  if (changed("status", "warnings", "detail", "catalogue")) drawMap(site, next.detail ? [next.detail] : next.warnings, next.detail && keyOf(next.detail), next.catalogue.area_cells);
   setText($("#showing"), next.detail
     ? `Showing only ${nameOf(next.detail)}.`
     : `${ended && `${ended} has ended. `}Showing each cell's worst state over all warnings.`);
@@ -99,7 +107,12 @@ function choose(key) {
   if (chosen && $("#grid").offsetTop > $("#side").offsetTop) $("#grid").scrollIntoView();
 }
 
-onChoose(choose);
+onCard({ choose, correct: begin, stop: (name) => stop(name).then(() => wake()) });
+onDraft((cells) => {
+  offerPicking(cells, toggle);
+  if (!cells) wake();
+});
+onRole(() => drawn.warnings && drawWarnings(drawn.warnings, drawn.detail && keyOf(drawn.detail)));
 $("#show-all").addEventListener("click", () => {
   $("#warnings [aria-pressed=true]")?.focus({ preventScroll: true }); // this button is about to go
   choose(null);

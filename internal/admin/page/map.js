@@ -5,10 +5,15 @@ import { $, STATES, label, named, number, phrases, plural, printable, setText } 
 
 const METRES_PER_DEGREE = 111319;
 const MARGIN = 24; // pixels
+const MAX_LABELS = 24; // of cells in trouble
+const TAP = 6; // a pointer that moves fewer pixels than this has clicked
 const CALM = ["idle", "confirmed", "sending"]; // these are drawn first, and with no cross
 
 const canvas = $("#map canvas");
 let cells = []; // each with x and y in metres east and north of the origin
+let areas = []; // each with its name, and the x and y of its middle
+let labels = []; // those that were drawn, each with its box in pixels
+let picking = null; // while an alert is being written: its cells, and what to tell of a click
 let outlines = [];
 let discs = [];
 let unplaced = 0;
@@ -17,7 +22,7 @@ let subject = null;
 let frame = 0;
 
 // drawMap takes DUs as the grid shows them. The view is fitted anew when the key changes.
-export function drawMap(dus, warnings, key) {
+export function drawMap(dus, warnings, key, areaCells = {}) {
   const all = dus.flatMap((du) => du.cells.map((cell) => ({ ...cell, du })));
   const placed = all.filter((cell) => cell.coverage);
   $("#map").hidden = placed.length === 0;
@@ -28,10 +33,22 @@ export function drawMap(dus, warnings, key) {
   const project = (lat, lon) => ({ x: ((((lon - placed[0].coverage.lon) % 360) + 540) % 360 - 180) * east, y: lat * METRES_PER_DEGREE });
   const disc = ({ lat, lon, radius }) => ({ ...project(lat, lon), radius });
   cells = placed.map((cell) => Object.assign(cell, disc(cell.coverage)));
+  const byIdentity = new Map(cells.map((cell) => [cell.cell, cell]));
+  areas = Object.entries(areaCells).map(([name, own]) => ({ name, own: own.map((cell) => byIdentity.get(cell)).filter(Boolean) }))
+    .filter(({ own }) => own.length).sort((a, b) => b.own.length - a.own.length)
+    .map(({ name, own }) => ({ name, x: own.reduce((sum, cell) => sum + cell.x, 0) / own.length, y: own.reduce((sum, cell) => sum + cell.y, 0) / own.length }));
   outlines = warnings.flatMap((w) => w.shapes?.polygons ?? []).map((polygon) => polygon.map(([lat, lon]) => project(lat, lon)));
   discs = warnings.flatMap((w) => w.shapes?.circles ?? []).map(disc);
   unplaced = all.length - placed.length;
   if (key !== subject) [view, subject] = [null, key];
+  point(null);
+  redraw();
+}
+
+// offerPicking marks the cells of an alert that is being written, and has clicks choose its area. null ends that.
+export function offerPicking(chosen, toggle) {
+  picking = chosen && { chosen, toggle };
+  canvas.classList.toggle("picking", Boolean(picking));
   point(null);
   redraw();
 }
@@ -83,6 +100,14 @@ function paint() {
     }
   }
   Object.assign(pen, { globalAlpha: 1, lineWidth: 2.5, strokeStyle: getComputedStyle(canvas).getPropertyValue("--accent") });
+  for (const cell of picking ? cells.filter((c) => picking.chosen.has(c.cell)) : []) {
+    const r = Math.max(1.5, cell.radius * v.scale);
+    pen.lineWidth = r > 8 ? 3 : 1;
+    pen.beginPath();
+    pen.arc(...at(cell), r, 0, 2 * Math.PI);
+    pen.stroke();
+  }
+  pen.lineWidth = 2.5;
   pen.setLineDash([8, 4]);
   for (const outline of outlines) pen.stroke(new Path2D(`M${outline.map(at).join(" ")}Z`));
   for (const disc of discs) {
@@ -90,10 +115,33 @@ function paint() {
     pen.arc(...at(disc), disc.radius * v.scale, 0, 2 * Math.PI);
     pen.stroke();
   }
+  paintLabels(pen, at);
   const unit = 10 ** Math.floor(Math.log10(120 / v.scale));
   const metres = unit * Math.floor(120 / v.scale / unit);
   $("#scale").style.width = `${metres * v.scale}px`;
   setText($("#scale"), metres < 1000 ? `${number(metres)} m` : `${number(metres / 1000)} km`);
+}
+
+// paintLabels names the cells in trouble and the areas, as far as they have room. Areas go first while one is being picked.
+function paintLabels(pen, at) {
+  const page = getComputedStyle(canvas);
+  const inSight = (place) => at(place).every((pixel, axis) => pixel >= 0 && pixel <= [canvas.clientWidth, canvas.clientHeight][axis]);
+  const troubled = cells.filter((cell) => !CALM.includes(cell.state) && inSight(cell)).slice(0, MAX_LABELS)
+    .map((cell) => ({ place: cell, text: `${cell.name ?? cell.cell.split("/")[1]}: ${label(cell.state)}`, below: 18, ink: "--bad" }));
+  const places = areas.filter(inSight).map((area) => ({ place: area, text: area.name, name: area.name, below: -20, ink: picking ? "--accent" : "--text" }));
+  Object.assign(pen, { font: `600 12px ${page.fontFamily}`, textAlign: "center", textBaseline: "middle" });
+  labels = [];
+  for (const { place, text, name, below, ink } of picking ? [...places, ...troubled] : [...troubled, ...places]) {
+    const half = pen.measureText(printable(text)).width / 2 + 5;
+    const x = Math.max(half, Math.min(canvas.clientWidth - half, at(place)[0]));
+    const isFree = (row) => !labels.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - row) < 22);
+    const y = [below, -below, 2.2 * below].map((offset) => at(place)[1] + offset).find(isFree);
+    if (y === undefined) continue;
+    labels.push({ x, y, half, name, text });
+    Object.assign(pen, { globalAlpha: 0.9, fillStyle: page.getPropertyValue("--panel") }).fillRect(x - half, y - 10, 2 * half, 20);
+    Object.assign(pen, { globalAlpha: 1, fillStyle: page.getPropertyValue(ink) }).fillText(printable(text), x, y);
+  }
+  canvas.setAttribute("aria-description", labels.map(({ text }) => printable(text)).join("; "));
 }
 
 function paintCell(pen, x, y, r, state) {
@@ -113,22 +161,31 @@ function paintCell(pen, x, y, r, state) {
   }
 }
 
-// point names the cell that is nearest to the pointer, if it is over one.
-function point(event) {
-  let nearest = null;
-  if (event) {
-    const v = current();
-    const at = screenOf(v);
-    let least = Infinity;
-    for (const cell of cells) {
-      const [x, y] = at(cell);
-      const distance = Math.hypot(x - event.offsetX, y - event.offsetY);
-      if (distance < least && distance <= Math.max(6, cell.radius * v.scale)) [nearest, least] = [cell, distance];
-    }
+// cellAt returns the one that is nearest to the pointer, if that is over any.
+function cellAt(event) {
+  const v = current();
+  const at = screenOf(v);
+  let [nearest, least] = [null, Infinity];
+  for (const cell of cells) {
+    const [x, y] = at(cell);
+    const distance = Math.hypot(x - event.offsetX, y - event.offsetY);
+    if (distance < least && distance <= Math.max(TAP, cell.radius * v.scale)) [nearest, least] = [cell, distance];
   }
+  return nearest;
+}
+
+function pick(event) {
+  const area = labels.find(({ x, y, half, name }) => name && Math.abs(x - event.offsetX) <= half && Math.abs(y - event.offsetY) <= 14);
+  const cell = area ? null : cellAt(event);
+  if (area || cell) picking.toggle({ name: area?.name, cell: cell?.cell });
+}
+
+// point names the cell under the pointer.
+function point(event) {
+  const nearest = event && cellAt(event);
   setText($("#map-note"), printable(nearest
     ? phrases(named(nearest.cell, nearest.name), named(`DU ${nearest.du.id}`, nearest.du.configured_name), label(nearest.state), STATES[nearest.state]?.means)
-    : phrases(outlines.length + discs.length && "Dashed: the shapes of warnings", unplaced && `${plural(unplaced, "cell")} not drawn, for lack of a coverage`)));
+    : phrases(picking && "Click the name of an area, or a cell, to add or remove it", outlines.length + discs.length && "Dashed: the shapes of warnings", unplaced && `${plural(unplaced, "cell")} not drawn, for lack of a coverage`)));
 }
 
 // move shifts the map by pixels, and zooms about a place that is given in pixels from the middle.
@@ -141,9 +198,28 @@ function move(dx, dy, factor = 1, [px, py] = [0, 0]) {
 
 const fromMiddle = (event) => [event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2];
 
-canvas.addEventListener("pointermove", (event) => (event.buttons ? move(event.movementX, event.movementY) : point(event)));
-canvas.addEventListener("pointerdown", point);
-canvas.addEventListener("pointerleave", () => point(null));
+const pointers = new Map(); // those that are down, each with its latest event
+let travelled = 0; // pixels, since the first of them went down
+
+// drag moves the map with one pointer, and with two also zooms.
+function drag(event) {
+  const [before, other] = [pointers.get(event.pointerId), [...pointers.values()].find((p) => p.pointerId !== event.pointerId)];
+  const apart = (p) => Math.max(1, Math.hypot(p.clientX - other.clientX, p.clientY - other.clientY));
+  const [dx, dy] = [(event.clientX - before.clientX) / pointers.size, (event.clientY - before.clientY) / pointers.size];
+  pointers.set(event.pointerId, event);
+  travelled += other ? TAP : Math.hypot(dx, dy);
+  move(dx, dy, other ? apart(event) / apart(before) : 1);
+}
+
+canvas.addEventListener("pointermove", (event) => (pointers.has(event.pointerId) ? drag(event) : point(event)));
+canvas.addEventListener("pointerdown", (event) => {
+  if (!pointers.size) travelled = 0;
+  pointers.set(event.pointerId, event);
+  point(event);
+});
+for (const type of ["pointerup", "pointercancel", "pointerleave"]) canvas.addEventListener(type, (event) => pointers.delete(event.pointerId));
+canvas.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && point(null));
+canvas.addEventListener("click", (event) => picking && travelled < TAP && pick(event));
 canvas.addEventListener("dblclick", (event) => move(0, 0, 2, fromMiddle(event)));
 canvas.addEventListener("wheel", (event) => {
   if (document.activeElement !== canvas && !event.ctrlKey) return; // the page scrolls

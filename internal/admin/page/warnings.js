@@ -1,5 +1,6 @@
 // The list of live warnings.
 
+import { may } from "./session.js";
 import { $, clone, drawTally, element, number, phrases, plural, printable, reconcile, setAttribute, setText, statesIn, time } from "./view.js";
 
 // keyOf is also the warning's path in the API. A Cancel-all has none.
@@ -15,20 +16,52 @@ export function drawReportLink(link, w) {
   if (!link.hidden) setAttribute(link, "href", `api/v1/${subject}/report?format=html`);
 }
 
-export function onChoose(choose) {
-  $("#warnings").addEventListener("click", ({ target }) => {
+// onCard says what a click on a card does, and on its buttons.
+export function onCard({ choose, correct, stop }) {
+  $("#warnings").addEventListener("click", ({ target, detail }) => {
     const item = target.closest(".warning");
     const copying = target.closest("a") || (!target.closest("button") && !getSelection().isCollapsed);
-    if (item && !copying && !$(".kind", item).disabled) choose(item.key);
+    if (!item || copying) return;
+    const [first] = item.warnings;
+    if (!target.closest(".actions")) {
+      if (!$(".kind", item).disabled) choose(item.key);
+    } else if (detail > 1) {
+      // The second click of a double one may land on another alert's button.
+    } else if (target.matches(".stop")) {
+      stop(first.alert);
+    } else if (target.matches(".correct")) {
+      correct({ real: !first.test, update: first.alert, texts: item.warnings.map(({ language, text }) => ({ language, text })) });
+    }
   });
 }
 
+const totalOf = (w) => Object.values(w.cells).reduce((sum, n) => sum + n, 0);
+const isCancelled = (w) => w.cells.cancel_owed === totalOf(w);
+const reachOf = (w) => (isCancelled(w) ? "Cancelled, but may still be on air" : `${number(w.cells.confirmed ?? 0)} of ${plural(totalOf(w), "cell")} confirmed`);
+
+// drawWarnings gives each alert one card for all its languages, and any other warning a card of its own.
 export function drawWarnings(warnings, chosen) {
   // No number of tests may push a real warning out of sight.
   const began = (w) => Date.parse(w.since) || 0;
-  const sorted = [...warnings].sort((a, b) => Boolean(a.test) - Boolean(b.test) || began(b) - began(a));
+  const cards = [...Map.groupBy(warnings, (w) => (w.alert && !isCancelled(w) ? w.alert : keyOf(w))).values()]
+    .map((card) => card.sort((a, b) => Boolean(a.additional_language) - Boolean(b.additional_language)))
+    .sort(([a], [b]) => Boolean(a.test) - Boolean(b.test) || began(b) - began(a));
   $("#no-warnings").hidden = warnings.length > 0;
-  reconcile($("#warnings"), sorted, keyOf, () => clone("warning"), (item, w) => drawWarning(item, w, keyOf(w) === chosen));
+  reconcile($("#warnings"), cards, ([w]) => keyOf(w), () => clone("warning"), (item, card) => drawCard(item, card, keyOf(card[0]) === chosen));
+}
+
+function drawCard(item, card, chosen) {
+  const [first, ...others] = card;
+  item.warnings = card;
+  drawWarning(item, first, chosen);
+  reconcile($(".languages", item), others, keyOf, () => clone("language"), (row, w) => {
+    setText($(".text", row), printable(w.text));
+    setText($(".about", row), phrases(w.language && `Language ${w.language}`, identityOf(w), reachOf(w), remarksOn(w)));
+    $(".about", row).classList.toggle("error", (w.cells.confirmed ?? 0) < totalOf(w));
+  });
+  $(".actions", item).hidden = !first.alert || isCancelled(first) || !may(card.some((w) => !w.test));
+  setText($(".stop", item), `Stop ${first.alert}`);
+  setAttribute($(".correct", item), "aria-label", `Correct ${first.alert}`);
 }
 
 function timingOf(w) {
@@ -67,10 +100,7 @@ function drawWarning(item, w, chosen) {
   setText($(".timing", item), timingOf(w));
 
   const states = statesIn(w.cells).filter((state) => w.cells[state]);
-  const total = states.reduce((sum, state) => sum + w.cells[state], 0);
-  setText($(".reach", item), w.cells.cancel_owed === total
-    ? "Cancelled, but may still be on air"
-    : `${number(w.cells.confirmed ?? 0)} of ${plural(total, "cell")} confirmed`);
+  setText($(".reach", item), reachOf(w));
   drawTally($(".tally", item), w.cells, states.filter((state) => state !== "confirmed"));
   reconcile($(".bar", item), states, (state) => state, () => element("span"), (part, state) => {
     setAttribute(part, "data-state", state);

@@ -1,0 +1,199 @@
+package page
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
+)
+
+// plant has the area "Tank farm" in A1 and B1, a prepared alert for that, and a token for each role.
+func plant(t *testing.T) *rig.Rig {
+	r := rig.New(t).WithAdmin().WithCoverage().WithRoles()
+	r.Config.DUs[0].Cells[0].Areas, r.Config.DUs[1].Cells[0].Areas = []string{"Tank farm"}, []string{"Tank farm"}
+	r.Config.Alerts = []alert.Prepared{
+		{Name: "evacuate", Kind: "extreme", Duration: 2 * time.Hour, Areas: []string{"Tank farm"}, Texts: []alert.Text{{Text: "Leave the site."}}},
+		{Name: "monthly", Kind: "test"},
+	}
+	return r.Start()
+}
+
+// keys types into whatever has the focus.
+func (p *tab) keys(text string) {
+	p.T.Helper()
+	p.do(chromedp.KeyEvent(text))
+}
+
+// tabTo presses Tab until an element has the focus.
+func (p *tab) tabTo(selector string) {
+	p.T.Helper()
+	await(p, each(selector, "0")+".length > 0", true)
+	for range 200 {
+		if eval[bool](p, fmt.Sprintf("document.activeElement.matches(%q)", selector)) {
+			return
+		}
+		p.keys(kb.Tab)
+	}
+	p.T.Fatalf("the keyboard does not reach %s", selector)
+}
+
+// signIn allows requests that are refused, since a dry run of a half-written alert is one.
+func (p *tab) signIn(role config.Role) {
+	p.T.Helper()
+	p.expectFailedRequests()
+	p.mu.Lock()
+	p.signedIn = true
+	p.mu.Unlock()
+	p.tabTo("#token")
+	p.keys(rig.TokenOf(role) + kb.Enter)
+	p.awaitStart("#signed", role.String()+" may")
+}
+
+func (p *tab) awaitReadyToSend() {
+	p.T.Helper()
+	await(p, each("#go", "e.ariaDisabled"), []string{"false"})
+}
+
+// onAir returns what a cell broadcasts, as `4371 "text"`.
+func onAir(r *rig.Rig, du int, cell pws.Cell) (lines []string) {
+	for _, b := range r.DUs[du].OnAir(cell) {
+		_, text, _ := strings.Cut(b.String(), ": ")
+		lines = append(lines, fmt.Sprint(b.ID.Identifier, " ", text))
+	}
+	slices.Sort(lines)
+	return lines
+}
+
+func TestAlertInTwoLanguagesIsSentCorrectedAndStoppedByKeyboard(t *testing.T) {
+	t.Parallel()
+	r := plant(t)
+	p := open(r, desktop)
+	p.signIn(config.MaySend)
+	p.tabTo("#write-real")
+	p.keys(kb.Enter)
+	p.keys("Ext" + kb.Tab + "nl" + kb.Tab + "Ga weg." + kb.Tab + kb.Enter + "en" + kb.Tab + "Leave.")
+	p.tabTo("#area")
+	p.keys("tank farm" + kb.Enter + kb.Tab + kb.Tab + "1h")
+	p.awaitTexts("#phones .text, #phrase", "Ga weg.", "Leave.", "Tank farm")
+	await(p, each("#preview:not(.outdated) #preview-reach", "e.textContent.slice(0, 27)"), []string{"It would reach 2 of 2 cells"})
+	p.tabTo("#confirm")
+	p.keys("Tank" + kb.Enter)
+	p.awaitStart("#send-fault", "Nothing is sent until you type")
+	rig.Same(t, "before it is confirmed", onAir(r, 0, rig.A1), nil)
+	p.keys(" farm" + kb.Enter + kb.Enter)
+	p.awaitStart("#outcome-title", "A1 is sent · 2 of 2 cells confirmed")
+	rig.Same(t, "inside", onAir(r, 1, rig.B1), []string{`4371 "Ga weg."`, `4384 "Leave."`})
+	rig.Same(t, "outside", onAir(r, 1, rig.B2), nil)
+	p.awaitTexts(".warning:only-child .text", "Ga weg.", "Leave.")
+
+	p.tabTo(".correct")
+	p.keys(kb.Enter)
+	p.keys(" Noordpoort." + kb.Tab + kb.Tab + kb.End + " North gate.")
+	p.tabTo("#confirm")
+	p.keys("tank farm")
+	p.awaitReadyToSend()
+	p.keys(kb.Enter)
+	p.awaitStart("#outcome-title", "A1 is sent")
+	rig.Same(t, "corrected", onAir(r, 1, rig.B1), []string{`4371 "Ga weg. Noordpoort."`, `4384 "Leave. North gate."`})
+
+	p.awaitTexts(".warning .text", "Ga weg. Noordpoort.", "Leave. North gate.")
+	await(p, each(".warning .report", "e.pathname"), []string{"/api/v1/alerts/A1/report"})
+	p.tabTo(".stop")
+	p.keys(kb.Enter)
+	p.awaitTexts("#outcome-title, #no-warnings", "A1 is stopped", "No warning is live.")
+	rig.Same(t, "stopped", onAir(r, 1, rig.B1), nil)
+	rig.Same(t, "what the browser keeps", eval[string](p, `JSON.stringify([localStorage, sessionStorage, document.cookie, location.search, token.value])`), `[{},{},"","",""]`)
+}
+
+func TestPreparedAlertTakesThreeActionsAndOneToUndo(t *testing.T) {
+	t.Parallel()
+	r := plant(t)
+	r.Links[1].Close()
+	r.Gateway.AwaitLine("PWS failure")
+	p := open(r, phone)
+	p.signIn(config.MaySend)
+	p.click("#real-alerts .prepared button")
+	p.keys("Tank farm")
+	p.awaitTexts("#preview-missed li", "DU 2, du away: "+rig.B1.String())
+	p.awaitReadyToSend()
+	p.checkFits()
+	p.keys(kb.Enter)
+	p.awaitTexts("#outcome.bad li", "Not warned. DU 2, du away: "+rig.B1.String())
+	rig.Same(t, "sent", onAir(r, 0, rig.A1), []string{`4371 "Leave the site."`})
+	p.click("#undo")
+	p.awaitTexts("#outcome-title", "A1 is stopped")
+	rig.Same(t, "undone", onAir(r, 0, rig.A1), nil)
+}
+
+func TestRetryAfterALostAnswerSendsOnce(t *testing.T) {
+	t.Parallel()
+	r := plant(t)
+	p := open(r, desktop)
+	p.signIn(config.MayTest)
+	p.click("#write-test")
+	p.awaitReadyToSend()
+	eval[bool](p, `(real => Boolean(window.fetch = async (url, options) => {
+		const answer = await real(url, options);
+		if (!options?.body?.includes("request_id")) return answer;
+		window.fetch = real;
+		throw new TypeError("the answer is lost");
+	}))(fetch.bind(window))`)
+	eval[int](p, each("#go", "(e.click(), e.click())")+".length")
+	p.awaitStart("#send-fault", "No answer")
+	p.click("#go")
+	p.awaitStart("#outcome-title", "A1 is sent · 5 of 5")
+	rig.Same(t, "broadcasts", len(onAir(r, 0, rig.A1)), 1)
+}
+
+func TestEachRoleSeesOnlyItsControls(t *testing.T) {
+	t.Parallel()
+	r := plant(t)
+	for _, args := range [][]string{{"evacuate", "--real"}, {"monthly"}} {
+		rig.Same(t, "exit code", rig.Command(t, append([]string{"warn", "--config", r.Path}, args...)...).Wait(), 0)
+	}
+	const controls = "#send button, .stop"
+	p := open(r, desktop)
+	p.awaitTexts(".warning .kind", "Extreme alert", "Monthly test")
+	p.awaitTexts(controls)
+	p.signIn(config.MayRead)
+	p.awaitTexts(controls)
+	p.signIn(config.MayTest)
+	p.awaitTexts(controls, "monthly", "Write a test…", "Stop A2")
+	p.click("#sign-out")
+	p.awaitTexts(controls)
+	p.signIn(config.MaySend)
+	p.awaitTexts(controls, "monthly", "Write a test…", "evacuate", "Write a real alert…", "Stop A1", "Stop A2")
+}
+
+func TestMapNamesAreasAndTroubleAndTakesAChoice(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithCoverage().WithRoles()
+	r.Config.DUs = r.Config.DUs[:1]
+	r.Config.DUs[0].Cells = r.Config.DUs[0].Cells[:1]
+	r.Config.DUs[0].Cells[0].Name, r.Config.DUs[0].Cells[0].Areas = "Mast", []string{"Quay"}
+	r.Launch()
+	p := open(r, phone)
+	await(p, each("canvas", "e.ariaDescription"), []string{"Mast: failed; Quay"})
+	rig.Same(t, "the map is about square", eval[bool](p, `(c => c.clientHeight > 0.9 * c.clientWidth)(document.querySelector("canvas"))`), true)
+	p.signIn(config.MayTest)
+	p.click("#write-test")
+	await(p, each("canvas.picking", "0")+".length", 1)
+	clickBelowMiddle := func(pixels int) {
+		eval[bool](p, fmt.Sprintf(`(c => { const box = c.getBoundingClientRect();
+			return c.dispatchEvent(new MouseEvent("click", {clientX: box.x + box.width / 2, clientY: box.y + box.height / 2 + %d})) })(document.querySelector("canvas"))`, pixels))
+	}
+	clickBelowMiddle(-20)
+	clickBelowMiddle(60)
+	p.awaitTexts("#chosen button", "Quay ×", rig.A1.String()+" ×")
+	clickBelowMiddle(-20)
+	p.awaitTexts("#chosen button", rig.A1.String()+" ×")
+}
