@@ -125,7 +125,9 @@ func (e *Engine) advanceCancels(d *du, now time.Time) {
 // No further turn begins, so a running one that the DU has confirmed is the last, and counts.
 func (e *Engine) releaseCancels(d *du, now time.Time) {
 	for _, c := range d.waitingCancels {
-		c.report(c.cells, d.air.Stopping(c.key, c.cells, c.part.job.order, now))
+		stopped := d.air.Stopping(c.key, c.cells, c.part.job.order, now)
+		stopped.Unknown = sorted.Union(stopped.Unknown, stopped.Assumed)
+		c.report(c.cells, stopped)
 		e.release(c.part.job)
 	}
 	d.waitingCancels = nil

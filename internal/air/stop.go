@@ -14,6 +14,7 @@ import (
 type Stopped struct {
 	Waiting []pws.Cell      // a turn of the warning is still running
 	Unknown []pws.Cell      // the DU has not answered a turn, and may yet begin it
+	Assumed []pws.Cell      // those of Waiting whose turn no DU has confirmed, such as one of an earlier engine
 	Counts  []pws.CellCount // the cells that were repeating it, with the broadcasts of each SIB
 }
 
@@ -32,6 +33,7 @@ func (d *DU) Stopping(key pws.Key, cells []pws.Cell, order uint64, now time.Time
 			}))
 		}
 		s.Waiting = sorted.Union(s.Waiting, turns(func(t *turn) bool { return t.holdsSlot(now) }))
+		s.Assumed = sorted.Union(s.Assumed, turns(func(t *turn) bool { return t.holdsSlot(now) && t.confirmed.IsZero() }))
 		s.Unknown = sorted.Union(s.Unknown, turns(func(t *turn) bool { return t.open }))
 		s.Counts = append(s.Counts, e.broadcasts(cells, func(t *transmission) bool { return stopped(t) && t.runs(now) })...)
 	})
