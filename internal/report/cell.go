@@ -24,6 +24,7 @@ type cell struct {
 	broadcasts       *uint16
 
 	name, duName string
+	firstTaken   time.Time  // when the first write that it lacked arrived
 	taken        time.Time  // when the latest write that it lacked arrived
 	inTurns      bool       // the gateway repeats the warning in it
 	unstopped    []pws.DUID // those that may still broadcast the warning in it, after its end
@@ -165,7 +166,7 @@ func (c *cell) place(du *entryOnDU, k int) {
 func (c *cell) take(at, until time.Time) {
 	again := !c.wanted(at) && !c.first.IsZero()
 	c.want(at, until)
-	c.taken = at
+	c.firstTaken, c.taken = cmp.Or(c.firstTaken, at), at
 	if again {
 		c.gaps[len(c.gaps)-1].To = time.Time{} // until it begins anew
 	}

@@ -130,7 +130,7 @@ func (b *builder) answer(e *entry) {
 	for i := 0; i < len(e.DUs) && u.Reached < u.Asked; i++ {
 		du := &e.DUs[i]
 		for _, id := range du.Confirmed {
-			if c := u.cells[id]; c != nil && c.first.IsZero() && !c.taken.Before(e.Time) {
+			if c := u.cells[id]; c != nil && c.first.IsZero() && !e.Time.Before(c.firstTaken) && !e.Time.After(c.taken) {
 				// No step says that it began, since it had been ended or put in doubt by then.
 				u.reach(c, e.answered(du))
 				c.interrupt(c.first, "the DU confirmed it, but it was in doubt by then")
