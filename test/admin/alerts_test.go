@@ -34,8 +34,8 @@ func TestAlertIsSentCorrectedStoppedAndProvedByItsName(t *testing.T) {
 	command(r, 1, "warn", "evacuate", "--area", "Tankfarm", "--real").AwaitLine(`the nearest are "Tank farm"`)
 	command(r, 1, "warn", "evacuate", "--area", "tank farm").AwaitLine("--real")
 	command(r, 0, "warn", "evacuate", "--area", "tank farm", "--real").AwaitLine("The alert A1 ends at", "after 2h0m0s")
-	rig.Same(t, "inside", phone(r, 1, rig.B1), []string{`4371 "Verlaat het terrein."`, `4384 "Leave the site."`})
-	rig.Same(t, "outside", phone(r, 1, rig.B2), nil)
+	rig.Same(t, "inside", r.Phone(1, rig.B1), []string{`4371 "Verlaat het terrein."`, `4384 "Leave the site."`})
+	rig.Same(t, "outside", r.Phone(1, rig.B2), nil)
 	command(r, 0, "warn", "--text", "Drill", "--area", "quay", "--count", "0").AwaitLine("A2 goes on until it is cancelled")
 	rig.Same(t, "warnings of A1", len(command(r, 0, "warnings", "a1").Lines("2 confirmed")), 2)
 
@@ -43,10 +43,10 @@ func TestAlertIsSentCorrectedStoppedAndProvedByItsName(t *testing.T) {
 	r.Start()
 	command(r, 1, "warn", "--update", "A1", "--kind", "test", "--text", "Drill").AwaitLine("would stop the real alert A1")
 	command(r, 0, "warn", "--update", "A1", "--text", "Use the north gate.", "--real").AwaitLine("cancel", "4384/", "2 of 2 stopped")
-	rig.Same(t, "corrected", phone(r, 0, rig.A1), []string{`4371 "Use the north gate."`})
+	rig.Same(t, "corrected", r.Phone(0, rig.A1), []string{`4371 "Use the north gate."`})
 	command(r, 1, "cancel", "A1", "--area", "Quay").AwaitLine("warn --update A1")
 	command(r, 0, "cancel", "A1").AwaitLine("The alert A1 has ended")
-	rig.Same(t, "stopped", phone(r, 0, rig.A1), nil)
+	rig.Same(t, "stopped", r.Phone(0, rig.A1), nil)
 	command(r, 1, "cancel", "A1").AwaitLine("A1 was stopped at")
 	command(r, 1, "cancel", "A9").AwaitLine("no alert is named A9")
 	command(r, 1, "warn", "A1", "--real").AwaitLine("is not sent again")
@@ -163,7 +163,7 @@ func TestSlipsAreRefusedOrNoted(t *testing.T) {
 	}
 	command(r, 1, "warn", "").AwaitLine("is empty")
 	command(r, 1, "warn", "--update", "").AwaitLine("is empty")
-	rig.Same(t, "on air", phone(r, 0, rig.A1), nil)
+	rig.Same(t, "on air", r.Phone(0, rig.A1), nil)
 	command(r, 0, "warn", "--real", "--text", "Evacuate").AwaitLine("Note: no kind is given", "most phones hide")
 }
 

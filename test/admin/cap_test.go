@@ -1,11 +1,9 @@
 package admin
 
 import (
-	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -13,19 +11,8 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
-
-// phone returns what the simulated DU has on air in a cell, as `4371 "text"`.
-func phone(r *rig.Rig, du int, cell pws.Cell) (lines []string) {
-	for _, b := range r.DUs[du].OnAir(cell) {
-		_, text, _ := strings.Cut(b.String(), ": ")
-		lines = append(lines, fmt.Sprint(b.ID.Identifier, " ", text))
-	}
-	slices.Sort(lines)
-	return lines
-}
 
 func TestCAPAlertIsSentUpdatedAndCancelledAcrossRestarts(t *testing.T) {
 	t.Parallel()
@@ -35,11 +22,11 @@ func TestCAPAlertIsSentUpdatedAndCancelledAcrossRestarts(t *testing.T) {
 	dry := command(r, 0, "warn", "--cap", first, "--dry-run")
 	dry.AwaitLine("Page 1", "Inundación A")
 	dry.AwaitLine("Not placed", "001-01/0x66c031")
-	rig.Same(t, "after a dry run", phone(r, 0, rig.A1), nil)
+	rig.Same(t, "after a dry run", r.Phone(0, rig.A1), nil)
 
 	command(r, 0, "warn", "--cap", first, "--real").AwaitLine("4384/", "2 of 2 confirmed")
-	rig.Same(t, "inside", phone(r, 1, rig.B1), []string{`4371 "Flood A"`, `4384 "Inundación A"`})
-	rig.Same(t, "outside", append(phone(r, 0, rig.A2), phone(r, 2, rig.C1)...), nil)
+	rig.Same(t, "inside", r.Phone(1, rig.B1), []string{`4371 "Flood A"`, `4384 "Inundación A"`})
+	rig.Same(t, "outside", append(r.Phone(0, rig.A2), r.Phone(2, rig.C1)...), nil)
 	live := decode[[]view.Warning](r, "GET /api/v1/warnings", "")
 	rig.Same(t, "language and corners", []any{live[1].Language, len(live[1].Shapes.Polygons[0])}, []any{"es", 5})
 	command(r, 0, "report", live[0].ID().String()).AwaitLine("unplaced", "001-01/0x66c031")
@@ -50,12 +37,12 @@ func TestCAPAlertIsSentUpdatedAndCancelledAcrossRestarts(t *testing.T) {
 	command(r, 0, "warn", "--cap", first, "--real").AwaitLine("has been sent before")
 	command(r, 0, "warn", "--cap", r.CAPFile("B", "Actual", "Update", "A"), "--real")
 	rig.Same(t, "live", len(decode[[]view.Warning](r, "GET /api/v1/warnings", "")), 2)
-	rig.Same(t, "updated", phone(r, 1, rig.B1), []string{`4371 "Flood B"`, `4384 "Inundación B"`})
+	rig.Same(t, "updated", r.Phone(1, rig.B1), []string{`4371 "Flood B"`, `4384 "Inundación B"`})
 
 	cancel, err := os.ReadFile(r.CAPFile("C", "Actual", "Cancel", "A", "B"))
 	r.Check(err)
 	rig.Same(t, "cancels", len(decode[view.Answer](r, "POST /api/v1/cap", string(cancel)).Further), 1)
-	rig.Same(t, "cancelled", phone(r, 1, rig.B1), nil)
+	rig.Same(t, "cancelled", r.Phone(1, rig.B1), nil)
 	status, _ := call(r, "POST /api/v1/cap", string(cancel))
 	rig.Same(t, "without the token", status, http.StatusUnauthorized)
 }
@@ -68,8 +55,8 @@ func TestWarnTakesTwoLanguagesAFileAndShapes(t *testing.T) {
 	both := []string{"warn", "--text-file", file, "--language", "en", "--second-language", "es", "--second-text", "Simulacro", "--serial", "1", "--replace"}
 	command(r, 1, append(both, "--circle", "-49,11 5")...).AwaitLine("touch no cell")
 	command(r, 1, append(both, "--circle", "49,11 5", "--require-all")...).AwaitLine("1 cell could not be placed")
-	rig.Same(t, "inside", phone(r, 0, rig.A2), []string{`4380 "Drill"`, `4393 "Simulacro"`})
-	rig.Same(t, "outside", phone(r, 0, rig.A1), nil)
+	rig.Same(t, "inside", r.Phone(0, rig.A2), []string{`4380 "Drill"`, `4393 "Simulacro"`})
+	rig.Same(t, "outside", r.Phone(0, rig.A1), nil)
 	command(r, 0, "warnings").AwaitLine("circle of 5 km round 49.0000,11.0000")
 	command(r, 0, "cancel", "4380/1").AwaitLine("4393/0x0001", "is still live")
 
@@ -86,10 +73,10 @@ func TestSimulatedAMFSendsAndCancelsACAPAlert(t *testing.T) {
 	message := r.CAPFile("A", "Test", "Alert")
 	command(r, 1, "sim", "amf", "--cap", r.CAPFile("X", "Actual", "Alert")).AwaitLine("--real")
 	command(r, 0, "sim", "amf", "--cap", message)
-	rig.Same(t, "sent", phone(r, 0, rig.A1), []string{`4380 "Flood A"`, `4393 "Inundación A"`})
+	rig.Same(t, "sent", r.Phone(0, rig.A1), []string{`4380 "Flood A"`, `4393 "Inundación A"`})
 	command(r, 0, "sim", "amf", "--cap", message).AwaitLine("has been sent before")
 	command(r, 0, "sim", "amf", "--cap", r.CAPFile("B", "Test", "Cancel", "A"))
-	rig.Same(t, "cancelled", phone(r, 0, rig.A1), nil)
+	rig.Same(t, "cancelled", r.Phone(0, rig.A1), nil)
 }
 
 func TestCAPAreaThatIsNotPlacedFailsRequireAllAndNowSendsEarly(t *testing.T) {
@@ -111,5 +98,5 @@ func TestCAPAreaThatIsNotPlacedFailsRequireAllAndNowSendsEarly(t *testing.T) {
 	sent := command(r, 1, "warn", "--cap", path, "--now", "--require-all")
 	sent.AwaitLine("could place", "Hills")
 	sent.AwaitLine("1 area of the message could not be placed")
-	rig.Same(t, "by its geocode", phone(r, 2, rig.C1), []string{`4398 "Flood A"`, `4399 "Inundación A"`})
+	rig.Same(t, "by its geocode", r.Phone(2, rig.C1), []string{`4398 "Flood A"`, `4399 "Inundación A"`})
 }

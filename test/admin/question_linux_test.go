@@ -57,7 +57,7 @@ func TestPersonIsAskedBeforeWhatLooksLikeASlip(t *testing.T) {
 		if asked != (c.caution != "") || asked && (!strings.Contains(before, c.caution) || !strings.Contains(before, "Page 1")) {
 			t.Errorf("%q shows:\n%s", c.args, screen)
 		}
-		rig.Same(t, fmt.Sprint("success and air after ", c.args), []bool{code == 0, phone(r, 0, rig.A1) != nil}, []bool{c.sent, c.sent})
+		rig.Same(t, fmt.Sprint("success and air after ", c.args), []bool{code == 0, r.Phone(0, rig.A1) != nil}, []bool{c.sent, c.sent})
 		if c.sent {
 			command(r, 0, "cancel", "--cancel-all")
 		}

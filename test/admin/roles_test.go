@@ -219,7 +219,7 @@ func TestFieldThatIsGivenTwiceIsRefused(t *testing.T) {
 			t.Errorf("%s: got %d %s", body, status, answer)
 		}
 	}
-	rig.Same(t, "on air", phone(r, 0, rig.A1), nil)
+	rig.Same(t, "on air", r.Phone(0, rig.A1), nil)
 }
 
 func TestRetrySendsOnceAcrossACrash(t *testing.T) {

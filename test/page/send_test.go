@@ -2,8 +2,6 @@ package page
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -12,7 +10,6 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
@@ -63,16 +60,6 @@ func (p *tab) awaitReadyToSend() {
 	await(p, each("#go", "e.ariaDisabled"), []string{"false"})
 }
 
-// onAir returns what a cell broadcasts, as `4371 "text"`.
-func onAir(r *rig.Rig, du int, cell pws.Cell) (lines []string) {
-	for _, b := range r.DUs[du].OnAir(cell) {
-		_, text, _ := strings.Cut(b.String(), ": ")
-		lines = append(lines, fmt.Sprint(b.ID.Identifier, " ", text))
-	}
-	slices.Sort(lines)
-	return lines
-}
-
 func TestAlertInTwoLanguagesIsSentCorrectedAndStoppedByKeyboard(t *testing.T) {
 	t.Parallel()
 	r := plant(t)
@@ -88,11 +75,11 @@ func TestAlertInTwoLanguagesIsSentCorrectedAndStoppedByKeyboard(t *testing.T) {
 	p.tabTo("#confirm")
 	p.keys("Tank" + kb.Enter)
 	p.awaitStart("#send-fault", "Nothing is sent until you type")
-	rig.Same(t, "before it is confirmed", onAir(r, 0, rig.A1), nil)
+	rig.Same(t, "before it is confirmed", r.Phone(0, rig.A1), nil)
 	p.keys(" farm" + kb.Enter + kb.Enter)
 	p.awaitStart("#outcome-title", "A1 is sent · 2 of 2 cells confirmed")
-	rig.Same(t, "inside", onAir(r, 1, rig.B1), []string{`4371 "Ga weg."`, `4384 "Leave."`})
-	rig.Same(t, "outside", onAir(r, 1, rig.B2), nil)
+	rig.Same(t, "inside", r.Phone(1, rig.B1), []string{`4371 "Ga weg."`, `4384 "Leave."`})
+	rig.Same(t, "outside", r.Phone(1, rig.B2), nil)
 	p.awaitTexts(".warning:only-child .text", "Ga weg.", "Leave.")
 
 	p.tabTo(".correct")
@@ -103,14 +90,14 @@ func TestAlertInTwoLanguagesIsSentCorrectedAndStoppedByKeyboard(t *testing.T) {
 	p.awaitReadyToSend()
 	p.keys(kb.Enter)
 	p.awaitStart("#outcome-title", "A1 is sent")
-	rig.Same(t, "corrected", onAir(r, 1, rig.B1), []string{`4371 "Ga weg. Noordpoort."`, `4384 "Leave. North gate."`})
+	rig.Same(t, "corrected", r.Phone(1, rig.B1), []string{`4371 "Ga weg. Noordpoort."`, `4384 "Leave. North gate."`})
 
 	p.awaitTexts(".warning .text", "Ga weg. Noordpoort.", "Leave. North gate.")
 	await(p, each(".warning .report", "e.pathname"), []string{"/api/v1/alerts/A1/report"})
 	p.tabTo(".stop")
 	p.keys(kb.Enter)
 	p.awaitTexts("#outcome-title, #no-warnings", "A1 is stopped", "No warning is live.")
-	rig.Same(t, "stopped", onAir(r, 1, rig.B1), nil)
+	rig.Same(t, "stopped", r.Phone(1, rig.B1), nil)
 	rig.Same(t, "what the browser keeps", eval[string](p, `JSON.stringify([localStorage, sessionStorage, document.cookie, location.search, token.value])`), `[{},{},"","",""]`)
 }
 
@@ -128,10 +115,10 @@ func TestPreparedAlertTakesThreeActionsAndOneToUndo(t *testing.T) {
 	p.checkFits()
 	p.keys(kb.Enter)
 	p.awaitTexts("#outcome.bad li", "Not warned. DU 2, du away: "+rig.B1.String())
-	rig.Same(t, "sent", onAir(r, 0, rig.A1), []string{`4371 "Leave the site."`})
+	rig.Same(t, "sent", r.Phone(0, rig.A1), []string{`4371 "Leave the site."`})
 	p.click("#undo")
 	p.awaitTexts("#outcome-title", "A1 is stopped")
-	rig.Same(t, "undone", onAir(r, 0, rig.A1), nil)
+	rig.Same(t, "undone", r.Phone(0, rig.A1), nil)
 }
 
 func TestRetryAfterALostAnswerSendsOnce(t *testing.T) {
@@ -151,7 +138,7 @@ func TestRetryAfterALostAnswerSendsOnce(t *testing.T) {
 	p.awaitStart("#send-fault", "No answer")
 	p.click("#go")
 	p.awaitStart("#outcome-title", "A1 is sent · 5 of 5")
-	rig.Same(t, "broadcasts", len(onAir(r, 0, rig.A1)), 1)
+	rig.Same(t, "broadcasts", len(r.Phone(0, rig.A1)), 1)
 }
 
 func TestEachRoleSeesOnlyItsControls(t *testing.T) {

@@ -3,10 +3,12 @@ package rig
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -215,6 +217,16 @@ func (r *Rig) AwaitOnAir(id pws.WarningID, cells ...pws.Cell) {
 			}
 		}
 	}
+}
+
+// Phone returns what a cell of a simulated DU has on air, each as `4371 "text"`.
+func (r *Rig) Phone(du int, cell pws.Cell) (lines []string) {
+	for _, b := range r.DUs[du].OnAir(cell) {
+		_, text, _ := strings.Cut(b.String(), ": ")
+		lines = append(lines, fmt.Sprint(b.ID.Identifier, " ", text))
+	}
+	slices.Sort(lines)
+	return lines
 }
 
 func has(air []*sim.Broadcast, id pws.WarningID) bool {
