@@ -11,6 +11,14 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
+// showAnswer prints the gateway's answer as it came with --json, and otherwise for a person.
+func (c *client) showAnswer(raw []byte, a *view.Answer, confirmedToo bool) error {
+	if c.json {
+		return c.printJSON(raw)
+	}
+	return printAnswer(c.cmd, a, confirmedToo)
+}
+
 // printAnswer prints a summary of each request and the cells that it missed, or all that a dry run has.
 func printAnswer(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
 	err := printPlan(cmd, a, confirmedToo)

@@ -74,11 +74,7 @@ func cancelAlert(c *client, name string, area alert.Area, listCells bool) error 
 	if err != nil {
 		return err
 	}
-	if c.json {
-		err = c.printJSON(raw)
-	} else {
-		err = printAnswer(c.cmd, answer, listCells)
-	}
+	err = c.showAnswer(raw, answer, listCells)
 	return cmp.Or(err, checkCancel(answer))
 }
 

@@ -59,11 +59,7 @@ name, its end and the cells that were missed, and fails if no cell confirms.` + 
 		if err != nil {
 			return err
 		}
-		if c.json {
-			err = c.printJSON(raw)
-		} else {
-			err = printAnswer(cmd, answer, *cells)
-		}
+		err = c.showAnswer(raw, answer, *cells)
 		return cmp.Or(err, checkOutcome(answer, *requireAll))
 	}
 	return cmd

@@ -89,7 +89,7 @@ type Access struct {
 }
 
 func (s *Server) getAccess(w http.ResponseWriter, r *http.Request) error {
-	a := Access{Role: config.MayRead.String(), AllowWarnings: s.credentials.Load().config.AllowWarnings}
+	a := Access{Role: config.MayRead.String(), AllowWarnings: s.Config().AllowWarnings}
 	if t := tokenOf(r); t != nil {
 		a.Name, a.Role = t.Name, t.Role.String()
 	}

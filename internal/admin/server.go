@@ -97,7 +97,7 @@ func (s *Server) Serve(gw *gateway.Gateway) {
 func (s *Server) Reload(cfg config.Admin) {
 	s.opening.Lock()
 	defer s.opening.Unlock()
-	cfg.Listen = s.credentials.Load().config.Listen
+	cfg.Listen = s.Config().Listen
 	s.open(cfg)
 	for _, file := range s.credentials.Load().readable {
 		s.log.Warn().Str("file", file).Msg("anyone on this machine can read the admin token: chmod o-r")
@@ -116,7 +116,7 @@ func (s *Server) retry() {
 		}
 		if s.Err() != nil {
 			s.opening.Lock()
-			s.open(s.credentials.Load().config)
+			s.open(s.Config())
 			s.opening.Unlock()
 		}
 	}

@@ -276,9 +276,14 @@ func (d *Desk) noteReached(result *Result) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if notes := d.book.NoteReached(result.Alert); notes != nil {
-		d.keep(notes)
-		d.apply(notes)
+		d.record(notes)
 	}
+}
+
+// record puts notes that no batch carries into the store and the book.
+func (d *Desk) record(notes []pws.Note) {
+	d.keep(notes)
+	d.apply(notes)
 }
 
 // keep stores notes without waiting for the disk.

@@ -99,8 +99,7 @@ func (d *Desk) skipAhead() {
 	if o.changes.counts.Names > 0 {
 		o.changes.counts.Names += margin
 	}
-	d.keep(o.Changes())
-	d.apply(o.Changes())
+	d.record(o.Changes())
 }
 
 // migrate takes in the ledger of an earlier release, and reports whether there is one.
@@ -144,9 +143,7 @@ func (d *Desk) noteEnds() {
 		o.current(a)
 	}
 	if len(o.changes.alerts) > 0 {
-		notes := o.Changes()
-		d.keep(notes)
-		d.apply(notes)
+		d.record(o.Changes())
 	}
 }
 
