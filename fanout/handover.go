@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -42,6 +43,16 @@ type handedDU struct {
 	AnsweredWrite  bool       `json:"answered_write,omitempty"`
 	AnsweredCancel bool       `json:"answered_cancel,omitempty"`
 	IgnoredCancel  bool       `json:"ignored_cancel,omitempty"`
+
+	SecondWrites air.SlotCells `json:"second_writes,omitempty"` // the running turns that have had only their first write
+}
+
+func (h handedDU) secondWrites() air.SlotCells {
+	slots := air.SlotCells{}
+	for sib, cells := range h.SecondWrites {
+		slots[sib] = setOf(cells)
+	}
+	return slots
 }
 
 type handedIndication struct {
@@ -87,7 +98,11 @@ func (e *Engine) describeTo(h *handover) {
 	h.DUs = map[pws.DUID]handedDU{}
 	for id, d := range e.dus {
 		if d.link != nil {
-			h.DUs[id] = handedDU{d.InService, d.Failed, d.Dropped, d.Clash, len(d.queue) > 0, d.answeredWrite, d.answeredCancel, d.ignoredCancel}
+			h.DUs[id] = handedDU{
+				InService: d.InService, Failed: d.Failed, Dropped: d.Dropped, Clash: d.Clash, Unsent: len(d.queue) > 0,
+				AnsweredWrite: d.answeredWrite, AnsweredCancel: d.answeredCancel, IgnoredCancel: d.ignoredCancel,
+				SecondWrites: d.air.LackingSecondWrites(),
+			}
 		}
 	}
 	for _, a := range e.amfs {
@@ -143,7 +158,7 @@ func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell))
 	if known {
 		d.InService, d.Failed, d.Dropped, d.Clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Dropped), handed.Clash
 		d.answeredWrite, d.answeredCancel, d.ignoredCancel = handed.AnsweredWrite, handed.AnsweredCancel, handed.IgnoredCancel
-		d.air.Reinstate(e.earlier.stopped, time.Now())
+		d.air.Reinstate(handed.secondWrites(), e.earlier.stopped, time.Now())
 	}
 	e.applyCellChange(cellChange{du: d, report: report, accept: accept, known: !known})
 	d.air.ReviewAll()

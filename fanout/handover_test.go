@@ -88,7 +88,7 @@ func TestRealWarningIsSentAtOnceAfterAHandOver(t *testing.T) {
 		w.serveFor(6)
 		w.handOver(func() {})
 		w.amf.send(once(alert(2, 11)))
-		same(w, w.serveFor(20), "0: SIB8 2 [11], 3: SIB8 1 [11]")
+		same(w, w.serveFor(20), "0: SIB8 2 [11], 2: SIB8 1 [11]")
 	})
 }
 

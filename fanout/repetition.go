@@ -19,8 +19,9 @@ type Repetition struct {
 	// on with them after a restart, whatever Settings.RestoreLocal says.
 	ByGateway bool
 
-	// A turn lasts PagingCycle + (segments + 1) × SIPeriod. Zero means
-	// DefaultPagingCycle and DefaultSIPeriod.
+	// A turn is two equal writes, 200 ms apart, so that it also reaches the phones
+	// that are paged last. It lasts 200 ms + PagingCycle + (segments + 1) × SIPeriod.
+	// Zero means DefaultPagingCycle and DefaultSIPeriod.
 	PagingCycle, SIPeriod time.Duration
 }
 
@@ -34,7 +35,7 @@ const (
 const progressInterval = 30 * time.Second
 
 func (r Repetition) turn(segments int) time.Duration {
-	return cmp.Or(r.PagingCycle, DefaultPagingCycle) + time.Duration(segments+1)*cmp.Or(r.SIPeriod, DefaultSIPeriod)
+	return air.SecondWriteDelay + cmp.Or(r.PagingCycle, DefaultPagingCycle) + time.Duration(segments+1)*cmp.Or(r.SIPeriod, DefaultSIPeriod)
 }
 
 // timing returns what package air needs to know of a DU's turns, or nil if it takes none.

@@ -27,7 +27,7 @@ type transaction struct {
 	request *f1ap.WriteReplaceWarningRequest // shared with other DUs; nil in a cancel
 	write   *pws.Write
 	id      pws.WarningID // of a cancel, even a Cancel-all
-	turn    time.Duration // its length, if the request is one turn
+	turn    time.Duration // the length of the turn, if the request is a write of one
 	waiters []waiter
 
 	timer    *time.Timer

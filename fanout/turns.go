@@ -35,13 +35,17 @@ func (e *Engine) runDue() {
 	e.toRun = slices.Delete(e.toRun, 0, len(e.toRun))
 }
 
-// runTurns counts the turns that are over, answers the cancels that waited for them, and begins the next.
+// runTurns sends the second writes that are due, counts the turns that are over, answers the
+// cancels that waited for those, and begins the next turns.
 func (e *Engine) runTurns(d *du) {
 	if e.closed {
 		return
 	}
 	now := time.Now()
 	if d.air.TakesTurns() {
+		for _, turn := range d.air.DueSecondWrites(d.Serving(), now) {
+			e.writeAgain(d, turn)
+		}
 		d.air.EndTurns(now)
 		e.advanceCancels(d, now)
 		due, next := d.air.DueTurns(d.Serving(), now)
@@ -68,16 +72,35 @@ func (e *Engine) setTurnTimer(d *du, at time.Time) {
 }
 
 func (e *Engine) beginTurn(d *du, turn air.Delivery, now time.Time) {
+	t := e.turnTransaction(d, turn)
+	if t == nil {
+		return
+	}
+	d.air.BeginTurn(turn, t.ticket, now)
+	e.passWritesTo(t)
+	e.enqueue(t)
+}
+
+// writeAgain sends the second write of a turn. No request waits for its answer.
+func (e *Engine) writeAgain(d *du, turn air.Delivery) {
+	t := e.turnTransaction(d, turn)
+	if t == nil {
+		return
+	}
+	d.air.BeginSecondWrite(turn, t.ticket)
+	e.enqueue(t)
+}
+
+// turnTransaction returns either write of a turn, or nil if that cannot be encoded.
+func (e *Engine) turnTransaction(d *du, turn air.Delivery) *transaction {
 	request := e.turnRequest(turn.Broadcast)
 	if request == nil {
-		return
+		return nil
 	}
 	t := e.newTransaction(d, turn.Key(), turn.Order, turn.Cells)
 	t.write, t.request = turn.Write, e.adapted(request, turn.Write, d)
 	t.turn = d.repetition.turn(len(t.request.Information.Segments))
-	d.air.BeginTurn(turn, t.ticket, now)
-	e.passWritesTo(t)
-	e.enqueue(t)
+	return t
 }
 
 // turnRequest returns the request for a single broadcast, or nil if that cannot be encoded.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -17,7 +18,9 @@ import (
 // turn is the length of one for a single segment, with the settings of byGateway.
 const turn = 2 * time.Second
 
-var byGateway = fanout.Repetition{ByGateway: true, PagingCycle: 800 * time.Millisecond, SIPeriod: 600 * time.Millisecond}
+const tenth = 100 * time.Millisecond
+
+var byGateway = fanout.Repetition{ByGateway: true, PagingCycle: 800 * time.Millisecond, SIPeriod: 500 * time.Millisecond}
 
 // playTurns runs a test in which DU 1 has one slot and takes turns, beside a full DU 2.
 func playTurns(t *testing.T, test func(*world)) {
@@ -33,15 +36,26 @@ func every(period uint32, count uint16, m *ngap.WriteReplaceWarningRequest) *nga
 	return m
 }
 
+// writesFor has DU 1 answer within a tenth of a second for some time, and returns what it is
+// sent in each tenth.
+func (w *world) writesFor(length time.Duration) (tenths []string) {
+	for range length / tenth {
+		tenths = append(tenths, w.one.serve())
+		time.Sleep(tenth)
+	}
+	return tenths
+}
+
 // serveFor has DU 1 answer at once for so many seconds, and sums up what it is sent
-// in each.
+// in each. It leaves out the second write of each turn.
 func (w *world) serveFor(seconds int) string {
+	const lag = int(air.SecondWriteDelay / tenth)
 	var lines []string
-	for second := range seconds {
-		if requests := w.one.serve(); requests != "" {
-			lines = append(lines, fmt.Sprintf("%d: %s", second, requests))
+	tenths := w.writesFor(time.Duration(seconds) * time.Second)
+	for i, requests := range tenths {
+		if requests != "" && (i < lag || !strings.HasSuffix(tenths[i-lag], requests)) {
+			lines = append(lines, fmt.Sprintf("%d: %s", i/10, requests))
 		}
-		time.Sleep(time.Second)
 	}
 	return strings.Join(lines, ", ")
 }
@@ -56,7 +70,8 @@ func TestOneSlotDUGetsSingleBroadcastsBesideAFullDU(t *testing.T) {
 		w.one.send(w.one.Answer(first[0]))
 		same(w, w.two.serve(), "SIB8 1 [21]; SIB8 2 [21]")
 		same(w, w.amf.told(), "completed 1 [11 21]")
-		same(w, w.serveFor(60), "2: SIB8 2 [11], 5: SIB8 1 [11], 7: SIB8 2 [11]")
+		same(w, w.everyWrite(time.Second), "200ms: SIB8 1 [11]")
+		same(w, w.serveFor(60), "1: SIB8 2 [11], 4: SIB8 1 [11], 6: SIB8 2 [11]")
 		same(w, w.amf.told()+w.two.ignore(), "completed 2 [11 21]")
 	})
 }

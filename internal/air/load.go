@@ -107,18 +107,16 @@ func (d *DU) loadTurns(t *transmission, stored *pws.Turns, saved, now time.Time)
 // Reinstate follows Load where the DU has been heard without a break since the given time of the
 // hand-over. What it had confirmed is no longer in doubt, and its turns go on as they were. A
 // warning that has missed a turn meanwhile stays in doubt until its next.
-func (d *DU) Reinstate(handedOver, now time.Time) {
+func (d *DU) Reinstate(secondWrites SlotCells, handedOver, now time.Time) {
 	for key, e := range d.entries {
-		for i := range e.sent {
-			t := &e.sent[i].value
-			if t.inTurns() && d.TakesTurns() {
-				d.reinstateTurn(key, t, handedOver, now)
-			}
-			if t.vouched && !t.owed() {
-				t.state, t.vouched = pws.Confirmed, false
-				d.state.warnings[key].expireBy(d.expiry(t))
-			}
+		if d.TakesTurns() {
+			e.sent.changeAll((*transmission).inTurns, func(t *transmission) { d.reinstateTurn(key, t, handedOver, now) })
+			d.inheritSecondWrites(key, e, secondWrites, now)
 		}
+		e.sent.changeAll(func(t *transmission) bool { return t.vouched && !t.owed() }, func(t *transmission) {
+			t.state, t.vouched = pws.Confirmed, false
+			d.state.warnings[key].expireBy(d.expiry(t))
+		})
 		d.tell(key, e, because(pws.Unbroken))
 	}
 	d.EndTurns(now)

@@ -78,7 +78,7 @@ func compareCandidates(a, b candidate) int {
 	if a.rank == repetition {
 		byDue = a.due.Compare(b.due)
 	}
-	return cmp.Or(cmp.Compare(a.rank, b.rank), byDue, cmp.Compare(a.Order, b.Order), cmp.Compare(a.SIB, b.SIB))
+	return cmp.Or(cmp.Compare(a.rank, b.rank), byDue, compareDeliveries(a.Delivery, b.Delivery))
 }
 
 // cuts reports whether the candidate takes the slot from the running turn of a transmission.
@@ -158,6 +158,9 @@ func (d *DU) DueTurns(serving []pws.Cell, now time.Time) (due []Delivery, next t
 	running := d.runningTurns(now)
 	for _, g := range running {
 		next = earliest(next, g.value.progress.turn.until)
+		if g.value.lacksSecondWrite() && g.value.progress.turn.secondWriteAt().After(now) {
+			next = earliest(next, g.value.progress.turn.secondWriteAt())
+		}
 	}
 	candidates := d.candidates(serving, now)
 	slices.SortFunc(candidates, compareCandidates)
@@ -179,19 +182,28 @@ func (d *DU) DueTurns(serving []pws.Cell, now time.Time) (due []Delivery, next t
 		claimed[c.SIB] = sorted.Union(claimed[c.SIB], free)
 		if wait := d.shift(c.last, now); wait > 0 {
 			next = earliest(next, now.Add(wait))
-		} else if at := slices.IndexFunc(due, func(t Delivery) bool { return t.Broadcast == c.Broadcast }); at >= 0 {
-			due[at].Cells = sorted.Union(due[at].Cells, free)
 		} else {
-			due = append(due, Delivery{c.Broadcast, free})
+			due = addDelivery(due, Delivery{c.Broadcast, free})
 		}
 	}
 	return due, next
 }
 
+// addDelivery adds to a list that has one delivery for each broadcast.
+func addDelivery(list []Delivery, added Delivery) []Delivery {
+	at := slices.IndexFunc(list, func(d Delivery) bool { return d.Broadcast == added.Broadcast })
+	if at < 0 {
+		return append(list, added)
+	}
+	list[at].Cells = sorted.Union(list[at].Cells, added.Cells)
+	return list
+}
+
 // shift returns how long a turn must wait so that it begins at another point of the paging
-// cycle than the last. The phones that are paged last can miss a turn, and the next must not
-// leave the same ones for last. They are less than a sixth of all. The turn is moved a little
-// further than that, so that it passes this test when its timer fires.
+// cycle than the last. A phone that is slower than SecondWriteDelay allows can miss a turn in
+// which it is paged last, and the next must not leave the same phones for last. So two turns differ
+// by a sixth of the cycle. The turn is moved a little further, so that it passes this test when
+// its timer fires.
 func (d *DU) shift(last, now time.Time) time.Duration {
 	if last.IsZero() {
 		return 0

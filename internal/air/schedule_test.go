@@ -64,6 +64,11 @@ func (r *radio) until(second int) string {
 	var lines []string
 	for end := start.Add(time.Duration(second) * time.Second); r.now.Before(end); r.now = r.now.Add(tick) {
 		r.state.Expire(r.now)
+		for _, turn := range r.DueSecondWrites(r.serving, r.now) {
+			r.tickets++
+			r.BeginSecondWrite(turn, r.tickets)
+			r.TurnAnswered(turn, r.tickets, turn.Cells, turnLength, "", r.now)
+		}
 		r.EndTurns(r.now)
 		due, _ := r.DueTurns(r.serving, r.now)
 		for _, turn := range due {
@@ -199,7 +204,7 @@ func TestSuccessiveTurnsBeginAtDifferentPointsOfThePagingCycleAndKeepThePeriod(t
 		for i := 1; i < count; i++ {
 			offset := r.began[i].Sub(r.began[i-1]) % cycle
 			late := r.began[i].Sub(start) - time.Duration(i)*time.Duration(period)*time.Second
-			// Up to 19 of the 128 paging occasions miss a turn.
+			// The phones that are paged last in one turn are not so in the next.
 			if min(offset, cycle-offset) <= cycle*19/128 || late < 0 || late > cycle {
 				t.Fatalf("period %d: turn %d is %v further into the cycle, and %v late", period, i, offset, late)
 			}

@@ -22,14 +22,15 @@ type progress struct {
 	turn  turn      // the latest, while it matters
 }
 
-// turn is one request for a single broadcast. The zero turn is none.
+// turn is a single broadcast, for which the DU is sent two writes. The zero turn is none.
 type turn struct {
-	ticket    Ticket
-	open      bool      // the DU may yet answer the request
-	confirmed time.Time // zero unless the DU confirmed it in time
-	until     time.Time // when it is over; zero while its answer is waited for
-	spoiled   bool      // it may not run whole, so it does not count
-	lost      bool      // it is spoiled by a restart or a refusal, so only a cancel waits for its end
+	ticket      Ticket    // of its latest write
+	open        bool      // the DU may yet answer that write
+	writtenOnce bool      // the DU has confirmed the first write, and has not been sent the second
+	confirmed   time.Time // when it began; zero unless the DU confirmed the first write in time
+	until       time.Time // when it is over; zero while its answer is waited for
+	spoiled     bool      // it may not run whole, so it does not count
+	lost        bool      // it is spoiled by a restart or a refusal, so only a cancel waits for its end
 }
 
 func (t *turn) holdsSlot(now time.Time) bool {
@@ -115,17 +116,31 @@ func (d *DU) BeginTurn(next Delivery, ticket Ticket, now time.Time) {
 			d.entryFor(b.Key(), d.expiry(&g.value)).sent.add(g.cells, g.value)
 		}
 	}
-	e.sent.change(next.Cells, turnsOf(b), func(t *transmission) {
-		t.ownProgress().turn = turn{ticket: ticket, open: true}
-		t.awaits, t.vouched = ticket, false
-		if t.state != pws.Confirmed {
-			t.state = pws.Sending
-		}
-	})
+	e.sent.change(next.Cells, turnsOf(b), func(t *transmission) { t.awaitTurn(turn{ticket: ticket, open: true}) })
 }
 
-// TurnAnswered applies a DU's answer to a turn of the given length, which runs from now in the
-// cells that confirmed it. It returns those that have confirmed their first turn.
+// awaitTurn gives a transmission a turn whose latest write has yet to be answered.
+func (t *transmission) awaitTurn(open turn) {
+	t.ownProgress().turn = open
+	t.awaits, t.vouched = open.ticket, false
+	if t.state != pws.Confirmed {
+		t.state = pws.Sending
+	}
+}
+
+// confirm applies the DU's confirmation of the turn's latest write. The second write keeps the
+// broadcast on air for longer, so the turn's times are reckoned from that once it is confirmed.
+func (t *turn) confirm(length time.Duration, now time.Time) {
+	t.open, t.writtenOnce = false, t.confirmed.IsZero()
+	t.confirmed = now
+	if !t.writtenOnce {
+		t.confirmed = now.Add(-SecondWriteDelay)
+	}
+	t.until = t.confirmed.Add(length)
+}
+
+// TurnAnswered applies a DU's answer to either write of a turn of the given length. It returns
+// the cells that have confirmed the warning for the first time.
 func (d *DU) TurnAnswered(sent Delivery, ticket Ticket, confirmed []pws.Cell, length time.Duration, refusal pws.Cause, now time.Time) (began []pws.Cell) {
 	b, key, own := sent.Broadcast, sent.Key(), awaitedBy(ticket)
 	if e := d.entries[key]; e != nil {
@@ -133,7 +148,8 @@ func (d *DU) TurnAnswered(sent Delivery, ticket Ticket, confirmed []pws.Cell, le
 		began = sorted.Intersect(confirmed, e.sent.where(func(t *transmission) bool { return intact(t) && !t.progress.began }))
 		e.sent.change(confirmed, intact, func(t *transmission) {
 			p := t.ownProgress()
-			p.began, p.turn = true, turn{ticket: ticket, confirmed: now, until: now.Add(length)}
+			p.began = true
+			p.turn.confirm(length, now)
 		})
 		e.sent.changeAll(own, func(t *transmission) {
 			p := t.ownProgress()

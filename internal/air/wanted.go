@@ -128,6 +128,11 @@ func (d *DU) reloads(now time.Time, within func(*entry) []pws.Cell) (due []Deliv
 			}
 		}
 	}
-	slices.SortFunc(due, func(a, b Delivery) int { return cmp.Or(cmp.Compare(a.Order, b.Order), cmp.Compare(a.SIB, b.SIB)) })
+	slices.SortFunc(due, compareDeliveries)
 	return due
+}
+
+// compareDeliveries orders deliveries as their requests arrived, and the SIBs of one request by number.
+func compareDeliveries(a, b Delivery) int {
+	return cmp.Or(cmp.Compare(a.Order, b.Order), cmp.Compare(a.SIB, b.SIB))
 }

@@ -34,10 +34,11 @@ type DU struct {
 // Happening is what has become of a broadcast, in words that follow its name.
 type Happening string
 
-// The last three happen only on a one-slot DU.
+// The last four happen only on a one-slot DU.
 const (
 	Started   Happening = "has started"
 	Cancelled Happening = "is cancelled"
+	Prolonged Happening = "is written again, and stays on air for longer"
 	Displaced Happening = "is displaced before its end"
 	CountZero Happening = "is confirmed and not broadcast: its count is 0"
 	TooLarge  Happening = "is confirmed and not broadcast: a segment exceeds the grant"

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"reflect"
 	"slices"
 	"time"
 
@@ -28,13 +29,16 @@ func (d *DU) writeToSlots(b *Broadcast, segments [][]byte, cells []pws.Cell) {
 		what = TooLarge
 	}
 	for _, cell := range cells {
-		d.air[cell] = slices.DeleteFunc(d.air[cell], func(old *Broadcast) bool {
-			if old.SIB == b.SIB {
+		happening := what
+		if at := slices.IndexFunc(d.air[cell], func(old *Broadcast) bool { return old.SIB == b.SIB }); at >= 0 {
+			if old := d.air[cell][at]; what == Started && reflect.DeepEqual(old.Message, b.Message) {
+				happening = Prolonged
+			} else {
 				d.report(cell, old, Displaced)
 			}
-			return old.SIB == b.SIB
-		})
-		d.report(cell, b, what)
+			d.air[cell] = slices.Delete(d.air[cell], at, at+1)
+		}
+		d.report(cell, b, happening)
 		if what == Started {
 			d.air[cell] = append(d.air[cell], b)
 		}

@@ -20,7 +20,7 @@ var changingSituations = []string{
 	"cancel through an area that the cell has left", "replacement while the cell is absent", "reload of a cell that was absent",
 	"stopped warning checked off air", "wanted warning checked on air",
 	"turn after another warning's", "cancel of turns, with a count", "real warning cuts a turn short",
-	"identity changed during an unanswered turn", "hand-over with a turn running", "slow hand-over", "slow restart",
+	"identity changed during an unanswered turn", "hand-over with a turn running", "second write after a hand-over", "slow hand-over", "slow restart",
 	"operator's warning", "request that waited for a turn is answered",
 	"report: on air", "report: stopped", "report: turns in a stretch without a gap", "report: gap while the gateway was stopped",
 }

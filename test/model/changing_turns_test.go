@@ -6,6 +6,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -14,15 +15,27 @@ import (
 
 var byGateway = fanout.Repetition{ByGateway: true, PagingCycle: 640 * time.Millisecond, SIPeriod: 160 * time.Millisecond}
 
-// airtime is how long a broadcast of one segment needs its slot to reach every phone.
+// airtime is how long a DU transmits a write of one segment.
 var airtime = byGateway.PagingCycle + byGateway.SIPeriod
 
 // turn is what a slot was last given.
 type turn struct {
 	*transaction
 	began     time.Time
-	confirmed bool // the gateway was told so in time, and may report it
-	repeats   bool // the radio has had a turn of the warning before
+	confirmed bool      // the gateway was told so in time, and may report it
+	answered  time.Time // when it was told
+	repeats   bool      // the radio has had a turn of the warning before
+	second    bool      // it is the second write of its turn
+}
+
+// isCompletedBy reports whether a request is the second write of the turn. That is due at a fixed
+// time after the answer to the first, unless the gateway is handing over then.
+func (w *changingWorld) isCompletedBy(old *turn, t *transaction) bool {
+	if old == nil || old.second || !old.confirmed || old.origin != t.origin {
+		return false
+	}
+	due := old.answered.Add(air.SecondWriteDelay)
+	return t.sent.Equal(due) || t.sent.Equal(w.resumed) && t.sent.After(due) && t.sent.Sub(due) < airtime+byGateway.SIPeriod
 }
 
 func (t *turn) running() bool { return t != nil && time.Since(t.began) < airtime }
@@ -38,10 +51,16 @@ func (u *unit) timedOutSince(since time.Time) bool {
 }
 
 // judgeCut holds that a sound turn is cut short only by a new SIB6 or SIB7, or by a real
-// warning where the turn is a test or a repetition.
+// warning where the turn is a test or a repetition. It also holds that a sound turn is written twice.
 func (w *changingWorld) judgeCut(r *radio, t *transaction) {
 	old := r.slots[t.sib()]
-	if old == nil || t.sent.Sub(old.began) >= airtime || !old.confirmed || old.sent.Before(w.disturbed) || r.unit.timedOutSince(old.sent) {
+	if old == nil || !old.confirmed || old.sent.Before(w.disturbed) || r.unit.timedOutSince(old.sent) || w.isCompletedBy(old, t) {
+		return
+	}
+	if old.origin == t.origin && !old.second && !w.resumed.After(old.answered.Add(airtime)) {
+		w.fail("%v begins a turn in %s, whose last had no second write", t, r.name)
+	}
+	if t.sent.Sub(old.began) >= airtime {
 		return
 	}
 	mayBeCut := t.sib() != pws.SIB8 || t.id.Identifier != monthlyTest && (old.repeats || old.id.Identifier == monthlyTest)
@@ -72,6 +91,11 @@ func (w *changingWorld) takeTurn(u *unit, t *transaction, how conduct) f1ap.Mess
 				w.fail("%v begins in %s after #%d was answered", t, r.name, later.n)
 			}
 		}
+		if old := r.slots[sib]; w.isCompletedBy(old, t) {
+			w.reach("second write after a hand-over", old.answered.Before(w.resumed))
+			r.slots[sib] = &turn{transaction: t, began: time.Now(), repeats: old.repeats, second: true}
+			continue
+		}
 		w.reach("turn after another warning's", r.slots[sib] != nil && r.slots[sib].id != t.id && time.Since(r.slots[sib].began) < 2*airtime)
 		r.slots[sib], r.had[content{t.id, sib}] = &turn{transaction: t, began: time.Now(), repeats: r.made[content{t.id, sib}] > 0}, true
 		r.starts[t.id] = append(r.starts[t.id], time.Now())
@@ -91,7 +115,7 @@ func (u *unit) confirmTurn(t *transaction) {
 	}
 	for _, r := range u.radios {
 		if s := r.slots[t.write.Information.SIB]; s != nil && s.transaction == t {
-			s.confirmed = time.Since(t.sent) < timeout && !t.late
+			s.confirmed, s.answered = time.Since(t.sent) < timeout && !t.late, time.Now()
 		}
 	}
 }

@@ -25,6 +25,7 @@ type changingWorld struct {
 	radios    []*radio
 
 	disturbed time.Time // when anything last happened that may put running turns in doubt
+	resumed   time.Time // when the latest hand-over ended
 
 	requests  []*request
 	claims    []*claim // parallel to requests
@@ -325,6 +326,7 @@ func (w *changingWorld) handOver(downtime time.Duration) {
 		}
 	}
 	w.wait(downtime)
+	w.resumed = time.Now()
 	w.boot(handedOver)
 	for _, u := range w.units {
 		if u.link != nil {
