@@ -42,7 +42,8 @@ right cells of the right DUs broadcast them (F1AP), and reports what really happ
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(runCommand(), checkCommand(), demoCommand(), simCommand(), versionCommand(),
-		statusCommand(), warningsCommand(), historyCommand(), reportCommand(), warnCommand(), cancelCommand())
+		statusCommand(), warningsCommand(), historyCommand(), reportCommand(), warnCommand(), cancelCommand(),
+		healthCommand(), manualCommand())
 	refuseSecondValues(root)
 	return root
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -14,10 +15,27 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/probe"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/host/watch"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/logging"
 )
 
+// watchInterval is how often --watch looks at the files.
+const watchInterval = time.Second
+
+// service is the flags of run, and what it starts.
+type service struct {
+	path, healthSocket      *string
+	keepAssociations, watch bool
+
+	log     zerolog.Logger
+	files   watch.Files // those that a reload would read
+	gateway *gateway.Gateway
+	admin   *admin.Server // nil without admin.listen
+}
+
 func runCommand() *cobra.Command {
+	var s service
 	cmd := &cobra.Command{
 		Use:   "run",
 		Short: "Run the gateway",
@@ -25,103 +43,143 @@ func runCommand() *cobra.Command {
 
 SIGHUP reloads the DUs, their cells, the cell plan, the alerts, the pws and cap settings,
 the tokens, the certificate and the log level, and drops no association. A file with a
-mistake changes no key, and the status says so.
+mistake changes no key, and the status says so. With --watch, the gateway reloads by
+itself within two seconds of a change to any of those files.
 
 With --keep-associations, systemd holds the SCTP associations while the gateway is
 restarted or after it has crashed, so that no peer sets up again. That needs kernel
 SCTP, and a unit with Type=notify and FileDescriptorStoreMax, such as the package's.`,
 		Example: "  cu-pwsgw run --config /etc/cu-pwsgw/config.yaml",
 		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return s.run(cmd) },
 	}
-	path := configFlag(cmd, "config.yaml", "the configuration `FILE`")
-	keep := cmd.Flags().Bool("keep-associations", false, "let associations outlive a restart, through systemd")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return run(cmd, *path, *keep) }
+	s.path = configFlag(cmd, "config.yaml", "the configuration `FILE`")
+	s.healthSocket = healthSocketFlag(cmd)
+	cmd.Flags().BoolVar(&s.keepAssociations, "keep-associations", false, "let associations outlive a restart, through systemd")
+	cmd.Flags().BoolVar(&s.watch, "watch", false, "reload when the configuration, the cell plan, a token or the certificate changes")
 	return cmd
 }
 
-func run(cmd *cobra.Command, path string, keepAssociations bool) error {
+func (s *service) run(cmd *cobra.Command) error {
 	signal.Ignore(syscall.SIGPIPE) // a log whose reader has gone must not stop warnings
 	hangUps := make(chan os.Signal, 1)
 	signal.Notify(hangUps, syscall.SIGHUP)
 
 	log, flush := logging.New(cmd.ErrOrStderr())
 	defer flush()
-	cfg, err := load(path, log)
+	s.log = log
+	cfg, err := s.load()
 	if err != nil {
-		gateway.FailBeforeStart(log, keepAssociations)
+		gateway.FailBeforeStart(log, s.keepAssociations)
 		return err
 	}
-	var server *admin.Server
 	if cfg.Admin.Listen != "" {
-		server = admin.Listen(cfg.Admin, log)
-		defer server.Close()
+		s.watchCredentials(cfg.Admin)
+		s.admin = admin.Listen(cfg.Admin, log)
+		defer s.admin.Close()
 	}
-	gw, err := gateway.Start(cfg, log, keepAssociations)
+	s.gateway, err = gateway.Start(cfg, log, s.keepAssociations)
 	if err != nil {
 		return err
 	}
-	if server != nil {
-		server.Serve(gw)
+	if s.admin != nil {
+		s.admin.Serve(s.gateway)
 	}
-	notifySystemd(log, daemon.SdNotifyReady)
-	feedWatchdog(log, gw)
-	var watchdog <-chan time.Time
+	s.serve(cmd.Context(), hangUps)
+
+	notifySystemd(log, daemon.SdNotifyStopping)
+	if s.admin != nil && s.keepAssociations {
+		s.admin.Close() // a slow client must not lengthen the pause that peers see
+	}
+	s.gateway.Close()
+	log.Info().Msg("stopped")
+	return nil
+}
+
+// serve reloads the gateway and shows that it lives, until it is to stop.
+func (s *service) serve(ctx context.Context, hangUps <-chan os.Signal) {
+	if *s.healthSocket != "" {
+		if probes, err := probe.Listen(*s.healthSocket, s.health); err != nil {
+			s.log.Error().Err(err).Msg("health checks will fail: give --health-socket a path that can be written")
+		} else {
+			defer probes.Close()
+			s.log.Info().Str("socket", *s.healthSocket).Msg("health checks are answered")
+		}
+	}
+	notifySystemd(s.log, daemon.SdNotifyReady)
+	s.feedWatchdog()
+	var watchdog, polls <-chan time.Time
 	if interval, _ := daemon.SdWatchdogEnabled(false); interval > 0 {
 		watchdog = time.Tick(interval / 3)
+	}
+	if s.watch {
+		polls = time.Tick(watchInterval)
 	}
 	for {
 		select {
 		case <-hangUps:
-			reload(path, log, gw, server)
-		case <-watchdog:
-			feedWatchdog(log, gw)
-		case <-cmd.Context().Done():
-			notifySystemd(log, daemon.SdNotifyStopping)
-			if server != nil && keepAssociations {
-				server.Close() // a slow client must not lengthen the pause that peers see
+			s.reload()
+		case <-polls:
+			if s.files.Changed() {
+				s.reload()
 			}
-			gw.Close()
-			log.Info().Msg("stopped")
-			return nil
+		case <-watchdog:
+			s.feedWatchdog()
+		case <-ctx.Done():
+			return
 		}
 	}
 }
 
 // reload reads the tokens and the certificate even if the file has a mistake, so that none keeps a token from being revoked.
-func reload(path string, log zerolog.Logger, gw *gateway.Gateway, server *admin.Server) {
-	next, err := load(path, log)
-	if err != nil {
-		if server != nil {
-			server.Reload(server.Config())
+func (s *service) reload() {
+	next, err := s.load()
+	if s.admin != nil {
+		credentials := s.admin.Config()
+		if err == nil {
+			credentials = next.Admin
 		}
-		gw.ReloadFailed(err)
+		s.watchCredentials(credentials)
+		s.admin.Reload(credentials)
+	}
+	if err != nil {
+		s.gateway.ReloadFailed(err)
 		return
 	}
-	if server != nil {
-		server.Reload(next.Admin)
-	}
-	gw.Reload(next)
+	s.gateway.Reload(next)
 }
 
 // load reads the configuration, and applies its log level.
-func load(path string, log zerolog.Logger) (*config.Config, error) {
-	cfg, warnings, err := config.Load(path)
+func (s *service) load() (*config.Config, error) {
+	s.files = watch.Files{}
+	cfg, warnings, err := config.LoadWatched(*s.path, s.files.Add)
 	if err != nil {
 		return nil, err
 	}
 	debug.FreeOSMemory() // reading a large site takes twenty times the memory that it then needs
 	zerolog.SetGlobalLevel(cfg.Log.Level)
 	for _, warning := range warnings {
-		log.Warn().Msg(warning)
+		s.log.Warn().Msg(warning)
 	}
 	return cfg, nil
 }
 
-// feedWatchdog tells systemd that the gateway lives, and its health. It blocks if the engine is
-// stuck. Bad health is only shown, since a failed disk is no reason to be restarted.
-func feedWatchdog(log zerolog.Logger, gw *gateway.Gateway) {
-	health, _ := gw.Health()
-	notifySystemd(log, daemon.SdNotifyWatchdog+"\nSTATUS=health: "+health)
+func (s *service) watchCredentials(cfg config.Admin) {
+	for _, path := range cfg.Files() {
+		s.files.Add(path)
+	}
+}
+
+// health blocks if the engine is stuck.
+func (s *service) health() string {
+	health, _ := s.gateway.Health()
+	return health
+}
+
+// feedWatchdog tells systemd that the gateway lives. Bad health is only shown, since a failed
+// disk is no reason to be restarted.
+func (s *service) feedWatchdog() {
+	notifySystemd(s.log, daemon.SdNotifyWatchdog+"\nSTATUS=health: "+s.health())
 }
 
 // notifySystemd reports a change of state. It does nothing outside a unit.

@@ -37,6 +37,7 @@ type simAMF struct {
 	description
 	ledgerFile        string
 	cancel, cancelAll bool
+	stay              bool
 	config            *string
 	listen, transport string
 	delay, timeout    time.Duration
@@ -71,6 +72,7 @@ Other kinds sound real phones on a real gNB.` + kindsHelp(),
 	flags.StringVar(&p.transport, "transport", "", "sctp or sctp-udp (default: sctp if this kernel has it)")
 	flags.DurationVar(&p.delay, "delay", 0, "how long to wait after NG Setup, for a gNB whose DUs come later")
 	flags.DurationVar(&p.timeout, "timeout", 0, "how long to wait for a gNB (default: for ever)")
+	flags.BoolVar(&p.stay, "stay", false, "after the answers, stay up until interrupted, and send nothing more")
 	completeFrom(cmd, "transport", string(sctp.Kernel), string(sctp.UDP))
 	return cmd
 }
@@ -131,7 +133,11 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	return b.send(cmd, gnb, ledger)
+	err = b.send(cmd, gnb, ledger)
+	if err == nil && p.stay {
+		<-cmd.Context().Done()
+	}
+	return err
 }
 
 // serialFromText lets a later command cancel a warning by its text, with nothing stored.

@@ -111,7 +111,7 @@ func fullConfig() *Config {
 }
 
 func parseText(text string) (*Config, []string, error) {
-	return parse("c.yaml", "/etc/gw", []byte(text))
+	return parse("c.yaml", "/etc/gw", []byte(text), func(string) {})
 }
 
 // mustParse also holds every valid file of the tests to the promise of YAML.
@@ -121,7 +121,7 @@ func mustParse(t *testing.T, text string) *Config {
 	if err != nil {
 		t.Fatal(err)
 	}
-	again, _, err := parse("printed.yaml", "/elsewhere", c.YAML())
+	again, _, err := parse("printed.yaml", "/elsewhere", c.YAML(), func(string) {})
 	if err != nil || !reflect.DeepEqual(again, c) {
 		t.Fatalf("what was printed loads as another configuration (%v):\n%s", err, c.YAML())
 	}

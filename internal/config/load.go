@@ -18,11 +18,17 @@ const maxFileSize = 16 << 20
 // mistake, one to a line, as "file:line: key: what is wrong; what to write instead".
 // Warnings have the same form, and come with an error too.
 func Load(path string) (cfg *Config, warnings []string, err error) {
+	return LoadWatched(path, func(string) {})
+}
+
+// LoadWatched is Load, and calls watch with the path of each file before it reads that.
+func LoadWatched(path string, watch func(path string)) (cfg *Config, warnings []string, err error) {
+	watch(path)
 	data, dir, err := open(path)
 	if err != nil {
 		return nil, nil, err
 	}
-	return parse(path, dir, data)
+	return parse(path, dir, data, watch)
 }
 
 // LoadAdmin reads the admin section of a file that Load refuses, and where the journal is,
@@ -88,11 +94,11 @@ func defaultStore(dir, name string) string {
 }
 
 // parse reads the contents of a file that is in dir.
-func parse(name, dir string, data []byte) (*Config, []string, error) {
+func parse(name, dir string, data []byte, watch func(path string)) (*Config, []string, error) {
 	c := Default()
 	var plan []planRow
 	warnings, err := fileOf(name, data, &c, func(r *form.Reader) {
-		plan = readPlan(r, &c, dir)
+		plan = readPlan(r, &c, dir, watch)
 		(checker{r, &c, plan}).check()
 		if form.Given(r, &c.Store.Path) == nil {
 			c.Store.Path = defaultStore(dir, c.Store.Path)

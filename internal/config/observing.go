@@ -54,6 +54,17 @@ func (a Admin) AllTokens() []Token {
 	return append([]Token{{AdminToken, a.TokenFile, MaySend}}, a.Tokens...)
 }
 
+// Files returns the paths of the tokens, the certificate and its key.
+func (a Admin) Files() (paths []string) {
+	for _, token := range a.AllTokens() {
+		paths = append(paths, token.File)
+	}
+	if a.TLSCert != "" {
+		paths = append(paths, a.TLSCert, a.TLSKey)
+	}
+	return paths
+}
+
 // Journal is where the record of requests is kept, and how much of it.
 type Journal struct {
 	Path    string // absolute after Load; empty means beside the store

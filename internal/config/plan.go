@@ -28,7 +28,7 @@ type planRow struct {
 }
 
 // readPlan returns the rows of cells_file. A relative name is one in dir.
-func readPlan(r *form.Reader, c *Config, dir string) []planRow {
+func readPlan(r *form.Reader, c *Config, dir string, watch func(path string)) []planRow {
 	at, path, radius := form.Given(r, &c.cellsFile), c.cellsFile, c.cellsRadius
 	c.cellsFile, c.cellsRadius = "", nil
 	if at == nil {
@@ -41,6 +41,7 @@ func readPlan(r *form.Reader, c *Config, dir string) []planRow {
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(dir, path)
 	}
+	watch(path)
 	data, err := readFile(path)
 	if err != nil {
 		r.Fail(at, "%s cannot be read: %v", path, err)

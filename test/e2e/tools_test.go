@@ -131,7 +131,7 @@ func expectWatchdogFed(t *testing.T, timeout time.Duration, times int) {
 
 func TestEveryCommandHasAnExampleAndShellsCompleteKinds(t *testing.T) {
 	t.Parallel()
-	for _, command := range []string{"", "run", "check", "demo", "sim", "sim amf", "sim du", "version", "status", "warnings", "history", "warn", "cancel"} {
+	for _, command := range []string{"", "run", "check", "demo", "sim", "sim amf", "sim du", "version", "status", "warnings", "history", "report", "warn", "cancel", "health"} {
 		rig.Command(t, append(strings.Fields(command), "--help")...).AwaitLine("Examples:")
 	}
 	rig.Command(t, "__complete", "sim", "amf", "--kind", "").AwaitLine("tsunami")
