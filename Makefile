@@ -8,7 +8,7 @@ BUILDVCS = $(shell test -e .git && git rev-parse HEAD >/dev/null && echo true ||
 
 ON_KERNEL_SCTP = PWSGW_REQUIRE_SCTP=1 PWSGW_TRANSPORT=sctp PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw scripts/with-sctp
 
-.PHONY: build dist demo test test-sctp fuzz soak bench bench-sctp lint api clean
+.PHONY: build dist image demo test test-sctp tools test-containers fuzz soak bench bench-sctp lint api clean
 
 build:
 	CGO_ENABLED=0 go build -buildvcs=$(BUILDVCS) -o bin/cu-pwsgw ./cmd/cu-pwsgw
@@ -16,6 +16,9 @@ build:
 dist:
 	rm -rf dist
 	scripts/dist
+
+image:
+	scripts/image
 
 demo: build
 	bin/cu-pwsgw demo
@@ -29,6 +32,16 @@ test:
 test-sctp: build
 	CGO_ENABLED=0 go test -c -o bin/ ./internal/transport/sctp ./internal/transport/kernel ./test/e2e
 	$(ON_KERNEL_SCTP) sh -c 'bin/sctp.test && bin/kernel.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2 -test.skip "EveryCommand|SurvivesSIGKILL"'
+
+# Helm is large, and is built without optimisation to halve the time that takes.
+tools:
+	CGO_ENABLED=0 go build -C test/tools -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o ../../bin/ helm.sh/helm/v4/cmd/helm ./kubetypes
+
+# This needs root. The containers' networks lie inside a namespace that has no way out.
+# The image's binary is built first, so that nothing has to be fetched in there.
+test-containers: build tools
+	go test -c -o bin/ ./test/container
+	cd test/container && PATH="$(CURDIR)/bin:$$PATH" unshare --net sh -c 'ip link set lo up && container.test -containers'
 
 FUZZTIME ?= 5m
 
@@ -54,6 +67,7 @@ lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "run gofmt on: $$unformatted"; exit 1; }
 	go vet ./...
 	go run $(GOLANGCI_LINT) run
+	cd test/tools && go vet ./... && go run $(GOLANGCI_LINT) run
 
 api:
 	scripts/apidiff
