@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -19,7 +20,7 @@ func BenchmarkTurns(b *testing.B) {
 	r := rig.New(b)
 	r.Config.DUs, r.Config.PWS.Repetition.ByGateway = rig.LargeSite(dus, pws.MaxCells/dus), true
 	timing := r.Config.PWS.Repetition
-	turn := timing.PagingCycle + 2*timing.SIPeriod
+	turn := air.SecondWriteDelay + timing.PagingCycle + 2*timing.SIPeriod
 
 	var mu sync.Mutex
 	var late samples
@@ -28,6 +29,9 @@ func BenchmarkTurns(b *testing.B) {
 		du, turns, last := sim.NewDU(configured), 0, time.Time{}
 		du.OneSlot = &sim.OneSlot{GrantBytes: sim.DefaultGrantBytes, PagingCycle: timing.PagingCycle, SIPeriod: timing.SIPeriod}
 		du.Watch = func(cell pws.Cell, broadcast *sim.Broadcast, what sim.Happening) {
+			if what == sim.Prolonged {
+				return
+			}
 			if what != sim.Started {
 				b.Errorf("%s in %s %s", broadcast.ID, cell, what)
 			}

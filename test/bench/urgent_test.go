@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -23,7 +24,7 @@ func timeUrgent(b *testing.B, busy bool) {
 	r := rig.New(b)
 	r.Config.DUs, r.Config.PWS.Repetition.ByGateway = rig.LargeSite(dus, pws.MaxCells/dus), true
 	timing := r.Config.PWS.Repetition
-	turn := timing.PagingCycle + 2*timing.SIPeriod
+	turn := air.SecondWriteDelay + timing.PagingCycle + 2*timing.SIPeriod
 
 	arrived := make(chan time.Time, dus)
 	var cut atomic.Int64
@@ -35,7 +36,7 @@ func timeUrgent(b *testing.B, busy bool) {
 			case cell != du.Cells[0].Cell:
 			case what == sim.Displaced:
 				cut.Add(1)
-			case broadcast.ID.Identifier == extreme:
+			case what == sim.Started && broadcast.ID.Identifier == extreme:
 				arrived <- time.Now()
 			}
 		}

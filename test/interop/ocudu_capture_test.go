@@ -2,6 +2,7 @@ package interop
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
 	"os"
@@ -29,7 +30,7 @@ type siMessage struct {
 }
 
 // readCapture returns the warnings in a MAC capture of OCUDU's DU.
-func readCapture(r *rig.Rig, path string) (messages []siMessage) {
+func readCapture(r *rig.Rig, path string, cell *cellTimes) (messages []siMessage) {
 	data, err := os.ReadFile(path)
 	r.Check(err)
 	capture, err := pcapgo.NewReader(bytes.NewReader(data))
@@ -40,27 +41,32 @@ func readCapture(r *rig.Rig, path string) (messages []siMessage) {
 			return messages
 		}
 		r.Check(err)
-		if m, ok := parseSIMessage(broadcastIn(record)); ok {
-			m.at = info.Timestamp
+		pdu, subframes := broadcastIn(record)
+		if m, ok := parseSIMessage(pdu); ok {
+			m.at = cell.onAir(info.Timestamp, subframes)
 			messages = append(messages, m)
 		}
 	}
 }
 
-// broadcastIn returns the PDU in a record if that was sent with the SI-RNTI. A record
-// ends in Wireshark's framing of NR MAC: a marker, three octets, and tagged fields.
-func broadcastIn(record []byte) []byte {
+// broadcastIn returns the PDU in a record if that was sent with the SI-RNTI, and its subframe as counted
+// from frame number 0. A record ends in Wireshark's framing of NR MAC: a marker, three octets, and tagged fields.
+func broadcastIn(record []byte) (pdu []byte, subframes int) {
 	_, record, _ = bytes.Cut(record, []byte("mac-nr"))
-	const siRNTI, payloadTag = 4, 1
+	const siRNTI, payloadTag, subframeTag = 4, 1, 4
 	if record[2] != siRNTI {
-		return nil
+		return nil, 0
 	}
-	sizes := map[byte]int{2: 2, 3: 2, 4: 2, 5: 1, 6: 1, 7: 4}
+	sizes := map[byte]int{2: 2, 3: 2, subframeTag: 2, 5: 1, 6: 1, 7: 4}
 	record = record[3:]
 	for record[0] != payloadTag {
+		if record[0] == subframeTag {
+			field := int(binary.BigEndian.Uint16(record[1:]))
+			subframes = field>>4*10 + field&0xf
+		}
 		record = record[1+sizes[record[0]]:]
 	}
-	return record[1:]
+	return record[1:], subframes
 }
 
 // parseSIMessage reads a BCCH-DL-SCH-Message, and reports whether it holds a warning.
@@ -126,21 +132,21 @@ func (t transmitted) broadcasts() (runs []transmitted) {
 	return runs
 }
 
-// text puts the segments together as a phone would, or returns nil if one is missing.
-func (t transmitted) text() (text []byte) {
+// text puts the segments together as a phone would, and reports whether it has them all.
+func (t transmitted) text() (text []byte, whole bool) {
 	for n := 0; ; n++ {
 		i := slices.IndexFunc(t, func(m siMessage) bool { return m.segment == n })
 		if i < 0 {
-			return nil
+			return nil, false
 		}
 		text = append(text, t[i].text...)
 		if t[i].last {
-			return text
+			return text, true
 		}
 	}
 }
 
-// since leaves out what came more than an SI period before a time.
+// since leaves out what came before a time.
 func (t transmitted) since(at time.Time) transmitted {
-	return slices.DeleteFunc(t, func(m siMessage) bool { return m.at.Before(at.Add(-siPeriod)) })
+	return slices.DeleteFunc(slices.Clone(t), func(m siMessage) bool { return m.at.Before(at) })
 }

@@ -35,7 +35,7 @@ func duConfig(r *rig.Rig, host string) string {
 	r.Check(err)
 	_, config, _ := strings.Cut(string(tutorial), "`du.yml`:\n\n```yaml\n")
 	config, _, _ = strings.Cut(config, "```")
-	return strings.NewReplacer("127.0.0.1", host, "127.0.10.2", host, "du.log", "stdout").Replace(config)
+	return strings.NewReplacer("127.0.0.1", host, "127.0.10.2", host, "du.log", "du.log, "+schedulerLog).Replace(config)
 }
 
 const cuConfig = `
@@ -58,6 +58,7 @@ type ocudu struct {
 	dir         string
 	environment []string
 	du          *rig.Process
+	times       *cellTimes // nil before capture
 }
 
 // inBothModes runs a test in standalone mode, and in inline mode with OCUDU's CU-CP.
@@ -110,7 +111,7 @@ func startOCUDU(t *testing.T, inline, byGateway bool) *ocudu {
 func (o *ocudu) launch(variable, config string) *rig.Process {
 	path := filepath.Join(o.dir, variable+".yml")
 	o.Check(os.WriteFile(path, []byte(config), 0o600))
-	words := slices.Concat([]string{"env"}, o.environment, []string{"stdbuf", "-oL", os.Getenv(variable), "-c", path})
+	words := slices.Concat([]string{"env", "TZ=UTC"}, o.environment, []string{"stdbuf", "-oL", os.Getenv(variable), "-c", path})
 	if os.Geteuid() == 0 {
 		words = append([]string{"setpriv", "--bounding-set", "-sys_nice"}, words...)
 	}
@@ -125,8 +126,12 @@ func (o *ocudu) launch(variable, config string) *rig.Process {
 func (o *ocudu) capture() []siMessage {
 	o.du.Signal(os.Interrupt)
 	o.du.Wait()
-	return readCapture(o.Rig, filepath.Join(o.dir, "mac.pcap"))
+	o.times = o.schedule()
+	return readCapture(o.Rig, filepath.Join(o.dir, "mac.pcap"), o.times)
 }
+
+// schedule returns when the DU has paged and sent SIB1 so far.
+func (o *ocudu) schedule() *cellTimes { return readSchedulerLog(o.Rig, filepath.Join(o.dir, "du.log")) }
 
 // warn has a warning completed.
 func (o *ocudu) warn(w pws.Warning) {
@@ -134,17 +139,15 @@ func (o *ocudu) warn(w pws.Warning) {
 	rig.Same(o.T, "completed cells", o.Write(&ngap.WriteReplaceWarningRequest{Warning: w, Area: rig.Everywhere()}), []pws.Cell{ocuduCell})
 }
 
-// expectWhole checks that a warning went out so many times, each time whole and for at
-// least a paging cycle.
+// expectWhole checks that a warning went out so many times, each time whole and to every phone.
 func (o *ocudu) expectWhole(sent transmitted, w pws.Warning, times int) {
 	o.T.Helper()
 	rig.Same(o.T, "broadcasts of "+w.ID.String(), len(sent.broadcasts()), times)
 	for _, one := range sent.broadcasts() {
-		if lasted := one[len(one)-1].at.Sub(one[0].at); lasted < o.Config.PWS.Repetition.PagingCycle-siPeriod {
-			o.T.Errorf("a broadcast of %s lasted %v", w.ID, lasted)
-		}
+		rig.Same(o.T, "phones that got "+w.ID.String(), o.times.reached(one), occasions)
 		if one[0].sib != pws.SIB6 {
-			rig.Same(o.T, "text", one.text(), w.Contents)
+			text, _ := one.text()
+			rig.Same(o.T, "text", text, w.Contents)
 		}
 	}
 }
@@ -216,7 +219,7 @@ func TestOCUDUGoesOnAfterItsCUHasSwitchedTheCellOffAndOn(t *testing.T) {
 	o.Gateway.AwaitLine("PWS restart", "they are back in service")
 	back := time.Now()
 	time.Sleep(2500 * time.Millisecond)
-	o.expectWhole(only(o.capture(), pws.SIB8, endless.ID).since(back), endless, 1)
+	o.expectWhole(only(o.capture(), pws.SIB8, endless.ID).since(back.Add(-siPeriod)), endless, 1)
 }
 
 func TestOCUDUGoesOnAfterARestartOfTheGateway(t *testing.T) {
@@ -230,7 +233,7 @@ func TestOCUDUGoesOnAfterARestartOfTheGateway(t *testing.T) {
 	o.Gateway.AwaitLine("is on air again")
 	back := time.Now()
 	time.Sleep(2500 * time.Millisecond)
-	o.expectWhole(only(o.capture(), pws.SIB8, endless.ID).since(back), endless, 1)
+	o.expectWhole(only(o.capture(), pws.SIB8, endless.ID).since(back.Add(-siPeriod)), endless, 1)
 }
 
 func TestOCUDUIsRecognisedBeforeTheFirstWarning(t *testing.T) {
