@@ -77,7 +77,7 @@ func (d *DU) expire(key pws.Key, w *warning, now time.Time) {
 			w.expireBy(unsent.end())
 			return g.cells
 		}
-		ended.at = latest(ended.at, unsent.end())
+		ended.at = latest(ended.at, latest(unsent.end(), d.endOfLastTurn(e, g.value, now)))
 		// A turn that began before the deadline may still count.
 		inTurn := e.sent.where(func(t *transmission) bool { return turnsOf(g.value)(t) && (t.runs(now) || t.progress.turn.counts()) })
 		if len(inTurn) > 0 {
@@ -104,6 +104,24 @@ func (d *DU) expire(key pws.Key, w *warning, now time.Time) {
 		d.review(key)
 		d.tidy(key, e, ended)
 	}
+}
+
+// endOfLastTurn returns when the latest turn of a broadcast ended, of those that are over by now. A turn
+// that began just before the deadline is on air after it.
+func (d *DU) endOfLastTurn(e *entry, b Broadcast, now time.Time) (end time.Time) {
+	for i := range e.sent {
+		t := &e.sent[i].value
+		if !d.TakesTurns() || !turnsOf(b)(t) {
+			continue
+		}
+		if !t.first() {
+			end = latest(end, t.progress.last.Add(d.timing.TurnLength(b)))
+		}
+		if sentHere := t.progress.turn.ticket != 0; sentHere && !t.progress.turn.holdsSlot(now) {
+			end = latest(end, t.progress.turn.until)
+		}
+	}
+	return end
 }
 
 // ExpireReplacements stops waiting for replacing warnings that have run out by now.

@@ -144,6 +144,22 @@ func TestOutageIsMadeUpForUntilTheDeadline(t *testing.T) {
 	}
 }
 
+func TestWarningWhoseLastTurnOutlastsTheDeadlineEndsWithThatTurn(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.want(1, pws.SIB8, 10, 10, 1) // its deadline is second 220
+	r.serving = nil
+	r.until(219)
+	r.serving = cells{1}
+	expect(t, "turns", r.until(300), "219:1[1]")
+	var ends []time.Duration
+	r.state.TakeEvents(func(e *air.Event) {
+		if e.Step == pws.Ended {
+			ends = append(ends, e.At.Sub(start))
+		}
+	})
+	expect(t, "ends", ends, []time.Duration{219*time.Second + turnLength})
+}
+
 func TestFirstBroadcastsGoByUrgency(t *testing.T) {
 	r := newRadio(pagingCycle)
 	for serial, identifier := range []uint16{monthlyTest, extreme, monthlyTest, national, extreme, 4383} {

@@ -56,6 +56,17 @@ func (w *alertWorld) idOf(text string) (pws.WarningID, bool) {
 	return pws.WarningID{}, false
 }
 
+// judgeOverdue holds that all which follows an alert's end is the second write of its last turn.
+func (w *alertWorld) judgeOverdue(to *station, text string, cells []pws.Cell) {
+	for _, cell := range cells {
+		where := shown{text, cell}
+		to.overdue[where]++
+		if to.OneSlot == nil || to.began[where].IsZero() || to.overdue[where] > 1 {
+			w.fail("%q is sent after its end", text)
+		}
+	}
+}
+
 // judgeSent holds that a DU is sent only what is wished for now, and no number for two texts.
 func (w *alertWorld) judgeSent(to *station, m f1ap.Message, at time.Time) {
 	write, ok := m.(*f1ap.WriteReplaceWarningRequest)
@@ -73,7 +84,7 @@ func (w *alertWorld) judgeSent(to *station, m f1ap.Message, at time.Time) {
 	case !every(write.Cells, func(cell pws.Cell) bool { return slices.Contains(s.cells, cell) }):
 		w.fail("%q is sent outside its area", text)
 	case !s.end.IsZero() && at.After(s.end):
-		w.fail("%q is sent after its end", text)
+		w.judgeOverdue(to, text, write.Cells)
 	case s.request.From == "":
 		return // the AMF chooses its own numbers
 	}

@@ -36,6 +36,7 @@ type station struct {
 	unanswered fanout.Unanswered
 	unread     []f1ap.Message
 	began      map[shown]time.Time // when each last did
+	overdue    map[shown]int       // the writes of each after its alert's end
 }
 
 // shown is a text in a cell.
@@ -94,7 +95,7 @@ func (s *station) described() pws.DU {
 }
 
 func (w *alertWorld) addStation(id pws.DUID, oneSlot bool, cells ...pws.Cell) {
-	s := &station{DU: &sim.DU{ID: id}, cells: cells, began: map[shown]time.Time{}}
+	s := &station{DU: &sim.DU{ID: id}, cells: cells, began: map[shown]time.Time{}, overdue: map[shown]int{}}
 	s.DU = sim.NewDU(s.described())
 	s.Watch = func(cell pws.Cell, b *sim.Broadcast, what sim.Happening) {
 		if what == sim.Started {

@@ -25,6 +25,7 @@ type turn struct {
 	confirmed bool      // the gateway was told so in time, and may report it
 	answered  time.Time // when it was told
 	repeats   bool      // the radio has had a turn of the warning before
+	followed  bool      // the second write has been sent, and the DU has not taken it
 	second    bool      // it is the second write of its turn
 }
 
@@ -54,7 +55,10 @@ func (u *unit) timedOutSince(since time.Time) bool {
 // warning where the turn is a test or a repetition. It also holds that a sound turn is written twice.
 func (w *changingWorld) judgeCut(r *radio, t *transaction) {
 	old := r.slots[t.sib()]
-	if old == nil || !old.confirmed || old.sent.Before(w.disturbed) || r.unit.timedOutSince(old.sent) || w.isCompletedBy(old, t) {
+	if w.isCompletedBy(old, t) {
+		old.followed = true
+	}
+	if old == nil || old.followed || !old.confirmed || old.sent.Before(w.disturbed) || r.unit.timedOutSince(old.sent) {
 		return
 	}
 	if old.origin == t.origin && !old.second && !w.resumed.After(old.answered.Add(airtime)) {
