@@ -5,11 +5,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
+	"github.com/cu-pwsgw/cu-pwsgw/test/internal/links"
 )
 
 func TestUnpackedPackageWorks(t *testing.T) {
@@ -39,6 +41,9 @@ func TestUnpackedPackageWorks(t *testing.T) {
 		}
 	}
 
+	links.Check(t, os.DirFS(filepath.Join(root, "usr/share/doc/cu-pwsgw")))
+	checkManualPages(t, filepath.Join(root, "usr/share/man/man1"))
+
 	// The unit needs these of the system around it.
 	write(t, filepath.Join(root, "bin/kill"), "#!/bin/sh\n", 0o700)
 	write(t, filepath.Join(root, "usr/lib/systemd/system/sysinit.target"), "[Unit]\nDefaultDependencies=no\n", 0o600)
@@ -54,6 +59,27 @@ func TestUnpackedPackageWorks(t *testing.T) {
 	// Go records the commit of a clone, but not that of a linked worktree.
 	if git, err := os.Stat(filepath.Join(top, ".git")); err == nil && git.IsDir() && strings.Contains(version, "not recorded") {
 		t.Errorf("the version names no commit: %s", version)
+	}
+}
+
+// checkManualPages follows each reference between the pages, from that of the program itself.
+func checkManualPages(t *testing.T, dir string) {
+	reference := regexp.MustCompile(`(cu-pwsgw[-\w]*)\(1\)`)
+	pages := map[string]string{}
+	for toRead := []string{"cu-pwsgw"}; len(toRead) > 0; toRead = toRead[1:] {
+		name := toRead[0]
+		if pages[name] != "" {
+			continue
+		}
+		pages[name] = run(t, "zcat", filepath.Join(dir, name+".1.gz"))
+		for _, m := range reference.FindAllStringSubmatch(pages[name], -1) {
+			toRead = append(toRead, m[1])
+		}
+	}
+	for name, want := range map[string]string{"cu-pwsgw-run": "--keep-associations", "cu-pwsgw-warn": "--real", "cu-pwsgw-sim-du": "--one-slot"} {
+		if !strings.Contains(pages[name], want) {
+			t.Errorf("the page %s lacks %s", name, want)
+		}
 	}
 }
 
