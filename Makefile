@@ -23,8 +23,11 @@ image:
 demo: build
 	bin/cu-pwsgw demo
 
+# The race detector makes the model's histories five times slower, so it watches only a tenth of them.
 test:
-	go test $(RACE) ./...
+	go test $(RACE) -skip TestRandomHistories ./...
+	go test $(RACE) -run TestRandomHistories ./test/model -histories 200
+	go test -run TestRandomHistories ./test/model
 
 # The tests that use sockets, on kernel SCTP. They are built out here, because
 # the guest kernel that may have to run them is slow.

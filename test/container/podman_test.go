@@ -25,6 +25,7 @@ default_ulimits = ["nofile=1024:1024", "nproc=1024:1024"]
 runtime = "runc"
 tmp_dir = "%[1]s/tmp"
 [network]
+network_backend = "netavark"
 network_config_dir = "%[1]s/networks"
 `
 

@@ -42,6 +42,7 @@ func TestRandomHistoriesOfAChangingSite(t *testing.T) {
 func TestRandomHistoriesOfAlerts(t *testing.T) { search(t, playAlerts, alertSituations) }
 
 func search(t *testing.T, play func(*testing.T, uint64) map[string]bool, situations []string) {
+	t.Parallel()
 	reached := map[string]int{}
 	for i := range uint64(*histories) {
 		for situation := range play(t, *firstSeed+i) {
