@@ -46,7 +46,7 @@ pws:
 admin:
   listen: 127.0.0.1:9472      # the page, the API and metrics; absent: no server
   # token_file: token         # these two let you send and stop warnings:
-  # allow_warnings: true      # see docs/operations.md
+  # allow_warnings: true      # see docs/runbook.md
 
 log:
   level: info                 # debug, info, warn or error

@@ -1,4 +1,4 @@
-# Example Prometheus rules. operations.md says what to do about each.
+# Example Prometheus rules. problems.md says what to do about each.
 groups:
   - name: cu-pwsgw
     rules:

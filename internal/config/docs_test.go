@@ -56,7 +56,7 @@ func TestReferenceDescribesEveryKeyAndNoOther(t *testing.T) {
 		case got.byDefault != byDefault:
 			t.Errorf("%s: the default is %s, not %s", path, byDefault, got.byDefault)
 		case (got.reload == "yes") != k.Rules.Reloadable:
-			t.Errorf("%s: %q is wrong under SIGHUP", path, got.reload)
+			t.Errorf("%s: %q is wrong under Reload", path, got.reload)
 		case !strings.HasPrefix(got.values, values):
 			t.Errorf("%s: the values are %s", path, values)
 		case strings.HasPrefix(got.meaning, "Inline only") != (k.Rules.Scope == inlineOnly.Scope):

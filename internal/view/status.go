@@ -43,7 +43,7 @@ type Status struct {
 	CellsLackingAlert int `json:"cells_lacking_alert"` // those that may lack a real warning
 }
 
-// ProblemCodes returns all that a Problem can have. docs/operations.md says what to do about each.
+// ProblemCodes returns all that a Problem can have. docs/problems.md says what to do about each.
 func ProblemCodes() []string {
 	return []string{
 		"store", "journal", "capture", "admin", "admin_insecure", "certificate_expiring", "reload_failed", "alert_missed", "alert_unusable",

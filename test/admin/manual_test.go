@@ -15,7 +15,7 @@ import (
 func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 	t.Parallel()
 	testenv.Tool(t, "curl", "curl")
-	follow(t, fileAt(t, "config.yaml"), fileAt(t, "docs/operations.md")+fileAt(t, "docs/sending.md")+fileAt(t, "docs/cap.md"))
+	follow(t, fileAt(t, "config.yaml"), fileAt(t, "docs/sending.md")+fileAt(t, "docs/reports.md")+fileAt(t, "docs/cap.md"))
 }
 
 // TestRunbookRunsAsWritten is not parallel, since it has the ports of the test above.

@@ -69,7 +69,7 @@ func TestMetricsCountWhatHappenedAndAreDocumented(t *testing.T) {
 	rig.Same(t, "codes of problems", len(view.ProblemCodes()), len(codes))
 	for _, code := range codes {
 		sample := fmt.Sprintf("cu_pwsgw_problem{code=%q}", code)
-		if !strings.Contains(text, sample) || !strings.Contains(string(rules), sample) || !strings.Contains(string(page), fmt.Sprintf("| `%s`", code)) {
+		if !strings.Contains(text, sample) || !strings.Contains(string(rules), sample) || !strings.Contains(fileAt(t, "docs/problems.md"), fmt.Sprintf("### `%s`\n", code)) {
 			t.Errorf("the problem %s lacks its metric, its rule or its remedy", code)
 		}
 	}

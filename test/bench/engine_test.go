@@ -1,5 +1,5 @@
 // Package bench measures the gateway beside what it is compared with.
-// docs/performance.md has the method, and `make bench` runs it.
+// docs/benchmarks.md has the method, and `make bench` runs it.
 package bench
 
 import (

@@ -4,10 +4,11 @@ package docs
 import (
 	"io/fs"
 	"os"
-	"path"
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/test/internal/links"
 )
 
 // files returns the contents of the project's files with a suffix, by path.
@@ -40,11 +41,18 @@ func TestEveryTestThatIsCitedExists(t *testing.T) {
 	}
 }
 
-func TestEveryLinkLeadsToAFile(t *testing.T) {
-	for page, text := range files(t, ".md") {
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[#)]`).FindAllStringSubmatch(text, -1) {
-			if _, err := os.Stat(path.Join("../..", path.Dir(page), link[1])); err != nil {
-				t.Errorf("%s: %v", page, err)
+func TestEveryLinkLeadsToAFileAndItsHeading(t *testing.T) {
+	links.Check(t, os.DirFS("../.."))
+}
+
+func TestEverySourceFileThatIsCitedExists(t *testing.T) {
+	sources := files(t, ".go")
+	pages := files(t, ".md")
+	delete(pages, "docs/interoperability.md") // it cites the source of other projects
+	for page, text := range pages {
+		for _, cited := range regexp.MustCompile("`([\\w/]+/\\w+\\.go)`").FindAllStringSubmatch(text, -1) {
+			if _, found := sources[cited[1]]; !found {
+				t.Errorf("%s cites %s", page, cited[1])
 			}
 		}
 	}
