@@ -25,7 +25,8 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// Alert is what is remembered of one. Its JSON is stored, so fields are only ever added. It is never modified.
+// Alert is what the book remembers of an alert. Its JSON is stored, so fields are only ever added.
+// A value is never modified: a change replaces it.
 type Alert struct {
 	Name   string    `json:"name"`
 	Since  time.Time `json:"since"`
@@ -33,7 +34,7 @@ type Alert struct {
 
 	Warnings []Warning `json:"warnings"`          // those of its latest correction
 	Earlier  []Number  `json:"earlier,omitempty"` // the latest of those that corrections have stopped
-	Sent     time.Time `json:"sent"`              // when the Warnings were
+	Sent     time.Time `json:"sent"`              // when the Warnings were sent
 	End      time.Time `json:"end,omitzero"`      // when they are over; zero if only a cancel ends them
 	Reached  bool      `json:"reached,omitempty"` // a cell has confirmed one of them
 
@@ -48,8 +49,11 @@ type Alert struct {
 	Edited  bool       `json:"edited,omitempty"`
 }
 
-// maxEarlier bounds Alert.Earlier, and the others Alert.Keys.
-const maxEarlier, maxKeys, maxKeyLength = 32, 8, 128
+const (
+	maxEarlier   = 32  // entries of Alert.Earlier
+	maxKeys      = 8   // entries of Alert.Keys
+	maxKeyLength = 128 // octets of one key
+)
 
 // Number is the identity of a warning, with a digest of what it says.
 type Number struct {
@@ -65,7 +69,7 @@ func numberOf(w *pws.Warning) Number {
 	return Number{w.ID.Identifier, w.ID.Serial, fmt.Sprintf("%.12x", sha256.Sum256(slices.Concat(w.Contents, w.Coordinates)))}
 }
 
-// Warning is one of an alert's.
+// Warning is one of the warnings that carry an alert.
 type Warning struct {
 	Number
 	Until time.Time `json:"until,omitzero"`
@@ -104,7 +108,7 @@ func (a *Alert) Real() bool {
 // over reports whether the alert's time is up.
 func (a *Alert) over(now time.Time) bool { return !a.End.IsZero() && !now.Before(a.End) }
 
-// Ending says how and when an alert that has ended did so.
+// Ending says how and when the alert ended. It is only for an alert that has ended.
 func (a *Alert) Ending() string {
 	how := "ended"
 	if a.Stopped {

@@ -75,7 +75,7 @@ func (b *Book) Apply(notes []pws.Note) (err error) {
 		case messagePrefix:
 			bad = apply(b.messages, name, note.Value)
 		case roundPrefix:
-			identifier, _ := strconv.ParseUint(name, 10, 16) // notes wrote it
+			identifier, _ := strconv.ParseUint(name, 10, 16) // entries.notes wrote it as a number
 			bad = apply(b.rounds, uint16(identifier), note.Value)
 		}
 		if bad != nil {
@@ -128,7 +128,7 @@ func (name Unknown) Error() string {
 	return fmt.Sprintf("no alert is named %.40s: cu-pwsgw warnings lists those that are live", string(name))
 }
 
-// Alert returns the one that has a name.
+// Alert returns the alert with the given name.
 func (b *Book) Alert(name string) (*Alert, error) {
 	parsed, _ := ParseName(name)
 	if a := b.alerts[parsed]; a != nil {
@@ -137,7 +137,7 @@ func (b *Book) Alert(name string) (*Alert, error) {
 	return nil, Unknown(name)
 }
 
-// Alerts returns all that are remembered, the latest first.
+// Alerts returns all alerts that are remembered, the latest first.
 func (b *Book) Alerts() []*Alert {
 	return slices.SortedFunc(maps.Values(b.alerts), func(x, y *Alert) int {
 		return cmp.Or(cmp.Compare(len(y.Name), len(x.Name)), cmp.Compare(y.Name, x.Name))

@@ -80,7 +80,7 @@ func checkEnvelope(m *capxml.Message) error {
 	return nil
 }
 
-// checkContent needs nothing of a Cancel but its references.
+// checkContent refuses a message whose infos cannot be used. A Cancel needs only its references.
 func checkContent(m *capxml.Message) error {
 	switch {
 	case m.Type == "cancel" && len(m.References) == 0:
@@ -107,7 +107,7 @@ func keyword(value string) string {
 // parts ends what it refers to.
 type silence struct{ error }
 
-// usableInfos leaves out those that are not for now or not for phones, and notes that.
+// usableInfos returns the message's infos that are for now and for phones, and notes why each other is left out.
 func (r Request) usableInfos(p *Plan, profile Profile, now time.Time) (usable []*capxml.Info, err error) {
 	for i := range r.Message.Infos {
 		info := &r.Message.Infos[i]
@@ -158,13 +158,13 @@ func anyOf(wanted []string, values ...string) bool {
 	})
 }
 
-// languageOf returns two letters, or else the tag as it is.
+// languageOf returns the two letters of an info's language, or its whole tag in lower case if it has no such code.
 func languageOf(info *capxml.Info) string {
 	language, _ := cbs.ParseLanguage(info.Language)
 	return cmp.Or(language, strings.ToLower(info.Language))
 }
 
-// localLanguage returns the one that every phone shows: the user's choice, or else the first.
+// localLanguage returns the language that every phone shows: the user's choice, or else that of the first info.
 func (s Spec) localLanguage(infos []*capxml.Info) (string, error) {
 	if s.Language == "" {
 		return languageOf(infos[0]), nil

@@ -47,7 +47,8 @@ func (s Spec) placeAreas(areas []capxml.Area, v *survey) (p placing, err error) 
 			all = geo.Shapes{}
 			p.draft.note("the area %.80q has no shape, so the warning has no coordinates", areas[bare].Description)
 		}
-		return p, v.place(&p.draft, s.Area, all)
+		err = v.place(&p.draft, s.Area, all)
+		return p, err
 	}
 	coded, err := p.findGeocodes(regions, v)
 	if err != nil {
@@ -66,10 +67,11 @@ func (s Spec) placeAreas(areas []capxml.Area, v *survey) (p placing, err error) 
 		all = geo.Shapes{}
 		d.note("geocodes have added cells that the shapes do not touch, so the warning has no coordinates")
 	}
-	return p, v.setCoordinates(d, all)
+	err = v.setCoordinates(d, all)
+	return p, err
 }
 
-// regionsOf returns one for each area. A polygon that has no inside is left out.
+// regionsOf returns a region for each area. A polygon that has no inside is left out.
 func regionsOf(areas []capxml.Area) ([]region, error) {
 	var parser geo.Parser
 	regions := make([]region, len(areas))
@@ -90,7 +92,7 @@ func regionsOf(areas []capxml.Area) ([]region, error) {
 // findGeocodes returns the cells whose named areas are the areas' geocodes. It notes the areas that
 // neither those nor shapes can place, and fails if that is all of them.
 func (p *placing) findGeocodes(regions []region, v *survey) (cells []pws.Cell, err error) {
-	given := map[string]bool{} // whether a cell has it
+	given := map[string]bool{} // by geocode, whether a cell has it among its areas
 	for _, area := range p.areas {
 		for _, code := range area.Geocodes {
 			given[Fold(code.String())] = false

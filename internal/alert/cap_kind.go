@@ -39,8 +39,8 @@ func (r *Rule) matches(m *capxml.Message, info *capxml.Info) bool {
 		fits(r.EventCode, codes...) && fits(r.Parameter, parameters...)
 }
 
-// ruleFor returns the first that matches a part, or nil. No rule makes a real alert of a test, and only
-// one that names a response type is for a part that has ended.
+// ruleFor returns the first rule that matches a part, or nil. No rule makes a real alert of a test, and only
+// a rule that names a response type is for a part that has ended.
 func (p Profile) ruleFor(m *capxml.Message, info *capxml.Info) *Rule {
 	for i := range p.Kinds {
 		rule := &p.Kinds[i]
@@ -73,6 +73,8 @@ var handlings = map[string]uint16{
 	"wea test":              stateOrLocalTest, "state local wea test": stateOrLocalTest,
 }
 
+// handlingOf returns a part's WEAHandling in lower case. A value that is given twice in a row counts once,
+// and different values are joined, so that they match no known handling.
 func handlingOf(info *capxml.Info) string {
 	return strings.Join(slices.Compact(strings.Split(strings.ToLower(strings.Join(info.Parameter("WEAHandling"), ", ")), ", ")), ", ")
 }
@@ -83,7 +85,8 @@ func isRoutineTest(info *capxml.Info) bool {
 	return anyOf(names, info.Event) || slices.ContainsFunc(info.EventCodes, func(code capxml.Pair) bool { return anyOf(names, code.Value) })
 }
 
-// mayBecome reports whether a kind is no more than a part means.
+// mayBecome reports whether a part may be sent as a kind. A test may only become a test, and an
+// exercise only an exercise or a test.
 func mayBecome(m *capxml.Message, info *capxml.Info, kind cbs.Kind) bool {
 	test := m.Status == "test" || isRoutineTest(info) || cbs.KindOf(handlings[handlingOf(info)]).Test
 	return kind.Test || !test && (m.Status == "actual" || kind.Identifier == exercise)

@@ -29,7 +29,7 @@ func (p *part) note(format string, args ...any) { // any is what package fmt tak
 	p.notes = append(p.notes, fmt.Sprintf(format, args...))
 }
 
-// partsOf returns those in the local language first, and then the others language by language.
+// partsOf returns the parts in the local language first, and then the others language by language.
 func (r Request) partsOf(infos []*capxml.Info, local string, profile Profile) (parts []*part) {
 	rank := map[string]int{local: 0}
 	for _, info := range infos {
@@ -118,7 +118,7 @@ func (s Spec) draftParts(plan *Plan, parts []*part, v *survey, now time.Time) er
 	return nil
 }
 
-// shares returns a part's. One that touches no cell has a share too, so that a dry run shows it.
+// shares returns the shares of a part. A part that touches no cell has a share too, so that a dry run shows it.
 func (p *part) shares(plan *Plan, placed *Draft, named bool, earlier []share) (own []share) {
 	cells := placed.Area.Cells
 	if named {

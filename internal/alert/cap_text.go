@@ -14,7 +14,7 @@ import (
 
 // This file gives a part of a CAP message its text.
 
-// Element is one of CAP's that has a text.
+// Element is the name of a CAP element that holds a text.
 type Element string
 
 // The elements that a Profile can list.

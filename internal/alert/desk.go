@@ -82,7 +82,7 @@ var ErrTestsOnly = errors.New("this token may only send and stop tests: a real w
 
 func (m Mistake) Unwrap() error { return m.error }
 
-// plan returns that of a request. find looks up the alert that it updates.
+// plan returns the plan of a request. find looks up the alert that it updates.
 func (r Request) plan(ctx context.Context, site Site, find func(name string) (*Alert, error), now time.Time) (Plan, error) {
 	if r.Message != nil {
 		return r.planMessage(newSurvey(ctx, site), now), ctx.Err()
@@ -191,7 +191,7 @@ func (d *Desk) begin(r Request, order func() (*Order, error)) (*Result, fanout.P
 		o.Notes = append(o.Notes, err.Error())
 	}
 	result, batch := &Result{Order: o}, o.batch(r.From)
-	approve := func(previews []fanout.Preview) error { return approve(batch, previews, r) }
+	approve := func(previews []fanout.Preview) error { return checkPreviews(batch, previews, r) }
 	_, err = d.engine.Carry(batch, func(previews []fanout.Preview) error {
 		result.Previews = previews
 		return cmp.Or(approve(previews), errRehearsed)
@@ -241,8 +241,8 @@ func (o *Order) onlyTests() bool {
 		!slices.ContainsFunc(o.Stops, func(s fanout.Stop) bool { return !cbs.KindOf(s.ID.Identifier).Test })
 }
 
-// approve refuses warnings that would not do what their sender expects.
-func approve(batch fanout.Batch, previews []fanout.Preview, r Request) error {
+// checkPreviews refuses warnings that would not do what their sender expects.
+func checkPreviews(batch fanout.Batch, previews []fanout.Preview, r Request) error {
 	for i, p := range previews {
 		id := batch.Writes[i].Request.Warning.ID
 		if p.Contradicts {
@@ -288,9 +288,9 @@ func (d *Desk) record(notes []pws.Note) {
 
 // keep stores notes without waiting for the disk.
 func (d *Desk) keep(notes []pws.Note) {
-	now, cancel := context.WithCancel(context.Background())
+	canceled, cancel := context.WithCancel(context.Background())
 	cancel()
-	_ = d.engine.Keep(now, notes) // the status says if the store fails
+	_ = d.engine.Keep(canceled, notes) // the status says if the store fails
 }
 
 // apply changes the book, and tells of the alerts that have ended by that.
@@ -311,7 +311,7 @@ func (d *Desk) apply(notes []pws.Note) {
 	}
 }
 
-// Alert returns the one that has a name, as it is now.
+// Alert returns the alert with the given name, as it is now.
 func (d *Desk) Alert(name string) (*Alert, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -322,7 +322,7 @@ func (d *Desk) Alert(name string) (*Alert, error) {
 	return d.book.newOrder(Plan{}, d, time.Now()).current(a), nil
 }
 
-// Alerts returns all that are remembered, the latest first.
+// Alerts returns all alerts that are remembered, the latest first.
 func (d *Desk) Alerts() []*Alert {
 	d.noteEnds()
 	d.mu.Lock()
@@ -330,8 +330,8 @@ func (d *Desk) Alerts() []*Alert {
 	return d.book.Alerts()
 }
 
-// Wants is that of Air.
+// Wants implements Air.
 func (d *Desk) Wants(a *Alert, id pws.WarningID) bool { return d.engine.Wants(id, a.Name) }
 
-// InUse is that of Air.
+// InUse implements Air.
 func (d *Desk) InUse(id pws.WarningID) bool { return d.engine.Remembers(id) || d.options.SentByAMF(id) }

@@ -40,7 +40,7 @@ type messageOfVersion1 struct {
 	} `json:"warnings"`
 }
 
-// readLedger returns nil if there is no such file. It moves one aside that cannot be understood.
+// readLedger returns nil if there is no such file. If it cannot understand the file, it moves the file aside.
 func readLedger(path string) (*ledgerFile, error) {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -75,7 +75,8 @@ func (b *Book) migrate(messages []messageOfVersion1, air Air, now time.Time) *Or
 				a.Warnings, a.Reached = append(a.Warnings, Warning{Number: w.Number}), a.Reached || len(w.Areas) > 0
 			}
 			m.Alert = a.Name
-			if current := o.current(o.put(a)); old.EndedBy != nil && current.Ended.IsZero() {
+			current := o.current(o.put(a))
+			if old.EndedBy != nil && current.Ended.IsZero() {
 				o.stop(current)
 			}
 		}

@@ -14,7 +14,8 @@ import (
 
 // This file follows CAP messages, so that a later one can update or cancel what an earlier one has become.
 
-// message is what is remembered of one. Its JSON is stored, so fields are only ever added. It is never modified.
+// message is what the book remembers of a CAP message. Its JSON is stored, so fields are only ever added.
+// A value is never modified: a change replaces it.
 type message struct {
 	capxml.ID
 	Change  uint64     `json:"change"`
@@ -156,9 +157,12 @@ func (b *Book) noteRefused(plan Plan, air Air, now time.Time) []pws.Note {
 		return nil
 	}
 	o := b.newOrder(plan, air, now)
-	// One that only ends what has not come yet must still keep that from being sent.
-	if !errors.As(plan.refusal, new(silence)) || len(o.endReferenced()) > 0 {
-		o = b.newOrder(plan, air, now)
+	// An Update that only ends messages which have not come yet must still keep those from being sent.
+	if errors.As(plan.refusal, new(silence)) {
+		alerts := o.endReferenced()
+		if len(alerts) > 0 {
+			o = b.newOrder(plan, air, now) // a refused Update ends no alert, so the changes are dropped
+		}
 	}
 	var known, unknown []capxml.ID
 	for _, reference := range own.References {

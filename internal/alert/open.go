@@ -15,7 +15,7 @@ import (
 
 // This file starts and stops a Desk, and has it go on with what an earlier process has left.
 
-// intentKey is that of the note which has an alert between its saving and its sending.
+// intentKey is the key of the note that holds an alert between its saving and its sending.
 const intentKey = "intent"
 
 // intent is a batch that is about to be sent. The batch itself deletes it, in the transaction
@@ -102,7 +102,7 @@ func (d *Desk) skipAhead() {
 	d.record(o.Changes())
 }
 
-// migrate takes in the ledger of an earlier release, and reports whether there is one.
+// migrate takes in the ledger of an earlier release, and reports whether it has done so.
 func (d *Desk) migrate() bool {
 	file, err := readLedger(d.options.Ledger)
 	if file != nil {

@@ -101,7 +101,7 @@ func (b *Book) Cancel(name string, air Air, now time.Time) (*Order, error) {
 	return o, nil
 }
 
-// current returns an alert as it is now: ended, if no cell wants it any more.
+// current returns an alert as it is now. If no cell wants the alert any more, current adds its end to the changes.
 func (o *Order) current(a *Alert) *Alert {
 	if !a.Ended.IsZero() || slices.ContainsFunc(a.Warnings, func(w Warning) bool { return o.air.Wants(a, w.ID()) }) {
 		return a
@@ -122,7 +122,7 @@ func (o *Order) put(a Alert) *Alert {
 	return &a
 }
 
-// stop adds the cancels of an alert.
+// stop adds the cancels of an alert, and returns the alert as it will then be.
 func (o *Order) stop(a *Alert) *Alert {
 	o.Stops = append(o.Stops, a.stops()...)
 	stopped := *a
@@ -139,10 +139,12 @@ func (o *Order) stop(a *Alert) *Alert {
 func (o *Order) orderNew() {
 	var twin *Alert
 	for _, a := range o.book.alerts {
-		if a.Ended.IsZero() && o.numbersOf(a) != nil && (twin == nil || a.Change > twin.Change) && o.current(a).Ended.IsZero() {
-			if o.byHand || sameAreas(a.drafts(o.now), o.Drafts) {
-				twin = a
-			}
+		if !a.Ended.IsZero() || o.numbersOf(a) == nil || twin != nil && a.Change <= twin.Change {
+			continue
+		}
+		a = o.current(a)
+		if a.Ended.IsZero() && (o.byHand || sameAreas(a.drafts(o.now), o.Drafts)) {
+			twin = a
 		}
 	}
 	switch {
@@ -220,11 +222,11 @@ func (o *Order) send(earlier *Alert) {
 	}
 	switch {
 	case o.byHand:
-		o.noteByHand(o.Drafts)
+		o.noteByHand()
 	case same != nil:
 		o.setSerials(same)
 	default:
-		o.number(o.Drafts)
+		o.number()
 	}
 	var a Alert
 	if earlier != nil {
@@ -268,7 +270,7 @@ func (o *Order) carry(a Alert) {
 func (o *Order) sendAgain(a *Alert) {
 	o.Alert, o.Drafts = a, a.drafts(o.now)
 	for i := range o.Drafts {
-		o.Drafts[i].Warning.Concurrent = true // it has replaced what it was to
+		o.Drafts[i].Warning.Concurrent = true // the first sending has already replaced the other warnings
 	}
 	o.Notes = append(o.Notes, a.Name+" is sent again, to the cells that lack it")
 }

@@ -69,7 +69,7 @@ func (d *Draft) end(now time.Time) time.Time {
 	return (&air.Broadcast{Write: &pws.Write{Warning: d.Warning, At: now, Until: d.Until}, SIB: sibs[len(sibs)-1]}).End()
 }
 
-// AllNotes returns those of the plan and of its drafts, and the cautions, each once.
+// AllNotes returns the cautions and the notes of the plan, and then each note of its drafts once.
 func (p *Plan) AllNotes() []string {
 	notes := slices.Concat(p.Cautions, p.Notes)
 	for _, d := range p.Drafts {
@@ -169,7 +169,7 @@ func (s Spec) drafts(v *survey, now time.Time) (drafts []Draft, err error) {
 	return drafts, nil
 }
 
-// texts returns at least one, which may be empty.
+// texts returns the Spec's text in each language. There is at least one, which may be empty.
 func (s Spec) texts() ([]Text, error) {
 	texts := s.Texts
 	switch second := s.SecondText != "" || s.SecondLanguage != ""; {

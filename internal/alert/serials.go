@@ -45,7 +45,7 @@ type round struct {
 	Skip []uint16 `json:"skip,omitempty"`
 }
 
-// size returns the numbers in a round.
+// size returns how many numbers a round has.
 func size(identifier uint16) uint32 { return codes(identifier) << updateBits }
 
 // serialAt returns the number at a position. The Update Number rises only when all codes have been used.
@@ -83,12 +83,12 @@ func (r round) skipping(identifier, serial uint16) round {
 	return r
 }
 
-// number gives drafts fresh serial numbers. The kth warning under an identifier has the same
+// number gives the order's drafts fresh serial numbers. The kth warning under an identifier has the same
 // number as the kth under that for its additional language.
-func (o *Order) number(drafts []Draft) {
+func (o *Order) number() {
 	taken, given := map[uint16][]uint16{}, map[uint16]int{}
-	for i := range drafts {
-		id := &drafts[i].Warning.ID
+	for i := range o.Drafts {
+		id := &o.Drafts[i].Warning.ID
 		primary := cbs.InLocalLanguage(id.Identifier)
 		if given[id.Identifier] == len(taken[primary]) {
 			additional, _ := cbs.InAdditionalLanguage(primary)
@@ -106,23 +106,23 @@ func (o *Order) number(drafts []Draft) {
 const lately = 48 * time.Hour
 
 // noteByHand records numbers that a person has given, and notes those that have lately carried another text.
-func (o *Order) noteByHand(drafts []Draft) {
-	for i := range drafts {
-		n := numberOf(&drafts[i].Warning)
+func (o *Order) noteByHand() {
+	for i := range o.Drafts {
+		n := numberOf(&o.Drafts[i].Warning)
 		primary := cbs.InLocalLanguage(n.Identifier)
 		o.changes.rounds[primary] = new(o.round(primary).skipping(primary, n.Serial))
 		other := func(used Number) bool { return used.ID() == n.ID() && used.Digest != n.Digest }
 		for _, a := range o.book.alerts {
 			recent := a.Ended.IsZero() || o.now.Sub(a.Ended) < lately
 			if recent && (slices.ContainsFunc(a.Earlier, other) || slices.ContainsFunc(a.Warnings, func(w Warning) bool { return other(w.Number) })) {
-				drafts[i].note("%s has lately carried another text, in %s, and a phone that has shown that one ignores this: leave the serial number out", n.ID(), a.Name)
+				o.Drafts[i].note("%s has lately carried another text, in %s, and a phone that has shown that one ignores this: leave the serial number out", n.ID(), a.Name)
 				break
 			}
 		}
 	}
 }
 
-// round returns that of an identifier, as the order has left it so far.
+// round returns the round of an identifier, as the order has left it so far.
 func (o *Order) round(identifier uint16) round {
 	return *cmp.Or(o.changes.rounds[identifier], o.book.rounds[identifier], new(newRound(identifier, o.book.random)))
 }

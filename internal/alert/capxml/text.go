@@ -65,8 +65,8 @@ func prose(elements []markup) string {
 // Plain returns a text that was written for phones, without markup or indentation.
 func Plain(text string) string { return plain(text, false) }
 
-// plain removes markup and indentation. A line goes on the one before it if it is indented, or if
-// the text is wrapped, unless a tag or an empty line comes between or it is an item of a list.
+// plain removes markup and indentation. It joins a line to the one before if the line is indented
+// or the text is wrapped. A block tag, an empty line, a heading or an item of a list prevents that.
 func plain(text string, wrapped bool) string {
 	if len(text) > maxText {
 		return strings.TrimSpace(text)

@@ -74,7 +74,7 @@ type pairElement struct {
 // markup is an element's text with the tags of any elements in it, whose text would otherwise be lost.
 type markup string
 
-// UnmarshalXML is that of xml.Unmarshaler.
+// UnmarshalXML implements xml.Unmarshaler.
 func (m *markup) UnmarshalXML(d *xml.Decoder, _ xml.StartElement) error {
 	var text strings.Builder
 	for depth := 1; depth > 0; {
@@ -210,7 +210,8 @@ const family = "urn:oasis:names:tc:emergency:cap:"
 
 func namespaceOf(name xml.Name) string { return strings.ToLower(strings.TrimSpace(name.Space)) }
 
-// isAlert needs CAP's namespace of any element but the root, since a feed may have another of that name.
+// isAlert reports whether an element is a CAP alert. Below the root it must have CAP's namespace,
+// since a feed may have an <alert> of its own.
 func isAlert(name xml.Name, depth int) bool {
 	return name.Local == "alert" && (depth == 0 || strings.HasPrefix(namespaceOf(name), family))
 }

@@ -60,7 +60,7 @@ type piece struct {
 
 const edgesOfPiece = 32
 
-// Index returns one whose work counts against an effort.
+// Index returns an index of the shapes, whose work counts against effort.
 func (s Shapes) Index(effort *Effort) *Index {
 	x := &Index{circles: s.Circles, effort: effort, winding: make([]int, len(s.Polygons))}
 	effort.spend(stepsOfPoint * s.Points())
@@ -102,7 +102,7 @@ type Reach struct {
 	least   float64 // the least that scale is anywhere in the box
 }
 
-// ReachOf returns that of a circle.
+// ReachOf returns the reach of a cell whose coverage is c.
 func ReachOf(c Circle) Reach {
 	box := c.bound()
 	return Reach{c, box, slack * c.Radius / MetresPerDegree, math.Cos(c.Lat * math.Pi / 180), math.Cos(max(-box.Bottom(), box.Top()) * math.Pi / 180)}
