@@ -82,7 +82,7 @@ func prose() form.Form[string] {
 	}, form.Quoted)
 }
 
-// lifetime is left out when it is zero.
+// lifetime is the duration of a prepared alert. It is not printed when it is zero.
 func lifetime() form.Form[time.Duration] {
 	f := form.DurationUpTo(time.Second, alert.MaxDuration)
 	write := f.Write

@@ -209,7 +209,6 @@ func (r checker) checkCell(du pws.DUID, cell *Cell, seen map[pws.Cell]listing) {
 
 func (r checker) checkCellsBeginWithGNB() {
 	g := r.config.GNB.GNB
-	const nciBits = 36
 	first := uint64(g.ID) << (nciBits - g.Bits)
 	last := first | pws.MaxNCI>>g.Bits
 	strays := 0

@@ -104,7 +104,7 @@ func TestSegmentSizeAboveTheMostActsAsTheMost(t *testing.T) {
 	mustEqual(t, mustParse(t, minimal+"pws: {max_segment_bytes: 9999999}").PWS.MaxSegmentBytes, 370)
 }
 
-// site has DUs of so many cells each, all within gNB 411.
+// siteOf returns a file that has DUs of so many cells each, all within gNB 411.
 func siteOf(dus, cells int) string {
 	lines := []string{minimal + "dus:"}
 	for du := range dus {

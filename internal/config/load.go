@@ -21,7 +21,7 @@ func Load(path string) (cfg *Config, warnings []string, err error) {
 	return LoadWatched(path, func(string) {})
 }
 
-// LoadWatched is Load, and calls watch with the path of each file before it reads that.
+// LoadWatched is Load, and calls watch with the path of each file before it reads the file.
 func LoadWatched(path string, watch func(path string)) (cfg *Config, warnings []string, err error) {
 	watch(path)
 	data, dir, err := open(path)
@@ -47,8 +47,8 @@ func LoadAdmin(path string) *Config {
 		if keys != nil {
 			file = file.Only(keys...)
 		}
-		_, _ = file.ReadInto(&c)
-		if found { // Load has named the mistakes
+		_, _ = file.ReadInto(&c) // Load has named the mistakes
+		if found {
 			c.canonicalize(dir)
 			return &Config{Admin: c.Admin, Store: c.Store, Journal: c.Journal}
 		}

@@ -22,7 +22,7 @@ type Admin struct {
 	TLSCert, TLSKey string
 }
 
-// Token is one that a client of the admin server can present.
+// Token describes a secret that a client of the admin server can present.
 type Token struct {
 	Name string
 	File string // absolute after Load
@@ -46,7 +46,7 @@ const AdminToken = "admin"
 
 const maxTokens = 256
 
-// AllTokens returns that of TokenFile, if there is one, and then the others.
+// AllTokens returns the token of TokenFile, if there is one, and then the others.
 func (a Admin) AllTokens() []Token {
 	if a.TokenFile == "" {
 		return slices.Clone(a.Tokens)

@@ -14,6 +14,9 @@ import (
 
 // This file reads the cell plan that cells_file names.
 
+// nciBits is the length of an NR Cell Identity.
+const nciBits = 36
+
 // planRow is one cell of the plan.
 type planRow struct {
 	du       pws.DUID
@@ -80,7 +83,6 @@ func (p *planReader) complete(row *planRow) {
 
 // composeNCI puts a gNB ID in front of a local cell ID (TS 38.300 8.2).
 func (p *planReader) composeNCI(row *planRow) {
-	const nciBits = 36
 	at := form.Given(p.Reader, &row.local)
 	if at == nil || form.Given(p.Reader, &row.gnb) == nil {
 		return

@@ -20,7 +20,7 @@ type Column[T any] struct {
 	// Units are words that may end its heading, each with what it does to a value.
 	Units map[string]func(value string) string
 
-	// Exact refuses a heading that is nearly its name, and would otherwise be ignored.
+	// Exact makes it a mistake if a heading is nearly the column's name. Otherwise such a heading is ignored.
 	Exact bool
 }
 
@@ -45,7 +45,7 @@ func headingWords(text string) []string {
 	return strings.FieldsFunc(Fold(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
-// match returns the heading that some words are for the column, or nil.
+// match returns a Heading if the words name the column, with or without units at their end, and else nil.
 func (c *Column[T]) match(words []string) *Heading {
 	h := &Heading{unit: func(value string) string { return value }}
 	for inUnit := false; len(words) > 0; inUnit = true {

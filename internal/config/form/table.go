@@ -139,7 +139,7 @@ func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 	return slices.DeleteFunc(rows[1:], func(row tableRow) bool { return t.repeatsHeader(row, rows[0]) || strings.HasPrefix(row.fields[0], "#") }), &rows[0]
 }
 
-// findHeader returns its separator and the number of its line, which is 0 if there is none.
+// findHeader returns the header's separator and the number of its line, which is 0 if there is no header.
 func (t Table[T]) findHeader(text string) (separator rune, number int) {
 	most := 1 // a title may have one word that is a heading
 	for _, candidate := range ",;\t|" {
