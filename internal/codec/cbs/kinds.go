@@ -48,6 +48,11 @@ func (k namedKind) kind() Kind {
 	return Kind{Name: k.name, Title: k.title, Identifier: k.first, Test: k.test}
 }
 
+// isAdditional reports whether an identifier is one of the kind's for an additional language.
+func (k namedKind) isAdditional(identifier uint16) bool {
+	return k.additional > 0 && k.additional <= identifier && identifier <= k.additional+k.last-k.first
+}
+
 // Enhanced PWS has two runs of identifiers for devices with no user interface, the second
 // of them for ETWS. Each has these hazards in this order.
 const firstForDevices, lastForDevices = 4401, 4422
@@ -93,9 +98,9 @@ func KindNamed(name string) (Kind, error) {
 // KindOf returns what an identifier means. One that has no name gets a title.
 func KindOf(identifier uint16) Kind {
 	for _, k := range kinds {
-		additional := k.additional > 0 && k.additional <= identifier && identifier <= k.additional+k.last-k.first
-		kind := k.kind()
+		additional := k.isAdditional(identifier)
 		if additional || k.first <= identifier && identifier <= k.last {
+			kind := k.kind()
 			kind.AdditionalLanguage = additional
 			return kind
 		}
@@ -118,7 +123,7 @@ func KindOf(identifier uint16) Kind {
 // InLocalLanguage returns the identifier for the same in the local language, which may be the one given.
 func InLocalLanguage(identifier uint16) uint16 {
 	for _, k := range kinds {
-		if k.additional > 0 && k.additional <= identifier && identifier <= k.additional+k.last-k.first {
+		if k.isAdditional(identifier) {
 			return k.first + identifier - k.additional
 		}
 	}
