@@ -23,8 +23,8 @@ func Text(s string) string {
 	return text.String()
 }
 
-// JSON escapes those characters that JSON lets stand in a string and that Text
-// would not. It returns its argument if that has none.
+// JSON escapes the characters that Text spells out but that a JSON encoder may leave
+// as they are. If text has none of them, JSON returns text itself.
 func JSON(text []byte) []byte {
 	var escaped []byte
 	done := 0
