@@ -41,7 +41,7 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	e.dispatched(j)
 }
 
-// cancelling describes a job's cancel, but for its order.
+// cancelling describes a job's cancel. The caller fills in its Order.
 func (e *Engine) cancelling(j *job, key pws.Key) air.Cancelling {
 	// A crash can lose an AMF's write, but not an alert, which is saved before it is sent. A person
 	// who cancels all warnings means those that the gateway has shown.

@@ -13,7 +13,7 @@ import (
 // An observer may keep an event, and must not modify it.
 type Event interface{ event() }
 
-// Taken is a request of an AMF, Submit or Originate that has arrived. Its Outcome follows.
+// Taken is a request that has arrived from an AMF, Submit, Originate or Carry. Its Outcome follows.
 type Taken struct {
 	Action  Action
 	From    string
@@ -32,7 +32,7 @@ type Taken struct {
 	// Continues is when a write arrived that says the same and is still running, or zero.
 	Continues time.Time
 
-	// Duplicate says that a write is one in every cell of its area, of which there is at least one.
+	// Duplicate says that a write's area has cells, and that the write is a duplicate in all of them.
 	Duplicate bool
 
 	// Ends is the latest time at which a write ends, or zero if only a cancel ends it.
@@ -184,7 +184,7 @@ type DedicatedDelivery struct {
 	ID          pws.WarningID
 	Information f1ap.SystemInformation
 	UEs         []f1ap.UE
-	Repeated    bool // it is about a turn after the first, so the phones may have been named before
+	Repeated    bool // it is about a later write of a warning in turns, so the phones may have been named before
 }
 
 // AreasChanged gives the tracking areas that have cells and the networks in each,

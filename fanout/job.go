@@ -25,7 +25,7 @@ type job struct {
 	continues time.Time // as in Taken
 	notice    *ngap.Diagnostics
 	load      int
-	concluded chan struct{} // nil unless Submit waits
+	concluded chan struct{} // nil unless it comes from Submit or Carry
 }
 
 // part is a job on one DU.

@@ -9,7 +9,7 @@ import (
 
 // This file stores what the host must remember beside the warnings. The engine does not read it.
 
-// notes are all of the host's, by key.
+// notes has all of the host's notes, by key.
 type notes struct {
 	values  map[string][]byte
 	unsaved map[string]struct{} // nil without a store
@@ -45,7 +45,7 @@ func (e *Engine) setNotes(changes []pws.Note) {
 	}
 }
 
-// Notes returns all that have been kept, and whether the store that they came from was stale.
+// Notes returns all notes that have been kept, and whether the store that they came from was stale.
 func (e *Engine) Notes() (all []pws.Note, stale bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()

@@ -54,7 +54,7 @@ func (e *Engine) reload(d *du, due []air.Delivery) {
 			if translate.Broadcasts(&w.Warning, r.SIB) > 0 {
 				request.Count = r.Remaining(request.Count, time.Since(w.At))
 			}
-			e.broadcast(p, w, &requests[0], r.Cells)
+			e.broadcast(p, w, request, r.Cells)
 		}
 		e.dispatched(p.job)
 		due = due[n:]

@@ -70,7 +70,7 @@ func (t *transaction) broadcast() air.Broadcast {
 	return air.Broadcast{Write: t.write, SIB: t.request.Information.SIB, Order: t.order}
 }
 
-// isTurn reports whether t is a turn of a DU that still takes turns.
+// isTurn reports whether t is either write of a turn, to a DU that still takes turns.
 func (t *transaction) isTurn() bool { return t.turn > 0 && t.du.air.TakesTurns() }
 
 // openTransaction returns the DU's unfinished transaction that has a ticket.
@@ -153,7 +153,7 @@ func (e *Engine) startTimer(t *transaction) {
 }
 
 // expire ends the wait for a transaction. One that is still queued keeps its
-// place and will be sent, unless it is a turn: its slot may be another's by then.
+// place and will be sent, unless it is a write of a turn: the slot may be another's by then.
 func (e *Engine) expire(t *transaction, reason Reason) {
 	switch d := t.du; {
 	case t.sent:

@@ -118,7 +118,7 @@ func (e *Engine) turnRequest(b air.Broadcast) *f1ap.WriteReplaceWarningRequest {
 	return request
 }
 
-// turnAnswered applies a DU's answer to a turn.
+// turnAnswered applies a DU's answer to either write of a turn.
 func (e *Engine) turnAnswered(t *transaction, a answer) {
 	d := t.du
 	turn := air.Delivery{Broadcast: t.broadcast(), Cells: t.cells}
@@ -134,7 +134,7 @@ func (e *Engine) turnAnswered(t *transaction, a answer) {
 	e.wake(d)
 }
 
-// turnUnanswered notes that a turn has had no answer in time, or will never have one.
+// turnUnanswered notes that a write of a turn has had no answer in time, or will never have one.
 func (e *Engine) turnUnanswered(t *transaction) {
 	since := t.since
 	if t.finished {

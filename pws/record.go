@@ -53,7 +53,8 @@ type Write struct {
 	// Alert is the host's name for the alert that a local write belongs to, or empty.
 	Alert string
 
-	// Until is the end of that alert, after which no broadcast begins. It is zero if period and count alone say that.
+	// Until is the end of that alert, after which no broadcast begins. It is zero if
+	// only the period and the count say when the warning ends.
 	Until time.Time
 }
 

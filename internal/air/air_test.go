@@ -65,7 +65,7 @@ func TestWantsMoveWithACellAndWhatMayBeOnAirStays(t *testing.T) {
 	from, to := s.NewDU(1), s.NewDU(2)
 	alarm := broadcast(&s, 1, 0, true)
 	confirm(from, alarm, cells{1, 2}, cells{1, 2})
-	from.MoveWanted(cells{2}, to, time.Now())
+	from.MoveWanted(cells{2}, to, start)
 	from.StopUnwanted(cells{2}, to, start)
 	expect(t, "on air", from.MayBeOnAir(alarm.Key()), cells{1, 2})
 	expect(t, "cancels", due(from, alarm), nil)

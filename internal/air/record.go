@@ -12,7 +12,8 @@ import (
 // This file turns both facts into records, for the store and for people.
 //
 // A transmission is a placement in its state, which implies its want unless it is
-// replaced, is owed a cancel, or has made its count of turns. A want that has no transmission is an unsent placement.
+// replaced, is owed a cancel, or has made its count of turns. A want that has no
+// transmission is an unsent placement.
 
 // TrackChanges has the State note which records change from now on.
 func (s *State) TrackChanges() {
@@ -25,7 +26,7 @@ func (s *State) markChanged(key pws.Key) {
 	}
 }
 
-// markChangedLazily is for a turn that has been counted, which is not worth a sync.
+// markChangedLazily is for the answer to a write of a turn, which is not worth a sync.
 func (s *State) markChangedLazily(key pws.Key) {
 	if s.progressed != nil {
 		s.progressed[key] = struct{}{}

@@ -13,7 +13,7 @@ import (
 // Stopped is the state of a cancel in cells that take turns.
 type Stopped struct {
 	Waiting []pws.Cell      // a turn of the warning is still running
-	Unknown []pws.Cell      // the DU has not answered a turn, and may yet begin it
+	Unknown []pws.Cell      // the DU has not answered a write of a turn, and may yet act on it
 	Assumed []pws.Cell      // those of Waiting whose turn no DU has confirmed, such as one of an earlier engine
 	Counts  []pws.CellCount // the cells that were repeating it, with the broadcasts of each SIB
 }

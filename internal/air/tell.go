@@ -266,7 +266,7 @@ func (w why) ending() pws.Cause {
 	return ""
 }
 
-// unbroken returns the cause if it is the only one that a resumption can have.
+// unbroken returns the cause if it is pws.Unbroken. A resumption can have no other cause.
 func (w why) unbroken() pws.Cause {
 	if w.cause == pws.Unbroken {
 		return w.cause

@@ -8,9 +8,9 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file follows one turn from its request to its end. A turn is a part of its transmission
-// and is recorded nowhere else, so it goes wherever its cell goes. Its answer finds it by the
-// ticket of its request, whatever has become of the cell.
+// This file follows one turn from its first write to its end. A turn is a part of its transmission
+// and is recorded nowhere else, so it goes wherever its cell goes. The answer to either write
+// finds the turn by the ticket of that write, whatever has become of the cell.
 
 // progress is how far the turns of a transmission have come. It is never modified,
 // since the parts of a split group share it.
@@ -90,7 +90,7 @@ func (d *DU) spoil(key pws.Key, t *transmission) {
 	t.ownProgress().turn.spoiled = true
 }
 
-// BeginTurn notes that cells are being sent one broadcast. That cuts short any turn in its slot.
+// BeginTurn notes that cells are being sent the first write of a turn. That cuts short any turn in its slot.
 func (d *DU) BeginTurn(next Delivery, ticket Ticket, now time.Time) {
 	b := next.Broadcast
 	running := func(t *transmission) bool { return t.inTurns() && t.SIB == b.SIB && t.progress.turn.holdsSlot(now) }
@@ -189,9 +189,9 @@ func (d *DU) freeSlot(sib pws.SIB, cells []pws.Cell, ticket Ticket) {
 	}
 }
 
-// TurnUnanswered stops waiting for the answer to a turn. The DU may have begun it at the given
-// time, so its slot stays taken for its length from then. While the answer may still come,
-// the DU may begin it even later.
+// TurnUnanswered stops waiting for the answer to either write of a turn. The DU may have acted on
+// the write at the given time, so the slot stays taken for a turn's length from then. While the
+// answer may still come, the DU may act even later.
 func (d *DU) TurnUnanswered(key pws.Key, ticket Ticket, since time.Time, length time.Duration, mayCome bool) {
 	e := d.entries[key]
 	if e == nil {

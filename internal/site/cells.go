@@ -9,7 +9,7 @@ import (
 
 // This file compares and searches lists of described cells.
 
-// Identities returns those of cells, in the same order.
+// Identities returns the identities of described cells, in the same order.
 func Identities(served []pws.ServedCell) []pws.Cell {
 	cells := make([]pws.Cell, len(served))
 	for i := range served {

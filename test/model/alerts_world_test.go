@@ -35,8 +35,8 @@ type station struct {
 	link       *fanout.DU // nil while it is away
 	unanswered fanout.Unanswered
 	unread     []f1ap.Message
-	began      map[shown]time.Time // when each last did
-	overdue    map[shown]int       // the writes of each after its alert's end
+	began      map[shown]time.Time // when each text last began in each cell
+	overdue    map[shown]int       // how often each was written after its alert's end
 }
 
 // shown is a text in a cell.

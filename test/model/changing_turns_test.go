@@ -29,9 +29,9 @@ type turn struct {
 	second    bool      // it is the second write of its turn
 }
 
-// isCompletedBy reports whether a request is the second write of the turn. That is due at a fixed
+// isSecondWrite reports whether t is the second write of the turn old. That is due at a fixed
 // time after the answer to the first, unless the gateway is handing over then.
-func (w *changingWorld) isCompletedBy(old *turn, t *transaction) bool {
+func (w *changingWorld) isSecondWrite(old *turn, t *transaction) bool {
 	if old == nil || old.second || !old.confirmed || old.origin != t.origin {
 		return false
 	}
@@ -55,7 +55,7 @@ func (u *unit) timedOutSince(since time.Time) bool {
 // warning where the turn is a test or a repetition. It also holds that a sound turn is written twice.
 func (w *changingWorld) judgeCut(r *radio, t *transaction) {
 	old := r.slots[t.sib()]
-	if w.isCompletedBy(old, t) {
+	if w.isSecondWrite(old, t) {
 		old.followed = true
 	}
 	if old == nil || old.followed || !old.confirmed || old.sent.Before(w.disturbed) || r.unit.timedOutSince(old.sent) {
@@ -95,7 +95,7 @@ func (w *changingWorld) takeTurn(u *unit, t *transaction, how conduct) f1ap.Mess
 				w.fail("%v begins in %s after #%d was answered", t, r.name, later.n)
 			}
 		}
-		if old := r.slots[sib]; w.isCompletedBy(old, t) {
+		if old := r.slots[sib]; w.isSecondWrite(old, t) {
 			w.reach("second write after a hand-over", old.answered.Before(w.resumed))
 			r.slots[sib] = &turn{transaction: t, began: time.Now(), repeats: old.repeats, second: true}
 			continue
