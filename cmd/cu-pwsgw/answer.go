@@ -28,7 +28,7 @@ func printAnswer(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
 	return err
 }
 
-// printPlan is printAnswer without the last word of a dry run.
+// printPlan is printAnswer without the closing line, which says that a dry run sent nothing.
 func printPlan(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
 	t := newTable(cmd.OutOrStdout())
 	for i, e := range a.Entries() {

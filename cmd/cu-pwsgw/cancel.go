@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -79,7 +80,7 @@ func cancelAlert(c *client, name string, area alert.Area, listCells bool) error 
 }
 
 func cancel(c *client, spec alert.Spec, all, listCells bool) error {
-	path, query := "warnings", url.Values{"areas": spec.Areas, "cells": spec.Cells, "tais": spec.TAIs, "emergency_areas": spec.EmergencyAreas}
+	path, query := "warnings", admin.AreaQuery(spec.Area)
 	if all {
 		query.Set("all", "true")
 	} else {
@@ -94,11 +95,11 @@ func cancel(c *client, spec alert.Spec, all, listCells bool) error {
 		t.entry(e)
 		t.cellsOf(e, listCells)
 	})
-	if err == nil && !all {
-		mentionOtherLanguages(c, outcome)
-	}
 	if err != nil {
 		return err
+	}
+	if !all {
+		mentionOtherLanguages(c, outcome)
 	}
 	return checkCancel(&view.Answer{Entry: &outcome})
 }

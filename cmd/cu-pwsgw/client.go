@@ -101,9 +101,9 @@ func (c *client) resolveFlags() error {
 	return nil
 }
 
-// bestToken returns the file of the token with the highest role that this user can read. Where reading
-// needs none, it must not fail for one.
-func bestToken(cfg config.Admin, needless bool) string {
+// bestToken returns the file of the token with the highest role that this user can read. If the user
+// can read none and a token is optional, it returns "", so that commands which only read still work.
+func bestToken(cfg config.Admin, optional bool) string {
 	tokens := cfg.AllTokens()
 	slices.SortStableFunc(tokens, func(a, b config.Token) int { return cmp.Compare(b.Role, a.Role) })
 	for _, t := range tokens {
@@ -111,10 +111,10 @@ func bestToken(cfg config.Admin, needless bool) string {
 			return t.File
 		}
 	}
-	if needless || len(tokens) == 0 {
+	if optional || len(tokens) == 0 {
 		return ""
 	}
-	return tokens[0].File // whose fault is then reported
+	return tokens[0].File // the request then reports why this file cannot be read
 }
 
 // do makes one request. An answer that is no success is an error.

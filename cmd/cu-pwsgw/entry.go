@@ -38,10 +38,10 @@ func (t *table) entry(e view.Entry) {
 	}
 }
 
-// withAlert puts the name of an alert, if there is one, before that of its warning.
+// withAlert puts the name of an alert, if there is one, before the name of its warning.
 func withAlert(name, warning string) string { return strings.TrimSpace(name + " " + warning) }
 
-// stopped names the ith of the warnings that a write replaces, and says how far it does.
+// stopped names the ith of the warnings that a write replaces, and says in how many cells.
 func stopped(e view.Entry, i int) string {
 	id, _ := alert.ParseID(e.Stops[i]) // the gateway has printed it
 	name := e.Stops[i] + " " + cbs.KindOf(id.Identifier).String()
@@ -63,7 +63,7 @@ func cellsColumn(e view.Entry) string {
 	switch {
 	case e.Totals != nil:
 		done := "confirmed"
-		if e.Content == nil && strings.HasPrefix(e.From, view.AdminSender) { // it counts the cells that may have had the warning
+		if e.Content == nil && view.FromAdmin(e.From) { // an operator's cancel counts only the cells that may have had the warning
 			done = "stopped"
 		}
 		return strings.TrimSuffix(fmt.Sprintf("%d of %d %s, %s", e.Confirmed, e.Asked, done, view.Tally(e.Missed)), ", ")

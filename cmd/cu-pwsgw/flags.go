@@ -66,13 +66,13 @@ func kindsHelp() string {
 }
 
 // listFlag adds to a list each time that it is given. It keeps an empty value as an entry, which is
-// then refused. A list that is left out means every cell, and an unset shell variable must not.
+// then refused. A list that is left out means every cell, which an unset shell variable must not mean.
 type listFlag struct {
 	list   *alert.List
-	commas bool // they part entries
+	commas bool // commas separate entries
 }
 
-func (listFlag) Type() string   { return "stringArray" } // by which shell completion offers it again
+func (listFlag) Type() string   { return "stringArray" } // shell completion offers a flag of this type more than once
 func (listFlag) String() string { return "" }
 
 func (f listFlag) Set(text string) error {
@@ -98,7 +98,7 @@ func (f *singleValue) Set(text string) error {
 	return f.Value.Set(text)
 }
 
-// refuseSecondValues applies singleValue to a command and those under it, but for switches and lists.
+// refuseSecondValues applies singleValue to the flags of a command and its subcommands, except switches and lists.
 func refuseSecondValues(cmd *cobra.Command) {
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		kind := flag.Value.Type()

@@ -16,7 +16,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file reads the names of alerts, and offers those and the areas to a shell's completion.
+// This file reads the names of alerts, and offers the names of alerts and areas to a shell's completion.
 
 // parseSubject reads an argument that names an alert, or else a warning.
 func parseSubject(text string) (name string, id pws.WarningID, err error) {
@@ -63,7 +63,7 @@ func completeArgument(sources ...func() []string) cobra.CompletionFunc {
 	}
 }
 
-// catalogue is the gateway's, or if that cannot be asked its file's.
+// catalogue asks the gateway for its catalogue. If that fails, it makes one from the configuration file.
 func (c *client) catalogue() view.Catalogue {
 	catalogue, _, err := fetch[view.Catalogue](c, http.MethodGet, "catalogue", nil, nil)
 	if err != nil && c.cfg != nil {

@@ -49,7 +49,8 @@ func checkOutcome(a *view.Answer, all bool) error {
 }
 
 // checkEveryCell returns an error unless a warning has reached all that was asked for, or in a dry run would.
-// A DU that cannot be left to repeat transmits nothing of a warning without an end, and only one of several.
+// An unreliable DU fails the check if the warning has no end, since the DU then transmits nothing, or if the
+// alert has several warnings, since the DU then transmits only one.
 func checkEveryCell(e view.Entry, dryRun, several bool) error {
 	planned, missed := 0, 0
 	for _, du := range e.DUs {

@@ -131,7 +131,8 @@ func (s *service) serve(ctx context.Context, hangUps <-chan os.Signal) {
 	}
 }
 
-// reload reads the tokens and the certificate even if the file has a mistake, so that none keeps a token from being revoked.
+// reload applies the configuration file again. It reads the tokens and the certificate even if that file
+// has a mistake, so that a token can always be revoked.
 func (s *service) reload() {
 	next, err := s.load()
 	if s.admin != nil {
@@ -170,7 +171,7 @@ func (s *service) watchCredentials(cfg config.Admin) {
 	}
 }
 
-// health blocks if the engine is stuck.
+// health returns the gateway's health. It blocks if the engine is stuck.
 func (s *service) health() string {
 	health, _ := s.gateway.Health()
 	return health

@@ -42,7 +42,7 @@ type ledger struct {
 	path string // "" without a CAP message
 }
 
-// record adds changes to the book and its file. No fault of those may stop a warning.
+// record adds changes to the book and its file. It only prints a failure, which must not stop a warning.
 func (l ledger) record(cmd *cobra.Command, changes []pws.Note) {
 	if l.path == "" || changes == nil {
 		return

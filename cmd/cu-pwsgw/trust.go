@@ -12,7 +12,8 @@ import (
 
 // This file decides which certificate a client takes for its gateway's.
 
-// trust goes by --ca, or else by the certificate of --config, or else by the system.
+// trust returns TLS settings that trust the file of --ca, or else the certificate that --config names,
+// or else the system's authorities.
 func (c *client) trust(host string) (*tls.Config, error) {
 	secure, own := &tls.Config{MinVersion: tls.VersionTLS12}, ""
 	if c.cfg != nil && c.ca == "" {
@@ -31,7 +32,8 @@ func (c *client) trust(host string) (*tls.Config, error) {
 	if own == "" {
 		return secure, nil
 	}
-	// The very certificate of the configuration is the gateway's, whatever its names and its dates.
+	// A server that presents exactly the configured certificate is the gateway, whatever the certificate's
+	// names and dates. Any other certificate is verified as usual.
 	secure.InsecureSkipVerify = true
 	secure.VerifyConnection = func(state tls.ConnectionState) error {
 		leaf := state.PeerCertificates[0]
@@ -46,7 +48,7 @@ func (c *client) trust(host string) (*tls.Config, error) {
 	return secure, nil
 }
 
-// firstCertificate returns that of a file in PEM, which may begin with a key.
+// firstCertificate returns the first certificate in a PEM file, which may begin with a key.
 func firstCertificate(file []byte) []byte {
 	for block, rest := pem.Decode(file); block != nil; block, rest = pem.Decode(rest) {
 		if block.Type == "CERTIFICATE" {

@@ -30,7 +30,7 @@ func (r refusal) Error() string { return r.text }
 
 type tokenKey struct{}
 
-// tokenOf returns that of a request which has been admitted, or nil.
+// tokenOf returns the token of a request that has been admitted, or nil if it has none.
 func tokenOf(r *http.Request) *token {
 	t, _ := r.Context().Value(tokenKey{}).(*token)
 	return t
@@ -70,7 +70,7 @@ func (s *Server) admit(r *http.Request, need access) (*token, error) {
 	return t, nil
 }
 
-// testsOnly reports whether a request that may write may not touch real warnings.
+// testsOnly reports whether the token of an admitted write is limited to tests.
 func testsOnly(r *http.Request) bool { return tokenOf(r).Role < config.MaySend }
 
 // senderOf says who asks for a write, as the journal has it.

@@ -48,6 +48,7 @@ func (s *Server) cancel(w http.ResponseWriter, r *http.Request, request *ngap.PW
 	if q.err != nil {
 		return q.err
 	}
+	// A cancel by number goes straight to the engine, so the desk of alerts cannot check the role.
 	if testsOnly(r) && (request.CancelAll || !cbs.KindOf(request.ID.Identifier).Test) {
 		return refusalOf(alert.ErrTestsOnly)
 	}

@@ -14,9 +14,15 @@ import (
 // CAPType is the media type of a CAP message.
 const CAPType = "application/cap+xml"
 
+// AreaQuery returns the parameters that name an area.
+func AreaQuery(area alert.Area) url.Values {
+	return url.Values{"areas": area.Areas, "cells": area.Cells, "tais": area.TAIs, "emergency_areas": area.EmergencyAreas}
+}
+
 // CAPQuery returns the parameters that go with a CAP message.
 func CAPQuery(asked alert.Request) url.Values {
-	query := url.Values{"areas": asked.Areas, "cells": asked.Cells, "tais": asked.TAIs, "emergency_areas": asked.EmergencyAreas, "polygon": asked.Polygons, "circle": asked.Circles}
+	query := AreaQuery(asked.Area)
+	query["polygon"], query["circle"] = asked.Polygons, asked.Circles
 	for name, value := range map[string]string{
 		"real": textIfTrue(asked.Real), "now": textIfTrue(asked.Now), "dry_run": textIfTrue(asked.DryRun), "replace": textIfTrue(asked.Replace),
 		"kind": asked.Kind, "duration": asked.Duration, "language": asked.Language,

@@ -35,7 +35,7 @@ type credentials struct {
 	readable    []string         // the token files that anyone can read
 }
 
-// token is one that has been read.
+// token is a configured token whose file has been read.
 type token struct {
 	config.Token
 	hash  [sha256.Size]byte // so that not even its length shows in the timing
@@ -107,7 +107,7 @@ func (c *credentials) find(presented string) (found *token) {
 	return found
 }
 
-// weaknesses returns what does not keep the server from working, and needs an operator.
+// weaknesses returns the problems that need an operator, although the server works.
 func (c *credentials) weaknesses(now time.Time) (problems []view.Problem) {
 	note := func(code, text string) { problems = append(problems, view.Problem{Code: code, Text: text}) }
 	for _, t := range c.tokens {

@@ -24,16 +24,16 @@ type guesses struct {
 	record func(from string, count int)
 
 	mu      sync.Mutex
-	pending int    // that are not yet recorded
+	pending int    // the wrong tokens that are not yet recorded
 	latest  string // the client of the last of those
-	quiet   bool   // one has been recorded within guessesInterval
+	quiet   bool   // an entry has been recorded within guessesInterval
 }
 
 func newGuesses(record func(from string, count int)) *guesses {
 	return &guesses{pace: rate.NewLimiter(guessesPerSecond, guessesAtOnce), record: record}
 }
 
-// note counts a wrong token, and returns when it may be refused.
+// note counts a wrong token, and then delays its request if wrong tokens are coming too fast.
 func (g *guesses) note(r *http.Request) {
 	g.mu.Lock()
 	g.pending, g.latest = g.pending+1, hostOf(r)

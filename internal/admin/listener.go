@@ -54,8 +54,8 @@ func (l *listener) Accept() (net.Conn, error) {
 	return c, nil
 }
 
-// add returns the connection that must go, if any. It is of the lowest standing, and of those the oldest
-// of the host that has the most.
+// add notes a new connection, and returns the one that must be closed to make room, or nil. Among the
+// connections of the lowest standing, it picks the oldest of the host that has the most connections.
 func (l *listener) add(c *conn) *conn {
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -82,7 +82,7 @@ func (c *conn) Close() error {
 // CloseWrite lets net/http finish an answer to a client that is still sending.
 func (c *conn) CloseWrite() error { return c.Conn.(*net.TCPConn).CloseWrite() }
 
-// connOf returns the one that Accept has made.
+// connOf returns the conn behind a connection that Accept has returned.
 func connOf(accepted net.Conn) *conn {
 	if secure, ok := accepted.(*tls.Conn); ok {
 		accepted = secure.NetConn()

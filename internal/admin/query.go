@@ -101,7 +101,7 @@ func optional[T any](q *query, name string, parse func(string) (T, error)) (v T)
 
 func (q *query) time(name string) time.Time { return optional(q, name, ParseTime) }
 
-// alert returns the name of one, or "".
+// alert returns a parameter that names an alert, or "" if it is absent.
 func (q *query) alert(name string) string {
 	return optional(q, name, func(text string) (string, error) {
 		parsed, ok := alert.ParseName(text)

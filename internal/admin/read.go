@@ -31,9 +31,10 @@ func (lock readerLock) take(r *http.Request, work func() error) error {
 	}
 }
 
+// memoryFor returns the lock under which a request reads the gateway's state.
 func (s *Server) memoryFor(r *http.Request) readerLock {
 	if t := tokenOf(r); t != nil && t.Role > config.MayRead {
-		return s.memoryWithToken
+		return s.memoryForSenders
 	}
 	return s.memory
 }

@@ -52,10 +52,10 @@ type Server struct {
 	stop    context.CancelFunc
 	running sync.WaitGroup
 
-	// A long search of the journal, or a disk that hangs, must not hide the status. Nor may
-	// clients without a token keep one waiting that looks for what to cancel.
-	memory, memoryWithToken readerLock
-	archive                 archive
+	// A long search of the journal, or a disk that hangs, must not hide the status. Clients
+	// that may send have a lock of their own, so that other readers cannot delay a search for what to cancel.
+	memory, memoryForSenders readerLock
+	archive                  archive
 }
 
 type connKey struct{}
@@ -63,7 +63,7 @@ type connKey struct{}
 // Listen opens the port, so that a client which comes while the gateway starts waits for it. Follow it with Serve.
 // It cannot fail, since no fault of it may stop a warning: what does not work degrades the gateway's health, and is tried again.
 func Listen(cfg config.Admin, log zerolog.Logger) *Server {
-	s := &Server{log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1), memoryWithToken: make(readerLock, 1)}
+	s := &Server{log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1), memoryForSenders: make(readerLock, 1)}
 	s.credentials.Store(&credentials{config: cfg})
 	s.fault.Store(new(error))
 	s.closing, s.stop = context.WithCancel(context.Background())
@@ -107,8 +107,10 @@ func (s *Server) Reload(cfg config.Admin) {
 	}
 }
 
+// retry opens the server again for as long as it has a fault, until Close.
 func (s *Server) retry() {
-	for ticks := time.Tick(retryInterval); ; {
+	ticks := time.Tick(retryInterval)
+	for {
 		select {
 		case <-s.closing.Done():
 			return
@@ -133,7 +135,8 @@ func (s *Server) open(cfg config.Admin) {
 	if s.listener == nil && (cfg.TLSCert == "" || c.certificate != nil) {
 		fault = errors.Join(fault, s.listen(cfg))
 	}
-	switch before := *s.fault.Swap(&fault); {
+	before := *s.fault.Swap(&fault)
+	switch {
 	case fault != nil && (before == nil || before.Error() != fault.Error()):
 		s.log.Error().Err(fault).Msg("the admin server needs attention, and is tried again; warnings from AMFs go on")
 	case fault == nil && before != nil:
@@ -155,6 +158,7 @@ func (s *Server) listen(cfg config.Admin) error {
 	return nil
 }
 
+// answer starts to serve the listener.
 func (s *Server) answer() {
 	s.log.Info().Str("url", s.URL()).Bool("allow_warnings", s.Config().AllowWarnings).Msg("the admin server is up")
 	s.running.Go(func() {
@@ -164,7 +168,7 @@ func (s *Server) answer() {
 	})
 }
 
-// Config returns the one that applies.
+// Config returns the configuration that applies now.
 func (s *Server) Config() config.Admin { return s.credentials.Load().config }
 
 // Err returns why the server does not listen, or cannot use one of its files.
@@ -195,7 +199,7 @@ func (s *Server) Close() {
 	}
 }
 
-// Flush journals what the server has only counted so far.
+// Flush journals the wrong tokens that the server has only counted so far.
 func (s *Server) Flush() { s.guesses.flush() }
 
 // httpErrorLog puts what net/http says of clients in a field, where it stays text.

@@ -14,10 +14,10 @@ type Admin interface {
 // WatchAdmin makes an admin server a part of the gateway's health and status.
 func (g *Gateway) WatchAdmin(a Admin) { g.admin.Store(&a) }
 
-// CountWrongToken adds one to the metrics.
+// CountWrongToken counts a wrong token in the metrics.
 func (g *Gateway) CountWrongToken() { g.host.Metrics.WrongTokens.Inc() }
 
-// NoteWrongTokens journals so many, and the client that presented the last.
+// NoteWrongTokens journals a number of wrong tokens, and the client that presented the last.
 func (g *Gateway) NoteWrongTokens(from string, count int) {
 	g.host.Journal.WrongTokens(view.AdminSender+from, count)
 }

@@ -26,7 +26,7 @@ func (g *Gateway) openDesk() {
 // Desk returns what sends, corrects and stops alerts.
 func (g *Gateway) Desk() *alert.Desk { return g.desk }
 
-// Send is that of the Desk. It journals the cells that shapes could not place.
+// Send has the Desk send an alert, and journals the cells that shapes could not place.
 func (g *Gateway) Send(ctx context.Context, request alert.Request) (*alert.Result, error) {
 	result, err := g.desk.Send(ctx, request)
 	if err != nil || request.DryRun {
@@ -40,7 +40,8 @@ func (g *Gateway) Send(ctx context.Context, request alert.Request) (*alert.Resul
 	return result, nil
 }
 
-// Site returns the gNB as it is now, for planning alerts. People have asked for the missing cells too.
+// Site returns the gNB as it is now, for planning alerts. It includes the cells that are configured and
+// not announced, so that an alert reports them as missed.
 func (g *Gateway) Site() alert.Site {
 	return g.host.Config.Load().AlertSite(g.PLMN(), g.Details(), func() (dus []pws.DU) {
 		for _, du := range g.DUs() {
@@ -59,19 +60,20 @@ func (g *Gateway) checkAlerts(cfg *config.Config) {
 	}
 }
 
-// recentNumbers are those of the latest warnings from AMFs. Phones would drop an alert that had one of them.
+// recentNumbers are the identifiers and serial numbers of the latest warnings from AMFs. Phones would
+// drop an alert that had the same numbers, as a duplicate.
 type recentNumbers struct {
 	mu             sync.Mutex
 	newer, earlier map[pws.WarningID]bool
 }
 
-// maxRecentNumbers is how many are remembered at least.
-const maxRecentNumbers = 4096
+// generationSize bounds each map of recentNumbers, which therefore remembers at least so many.
+const generationSize = 4096
 
 func (r *recentNumbers) add(id pws.WarningID) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.newer == nil || len(r.newer) == maxRecentNumbers {
+	if r.newer == nil || len(r.newer) == generationSize {
 		r.newer, r.earlier = map[pws.WarningID]bool{}, r.newer
 	}
 	r.newer[id] = true

@@ -51,7 +51,8 @@ func (g *Gateway) openKeeper(asked bool) {
 	}
 }
 
-// FailBeforeStart counts a process that does not get as far as Start towards giving up the associations that it was handed.
+// FailBeforeStart notes that this process has failed before Start. After too many failures in a row, the
+// associations that systemd holds are given up.
 func FailBeforeStart(log zerolog.Logger, keepAssociations bool) {
 	if os.Getenv("LISTEN_FDS") == "" {
 		return

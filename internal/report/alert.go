@@ -13,7 +13,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
-// This file has the report on an alert, which is that on each of its warnings.
+// This file has the report on an alert, which consists of a report on each of its warnings.
 
 // AlertReport is all that happened to an alert, in all its languages and corrections.
 type AlertReport struct {
@@ -23,10 +23,10 @@ type AlertReport struct {
 	Omitted  int       `json:"omitted_writes,omitempty"` // those before the latest maxAlertWarnings
 }
 
-// maxAlertWarnings bounds the warnings of a report on an alert. It has the latest.
+// maxAlertWarnings bounds the warnings of a report on an alert. The report keeps the latest.
 const maxAlertWarnings = 256
 
-// BuildAlert reads a whole journal, and reports on the latest alert that has had a name.
+// BuildAlert reads a whole journal, and reports on the alert with a name. If several have had that name, it takes the latest.
 func BuildAlert(ctx context.Context, dir journal.Directory, name string, details config.Details, now time.Time) (*AlertReport, error) {
 	builders, omitted, err := findWarnings(ctx, dir, name)
 	if err != nil {

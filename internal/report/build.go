@@ -47,7 +47,7 @@ func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int
 }
 
 func newBuilder(id pws.WarningID) *builder {
-	return &builder{id: id, steps: view.StepEvents(), byWrite: map[int64]*use{}}
+	return &builder{id: id, stepEvents: view.StepEvents(), byWrite: map[int64]*use{}}
 }
 
 // replay gives builders a whole journal.
@@ -93,8 +93,8 @@ type builder struct {
 	nth     int
 	ofWrite time.Time
 
-	steps []string
-	gnb   string // as the latest start has named it
+	stepEvents []string // view.StepEvents, made once and not for each line
+	gnb        string   // as the latest start has named it
 
 	begins, last time.Time // of the entries that have been read
 	lastEvent    string
@@ -127,7 +127,7 @@ type heldLine struct {
 func (b *builder) read(line journal.Line) {
 	held := heldLine{Head: line.Head, since: b.last, crashed: b.lastEvent != view.Stopped}
 	b.begins, b.lastEvent = cmp.Or(b.begins, line.Time), line.Event
-	if !slices.Contains(b.steps, line.Event) || line.Time.After(b.last) { // a step may be told long after it was taken
+	if !slices.Contains(b.stepEvents, line.Event) || line.Time.After(b.last) { // a step may be told long after it was taken
 		b.last = after(line.Time, line.TookMS)
 	}
 	own := line.ID != nil && *line.ID == b.id

@@ -152,7 +152,7 @@ func (c *cell) describe(now time.Time) Cell {
 	return d
 }
 
-// place notes that the cell is the kth of a DU's part of a step, which may have their names.
+// place notes the cell's DU, and the names of both if the step has them. k is the cell's index in du.Runs.
 func (c *cell) place(du *entryOnDU, k int) {
 	if c.du != du.ID || c.duName == "" {
 		c.du, c.duName = du.ID, du.Name

@@ -9,7 +9,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file adds up the entries of today's journal. The steps say where a warning stands in each
+// This file adds up the entries of journal version 2. The steps say where a warning stands in each
 // cell. The outcomes of requests add what DUs answered, and why cells were missed.
 
 // add applies an entry.
@@ -45,8 +45,8 @@ func (b *builder) add(e *entry) {
 	}
 }
 
-// useOfStep takes the latest use for a step whose write it does not know, since the time of
-// that changes when the clock is set.
+// useOfStep returns the use of a step's write. For an unknown write it returns the latest use, since
+// a write is known by its time of arrival, which changes when the clock is set.
 func (b *builder) useOfStep(e *entry) *use {
 	u, known := b.byWrite[e.Requested.UnixNano()]
 	if !known && len(b.open) > 0 {

@@ -14,7 +14,7 @@ import (
 
 // This file reads the entries of journal version 1, which has no steps. It works the steps out
 // from the outcomes of requests, by the rules of the engine that wrote them. Those rules are
-// fixed with that version, and do not follow the engine of today.
+// fixed with that version, and do not follow changes to the engine.
 
 // reorderBytes is how much is held back in case a request that came earlier was answered later.
 const reorderBytes = 4 << 20

@@ -44,7 +44,7 @@ func explain(reason fanout.Reason) string {
 	return view.Words(reason)
 }
 
-// explainStep does the same for the cause of a step.
+// explainStep returns the cause of a step in words.
 func explainStep(step view.Step) string {
 	switch step.Cause {
 	case pws.Cancelled:

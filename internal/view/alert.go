@@ -8,7 +8,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 )
 
-// Alert is one that has been sent.
+// Alert describes an alert that has been sent.
 type Alert struct {
 	Name    string    `json:"alert"`
 	Live    bool      `json:"live"`
@@ -40,14 +40,14 @@ func AlertEndedEntry(a *alert.Alert) Entry {
 
 // Catalogue is what people can name when they send an alert.
 type Catalogue struct {
-	Areas    []string   `json:"areas"` // and then the DUs and the cells that have names
+	Areas    []string   `json:"areas"` // the names of areas, and then of DUs and of cells
 	Prepared []Prepared `json:"prepared"`
 	Kinds    []Kind     `json:"kinds"`
 
 	AreaCells map[string][]string `json:"area_cells,omitempty"`
 }
 
-// Kind is one that an alert can have.
+// Kind is a kind of alert that people can send.
 type Kind struct {
 	Name  string `json:"name"`
 	Title string `json:"title"`

@@ -40,14 +40,14 @@ type Answer struct {
 	CellNames map[string]string `json:"cell_names,omitempty"` // of the unplaced cells
 }
 
-// NewAnswer returns that to a plan, with no request yet.
+// NewAnswer returns the answer to a plan, with no request yet.
 func NewAnswer(plan *alert.Plan, details config.Details) *Answer {
 	a := &Answer{Notes: plan.AllNotes(), Cautions: plan.Cautions, Unplaced: texts(plan.Unplaced()), UnplacedAreas: plan.UnplacedAreas}
 	a.CellNames = details.CellNames(a.Unplaced)
 	return a
 }
 
-// AnswerOf returns that to an order which has been carried out.
+// AnswerOf returns the answer to an order that has been carried out.
 func AnswerOf(result *alert.Result, details config.Details) *Answer {
 	a := NewAnswer(&result.Plan, details)
 	if result.Alert != nil && len(result.Alert.Warnings) > 0 {
@@ -62,8 +62,8 @@ func AnswerOf(result *alert.Result, details config.Details) *Answer {
 	return a
 }
 
-// DryRunOf returns what an order would do. previews are for its drafts that have cells, and dus
-// says which of those would be missed.
+// DryRunOf returns what an order would do. previews has an element for each draft that has cells,
+// and dus says which cells would be missed.
 func DryRunOf(o *alert.Order, previews []fanout.Preview, dus []fanout.DUStatus, details config.Details) *Answer {
 	a := NewAnswer(&o.Plan, details)
 	a.DryRun = true
@@ -93,7 +93,7 @@ func (a *Answer) Add(e Entry, details config.Details) {
 	}
 }
 
-// Entries returns those of all requests.
+// Entries returns the entries of all requests.
 func (a *Answer) Entries() []Entry {
 	if a.Entry == nil {
 		return nil

@@ -12,6 +12,9 @@ import (
 // AdminSender begins the sender of a request that came through the admin API.
 const AdminSender = "admin "
 
+// FromAdmin reports whether a sender is a client of the admin API.
+func FromAdmin(sender string) bool { return strings.HasPrefix(sender, AdminSender) }
+
 // maxAreaEntries is how much is kept of an AMF's area. It may list a whole country's
 // cells, which would soon push all else out of the journal.
 const maxAreaEntries = 1024

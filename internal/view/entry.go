@@ -3,7 +3,6 @@ package view
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
@@ -22,7 +21,7 @@ const (
 	NotWarned  = "ues_not_warned" // a DU has named phones that cannot receive a broadcast
 	Unplaced   = "unplaced"       // shapes could not select some cells, which have no coverage
 	AlertEnded = "alert_ended"
-	WrongToken = "wrong_token" // clients of the admin server have presented some
+	WrongToken = "wrong_token" // clients of the admin server have presented unknown tokens
 	Late       = "late_"       // before an action: a DU has answered after the request's entry was written
 )
 
@@ -88,7 +87,7 @@ func (e *Entry) AddNames(details config.Details) {
 	}
 }
 
-// Extent is the number of cells in which a write stops a warning, and of those in which that goes on.
+// Extent counts the cells in which a write stops another warning, and those in which that warning goes on.
 type Extent struct {
 	Stopped int `json:"stopped"`
 	GoesOn  int `json:"goes_on"`
@@ -145,7 +144,7 @@ type UE struct {
 // resultsOf returns an outcome's results as people are told them. A person's cancel goes to every
 // cell, and counts only those that may have had the warning.
 func resultsOf(o *fanout.Outcome) (results []fanout.Result) {
-	if o.Warning != nil || !strings.HasPrefix(o.From, AdminSender) {
+	if o.Warning != nil || !FromAdmin(o.From) {
 		return o.Results
 	}
 	for _, r := range o.Results {
@@ -217,7 +216,7 @@ func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 // EntryOf records an outcome.
 func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), Format: JournalFormat, From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
-	e.Area, e.Unmatched, e.Stops, e.Contradicts = areaOf(o.Area, strings.HasPrefix(o.From, AdminSender)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
+	e.Area, e.Unmatched, e.Stops, e.Contradicts = areaOf(o.Area, FromAdmin(o.From)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
 	e.Alert, e.StopsIn, e.Duplicate = o.Alert, extentsOf(o.Effects), isDuplicate(o)
 	if o.Action == fanout.CancelAll || o.Action == fanout.CancelAgain && o.ID == (pws.WarningID{}) {
 		e.Kind = allWarnings

@@ -43,7 +43,7 @@ type Status struct {
 	CellsLackingAlert int `json:"cells_lacking_alert"` // those that may lack a real warning
 }
 
-// ProblemCodes returns all that a Problem can have. docs/problems.md says what to do about each.
+// ProblemCodes returns every code that a Problem can have. docs/problems.md says what to do about each.
 func ProblemCodes() []string {
 	return []string{
 		"store", "journal", "capture", "admin", "admin_insecure", "certificate_expiring", "reload_failed", "alert_missed", "alert_unusable",
@@ -99,7 +99,10 @@ type Cell struct {
 	Failed         bool                `json:"failed,omitempty"`
 	OutOfService   bool                `json:"out_of_service,omitempty"` // one way of having failed
 	Missing        bool                `json:"missing,omitempty"`        // another: it is configured, and its DU does not announce it
-	State          pws.State           `json:"state"`                    // the lack of a real warning beside an owed cancel, else that cancel, else Failed, else the worst of its warnings, else Idle
+
+	// State is the worst state of the cell's warnings, or Idle if it has none. Failed outranks all of
+	// those but an owed cancel. A cell that is owed a cancel and lacks a real warning shows that lack.
+	State pws.State `json:"state"`
 }
 
 // AddSite fills in the DUs and their cells, and the problems of all peers.

@@ -1,7 +1,6 @@
 package view
 
 import (
-	"strings"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
@@ -47,7 +46,7 @@ func TakenEntry(t *fanout.Taken, names Names) Entry {
 	e := Entry{
 		Time: t.Arrived.UTC(), Event: Taken, From: t.From, Alert: t.Alert, GNB: names.GNB, Identity: identityOf(t.ID), Duplicate: t.Duplicate,
 		Step: Step{Action: t.Action, First: t.First, Continues: t.Continues.UTC(), Ends: t.Ends.UTC()},
-		Area: areaOf(t.Area, strings.HasPrefix(t.From, AdminSender)),
+		Area: areaOf(t.Area, FromAdmin(t.From)),
 	}
 	if t.Action == fanout.CancelAll {
 		e.Kind = allWarnings

@@ -106,7 +106,7 @@ func shownContent(record pws.Record) (content *Content, since time.Time) {
 	return content, since.UTC()
 }
 
-// AlertName returns that of the alert which a warning carries, or "".
+// AlertName returns the name of the alert that a warning carries, or "".
 func AlertName(record pws.Record) string {
 	for _, p := range record.Placements {
 		if p.Write != nil && p.Write.Alert != "" {
@@ -116,7 +116,8 @@ func AlertName(record pws.Record) string {
 	return ""
 }
 
-// endOf returns when the last write of a warning is over, or zero if only a cancel ends it or one has.
+// endOf returns when the last write of a warning is over. It returns zero if only a cancel ends the
+// warning, or if the warning is cancelled in every cell.
 func endOf(record pws.Record) (last time.Time) {
 	for _, p := range record.Placements {
 		if p.State == pws.CancelOwed {

@@ -22,9 +22,13 @@ func TestMain(m *testing.M) { rig.Main(m) }
 
 const bearer = "Authorization: Bearer " + rig.Token
 
+func readOpenAPI() (*openapi3.T, error) {
+	return openapi3.NewLoader().LoadFromFile("../../internal/admin/openapi.yaml")
+}
+
 // described is the OpenAPI file, made strict: a field that it lacks is an error.
 var described = sync.OnceValues(func() (routers.Router, error) {
-	doc, err := openapi3.NewLoader().LoadFromFile("../../internal/admin/openapi.yaml")
+	doc, err := readOpenAPI()
 	if err != nil {
 		return nil, err
 	}

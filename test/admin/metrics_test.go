@@ -10,8 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/getkin/kin-openapi/openapi3"
-
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -48,28 +46,26 @@ func TestMetricsCountWhatHappenedAndAreDocumented(t *testing.T) {
 	)
 
 	names := regexp.MustCompile(`cu_pwsgw_\w+`)
-	page, err := os.ReadFile("../../docs/operations.md")
-	r.Check(err)
+	page := fileAt(t, "docs/operations.md")
 	for _, kind := range regexp.MustCompile(`# TYPE cu_pwsgw_(\w+)`).FindAllStringSubmatch(text, -1) {
-		if !strings.Contains(string(page), "`"+kind[1]+"`") {
+		if !strings.Contains(page, "`"+kind[1]+"`") {
 			t.Errorf("%s is not documented", kind[1])
 		}
 	}
-	rules, err := os.ReadFile("../../docs/alerts.yaml")
-	r.Check(err)
-	for _, name := range names.FindAllString(string(rules), -1) {
+	rules := fileAt(t, "docs/alerts.yaml")
+	for _, name := range names.FindAllString(rules, -1) {
 		if !strings.Contains(text, "\n"+name) {
 			t.Errorf("an alert rule uses %s", name)
 		}
 	}
 
-	doc, err := openapi3.NewLoader().LoadFromFile("../../internal/admin/openapi.yaml")
+	doc, err := readOpenAPI()
 	r.Check(err)
 	codes := doc.Components.Schemas["Status"].Value.Properties["problems"].Value.Items.Value.Properties["code"].Value.Enum
 	rig.Same(t, "codes of problems", len(view.ProblemCodes()), len(codes))
 	for _, code := range codes {
 		sample := fmt.Sprintf("cu_pwsgw_problem{code=%q}", code)
-		if !strings.Contains(text, sample) || !strings.Contains(string(rules), sample) || !strings.Contains(fileAt(t, "docs/problems.md"), fmt.Sprintf("### `%s`\n", code)) {
+		if !strings.Contains(text, sample) || !strings.Contains(rules, sample) || !strings.Contains(fileAt(t, "docs/problems.md"), fmt.Sprintf("### `%s`\n", code)) {
 			t.Errorf("the problem %s lacks its metric, its rule or its remedy", code)
 		}
 	}

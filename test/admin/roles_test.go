@@ -16,8 +16,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/getkin/kin-openapi/openapi3"
-
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -93,7 +91,7 @@ func TestEveryRouteWithEveryRole(t *testing.T) {
 		}
 		tried = append(tried, route.pattern)
 	}
-	doc, err := openapi3.NewLoader().LoadFromFile("../../internal/admin/openapi.yaml")
+	doc, err := readOpenAPI()
 	r.Check(err)
 	for path, item := range doc.Paths.Map() {
 		for method := range item.Operations() {

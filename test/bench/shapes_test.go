@@ -16,7 +16,7 @@ import (
 // The cells of BenchmarkShapes lie at random in a square of siteDegrees, north and east of 48°N 10°E.
 const siteDegrees = 3
 
-// polygon returns one whose corners are given in parts of the site's square.
+// polygon returns a CAP polygon whose corners are given in parts of the site's square.
 func polygon(points int, corner func(i int) (north, east float64)) string {
 	var text strings.Builder
 	for i := range points {
@@ -48,7 +48,7 @@ func zigzag(points int) string {
 	return polygon(points, func(i int) (float64, float64) { return float64(i % 2), float64(i) / float64(points) })
 }
 
-// thinZigzag is one whose edges all lie on the site's diagonal, so that they pass nearly every cell and touch few.
+// thinZigzag returns a polygon whose edges all lie on the site's diagonal, so that they pass nearly every cell and touch few.
 func thinZigzag(points int) string {
 	return polygon(points, func(i int) (float64, float64) {
 		return float64(i % 2), float64(i%2) + float64(i)/float64(points)/100

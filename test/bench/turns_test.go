@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -20,7 +21,7 @@ func BenchmarkTurns(b *testing.B) {
 	r := rig.New(b)
 	r.Config.DUs, r.Config.PWS.Repetition.ByGateway = rig.LargeSite(dus, pws.MaxCells/dus), true
 	timing := r.Config.PWS.Repetition
-	turn := air.SecondWriteDelay + timing.PagingCycle + 2*timing.SIPeriod
+	turn := turnOf(timing)
 
 	var mu sync.Mutex
 	var late samples
@@ -66,4 +67,9 @@ func BenchmarkTurns(b *testing.B) {
 	b.ReportMetric(float64(r.Gateway.ProcessorTime()-used)/float64(time.Since(start)), "cores")
 	b.ReportMetric(late.quantile(0.5)/1000, "late-p50-ms")
 	b.ReportMetric(late.quantile(0.99)/1000, "late-p99-ms")
+}
+
+// turnOf returns how long one turn of a short warning takes on a one-slot DU.
+func turnOf(timing fanout.Repetition) time.Duration {
+	return air.SecondWriteDelay + timing.PagingCycle + 2*timing.SIPeriod
 }

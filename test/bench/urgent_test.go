@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
@@ -24,7 +23,7 @@ func timeUrgent(b *testing.B, busy bool) {
 	r := rig.New(b)
 	r.Config.DUs, r.Config.PWS.Repetition.ByGateway = rig.LargeSite(dus, pws.MaxCells/dus), true
 	timing := r.Config.PWS.Repetition
-	turn := air.SecondWriteDelay + timing.PagingCycle + 2*timing.SIPeriod
+	turn := turnOf(timing)
 
 	arrived := make(chan time.Time, dus)
 	var cut atomic.Int64

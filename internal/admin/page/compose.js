@@ -10,7 +10,7 @@ const MAX_OFFERED = 50;
 
 let catalogue = { areas: [], prepared: [], kinds: [] };
 let draft = null; // {real, update, prepared, names, cells}; null while nothing is being written
-let previewed = null; // {body, answer, phrase, id}
+let previewed = null; // {body, phrase, id} of the latest dry run
 let running = null;
 let timer = null;
 let sending = false;
@@ -21,7 +21,7 @@ const isReal = (kind) => !catalogue.kinds.find((k) => k.name === kind)?.test;
 const button = (text, click) => Object.assign(element("button"), { type: "button", textContent: printable(text), onclick: click });
 const option = (value, text = value) => Object.assign(element("option"), { value, textContent: printable(text) });
 
-// onDraft has a listener told of the cells that the draft is for, or of null, and whenever something has been sent.
+// onDraft sets the listener that is given the cells of each preview. It is given null when the form closes, and after an undo.
 export const onDraft = (listener) => (told = listener);
 
 export function learnCatalogue(next) {
@@ -183,7 +183,7 @@ function offerAreas() {
   $("#areas").replaceChildren(...catalogue.areas.filter((name) => fold(name).includes(typed)).slice(0, MAX_OFFERED).map((name) => option(name)));
 }
 
-// takeArea leaves a name that is not known to the gateway, which answers with the nearest.
+// takeArea adds the typed name to the draft. It adds an unknown name too, since the gateway then answers with the nearest ones.
 function takeArea() {
   const typed = $("#area").value.trim();
   const name = catalogue.areas.find((known) => fold(known) === fold(typed)) ?? typed;

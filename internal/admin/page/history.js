@@ -2,7 +2,7 @@
 // search never makes the rest of the page look lost.
 
 import { urlOf } from "./api.js";
-import { $, clone, named, number, phrases, plural, printable, reconcile, setText, time } from "./view.js";
+import { $, clone, named, number, phrases, plural, printable, reconcile, setText, time, words } from "./view.js";
 import { drawReportLink, nameOf } from "./warnings.js";
 
 const PAGE = 25;
@@ -28,8 +28,6 @@ function queryOf() {
   const given = Object.entries({ alert, identifier, serial, cell, event: $("#of-event").value, before }).filter(([, value]) => value);
   return new URLSearchParams([["limit", PAGE], ["cells", false], ...given]);
 }
-
-const words = (code) => code.replaceAll("_", " ");
 
 function resultOf(e) {
   const du = e.dus?.length === 1 ? e.dus[0] : null;

@@ -161,7 +161,7 @@ function paintCell(pen, x, y, r, state) {
   }
 }
 
-// cellAt returns the one that is nearest to the pointer, if that is over any.
+// cellAt returns the nearest of the cells under the pointer, or null.
 function cellAt(event) {
   const v = current();
   const at = screenOf(v);

@@ -1,15 +1,14 @@
-// What the gateway answers to an alert: in a dry run, and for good.
+// What the gateway answers to an alert: in a dry run, and when it is sent or stopped.
 
 import { ask } from "./session.js";
-import { $, clone, drawList, named, number, phrases, plural, printable, reconcile, setText, time } from "./view.js";
+import { $, clone, drawList, named, number, phrases, plural, printable, reconcile, setText, time, words } from "./view.js";
 
 const MAX_LISTED = 12; // cells that are named for one DU, and DUs
 
-export const entriesOf = (answer) => [answer, ...(answer.further ?? [])].filter((e) => e.event);
+const entriesOf = (answer) => [answer, ...(answer.further ?? [])].filter((e) => e.event);
 export const writesOf = (answer) => entriesOf(answer).filter((e) => e.event === "write");
 export const cellsOf = (write) => (write.dus ?? []).flatMap((du) => du.cells ?? []);
 
-const words = (code = "") => code.replaceAll("_", " ");
 const some = (items) => [...items.slice(0, MAX_LISTED), ...(items.length > MAX_LISTED ? [`and ${number(items.length - MAX_LISTED)} more`] : [])];
 
 // missesOf names the cells that entries have missed, or would, DU by DU.
@@ -24,7 +23,7 @@ const doubtsOf = (entries) => [...new Set(entries.flatMap((e) => (e.dus ?? []).f
 
 const endOf = (answer) => (answer.ends ? `until ${time(answer.ends)}` : "until it is stopped");
 
-// drawPreview shows a dry run, or with none the reason for that.
+// drawPreview shows a dry run. Without one, it shows the reason why there is none.
 export function drawPreview(answer, reason = "") {
   const writes = answer ? writesOf(answer) : [];
   setText($("#preview-fault"), printable(reason));
@@ -40,7 +39,7 @@ export function drawPreview(answer, reason = "") {
   drawList($("#preview-notes"), [...new Set([...(answer?.notes ?? []), ...writes.flatMap((w) => w.stops ?? []).map((id) => `it stops ${id}`)])].map(printable));
 }
 
-// report says what has become of a request, and takes the focus, which a key that repeats must not find on a button.
+// report says what has become of a request, and moves the focus to its title, so that a key which repeats presses no button.
 function report(good, headline, lines = [], stoppable = "") {
   Object.assign($("#outcome"), { hidden: false, className: good ? "panel" : "panel bad" });
   setText($("#outcome-title"), printable(headline));

@@ -89,6 +89,7 @@ const calendar = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium" });
 export const number = (n) => numbers.format(n);
 export const plural = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 export const named = (identity, name) => (name ? `${identity} (${name})` : identity);
+export const words = (code = "") => code.replaceAll("_", " ");
 export const phrases = (...parts) => parts.filter(Boolean).join(" · ");
 
 export function time(value) {

@@ -17,7 +17,7 @@ type Files struct {
 	polled attributes // as the latest call of Changed found them
 }
 
-// attributes has those of each path, or nil where there is no file.
+// attributes has the attributes of each path, or nil where there is no file.
 type attributes map[string]fs.FileInfo
 
 // Add notes how a file is now. Call it before the file is read, so that no change is missed.

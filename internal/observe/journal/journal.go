@@ -134,7 +134,7 @@ func (j *Journal) AlertEnded(a *alert.Alert) {
 	j.note(func() view.Entry { return view.AlertEndedEntry(a) })
 }
 
-// WrongTokens records so many of them, and the client that presented the last.
+// WrongTokens records a number of wrong tokens, and the client that presented the last.
 func (j *Journal) WrongTokens(from string, count int) {
 	j.note(func() view.Entry {
 		return view.Entry{Event: view.WrongToken, From: from, Note: view.Count(count, "wrong token")}

@@ -8,17 +8,18 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
-// This file gathers the steps of warnings. Each DU's answer is one, and a line for each
-// would take a processor from the answers that follow.
+// This file gathers the steps of warnings. Each DU's answer is a step, and writing a line for each
+// would take processor time from the answers that follow.
 
 const (
 	// gatherTime is how long a step waits for others. It is shorter than the time that the
-	// engine lets a change wait for the store, so that after a crash the journal is not behind that.
+	// engine lets a change wait for the store, so that after a crash the journal is not behind the store.
 	gatherTime = 5 * time.Millisecond
 
 	maxGathered = 1024
 
-	// stepSize is what a step is reckoned to take of the backlog. Its cells are the engine's.
+	// stepSize is what a step is reckoned to take of the backlog. Its cells do not count, since it
+	// shares them with the engine.
 	stepSize = 256
 )
 

@@ -30,7 +30,7 @@ type Metrics struct {
 
 const prefix = "cu_pwsgw_"
 
-// New returns the metrics of a gateway. status is called at each scrape.
+// New returns the metrics of a gateway. status and live are called at each scrape.
 func New(status func() view.Status, live func() []pws.Record) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(gauges(status), warningGauges(live), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))

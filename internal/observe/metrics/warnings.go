@@ -11,16 +11,16 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// maxWarnings bounds those that have series of their own.
+// maxWarnings bounds the live warnings that have series of their own.
 const maxWarnings = 32
 
 // warningGauges reads the live warnings at each scrape.
 type warningGauges func() []pws.Record
 
-// Describe names nothing, so that registering reads none.
+// Describe names nothing, so that registering reads no warnings.
 func (warningGauges) Describe(chan<- *prometheus.Desc) {}
 
-// Collect takes real warnings before tests, and of each the latest.
+// Collect prefers real warnings to tests, and then later warnings to earlier ones.
 func (live warningGauges) Collect(out chan<- prometheus.Metric) {
 	var warnings []view.Warning
 	for _, record := range live() {

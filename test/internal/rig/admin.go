@@ -22,7 +22,7 @@ func (r *Rig) WithAdmin() *Rig {
 	return r
 }
 
-// TokenOf returns one of WithRoles.
+// TokenOf returns the token that WithRoles adds for a role.
 func TokenOf(role config.Role) string { return "the-token-that-may-" + role.String() }
 
 // WithRoles adds a token for each role, under the role's name.
