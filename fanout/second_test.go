@@ -1,6 +1,7 @@
 package fanout_test
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -89,4 +90,16 @@ func TestSecondWriteSurvivesARestart(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestTurnThatIsCutShortWhileTheStoreFailsIsNotTakenUpAfterAHandOver(t *testing.T) {
+	playTurns(t, func(w *world) {
+		w.broadcast(once(alert(1, 11)))
+		time.Sleep(saveDelay)
+		w.store.with(func() { w.store.fault = errors.New("the disk is full") })
+		w.one.send(&f1ap.PWSRestartIndication{Cells: cells{11}})
+		w.one.serve()
+		w.handOver(func() { w.store.with(func() { w.store.fault = nil }) })
+		same(w, w.everyWrite(time.Minute), "0s: SIB8 1 [11], 200ms: SIB8 1 [11]")
+	})
 }

@@ -126,6 +126,8 @@ func (d *DU) reinstateTurn(key pws.Key, t *transmission, handedOver, now time.Ti
 	p := t.ownProgress()
 	next := p.due
 	switch {
+	case t.current() && !t.vouched:
+		return // it was in doubt, or the store is out of date, so its turn stays spoiled
 	case !p.turn.confirmed.IsZero():
 		p.turn = turn{confirmed: p.turn.confirmed, until: p.turn.confirmed.Add(d.timing.TurnLength(t.Broadcast))}
 		next = latest(d.nextDue(t), p.turn.until)

@@ -210,6 +210,19 @@ func TestTurnInWhichTheCellRestartsIsMadeAgain(t *testing.T) {
 	expect(t, "turns", r.until(60), "1:1[1]")
 }
 
+func TestTurnThatCouldNotBeWrittenASecondTimeIsMadeAgain(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.want(1, pws.SIB8, 0, 1, 1, 2)
+	due, _ := r.DueTurns(r.serving, r.now)
+	r.tickets++
+	r.BeginTurn(due[0], r.tickets, r.now)
+	r.TurnAnswered(due[0], r.tickets, due[0].Cells, turnLength, "", r.now)
+	r.serving = cells{2}
+	r.until(5)
+	r.serving = cells{1, 2}
+	expect(t, "turns", r.until(60), "5:1[1]")
+}
+
 func TestSuccessiveTurnsBeginAtDifferentPointsOfThePagingCycleAndKeepThePeriod(t *testing.T) {
 	const cycle, count = 1280 * time.Millisecond, 40
 	for _, period := range []uint32{2, 4, 5, 9, 32} {

@@ -213,7 +213,11 @@ func (d *DU) EndTurns(now time.Time) {
 	for key, e := range d.entries {
 		for i := range e.sent {
 			g := &e.sent[i]
-			if t := &g.value; t.inTurns() && t.progress.turn.counts() && !t.progress.turn.holdsSlot(now) {
+			switch t := &g.value; {
+			case !t.inTurns() || !t.progress.turn.counts() || t.progress.turn.holdsSlot(now):
+			case t.lacksSecondWrite():
+				d.spoil(key, t) // its cells were not serving when that write was due
+			default:
 				d.countTurn(key, e, g)
 			}
 		}
