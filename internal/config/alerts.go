@@ -103,10 +103,10 @@ func (r checker) checkAlerts() {
 	for i := range r.config.Alerts {
 		p := &r.config.Alerts[i]
 		at := form.Given(r.Reader, &p.Name)
-		if first := seen[form.Fold(p.Name)]; first != nil && at != nil {
+		if first := seen[alert.Fold(p.Name)]; first != nil && at != nil {
 			r.Fail(at, "%s is also the name at %v; give each alert its own", p.Name, first)
 		}
-		seen[form.Fold(p.Name)] = at
+		seen[alert.Fold(p.Name)] = at
 		if at := form.Given(r.Reader, &p.Areas); at != nil && len(p.Areas) == 0 {
 			r.Fail(at, "the list is empty; name an area, or leave the key out to mean every cell")
 		}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -168,6 +169,13 @@ dus: [{id: 1}, {id: 2, repetition: du}, {id: 3, si_period: 80ms}, {id: 4, paging
 		{ByGateway: true, PagingCycle: 2560 * ms, SIPeriod: 320 * ms},
 	} {
 		mustEqual(t, c.RepetitionOf(c.DUs[i]), want)
+	}
+}
+
+func TestPreparedAlertsThatWarnCannotTellApartAreRefused(t *testing.T) {
+	for _, names := range [][2]string{{"Evacuate", "evacuate"}, {"straße", "strasse"}} {
+		_, _, err := parseText(minimal + fmt.Sprintf("alerts: [{name: %s, kind: test}, {name: %s, kind: test}]\n", names[0], names[1]))
+		mustEqual(t, strings.Contains(fmt.Sprint(err), "give each alert its own"), true)
 	}
 }
 
