@@ -101,3 +101,33 @@ func TestMemoryOfOldWarningsRefusesNoNewOneAndKeepsOwedCancels(t *testing.T) {
 		same(w, w.two.ignore(), "cancel 1 [21]")
 	})
 }
+
+func TestNoNumberOfTestsPushesARealWarningOut(t *testing.T) {
+	play(t, fanout.Settings{RestoreLocal: true}, func(w *world) {
+		w.two.link.Detach()
+		w.amf.send(alert(1, 21))
+		for serial := range uint16(5000) {
+			test := alert(serial, 22)
+			test.Warning.ID.Identifier = 4380
+			w.amf.send(test)
+		}
+		w.two.attach()
+		same(w, summary(w.two.received()[:1]), "SIB8 1 [21]")
+	})
+}
+
+func TestFullQueueGivesUpATestBeforeARealWarning(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		const transactionIDs = 256
+		for serial := range uint16(5000) {
+			next := alert(serial, 11)
+			if serial != transactionIDs {
+				next.Warning.ID.Identifier = 4380
+			}
+			w.amf.send(next)
+		}
+		w.one.serve() // these had the Transaction IDs
+		w.one.serve()
+		same(w, w.onAir(transactionIDs), cells{11})
+	})
+}

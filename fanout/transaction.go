@@ -91,10 +91,21 @@ func (e *Engine) enqueue(t *transaction) {
 		e.startTimer(t)
 	}
 	if len(d.queue) > maxQueue {
-		// The oldest gives way, so that no backlog refuses a new warning.
 		d.overrun = true
-		e.finish(d.dequeue(), answer{reason: QueueFull})
+		e.finish(d.makeRoom(), answer{reason: QueueFull})
 	}
+}
+
+// makeRoom takes the oldest test out of the queue, or else the oldest request. So no backlog refuses
+// a new warning, and no test pushes a real one out.
+func (d *du) makeRoom() *transaction {
+	at := slices.IndexFunc(d.queue, func(t *transaction) bool { return air.IsTest(t.key) })
+	if at <= 0 {
+		return d.dequeue()
+	}
+	t := d.queue[at]
+	d.queue = slices.Delete(d.queue, at, at+1)
+	return t
 }
 
 func (d *du) dequeue() *transaction {

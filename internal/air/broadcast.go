@@ -18,12 +18,17 @@ type Broadcast struct {
 func (b *Broadcast) Key() pws.Key { return pws.Key{ID: b.Write.Warning.ID} }
 
 // Remaining returns how many of count broadcasts are left once those of the elapsed
-// time are taken off: at least one, unless count is 0.
+// time are taken off: at least one, unless count is 0. None of them begins after the alert's end.
 func (b *Broadcast) Remaining(count uint16, elapsed time.Duration) uint16 {
 	if count == 0 || b.period() == 0 || elapsed < 0 {
 		return count
 	}
-	return uint16(max(1, int64(count)-int64(elapsed/b.period())))
+	left := int64(count) - int64(elapsed/b.period())
+	if !b.Write.Until.IsZero() {
+		timeLeft := b.Write.Until.Sub(b.Write.At) - elapsed
+		left = min(left, int64((timeLeft-1)/b.period())+1)
+	}
+	return uint16(max(1, left))
 }
 
 // outlasts reports whether b ends after other.
@@ -45,6 +50,16 @@ func (b *Broadcast) displaces(old *Broadcast) bool {
 
 // count returns the broadcasts that are asked for. 0 is until it is cancelled.
 func (b *Broadcast) count() uint16 { return translate.Broadcasts(&b.Write.Warning, b.SIB) }
+
+// turnCount returns the turns after which the broadcast is over, or 0 if only time or a request ends it.
+// A count that lasts until the alert's end is there only for DUs that repeat, since they cannot be told a time.
+func (b *Broadcast) turnCount() uint16 {
+	counted := b.Write.At.Add(b.period() * time.Duration(b.count()))
+	if passed(b.Write.Until, counted) {
+		return 0
+	}
+	return b.count()
+}
 
 func (b *Broadcast) period() time.Duration {
 	return time.Duration(b.Write.Warning.Period) * time.Second

@@ -1,15 +1,13 @@
 package air
 
 import (
-	"cmp"
-	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file has what time does to both facts, and the bound on their size.
+// This file has what time does to both facts.
 
 const (
 	// lateness is how long a finished broadcast may still be on air at a DU that
@@ -18,9 +16,6 @@ const (
 
 	// countMargin is how long before a DU's count runs out that is acted on.
 	countMargin = 10 * time.Second
-
-	// MaxWarnings bounds the warnings that are remembered.
-	MaxWarnings = 4096
 )
 
 func (w *warning) expireBy(at time.Time) { w.nextExpiry = earliest(w.nextExpiry, at) }
@@ -162,55 +157,4 @@ func (d *DU) forget(key pws.Key, e *entry, cells []pws.Cell) {
 		d.tidy(key, e, because(pws.Forgotten))
 	}
 	d.endReplacements(cells, func(r *replacement) bool { return r.Key() == key })
-}
-
-// Limit forgets warnings once there are more than MaxWarnings, and returns how
-// many of them were running or owed a cancel. It spares the newest quarter, and of
-// the others takes first those whose loss does the least harm.
-func (s *State) Limit(now time.Time) (harmful int) {
-	if len(s.warnings) <= MaxWarnings {
-		return 0
-	}
-	type candidate struct {
-		key   pws.Key
-		harm  int
-		order uint64
-	}
-	candidates := make([]candidate, 0, len(s.warnings))
-	for key, w := range s.warnings {
-		c := candidate{key: key}
-		for d := range w.dus {
-			for _, g := range d.entries[key].wanted {
-				c.harm, c.order = max(c.harm, harmOfLosing(d.unsent(g.value), key, now)), max(c.order, g.value.Order)
-			}
-			for _, g := range d.entries[key].sent {
-				c.harm, c.order = max(c.harm, harmOfLosing(&g.value, key, now)), max(c.order, g.value.Order)
-			}
-		}
-		candidates = append(candidates, c)
-	}
-	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.order, b.order) })
-	candidates = candidates[:len(candidates)-MaxWarnings/4]
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.harm, b.harm) })
-	for _, c := range candidates[:MaxWarnings/8] {
-		for d := range s.warnings[c.key].dus {
-			e := d.entries[c.key]
-			d.forget(c.key, e, sorted.Union(e.cells(), d.replacements.where(always)))
-		}
-		harmful += min(1, c.harm)
-	}
-	return harmful
-}
-
-// harmOfLosing ranks the harm of forgetting a transmission. 0 is none.
-func harmOfLosing(t *transmission, key pws.Key, now time.Time) int {
-	switch {
-	case t.owed() && (t.Write != nil || key.CancelAll):
-		return 3
-	case t.owed():
-		return 1
-	case t.mayRun(now):
-		return 2
-	}
-	return 0
 }

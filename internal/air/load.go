@@ -136,7 +136,7 @@ func (d *DU) reinstateTurn(key pws.Key, t *transmission, handedOver, now time.Ti
 		p.turn = turn{}
 	}
 	made, _ := p.confirmedTurns()
-	toCome := t.count() == 0 || made < t.count()
+	toCome := t.turnCount() == 0 || made < t.turnCount()
 	if toCome && min(now.Sub(next), now.Sub(handedOver)) > d.timing.PagingCycle {
 		t.vouched = false
 	}

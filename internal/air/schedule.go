@@ -45,9 +45,14 @@ type rank int
 const (
 	firstOfNationalAlert rank = iota
 	firstOfRealWarning
+	repetitionOfRealWarning
 	firstOfTest
-	repetition
+	repetitionOfTest
 )
+
+func (r rank) repeats() bool { return r == repetitionOfRealWarning || r == repetitionOfTest }
+
+func (r rank) isFirstOfReal() bool { return r == firstOfNationalAlert || r == firstOfRealWarning }
 
 // The identifiers of TS 23.041 9.4.1.2.2 that no phone can opt out of.
 const nationalAlert, nationalAlertInAdditionalLanguage = 4370, 4383
@@ -55,13 +60,18 @@ const nationalAlert, nationalAlertInAdditionalLanguage = 4370, 4383
 // rank returns that of the transmission's running turn, or else of its next. A turn that the
 // DU has refused is tried again as a repetition, or it could cut others short for ever.
 func (t *transmission) rank() rank {
-	switch identifier := t.Write.Warning.ID.Identifier; {
-	case !t.first() || t.state == pws.Refused:
-		return repetition
+	identifier := t.Write.Warning.ID.Identifier
+	test := cbs.KindOf(identifier).Test
+	repeats := !t.first() || t.state == pws.Refused
+	switch {
+	case test && repeats:
+		return repetitionOfTest
+	case test:
+		return firstOfTest
+	case repeats:
+		return repetitionOfRealWarning
 	case identifier == nationalAlert || identifier == nationalAlertInAdditionalLanguage:
 		return firstOfNationalAlert
-	case cbs.KindOf(identifier).Test:
-		return firstOfTest
 	}
 	return firstOfRealWarning
 }
@@ -75,7 +85,7 @@ type candidate struct {
 
 func compareCandidates(a, b candidate) int {
 	byDue := 0
-	if a.rank == repetition {
+	if a.rank.repeats() {
 		byDue = a.due.Compare(b.due)
 	}
 	return cmp.Or(cmp.Compare(a.rank, b.rank), byDue, compareDeliveries(a.Delivery, b.Delivery))
@@ -86,12 +96,12 @@ func (c *candidate) cuts(t *transmission) bool {
 	switch {
 	case t.progress.turn.lost:
 		return true
-	case c.rank == repetition || t.current() && t.Broadcast == c.Broadcast:
+	case c.rank.repeats() || (t.current() && t.Broadcast == c.Broadcast):
 		return false
 	case c.SIB != pws.SIB8:
 		return true // a DU replaces a SIB6 or SIB7 by the next (TS 38.473 8.5.1.2)
 	}
-	return c.rank < firstOfTest && (t.progress.turn.spoiled || t.rank() >= firstOfTest)
+	return c.rank.isFirstOfReal() && (t.progress.turn.spoiled || !t.rank().isFirstOfReal())
 }
 
 // turnsToCome divides cells that want a broadcast by how far its turns have come there. Where

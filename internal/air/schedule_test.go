@@ -196,10 +196,52 @@ func TestReloadsAreRepetitions(t *testing.T) {
 	r.restart()
 	r.want(1, pws.SIB8, 60, 0, 1)
 	r.want(2, pws.SIB8, 0, 1, 1) // it had made its count
-	r.wantKind(monthlyTest, 3, pws.SIB8, 0, 1, 1)
+	r.want(3, pws.SIB8, 0, 1, 1)
 	expect(t, "turns", r.until(8), "5:3[1] 7:1[1]")
 	r.want(4, pws.SIB8, 0, 1, 1)
 	expect(t, "turns", r.until(13), "8:4[1] 10:1[1] 12:2[1]")
+}
+
+func TestRealRepetitionThatIsDueGoesBeforeAnyTest(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.want(1, pws.SIB8, 6, 3, 1)
+	for serial := range uint16(20) {
+		r.wantKind(monthlyTest, 10+serial, pws.SIB8, 0, 1, 1)
+	}
+	expect(t, "turns", r.until(15), "0:1[1] 2:10[1] 4:11[1] 6:1[1] 8:12[1] 10:13[1] 12:1[1] 14:14[1]")
+}
+
+// wantUntil asks for an alert that has an end, and so many broadcasts on a DU that repeats.
+func (r *radio) wantUntil(end time.Duration, period uint32, count uint16) air.Broadcast {
+	b := broadcast(&r.state, 1, count, true)
+	b.Write.Warning.Period = period
+	b.Write.Until = start.Add(end)
+	r.Want(b, cells{1})
+	return b
+}
+
+func TestAlertWithAnEndRepeatsUntilThenHoweverOftenItsCellRestarts(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.wantUntil(9*time.Minute, 300, 2)
+	for _, second := range []int{10, 20, 30} {
+		r.until(second)
+		r.restart()
+	}
+	expect(t, "turns", r.until(539), "30:1[1] 330:1[1]")
+	expect(t, "wanted", r.Awaiting(pws.WarningID{Identifier: national, Serial: 1}, pws.SIB8, r.now), cells{1})
+	expect(t, "turns after the end", r.until(900), "")
+}
+
+func TestCountThatFallsShortOfTheEndIsKept(t *testing.T) {
+	r := newRadio(pagingCycle)
+	r.wantUntil(time.Hour, 10, 2)
+	expect(t, "turns", r.until(60), "0:1[1] 10:1[1]")
+}
+
+func TestReloadBeginsNoBroadcastAfterTheEnd(t *testing.T) {
+	b := newRadio(pagingCycle).wantUntil(9*time.Minute, 300, 2)
+	expect(t, "with 5 minutes and a second left", b.Remaining(2, 239*time.Second), 2)
+	expect(t, "with 5 minutes left", b.Remaining(2, 240*time.Second), 1)
 }
 
 func TestTurnInWhichTheCellRestartsIsMadeAgain(t *testing.T) {

@@ -55,7 +55,7 @@ func (t *transmission) selfRepeating() bool { return t.Write != nil && !t.inTurn
 
 // finished reports whether the transmission has made its count of turns.
 func (t *transmission) finished() bool {
-	return t.inTurns() && t.count() > 0 && t.progress.made >= t.count()
+	return t.inTurns() && t.turnCount() > 0 && t.progress.made >= t.turnCount()
 }
 
 // first reports whether the cells have yet to broadcast the warning whole.
