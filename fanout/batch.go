@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -62,23 +63,60 @@ func (p Pending) Wait(ctx context.Context) (outcomes []*Outcome, err error) {
 // Carry begins a batch. It first calls approve with a preview of each write, and with its lock held
 // so that no request comes between. If that returns an error, nothing is done. approve may be nil.
 func (e *Engine) Carry(batch Batch, approve func([]Preview) error) (Pending, error) {
-	for _, w := range batch.Writes {
-		if _, err := ngap.Encode(w.Request); err != nil {
-			return Pending{}, err
-		}
+	converted := batch.convert()
+	if err := checkEncoding(&converted); err != nil {
+		return Pending{}, err
 	}
 	arrived := time.Now()
 	e.mu.Lock()
 	defer e.unlock()
+	return e.carry(&converted, arrived, approve)
+}
+
+// convert returns the batch in the form that the desk of alerts uses, which can say more.
+func (b *Batch) convert() bridge.Batch {
+	converted := bridge.Batch{From: b.From, Notes: b.Notes, Alert: b.Alert, First: b.First, Repeated: b.Repeated}
+	for _, w := range b.Writes {
+		converted.Writes = append(converted.Writes, bridge.Write{Request: w.Request, Until: w.Until})
+	}
+	for _, s := range b.Stops {
+		rewritten := slices.ContainsFunc(b.Writes, func(w BatchWrite) bool { return w.Request.Warning.ID == s.ID })
+		converted.Stops = append(converted.Stops, bridge.Stop{ID: s.ID, Alert: s.Alert, Area: pws.Area{All: true}, Ahead: rewritten})
+	}
+	return converted
+}
+
+// checkEncoding refuses a batch with a request that no AMF could have sent.
+func checkEncoding(batch *bridge.Batch) error {
+	for _, w := range batch.Writes {
+		if _, err := ngap.Encode(w.Request); err != nil {
+			return err
+		}
+	}
+	if batch.Cancel == nil {
+		return nil
+	}
+	_, err := ngap.Encode(batch.Cancel.Request)
+	return err
+}
+
+// carry is Carry with the lock held.
+func (e *Engine) carry(batch *bridge.Batch, arrived time.Time, approve func([]Preview) error) (Pending, error) {
 	if e.closed {
 		return Pending{}, errClosed
 	}
-	writes, previews := make([]*job, len(batch.Writes)), make([]Preview, len(batch.Writes))
+	writes := make([]*job, len(batch.Writes))
+	previews := make([]Preview, len(batch.Writes))
 	for i, w := range batch.Writes {
-		writes[i] = e.newSubmitted(batch.From, arrived)
-		writes[i].origin = &origin{batch: &batch, until: w.Until}
-		writes[i].Alert = batch.Alert
-		previews[i] = e.preview(writes[i], w.Request)
+		j := e.newSubmitted(batch.From, arrived)
+		j.origin = &origin{batch: batch, until: w.Until}
+		j.Alert = batch.Alert
+		j.areaNames = bridge.Hide(w.Names)
+		previews[i] = e.preview(j, w.Request)
+		if w.Unmatched != nil {
+			j.Unmatched = *w.Unmatched
+		}
+		writes[i] = j
 	}
 	if approve != nil {
 		if err := approve(previews); err != nil {
@@ -88,37 +126,56 @@ func (e *Engine) Carry(batch Batch, approve func([]Preview) error) (Pending, err
 	e.setNotes(batch.Notes)
 
 	var cancels []*job
-	stop := func(s Stop, after []*job) {
+	if batch.Cancel != nil {
 		j := e.newSubmitted(batch.From, arrived)
-		j.origin, j.Alert = &origin{batch: &batch, after: after}, s.Alert
+		j.areaNames = bridge.Hide(batch.Cancel.Names)
 		cancels = append(cancels, j)
-		e.cancel(j, &ngap.PWSCancelRequest{ID: s.ID, Area: pws.Area{All: true}})
-	}
-	rewritten := func(s Stop) bool {
-		return slices.ContainsFunc(batch.Writes, func(w BatchWrite) bool { return w.Request.Warning.ID == s.ID })
+		e.cancel(j, batch.Cancel.Request)
 	}
 	// Turns are held back, so that none of a corrected warning begins between the steps.
 	e.holdTurns = true
 	for _, s := range batch.Stops {
-		if rewritten(s) {
-			stop(s, nil)
+		if s.Ahead {
+			cancels = append(cancels, e.stop(s, &origin{batch: batch}, arrived))
 		}
 	}
 	for i, w := range batch.Writes {
 		e.write(writes[i], w.Request)
+		e.nameThrough(w)
 	}
 	for _, s := range batch.Stops {
-		if !rewritten(s) {
-			stop(s, writes)
+		if !s.Ahead {
+			cancels = append(cancels, e.stop(s, &origin{batch: batch, after: writes}, arrived))
 		}
 	}
 	e.holdTurns = false
 	return Pending{append(writes, cancels...)}, nil
 }
 
-// origin is what a job has from its Batch.
+// stop begins one cancel of a batch.
+func (e *Engine) stop(s bridge.Stop, from *origin, arrived time.Time) *job {
+	j := e.newSubmitted(from.batch.From, arrived)
+	j.origin = from
+	j.Alert = s.Alert
+	j.areaNames = bridge.Hide(s.Names)
+	e.cancel(j, &ngap.PWSCancelRequest{ID: s.ID, Area: s.Area})
+	return j
+}
+
+// nameThrough notes the areas through which the cells of a write have got it.
+func (e *Engine) nameThrough(w bridge.Write) {
+	for entry, cells := range w.Through {
+		for _, target := range e.site.Index.Resolve(pws.Area{Cells: cells}).Targets {
+			d := e.dus[target.DU]
+			d.air.Name(w.Request.Warning.ID, entry, target.Cells)
+			e.updateUnindexed(d)
+		}
+	}
+}
+
+// origin is what a job has from its batch.
 type origin struct {
-	batch *Batch
+	batch *bridge.Batch
 	until time.Time // of a write
 	after []*job    // the writes that a cancel waits for
 }

@@ -24,6 +24,7 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	for i, target := range plan.Targets {
 		plan.Targets[i].Cells = j.withoutOthers(e.dus[target.DU], key, target.Cells)
 	}
+	e.noteWithdrawal(j, key, plan.Targets...)
 	parts := e.start(j, plan)
 	how.Order = j.order
 	for i := range parts {

@@ -34,6 +34,7 @@ func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, cha
 	// A time keeps its distance from now, or from the last save if that is later.
 	reference := now.Round(0).Add(max(0, -downtime))
 	rebase := func(t time.Time) time.Time { return now.Add(t.Round(0).Sub(reference)) }
+	e.notes.rebase = rebase
 	for _, record := range stored.Records {
 		record = withTimes(record, rebase)
 		altered := downtime < 0
@@ -80,6 +81,9 @@ func (e *Engine) followClock(now time.Time) {
 	if machine.ClockJump(e.clockRead, now) != 0 {
 		e.clockRead, e.clockWasSet = now, true
 		e.air.IncludeAll()
+		if e.listener != nil {
+			e.setNotes(e.listener.ClockSet(now))
+		}
 	}
 }
 

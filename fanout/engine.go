@@ -22,6 +22,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
@@ -72,6 +73,7 @@ var (
 
 // Engine is safe for concurrent use.
 type Engine struct {
+	deskSide
 	observe func(Event) // may be nil
 
 	mu       sync.Mutex
@@ -100,6 +102,7 @@ type Engine struct {
 	clockRead     time.Time // at the start, or when the wall clock was last found to have been set
 	clockWasSet   bool
 	sweeper       *time.Timer
+	listener      bridge.Listener // nil unless a desk of alerts has set one
 	notes         notes
 	saver         saver
 }
@@ -116,6 +119,7 @@ func New(config Config) (*Engine, error) {
 		site:         site.New(),
 		unindexed:    map[*du]struct{}{},
 	}
+	e.deskSide = bridge.Hide[bridge.Engine[Pending]](stepper{e})
 	e.answered.L = &e.mu
 	e.air.Untold = e.observe == nil
 	e.mu.Lock()
@@ -198,6 +202,7 @@ func (e *Engine) unlock() {
 	e.runDue()
 	clear(e.turnRequests)
 	e.tellProgress()
+	e.tellWithdrawals()
 	e.saveSoon()
 	e.mu.Unlock()
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -37,7 +38,12 @@ type Taken struct {
 
 	// Ends is the latest time at which a write ends, or zero if only a cancel ends it.
 	Ends time.Time
+
+	areaNames
 }
+
+// areaNames are what people call the area of a request that comes from the gateway's desk of alerts.
+type areaNames = bridge.Hidden[bridge.Names]
 
 // Progress is a step that a warning has taken in some cells.
 type Progress pws.Progress
@@ -57,6 +63,8 @@ type Outcome struct {
 	Arrived    time.Time
 	Dispatched time.Duration // until the last F1 request was handed over
 	Took       time.Duration // until the answer was sent
+
+	areaNames
 }
 
 // Effects are what a write means besides its own broadcast.

@@ -3,6 +3,7 @@ package fanout
 import (
 	"context"
 	"maps"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -14,6 +15,9 @@ type notes struct {
 	values  map[string][]byte
 	unsaved map[string]struct{} // nil without a store
 	stale   bool                // those that were loaded may lack later changes
+
+	// rebase does for a time in a loaded note what was done for those of the warnings. It is nil without a store.
+	rebase func(time.Time) time.Time
 }
 
 func (n *notes) markUnsaved(key string) {

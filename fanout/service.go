@@ -61,6 +61,7 @@ func setOf(cells []pws.Cell) []pws.Cell { return sorted.Set(slices.Clone(cells))
 // identity has not failed, unless the new one cannot be used.
 func (e *Engine) rename(d *du, renamed map[pws.Cell]pws.Cell) {
 	d.air.Rename(renamed, d.Used)
+	e.tellRenamed(renamed)
 	for from, to := range renamed {
 		if sorted.Has(d.Used, to) {
 			d.InService = sorted.Minus(d.InService, sorted.Set([]pws.Cell{from, to}))

@@ -120,7 +120,9 @@ func (e *Engine) cancelUnindexed(j *job, plan *translate.Plan, key pws.Key, how 
 			silent = sorted.Union(silent, out)
 		}
 		how.Order = e.air.NextOrder()
-		d.air.Cancel(key, j.withoutOthers(d, key, silent), how)
+		silent = j.withoutOthers(d, key, silent)
+		d.air.Cancel(key, silent, how)
+		e.noteWithdrawal(j, key, translate.Target{DU: d.ID, Cells: silent})
 		if key.CancelAll {
 			// A cell that has left the area keeps the warnings that it got otherwise.
 			d.air.WithdrawNamed(area, sorted.Union(silent, targetOf(plan, d)), key)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -191,26 +192,31 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 
 // displacedBy returns the running warnings that a write replaces in any cell of its area, and how far.
 func (e *Engine) displacedBy(w *pws.Write, plan *translate.Plan, area pws.Area) (ids []pws.WarningID, extents []Extent) {
-	var by []air.Broadcast
-	for _, sib := range translate.SIBs(&w.Warning) {
-		if b := (air.Broadcast{Write: w, SIB: sib, Order: math.MaxUint64}); b.MayDisplace() {
-			by = append(by, b)
-		}
-	}
-	if by == nil {
-		return nil, nil
-	}
 	stopped := map[pws.WarningID]int{}
-	count := func(id pws.WarningID, cells []pws.Cell) { stopped[id] += len(cells) }
-	for _, target := range plan.Targets {
-		e.dus[target.DU].air.Displaced(by, target.Cells, w.At, count)
-	}
-	for d, named := range e.unusedIn(area) {
-		d.air.Displaced(by, sorted.Minus(named.cells, targetOf(plan, d)), w.At, count)
-	}
+	e.visitDisplaced(w, plan, area, func(r bridge.Running) { stopped[r.ID] += len(r.Cells) })
 	ids = slices.SortedFunc(maps.Keys(stopped), air.CompareIDs)
 	for _, id := range ids {
 		extents = append(extents, Extent{stopped[id], e.air.RunningIn(id, w.At) - stopped[id]})
 	}
 	return ids, extents
+}
+
+// visitDisplaced visits those warnings, each once for every DU.
+func (e *Engine) visitDisplaced(w *pws.Write, plan *translate.Plan, area pws.Area, visit func(bridge.Running)) {
+	var by []air.Broadcast
+	for _, sib := range translate.SIBs(&w.Warning) {
+		b := air.Broadcast{Write: w, SIB: sib, Order: math.MaxUint64}
+		if b.MayDisplace() {
+			by = append(by, b)
+		}
+	}
+	if by == nil {
+		return
+	}
+	for _, target := range plan.Targets {
+		e.dus[target.DU].air.Displaced(by, target.Cells, w.At, visit)
+	}
+	for d, named := range e.unusedIn(area) {
+		d.air.Displaced(by, sorted.Minus(named.cells, targetOf(plan, d)), w.At, visit)
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -42,7 +43,7 @@ type writeEntry struct {
 
 type placementEntry struct {
 	DU    pws.DUID  `json:"du"`
-	Cells []byte    `json:"cells"` // see packCells
+	Cells []byte    `json:"cells"` // see sorted.Pack
 	State pws.State `json:"state"`
 	Order uint64    `json:"order"`
 	Write int       `json:"write"` // from 1; 0 for none
@@ -62,7 +63,7 @@ type turnsEntry struct {
 
 type namingEntry struct {
 	DU    pws.DUID     `json:"du"`
-	Cells []byte       `json:"cells"` // see packCells
+	Cells []byte       `json:"cells"` // see sorted.Pack
 	Kind  pws.AreaKind `json:"kind"`
 	Name  uint64       `json:"name"` // a cell, a TAI as in cellEntry, or an emergency area
 }
@@ -101,12 +102,12 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 		if t := p.Turns; t != nil {
 			turns = &turnsEntry{t.Made, t.Left, t.Last.UTC()}
 		}
-		e.Placements = append(e.Placements, placementEntry{p.DU, packCells(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced, turns, p.Overrun, p.Precaution})
+		e.Placements = append(e.Placements, placementEntry{p.DU, sorted.Pack(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced, turns, p.Overrun, p.Precaution})
 	}
 	for _, n := range record.Namings {
 		// Only one of the three is not zero.
 		name := uint64(n.Entry.Cell) | packTAI(n.Entry.TAI) | uint64(n.Entry.EmergencyArea)
-		e.Namings = append(e.Namings, namingEntry{n.DU, packCells(n.Cells), n.Entry.Kind, name})
+		e.Namings = append(e.Namings, namingEntry{n.DU, sorted.Pack(n.Cells), n.Entry.Kind, name})
 	}
 	return e
 }
@@ -131,7 +132,7 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 		}})
 	}
 	for i, p := range e.Placements {
-		cells := unpackCells(p.Cells)
+		cells := sorted.Unpack(p.Cells, pws.MaxCellsPerDU)
 		if len(cells) == 0 || p.Write < 0 || p.Write >= len(writes) || !p.plausible() {
 			return record, fmt.Errorf("placement %d makes no sense", i)
 		}
@@ -173,7 +174,7 @@ func (latest cellLists) share(du pws.DUID, cells []pws.Cell) []pws.Cell {
 }
 
 func (n namingEntry) decode() (naming pws.Naming, ok bool) {
-	naming = pws.Naming{DU: n.DU, Cells: unpackCells(n.Cells), Entry: pws.AreaEntry{Kind: n.Kind}}
+	naming = pws.Naming{DU: n.DU, Cells: sorted.Unpack(n.Cells, pws.MaxCellsPerDU), Entry: pws.AreaEntry{Kind: n.Kind}}
 	switch n.Kind {
 	case pws.ByCell:
 		naming.Entry.Cell = pws.Cell(n.Name)
@@ -193,30 +194,4 @@ func (p placementEntry) plausible() bool {
 	}
 	return pws.SIB6 <= p.SIB && p.SIB <= pws.SIB8 &&
 		slices.Contains([]pws.State{pws.Sending, pws.Confirmed, pws.InDoubt, pws.Refused, pws.Unsent, pws.CancelOwed}, p.State)
-}
-
-// packCells writes each cell as the varint of its distance from the one before,
-// which for most is one octet.
-func packCells(cells []pws.Cell) []byte {
-	packed := make([]byte, 0, len(cells)+binary.MaxVarintLen64)
-	var previous pws.Cell
-	for _, cell := range cells {
-		packed, previous = binary.AppendUvarint(packed, uint64(cell-previous)), cell
-	}
-	return packed
-}
-
-// unpackCells returns nil unless the cells are ascending and fit a DU.
-func unpackCells(packed []byte) []pws.Cell {
-	cells := make([]pws.Cell, 0, min(len(packed), pws.MaxCellsPerDU))
-	var previous pws.Cell
-	for len(packed) > 0 {
-		distance, n := binary.Uvarint(packed)
-		cell := previous + pws.Cell(distance)
-		if n <= 0 || len(cells) > 0 && cell <= previous || len(cells) == pws.MaxCellsPerDU {
-			return nil
-		}
-		cells, previous, packed = append(cells, cell), cell, packed[n:]
-	}
-	return cells
 }

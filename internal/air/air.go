@@ -22,6 +22,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
@@ -34,13 +35,14 @@ type State struct {
 	// Untold says that nobody takes the events, so that none is worked out.
 	Untold bool
 
-	order      uint64
-	warnings   map[pws.Key]*warning
-	replacing  map[*DU]struct{}     // those with replacements under way
-	changed    map[pws.Key]struct{} // nil unless changes are tracked
-	progressed map[pws.Key]struct{} // changes that need not be saved at once
-	toReview   []*DU                // those to which a cancel may have fallen due
-	events     []Event
+	order       uint64
+	warnings    map[pws.Key]*warning
+	replacing   map[*DU]struct{}     // those with replacements under way
+	changed     map[pws.Key]struct{} // nil unless changes are tracked
+	progressed  map[pws.Key]struct{} // changes that need not be saved at once
+	toReview    []*DU                // those to which a cancel may have fallen due
+	events      []Event
+	withdrawals []bridge.Withdrawal
 }
 
 // warning says which DUs have an entry for one key.

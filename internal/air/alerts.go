@@ -1,8 +1,10 @@
 package air
 
 import (
+	"iter"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -20,19 +22,78 @@ func (s *State) Remembers(key pws.Key) bool { return s.warnings[key] != nil }
 
 // WantsOf reports whether any cell wants a warning of an alert.
 func (s *State) WantsOf(id pws.WarningID, alert string, now time.Time) bool {
-	key := pws.Key{ID: id}
-	w := s.warnings[key]
-	if w == nil {
-		return false
-	}
-	for d := range w.dus {
-		for _, want := range d.entries[key].wanted {
-			if belongsTo(want.value.Write, alert) && d.unsent(want.value).runs(now) {
-				return true
-			}
+	for d, e := range s.entriesOf(id) {
+		if len(d.wantedOf(e, alert, now)) > 0 {
+			return true
 		}
 	}
 	return false
+}
+
+// WantedOf returns the cells that want a warning of an alert.
+func (s *State) WantedOf(id pws.WarningID, alert string, now time.Time) []pws.Cell {
+	var cells []pws.Cell
+	for d, e := range s.entriesOf(id) {
+		cells = append(cells, d.wantedOf(e, alert, now)...)
+	}
+	return sorted.Set(cells)
+}
+
+func (d *DU) wantedOf(e *entry, alert string, now time.Time) []pws.Cell {
+	return e.wanted.where(func(b *Broadcast) bool { return belongsTo(b.Write, alert) && d.unsent(*b).runs(now) })
+}
+
+// MayBeOnAirOf reports whether any cell was sent a warning of an alert, and has not been seen to stop it.
+func (s *State) MayBeOnAirOf(id pws.WarningID, alert string) bool {
+	own := func(t *transmission) bool { return t.Write != nil && belongsTo(t.Write, alert) }
+	for _, e := range s.entriesOf(id) {
+		if len(e.sent.where(own)) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// entriesOf yields the entry of a warning on each DU that has one.
+func (s *State) entriesOf(id pws.WarningID) iter.Seq2[*DU, *entry] {
+	return func(yield func(*DU, *entry) bool) {
+		key := pws.Key{ID: id}
+		if s.warnings[key] == nil {
+			return
+		}
+		for d := range s.warnings[key].dus {
+			if !yield(d, d.entries[key]) {
+				return
+			}
+		}
+	}
+}
+
+// NoteWithdrawal adds to what TakeWithdrawals returns.
+func (s *State) NoteWithdrawal(w bridge.Withdrawal) { s.withdrawals = append(s.withdrawals, w) }
+
+// TakeWithdrawals returns where warnings have been cancelled, and where an operator's have been
+// replaced, since it was last called.
+func (s *State) TakeWithdrawals() []bridge.Withdrawal {
+	taken := s.withdrawals
+	s.withdrawals = nil
+	return taken
+}
+
+// unwant ends the wants that match in cells, for a request that is no cancel of theirs. It reports
+// whether there were any.
+func (d *DU) unwant(e *entry, cells []pws.Cell, match func(*Broadcast) bool) bool {
+	for i := range e.wanted {
+		b := &e.wanted[i].value
+		if !b.Write.Local || !match(b) {
+			continue
+		}
+		ended := sorted.Intersect(e.wanted[i].cells, cells)
+		if len(ended) > 0 {
+			d.state.NoteWithdrawal(bridge.Withdrawal{Key: b.Key(), Alert: b.Write.Alert, Cells: [][]pws.Cell{ended}})
+		}
+	}
+	return e.wanted.remove(cells, match)
 }
 
 // cellsWith returns the cells that want a write under a key that matches, or were sent one which no request has ended.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -61,17 +62,39 @@ func Differ(a, b *pws.Warning) bool {
 
 // Displaced visits the running warnings of which any of the broadcasts would end a SIB, with
 // those of the cells in which it would.
-func (d *DU) Displaced(by []Broadcast, cells []pws.Cell, now time.Time, visit func(pws.WarningID, []pws.Cell)) {
+func (d *DU) Displaced(by []Broadcast, cells []pws.Cell, now time.Time, visit func(bridge.Running)) {
+	displaced := func(old *Broadcast) bool {
+		return slices.ContainsFunc(by, func(b Broadcast) bool { return b.displaces(old) })
+	}
 	for key, e := range d.entries {
-		var displaced []pws.Cell
-		d.running(e, now, func(old *Broadcast, has []pws.Cell) {
-			if slices.ContainsFunc(by, func(b Broadcast) bool { return b.displaces(old) }) {
-				displaced = sorted.Union(displaced, sorted.Intersect(cells, has))
-			}
-		})
-		if len(displaced) > 0 {
-			visit(key.ID, displaced)
+		d.visitRunning(key, e, cells, now, displaced, visit)
+	}
+}
+
+// Real visits the running warnings that are no tests, with those of the cells in which they run.
+func (d *DU) Real(cells []pws.Cell, now time.Time, visit func(bridge.Running)) {
+	for key, e := range d.entries {
+		if !IsTest(key) {
+			d.visitRunning(key, e, cells, now, always, visit)
 		}
+	}
+}
+
+// visitRunning visits a warning once, if a broadcast of it that matches runs in any of the cells.
+func (d *DU) visitRunning(key pws.Key, e *entry, cells []pws.Cell, now time.Time, match func(*Broadcast) bool, visit func(bridge.Running)) {
+	found := bridge.Running{ID: key.ID}
+	d.running(e, now, func(b *Broadcast, has []pws.Cell) {
+		if !match(b) {
+			return
+		}
+		some := sorted.Intersect(cells, has)
+		if len(some) > 0 {
+			found.Alert = b.Write.Alert
+			found.Cells = sorted.Union(found.Cells, some)
+		}
+	})
+	if len(found.Cells) > 0 {
+		visit(found)
 	}
 }
 

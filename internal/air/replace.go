@@ -44,7 +44,7 @@ func (d *DU) displace(b Broadcast, cells []pws.Cell) {
 			d.owe(key, e, cells, func(t *transmission) bool { return t.inTurns() && displaced(t) })
 			waiting = sorted.Union(waiting, sorted.Intersect(cells, e.sent.where(displaced)))
 		}
-		removed := e.wanted.remove(cells, b.displaces)
+		removed := d.unwant(e, cells, b.displaces)
 		if removed || marked {
 			d.tidy(key, e, why{cause: pws.Replaced, by: b.Write.Warning.ID.String()})
 		}

@@ -84,7 +84,7 @@ func (d *DU) withdraw(key pws.Key, e *entry, cells []pws.Cell, w why) {
 		return
 	}
 	d.owe(key, e, cells, always)
-	removed := e.wanted.remove(cells, always)
+	removed := d.unwant(e, cells, always)
 	if removed {
 		d.tidy(key, e, w)
 	}
