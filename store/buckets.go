@@ -16,7 +16,7 @@ import (
 )
 
 // formatVersion rises with any change that an older release would misread.
-const formatVersion = 4
+const formatVersion = 5
 
 const (
 	metaBucket      = "meta"

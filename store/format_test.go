@@ -100,7 +100,7 @@ func TestFirstSaveTakesAFileOfVersion1ToTheCurrentVersionAndKeepsAllOfIt(t *test
 	db, err := bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true})
 	check(t, err)
 	check(t, db.View(func(tx *bbolt.Tx) error {
-		if version := tx.Bucket([]byte("meta")).Get([]byte("version")); string(version) != "4" {
+		if version := tx.Bucket([]byte("meta")).Get([]byte("version")); string(version) != "5" {
 			t.Errorf("the version is %q, so an older release would misread the file", version)
 		}
 		return nil
@@ -135,10 +135,10 @@ func TestNewerVersionIsRefusedAndLeftAlone(t *testing.T) {
 	check(t, err)
 	check(t, db.Update(func(tx *bbolt.Tx) error {
 		check(t, tx.DeleteBucket([]byte("dus"))) // a later format may look quite different
-		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("5"))
+		return tx.Bucket([]byte("meta")).Put([]byte("version"), []byte("6"))
 	}))
 	check(t, db.Close())
-	expectRefusal(t, path, "version 5", "run a newer release")
+	expectRefusal(t, path, "version 6", "run a newer release")
 }
 
 func TestHeldFileIsRefused(t *testing.T) {

@@ -8,6 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
@@ -45,6 +47,12 @@ func printPlan(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
 	if err := t.Flush(); err != nil {
 		return err
 	}
+	if a.Change != nil {
+		t.change(a.Change)
+	}
+	if err := t.Flush(); err != nil {
+		return err
+	}
 	if len(a.Unplaced) > 0 {
 		t.row("Not placed, for lack of a coverage: " + cellList(a.Unplaced, a.CellNames))
 	}
@@ -57,6 +65,42 @@ func printPlan(cmd *cobra.Command, a *view.Answer, confirmedToo bool) error {
 		t.row("Note: " + note)
 	}
 	return t.Flush()
+}
+
+// change prints where each part of an alert starts, stays and stops, and what becomes of other real warnings there.
+func (t *table) change(c *view.Change) {
+	row := func(what, warning string, cells view.Cells, remark string) {
+		if cells.Count > 0 {
+			t.row(what, warning, "in "+cells.String()+remark)
+		}
+	}
+	for _, p := range c.Parts {
+		name := view.Named(p.Name(), p.Language)
+		remark := ""
+		if c.Action != alert.New && p.Sounds {
+			remark = ", and phones sound again"
+		}
+		row("Starts", name, p.Starts, outOfReach(p, p.Starts)+remark)
+		row("Stays", name, p.Stays, outOfReach(p, p.Stays))
+		row("Stops", name, p.Stops, "")
+	}
+	for _, other := range c.Others {
+		name := withAlert(other.Alert, other.Name())
+		row("Goes on", name, other.GoesOn, "")
+		row("Stops", name, other.Stops, "")
+	}
+}
+
+// outOfReach says how many of some cells a part could not be sent to, or returns "".
+func outOfReach(p view.PartChange, cells view.Cells) string {
+	missed := 0
+	for _, runs := range p.Missed {
+		missed += len(sorted.Intersect(runs, cells.Runs))
+	}
+	if missed == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", %d out of reach", missed)
 }
 
 // ending names the alert of an answer that has warnings, and says when it ends.
@@ -77,7 +121,7 @@ func ending(a *view.Answer) string {
 func (t *table) planned(e view.Entry) {
 	defer t.row()
 	if e.Content == nil {
-		t.row("Cancel", e.Name())
+		t.row("Cancel", e.Name()+", in "+e.Area.Describe(8))
 		return
 	}
 	t.row("Warning", e.Name())
@@ -105,7 +149,7 @@ func (t *table) planned(e view.Entry) {
 			t.row("Would miss", view.DULabel(du.ID, du.Name)+", "+view.Words(du.Reason)+": "+cellList(du.Missed, du.CellNames))
 		}
 		if du.Unreliable {
-			t.row("Cannot be trusted", unreliable(du))
+			t.row("Cannot be trusted", du.Doubt())
 		}
 	}
 	if e.Unmatched != nil {

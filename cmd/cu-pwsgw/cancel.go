@@ -25,9 +25,11 @@ func cancelCommand() *cobra.Command {
 		Long: `Have a running gateway stop an alert in all its languages, or one warning, whoever
 sent it. It needs admin.allow_warnings and the token. Name a warning as it is
 printed, or by any of its kind, serial number and text if only one live warning
-fits. With none of them it stops the one live test. It fails if nothing was live,
-or if a DU that may have it is still owed the cancel.`,
+fits. With none of them it stops the one live test. With an area it stops it only
+there. It fails if nothing was live, or if a DU that may have it, or an earlier text
+of the alert, is still owed the cancel.`,
 		Example: `  cu-pwsgw cancel --config config.yaml A17
+  cu-pwsgw cancel --config config.yaml A17 --area Quay
   cu-pwsgw cancel --config config.yaml 4370/0x3000
   cu-pwsgw cancel --config config.yaml --text "Flood drill"
   cu-pwsgw cancel --config config.yaml --cancel-all --tai 2`,
@@ -45,63 +47,65 @@ or if a DU that may have it is still owed the cancel.`,
 		cmd.MarkFlagsMutuallyExclusive("cancel-all", flag)
 	}
 	cells := cmd.Flags().Bool("cells", false, "list the cells that stopped, with their broadcasts")
+	yes := cmd.Flags().Bool("yes", false, "ask no question at a terminal")
 	c := newClient(cmd)
 	cmd.Args = cobra.MaximumNArgs(1)
 	cmd.ValidArgsFunction = completeArgument(c.liveAlerts)
 	completeWith(cmd, "area", c.areas)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		if len(args) > 0 {
-			if *all || spec.Kind != "" || spec.Identifier != nil || spec.Serial != nil || spec.Text != "" {
-				return errors.New("name the warning in one way: as it is printed, or by flags")
-			}
-			name, id, err := parseSubject(args[0])
-			if err != nil {
-				return err
-			} else if name != "" {
-				return cancelAlert(c, name, spec.Area, *cells)
-			}
-			spec.Identifier, spec.Serial = &id.Identifier, &id.Serial
+		what, err := whatToCancel(c, args, spec, *all)
+		if err != nil {
+			return err
 		}
-		return cancel(c, spec, *all, *cells)
+		if what.All && !*yes && atTerminal(cmd) {
+			if err := askIfInDoubt(c, "Stop them?", func() (*view.Answer, []byte, error) { return cancel(c, what, spec.Area, true) }); err != nil {
+				return err
+			}
+		}
+		answer, raw, err := cancel(c, what, spec.Area, false)
+		if err != nil {
+			return err
+		}
+		err = c.showAnswer(raw, answer, *cells)
+		if what.Alert == "" && !what.All {
+			mentionOtherLanguages(c, *answer.Entry)
+		}
+		return cmp.Or(err, c.conclude(answer, cancelFails(answer)))
 	}
 	return cmd
 }
 
-func cancelAlert(c *client, name string, area alert.Area, listCells bool) error {
-	if area.Named() {
-		return fmt.Errorf("an alert is stopped everywhere: to keep it in a smaller area, give that area to cu-pwsgw warn --update %s", name)
+// whatToCancel reads the argument, or else the flags.
+func whatToCancel(c *client, args []string, spec alert.Spec, all bool) (what alert.Stopping, err error) {
+	byFlags := all || spec.HasKind() || spec.Serial != nil || spec.Text != ""
+	switch {
+	case len(args) > 0 && byFlags:
+		err = errors.New("name the warning in one way: as it is printed, or by flags")
+	case len(args) > 0:
+		what.Alert, what.ID, err = parseSubject(args[0])
+	case all:
+		what.All = true
+	default:
+		what.ID, err = findWarning(c, spec)
 	}
-	answer, raw, err := fetch[*view.Answer](c, http.MethodDelete, "alerts/"+name, nil, nil)
-	if err != nil {
-		return err
-	}
-	err = c.showAnswer(raw, answer, listCells)
-	return cmp.Or(err, checkCancel(answer))
+	return what, err
 }
 
-func cancel(c *client, spec alert.Spec, all, listCells bool) error {
-	path, query := "warnings", admin.AreaQuery(spec.Area)
-	if all {
+func cancel(c *client, what alert.Stopping, area alert.Area, dryRun bool) (*view.Answer, []byte, error) {
+	query := admin.AreaQuery(area)
+	if dryRun {
+		query.Set("dry_run", "true")
+	}
+	path := "warnings"
+	switch {
+	case what.Alert != "":
+		path = "alerts/" + what.Alert
+	case what.All:
 		query.Set("all", "true")
-	} else {
-		id, err := findWarning(c, spec)
-		if err != nil {
-			return err
-		}
-		path += "/" + id.String()
+	default:
+		path += "/" + what.ID.String()
 	}
-	outcome, err := show(c, http.MethodDelete, path, query, nil, func(t *table, e view.Entry) {
-		t.entryHeader()
-		t.entry(e)
-		t.cellsOf(e, listCells)
-	})
-	if err != nil {
-		return err
-	}
-	if !all {
-		mentionOtherLanguages(c, outcome)
-	}
-	return checkCancel(&view.Answer{Entry: &outcome})
+	return c.ask(http.MethodDelete, path, query, nil)
 }
 
 // mentionOtherLanguages names the live warnings that are the cancelled one in another language.

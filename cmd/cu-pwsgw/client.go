@@ -20,6 +20,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 // client is the flags with which a command reaches a running gateway.
@@ -181,6 +182,15 @@ func fetch[T any](c *client, method, path string, query url.Values, body []byte)
 		err = json.Unmarshal(a.body, &v)
 	}
 	return v, a.body, err
+}
+
+// ask returns the answer to a request that sends or stops something.
+func (c *client) ask(method, path string, query url.Values, body []byte) (*view.Answer, []byte, error) {
+	a, raw, err := fetch[view.Answer](c, method, path, query, body)
+	if err == nil && a.Verdict == nil {
+		a.Judge() // the gateway is of an earlier release
+	}
+	return &a, raw, err
 }
 
 // show prints the answer to a request, as JSON or through asText.

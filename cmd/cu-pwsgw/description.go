@@ -8,20 +8,17 @@ import (
 	"io"
 	"os"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/textfile"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
-	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // description is the flags with which warn and sim amf describe warnings.
@@ -117,29 +114,14 @@ func readInput(cmd *cobra.Command, path string, limit int64) ([]byte, error) {
 	return data, err
 }
 
-// orderAlone plans without a gateway, for the cells of a configuration.
-func (d *description) orderAlone(cfg *config.Config, home pws.PLMN, book *alert.Book) (*alert.Order, error) {
-	return book.OrderAlone(context.Background(), d.Request, cfg.AlertSite(home, cfg.Details(), nil), cmp.Or(d.AsOf, time.Now()))
+// changeOffline works the change out without a gateway, for the cells of a configuration.
+func (d *description) changeOffline(ctx context.Context, cfg *config.Config, home pws.PLMN, sender *desk.Offline) (*alert.Change, error) {
+	return sender.Change(ctx, d.Request, offlineSite(cfg, home))
+}
+
+func offlineSite(cfg *config.Config, home pws.PLMN) desk.Site {
+	return desk.Site{Site: cfg.AlertSite(home, cfg.Details(), nil), CAP: cfg.CAP}
 }
 
 // homeOf returns the gNB's PLMN, as far as a configuration knows it.
 func homeOf(cfg *config.Config) pws.PLMN { return cmp.Or(cfg.GNB.PLMN, config.TestNetwork()) }
-
-// dryRunAlone is a dry run by a configuration, as if nothing were on air.
-func (d *description) dryRunAlone(cfg *config.Config, book *alert.Book) (*view.Answer, error) {
-	order, err := d.orderAlone(cfg, homeOf(cfg), book)
-	if err != nil {
-		return nil, err
-	}
-	var site translate.Site
-	for _, du := range cfg.Site(homeOf(cfg)) {
-		site.Set(du)
-	}
-	var previews []fanout.Preview
-	for _, draft := range order.Drafts {
-		if !draft.Nowhere() {
-			previews = append(previews, fanout.Preview{Targets: site.Resolve(draft.Area).Targets})
-		}
-	}
-	return view.DryRunOf(order, previews, nil, cfg.Details()), nil
-}

@@ -22,6 +22,9 @@ func (t *table) entry(e view.Entry) {
 	if e.Totals != nil && e.Duplicates > 0 && !e.Duplicate {
 		t.detail("had it already", view.Count(e.Duplicates, "cell"))
 	}
+	if e.Area != nil && e.Area.Names != nil {
+		t.detail("in", strings.Join(e.Area.Names, ", "))
+	}
 	if e.Unmatched != nil {
 		t.detail("matched no cell", e.Unmatched.Describe(math.MaxInt))
 	}

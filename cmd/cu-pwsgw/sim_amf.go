@@ -11,12 +11,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
-	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -92,10 +94,11 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 	if err := p.load(cmd); err != nil {
 		return err
 	}
-	ledger := ledger{Book: alert.NewBook()}
+	p.Sender = alert.Simulator
+	ledger := ledger{Offline: desk.NewOffline()}
 	if p.Message != nil {
 		ledger.path = cmp.Or(p.ledgerFile, filepath.Join(filepath.Dir(*p.config), "sim-amf.cap"))
-		if ledger.Book, err = alert.OpenLedger(ledger.path, time.Now()); err != nil {
+		if ledger.Offline, err = desk.OpenLedger(ledger.path); err != nil {
 			cmd.PrintErrln("warning:", err)
 		}
 	} else {
@@ -103,16 +106,17 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 		p.Serial = &id.Serial
 	}
 	if p.DryRun {
-		return p.dryRun(cmd, cfg, ledger.Book)
+		return p.dryRun(cmd, cfg, ledger.Offline)
 	}
 	// Mistakes are found before anything is waited for.
-	if b, err := p.batch(cfg, homeOf(cfg), ledger.Book); err != nil {
-		if b.order != nil && p.Message != nil {
-			ledger.record(cmd, ledger.NoteRefused(b.order))
-		}
+	change, err := p.change(cmd.Context(), cfg, homeOf(cfg), ledger.Offline)
+	if err != nil {
+		ledger.Record(change)
+		ledger.save(cmd)
 		return err
-	} else if len(b.requests) == 0 {
-		return b.send(cmd, nil, ledger)
+	}
+	if len(requestsOf(&change.Batch)) == 0 {
+		return ledger.send(cmd, nil, change)
 	}
 	amf, err := p.open(cmd, cfg)
 	if err != nil {
@@ -129,11 +133,11 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 	case <-cmd.Context().Done():
 		return context.Cause(cmd.Context())
 	}
-	b, err := p.batch(cfg, gnb.Setup.Node.PLMN, ledger.Book)
+	change, err = p.change(cmd.Context(), cfg, gnb.Setup.Node.PLMN, ledger.Offline)
 	if err != nil {
 		return err
 	}
-	err = b.send(cmd, gnb, ledger)
+	err = ledger.send(cmd, gnb, change)
 	if err == nil && p.stay {
 		<-cmd.Context().Done()
 	}
@@ -145,43 +149,42 @@ func (p *simAMF) serialFromText(identifier uint16) uint16 {
 	return alert.Serial(identifier, crc32.ChecksumIEEE([]byte(p.Text)))
 }
 
-func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, book *alert.Book) error {
-	answer, err := p.dryRunAlone(cfg, book)
+func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, sender *desk.Offline) error {
+	change, err := p.changeOffline(cmd.Context(), cfg, homeOf(cfg), sender)
 	if err != nil {
 		return err
 	}
+	answer := view.DryRunOf(change, cfg.Details())
 	if p.cancel {
 		answer.Notes = append(answer.Notes, "with --cancel, these are cancelled and not sent")
 	}
 	return printAnswer(cmd, answer, true)
 }
 
-func (p *simAMF) batch(cfg *config.Config, home pws.PLMN, book *alert.Book) (b batch, err error) {
-	if p.cancelAll || p.cancel && p.SecondText == "" && p.Polygons == nil && p.Circles == nil {
-		if p.Polygons != nil || p.Circles != nil {
-			return b, errors.New("--cancel-all takes no shapes: name the area with --area, --cell, --tai or --emergency-area")
-		}
+// change works out what the flags ask for. As with Offline.Change, there is a change even with an error.
+func (p *simAMF) change(ctx context.Context, cfg *config.Config, home pws.PLMN, sender *desk.Offline) (*alert.Change, error) {
+	if p.cancelAll && p.HasShapes() {
+		return &alert.Change{}, errors.New("--cancel-all takes no shapes: " + alert.NameTheArea)
+	}
+	// One warning can be cancelled by its numbers alone. Further languages and shapes need the whole description.
+	byNumbers := p.cancelAll || (p.cancel && p.SecondText == "" && !p.HasShapes())
+	if byNumbers {
 		id, err := p.ID(p.serialFromText)
-		area, areaErr := p.Resolve(cfg.AlertSite(home, cfg.Details(), nil))
-		return batch{order: new(alert.Order), requests: []ngap.Message{&ngap.PWSCancelRequest{ID: id, Area: area, CancelAll: p.cancelAll}}}, cmp.Or(err, areaErr)
-	}
-	if b.order, err = p.orderAlone(cfg, home, book); err != nil {
-		return b, err
-	}
-	if err := b.order.Guard(p.Real || p.Message == nil); err != nil {
-		return b, alert.RefuseCAP(err)
-	}
-	for _, d := range b.order.Drafts {
-		switch {
-		case d.Nowhere():
-		case p.cancel:
-			b.requests = append(b.requests, &ngap.PWSCancelRequest{ID: d.Warning.ID, Area: d.Area})
-		default:
-			b.requests = append(b.requests, &d.WriteReplaceWarningRequest)
+		if err != nil {
+			return &alert.Change{}, err
 		}
+		stop := alert.Request{Stop: &alert.Stopping{ID: id, All: p.cancelAll}}
+		stop.Area = p.Area
+		return sender.Change(ctx, stop, offlineSite(cfg, home))
 	}
-	b.requests = b.withStops()
-	return b, nil
+	change, err := p.changeOffline(ctx, cfg, home, sender)
+	if p.cancel {
+		for _, w := range change.Batch.Writes {
+			change.Batch.Stops = append(change.Batch.Stops, bridge.Stop{ID: w.Request.Warning.ID, Area: w.Request.Area})
+		}
+		change.Batch.Writes = nil
+	}
+	return change, err
 }
 
 func (p *simAMF) open(cmd *cobra.Command, cfg *config.Config) (*sim.AMF, error) {

@@ -1,73 +1,81 @@
 package main
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// batch is the requests that sim amf has to send, and the order that they come from.
-type batch struct {
-	requests []ngap.Message
-	order    *alert.Order
-}
-
-// withStops returns the writes with the order's cancels. Those come last, so that no cell is left
-// without a warning, unless a write has the same numbers.
-func (b batch) withStops() []ngap.Message {
-	requests := b.requests
-	for _, stop := range b.order.Stops {
-		at := len(requests)
-		if slices.ContainsFunc(b.order.Drafts, func(d alert.Draft) bool { return d.Warning.ID == stop.ID }) {
-			at = 0
-		}
-		requests = slices.Insert(requests, at, ngap.Message(&ngap.PWSCancelRequest{ID: stop.ID, Area: pws.Area{All: true}}))
+// requestsOf returns a batch as an AMF sends it. The cancels come last, so that no cell is left without a
+// warning, unless a write has the same numbers.
+func requestsOf(batch *bridge.Batch) []ngap.Message {
+	var ahead, writes, after []ngap.Message
+	for _, w := range batch.Writes {
+		writes = append(writes, w.Request)
 	}
-	return requests
+	if batch.Cancel != nil {
+		after = append(after, batch.Cancel.Request)
+	}
+	for _, stop := range batch.Stops {
+		request := &ngap.PWSCancelRequest{ID: stop.ID, Area: stop.Area}
+		if stop.Ahead {
+			ahead = append(ahead, request)
+		} else {
+			after = append(after, request)
+		}
+	}
+	return slices.Concat(ahead, writes, after)
 }
 
 // ledger is the book of sim amf, which is kept only for CAP messages.
 type ledger struct {
-	*alert.Book
+	*desk.Offline
 	path string // "" without a CAP message
 }
 
-// record adds changes to the book and its file. It only prints a failure, which must not stop a warning.
-func (l ledger) record(cmd *cobra.Command, changes []pws.Note) {
-	if l.path == "" || changes == nil {
+// save only prints a failure, which must not stop a warning.
+func (l ledger) save(cmd *cobra.Command) {
+	if l.path == "" {
 		return
 	}
-	if err := cmp.Or(l.Apply(changes), l.Save(l.path)); err != nil {
+	if err := l.Save(l.path); err != nil {
 		cmd.PrintErrln("warning:", err)
 	}
 }
 
-// send prints the answers and the order's notes. Without requests it needs no gNB.
-func (b batch) send(cmd *cobra.Command, gnb *sim.GNB, l ledger) error {
-	l.record(cmd, b.order.Changes())
+var errNoCell = errors.New("no cell confirmed")
+
+// send prints the answers and the change's notes. Without requests it needs no gNB.
+func (l ledger) send(cmd *cobra.Command, gnb *sim.GNB, change *alert.Change) error {
+	l.Record(change)
+	l.save(cmd)
+	requests := requestsOf(&change.Batch)
 	var responses []ngap.Message
-	missed := len(b.requests) == 0 && slices.Contains(b.order.AllNotes(), alert.TouchesNoCell)
-	for _, request := range b.requests {
+	missed := len(requests) == 0 && slices.Contains(change.Notes, alert.TouchesNoCell)
+	for _, request := range requests {
 		response, confirmed, err := exchange(cmd, gnb, request)
 		if err != nil {
 			return err
 		}
-		// What a CAP message ends may have run out by itself.
 		_, cancels := request.(*ngap.PWSCancelRequest)
-		responses, missed = append(responses, response), missed || confirmed == 0 && (!cancels || l.path == "")
+		mayHaveRunOut := cancels && l.path != "" // that is what a CAP message ends
+		responses = append(responses, response)
+		missed = missed || (confirmed == 0 && !mayHaveRunOut)
 	}
-	if !missed && len(b.order.Drafts) > 0 {
-		l.record(cmd, l.NoteReached(b.order.Alert))
+	if !missed && len(change.Batch.Writes) > 0 {
+		l.Reached(change)
+		l.save(cmd)
 	}
 	if gnb != nil {
 		ctx, stop := context.WithTimeout(cmd.Context(), answerTimeout)
@@ -80,7 +88,7 @@ func (b batch) send(cmd *cobra.Command, gnb *sim.GNB, l ledger) error {
 			cmd.Println(line)
 		}
 	}
-	if err := printAnswer(cmd, view.NewAnswer(&b.order.Plan, config.Details{}), false); err != nil || !missed {
+	if err := printAnswer(cmd, view.RemarksOf(change, config.Details{}), false); err != nil || !missed {
 		return err
 	}
 	return errNoCell

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
@@ -24,8 +25,9 @@ one of its configuration. Name an alert that is live, such as A17, to bring it t
 the cells that lack it, or give it to --update to correct it.
 
 This sounds real phones, so it needs admin.allow_warnings and the token, and --real
-for anything but a test, or for stopping anything but a test. It prints the alert's
-name, its end and the cells that were missed, and fails if no cell confirms.` + kindsHelp(),
+for anything but a test, or for stopping anything but a test. It prints the cells
+that were missed, what has changed, and last whether people were warned. It fails if
+no cell confirms, or if an earlier text may still be on air.` + kindsHelp(),
 		Example: `  cu-pwsgw warn --config config.yaml --text "Flood drill" --tai 2
   cu-pwsgw warn --config config.yaml evacuate --area "Tank farm" --real
   cu-pwsgw warn --config config.yaml --update A17 --text "Use the north gate." --real
@@ -33,7 +35,7 @@ name, its end and the cells that were missed, and fails if no cell confirms.` + 
 	}
 	var d description
 	d.addFlags(cmd, "the Serial Number (default: a fresh one)", "allow a warning that is not a test, or that stops a real one")
-	cmd.Flags().StringVar(&d.Update, "update", "", "correct this `ALERT`, and keep its kind, area and end unless others are given")
+	cmd.Flags().StringVar(&d.Update, "update", "", "correct this `ALERT`, and keep all that you do not give")
 	cmd.MarkFlagsMutuallyExclusive("update", "cap")
 	yes := cmd.Flags().Bool("yes", false, "ask no question at a terminal")
 	requireAll := cmd.Flags().Bool("require-all", false, "fail unless every cell confirms, and every entry of the area names one")
@@ -50,8 +52,10 @@ name, its end and the cells that were missed, and fails if no cell confirms.` + 
 		if err := d.takeArgument(args); err != nil {
 			return err
 		}
-		if d.Real && !d.DryRun && !*yes && atTerminal(cmd) {
-			if err := askIfInDoubt(c, d); err != nil {
+		if !d.DryRun && !*yes && atTerminal(cmd) {
+			rehearsal := d
+			rehearsal.DryRun = true
+			if err := askIfInDoubt(c, "Send it?", func() (*view.Answer, []byte, error) { return warn(c, &rehearsal) }); err != nil {
 				return err
 			}
 		}
@@ -60,7 +64,7 @@ name, its end and the cells that were missed, and fails if no cell confirms.` + 
 			return err
 		}
 		err = c.showAnswer(raw, answer, *cells)
-		return cmp.Or(err, checkOutcome(answer, *requireAll))
+		return cmp.Or(err, c.conclude(answer, warnFails(answer, *requireAll)))
 	}
 	return cmd
 }
@@ -94,18 +98,21 @@ func warn(c *client, d *description) (a *view.Answer, raw []byte, err error) {
 	} else if body, err = json.Marshal(d.Request); err != nil {
 		return nil, nil, err
 	}
-	a, raw, err = fetch[*view.Answer](c, http.MethodPost, path, query, body)
+	a, raw, err = c.ask(http.MethodPost, path, query, body)
 	if err == nil || !d.DryRun || c.cfg == nil || d.Update != "" {
 		return a, raw, err
 	}
 	if c.cfg.Admin.AllowWarnings && c.cfg.Admin.Listen != "" && !errors.Is(err, errNoAnswer) {
 		return nil, nil, err // the gateway has refused it
 	}
-	if a, err = d.dryRunAlone(c.cfg, alert.NewBook()); err != nil {
+	change, err := d.changeOffline(c.cmd.Context(), c.cfg, homeOf(c.cfg), desk.NewOffline())
+	if err != nil {
 		return nil, nil, err
 	}
+	a = view.DryRunOf(change, c.cfg.Details())
 	a.Unasked = true
 	a.Notes = append(a.Notes, "the gateway cannot be asked, so this is by its file alone, as if nothing were on air")
+	a.Judge()
 	raw, err = json.Marshal(a)
 	return a, raw, err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -49,6 +50,9 @@ func (t *table) warnings(live []view.Warning, confirmedToo bool) {
 	for _, w := range live {
 		title := withAlert(w.Alert, cmp.Or(w.Name(), "Cancel-all"))
 		t.row(title, clock(w.Since), view.Tally(w.Cells), w.Reading())
+		if w.Place != nil {
+			t.row(" ", " ", "  in", strings.Join(w.Place, ", "))
+		}
 		if !w.Ends.IsZero() {
 			t.row(" ", " ", "  ends", clock(w.Ends))
 		}

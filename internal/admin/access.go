@@ -70,9 +70,6 @@ func (s *Server) admit(r *http.Request, need access) (*token, error) {
 	return t, nil
 }
 
-// testsOnly reports whether the token of an admitted write is limited to tests.
-func testsOnly(r *http.Request) bool { return tokenOf(r).Role < config.MaySend }
-
 // senderOf says who asks for a write, as the journal has it.
 func senderOf(r *http.Request) string {
 	if name := tokenOf(r).Name; name != config.AdminToken {

@@ -80,5 +80,5 @@ func (s *Server) postCAP(w http.ResponseWriter, r *http.Request) error {
 	if asked.Message, err = capxml.Read(body); err != nil {
 		return badRequest(alert.RefuseCAP(err))
 	}
-	return s.send(w, r, asked)
+	return s.do(w, r, asked)
 }

@@ -69,6 +69,7 @@ paths:
         - $ref: "#/components/parameters/cells"
         - $ref: "#/components/parameters/tais"
         - $ref: "#/components/parameters/emergency_areas"
+        - $ref: "#/components/parameters/dry_run"
       responses:
         "200": {$ref: "#/components/responses/Outcome"}
         default: {$ref: "#/components/responses/Failure"}
@@ -90,6 +91,7 @@ paths:
         - $ref: "#/components/parameters/cells"
         - $ref: "#/components/parameters/tais"
         - $ref: "#/components/parameters/emergency_areas"
+        - $ref: "#/components/parameters/dry_run"
       responses:
         "200": {$ref: "#/components/responses/Outcome"}
         default: {$ref: "#/components/responses/Failure"}
@@ -132,8 +134,14 @@ paths:
         "304": {description: Unchanged since the ETag in If-None-Match}
         default: {$ref: "#/components/responses/Failure"}
     delete:
-      summary: Stop an alert everywhere, in all its languages
+      summary: Stop an alert in all its languages and earlier texts, everywhere or in one list of areas
       security: [{bearer: []}]
+      parameters:
+        - $ref: "#/components/parameters/areas"
+        - $ref: "#/components/parameters/cells"
+        - $ref: "#/components/parameters/tais"
+        - $ref: "#/components/parameters/emergency_areas"
+        - $ref: "#/components/parameters/dry_run"
       responses:
         "200": {$ref: "#/components/responses/Outcome"}
         default: {$ref: "#/components/responses/Failure"}
@@ -243,6 +251,7 @@ components:
     bearer: {type: http, scheme: bearer}
     basic: {type: http, scheme: basic, description: For browsers. Any name and the token as the password}
   parameters:
+    dry_run: {name: dry_run, in: query, description: Show the change and send nothing, schema: {type: boolean}}
     areas: {name: areas, in: query, description: "The name of an area, a DU or a cell. Repeat the parameter for more", schema: {type: array, items: {type: string}}}
     cells: {name: cells, in: query, description: 0x66c011 or 001-01/0x66c011, explode: false, schema: {type: array, items: {type: string}}}
     tais: {name: tais, in: query, description: 2 or 001-01/2, explode: false, schema: {type: array, items: {type: string}}}
@@ -280,6 +289,7 @@ components:
         tais: {type: array, items: {type: string}}
         emergency_areas: {type: array, items: {type: integer}}
         omitted: {type: integer, description: The entries of an AMF's list past the first 1024}
+        names: {$ref: "#/components/schemas/Places"}
     Order:
       type: object
       description: At most one of the lists, but areas may stand beside cells. None means every cell, or with shapes the cells whose coverage they touch
@@ -409,6 +419,7 @@ components:
           coding: {type: integer}
           contents: {type: string, format: byte}
           coordinates: {type: string, format: byte}
+        place: {$ref: "#/components/schemas/Places"}
         cancel_all: {type: boolean}
         alert: {$ref: "#/components/schemas/AlertName"}
         ends: {type: string, format: date-time, description: Absent if only a cancel ends it}
@@ -486,7 +497,7 @@ components:
               missed: {$ref: "#/components/schemas/Cells"}
               reason: {$ref: "#/components/schemas/Reason"}
               cells: {$ref: "#/components/schemas/Cells"}
-              runs: {type: array, description: The cells of a step, items: {type: string, example: 001-01/0x66c011-0x66c014}}
+              runs: {$ref: "#/components/schemas/Runs"}
               became: {$ref: "#/components/schemas/Cells"}
               names: {type: array, items: {type: string}, description: "Of each cell of the runs, as they were at the time"}
               after_ms: {type: number, description: From the entry's time until the DU's step}
@@ -507,6 +518,64 @@ components:
         was_live: {type: boolean, description: "A cancel has ended the alert, even if no cell had it yet"}
         unplaced: {$ref: "#/components/schemas/Cells"}
         cell_names: {$ref: "#/components/schemas/CellNames"}
+        unsaved: {type: boolean, description: "The request has been carried out, and has not reached the store"}
+        change: {$ref: "#/components/schemas/Change"}
+        verdict: {$ref: "#/components/schemas/Verdict"}
+    Verdict:
+      type: object
+      description: Whether people were warned, or would be. Of a stop, whether the warning is off air
+      required: [state, text]
+      properties:
+        state:
+          type: string
+          enum: [done, partly_done, not_done, nothing_to_do]
+          description: >-
+            With partly_done each warning has reached a cell, and something is missed.
+            With not_done a warning has reached no cell, or a cancel is owed
+        text: {type: string, description: One sentence for people}
+    Change:
+      type: object
+      description: What the request does to an alert and to the real warnings around it. A dry run has the same change as the request
+      required: [action]
+      properties:
+        action: {type: string, enum: [new, again, correction, stop, none]}
+        parts:
+          type: array
+          description: Those that the alert will have, and then those that stop. A cancel by numbers lists what it stops under others
+          items:
+            type: object
+            properties:
+              <<: *warning
+              alert: {$ref: "#/components/schemas/AlertName"}
+              ends: {type: string, format: date-time, description: Absent if only a cancel ends it}
+              sounds: {type: boolean, description: "It has new numbers, so phones sound even if they have shown the alert"}
+              starts: {$ref: "#/components/schemas/SomeCells"}
+              stays: {$ref: "#/components/schemas/SomeCells"}
+              stops: {$ref: "#/components/schemas/SomeCells"}
+              missed:
+                type: object
+                description: By reason, the cells that could not be sent it when the change was worked out
+                additionalProperties: {$ref: "#/components/schemas/Runs"}
+        leaves: {$ref: "#/components/schemas/SomeCells"}
+        others:
+          type: array
+          description: The real warnings of other alerts and of AMFs in those cells
+          items:
+            type: object
+            properties:
+              <<: *warning
+              alert: {$ref: "#/components/schemas/AlertName"}
+              goes_on: {$ref: "#/components/schemas/SomeCells"}
+              stops: {$ref: "#/components/schemas/SomeCells"}
+    SomeCells:
+      type: object
+      required: [count, runs]
+      properties:
+        count: {type: integer}
+        runs: {$ref: "#/components/schemas/Runs"}
+        places: {$ref: "#/components/schemas/Places"}
+    Runs: {type: array, description: "Cells, of which consecutive ones are given by their ends", items: {type: string, example: 001-01/0x66c011-0x66c014}}
+    Places: {type: array, description: What people have called the areas, items: {type: string, example: Tank farm}}
     Alert:
       type: object
       required: [alert, live, since, warnings]
@@ -518,6 +587,7 @@ components:
         ended: {$ref: "#/components/schemas/Time"}
         stopped: {type: boolean, description: "A request has ended it, and not its time"}
         cap: {type: string, description: The latest CAP message behind it}
+        place: {$ref: "#/components/schemas/Places"}
         warnings: {type: array, description: Those of its latest correction, items: {type: object, properties: *warning}}
     Catalogue:
       type: object

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -99,11 +100,17 @@ func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
 			if name != "" && view.AlertName(record) != name {
 				continue
 			}
-			if !yield(json.Marshal(view.WarningOf(record, listCells, s.gateway.Details()))) {
+			if !yield(json.Marshal(s.describe(record, listCells))) {
 				return
 			}
 		}
 	})
+}
+
+func (s *Server) describe(record pws.Record, listCells bool) view.Warning {
+	w := view.WarningOf(record, listCells, s.gateway.Details())
+	w.Place = s.gateway.Desk().Labels(w.Alert, record.Key.ID)
+	return w
 }
 
 func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
@@ -117,7 +124,7 @@ func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
 		if i < 0 {
 			return refusal{http.StatusNotFound, fmt.Sprintf("warning %s is neither running nor owed a cancel", id)}
 		}
-		return json.NewEncoder(body).Encode(view.WarningOf(live[i], true, s.gateway.Details()))
+		return json.NewEncoder(body).Encode(s.describe(live[i], true))
 	})
 }
 
@@ -129,7 +136,7 @@ func (s *Server) getAlerts(w http.ResponseWriter, r *http.Request) error {
 	}
 	alerts := []view.Alert{}
 	for _, a := range s.gateway.Desk().Alerts() {
-		if ended || a.Ended.IsZero() {
+		if ended || a.State == alert.Live {
 			alerts = append(alerts, view.AlertOf(a))
 		}
 	}
@@ -145,5 +152,7 @@ func (s *Server) getAlert(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) getCatalogue(w http.ResponseWriter, r *http.Request) error {
-	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(view.CatalogueOf(s.gateway.Site())) })
+	return s.reply(w, r, jsonType, func(body io.Writer) error {
+		return json.NewEncoder(body).Encode(view.CatalogueOf(s.gateway.Site().Site))
+	})
 }

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 )
 
 // This file reads requests to send alerts, and answers with their outcomes. Package alert decides.
@@ -29,31 +29,21 @@ func (s *Server) postAlert(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return badRequest(err)
 	}
-	return s.send(w, r, asked)
+	return s.do(w, r, asked)
 }
 
-func (s *Server) send(w http.ResponseWriter, r *http.Request, asked alert.Request) error {
-	return s.carryOut(w, r, func(from string) (*view.Answer, error) {
-		asked.From, asked.TestsOnly = from, testsOnly(r)
-		result, err := s.gateway.Send(r.Context(), asked)
-		switch {
-		case err != nil:
-			return nil, err
-		case asked.DryRun:
-			return view.DryRunOf(result.Order, result.Previews, s.gateway.DUs(), s.gateway.Details()), nil
-		}
-		return view.AnswerOf(result, s.gateway.Details()), nil
-	})
-}
-
-// carryOut answers with what act has done. It does not queue behind the API's readers.
-func (s *Server) carryOut(w http.ResponseWriter, r *http.Request, act func(from string) (*view.Answer, error)) error {
+// do answers with what has become of a request. It does not queue behind the API's readers.
+func (s *Server) do(w http.ResponseWriter, r *http.Request, asked alert.Request) error {
+	asked.From = senderOf(r)
+	if tokenOf(r).Role < config.MaySend {
+		asked.Sender = alert.Tester
+	}
 	// The engine's own timeout bounds the wait, and may be longer than ours.
 	control := http.NewResponseController(w)
 	if err := errors.Join(control.SetReadDeadline(time.Time{}), control.SetWriteDeadline(time.Time{})); err != nil {
 		return err
 	}
-	answer, err := act(senderOf(r))
+	answer, err := s.gateway.Do(r.Context(), asked)
 	err = cmp.Or(err, control.SetWriteDeadline(time.Now().Add(writeTimeout)))
 	if err != nil {
 		return refusalOf(err)

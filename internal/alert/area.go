@@ -1,7 +1,6 @@
 package alert
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -43,21 +41,31 @@ func (l *List) UnmarshalJSON(text []byte) error {
 	return nil
 }
 
-// Resolve returns the area in a gNB. An empty list is a mistake, and never every cell.
-func (a Area) Resolve(site Site) (area pws.Area, err error) {
-	if a.Areas == nil {
-		return a.resolveNumbers(site.PLMN)
+// errNoPLMN refuses what would name cells of no network.
+var errNoPLMN = errors.New("the gateway does not know its PLMN until the CU or a DU has set up: " +
+	"give cells or tracking areas with their PLMN, as in 001-01/2, or leave the area out")
+
+// placeNamed returns the place of an area. An empty list is a mistake, and never every cell.
+func (v *Survey) placeNamed(a Area) (Place, error) {
+	if a.Areas != nil && len(a.Areas) == 0 {
+		return Place{}, errors.New("the list of areas is empty: leave it out to mean every cell")
 	}
-	switch {
-	case len(a.Areas) == 0:
-		return area, errors.New("the list of areas is empty: leave it out to mean every cell")
-	case a.TAIs != nil || a.EmergencyAreas != nil:
-		return area, errors.New("names stand for cells, so they cannot be mixed with TAIs or emergency areas")
-	case a.Cells != nil:
-		area, err = a.resolveNumbers(site.PLMN)
+	if a.Areas != nil && (a.TAIs != nil || a.EmergencyAreas != nil) {
+		return Place{}, errors.New("names stand for cells, so they cannot be mixed with TAIs or emergency areas")
 	}
-	named, nameErr := site.cellsNamed(a.Areas)
-	return pws.Area{Cells: sorted.Set(append(named, area.Cells...))}, cmp.Or(err, nameErr)
+	var namings []Naming
+	for _, name := range a.Areas {
+		n, err := v.named(name)
+		if err != nil {
+			return Place{}, err
+		}
+		namings = append(namings, n)
+	}
+	if a.Areas != nil && a.Cells == nil {
+		return placeOf(namings...), nil
+	}
+	area, err := a.resolveNumbers(v.site.PLMN)
+	return placeOf(append(namings, namingsOf(area)...)...), err
 }
 
 func (a Area) resolveNumbers(home pws.PLMN) (area pws.Area, err error) {
@@ -75,10 +83,13 @@ func (a Area) resolveNumbers(home pws.PLMN) (area pws.Area, err error) {
 	for _, text := range lists[0] {
 		text = strings.TrimSpace(text)
 		qualified := text
-		if !strings.Contains(text, "/") {
+		bare := !strings.Contains(text, "/")
+		if bare {
 			qualified = home.String() + "/" + text
 		}
 		switch {
+		case bare && a.EmergencyAreas == nil && home == (pws.PLMN{}):
+			err = errNoPLMN
 		case a.Cells != nil:
 			area.Cells, err = appendParsed(area.Cells, pws.ParseCell, qualified)
 		case a.TAIs != nil:

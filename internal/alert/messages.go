@@ -2,201 +2,198 @@ package alert
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file follows CAP messages, so that a later one can update or cancel what an earlier one has become.
+// This file decides which alerts a CAP message is about, and what it asks of them.
 
-// message is what the book remembers of a CAP message. Its JSON is stored, so fields are only ever added.
-// A value is never modified: a change replaces it.
-type message struct {
-	capxml.ID
-	Change  uint64     `json:"change"`
-	Actual  bool       `json:"actual,omitempty"`
-	Alert   string     `json:"alert,omitempty"` // empty if it has sent nothing
-	EndedBy *capxml.ID `json:"ended_by,omitempty"`
+// Message is a CAP message as package cap has understood it.
+type Message struct {
+	ID         capxml.ID
+	References []capxml.ID
+	Update     bool // its type is Update
+	Actual     bool // it is neither a test nor an exercise
 
-	// ByTest says that it was ended by a message which may not end an Actual one.
-	ByTest bool `json:"by_test,omitempty"`
-
-	// Refers is what an Update that was refused would have ended. Whatever ends the Update ends those.
-	Refers []capxml.ID `json:"refers,omitempty"`
+	Standing Standing
+	Refusal  error  // why it is not Accepted
+	Parts    []Part // none in a Cancel
 }
 
-// maxRefers bounds message.Refers.
-const maxRefers = 16
+// Standing says how far a message is acted on.
+type Standing int
 
-// keyOf returns a key of bounded length for a message's identity.
-func keyOf(id capxml.ID) string {
-	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendf(nil, "%q%q%d", id.Sender, id.Identifier, id.Sent.UnixNano())))
-}
+// The standings.
+const (
+	Accepted Standing = iota
+	Silent            // it has nothing for phones any more, so it only ends what it refers to
+	Refused           // it cannot be sent, so what it refers to stays on air
+	Ignored           // it is no public alert, update or cancel
+)
 
-func (o *Order) putMessage(m message) {
-	o.changes.counts.Changes++
-	m.Change = o.changes.counts.Changes
-	o.changes.messages[keyOf(m.ID)] = &m
-}
+// RefuseCAP words the cause for which a message is not acted on.
+func RefuseCAP(cause error) error { return fmt.Errorf("the CAP message is refused: %w", cause) }
 
-// referenced returns the messages that a reference ends: the one that it names, and the earlier
-// updates of that. Senders often get the time in a reference wrong, so it is only a tie-breaker.
-func (b *Book) referenced(reference, by capxml.ID) (found []*message) {
-	if exact := b.messages[keyOf(reference)]; exact != nil {
-		found = append(found, exact)
-	} else {
-		for _, m := range b.messages {
-			if m.Sender == reference.Sender && m.Identifier == reference.Identifier && !m.Sent.After(by.Sent) {
-				found = append(found, m)
-			}
-		}
+// followMessage has an Update correct the first alert that it refers to, and stop any others.
+func (c *work) followMessage() error {
+	m := c.wish.CAP
+	if m.Actual && c.wish.Sender == Tester && !c.wish.DryRun {
+		return ErrTestsOnly
 	}
-	for i := 0; i < len(found); i++ {
-		if update := found[i].EndedBy; update != nil && !update.Sent.After(by.Sent) {
-			if next := b.messages[keyOf(*update)]; next != nil && !slices.Contains(found, next) {
-				found = append(found, next)
-			}
-		}
-	}
-	return slices.DeleteFunc(found, func(m *message) bool { return m.ID == by })
-}
-
-// chain returns the messages that another ends, even if they are yet to come.
-func (b *Book) chain(by *capxml.Message) (ended []*message) {
-	references, followed := slices.Clone(by.References), map[string]bool{keyOf(by.ID): true}
-	for i := 0; i < len(references); i++ {
-		key := keyOf(references[i])
-		if followed[key] {
-			continue
-		}
-		followed[key] = true
-		for _, m := range b.referenced(references[i], by.ID) {
-			ended, references = append(ended, m), append(references, m.Refers...)
-		}
-		if b.messages[key] == nil {
-			ended = append(ended, &message{ID: references[i]})
-		}
-	}
-	return ended
-}
-
-// endReferenced notes that the order's message ends those of its chain. It returns the alerts whose
-// present warnings are of one of those, the oldest first.
-func (o *Order) endReferenced() (alerts []*Alert) {
-	own, byTest := o.message, !o.actual && !o.allowed
-	for _, m := range o.book.chain(own) {
-		if m.EndedBy == nil || m.ByTest && !byTest {
-			ended := *m
-			ended.EndedBy, ended.ByTest = &own.ID, byTest
-			o.putMessage(ended)
-		}
-		a := o.book.alerts[m.Alert]
-		if a == nil || a.Message == nil || *a.Message != m.ID || slices.Contains(alerts, a) {
-			continue
-		}
-		alerts = append(alerts, a)
-		if m.Actual && !o.actual {
-			o.Real = fmt.Sprintf("it is only a test or an exercise, and it would stop the real warning %s", a.Warnings[0].ID())
-		}
-	}
-	slices.SortFunc(alerts, func(a, b *Alert) int { return a.Since.Compare(b.Since) })
-	for i, a := range alerts {
-		alerts[i] = o.current(a)
-	}
-	return alerts
-}
-
-// orderMessage is for a plan that comes from a CAP message. An Update corrects the first alert
-// that it refers to, and stops any others.
-func (o *Order) orderMessage() error {
-	own := o.message
-	referenced := o.endReferenced()
-	live := slices.DeleteFunc(slices.Clone(referenced), func(a *Alert) bool { return !a.Ended.IsZero() })
-	known := cmp.Or(o.book.messages[keyOf(own.ID)], &message{})
+	c.absorbed = c.endReferenced()
+	live := slices.IndexFunc(c.absorbed, func(a *Alert) bool { return a.State == Live })
+	known := c.book.recordOf(m)
+	var err error
 	switch {
-	case known.EndedBy != nil && (!known.ByTest || !o.actual) && checkEnvelope(own) == nil:
-		o.Drafts, o.Notes = nil, append(o.Notes, fmt.Sprintf("nothing is sent, since %s has updated or cancelled this message", known.EndedBy))
-	case errors.As(o.refusal, new(silence)) && len(referenced) > 0:
-		o.Notes = append(o.Notes, "so it only ends what it updates")
-	case o.refusal != nil && len(live) > 0:
-		return fmt.Errorf("%w. What it refers to is not stopped: %s", o.refusal, live[0].Name)
-	case o.refusal != nil:
-		return o.refusal
-	case !slices.ContainsFunc(o.Drafts, func(d Draft) bool { return !d.Nowhere() }):
-	case known.Alert != "" && known.Actual == o.actual:
-		o.repeatMessage(known)
-	case len(referenced) > 0:
-		o.send(referenced[0])
-		referenced = referenced[1:]
+	case known.EndedBy != nil && m.Standing != Ignored:
+		c.Note("nothing is sent, since %s has updated or cancelled this message", known.EndedBy)
+	case m.Standing == Silent && len(c.absorbed) > 0:
+		c.Note("so it only ends what it updates")
+	case m.Standing != Accepted && live >= 0:
+		return RefuseCAP(fmt.Errorf("%w. What it refers to is not stopped: %s", m.Refusal, c.absorbed[live].Name))
+	case m.Standing != Accepted:
+		return RefuseCAP(m.Refusal)
+	case !slices.ContainsFunc(m.Parts, func(p Part) bool { return !p.Place.Nowhere() }):
+		err = c.show(m.Parts)
+	case known.Alert != "":
+		err = c.repeatMessage(known.Alert)
+	case len(c.absorbed) > 0:
+		updated := c.absorbed[0]
+		c.absorbed = c.absorbed[1:]
+		err = c.become(updated, m.Parts, updates)
 	default:
-		o.send(nil)
+		err = c.become(nil, m.Parts, updates)
 	}
-	if len(own.References) > 0 && len(live) == 0 {
-		o.Notes = append(o.Notes, "nothing that it refers to has been sent from here and is still to be cancelled")
+	if len(m.References) > 0 && live < 0 {
+		c.Note("nothing that it refers to has been sent from here and is still to be cancelled")
 	}
-	if o.Alert != nil && o.Alert == o.changes.alerts[o.Alert.Name] && len(o.Drafts) > 0 {
-		o.Alert.Message = &own.ID
-		o.putMessage(message{ID: own.ID, Actual: o.actual, Alert: o.Alert.Name})
+	for _, a := range c.absorbed {
+		stopped := c.stopEverywhere(a)
+		c.Alert = cmp.Or(c.Alert, stopped)
+		if c.Action == None {
+			c.Action = Stop
+			c.Leaves = c.extent(a.runningCells(c.now), a.Place())
+		}
 	}
-	for _, a := range referenced {
-		stopped := o.stop(a)
-		o.Alert = cmp.Or(o.Alert, stopped)
+	return err
+}
+
+// show adds parts that touch no cell, so that a dry run has their pages.
+func (c *work) show(parts []Part) error {
+	for _, p := range parts {
+		p.Since = c.now
+		p.Serial = serialAt(p.Identifier, p.Seed)
+		if err := c.write(&Alert{}, &succession{next: p}, updates); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// noteRefused returns the change by which the book learns of an Update that is not carried out, or nil.
-func (b *Book) noteRefused(plan Plan, air Air, now time.Time) []pws.Note {
-	own := plan.message
-	if own == nil || own.Type != "update" || checkEnvelope(own) != nil || b.messages[keyOf(own.ID)] != nil {
-		return nil
-	}
-	o := b.newOrder(plan, air, now)
-	// An Update that only ends messages which have not come yet must still keep those from being sent.
-	if errors.As(plan.refusal, new(silence)) {
-		alerts := o.endReferenced()
-		if len(alerts) > 0 {
-			o = b.newOrder(plan, air, now) // a refused Update ends no alert, so the changes are dropped
+// repeatMessage is for a message that has been sent before. It goes to the cells that lack it,
+// unless it has been stopped or corrected since, or has run its course.
+func (c *work) repeatMessage(name string) error {
+	const sentBefore = "this message has been sent before"
+	parts := c.wish.CAP.Parts
+	a := c.book.alerts[name]
+	c.Alert = a
+	switch {
+	case a == nil:
+		c.Note("%s, as %s, and is not sent again", sentBefore, name)
+	case a.Edited:
+		c.Note("%s, and a person has corrected %s since, so it is not sent again", sentBefore, name)
+	case a.runs(c.now):
+		c.Note("%s, as %s, so it goes only to cells that lack it", sentBefore, name)
+		if c.wish.hasArea() && !a.Place().namesAllOf(parts[0].Place) {
+			return c.become(a, parts, namesAnew)
 		}
+		return c.become(a, parts, repeats)
+	case a.State == RanOut && !a.Reached:
+		return c.become(a, parts, updates)
+	default:
+		c.Note("%s, and %s, so it is not sent again", sentBefore, a.Ending())
+	}
+	return nil
+}
+
+// mayEndActual reports whether the wish's message may end one that is Actual.
+func (w *Wish) mayEndActual() bool { return w.CAP.Actual || (w.Real && w.Sender != Tester) }
+
+// endReferenced notes that the wish's message ends those of its chain. It returns the alerts whose
+// present parts are of one of those: the real ones first, and then the oldest.
+func (c *work) endReferenced() (alerts []*Alert) {
+	own := c.wish.CAP
+	for _, m := range c.book.chain(own, c.wish.mayEndActual()) {
+		if m.EndedBy == nil && (!m.Actual || c.wish.mayEndActual()) {
+			ended := *m
+			ended.EndedBy = &own.ID
+			c.Entries.putMessage(ended)
+		}
+		a := c.book.alerts[m.Alert]
+		if a == nil || a.Message == nil || *a.Message != m.ID || slices.Contains(alerts, a) {
+			continue
+		}
+		alerts = append(alerts, a)
+		if m.Actual && !own.Actual {
+			c.needsReal = fmt.Sprintf("it is only a test or an exercise, and it would stop the real warning %s", a.Parts[0].ID())
+		}
+	}
+	slices.SortFunc(alerts, func(a, b *Alert) int { return cmp.Or(compareRealFirst(a, b), a.Since.Compare(b.Since)) })
+	return alerts
+}
+
+func compareRealFirst(a, b *Alert) int {
+	switch {
+	case a.Real() == b.Real():
+		return 0
+	case a.Real():
+		return -1
+	}
+	return 1
+}
+
+// Refused returns what the book must remember of an Update that is not carried out, since a later
+// message may refer only to that.
+func (b *Book) Refused(w *Wish) Entries {
+	own := w.CAP
+	if own == nil || !own.Update || own.Standing == Ignored {
+		return Entries{}
+	}
+	forbidden := own.Actual && w.Sender == Tester
+	if forbidden || b.messages[keyOf(own.ID, own.Actual)] != nil {
+		return Entries{}
+	}
+	c := &work{book: b, wish: w}
+	c.Entries = b.newEntries()
+	// An Update that only ends messages which have not come yet must still keep those from being sent.
+	if own.Standing == Silent && len(c.endReferenced()) > 0 {
+		c.Entries = b.newEntries() // a refused Update ends no alert
 	}
 	var known, unknown []capxml.ID
 	for _, reference := range own.References {
-		if len(b.referenced(reference, own.ID)) > 0 {
+		if len(b.referenced(reference, own)) > 0 {
 			known = append(known, reference)
 		} else {
 			unknown = append(unknown, reference)
 		}
 	}
 	refers := slices.Concat(unknown, known)
-	o.putMessage(message{ID: own.ID, Actual: plan.actual, Refers: refers[max(0, len(refers)-maxRefers):]})
-	o.forget()
-	return o.Changes()
+	c.Entries.putMessage(message{ID: own.ID, Actual: own.Actual, Refers: refers[max(0, len(refers)-maxRefers):]})
+	return c.Entries
 }
 
-// repeatMessage is for a message that has been sent before. It goes to the cells that lack it,
-// unless it has been stopped or corrected since, or has run its course.
-func (o *Order) repeatMessage(known *message) {
-	a := o.book.alerts[known.Alert]
-	if a == nil {
-		o.Drafts, o.Notes = nil, append(o.Notes, "this message has been sent before, as "+known.Alert+", and is not sent again")
-		return
+// Reached returns what the book must remember when a cell has confirmed an alert as it was sent. Only
+// a CAP message that comes again asks that.
+func (b *Book) Reached(sent *Alert) Entries {
+	a := b.alerts[sent.Name]
+	if a == nil || a.Reached || a.Message == nil || sent.Message == nil || *a.Message != *sent.Message {
+		return Entries{}
 	}
-	a = o.current(a)
-	ranOut := !a.Stopped && a.over(a.Ended)
-	switch {
-	case a.Edited:
-		o.Alert, o.Drafts, o.Notes = a, nil, append(o.Notes, "this message has been sent before, and a person has corrected "+a.Name+" since, so it is not sent again")
-	case !a.Ended.IsZero() && (a.Reached || !ranOut):
-		o.Alert, o.Drafts, o.Notes = a, nil, append(o.Notes, "this message has been sent before, and "+a.Ending()+", so it is not sent again")
-	case a.Ended.IsZero() && o.numbersOf(a) != nil:
-		o.Notes = append(o.Notes, "this message has been sent before, as "+a.Name+", so it goes only to cells that lack it")
-		o.extend(a)
-	default:
-		o.send(a)
-	}
+	next := *a
+	next.Reached = true
+	entries := b.newEntries()
+	entries.put(next)
+	return entries
 }

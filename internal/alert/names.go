@@ -18,8 +18,8 @@ import (
 
 // This file finds cells by the names that people know.
 
-// Place is cells that have a name: an area, a DU or one cell.
-type Place struct {
+// Group is cells that have a name: an area, a DU or one cell.
+type Group struct {
 	Name  string
 	Cells []pws.Cell
 }
@@ -29,32 +29,53 @@ func Fold(name string) string {
 	return cases.Fold().String(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
 }
 
-// cellsNamed returns the cells of the places with the given names. Where several places have a
-// name, an area goes before a DU, and a DU before a cell, so that a name never means more than one thing.
-func (site Site) cellsNamed(names []string) (cells []pws.Cell, err error) {
-	var known []string
-	byName := map[string][]pws.Cell{}
-	for _, places := range site.Places() {
-		ofKind := map[string][]pws.Cell{}
-		for _, p := range places {
-			key := Fold(p.Name)
-			if _, taken := byName[key]; !taken {
-				ofKind[key], known = append(ofKind[key], p.Cells...), append(known, p.Name)
+// names are a site's groups by their folded names. Cells are ascending.
+type names struct {
+	areas map[string][]pws.Cell
+
+	// Where several groups have a name, an area goes before a DU, and a DU before a cell. So a name
+	// never means more than one thing.
+	all map[string]Group
+}
+
+func (site Site) names() names {
+	n := names{areas: map[string][]pws.Cell{}, all: map[string]Group{}}
+	for rank, groups := range site.Groups() {
+		ofRank := map[string]Group{}
+		for _, g := range groups {
+			key := Fold(g.Name)
+			ofRank[key] = Group{cmp.Or(ofRank[key].Name, g.Name), append(ofRank[key].Cells, g.Cells...)}
+		}
+		for key, g := range ofRank {
+			g.Cells = sorted.Set(g.Cells)
+			if rank == 0 {
+				n.areas[key] = g.Cells
+			}
+			if _, taken := n.all[key]; !taken {
+				n.all[key] = g
 			}
 		}
-		maps.Copy(byName, ofKind)
 	}
-	for _, name := range names {
-		named, found := byName[Fold(name)]
-		switch {
-		case !found:
-			return nil, unknownName(name, "area, DU or cell", known)
-		case len(named) == 0:
-			return nil, fmt.Errorf("%q has no cell", name)
+	return n
+}
+
+// named returns the naming of a group, under the name that the configuration gives it.
+func (v *Survey) named(name string) (Naming, error) {
+	g, found := v.names().all[Fold(name)]
+	if !found {
+		var known []string
+		for _, g := range v.names().all {
+			known = append(known, g.Name)
 		}
-		cells = append(cells, named...)
+		return Naming{}, unknownName(name, "area, DU or cell", known)
 	}
-	return sorted.Set(cells), nil
+	if len(g.Cells) == 0 {
+		return Naming{}, fmt.Errorf("%q has no cell", name)
+	}
+	if g.Cells[0].PLMN() == (pws.PLMN{}) {
+		return Naming{}, errNoPLMN
+	}
+	return Naming{Kind: ByName, Name: g.Name, List: g.Cells}, nil
 }
 
 // unknownName refuses a name, and offers the known ones that are nearest to it.

@@ -1,119 +1,249 @@
 package alert
 
 import (
-	"context"
-	"errors"
+	"fmt"
 	"slices"
-	"sync"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file finds the cells that shapes touch, and the coordinates that go with them.
+// Place is where a part should be broadcast. Its JSON is stored. A value is never modified.
+type Place struct {
+	Namings []Naming `json:"namings,omitempty"`
 
-// Site is the gNB that warnings are planned for.
-type Site struct {
-	PLMN     pws.PLMN
-	DUs      func() []pws.DU // is called only for shapes
-	Coverage func(pws.Cell) *geo.Circle
-	Prepared []Prepared
-	CAP      Profile
-
-	// Places returns the areas, the DUs and the cells that have names. It is called only for names and geocodes.
-	Places func() [3][]Place
+	// Stopped are the cells in which the part has been cancelled or replaced. It does not return to them
+	// until somebody names them anew.
+	Stopped Cells `json:"stopped,omitempty"`
 }
 
-// survey is the site as one request looks at it. Its work ends with its context.
-type survey struct {
-	Site
-	ctx    context.Context
-	effort geo.Effort
-	cells  func() coverage
-}
-
-// coverage is where a site's cells can be received.
-type coverage struct {
-	placed   []pws.Cell
-	reaches  []geo.Reach // of those
-	unplaced []pws.Cell  // ascending
-}
-
-func newSurvey(ctx context.Context, site Site) *survey {
-	site.Places = sync.OnceValue(site.Places)
-	return &survey{Site: site, ctx: ctx, cells: sync.OnceValue(func() (c coverage) {
-		for _, du := range site.DUs() {
-			for _, served := range du.Cells {
-				if circle := site.Coverage(served.Cell); circle != nil {
-					c.placed, c.reaches = append(c.placed, served.Cell), append(c.reaches, geo.ReachOf(*circle))
-				} else {
-					c.unplaced = append(c.unplaced, served.Cell)
-				}
-			}
+// placeOf returns a place that has each of the namings once.
+func placeOf(namings ...Naming) (p Place) {
+	at := map[namingKey]int{}
+	for _, n := range namings {
+		key := n.key()
+		i, known := at[key]
+		if !known {
+			at[key] = len(p.Namings)
+			p.Namings = append(p.Namings, n)
+			continue
 		}
-		c.unplaced = sorted.Set(c.unplaced)
-		return c
-	})}
+		n.Got = sorted.Union(p.Namings[i].Got, n.Got)
+		n.Except = sorted.Intersect(p.Namings[i].Except, n.Except)
+		p.Namings[i] = n
+	}
+	return p
 }
 
-// touched returns the cells whose coverage the shapes touch, except those that lie inside a hole.
-func (v *survey) touched(shapes, holes geo.Shapes) (cells []pws.Cell, err error) {
-	c, index, excluded := v.cells(), shapes.Index(&v.effort), holes.Index(&v.effort)
-	for i := range c.reaches {
-		if err := v.effort.Check(v.ctx); err != nil {
-			return nil, err
+// got returns the cells that have ever got the part.
+func (p Place) got() []pws.Cell {
+	if len(p.Namings) == 1 {
+		return p.Namings[0].Got
+	}
+	var lists [][]pws.Cell
+	for _, n := range p.Namings {
+		lists = append(lists, n.Got)
+	}
+	return union(lists...)
+}
+
+// Cells returns the cells that should have the part.
+func (p Place) Cells() []pws.Cell { return sorted.Minus(p.got(), p.Stopped) }
+
+func (p Place) whollyStopped() bool { return len(p.Stopped) > 0 && len(p.Cells()) == 0 }
+
+// open returns the namings that have not been stopped in all their cells. No cell joins the others.
+func (p Place) open() []Naming { return slices.DeleteFunc(slices.Clone(p.Namings), p.closes) }
+
+func (p Place) closes(n Naming) bool {
+	return len(n.Got) > 0 && len(sorted.Minus(n.Got, p.Stopped)) == 0
+}
+
+// ByShapes reports whether shapes or geocodes have selected cells of the place.
+func (p Place) ByShapes() bool {
+	return slices.ContainsFunc(p.Namings, func(n Naming) bool { return n.Kind == ByShapes })
+}
+
+// Nowhere reports whether the place is only shapes that touch no cell.
+func (p Place) Nowhere() bool {
+	somewhere := func(n Naming) bool { return n.Kind != ByShapes || len(n.List)+len(n.Got) > 0 }
+	return !slices.ContainsFunc(p.Namings, somewhere)
+}
+
+// withNamings returns the place with each naming converted.
+func (p Place) withNamings(convert func(*Naming)) Place {
+	p.Namings = slices.Clone(p.Namings)
+	for i := range p.Namings {
+		convert(&p.Namings[i])
+	}
+	return p
+}
+
+// Except returns the place without cells that a CAP message leaves to another of its parts.
+func (p Place) Except(cells []pws.Cell) Place {
+	return p.withNamings(func(n *Naming) { n.Except = cells })
+}
+
+// meanings returns what its names and shapes stood for when they were last looked up.
+func (p Place) meanings() meanings {
+	m := meanings{}
+	for _, n := range p.Namings {
+		m[n.key()] = n.List
+	}
+	return m
+}
+
+// lookedUp returns the place with what its names and shapes stand for now.
+func (p Place) lookedUp(m meanings) Place {
+	return p.withNamings(func(n *Naming) {
+		list, found := m[n.key()]
+		if found {
+			n.List = list
 		}
-		if index.Touches(&c.reaches[i]) && !excluded.Encloses(&c.reaches[i]) {
-			cells = append(cells, c.placed[i])
+	})
+}
+
+// joined returns the place with the cells that its namings have now, and without those that the engine has forgotten.
+func (p Place) joined(air bridge.Air) Place {
+	return p.withNamings(func(n *Naming) {
+		if !p.closes(*n) {
+			n.Got = sorted.Union(air.Cells(pws.Area{Cells: n.Got}), air.Cells(n.area()))
+		}
+	})
+}
+
+// inheriting returns the place with the cells that got an earlier one through the same namings.
+func (p Place) inheriting(earlier Place) Place {
+	got := earlier.gotByKey()
+	return p.withNamings(func(n *Naming) { n.Got = sorted.Minus(sorted.Union(n.Got, got[n.key()]), n.Except) })
+}
+
+// withoutStopped returns the place as if the cells in which it is stopped had never got the part.
+func (p Place) withoutStopped() Place {
+	next := p.withNamings(func(n *Naming) { n.Got = sorted.Minus(n.Got, p.Stopped) })
+	next.Stopped = nil
+	return next
+}
+
+func (p Place) gotByKey() map[namingKey]Cells {
+	got := map[namingKey]Cells{}
+	for _, n := range p.Namings {
+		got[n.key()] = n.Got
+	}
+	return got
+}
+
+// plus returns the place that has the cells of both.
+func (p Place) plus(other Place) Place {
+	both := placeOf(slices.Concat(p.Namings, other.Namings)...)
+	stopped := sorted.Union(p.Stopped, other.Stopped)
+	both.Stopped = sorted.Minus(sorted.Minus(stopped, p.Cells()), other.Cells())
+	return both
+}
+
+// stoppedIn returns the place after a stop in cells. That holds also for a cell which has joined a naming
+// and has not been sent the part yet.
+func (p Place) stoppedIn(cells []pws.Cell, air bridge.Air) Place {
+	p.Stopped = sorted.Union(p.Stopped, sorted.Intersect(p.joined(air).got(), cells))
+	return p
+}
+
+// namesAllOf reports whether the place has every naming of another.
+func (p Place) namesAllOf(other Place) bool {
+	own := p.gotByKey()
+	for _, n := range other.Namings {
+		if _, found := own[n.key()]; !found {
+			return false
 		}
 	}
-	return sorted.Set(cells), nil
+	return true
 }
 
-// place gives a draft its area and its coordinates. A list is used as it is. Without one,
-// shapes select the cells whose coverage they touch.
-func (v *survey) place(d *Draft, named Area, shapes geo.Shapes) (err error) {
-	switch {
-	case named.Named() || shapes.Empty():
-		d.Area, err = named.Resolve(v.Site)
-	case v.cells().placed == nil:
-		err = errNoCoverage
-	default:
-		d.Unplaced = v.cells().unplaced
-		d.Area.Cells, err = v.touched(shapes, geo.Shapes{})
-	}
-	if err != nil {
-		return err
-	}
-	return v.setCoordinates(d, shapes)
+// namesTheSame reports whether both places were named in the same way.
+func (p Place) namesTheSame(other Place) bool { return p.namesAllOf(other) && other.namesAllOf(p) }
+
+// covers reports whether the place has every naming of another, or at least every cell.
+func (p Place) covers(other Place) bool {
+	cells := other.got()
+	return p.namesAllOf(other) || (len(cells) > 0 && len(sorted.Minus(cells, p.got())) == 0)
 }
 
-func (v *survey) setCoordinates(d *Draft, shapes geo.Shapes) error {
-	if d.Nowhere() {
-		d.Notes = append(d.Notes, TouchesNoCell)
+// area returns the place for a request to the engine. That is the area as it was named, unless that
+// means other cells by now.
+func (p Place) area(air bridge.Air) (area pws.Area, asNamed bool) {
+	for _, n := range p.open() {
+		own := n.area()
+		area.All = area.All || own.All
+		area.Cells = append(area.Cells, own.Cells...)
+		area.TAIs = append(area.TAIs, own.TAIs...)
+		area.EmergencyAreas = append(area.EmergencyAreas, own.EmergencyAreas...)
 	}
-	wide := geo.Shapes{Polygons: shapes.Polygons, Circles: slices.DeleteFunc(slices.Clone(shapes.Circles), func(c geo.Circle) bool { return c.Radius == 0 })}
-	if len(wide.Circles) < len(shapes.Circles) {
-		d.note("a circle of radius 0 is left out of the coordinates, since no phone would find itself inside")
+	area.Cells = sorted.Set(area.Cells)
+	if area.All {
+		area = pws.Area{All: true}
 	}
-	if err := v.effort.Check(v.ctx); err != nil {
-		return err
+	lists := min(1, len(area.Cells)) + min(1, len(area.TAIs)) + min(1, len(area.EmergencyAreas))
+	cells := p.Cells()
+	if lists <= 1 && slices.Equal(air.Cells(area), cells) {
+		return area, true
 	}
-	fitted, simplified, err := wide.Fit(&v.effort)
-	if err != nil || fitted.Empty() {
-		return err
-	}
-	if simplified {
-		d.note("the shapes are simplified from %d points to %d, and still contain the original", wide.Points(), fitted.Points())
-	}
-	d.Warning.Coordinates, err = fitted.Encode()
-	return err
+	return pws.Area{Cells: cells}, false
 }
 
-// TouchesNoCell is the note of a draft that is for nowhere.
-const TouchesNoCell = "the shapes touch no cell's coverage, so nothing is sent for them"
+// through returns the cells that have the part through each tracking area and each emergency area.
+func (p Place) through() map[pws.AreaEntry][]pws.Cell {
+	through := map[pws.AreaEntry][]pws.Cell{}
+	for _, n := range p.Namings {
+		entry, ok := n.entry()
+		if ok && len(n.Got) > 0 {
+			through[entry] = sorted.Minus(n.Got, p.Stopped)
+		}
+	}
+	return through
+}
 
-const nameTheArea = "name the area with --area, --cell, --tai or --emergency-area"
+// unmatched returns what was named and has no cell. A tracking area whose cells have left it with the part has some.
+func (p Place) unmatched(air bridge.Air) (unmatched pws.Area) {
+	for _, n := range p.open() {
+		_, numbered := n.entry()
+		if numbered && len(air.Reach(n.Got)) > 0 {
+			continue
+		}
+		own := air.Unmatched(n.area())
+		unmatched.Cells = append(unmatched.Cells, own.Cells...)
+		unmatched.TAIs = append(unmatched.TAIs, own.TAIs...)
+		unmatched.EmergencyAreas = append(unmatched.EmergencyAreas, own.EmergencyAreas...)
+	}
+	return unmatched
+}
 
-var errNoCoverage = errors.New("no cell has a coverage, so shapes cannot select any: " + nameTheArea)
+// Labels returns what people call the place.
+func (p Place) Labels() []string { return labelsOf(p.open()) }
+
+// names is Labels for a place in which anything has a name. For any other, its area says all.
+func (p Place) names() []string {
+	if !slices.ContainsFunc(p.open(), func(n Naming) bool { return n.Name != "" }) {
+		return nil
+	}
+	return p.Labels()
+}
+
+// labelsOfCells returns what people call the namings through which any of the cells got the part.
+func (p Place) labelsOfCells(cells []pws.Cell) []string {
+	among := func(cell pws.Cell) bool { return sorted.Has(cells, cell) }
+	return labelsOf(slices.DeleteFunc(slices.Clone(p.Namings), func(n Naming) bool { return !slices.ContainsFunc(n.Got, among) }))
+}
+
+func labelsOf(namings []Naming) (labels []string) {
+	const most = 16
+	for i, n := range namings {
+		if len(labels) == most {
+			return append(labels, fmt.Sprint(len(namings)-i, " more"))
+		}
+		if !slices.Contains(labels, n.label()) {
+			labels = append(labels, n.label())
+		}
+	}
+	return labels
+}

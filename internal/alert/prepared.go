@@ -1,7 +1,7 @@
 package alert
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -36,26 +36,26 @@ func ParseName(text string) (name string, ok bool) {
 }
 
 // withPrepared fills in what the Spec leaves out from the prepared alert that it names, if any.
-func (s Spec) withPrepared(site Site) (Spec, error) {
+func (s Spec) withPrepared(all []Prepared) (Spec, error) {
 	if s.Prepared == "" {
 		return s, nil
 	}
-	at := slices.IndexFunc(site.Prepared, func(p Prepared) bool { return Fold(p.Name) == Fold(s.Prepared) })
+	at := slices.IndexFunc(all, func(p Prepared) bool { return Fold(p.Name) == Fold(s.Prepared) })
 	if at < 0 {
 		var names []string
-		for _, p := range site.Prepared {
+		for _, p := range all {
 			names = append(names, p.Name)
 		}
 		return s, unknownName(s.Prepared, "prepared alert", names)
 	}
-	p := site.Prepared[at]
-	if !s.hasKind() {
+	p := all[at]
+	if !s.HasKind() {
 		s.Kind = p.Kind
 	}
-	if !s.hasText() {
+	if !s.HasText() {
 		s.Texts = p.Texts
 	}
-	if !s.hasEnd() && p.Duration > 0 {
+	if !s.HasEnd() && p.Duration > 0 {
 		s.Duration = p.Duration.String()
 	}
 	// A correction goes where the alert went, unless a person names another area.
@@ -66,9 +66,16 @@ func (s Spec) withPrepared(site Site) (Spec, error) {
 }
 
 // Check returns why a prepared alert could not be sent, or would reach no cell.
-func (p Prepared) Check(site Site) error {
-	site.Prepared = []Prepared{p}
-	_, err := Spec{Prepared: p.Name}.Plan(context.Background(), site, nil, time.Now())
+func (p Prepared) Check(v *Survey, now time.Time) error {
+	w, err := Request{Spec: Spec{Prepared: p.Name}}.Wish(v, nil)
+	var parts []Part
+	if err == nil {
+		parts, err = w.newParts(now)
+	}
+	for _, part := range parts {
+		_, fault := part.Warning(false, now)
+		err = cmp.Or(err, fault)
+	}
 	if err != nil {
 		return fmt.Errorf("the prepared alert %s: %w", p.Name, err)
 	}

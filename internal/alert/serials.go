@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -83,46 +84,111 @@ func (r round) skipping(identifier, serial uint16) round {
 	return r
 }
 
-// number gives the order's drafts fresh serial numbers. The kth warning under an identifier has the same
-// number as the kth under that for its additional language.
-func (o *Order) number() {
-	taken, given := map[uint16][]uint16{}, map[uint16]int{}
-	for i := range o.Drafts {
-		id := &o.Drafts[i].Warning.ID
-		primary := cbs.InLocalLanguage(id.Identifier)
-		if given[id.Identifier] == len(taken[primary]) {
-			additional, _ := cbs.InAdditionalLanguage(primary)
-			serial, next := o.round(primary).take(primary, func(serial uint16) bool {
-				return o.air.InUse(pws.WarningID{Identifier: primary, Serial: serial}) || o.air.InUse(pws.WarningID{Identifier: additional, Serial: serial})
-			})
-			taken[primary], o.changes.rounds[primary] = append(taken[primary], serial), &next
+// number gives serial numbers to the parts that need some.
+func (c *work) number(successions []succession) {
+	var fresh []*Part
+	for i := range successions {
+		if successions[i].old == nil {
+			fresh = append(fresh, &successions[i].next)
 		}
-		id.Serial = taken[primary][given[id.Identifier]]
-		given[id.Identifier]++
+	}
+	used := c.book.latelyUsed(fresh, c.now)
+	inUse := func(id pws.WarningID) bool { return used[id] != nil || c.air.InUse(id) }
+	switch {
+	case c.wish.Serial != nil:
+		c.noteByHand(fresh, used)
+	case c.wish.CAP != nil:
+		numberFromSeeds(fresh, inUse)
+	default:
+		c.numberFromRounds(fresh, inUse)
 	}
 }
 
 // lately is how long phones remember a number, with a margin.
 const lately = 48 * time.Hour
 
+// use is a number as an alert has used it.
+type use struct {
+	alert  string
+	digest string
+}
+
+// latelyUsed returns the numbers that alerts have lately used under the identifiers of some parts, in any language.
+func (b *Book) latelyUsed(parts []*Part, now time.Time) map[pws.WarningID][]use {
+	var identifiers []uint16
+	for _, p := range parts {
+		primary := cbs.InLocalLanguage(p.Identifier)
+		additional, _ := cbs.InAdditionalLanguage(primary)
+		identifiers = sorted.Set(append(identifiers, primary, additional))
+	}
+	used := map[pws.WarningID][]use{}
+	add := func(a *Alert, n Number) {
+		if sorted.Has(identifiers, n.Identifier) {
+			used[n.ID()] = append(used[n.ID()], use{a.Name, n.Digest})
+		}
+	}
+	for _, a := range b.alerts {
+		if a.State != Live && now.Sub(a.Ended) >= lately {
+			continue
+		}
+		for _, p := range a.Parts {
+			add(a, p.Number)
+		}
+		for _, n := range a.Earlier {
+			add(a, n)
+		}
+	}
+	return used
+}
+
+// numberFromRounds takes the next numbers of the rounds. The kth part under an identifier has the same
+// number as the kth under that for its additional language.
+func (c *work) numberFromRounds(parts []*Part, inUse func(pws.WarningID) bool) {
+	taken := map[uint16][]uint16{}
+	given := map[uint16]int{}
+	for _, p := range parts {
+		primary := cbs.InLocalLanguage(p.Identifier)
+		additional, _ := cbs.InAdditionalLanguage(primary)
+		inEitherUse := func(serial uint16) bool {
+			return inUse(pws.WarningID{Identifier: primary, Serial: serial}) || inUse(pws.WarningID{Identifier: additional, Serial: serial})
+		}
+		if given[p.Identifier] == len(taken[primary]) {
+			serial, next := c.round(primary).take(primary, inEitherUse)
+			taken[primary] = append(taken[primary], serial)
+			c.Entries.rounds[primary] = &next
+		}
+		p.Serial = taken[primary][given[p.Identifier]]
+		given[p.Identifier]++
+	}
+}
+
+// numberFromSeeds gives each part the first free number from its seed on. So gateways that get the same
+// message give it the same numbers, unless one of them has lately used such a number.
+func numberFromSeeds(parts []*Part, inUse func(pws.WarningID) bool) {
+	taken := map[pws.WarningID]bool{}
+	for _, p := range parts {
+		p.Serial, _ = round{Next: p.Seed % size(p.Identifier)}.take(p.Identifier, func(serial uint16) bool {
+			id := pws.WarningID{Identifier: p.Identifier, Serial: serial}
+			return taken[id] || inUse(id)
+		})
+		taken[p.ID()] = true
+	}
+}
+
 // noteByHand records numbers that a person has given, and notes those that have lately carried another text.
-func (o *Order) noteByHand() {
-	for i := range o.Drafts {
-		n := numberOf(&o.Drafts[i].Warning)
-		primary := cbs.InLocalLanguage(n.Identifier)
-		o.changes.rounds[primary] = new(o.round(primary).skipping(primary, n.Serial))
-		other := func(used Number) bool { return used.ID() == n.ID() && used.Digest != n.Digest }
-		for _, a := range o.book.alerts {
-			recent := a.Ended.IsZero() || o.now.Sub(a.Ended) < lately
-			if recent && (slices.ContainsFunc(a.Earlier, other) || slices.ContainsFunc(a.Warnings, func(w Warning) bool { return other(w.Number) })) {
-				o.Drafts[i].note("%s has lately carried another text, in %s, and a phone that has shown that one ignores this: leave the serial number out", n.ID(), a.Name)
-				break
-			}
+func (c *work) noteByHand(parts []*Part, used map[pws.WarningID][]use) {
+	for _, p := range parts {
+		primary := cbs.InLocalLanguage(p.Identifier)
+		c.Entries.rounds[primary] = new(c.round(primary).skipping(primary, p.Serial))
+		at := slices.IndexFunc(used[p.ID()], func(u use) bool { return u.digest != p.Digest })
+		if at >= 0 {
+			c.Note("%s has lately carried another text, in %s, and a phone that has shown that one ignores this: leave the serial number out",
+				p.ID(), used[p.ID()][at].alert)
 		}
 	}
 }
 
-// round returns the round of an identifier, as the order has left it so far.
-func (o *Order) round(identifier uint16) round {
-	return *cmp.Or(o.changes.rounds[identifier], o.book.rounds[identifier], new(newRound(identifier, o.book.random)))
+// round returns the round of an identifier, as the change has left it so far.
+func (c *work) round(identifier uint16) round {
+	return *cmp.Or(c.Entries.rounds[identifier], c.book.rounds[identifier], new(newRound(identifier, c.book.random)))
 }

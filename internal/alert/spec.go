@@ -7,14 +7,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
-	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
-	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // What a Spec means where it is silent.
@@ -22,7 +18,6 @@ const (
 	DefaultKind   = "test"
 	DefaultPeriod = 30
 	DefaultCount  = 10
-	testText      = "This is a test of the public warning system. No action is needed."
 )
 
 // Spec describes an alert.
@@ -48,15 +43,21 @@ type Spec struct {
 	// Shapes are written as in CAP.
 	Polygons List `json:"polygons,omitzero"`
 	Circles  List `json:"circles,omitzero"`
-
-	until      time.Time // the end that has set Period and Count
-	placedLike *Draft    // in a correction, what has the area that it keeps
 }
 
-func (s Spec) hasKind() bool { return s.Kind != "" || s.Identifier != nil }
-func (s Spec) hasText() bool { return s.Text != "" || s.SecondText != "" || s.Texts != nil }
-func (s Spec) hasEnd() bool  { return s.Duration != "" || s.Count != nil }
-func (s Spec) hasArea() bool { return s.Named() || s.Polygons != nil || s.Circles != nil }
+// HasKind reports whether the Spec gives a kind or an identifier.
+func (s Spec) HasKind() bool { return s.Kind != "" || s.Identifier != nil }
+
+// HasText reports whether the Spec gives any text.
+func (s Spec) HasText() bool { return s.Text != "" || s.SecondText != "" || s.Texts != nil }
+
+// HasEnd reports whether the Spec gives a duration or a count.
+func (s Spec) HasEnd() bool { return s.Duration != "" || s.Count != nil }
+
+// HasShapes reports whether the Spec gives polygons or circles.
+func (s Spec) HasShapes() bool { return s.Polygons != nil || s.Circles != nil }
+
+func (s Spec) hasArea() bool { return s.Named() || s.HasShapes() }
 
 // ID returns the warning's identifier and serial number. It takes the latter
 // from serial if the Spec has none.
@@ -92,51 +93,55 @@ func ParseID(text string) (pws.WarningID, error) {
 	return pws.WarningID{Identifier: uint16(identifier), Serial: uint16(serial)}, nil
 }
 
-// Warning returns the warning, or says why it would not be broadcast as described.
-func (s Spec) Warning(id pws.WarningID) (w pws.Warning, err error) {
-	kind := cbs.KindOf(id.Identifier)
-	w = pws.Warning{
-		ID: id, Type: kind.WarningType(), Concurrent: !s.Replace,
-		Period: *cmp.Or(s.Period, new(uint32(DefaultPeriod))), Count: *cmp.Or(s.Count, new(uint16(DefaultCount))),
-	}
-	if w.Period > pws.MaxPeriod {
-		return w, fmt.Errorf("the period is at most %d seconds", pws.MaxPeriod)
-	}
-	text := norm.NFC.String(s.Text) // the GSM alphabet has é, but no accent by itself
+// texts returns the Spec's text in each language. There is at least one, which may be empty.
+func (s Spec) texts() ([]Text, error) {
+	texts := slices.Clone(s.Texts)
+	second := s.SecondText != "" || s.SecondLanguage != ""
 	switch {
-	case strings.ContainsRune(text, unicode.ReplacementChar):
-		return w, errors.New("the text has a replacement mark, so it was in another encoding than UTF-8")
-	case strings.ContainsFunc(text, visible):
-	case text != "":
-		return w, errors.New("the text is blank")
-	case kind.Test:
-		text = testText
-	case w.Type != nil:
-		return w, nil // a primary notification alone
-	default:
-		return w, errors.New("this kind of warning needs a text")
+	case texts != nil && (s.Text != "" || second):
+		return nil, errors.New("give either texts, or a text and a second text")
+	case texts != nil && len(texts) == 0:
+		return nil, errors.New("the list of texts is empty: leave it out")
+	case texts != nil && s.Language != "":
+		return nil, errors.New("a language goes with a text of its own, and these texts have their languages")
+	case texts == nil && second:
+		texts = []Text{{s.Language, s.Text}, {s.SecondLanguage, s.SecondText}}
+	case texts == nil:
+		texts = []Text{{s.Language, s.Text}}
 	}
-	language := ""
-	if s.Language != "" {
-		if language, err = cbs.ParseLanguage(s.Language); err != nil {
-			return w, err
+	for i, text := range texts {
+		if i > 0 && (text.Text == "" || text.Language == "") {
+			return nil, errors.New("a second language needs both its name and its text, since phones choose by the name")
 		}
+		checked, err := text.checked()
+		if err != nil && i > 0 {
+			return nil, fmt.Errorf("the text in %.20s: %w", text.Language, err)
+		} else if err != nil {
+			return nil, err
+		}
+		sameLanguage := func(other Text) bool { return other.Language == checked.Language }
+		if i > 1 && slices.ContainsFunc(texts[:i], sameLanguage) {
+			return nil, fmt.Errorf("there are two texts in the language %s", checked.Language)
+		}
+		texts[i] = checked
 	}
-	w.Coding = new(uint8)
-	if *w.Coding, w.Contents, err = cbs.PackIn(language, text); err != nil {
-		return w, err
-	}
-	switch {
-	case slices.ContainsFunc(translate.SIBs(&w), func(sib pws.SIB) bool { return sib != pws.SIB6 }):
-		return w, nil
-	case w.Period == 0:
-		return w, errors.New("the text would not be broadcast: period 0 needs count 1")
-	}
-	return w, errors.New("the text would not be broadcast, since a warning that replaces others cannot run until it is cancelled (TS 38.413 8.9.1.4): " +
-		"give it a --duration or a count above 0, or cancel the others and leave --replace out")
+	return texts, nil
 }
 
-func visible(r rune) bool { return unicode.In(r, unicode.L, unicode.N, unicode.P, unicode.S) }
+// Placed returns the Spec's place and its coordinates. It refuses an empty list of shapes, which would
+// otherwise mean every cell.
+func (s Spec) Placed(v *Survey) (Placed, error) {
+	noPolygons := s.Polygons != nil && len(s.Polygons) == 0
+	noCircles := s.Circles != nil && len(s.Circles) == 0
+	if noPolygons || noCircles {
+		return Placed{}, errors.New("a list of shapes is empty: leave it out")
+	}
+	shapes, err := geo.Parse(s.Polygons, s.Circles)
+	if err != nil {
+		return Placed{}, err
+	}
+	return v.Place(s.Area, shapes)
+}
 
 // ParseNumber reads a decimal or 0x number of so many bits. It refuses leading
 // zeros, which some programs read as octal and others as hexadecimal.

@@ -1,13 +1,14 @@
 package alert_test
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/alerttest"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
@@ -22,11 +23,11 @@ func request(description string) (*ngap.WriteReplaceWarningRequest, error) {
 	}
 	id, _ := spec.ID(func(identifier uint16) uint16 { return alert.Serial(identifier, 0x105) })
 	spec.Serial = &id.Serial
-	plan, err := spec.Plan(context.Background(), site(), nil, noon)
-	if err != nil || plan.Drafts[0].Nowhere() {
-		return nil, cmp.Or(err, errors.New("nowhere"))
+	change, err := desk.NewOffline().Change(context.Background(), alert.Request{Spec: spec, Real: true}, alerttest.Site())
+	if err != nil {
+		return nil, err
 	}
-	return &plan.Drafts[0].WriteReplaceWarningRequest, nil
+	return change.Batch.Writes[0].Request, nil
 }
 
 func TestDescriptionBecomesARequest(t *testing.T) {
@@ -64,7 +65,7 @@ func TestMistakeIsNamedAndWidensNoArea(t *testing.T) {
 	for description, want := range map[string]string{
 		`{"polygons": []}`:                       "list of shapes is empty",
 		`{"circles": [""]}`:                      "not a centre and a radius",
-		`{"circles": ["0,0 1"]}`:                 "nowhere",
+		`{"circles": ["0,0 1"]}`:                 "touch no cell",
 		`{"polygons": ["11,148 12,148 11,148"]}`: "three different points",
 		`{"polygons": ["148,11 148,12 149,11"]}`: "the latitude comes first",
 		`{"language": "spanish"}`:                "two letters",

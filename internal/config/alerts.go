@@ -2,10 +2,10 @@ package config
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"strings"
-	"sync"
 	"time"
 	"unicode"
 
@@ -122,25 +122,25 @@ func (c *Config) AlertSite(home pws.PLMN, details Details, known func() []pws.DU
 	if known == nil {
 		known = func() []pws.DU { return c.Site(home) }
 	}
-	return alert.Site{PLMN: home, DUs: known, Coverage: details.Coverage, Prepared: c.Alerts, CAP: c.CAP, Places: func() [3][]alert.Place {
-		var areas, dus, cells []alert.Place
+	return alert.Site{PLMN: home, DUs: known, Coverage: details.Coverage, Prepared: c.Alerts, Groups: func() [3][]alert.Group {
+		var areas, dus, cells []alert.Group
 		for _, du := range c.DUs {
 			for _, cell := range du.Cells {
 				only := []pws.Cell{cell.in(home)}
 				for _, name := range cell.Areas {
-					areas = append(areas, alert.Place{Name: name, Cells: only})
+					areas = append(areas, alert.Group{Name: name, Cells: only})
 				}
 				if cell.Name != "" {
-					cells = append(cells, alert.Place{Name: cell.Name, Cells: only})
+					cells = append(cells, alert.Group{Name: cell.Name, Cells: only})
 				}
 			}
 		}
 		for _, du := range known() {
 			if name := details.DUName(du.ID); name != "" {
-				dus = append(dus, alert.Place{Name: name, Cells: site.Identities(du.Cells)})
+				dus = append(dus, alert.Group{Name: name, Cells: site.Identities(du.Cells)})
 			}
 		}
-		return [3][]alert.Place{areas, dus, cells}
+		return [3][]alert.Group{areas, dus, cells}
 	}}
 }
 
@@ -149,11 +149,10 @@ func (c *Config) CheckAlerts() (faults []error) {
 	if len(c.Alerts) == 0 {
 		return nil
 	}
-	at := c.AlertSite(cmp.Or(c.GNB.PLMN, TestNetwork()), c.Details(), nil)
-	at.Places = sync.OnceValue(at.Places)
+	survey := alert.NewSurvey(context.Background(), c.AlertSite(cmp.Or(c.GNB.PLMN, TestNetwork()), c.Details(), nil))
 	hasCells := c.Mode == Inline || c.F1.AcceptUnknown || len(c.DUs) > 0
 	for _, p := range c.Alerts {
-		if err := p.Check(at); err != nil {
+		if err := p.Check(survey, time.Now()); err != nil {
 			faults = append(faults, err)
 		} else if !hasCells {
 			faults = append(faults, fmt.Errorf("the prepared alert %s has no cells, since no DU is admitted", p.Name))

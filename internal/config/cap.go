@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/cap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 )
@@ -13,16 +13,16 @@ import (
 
 const maxRules, maxRuleValues = 256, 64
 
-func capKeys() form.Form[alert.Profile] {
-	element := form.Keyword(form.Spelled(alert.Event), form.Spelled(alert.Headline), form.Spelled(alert.Description), form.Spelled(alert.Instruction))
+func capKeys() form.Form[cap.Profile] {
+	element := form.Keyword(form.Spelled(cap.Event), form.Spelled(cap.Headline), form.Spelled(cap.Description), form.Spelled(cap.Instruction))
 	return form.Section(
-		form.Field("text", optional, form.OneLine(form.List(element, 4)), func(p *alert.Profile) *[]alert.Element { return &p.Text }),
-		form.Field("kinds", optional, form.List(ruleKeys(), maxRules), func(p *alert.Profile) *[]alert.Rule { return &p.Kinds }),
+		form.Field("text", optional, form.OneLine(form.List(element, 4)), func(p *cap.Profile) *[]cap.Element { return &p.Text }),
+		form.Field("kinds", optional, form.List(ruleKeys(), maxRules), func(p *cap.Profile) *[]cap.Rule { return &p.Kinds }),
 	)
 }
 
 // ruleKeys has the keywords of CAP 1.2 3.2.2, so that a rule with a slip is refused and does not just fail to match.
-func ruleKeys() form.Form[alert.Rule] {
+func ruleKeys() form.Form[cap.Rule] {
 	anyOf := func(value form.Form[string]) form.Form[[]string] { return form.Set(value, maxRuleValues, sorted.Set) }
 	keywords := func(words string) form.Form[[]string] {
 		var choices []form.Choice[string]
@@ -32,16 +32,16 @@ func ruleKeys() form.Form[alert.Rule] {
 		return anyOf(form.Keyword(choices...))
 	}
 	return form.OneLine(form.Section(
-		form.Field("sender", optional, anyOf(label()), func(r *alert.Rule) *[]string { return &r.Sender }),
-		form.Field("category", optional, keywords("geo met safety security rescue fire health env transport infra cbrne other"), func(r *alert.Rule) *[]string { return &r.Category }),
-		form.Field("event", optional, anyOf(label()), func(r *alert.Rule) *[]string { return &r.Event }),
-		form.Field("event_code", optional, anyOf(label()), func(r *alert.Rule) *[]string { return &r.EventCode }),
-		form.Field("response_type", optional, keywords("shelter evacuate prepare execute avoid monitor assess allclear none"), func(r *alert.Rule) *[]string { return &r.ResponseType }),
-		form.Field("urgency", optional, keywords("immediate expected future past unknown"), func(r *alert.Rule) *[]string { return &r.Urgency }),
-		form.Field("severity", optional, keywords("extreme severe moderate minor unknown"), func(r *alert.Rule) *[]string { return &r.Severity }),
-		form.Field("certainty", optional, keywords("observed likely possible unlikely unknown"), func(r *alert.Rule) *[]string { return &r.Certainty }),
-		form.Field("parameter", optional, anyOf(parameter()), func(r *alert.Rule) *[]string { return &r.Parameter }),
-		form.Field("kind", required, kind(), func(r *alert.Rule) *string { return &r.Kind }),
+		form.Field("sender", optional, anyOf(label()), func(r *cap.Rule) *[]string { return &r.Sender }),
+		form.Field("category", optional, keywords("geo met safety security rescue fire health env transport infra cbrne other"), func(r *cap.Rule) *[]string { return &r.Category }),
+		form.Field("event", optional, anyOf(label()), func(r *cap.Rule) *[]string { return &r.Event }),
+		form.Field("event_code", optional, anyOf(label()), func(r *cap.Rule) *[]string { return &r.EventCode }),
+		form.Field("response_type", optional, keywords("shelter evacuate prepare execute avoid monitor assess allclear none"), func(r *cap.Rule) *[]string { return &r.ResponseType }),
+		form.Field("urgency", optional, keywords("immediate expected future past unknown"), func(r *cap.Rule) *[]string { return &r.Urgency }),
+		form.Field("severity", optional, keywords("extreme severe moderate minor unknown"), func(r *cap.Rule) *[]string { return &r.Severity }),
+		form.Field("certainty", optional, keywords("observed likely possible unlikely unknown"), func(r *cap.Rule) *[]string { return &r.Certainty }),
+		form.Field("parameter", optional, anyOf(parameter()), func(r *cap.Rule) *[]string { return &r.Parameter }),
+		form.Field("kind", required, kind(), func(r *cap.Rule) *string { return &r.Kind }),
 	))
 }
 

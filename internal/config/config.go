@@ -11,6 +11,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/cap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
@@ -37,7 +38,7 @@ type Config struct {
 	F1      F1
 	DUs     []DU // with those of cells_file
 	Alerts  []alert.Prepared
-	CAP     alert.Profile
+	CAP     cap.Profile
 	Store   Store
 	PWS     PWS
 	Log     Log

@@ -6,49 +6,84 @@ import (
 	"sync"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file gives the desk of alerts what it needs of the gateway.
 
 func (g *Gateway) openDesk() {
-	g.desk = alert.Open(g.host.Engine, alert.DeskOptions{
+	g.desk = desk.Open(g.host.Engine, desk.Options{
 		Site: g.Site, Ledger: g.host.Config.Load().Store.Path + ".cap", SentByAMF: g.amfNumbers.has,
 		Ended: func(a *alert.Alert) {
 			g.host.Journal.AlertEnded(a)
-			g.host.Log.Info().Str("alert", a.Name).Bool("stopped", a.Stopped).Msg("an alert has ended")
+			g.host.Log.Info().Str("alert", a.Name).Bool("stopped", a.State == alert.Stopped).Msg("an alert has ended")
 		},
 		Trouble: func(err error) { g.host.Log.Error().Err(err).Msg("the record of alerts needs attention") },
 	})
 }
 
 // Desk returns what sends, corrects and stops alerts.
-func (g *Gateway) Desk() *alert.Desk { return g.desk }
+func (g *Gateway) Desk() *desk.Desk { return g.desk }
 
-// Send has the Desk send an alert, and journals the cells that shapes could not place.
-func (g *Gateway) Send(ctx context.Context, request alert.Request) (*alert.Result, error) {
-	result, err := g.desk.Send(ctx, request)
-	if err != nil || request.DryRun {
-		return result, err
+// Do has the Desk carry a request out, and returns its answer. It journals the cells that shapes could not place.
+func (g *Gateway) Do(ctx context.Context, request alert.Request) (*view.Answer, error) {
+	result, err := g.desk.Do(ctx, request)
+	if err != nil {
+		return nil, err
 	}
-	for _, d := range result.Drafts {
-		if len(d.Unplaced) > 0 && !d.Nowhere() {
-			g.host.Journal.Unplaced(d.Warning.ID, d.Unplaced)
+	if request.DryRun {
+		return view.DryRunOf(result.Change, g.Details()), nil
+	}
+	for _, p := range result.Writes() {
+		if len(result.Unplaced) > 0 && p.Place.ByShapes() && !p.Place.Nowhere() {
+			g.host.Journal.Unplaced(p.ID(), result.Unplaced)
 		}
 	}
-	return result, nil
+	return view.AnswerOf(result.Change, result.Outcomes, result.Unsaved, g.Details()), nil
 }
 
-// Site returns the gNB as it is now, for planning alerts. It includes the cells that are configured and
+// Site returns the gNB as it is now, for alerts. It includes the cells that are configured and
 // not announced, so that an alert reports them as missed.
-func (g *Gateway) Site() alert.Site {
-	return g.host.Config.Load().AlertSite(g.PLMN(), g.Details(), func() (dus []pws.DU) {
-		for _, du := range g.DUs() {
-			dus = append(dus, pws.DU{ID: du.ID, Cells: append(slices.Clip(du.Cells), du.Missing...)})
+func (g *Gateway) Site() desk.Site {
+	cfg := g.host.Config.Load()
+	home := g.PLMN()
+	if home == (pws.PLMN{}) {
+		home = g.storedPLMN(cfg)
+	}
+	return desk.Site{Site: cfg.AlertSite(home, g.Details(), g.knownDUs), CAP: cfg.CAP}
+}
+
+func (g *Gateway) knownDUs() (dus []pws.DU) {
+	for _, du := range g.host.Engine.DUs() {
+		dus = append(dus, pws.DU{ID: du.ID, Cells: append(slices.Clip(du.Cells), du.Missing...)})
+	}
+	return dus
+}
+
+// storedPLMN is for inline mode before any peer has set up. It returns the PLMN of the cells that DUs
+// have announced to an earlier process, or zero unless there is exactly one.
+func (g *Gateway) storedPLMN(cfg *config.Config) (found pws.PLMN) {
+	explicit := map[pws.Cell]bool{}
+	for _, du := range cfg.Site(pws.PLMN{}) {
+		for _, served := range du.Cells {
+			explicit[served.Cell] = true
 		}
-		return dus
-	})
+	}
+	for _, du := range g.knownDUs() {
+		for _, served := range du.Cells {
+			switch {
+			case explicit[served.Cell]:
+			case found == pws.PLMN{}:
+				found = served.Cell.PLMN()
+			case found != served.Cell.PLMN():
+				return pws.PLMN{}
+			}
+		}
+	}
+	return found
 }
 
 // checkAlerts notes which prepared alerts could not be sent. That keeps no other warning from going out.

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/inline"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway/peers"
@@ -40,7 +40,7 @@ type Gateway struct {
 	standalone *standalone.Mode // nil in inline mode
 	notices    zerolog.Logger
 	store      *store.Store
-	desk       *alert.Desk
+	desk       *desk.Desk
 	started    time.Time
 
 	amfNumbers recentNumbers

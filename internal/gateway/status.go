@@ -1,17 +1,14 @@
 package gateway
 
 import (
-	"context"
 	"fmt"
 	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
-	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -85,11 +82,3 @@ func (g *Gateway) PLMN() pws.PLMN {
 	defer g.configuring.Unlock()
 	return g.node.PLMN
 }
-
-// Submit is as in fanout.Engine.
-func (g *Gateway) Submit(ctx context.Context, from string, request ngap.Message) (*fanout.Outcome, error) {
-	return g.host.Engine.Submit(ctx, from, request)
-}
-
-// DUs is as in fanout.Engine.
-func (g *Gateway) DUs() []fanout.DUStatus { return g.host.Engine.DUs() }

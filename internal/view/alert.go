@@ -17,18 +17,22 @@ type Alert struct {
 	Ended   time.Time `json:"ended,omitzero"`
 	Stopped bool      `json:"stopped,omitempty"` // a request has ended it, and not its time
 	CAP     string    `json:"cap,omitempty"`     // the latest message behind it
+	Place   []string  `json:"place,omitempty"`   // what people call its areas
 
 	Warnings []*Identity `json:"warnings"` // of its latest correction
 }
 
 // AlertOf describes an alert.
 func AlertOf(a *alert.Alert) Alert {
-	described := Alert{Name: a.Name, Live: a.Ended.IsZero(), Since: a.Since, Ends: a.End, Ended: a.Ended, Stopped: a.Stopped}
+	described := Alert{
+		Name: a.Name, Live: a.State == alert.Live, Since: a.Since, Ends: a.End().UTC(), Ended: a.Ended, Stopped: a.State == alert.Stopped,
+		Place: a.Place().Labels(),
+	}
 	if a.Message != nil {
 		described.CAP = a.Message.String()
 	}
-	for _, w := range a.Warnings {
-		described.Warnings = append(described.Warnings, identityOf(w.ID()))
+	for _, p := range a.Parts {
+		described.Warnings = append(described.Warnings, identityOf(p.ID()))
 	}
 	return described
 }
@@ -70,7 +74,7 @@ func CatalogueOf(site alert.Site) Catalogue {
 		kind, _ := cbs.KindNamed(name)
 		c.Kinds = append(c.Kinds, Kind{name, kind.Title, kind.Test})
 	}
-	named := site.Places()
+	named := site.Groups()
 	for _, area := range named[0] {
 		c.AreaCells[area.Name] = append(c.AreaCells[area.Name], texts(area.Cells)...)
 	}

@@ -1,7 +1,6 @@
 package view
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -9,9 +8,6 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
-	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -38,53 +34,82 @@ type Answer struct {
 	Unasked bool `json:"unasked,omitempty"`
 
 	CellNames map[string]string `json:"cell_names,omitempty"` // of the unplaced cells
+
+	// Unsaved says that the request has been carried out, and has not reached the store.
+	Unsaved bool `json:"unsaved,omitempty"`
+
+	Change  *Change  `json:"change,omitempty"`
+	Verdict *Verdict `json:"verdict,omitempty"`
 }
 
-// NewAnswer returns the answer to a plan, with no request yet.
-func NewAnswer(plan *alert.Plan, details config.Details) *Answer {
-	a := &Answer{Notes: plan.AllNotes(), Cautions: plan.Cautions, Unplaced: texts(plan.Unplaced()), UnplacedAreas: plan.UnplacedAreas}
+// RemarksOf returns an answer that has only the notes of a change, and what it could not place.
+func RemarksOf(c *alert.Change, details config.Details) *Answer {
+	a := &Answer{Notes: c.AllNotes(), Cautions: c.Cautions, Unplaced: texts(c.Unplaced), UnplacedAreas: c.UnplacedAreas}
 	a.CellNames = details.CellNames(a.Unplaced)
 	return a
 }
 
-// AnswerOf returns the answer to an order that has been carried out.
-func AnswerOf(result *alert.Result, details config.Details) *Answer {
-	a := NewAnswer(&result.Plan, details)
-	if result.Alert != nil && len(result.Alert.Warnings) > 0 {
-		a.Alert, a.WasLive = result.Alert.Name, result.Ends
-	}
-	for _, outcome := range result.Outcomes {
-		a.Add(EntryOf(outcome), details)
-		if outcome.Warning != nil {
-			a.Ends = result.Alert.End
-		}
+// newAnswer returns the answer to a change, with no request and no verdict yet. name is that of its alert, or "".
+func newAnswer(c *alert.Change, name string, details config.Details) *Answer {
+	a := RemarksOf(c, details)
+	a.Alert = name
+	a.Change = changeOf(c, name)
+	if len(c.Batch.Writes) > 0 {
+		a.Ends = c.Alert.End().UTC()
 	}
 	return a
 }
 
-// DryRunOf returns what an order would do. previews has an element for each draft that has cells,
-// and dus says which cells would be missed.
-func DryRunOf(o *alert.Order, previews []fanout.Preview, dus []fanout.DUStatus, details config.Details) *Answer {
-	a := NewAnswer(&o.Plan, details)
+func alertName(c *alert.Change) string {
+	if c.Alert == nil {
+		return ""
+	}
+	return c.Alert.Name
+}
+
+// AnswerOf returns the answer to a change that has been carried out. unsaved says why it is not in the store, or is nil.
+func AnswerOf(c *alert.Change, outcomes []*fanout.Outcome, unsaved error, details config.Details) *Answer {
+	a := newAnswer(c, alertName(c), details)
+	a.WasLive = c.Ends
+	for _, outcome := range outcomes {
+		a.add(EntryOf(outcome), details)
+	}
+	if unsaved != nil {
+		a.Unsaved = true
+		a.Notes = append(a.Notes, "this request is not saved: "+unsaved.Error())
+	}
+	a.Judge()
+	return a
+}
+
+// DryRunOf returns what a change would do.
+func DryRunOf(c *alert.Change, details config.Details) *Answer {
+	name := alertName(c)
+	if c.Action == alert.New {
+		name = ""
+	}
+	a := newAnswer(c, name, details)
 	a.DryRun = true
-	if o.Alert != nil && !o.First {
-		a.Alert = o.Alert.Name
+	for _, p := range c.Writes() {
+		a.add(plannedWrite(p), details)
 	}
-	for i := range o.Drafts {
-		var preview fanout.Preview
-		if !o.Drafts[i].Nowhere() {
-			preview, previews, a.Ends = previews[0], previews[1:], o.Alert.End
+	if cancel := c.Batch.Cancel; cancel != nil {
+		e := plannedCancel(cancel.Request.ID, cancel.Request.Area, cancel.Names)
+		if cancel.Request.CancelAll {
+			e.Event = string(fanout.CancelAll)
+			e.Kind = allWarnings
 		}
-		a.Add(plannedWrite(&o.Drafts[i].WriteReplaceWarningRequest, preview, dus), details)
+		a.add(e, details)
 	}
-	for _, stop := range o.Stops {
-		a.Add(Entry{Time: time.Now().UTC(), Event: string(fanout.Cancel), Identity: identityOf(stop.ID), Area: &Area{All: true}}, details)
+	for _, stop := range c.Batch.Stops {
+		a.add(plannedCancel(stop.ID, stop.Area, stop.Names), details)
 	}
+	a.Judge()
 	return a
 }
 
-// Add appends the entry of a request.
-func (a *Answer) Add(e Entry, details config.Details) {
+// add appends the entry of a request.
+func (a *Answer) add(e Entry, details config.Details) {
 	e.AddNames(details)
 	if a.Entry == nil {
 		a.Entry = &e
@@ -101,46 +126,31 @@ func (a *Answer) Entries() []Entry {
 	return slices.Concat([]Entry{*a.Entry}, a.Further)
 }
 
-// CellFailed is the reason for which a dry run expects to miss a cell that its DU has reported as failed.
-const CellFailed = fanout.Reason(pws.CellFailed)
-
 // plannedWrite describes a warning that is not sent: its pages, the cells that it is for, and
 // those of them that it would miss.
-func plannedWrite(request *ngap.WriteReplaceWarningRequest, p fanout.Preview, dus []fanout.DUStatus) Entry {
-	w := &request.Warning
+func plannedWrite(p alert.PartChange) Entry {
+	w := &p.Write.Request.Warning
 	e := Entry{
 		Time: time.Now().UTC(), Event: string(fanout.Write), Identity: identityOf(w.ID), Content: ContentOf(w),
-		Area: areaOf(request.Area, true), Unmatched: areaOf(p.Unmatched, true), Stops: texts(p.Stops), StopsIn: extentsOf(p.Effects),
+		Area: namedArea(p.Write.Request.Area, p.Write.Names, true), Unmatched: areaOf(*p.Write.Unmatched, true),
 	}
 	if w.Coding != nil {
 		e.Pages, _ = cbs.Pages(*w.Coding, w.Contents) // the content says if they cannot be read
 	}
-	for _, target := range p.Targets {
-		du := EntryOnDU{ID: target.DU, Cells: texts(target.Cells)}
-		at, found := slices.BinarySearchFunc(dus, target.DU, func(d fanout.DUStatus, id pws.DUID) int { return cmp.Compare(d.ID, id) })
-		if found {
-			du.foresee(target.Cells, &dus[at])
-		}
-		e.DUs = append(e.DUs, du)
+	for _, other := range p.Displaces {
+		e.Stops = append(e.Stops, other.ID.String())
+		e.StopsIn = append(e.StopsIn, Extent{len(other.Cells), other.GoesOn})
+	}
+	for _, reach := range p.Reach {
+		e.DUs = append(e.DUs, EntryOnDU{
+			ID: reach.DU, Cells: texts(reach.Cells), Missed: texts(reach.Missed), Reason: fanout.Reason(reach.Reason), Unreliable: reach.Unreliable,
+		})
 	}
 	return e
 }
 
-// foresee notes which of the cells a warning would miss now.
-func (du *EntryOnDU) foresee(cells []pws.Cell, status *fanout.DUStatus) {
-	missing := sorted.Intersect(cells, site.Identities(status.Missing))
-	failed := sorted.Intersect(cells, status.Failed)
-	switch {
-	case !status.Attached:
-		du.Reason = fanout.DUAway
-	case len(missing) > 0:
-		du.Reason = fanout.Missing
-	case len(sorted.Intersect(cells, status.OutOfService)) > 0:
-		du.Reason = fanout.OutOfService
-	case len(failed) > 0:
-		du.Reason = CellFailed
-	}
-	du.Missed, du.Unreliable = texts(sorted.Union(missing, failed)), status.Attached && status.CannotCancel != ""
+func plannedCancel(id pws.WarningID, area pws.Area, names []string) Entry {
+	return Entry{Time: time.Now().UTC(), Event: string(fanout.Cancel), Identity: identityOf(id), Area: namedArea(area, names, true)}
 }
 
 // UnplacedEntry records the cells that a warning's shapes could not select.

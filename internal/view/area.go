@@ -26,6 +26,9 @@ type Area struct {
 	TAIs           []string            `json:"tais,omitempty"`
 	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
 	Omitted        int                 `json:"omitted,omitempty"` // further entries
+
+	// Names are what people have called it, if they have used any name.
+	Names []string `json:"names,omitempty"`
 }
 
 // areaOf returns nil for an area that has no entries.
@@ -38,16 +41,32 @@ func areaOf(area pws.Area, whole bool) *Area {
 	if !whole {
 		kept = min(kept, maxAreaEntries)
 	}
-	return &Area{area.All, texts(first(area.Cells, kept)), texts(first(area.TAIs, kept)), first(area.EmergencyAreas, kept), entries - kept}
+	return &Area{area.All, texts(first(area.Cells, kept)), texts(first(area.TAIs, kept)), first(area.EmergencyAreas, kept), entries - kept, nil}
+}
+
+// namedArea is areaOf for a request that may have come with names.
+func namedArea(area pws.Area, names []string, whole bool) *Area {
+	described := areaOf(area, whole)
+	if described != nil {
+		described.Names = names
+	}
+	return described
 }
 
 func first[T any](items []T, n int) []T { return items[:min(n, len(items))] }
 
-// Describe reads like "tracking areas 001-01/2, 001-01/3", and names at most so many entries.
+// Describe reads like "tracking areas 001-01/2, 001-01/3" or "Quay (cell 001-01/0x11)", and lists at most so many entries.
 func (a *Area) Describe(most int) string {
 	if a == nil {
 		return ""
 	}
+	if a.Names == nil {
+		return a.describeEntries(most)
+	}
+	return Named(strings.Join(a.Names, ", "), a.describeEntries(most))
+}
+
+func (a *Area) describeEntries(most int) string {
 	noun, entries := "cell", slices.Concat(a.Cells, a.TAIs)
 	for _, id := range a.EmergencyAreas {
 		noun, entries = "emergency area", append(entries, fmt.Sprint(id))

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -216,7 +217,7 @@ func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 // EntryOf records an outcome.
 func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), Format: JournalFormat, From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
-	e.Area, e.Unmatched, e.Stops, e.Contradicts = areaOf(o.Area, FromAdmin(o.From)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
+	e.Area, e.Unmatched, e.Stops, e.Contradicts = namedArea(o.Area, bridge.Reveal(o), FromAdmin(o.From)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
 	e.Alert, e.StopsIn, e.Duplicate = o.Alert, extentsOf(o.Effects), isDuplicate(o)
 	if o.Action == fanout.CancelAll || o.Action == fanout.CancelAgain && o.ID == (pws.WarningID{}) {
 		e.Kind = allWarnings

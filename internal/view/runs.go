@@ -31,6 +31,9 @@ func (r Runs) MarshalJSON() ([]byte, error) {
 	return append(bytes.TrimSuffix(text, []byte(",")), ']'), nil
 }
 
+// maxInRuns is the cells that a gNB uses, and as many again that are configured and missing.
+const maxInRuns = 2 * pws.MaxCells
+
 // UnmarshalJSON reads that list.
 func (r *Runs) UnmarshalJSON(text []byte) error {
 	var runs []string
@@ -45,8 +48,8 @@ func (r *Runs) UnmarshalJSON(text []byte) error {
 		if err == nil && isRun {
 			last, err = strconv.ParseUint(to, 16, 36)
 		}
-		if err != nil || last < cell.NCI() || uint64(len(*r))+last-cell.NCI() >= pws.MaxCells {
-			return fmt.Errorf("%q is no run of a DU's cells", run)
+		if err != nil || last < cell.NCI() || uint64(len(*r))+last-cell.NCI() >= maxInRuns {
+			return fmt.Errorf("%q is no run of a gNB's cells", run)
 		}
 		for nci := cell.NCI(); nci <= last; nci++ {
 			*r = append(*r, pws.NewCell(cell.PLMN(), nci))

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -46,7 +47,7 @@ func TakenEntry(t *fanout.Taken, names Names) Entry {
 	e := Entry{
 		Time: t.Arrived.UTC(), Event: Taken, From: t.From, Alert: t.Alert, GNB: names.GNB, Identity: identityOf(t.ID), Duplicate: t.Duplicate,
 		Step: Step{Action: t.Action, First: t.First, Continues: t.Continues.UTC(), Ends: t.Ends.UTC()},
-		Area: areaOf(t.Area, FromAdmin(t.From)),
+		Area: namedArea(t.Area, bridge.Reveal(t), FromAdmin(t.From)),
 	}
 	if t.Action == fanout.CancelAll {
 		e.Kind = allWarnings

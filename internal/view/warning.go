@@ -30,6 +30,7 @@ type Warning struct {
 	*Content            // nil if only a cancel is known
 	CancelAll bool      `json:"cancel_all,omitempty"`
 	Alert     string    `json:"alert,omitempty"` // the one that it carries
+	Place     []string  `json:"place,omitempty"` // what people call the areas of that alert's part
 	Ends      time.Time `json:"ends,omitzero"`   // by period and count, or by its alert
 	Since     time.Time `json:"since,omitzero"`
 	Stale     bool      `json:"stale,omitempty"` // it is not sent again, since the store may have missed its cancel
@@ -47,7 +48,7 @@ type WarningOnDU struct {
 	CellNames map[string]string `json:"cell_names,omitempty"`
 }
 
-// WarningOf describes a record.
+// WarningOf describes a record. It leaves the Place out, which only the alert knows.
 func WarningOf(record pws.Record, listCells bool, details config.Details) Warning {
 	w := Warning{CancelAll: record.Key.CancelAll, Stale: isStale(record), Cells: map[pws.State]int{}}
 	if !w.CancelAll {

@@ -44,7 +44,7 @@ func TestAlertIsSentCorrectedStoppedAndProvedByItsName(t *testing.T) {
 	command(r, 1, "warn", "--update", "A1", "--kind", "test", "--text", "Drill").AwaitLine("would stop the real alert A1")
 	command(r, 0, "warn", "--update", "A1", "--text", "Use the north gate.", "--real").AwaitLine("cancel", "4384/", "2 of 2 stopped")
 	rig.Same(t, "corrected", r.Phone(0, rig.A1), []string{`4371 "Use the north gate."`})
-	command(r, 1, "cancel", "A1", "--area", "Quay").AwaitLine("warn --update A1")
+	command(r, 1, "cancel", "A1", "--area", "Quay").AwaitLine("no cell had it on air")
 	command(r, 0, "cancel", "A1").AwaitLine("The alert A1 has ended")
 	rig.Same(t, "stopped", r.Phone(0, rig.A1), nil)
 	command(r, 1, "cancel", "A1").AwaitLine("A1 was stopped at")
@@ -149,8 +149,8 @@ func TestDUThatMayNotTransmitFailsRequireAll(t *testing.T) {
 	rig.Command(t, "sim", "du", "--config", r.Path, "--one-slot")
 	r.Gateway.AwaitLine("the DU is up")
 	endless := []string{"warn", "--count", "0", "--require-all"}
-	command(r, 1, append(endless, "--dry-run")...).AwaitLine("cu-pwsgw: DU 3 confirms", "pws.repetition")
-	command(r, 1, endless...).AwaitLine("cu-pwsgw: DU 3 confirms", "pws.repetition")
+	command(r, 1, append(endless, "--dry-run")...).AwaitLine("cu-pwsgw: Partly", "DU 3 confirms", "pws.repetition")
+	command(r, 1, endless...).AwaitLine("cu-pwsgw: Partly", "DU 3 confirms", "pws.repetition")
 	command(r, 0, "report", "A1").AwaitLine("may not transmit")
 }
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/cap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
@@ -84,7 +84,7 @@ func TestCAPAreaThatIsNotPlacedFailsRequireAllAndNowSendsEarly(t *testing.T) {
 	r := rig.New(t).WithAdmin().WithCoverage()
 	r.Config.DUs[2].Cells[0].Areas = []string{"SAME=024031"}
 	r.Start()
-	r.Config.CAP.Kinds = []alert.Rule{{Severity: []string{"extreme"}, Kind: "local-test"}}
+	r.Config.CAP.Kinds = []cap.Rule{{Severity: []string{"extreme"}, Kind: "local-test"}}
 	r.Save()
 	r.Gateway.Signal(syscall.SIGHUP)
 	r.Gateway.AwaitLine("the configuration is reloaded")

@@ -87,7 +87,7 @@ func TestWarnNamesWhatItMissedAndNoMore(t *testing.T) {
 	partial.AwaitLine("DU 3 (Harbour) du away", "001-01/0x66c031 (Quay)")
 	partial.AwaitLine("The alert A4 ends at", "after 5m0s")
 	partial.AwaitLine("A3 says the same")
-	rig.Same(t, "lines", strings.Count(partial.Output(), "\n"), 5)
+	rig.Same(t, "lines", strings.Count(partial.Output(), "\n"), 7)
 	command(r, 1, "warn", "--require-all").AwaitLine("1 of 5 cells did not confirm")
 	for _, name := range []string{"status", "warnings", "history"} {
 		command(r, 0, name, "--cells").AwaitLine("001-01/0x66c031 (Quay)")

@@ -2,27 +2,30 @@ package model
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
-	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
+// This file plays a history of alerts. What its people do is in alerts_people_test.go.
+
 // alertSituations are what the histories must reach, lest they pass vacuously.
 var alertSituations = []string{
-	"alert in three languages", "correction that a DU has not answered", "correction of the area alone", "all-clear after the end",
-	"alert sent again", "request that is retried", "CAP Update", "CAP Cancel of an earlier message", "AMF takes an alert's numbers",
+	"alert in three languages", "alert of two parts", "correction that a DU has not answered", "correction of two parts",
+	"correction of the area alone", "correction of the end alone", "correction after an extension", "correction for no cell",
+	"all-clear after the end", "alert sent again", "alert sent again to a cell that has joined", "alert sent again after a stop in one area",
+	"cell keeps an alert of an area that it has left", "request that is retried", "stop in an area", "stop by numbers", "stop during a repeat",
+	"CAP Update", "CAP Update of the end alone", "CAP Cancel of an earlier message", "CAP message posted again", "test copy of a CAP message",
+	"AMF takes an alert's numbers", "AMF replaces an alert", "another real alert goes on",
 	"crash before an alert is saved", "crash between saving and sending", "crash after an alert has gone out", "crash that loses a cancel",
-	"alert checked on air", "alert checked in turns",
+	"verdict that people were warned", "verdict that an alert is off air", "verdict of failure", "alert checked on air", "alert checked in turns",
 }
 
 // alertAuthor makes up a history of alerts.
@@ -33,21 +36,27 @@ type alertAuthor struct {
 }
 
 var alertMoves = []move[*alertAuthor]{
-	{8, (*alertAuthor).send}, {12, (*alertAuthor).correct}, {3, (*alertAuthor).moveArea}, {3, (*alertAuthor).sendAgain},
-	{5, (*alertAuthor).cancel}, {2, (*alertAuthor).takeNumbers}, {10, (*alertAuthor).catchUp}, {3, (*alertAuthor).misbehave},
-	{4, (*alertAuthor).pause}, {5, (*alertAuthor).flapDU}, {3, (*alertAuthor).restartGateway}, {3, (*alertAuthor).upgradeGateway},
+	{5, (*alertAuthor).send}, {4, (*alertAuthor).sendCAP}, {1, (*alertAuthor).rehearseCAP},
+	{7, (*alertAuthor).correctText}, {3, (*alertAuthor).moveArea}, {3, (*alertAuthor).moveEnd}, {3, (*alertAuthor).extend},
+	{1, (*alertAuthor).correctForNoCell}, {3, (*alertAuthor).updateCAP}, {4, (*alertAuthor).repostCAP}, {6, (*alertAuthor).sendAgain},
+	{3, (*alertAuthor).cancel}, {4, (*alertAuthor).stopInArea}, {3, (*alertAuthor).stopByNumbers}, {1, (*alertAuthor).stopDuringRepeat},
+	{1, (*alertAuthor).takeNumbers}, {1, (*alertAuthor).replaceByAMF}, {4, (*alertAuthor).reloadArea}, {3, (*alertAuthor).changeTAC},
+	{12, (*alertAuthor).catchUp}, {3, (*alertAuthor).misbehave}, {4, (*alertAuthor).pause}, {4, (*alertAuthor).flapDU},
+	{2, (*alertAuthor).restartGateway}, {2, (*alertAuthor).upgradeGateway},
 }
 
-var alertCells = []pws.Cell{11, 12, 21, 22}
+var alertAreas = []string{"Quay", "Tank farm"}
 
 func playAlerts(t *testing.T, seed uint64) map[string]bool {
 	reached := map[string]bool{}
 	synctest.Test(t, func(t *testing.T) {
 		w := &alertWorld{
 			journal:  &journal{t: t, title: fmt.Sprintf("-seed %d -histories 1", seed), began: time.Now(), reached: reached},
-			settings: fanout.Settings{RestoreLocal: true, RestartOnSetup: true, ResponseTimeout: timeout},
+			settings: fanout.Settings{RestartOnSetup: true, ResponseTimeout: timeout},
 			sent:     make(chan struct{}, 1), numbers: map[pws.WarningID]string{},
 		}
+		w.areas = map[string][]pws.Cell{alertAreas[0]: alertCells[:1], alertAreas[1]: alertCells[1:3]}
+		w.tacs = map[pws.Cell]pws.TAC{alertCells[0]: 1, alertCells[1]: 2, alertCells[2]: 1, alertCells[3]: 2}
 		a := &alertAuthor{alertWorld: w, dice: diceFor(seed, 0)}
 		w.settings.RestoreLocal = a.oneIn(2)
 		w.addStation(1, false, alertCells[:2]...)
@@ -58,7 +67,7 @@ func playAlerts(t *testing.T, seed uint64) map[string]bool {
 			w.engine.Close()
 		}()
 		a.comeBack()
-		a.send()
+		pick(a.dice, a.send, a.sendCAP)()
 		for step := range uint64(steps / 2) {
 			a.dice = diceFor(seed, 1+step)
 			choose(a.dice, alertMoves).take(a)
@@ -74,53 +83,55 @@ func playAlerts(t *testing.T, seed uint64) map[string]bool {
 
 // crashPoint is mostly none.
 func (a *alertAuthor) crashPoint() int {
-	if a.oneIn(4) {
+	if a.oneIn(5) {
 		return a.IntN(6)
 	}
 	return forEver
 }
 
-// attempt makes a story's next wish known, and crashes after so many steps. The gateway's own word
-// then decides whether the wish holds. It must, if any DU has been sent it.
-func (a *alertAuthor) attempt(s *story, next wish, steps int, act func(*alert.Desk) (*alert.Result, error)) (holds bool) {
-	before, desk, process, at := s.wish, a.desk, a.process, time.Now()
-	s.wish, s.aired = next, false
-	a.note("%s is to say %q in %d until %v, with a crash after %d steps", s.name, s.texts, s.cells, s.end.Sub(a.began), steps)
-	process.crashAfter(steps)
-	go func() {
-		result, err := act(desk)
-		a.hear(func() {
-			if err != nil {
-				a.fail("the request is refused: %v", err)
-			} else if process.alive() {
-				a.judgeAnswer(result)
-			}
-		})
-	}()
-	a.wait(saveDelay)
-	if steps != forEver {
-		a.note("the gateway crashes")
-		process.crashAfter(0)
-		a.restart(0)
+// consequence is what a request makes of one story.
+type consequence struct {
+	story *story
+	next  wish
+}
+
+// ask makes a request as a dry run and then for real, and crashes after so many steps. It holds if it has
+// reached the disk, which it must have if any DU has been sent it. The first consequence is for its own story.
+func (a *alertAuthor) ask(r alert.Request, steps int, consequences ...consequence) (holds bool) {
+	own := consequences[0].story
+	r.From = "operator"
+	r.Real = !own.test
+	a.requests++
+	a.note("request %d about %s, with a crash after %d steps: %s", a.requests, own.name, steps, describeRequest(r))
+	planned := a.rehearse(r)
+	name := own.name
+	if name == "" && planned.Action == alert.New {
+		name = planned.Alert.Name
 	}
-	alerts := a.desk.Alerts()
-	found := slices.IndexFunc(alerts, func(known *alert.Alert) bool {
-		return known.Sent.Equal(at) || s.texts == nil && known.Name == s.name && !known.Ended.IsZero()
-	})
-	holds = found >= 0 || steps == forEver || slices.Equal(before.texts, s.texts) && slices.Equal(before.cells, s.cells)
-	a.reach("crash before an alert is saved", !holds && s.texts != nil)
-	a.reach("crash that loses a cancel", !holds && s.texts == nil)
-	a.reach("crash between saving and sending", holds && steps == 1 && s.texts != nil)
-	a.reach("crash after an alert has gone out", steps != forEver && s.aired)
-	switch {
-	case found >= 0 && s.name == "":
-		s.name = alerts[found].Name
-	case found >= 0 && s.name != alerts[found].Name:
-		a.fail("%s has become %s", s.name, alerts[found].Name)
-	case !holds && s.aired:
-		a.fail("%q has gone out, and the gateway knows nothing of it", s.texts)
-	case !holds:
-		s.wish = before
+	byNumbers := planned.Batch.Cancel != nil
+	before := own.wish
+	var undo []consequence
+	for _, c := range consequences {
+		c.next.sayings = slices.Clone(c.next.sayings)
+		if c.story == own && !byNumbers {
+			a.judgeChange(planned, name, before, &c.next)
+		}
+		a.note("    %s is to say %v", c.story.name, c.next.running())
+		undo = append(undo, consequence{c.story, c.story.wish})
+		c.story.wish = c.next
+	}
+	if len(planned.Batch.Writes) > 0 {
+		a.judgeOthers(planned, own)
+	}
+	own.former = append(own.former, own.sayings...)
+	holds = a.carryOut(r, steps, planned, own, before)
+	if holds {
+		own.name = name
+	}
+	for _, c := range undo {
+		if !holds {
+			c.story.wish = c.next
+		}
 	}
 	if steps != forEver {
 		a.comeBack()
@@ -128,185 +139,59 @@ func (a *alertAuthor) attempt(s *story, next wish, steps int, act func(*alert.De
 	return holds
 }
 
-func (a *alertAuthor) ask(s *story, next wish, steps int) (holds bool) {
-	next.request.From, next.request.Real = "operator", true
-	if next.request.Key == "" && next.request.Message == nil && next.request.Texts != nil {
-		next.request.Key = next.texts[0]
+func describeRequest(r alert.Request) string {
+	if r.Message != nil {
+		return fmt.Sprint("CAP ", r.Message.Type, " ", r.Message.ID.Identifier, " of ", r.Message.References)
 	}
-	return a.attempt(s, next, steps, func(d *alert.Desk) (*alert.Result, error) { return d.Send(context.Background(), next.request) })
+	return fmt.Sprintf("%s, stopping %v", must(json.Marshal(r)), r.Stop)
 }
 
-var alertLanguages = []string{"en", "de", "nl"}
-
-// newTexts gives a wish texts that no other has had.
-func (a *alertAuthor) newTexts(next *wish) {
-	a.texts++
-	next.texts, next.yielded = nil, false
-	for _, language := range alertLanguages[:1+a.IntN(len(alertLanguages))] {
-		text := fmt.Sprint("Text ", a.texts, " in ", language)
-		next.texts, next.request.Texts = append(next.texts, text), append(next.request.Texts, alert.Text{Language: language, Text: text})
+func (a *alertAuthor) rehearse(r alert.Request) *alert.Change {
+	r.DryRun = true
+	result, err := a.desk.Do(context.Background(), r)
+	if err != nil {
+		a.fail("the dry run is refused: %v", err)
 	}
-	a.reach("alert in three languages", len(next.texts) == 3)
+	return result.Change
 }
 
-func (a *alertAuthor) newArea(next *wish) {
-	next.cells, next.request.Cells = nil, nil
-	for _, cell := range alertCells {
-		if a.oneIn(2) || cell == 22 && next.cells == nil {
-			next.cells, next.request.Cells = append(next.cells, cell), append(next.request.Cells, fmt.Sprint(cell.NCI()))
-		}
-	}
-}
-
-func (a *alertAuthor) newEnd(next *wish, durations ...time.Duration) {
-	if d := pick(a.dice, durations...); d > 0 {
-		next.end, next.request.Duration = time.Now().Add(d), d.String()
-	} else {
-		next.end, next.request.Count = time.Time{}, new(uint16)
-	}
-}
-
-// capMessage returns one with a wish's texts and end, which refers to an earlier one unless that is "".
-func capMessage(identifier, kind, reference string, w wish) *capxml.Message {
-	const sent = "2000-01-01T00:00:00-00:00"
-	var b strings.Builder
-	fmt.Fprintf(&b, `<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>%s</identifier><sender>s</sender><sent>%s</sent>`, identifier, sent)
-	fmt.Fprintf(&b, `<status>Actual</status><msgType>%s</msgType><scope>Public</scope>`, kind)
-	if reference != "" {
-		fmt.Fprintf(&b, `<references>s,%s,%s</references>`, reference, sent)
-	}
-	for i, text := range w.texts {
-		fmt.Fprintf(&b, `<info><language>%s</language><event>Fire</event><urgency>Immediate</urgency><severity>Extreme</severity><certainty>Observed</certainty>`, alertLanguages[i])
-		fmt.Fprintf(&b, `<expires>%s</expires><headline>%s</headline></info>`, w.end.UTC().Format("2006-01-02T15:04:05-00:00"), text)
-	}
-	return must(capxml.Read([]byte(b.String() + "</alert>")))
-}
-
-// sendCAP sends the next message of a story.
-func (a *alertAuthor) sendCAP(s *story, kind string, next wish, steps int) {
-	a.texts++
-	identifier, reference := fmt.Sprint("message-", a.texts), ""
-	if s.messages != nil {
-		reference = pick(a.dice, s.messages...)
-	}
-	a.reach("CAP Update", kind == "Update")
-	a.reach("CAP Cancel of an earlier message", kind == "Cancel" && reference != s.messages[len(s.messages)-1])
-	next.request = alert.Request{Spec: alert.Spec{Area: next.request.Area}, Message: capMessage(identifier, kind, reference, next)}
-	if a.ask(s, next, steps) {
-		s.messages = append(s.messages, identifier)
-	}
-}
-
-func (a *alertAuthor) send() {
-	s, next := new(story), wish{}
-	a.stories = append(a.stories, s)
-	a.newTexts(&next)
-	a.newArea(&next)
-	if a.oneIn(3) {
-		a.newEnd(&next, time.Minute, time.Hour)
-		a.sendCAP(s, "Alert", next, a.crashPoint())
-	} else {
-		a.newEnd(&next, time.Minute, time.Hour, 0)
-		next.request.Kind = pick(a.dice, "test", "extreme")
-		a.ask(s, next, a.crashPoint())
-	}
-}
-
-// someStory returns an alert that the gateway has taken and that fits, or nil.
-func (a *alertAuthor) someStory(fits func(*story) bool) *story {
-	if stories := filter(a.stories, func(s *story) bool { return s.name != "" && fits(s) }); len(stories) > 0 {
-		return pick(a.dice, stories...)
-	}
-	return nil
-}
-
-func (a *alertAuthor) correct() {
-	s := a.someStory(func(s *story) bool { return s.messages == nil || s.texts != nil })
-	if s == nil {
-		return
-	}
-	old, next, steps := s.wish, wish{cells: s.cells, end: s.end}, a.crashPoint()
-	a.newTexts(&next)
-	if s.messages != nil || a.oneIn(3) {
-		a.newArea(&next)
-	}
-	if s.messages != nil || !s.surelyRuns() || a.oneIn(4) {
-		a.newEnd(&next, time.Minute, time.Hour)
-	}
-	a.reach("all-clear after the end", old.texts == nil)
-	unread := len(a.stations[0].unread)
-	if s.messages != nil {
-		a.sendCAP(s, "Update", next, steps)
-	} else {
-		next.request.Update = s.name
-		a.ask(s, next, steps)
-	}
-	if steps == forEver && a.stations[0].link != nil {
-		a.judgeOldTextStays(a.stations[0], unread, old)
-	}
-}
-
-func (a *alertAuthor) moveArea() {
-	if s := a.someStory(func(s *story) bool { return s.surelyRuns() && !s.yielded && s.messages == nil }); s != nil {
-		next := wish{texts: s.texts, end: s.end, request: alert.Request{Spec: alert.Spec{Update: s.name}}}
-		a.newArea(&next)
-		a.reach("correction of the area alone", true)
-		a.ask(s, next, a.crashPoint())
-	}
-}
-
-func (a *alertAuthor) sendAgain() {
-	if s := a.someStory(func(s *story) bool { return s.surelyRuns() && !s.yielded }); s != nil {
-		again := s.wish
-		retry := s.request.Key != "" && a.oneIn(2)
-		a.reach("request that is retried", retry)
-		if s.messages == nil && !retry {
-			again.request = alert.Request{Spec: alert.Spec{Update: s.name}}
-		}
-		a.reach("alert sent again", true)
-		a.ask(s, again, a.crashPoint())
-	}
-}
-
-func (a *alertAuthor) cancel() {
-	if s := a.someStory(func(*story) bool { return true }); s != nil {
-		a.stop(s, a.crashPoint())
-	}
-}
-
-func (a *alertAuthor) stop(s *story, steps int) {
-	stopped := wish{cells: s.cells, end: s.end}
-	switch name := s.name; {
-	case name == "":
-	case s.messages != nil && a.oneIn(2):
-		a.sendCAP(s, "Cancel", stopped, steps)
-	default:
-		a.attempt(s, stopped, steps, func(d *alert.Desk) (*alert.Result, error) {
-			return d.Cancel(context.Background(), alert.Request{From: "operator"}, name)
+func (a *alertAuthor) carryOut(r alert.Request, steps int, planned *alert.Change, own *story, before wish) (holds bool) {
+	desk := a.desk
+	process := a.process
+	made := madeRequest{a.requests, own, before.running(), own.sayings, own.running()}
+	known := len(a.numbers)
+	process.crashAfter(steps)
+	go func() {
+		result, err := desk.Do(context.Background(), r)
+		a.hear(func() {
+			switch {
+			case err != nil:
+				a.fail("request %d is refused: %v", made.number, err)
+			case process.alive():
+				a.judgeDryRun(planned, result.Change)
+				if result.Batch.Cancel == nil {
+					a.judgeVerdict(result, made)
+				}
+			}
 		})
-	}
-}
-
-// takeNumbers has the AMF send a warning under the numbers of an alert's.
-func (a *alertAuthor) takeNumbers() {
-	s := a.someStory(func(s *story) bool { return s.surelyRuns() && s.aired && a.settings.RestoreLocal })
-	if s == nil {
-		return
-	}
-	id, sent := a.idOf(s.texts[0])
-	if !sent {
-		return
-	}
-	a.texts++
-	text := fmt.Sprint("Text ", a.texts, " of the AMF")
-	a.note("the AMF sends %q as %v", text, id)
-	a.reach("AMF takes an alert's numbers", true)
-	s.texts, s.yielded = s.texts[1:], true
-	a.stories = append(a.stories, &story{wish: wish{texts: []string{text}, cells: alertCells}})
-	coding, contents, err := cbs.Pack(text)
-	warning := pws.Warning{ID: id, Period: alert.DefaultPeriod, Concurrent: true, Coding: &coding, Contents: must(contents, err)}
-	must(a.amf.Handle(must(ngap.Encode(&ngap.WriteReplaceWarningRequest{Warning: warning, Area: pws.Area{All: true}}))))
+	}()
 	a.wait(saveDelay)
+	if steps == forEver {
+		return true
+	}
+	a.note("the gateway crashes")
+	holds = process.crash()
+	aired := len(a.numbers) > known
+	if aired && !holds {
+		a.fail("a new text has gone out, and the disk knows nothing of it")
+	}
+	a.restart(0)
+	sends := len(planned.Batch.Writes) > 0
+	a.reach("crash before an alert is saved", sends && !holds)
+	a.reach("crash that loses a cancel", !sends && !holds)
+	a.reach("crash between saving and sending", sends && holds && steps == 1)
+	a.reach("crash after an alert has gone out", aired)
+	return holds
 }
 
 // comeBack sets up most of the DUs that are away.
@@ -321,7 +206,8 @@ func (a *alertAuthor) comeBack() {
 func (a *alertAuthor) catchUp() { a.serve(pick(a.dice, a.stations...)) }
 
 func (a *alertAuthor) misbehave() {
-	if s := pick(a.dice, a.stations...); len(s.unread) > 0 {
+	s := pick(a.dice, a.stations...)
+	if len(s.unread) > 0 {
 		a.answer(s, true)
 	}
 }
@@ -340,7 +226,8 @@ func (a *alertAuthor) flapDU() {
 		a.note("DU %d is lost", s.ID)
 		s.link.Detach()
 		a.settle()
-		s.link, s.unread = nil, nil
+		s.link = nil
+		s.unread = nil
 	}
 	if a.oneIn(3) {
 		a.note("DU %d reboots", s.ID)
@@ -349,6 +236,32 @@ func (a *alertAuthor) flapDU() {
 	if a.oneIn(2) {
 		a.attach(s, false)
 	}
+}
+
+// reloadArea adds a cell to a named area, or takes one out.
+func (a *alertAuthor) reloadArea() {
+	name := pick(a.dice, alertAreas...)
+	cell := []pws.Cell{pick(a.dice, alertCells...)}
+	next := except(either(a.areas[name], cell), within(a.areas[name], cell))
+	if len(next) > 0 {
+		a.note("%s is now %v", name, next)
+		a.areas[name] = next
+	}
+}
+
+// changeTAC leaves each tracking area a cell.
+func (a *alertAuthor) changeTAC() {
+	cell := pick(a.dice, alertCells...)
+	s := a.stationOf(cell)
+	if s.link == nil || len(a.members(zone{tac: a.tacs[cell]})) == 1 {
+		return
+	}
+	a.tacs[cell] = 3 - a.tacs[cell]
+	a.note("cell %v is now in tracking area %d", cell, a.tacs[cell])
+	a.settings.DUs = []pws.DU{a.described(a.stations[0]), a.described(a.stations[1])}
+	s.link.Update(a.described(s).Cells, nil)
+	a.engine.Configure(a.settings)
+	a.wait(saveDelay)
 }
 
 func (a *alertAuthor) restartGateway() {

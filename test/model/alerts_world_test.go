@@ -1,12 +1,14 @@
 package model
 
 import (
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -18,14 +20,18 @@ type alertWorld struct {
 	*journal
 	settings fanout.Settings
 	process  *process
+	stopping bool // the process has been told to stop, and the next has not started
 	engine   *fanout.Engine
-	desk     *alert.Desk
+	desk     *desk.Desk
 	amf      *fanout.AMF
 	stations []*station
 	sent     chan struct{} // has a value if a DU has been sent something
 
-	stories []*story
+	oracle
 	numbers map[pws.WarningID]string // the text that each has carried
+
+	// meanwhile, if it is set, is called once while a request looks names up.
+	meanwhile func()
 }
 
 // station is a DU with its association.
@@ -35,14 +41,16 @@ type station struct {
 	link       *fanout.DU // nil while it is away
 	unanswered fanout.Unanswered
 	unread     []f1ap.Message
+	written    map[shown]int       // the request of the history at which each text was last sent to each cell
 	began      map[shown]time.Time // when each text last began in each cell
 	overdue    map[shown]int       // how often each was written after its alert's end
 }
 
-// shown is a text in a cell.
+// shown is a text with its coordinates in a cell.
 type shown struct {
-	text string
-	cell pws.Cell
+	text  string
+	shape string
+	cell  pws.Cell
 }
 
 // process is the life of one gateway. Its steps are its saves and the messages that it sends, and
@@ -52,6 +60,7 @@ type process struct {
 	mu    sync.Mutex
 	steps int // until the crash, or forEver
 	dead  bool
+	taken bool // the disk has heard of a request since crashAfter was given its steps
 }
 
 const forEver = -1
@@ -60,6 +69,15 @@ func (p *process) crashAfter(steps int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.steps = steps
+	p.taken = false
+}
+
+// crash ends the process, and reports whether its latest request has reached the disk.
+func (p *process) crash() bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.dead = true
+	return p.taken
 }
 
 func (p *process) alive() bool {
@@ -83,39 +101,63 @@ func (p *process) Save(change pws.Snapshot) error {
 	if !p.step() {
 		return nil
 	}
+	p.mu.Lock()
+	p.taken = p.taken || slices.ContainsFunc(change.Notes, func(note pws.Note) bool { return note.Key == "intent" })
+	p.mu.Unlock()
 	return p.disk.Save(change)
 }
 
-func (s *station) described() pws.DU {
+func (w *alertWorld) described(s *station) pws.DU {
 	du := pws.DU{ID: s.ID}
 	for _, cell := range s.cells {
-		du.Cells = append(du.Cells, pws.ServedCell{Cell: cell, TAIs: []pws.TAI{{TAC: 1}}})
+		du.Cells = append(du.Cells, pws.ServedCell{Cell: cell, TAIs: []pws.TAI{{PLMN: alertPLMN, TAC: w.tacs[cell]}}})
 	}
 	return du
 }
 
+// site returns the gNB as a configuration would give it. Each cell lies on the meridian, at the latitude of its number.
+func (w *alertWorld) site() desk.Site {
+	var areas []alert.Group
+	for name, cells := range w.areas {
+		areas = append(areas, alert.Group{Name: name, Cells: slices.Clone(cells)})
+	}
+	return desk.Site{Site: alert.Site{
+		PLMN:     alertPLMN,
+		DUs:      func() []pws.DU { return w.settings.DUs },
+		Coverage: func(cell pws.Cell) *geo.Circle { return &geo.Circle{Lat: float64(cell.NCI()), Radius: 1000} },
+		Groups: func() [3][]alert.Group {
+			meanwhile := w.meanwhile
+			if meanwhile != nil {
+				w.meanwhile = nil
+				meanwhile()
+			}
+			return [3][]alert.Group{areas}
+		},
+	}}
+}
+
 func (w *alertWorld) addStation(id pws.DUID, oneSlot bool, cells ...pws.Cell) {
-	s := &station{DU: &sim.DU{ID: id}, cells: cells, began: map[shown]time.Time{}, overdue: map[shown]int{}}
-	s.DU = sim.NewDU(s.described())
+	s := &station{DU: &sim.DU{ID: id}, cells: cells, written: map[shown]int{}, began: map[shown]time.Time{}, overdue: map[shown]int{}}
+	s.DU = sim.NewDU(w.described(s))
 	s.Watch = func(cell pws.Cell, b *sim.Broadcast, what sim.Happening) {
 		if what == sim.Started {
-			s.began[shown{textOf(b.Message), cell}] = time.Now()
+			s.began[shownIn(cell, b.Message)] = time.Now()
 		}
 	}
 	if oneSlot {
 		s.OneSlot = &sim.OneSlot{GrantBytes: 1024, PagingCycle: byGateway.PagingCycle, SIPeriod: byGateway.SIPeriod}
 		w.settings.RepetitionOf = map[pws.DUID]fanout.Repetition{id: byGateway}
 	}
-	w.stations, w.settings.DUs = append(w.stations, s), append(w.settings.DUs, s.described())
+	w.stations, w.settings.DUs = append(w.stations, s), append(w.settings.DUs, w.described(s))
 }
 
 func (w *alertWorld) boot(stored *disk, handedOver []byte) {
+	w.stopping = false
 	w.process = &process{disk: stored, steps: forEver}
 	w.engine = must(fanout.New(fanout.Config{Settings: w.settings, Store: w.process, HandedOver: handedOver}))
 	w.amf = w.engine.AttachAMF(fanout.AMFLink{Name: "AMF", Send: func([]byte) {}})
-	site := alert.Site{DUs: func() []pws.DU { return w.settings.DUs }, Coverage: func(pws.Cell) *geo.Circle { return nil }}
-	w.desk = alert.Open(w.engine, alert.DeskOptions{
-		Site: func() alert.Site { return site }, SentByAMF: func(pws.WarningID) bool { return false },
+	w.desk = desk.Open(w.engine, desk.Options{
+		Site: w.site, SentByAMF: func(pws.WarningID) bool { return false },
 		Ended: func(*alert.Alert) {}, Trouble: func(err error) { w.hear(func() { w.fail("%v", err) }) },
 	})
 	w.settle()
@@ -133,7 +175,7 @@ func (w *alertWorld) attach(s *station, resumed bool) {
 		s.unread = nil
 	}
 	p := w.process
-	s.link = must(w.engine.AttachDU(fanout.DULink{DU: s.described(), Resumed: resumed, Unanswered: &s.unanswered, Send: func(pdu []byte) {
+	s.link = must(w.engine.AttachDU(fanout.DULink{DU: w.described(s), Resumed: resumed, Unanswered: &s.unanswered, Send: func(pdu []byte) {
 		if !p.step() {
 			return
 		}
@@ -196,6 +238,7 @@ const saveDelay = 20 * time.Millisecond
 
 // restart replaces the gateway, which may have crashed. What it has sent still reaches the DUs.
 func (w *alertWorld) restart(downtime time.Duration) {
+	w.stopping = true
 	w.desk.Close()
 	w.engine.Close()
 	w.settle()
@@ -208,6 +251,7 @@ func (w *alertWorld) restart(downtime time.Duration) {
 }
 
 func (w *alertWorld) handOver(downtime time.Duration) {
+	w.stopping = true
 	w.desk.Close()
 	handedOver := w.engine.HandOver()
 	w.wait(downtime)

@@ -13,8 +13,9 @@
 // answered, and the reports from its journal must agree with those radios.
 //
 // In a history of the third kind (alerts*_test.go) people and CAP messages send, correct
-// and stop alerts, and the gateway crashes between any two of its saves and messages.
-// Cells must broadcast just what their senders last asked for.
+// and stop alerts, areas change, and the gateway crashes between any two of its saves and
+// messages. Cells must broadcast just what their senders have asked for there. Each change
+// must be that of its dry run and that of the oracle, and each verdict true of the DUs.
 //
 //	go test ./test/model -histories 100000      # search further
 //	go test ./test/model -seed 42 -histories 1  # replay one

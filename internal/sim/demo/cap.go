@@ -8,6 +8,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 )
 
 //go:embed drill.xml
@@ -19,9 +20,9 @@ func (s *scenario) sendDrill(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	now := message.ID.Sent.Add(time.Minute)
-	request := alert.Request{Spec: alert.Spec{Count: new(uint16(0))}, Message: message}
-	order, err := alert.NewBook().OrderAlone(context.Background(), request, s.config.AlertSite(node.PLMN, s.config.Details(), nil), now)
+	request := alert.Request{Spec: alert.Spec{Count: new(uint16(0))}, Message: message, AsOf: message.ID.Sent.Add(time.Minute)}
+	site := desk.Site{Site: s.config.AlertSite(node.PLMN, s.config.Details(), nil)}
+	change, err := desk.NewOffline().Change(ctx, request, site)
 	if err != nil {
 		return err
 	}
@@ -29,7 +30,7 @@ func (s *scenario) sendDrill(ctx context.Context) error {
 		`SIB8 4380/0x%04x Monthly test: "TEST: storm surge. Leave the quays."`,
 		`SIB8 4393/0x%04x Monthly test (additional language): "PROBE: Sturmflut. Räumen Sie die Kais."`,
 	} {
-		d := order.Drafts[i]
+		d := change.Batch.Writes[i].Request
 		if err := s.write(ctx, &warning{d.Warning, []string{fmt.Sprintf(reads, d.Warning.ID.Serial)}}, d.Area, cells(0x66c011, 0x66c012, 0x66c021)); err != nil {
 			return err
 		}

@@ -50,8 +50,8 @@ type warning struct {
 }
 
 func newWarning(identifier uint16, text string, reads ...string) (*warning, error) {
-	spec := alert.Spec{Text: text, Period: new(uint32(10)), Count: new(uint16(0))}
-	w, err := spec.Warning(pws.WarningID{Identifier: identifier, Serial: serial})
+	part := alert.Part{Number: alert.Number{Identifier: identifier, Serial: serial}, Text: text, Schedule: alert.Schedule{Period: 10}}
+	w, err := part.Warning(false, time.Now())
 	reads[len(reads)-1] += ` "` + text + `"`
 	return &warning{w, reads}, err
 }

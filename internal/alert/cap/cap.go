@@ -1,4 +1,6 @@
-package alert
+// Package cap makes a wish for an alert of a message in the Common Alerting Protocol. It chooses the
+// blocks that are for phones, and gives each a kind, a text, a place and an end. Package capxml reads the XML.
+package cap
 
 import (
 	"cmp"
@@ -8,12 +10,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 )
 
-// This file decides whether a CAP message is broadcast, and which parts of it. The book then
-// gives its warnings their serial numbers.
+// This file decides whether a message is broadcast, and which blocks of it.
 
 const (
 	maxInfos = 32
@@ -22,46 +24,65 @@ const (
 	clockSkew = time.Minute
 )
 
-// planMessage returns the warnings of the request's message. A message that is refused has a plan
-// too, since what it refers to may be ended all the same.
-func (r Request) planMessage(v *survey, now time.Time) Plan {
-	m := r.Message
-	p := Plan{message: m, allowed: r.Real && !r.TestsOnly}
-	p.actual = m.Status == "actual" && (len(m.Infos) == 0 || slices.ContainsFunc(m.Infos, func(info capxml.Info) bool { return !isRoutineTest(&info) }))
-	p.refusal = r.planCAP(&p, v, now)
-	if p.refusal != nil {
-		p.Drafts = nil
-	}
-	return p
+// reader understands one message, with what its user has added.
+type reader struct {
+	alert.Request
+	profile Profile
+	survey  *alert.Survey
+	now     time.Time
+	remarks alert.Remarks
 }
 
-func (r Request) planCAP(p *Plan, v *survey, now time.Time) error {
+// Wish understands a request that has a message. A message that is refused makes a wish too, since
+// what it refers to may be ended all the same.
+func Wish(request alert.Request, profile Profile, v *alert.Survey, now time.Time) *alert.Wish {
+	m := request.Message
+	r := &reader{Request: request, profile: profile, survey: v, now: now}
+	understood := &alert.Message{ID: m.ID, References: m.References, Update: m.Type == "update", Actual: isActual(m)}
+	understood.Parts, understood.Refusal = r.read()
+	switch {
+	case understood.Refusal == nil:
+		understood.Standing = alert.Accepted
+	case checkEnvelope(m) != nil:
+		understood.Standing = alert.Ignored
+	case errors.As(understood.Refusal, new(silence)):
+		understood.Standing = alert.Silent
+	default:
+		understood.Standing = alert.Refused
+	}
+	return &alert.Wish{Request: request, Remarks: r.remarks, CAP: understood}
+}
+
+// isActual reports whether a message is no test. A routine test has the status Actual.
+func isActual(m *capxml.Message) bool {
+	hasRealBlock := slices.ContainsFunc(m.Infos, func(info capxml.Info) bool { return !isRoutineTest(&info) })
+	return m.Status == "actual" && (len(m.Infos) == 0 || hasRealBlock)
+}
+
+func (r *reader) read() ([]alert.Part, error) {
 	m := r.Message
-	if err := cmp.Or(r.checkBesideCAP(), checkEnvelope(m), checkContent(m)); err != nil {
-		return err
+	if err := cmp.Or(r.checkFlags(), checkEnvelope(m), checkContent(m)); err != nil {
+		return nil, err
 	}
 	if m.Signed {
-		p.Notes = append(p.Notes, "the message's signature is not checked")
+		r.remarks.Note("the message's signature is not checked")
 	}
 	if m.Type == "cancel" {
-		return nil
+		return nil, nil
 	}
-	infos, err := r.usableInfos(p, v.CAP, now)
+	infos, err := r.usableInfos()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	local, err := r.localLanguage(infos)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if p.actual {
-		p.Real = "its status is Actual"
-	}
-	return r.draftParts(p, r.partsOf(infos, local, v.CAP), v, now)
+	return r.partsOf(r.blocksOf(infos, local))
 }
 
-func (s Spec) checkBesideCAP() error {
-	if s.hasText() || s.SecondLanguage != "" || s.Serial != nil || s.Prepared != "" || s.Update != "" {
+func (r *reader) checkFlags() error {
+	if r.HasText() || r.SecondLanguage != "" || r.Serial != nil || r.Prepared != "" || r.Update != "" {
 		return errors.New("a CAP message brings its own texts and references, and gets its own serial numbers, so give none")
 	}
 	return nil
@@ -108,15 +129,15 @@ func keyword(value string) string {
 type silence struct{ error }
 
 // usableInfos returns the message's infos that are for now and for phones, and notes why each other is left out.
-func (r Request) usableInfos(p *Plan, profile Profile, now time.Time) (usable []*capxml.Info, err error) {
+func (r *reader) usableInfos() (usable []*capxml.Info, err error) {
 	for i := range r.Message.Infos {
 		info := &r.Message.Infos[i]
-		why := r.whyUnusable(info, profile, now)
+		why := r.whyUnusable(info)
 		if why == nil {
 			usable = append(usable, info)
 			continue
 		}
-		p.Notes = append(p.Notes, fmt.Sprintf("the part in %.20s is left out: %v", info.Language, why))
+		r.leaveOut(info, why)
 		if err == nil || errors.As(err, new(silence)) {
 			err = why
 		}
@@ -127,17 +148,21 @@ func (r Request) usableInfos(p *Plan, profile Profile, now time.Time) (usable []
 	return usable, nil
 }
 
-func (r Request) whyUnusable(info *capxml.Info, profile Profile, now time.Time) error {
+func (r *reader) leaveOut(info *capxml.Info, why error) {
+	r.remarks.Note("the part in %.20s is left out: %v", info.Language, why)
+}
+
+func (r *reader) whyUnusable(info *capxml.Info) error {
 	switch {
 	case hasParameter(info, "BLOCKCHANNEL", "CMAS", "WEA"):
 		return silence{errors.New("it is blocked from cell broadcast, by BLOCKCHANNEL")}
 	case hasParameter(info, "WirelessImmediate", "No"):
 		return silence{errors.New("it is not for phones, since its WirelessImmediate is No")}
-	case !info.Expires.IsZero() && info.Expires.Sub(now) < time.Second:
+	case !info.Expires.IsZero() && info.Expires.Sub(r.now) < time.Second:
 		return silence{fmt.Errorf("it has expired, at %s", info.Expires.Format(time.RFC3339))}
-	case hasEnded(info) && profile.ruleFor(r.Message, info) == nil:
+	case hasEnded(info) && r.profile.ruleFor(r.Message, info) == nil:
 		return silence{errors.New("it says that the danger has ended, and no rule of cap.kinds names its response_type")}
-	case info.Effective.After(now.Add(clockSkew)) && !r.Now:
+	case info.Effective.After(r.now.Add(clockSkew)) && !r.Now:
 		return fmt.Errorf("it is not yet effective, until %s: --now sends it all the same", info.Effective.Format(time.RFC3339))
 	}
 	return nil
@@ -165,16 +190,13 @@ func languageOf(info *capxml.Info) string {
 }
 
 // localLanguage returns the language that every phone shows: the user's choice, or else that of the first info.
-func (s Spec) localLanguage(infos []*capxml.Info) (string, error) {
-	if s.Language == "" {
+func (r *reader) localLanguage(infos []*capxml.Info) (string, error) {
+	if r.Language == "" {
 		return languageOf(infos[0]), nil
 	}
-	local, err := cbs.ParseLanguage(s.Language)
+	local, err := cbs.ParseLanguage(r.Language)
 	if err == nil && !slices.ContainsFunc(infos, func(info *capxml.Info) bool { return languageOf(info) == local }) {
 		err = fmt.Errorf("it has nothing to broadcast in the language %s", local)
 	}
 	return local, err
 }
-
-// RefuseCAP words the cause for which a message is not acted on.
-func RefuseCAP(cause error) error { return fmt.Errorf("the CAP message is refused: %w", cause) }

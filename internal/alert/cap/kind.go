@@ -1,4 +1,4 @@
-package alert
+package cap
 
 import (
 	"fmt"
@@ -92,12 +92,12 @@ func mayBecome(m *capxml.Message, info *capxml.Info, kind cbs.Kind) bool {
 	return kind.Test || !test && (m.Status == "actual" || kind.Identifier == exercise)
 }
 
-func (r Request) identifierOf(info *capxml.Info, profile Profile) (uint16, error) {
+func (r *reader) identifierOf(info *capxml.Info) (uint16, error) {
 	m, chosen := r.Message, r.Spec
-	if rule := profile.ruleFor(m, info); rule != nil && !chosen.hasKind() {
+	if rule := r.profile.ruleFor(m, info); rule != nil && !chosen.HasKind() {
 		chosen.Kind = rule.Kind
 	}
-	if chosen.hasKind() {
+	if chosen.HasKind() {
 		id, err := chosen.ID(func(uint16) uint16 { return 0 })
 		if kind := cbs.KindOf(id.Identifier); err == nil && !mayBecome(m, info, kind) {
 			err = fmt.Errorf("it is only a test or an exercise, so it never becomes %d (%s)", id.Identifier, kind)

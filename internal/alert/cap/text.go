@@ -1,4 +1,4 @@
-package alert
+package cap
 
 import (
 	"cmp"
@@ -30,26 +30,26 @@ func (e Element) in(info *capxml.Info) string {
 }
 
 // chooseText takes the first text that fits, and notes what that leaves out.
-func (p *part) chooseText(profile Profile) error {
+func (b *block) chooseText(profile Profile) error {
 	var err error
-	if p.language, err = cbs.ParseLanguage(p.info.Language); err != nil {
-		p.note("the language %.20s has no code of two letters, so the warning names none", p.info.Language)
+	if b.language, err = cbs.ParseLanguage(b.info.Language); err != nil {
+		b.note("the language %.20s has no code of two letters, so the warning names none", b.info.Language)
 	}
 	err = errors.New("it has no text: no headline, description, instruction or event")
 	for _, name := range []string{"CMAMlongtext", "CMAMtext", "WirelessText"} {
-		if text := capxml.Plain(cmp.Or(p.info.Parameter(name)...)); text != "" {
-			if err = p.fit(text); err == nil {
+		if text := capxml.Plain(cmp.Or(b.info.Parameter(name)...)); text != "" {
+			if err = b.fit(text); err == nil {
 				return nil
 			}
-			p.note("the %s in %.20s is left out: %v", name, p.info.Language, err)
+			b.note("the %s in %.20s is left out: %v", name, b.info.Language, err)
 		}
 	}
-	all, byProfile := p.present(profile.Text...), true
+	all, byProfile := b.present(profile.Text...), true
 	if len(all) == 0 {
-		all, byProfile = p.present(Headline, Description, Instruction), false
+		all, byProfile = b.present(Headline, Description, Instruction), false
 	}
 	if !byProfile && profile.Text != nil {
-		p.note("the part in %.20s has none of the elements of cap.text, so it goes by the others", p.info.Language)
+		b.note("the part in %.20s has none of the elements of cap.text, so it goes by the others", b.info.Language)
 	}
 	var tooLong error
 	for _, leftOut := range omissions(all) {
@@ -58,18 +58,18 @@ func (p *part) chooseText(profile Profile) error {
 			continue
 		}
 		if !byProfile && !slices.Contains(kept, Headline) && !slices.Contains(kept, Description) {
-			kept = append(p.present(Event), kept...) // nothing else says what has happened
+			kept = append(b.present(Event), kept...) // nothing else says what has happened
 		}
 		if len(kept) == 0 {
 			break
 		}
-		err = p.fit(p.compose(kept))
+		err = b.fit(b.compose(kept))
 		tooLong = cmp.Or(tooLong, err)
 		if err != nil {
 			continue
 		}
 		for _, e := range slices.DeleteFunc(all, func(e Element) bool { return slices.Contains(kept, e) }) {
-			p.note("the %s in %.20s is left out: %v", e, p.info.Language, tooLong)
+			b.note("the %s in %.20s is left out: %v", e, b.info.Language, tooLong)
 		}
 		return nil
 	}
@@ -86,15 +86,15 @@ func omissions(all []Element) [][]Element {
 }
 
 // present returns those of the elements that the part has.
-func (p *part) present(elements ...Element) []Element {
-	return slices.DeleteFunc(slices.Clone(elements), func(e Element) bool { return e.in(p.info) == "" })
+func (b *block) present(elements ...Element) []Element {
+	return slices.DeleteFunc(slices.Clone(elements), func(e Element) bool { return e.in(b.info) == "" })
 }
 
 // compose gives each element a line, unless it only repeats another.
-func (p *part) compose(elements []Element) string {
+func (b *block) compose(elements []Element) string {
 	var lines []string
 	for _, e := range elements {
-		if text := e.in(p.info); !slices.Contains(lines, text) {
+		if text := e.in(b.info); !slices.Contains(lines, text) {
 			lines = append(lines, text)
 		}
 	}
@@ -110,14 +110,14 @@ var typography = strings.NewReplacer(
 )
 
 // fit makes a text the part's, with plain marks if only that lets it fit.
-func (p *part) fit(text string) (err error) {
+func (b *block) fit(text string) (err error) {
 	const hopeless = 16 << 10
 	if len(text) > hopeless {
 		return fmt.Errorf("the text of %d characters is far too long for a warning", utf8.RuneCountInString(text))
 	}
 	for _, form := range []string{text, typography.Replace(text)} {
-		if _, _, err = cbs.PackIn(p.language, form); err == nil {
-			p.text = form
+		if _, _, err = cbs.PackIn(b.language, form); err == nil {
+			b.text = form
 			break
 		}
 	}

@@ -1,4 +1,4 @@
-package alert_test
+package desk_test
 
 import (
 	"errors"
@@ -12,10 +12,15 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/alerttest"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/translate"
+
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -43,7 +48,7 @@ func (d *disk) Save(change pws.Snapshot) error {
 // office is a desk on an engine, with one DU that answers at once. It runs on a fake clock, from noon.
 type office struct {
 	*testing.T
-	*alert.Desk
+	*desk.Desk
 	engine *fanout.Engine
 	disk   *disk
 	du     *sim.DU
@@ -56,8 +61,8 @@ type office struct {
 func inOffice(t *testing.T, play func(*office)) {
 	ledger := filepath.Join(t.TempDir(), "state.db.cap")
 	synctest.Test(t, func(t *testing.T) {
-		time.Sleep(time.Until(noon))
-		o := &office{T: t, disk: &disk{State: testenv.NewState()}, du: sim.NewDU(site().DUs()[0]), ledger: ledger}
+		time.Sleep(time.Until(alerttest.Noon))
+		o := &office{T: t, disk: &disk{State: testenv.NewState()}, du: sim.NewDU(alerttest.Site().DUs()[0]), ledger: ledger}
 		o.du.Watch = func(cell pws.Cell, b *sim.Broadcast, what sim.Happening) {
 			o.mu.Lock()
 			defer o.mu.Unlock()
@@ -72,14 +77,14 @@ func inOffice(t *testing.T, play func(*office)) {
 }
 
 func (o *office) open() {
-	engine, err := fanout.New(fanout.Config{Settings: fanout.Settings{DUs: site().DUs(), RestartOnSetup: true}, Store: o.disk})
+	engine, err := fanout.New(fanout.Config{Settings: fanout.Settings{DUs: alerttest.Site().DUs(), RestartOnSetup: true}, Store: o.disk})
 	check(o, err)
-	o.engine, o.Desk = engine, alert.Open(engine, alert.DeskOptions{
-		Site: site, Ledger: o.ledger, SentByAMF: func(pws.WarningID) bool { return false },
+	o.engine, o.Desk = engine, desk.Open(engine, desk.Options{
+		Site: alerttest.Site, Ledger: o.ledger, SentByAMF: func(pws.WarningID) bool { return false },
 		Ended: func(*alert.Alert) {}, Trouble: func(err error) { o.Error(err) },
 	})
 	requests := make(chan []byte, 1024)
-	link, err := engine.AttachDU(fanout.DULink{DU: site().DUs()[0], Send: func(pdu []byte) { requests <- pdu }})
+	link, err := engine.AttachDU(fanout.DULink{DU: alerttest.Site().DUs()[0], Send: func(pdu []byte) { requests <- pdu }})
 	check(o, err)
 	go func() {
 		for {
@@ -115,15 +120,15 @@ func (o *office) restart(kill bool) {
 	o.open()
 }
 
-func (o *office) send(r alert.Request) *alert.Result {
+func (o *office) send(r alert.Request) *desk.Result {
 	o.Helper()
 	r.From, r.Real = "operator", true
-	result, err := o.Send(o.Context(), r)
+	result, err := o.Do(o.Context(), r)
 	check(o, err)
 	return result
 }
 
-func (o *office) sendCAP(text string) *alert.Result {
+func (o *office) sendCAP(text string) *desk.Result {
 	o.Helper()
 	m, err := capxml.Read([]byte(text))
 	check(o, err)
@@ -132,14 +137,14 @@ func (o *office) sendCAP(text string) *alert.Result {
 
 func (o *office) cancel(name string) {
 	o.Helper()
-	_, err := o.Cancel(o.Context(), alert.Request{From: "operator"}, name)
+	_, err := o.Do(o.Context(), alert.Request{From: "operator", Stop: &alert.Stopping{Alert: name}})
 	check(o, err)
 }
 
 // expectOnAir holds that cell 1 has one broadcast for each of the parts, which it contains.
 func (o *office) expectOnAir(parts ...string) {
 	o.Helper()
-	onAir := o.du.OnAir(pws.NewCell(home, 1))
+	onAir := o.du.OnAir(pws.NewCell(alerttest.Home, 1))
 	if len(onAir) != len(parts) {
 		o.Fatalf("on air: %v, want %q", onAir, parts)
 	}
@@ -209,9 +214,9 @@ func TestDryRunsTakeNoNumber(t *testing.T) {
 
 func TestChainOfCAPUpdatesRepeatsNoNumber(t *testing.T) {
 	inOffice(t, func(o *office) {
-		o.sendCAP(edited(">A<", ">0<"))
+		o.sendCAP(alerttest.Edited(">A<", ">0<"))
 		for n := 1; n <= 20; n++ {
-			o.sendCAP(strings.Replace(following(fmt.Sprint(n), "Update", fmt.Sprint(n-1)), "River", fmt.Sprint("Level ", n), 1))
+			o.sendCAP(strings.Replace(alerttest.Following(fmt.Sprint(n), "Update", fmt.Sprint(n-1)), "River", fmt.Sprint("Level ", n), 1))
 		}
 		o.expectRound(21, cmasNumbers)
 		o.expectOnAir("Level 20")
@@ -222,15 +227,15 @@ func TestNumberGivenByHandDrawsANoteAndIsNotGivenOutNext(t *testing.T) {
 	inOffice(t, func(o *office) {
 		first := o.send(alert.Request{Spec: alert.Spec{Text: "One"}})
 		o.cancel("a1")
-		used := first.Drafts[0].Warning.ID.Serial
+		used := first.Parts[0].ID().Serial
 		again := o.send(alert.Request{Spec: alert.Spec{Text: "Two", Serial: &used}})
 		if notes := fmt.Sprint(again.AllNotes()); !strings.Contains(notes, "has lately carried another text, in A1") {
 			t.Errorf("notes: %s", notes)
 		}
-		next := o.send(alert.Request{Spec: alert.Spec{Text: "Three"}, DryRun: true}).Drafts[0].Warning.ID.Serial
+		next := o.send(alert.Request{Spec: alert.Spec{Text: "Three"}, DryRun: true}).Parts[0].ID().Serial
 		o.cancel(o.send(alert.Request{Spec: alert.Spec{Text: "Three", Serial: &next}}).Alert.Name)
 		time.Sleep(time.Hour)
-		if given := o.send(alert.Request{Spec: alert.Spec{Text: "Four"}}).Drafts[0].Warning.ID.Serial; given == next {
+		if given := o.send(alert.Request{Spec: alert.Spec{Text: "Four"}}).Parts[0].ID().Serial; given == next {
 			t.Errorf("%#x is given out after it was given by hand", given)
 		}
 	})
@@ -252,9 +257,10 @@ func TestAlertsGoOutWithin200msOfAHungDisk(t *testing.T) {
 func TestLedgerOfAnEarlierReleaseIsTakenIntoTheStore(t *testing.T) {
 	inOffice(t, func(o *office) {
 		// The earlier release has stored its warning with no alert.
-		m, err := request(`{"identifier": 4371, "serial": 16400, "text": "Flood", "count": 0}`)
-		check(o, err)
-		_, err = o.engine.Originate(o.Context(), "operator", m, nil)
+		m := &ngap.WriteReplaceWarningRequest{Area: pws.Area{All: true}}
+		m.Warning = pws.Warning{ID: pws.WarningID{Identifier: 4371, Serial: 16400}, Period: 30, Concurrent: true}
+		check(o, translate.SetText(&m.Warning, "Flood"))
+		_, err := o.engine.Originate(o.Context(), "operator", m, nil)
 		check(o, err)
 		check(o, os.WriteFile(o.ledger, []byte(ledgerOfVersion1), 0o600))
 		o.restart(false)
@@ -265,7 +271,7 @@ func TestLedgerOfAnEarlierReleaseIsTakenIntoTheStore(t *testing.T) {
 		}
 		o.restart(true)
 		o.expectOnAir("Flood")
-		if stopped := o.sendCAP(following("C", "Cancel", "A")); !stopped.Ends {
+		if stopped := o.sendCAP(alerttest.Following("C", "Cancel", "A")); !stopped.Ends {
 			t.Error("the cancel has ended no alert")
 		}
 		o.expectOnAir()
@@ -275,35 +281,35 @@ func TestLedgerOfAnEarlierReleaseIsTakenIntoTheStore(t *testing.T) {
 func TestFullBookForgetsTheOldestThatHasEnded(t *testing.T) {
 	t.Parallel()
 	inOffice(t, func(o *office) {
-		o.sendCAP(edited(">A<", ">live<", "River", "Lasting"))
+		o.sendCAP(alerttest.Edited(">A<", ">live<", "River", "Lasting"))
 		const rounds = 2100 // of two messages each
 		for n := range rounds {
-			o.sendCAP(edited(">A<", fmt.Sprint(">", n, "<")))
-			o.sendCAP(following(fmt.Sprint("cancel-", n), "Cancel", fmt.Sprint(n), fmt.Sprint("unseen-", n)))
+			o.sendCAP(alerttest.Edited(">A<", fmt.Sprint(">", n, "<")))
+			o.sendCAP(alerttest.Following(fmt.Sprint("cancel-", n), "Cancel", fmt.Sprint(n), fmt.Sprint("unseen-", n)))
 		}
-		o.sendCAP(edited(">A<", fmt.Sprint(">", rounds-1, "<")))
-		o.sendCAP(edited(">A<", fmt.Sprint(">unseen-", rounds-1, "<")))
+		o.sendCAP(alerttest.Edited(">A<", fmt.Sprint(">", rounds-1, "<")))
+		o.sendCAP(alerttest.Edited(">A<", fmt.Sprint(">unseen-", rounds-1, "<")))
 		o.expectOnAir("Lasting")
-		o.sendCAP(following("cancel-live", "Cancel", "live"))
+		o.sendCAP(alerttest.Following("cancel-live", "Cancel", "live"))
 		o.expectOnAir()
-		o.sendCAP(edited(">A<", ">0<", "River", "Forgotten"))
+		o.sendCAP(alerttest.Edited(">A<", ">0<", "River", "Forgotten"))
 		o.expectOnAir("Forgotten")
 	})
 }
 
 func TestCorrectionKeepsTheKindTheAreaAndTheEnd(t *testing.T) {
 	inOffice(t, func(o *office) {
-		end := o.send(alert.Request{Spec: alert.Spec{Prepared: "evacuate"}}).Alert.End
+		end := o.send(alert.Request{Spec: alert.Spec{Prepared: "evacuate"}}).Alert.End()
 		time.Sleep(30 * time.Minute)
 		o.restart(true)
 		corrected := o.send(alert.Request{Spec: alert.Spec{Update: "A1", Text: "Use the north gate."}})
 		o.expectOnAir("north gate")
-		if got, want := summary(corrected.Order, nil), `4371 0x0f 30×180 "Use the north gate." [1] 0`; got != want || !corrected.Alert.End.Equal(end) {
-			t.Errorf("got %s until %v, want %s until %v", got, corrected.Alert.End, want, end)
+		if got, want := alerttest.Summary(corrected.Change, nil), `4371 0x0f 30×180 "Use the north gate." [1] 0; A1 loses its text in de, en: give a text in each language that is to go on`; got != want || !corrected.Alert.End().Equal(end) {
+			t.Errorf("got %s until %v, want %s until %v", got, corrected.Alert.End(), want, end)
 		}
 		allClear := o.send(alert.Request{Spec: alert.Spec{Update: "A1", Prepared: "all-clear"}})
 		o.expectOnAir("All clear")
-		if got, want := summary(allClear.Order, nil), `4396 0x01 30×20 "All clear." [1] 0`; got != want {
+		if got, want := alerttest.Summary(allClear.Change, nil), `4396 0x01 30×20 "All clear." [1] 0`; got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 		time.Sleep(11 * time.Minute)
@@ -318,23 +324,23 @@ func (o *office) refuseCAP(text, cause string, allowed bool) {
 	o.Helper()
 	m, err := capxml.Read([]byte(text))
 	check(o, err)
-	if _, err := o.Send(o.Context(), alert.Request{Message: m, Real: allowed}); err == nil || !strings.Contains(err.Error(), cause) {
+	if _, err := o.Do(o.Context(), alert.Request{Message: m, Real: allowed}); err == nil || !strings.Contains(err.Error(), cause) {
 		o.Fatalf("got %v, want %s", err, cause)
 	}
 }
 
 func TestLaterMessageReachesPastUpdatesThatWereRefused(t *testing.T) {
-	for _, last := range []string{following("E", "Cancel", "D"), strings.Replace(following("E", "Update", "D"), "Immediate", "Past", 1)} {
+	for _, last := range []string{alerttest.Following("E", "Cancel", "D"), strings.Replace(alerttest.Following("E", "Update", "D"), "Immediate", "Past", 1)} {
 		inOffice(t, func(o *office) {
-			o.sendCAP(flood)
-			o.refuseCAP(strings.Replace(following("B", "Update", "A"), "Extreme", "Minor", 1), "is not stopped: A1", true)
-			o.refuseCAP(strings.Replace(following("C", "Update", "B"), "14:00:00+01:00", "", 1), "<expires>", true)
-			o.refuseCAP(following("D", "Update", "C"), "--real", false)
+			o.sendCAP(alerttest.Flood)
+			o.refuseCAP(strings.Replace(alerttest.Following("B", "Update", "A"), "Extreme", "Minor", 1), "is not stopped: A1", true)
+			o.refuseCAP(strings.Replace(alerttest.Following("C", "Update", "B"), "14:00:00+01:00", "", 1), "<expires>", true)
+			o.refuseCAP(alerttest.Following("D", "Update", "C"), "--real", false)
 			o.restart(true)
 			o.expectOnAir("River flood")
 			o.sendCAP(last)
 			o.expectOnAir()
-			o.sendCAP(following("D", "Update", "C"))
+			o.sendCAP(alerttest.Following("D", "Update", "C"))
 			o.expectOnAir()
 		})
 	}
@@ -342,24 +348,24 @@ func TestLaterMessageReachesPastUpdatesThatWereRefused(t *testing.T) {
 
 func TestAllClearThatOvertakesItsAlertKeepsThatOffAir(t *testing.T) {
 	inOffice(t, func(o *office) {
-		o.refuseCAP(strings.Replace(following("B", "Update", "A"), "Immediate", "Past", 1), "has ended", true)
-		o.sendCAP(flood)
+		o.refuseCAP(strings.Replace(alerttest.Following("B", "Update", "A"), "Immediate", "Past", 1), "has ended", true)
+		o.sendCAP(alerttest.Flood)
 		o.expectOnAir()
 	})
 }
 
 func TestTestEndsNoActualAlertWhicheverComesFirst(t *testing.T) {
 	for _, test := range []string{
-		strings.Replace(following("T", "Cancel", "A"), "Actual", "Test", 1),
-		strings.NewReplacer("<event>Flood", "<event>RMT", polygon, "<circle>49,11 1</circle>").Replace(following("T", "Update", "A")),
+		strings.Replace(alerttest.Following("T", "Cancel", "A"), "Actual", "Test", 1),
+		strings.NewReplacer("<event>Flood", "<event>RMT", alerttest.Polygon, "<circle>49,11 1</circle>").Replace(alerttest.Following("T", "Update", "A")),
 	} {
 		inOffice(t, func(o *office) {
 			m, err := capxml.Read([]byte(test))
 			check(o, err)
-			_, err = o.Send(o.Context(), alert.Request{Message: m})
+			_, err = o.Do(o.Context(), alert.Request{Message: m})
 			check(o, err)
 			o.restart(true)
-			o.sendCAP(flood)
+			o.sendCAP(alerttest.Flood)
 			o.refuseCAP(strings.Replace(test, ">T<", ">U<", 1), "would stop the real warning", false)
 			o.expectOnAir("River flood")
 		})
@@ -369,13 +375,20 @@ func TestTestEndsNoActualAlertWhicheverComesFirst(t *testing.T) {
 func TestUpdateOfTheEndAloneKeepsItsNumbers(t *testing.T) {
 	for _, pause := range []time.Duration{30 * time.Minute, 61 * time.Minute} {
 		inOffice(t, func(o *office) {
-			first := o.sendCAP(flood).Drafts[0].Warning.ID
+			first := o.sendCAP(alerttest.Flood).Parts[0].ID()
 			time.Sleep(pause)
-			o.sendCAP(strings.Replace(following("B", "Update", "A"), "14:00:00", "16:00:00", 1))
-			time.Sleep(time.Until(noon.Add(179 * time.Minute)))
+			o.sendCAP(strings.Replace(alerttest.Following("B", "Update", "A"), "14:00:00", "16:00:00", 1))
+			time.Sleep(time.Until(alerttest.Noon.Add(179 * time.Minute)))
 			o.expectOnAir(first.String())
 			time.Sleep(2 * time.Minute)
 			o.expectOnAir()
 		})
+	}
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
 }

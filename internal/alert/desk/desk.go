@@ -1,0 +1,275 @@
+// Package desk carries the changes of alerts out, and stores them. It decides nothing: package alert
+// works each change out. It is the only part of alert that knows the engine.
+package desk
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/cap"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// saveWait is how long an alert waits to be saved before it is sent.
+const saveWait = 100 * time.Millisecond
+
+// Desk sends alerts through an engine, and keeps their book in the engine's store. It is safe for concurrent use.
+type Desk struct {
+	options Options
+	engine  *fanout.Engine
+
+	// book belongs to the engine's lock, so that it changes together with the warnings.
+	book *alert.Book
+
+	// carrying is held from when a change is saved until the engine has it. It is taken before the engine's lock.
+	carrying sync.Mutex
+
+	stop     context.CancelFunc
+	watching sync.WaitGroup
+}
+
+// Options are what a Desk needs of its host.
+type Options struct {
+	Site func() Site
+
+	// Ledger is the file in which an earlier release kept CAP messages. It need not exist.
+	Ledger string
+
+	// SentByAMF reports whether an AMF has lately used a number. Ended is told of each alert that has ended,
+	// and Trouble of a fault that no request is there to hear of. None of them may call the engine.
+	SentByAMF func(pws.WarningID) bool
+	Ended     func(*alert.Alert)
+	Trouble   func(error)
+}
+
+// Site is the gNB, with the way in which it reads CAP messages.
+type Site struct {
+	alert.Site
+	CAP cap.Profile
+}
+
+// Result is what has become of a request.
+type Result struct {
+	*alert.Change
+	Outcomes []*fanout.Outcome // of the writes and then of the cancels; none in a dry run
+
+	// Unsaved says why the change has not reached the disk, or is nil.
+	Unsaved error
+}
+
+// step is the engine while the desk holds its lock.
+type step = bridge.Step[fanout.Pending]
+
+// inStep calls work with the engine's lock held, once the book knows of the alerts that have ended.
+func (d *Desk) inStep(work func(step)) {
+	bridge.Reveal(d.engine).Step(func(s step) {
+		d.noteEnds(s)
+		work(withAMFNumbers{s, d.options.SentByAMF})
+	})
+}
+
+func (d *Desk) noteEnds(s step) { d.record(s, d.book.Ends(s, time.Now())) }
+
+// withAMFNumbers is a step in which the numbers that AMFs have lately used are in use.
+type withAMFNumbers struct {
+	step
+	sentByAMF func(pws.WarningID) bool
+}
+
+func (s withAMFNumbers) InUse(id pws.WarningID) bool { return s.step.InUse(id) || s.sentByAMF(id) }
+
+// record puts entries that no batch carries into the store and the book.
+func (d *Desk) record(s step, entries alert.Entries) { s.Note(d.apply(entries)) }
+
+// apply changes the book, and returns the notes that store the change.
+func (d *Desk) apply(entries alert.Entries) []pws.Note {
+	d.takeUp(entries)
+	return entries.Notes()
+}
+
+// takeUp changes the book, and tells of the alerts that have ended by that.
+func (d *Desk) takeUp(entries alert.Entries) {
+	for _, a := range d.book.Apply(entries) {
+		d.options.Ended(a)
+	}
+}
+
+// wishOf understands a request. That may take long, so no lock is held. find looks up an alert by its name.
+func wishOf(ctx context.Context, r alert.Request, site Site, find func(string) (*alert.Alert, error)) (w *alert.Wish, err error) {
+	survey := alert.NewSurvey(ctx, site.Site)
+	var subject *alert.Alert
+	switch {
+	case r.Message != nil:
+		r.From += fmt.Sprintf(", CAP %s of %s", printable(r.Message.ID.Identifier), printable(r.Message.ID.Sender))
+		return cap.Wish(r, site.CAP, survey, timeOf(r)), ctx.Err()
+	case r.Subject() != "":
+		subject, err = find(r.Subject())
+	}
+	if err == nil {
+		w, err = r.Wish(survey, subject)
+	}
+	if err != nil {
+		return nil, alert.Mistake{Err: err}
+	}
+	return w, nil
+}
+
+// timeOf returns the time as of which a request is judged.
+func timeOf(r alert.Request) time.Time { return cmp.Or(r.AsOf, time.Now()) }
+
+// printable returns the start of a name from outside, with whatever could act on a terminal spelt out.
+func printable(name string) string {
+	quoted := fmt.Sprintf("%.80q", name)
+	return quoted[1 : len(quoted)-1]
+}
+
+// Do works out what a request changes. Unless it is a dry run, Do saves that, has the engine carry it out,
+// and waits for the outcomes. The end of ctx ends the understanding of the request, or later only the waiting.
+func (d *Desk) Do(ctx context.Context, r alert.Request) (*Result, error) {
+	wish, err := wishOf(ctx, r, d.options.Site(), d.Alert)
+	if err != nil {
+		return nil, err
+	}
+	if r.DryRun {
+		var change *alert.Change
+		d.inStep(func(s step) { change, err = d.book.Change(wish, s, timeOf(r)) })
+		return &Result{Change: change}, err
+	}
+	change, pending, err := d.begin(wish)
+	if err != nil {
+		return nil, err
+	}
+	outcomes, err := pending.Wait(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if len(outcomes) == 0 {
+		_ = d.engine.Keep(ctx, nil) // an outcome has waited for the disk already, and either way its health says how that went
+	}
+	result := &Result{Change: change, Outcomes: outcomes, Unsaved: d.engine.StoreHealth()}
+	if wish.CAP != nil && slices.ContainsFunc(outcomes, confirmsAWrite) {
+		d.inStep(func(s step) { d.record(s, d.book.Reached(change.Alert)) })
+	}
+	return result, nil
+}
+
+func confirmsAWrite(o *fanout.Outcome) bool {
+	return o.Warning != nil && slices.ContainsFunc(o.Results, func(r fanout.Result) bool { return len(r.Confirmed) > 0 })
+}
+
+// begin takes a wish as far as the engine. No CBC remembers an alert for us, so a change that sends anything
+// is saved first. The engine's lock is free during that, so the change is then worked out again. It is
+// carried out in that same step, unless it must be saved again and there is time for that.
+func (d *Desk) begin(wish *alert.Wish) (change *alert.Change, pending fanout.Pending, err error) {
+	// The time counts from here, so that alerts which meet a hung disk together do not wait in turn.
+	saving, cancel := context.WithTimeout(context.Background(), saveWait)
+	defer cancel()
+	d.carrying.Lock()
+	defer d.carrying.Unlock()
+	var saved basis
+	for {
+		mustSave := false
+		d.inStep(func(s step) {
+			change, err = d.book.Change(wish, s, time.Now())
+			if err != nil {
+				mustSave = d.refuse(s, wish, saved)
+				return
+			}
+			current := d.basisOf(change)
+			mustSave = len(change.Batch.Writes) > 0 && current != saved && saving.Err() == nil
+			if mustSave {
+				saved = current
+				s.Note([]pws.Note{intentOf(change).note()})
+				return
+			}
+			pending, err = d.carry(s, change)
+		})
+		if mustSave {
+			_ = d.engine.Keep(saving, nil) // the result says if the store fails
+		}
+		if err != nil || !mustSave {
+			return change, pending, err
+		}
+	}
+}
+
+// basis tells whether two workings of a change have had the same book, and have given the same numbers.
+type basis struct {
+	version uint64
+	numbers string
+}
+
+func (d *Desk) basisOf(change *alert.Change) basis {
+	b := basis{version: d.book.Version()}
+	for _, w := range change.Batch.Writes {
+		b.numbers += w.Request.Warning.ID.String()
+	}
+	return b
+}
+
+// refuse drops what was saved of a wish, and records an Update that is not carried out. It reports whether it has stored anything.
+func (d *Desk) refuse(s step, wish *alert.Wish, saved basis) bool {
+	notes := d.apply(d.book.Refused(wish))
+	if saved != (basis{}) {
+		notes = append(notes, pws.Note{Key: intentKey})
+	}
+	s.Note(notes)
+	return len(notes) > 0
+}
+
+// carry gives the engine a change's batch, and the book its entries. Either way the intent is then dropped.
+func (d *Desk) carry(s step, change *alert.Change) (fanout.Pending, error) {
+	done := pws.Note{Key: intentKey}
+	batch := change.Batch
+	batch.Notes = append(change.Entries.Notes(), done)
+	pending, err := s.Carry(batch)
+	if err != nil {
+		s.Note([]pws.Note{done})
+		return pending, err
+	}
+	d.takeUp(change.Entries)
+	d.record(s, d.book.Forget(time.Now()))
+	return pending, nil
+}
+
+// Alert returns the alert with the given name, as it is now.
+func (d *Desk) Alert(name string) (a *alert.Alert, err error) {
+	d.inStep(func(step) { a, err = d.book.Alert(name) })
+	return a, err
+}
+
+// Labels returns what people call the place of one of an alert's warnings, or nil.
+func (d *Desk) Labels(name string, id pws.WarningID) []string {
+	var a *alert.Alert
+	bridge.Reveal(d.engine).Step(func(step) { a, _ = d.book.Alert(name) })
+	if a == nil {
+		return nil
+	}
+	return a.LabelsOf(id)
+}
+
+// Alerts returns all alerts that are remembered, the latest first.
+func (d *Desk) Alerts() (alerts []*alert.Alert) {
+	d.inStep(func(step) { alerts = d.book.Alerts() })
+	return alerts
+}
+
+// listener is the desk as the engine calls it, with its lock held.
+type listener struct{ *Desk }
+
+func (l listener) Withdrawn(withdrawals []bridge.Withdrawal, air bridge.Air) []pws.Note {
+	return l.apply(l.book.Withdrawn(withdrawals, air, time.Now()))
+}
+
+func (l listener) Renamed(renamed map[pws.Cell]pws.Cell) []pws.Note {
+	return l.apply(l.book.Renamed(renamed))
+}
+
+func (l listener) ClockSet(now time.Time) []pws.Note { return l.apply(l.book.ClockSet(now)) }

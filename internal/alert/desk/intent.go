@@ -1,0 +1,112 @@
+package desk
+
+import (
+	"encoding/json"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file keeps a change between its saving and its sending.
+
+// intentKey is the key of the note that holds it.
+const intentKey = "intent"
+
+// intent is a change that is about to be carried out. Its batch deletes it, in the transaction that stores
+// its warnings. So after a crash the store has either the intent, or all that came of it. Its JSON is
+// stored, so fields are only ever added.
+type intent struct {
+	From    string            `json:"from"`
+	Name    string            `json:"name"` // of the alert whose parts are sent
+	First   bool              `json:"first,omitempty"`
+	Replace bool              `json:"replace,omitempty"`
+	Cancels []bridge.Stop     `json:"cancels,omitempty"`
+	Notes   map[string][]byte `json:"notes"` // the book's entries
+}
+
+func intentOf(change *alert.Change) intent {
+	batch := &change.Batch
+	in := intent{From: batch.From, Name: batch.Alert, First: batch.First, Cancels: batch.Stops, Notes: map[string][]byte{}}
+	in.Replace = !batch.Writes[0].Request.Warning.Concurrent
+	for _, note := range change.Entries.Notes() {
+		in.Notes[note.Key] = note.Value
+	}
+	return in
+}
+
+func (in intent) note() pws.Note {
+	value, _ := json.Marshal(in) // it has nothing that JSON cannot hold
+	return pws.Note{Key: intentKey, Value: value}
+}
+
+// releasedIntent has the fields by which an intent in a store of version 4 differs.
+type releasedIntent struct {
+	Alert struct {
+		Name     string `json:"name"`
+		Warnings []struct {
+			Request []byte `json:"request"` // in NGAP
+		} `json:"warnings"`
+	} `json:"alert"`
+	Stops  []alert.Number `json:"stops"`
+	Owners []string       `json:"owners"` // the alert of each stop
+}
+
+func readIntent(value []byte) (in intent, err error) {
+	if err := json.Unmarshal(value, &in); err != nil || in.Name != "" {
+		return in, err
+	}
+	var old releasedIntent
+	if err := json.Unmarshal(value, &old); err != nil {
+		return in, err
+	}
+	in.Name = old.Alert.Name
+	var written []pws.WarningID
+	for _, w := range old.Alert.Warnings {
+		m, _, _ := ngap.Decode(w.Request) // the alert's own note says what is sent
+		if request, ok := m.(*ngap.WriteReplaceWarningRequest); ok {
+			written = append(written, request.Warning.ID)
+			in.Replace = in.Replace || !request.Warning.Concurrent
+		}
+	}
+	for i, stop := range old.Stops[:min(len(old.Stops), len(old.Owners))] {
+		ahead := slices.Contains(written, stop.ID())
+		in.Cancels = append(in.Cancels, bridge.Stop{ID: stop.ID(), Alert: old.Owners[i], Area: pws.Area{All: true}, Ahead: ahead})
+	}
+	return in, nil
+}
+
+// resume carries out an intent that a crash has left. A store that is stale may have missed the alert's
+// cancel, so then only its entries and its own cancels are taken up.
+func (d *Desk) resume(s step, value []byte, stale bool) error {
+	batch := bridge.Batch{Notes: []pws.Note{{Key: intentKey}}, Repeated: true}
+	defer func() { s.Note(batch.Notes) }()
+	in, err := readIntent(value)
+	if err != nil {
+		return err
+	}
+	for key, value := range in.Notes {
+		batch.Notes = append(batch.Notes, pws.Note{Key: key, Value: value})
+	}
+	migrated, err := d.book.Load(batch.Notes, alert.Loading{Air: s, Restored: s.Restored, Unsent: in.Name})
+	batch.Notes = append(batch.Notes, migrated...)
+	if err != nil {
+		return err
+	}
+	a, err := d.book.Alert(in.Name)
+	if err == nil && !stale {
+		batch.Writes, err = a.Writes(in.Replace, s, time.Now())
+	}
+	if err != nil {
+		return err
+	}
+	batch.From = in.From
+	batch.Alert = in.Name
+	batch.First = in.First
+	batch.Stops = in.Cancels
+	_, err = s.Carry(batch)
+	return err
+}

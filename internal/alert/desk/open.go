@@ -1,0 +1,115 @@
+package desk
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file starts and stops a Desk, and has it go on with what an earlier process has left.
+
+// Open starts a desk on an engine that has no DU attached yet. It cannot fail: what cannot be read goes to Trouble.
+func Open(engine *fanout.Engine, options Options) *Desk {
+	d := &Desk{options: options, engine: engine, book: alert.NewBook()}
+	notes, stale := engine.Notes()
+	bridge.Reveal(engine).Step(func(s step) {
+		s.Listen(listener{d})
+		d.load(s, notes, stale)
+	})
+	tookLedger := d.takeLedger()
+
+	// Until the store has that the book is open, a crash would pass for a clean stop.
+	saving, cancel := context.WithTimeout(context.Background(), saveWait)
+	defer cancel()
+	_ = engine.Keep(saving, nil) // the status says if the store fails
+
+	var ctx context.Context
+	ctx, d.stop = context.WithCancel(context.Background())
+	d.watching.Go(func() { d.watch(ctx, tookLedger) })
+	return d
+}
+
+func (d *Desk) load(s step, notes []pws.Note, stale bool) {
+	migrated, err := d.book.Load(notes, alert.Loading{Air: s, Restored: s.Restored})
+	s.Note(migrated)
+	if err != nil {
+		d.options.Trouble(err)
+	}
+	at := slices.IndexFunc(notes, func(note pws.Note) bool { return note.Key == intentKey })
+	if at >= 0 {
+		if err := d.resume(s, notes[at].Value, stale); err != nil {
+			d.options.Trouble(fmt.Errorf("an alert that was being sent at a crash is lost: %w", err))
+		}
+	}
+	d.record(s, d.book.Opened(stale))
+}
+
+// takeLedger takes in the ledger of an earlier release, and reports whether there was one.
+func (d *Desk) takeLedger() bool {
+	file, err := readLedger(d.options.Ledger)
+	if err != nil {
+		d.options.Trouble(err)
+	}
+	if file == nil {
+		return false
+	}
+	d.inStep(func(s step) {
+		entries, outdated := d.book.TakeLedger(file.Messages, alert.Loading{Air: s})
+		d.record(s, entries)
+		for _, name := range outdated {
+			d.stopOutdated(s, name)
+		}
+	})
+	return true
+}
+
+// stopOutdated stops an alert of a ledger whose message has been updated, if it is still on air.
+func (d *Desk) stopOutdated(s step, name string) {
+	d.noteEnds(s)
+	a, _ := d.book.Alert(name)
+	if a == nil || a.State != alert.Live {
+		return
+	}
+	wish := &alert.Wish{Request: alert.Request{From: "the gateway", Stop: &alert.Stopping{Alert: name}}}
+	change, err := d.book.Change(wish, s, time.Now())
+	if err == nil {
+		_, err = d.carry(s, change)
+	}
+	if err != nil {
+		d.options.Trouble(err)
+	}
+}
+
+// watch notes the ends of alerts, and sets a ledger aside once the store has all of it.
+func (d *Desk) watch(ctx context.Context, tookLedger bool) {
+	ticker := time.NewTicker(time.Second)
+	defer ticker.Stop()
+	for {
+		if tookLedger && d.engine.Keep(ctx, nil) == nil {
+			tookLedger = false
+			if err := os.Rename(d.options.Ledger, d.options.Ledger+".migrated"); err != nil {
+				d.options.Trouble(err)
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			bridge.Reveal(d.engine).Step(d.noteEnds)
+		}
+	}
+}
+
+// Close stops the desk, and notes that it has stopped cleanly. Close the engine after it.
+func (d *Desk) Close() {
+	d.stop()
+	d.watching.Wait()
+	d.inStep(func(s step) { d.record(s, d.book.Closed()) })
+}

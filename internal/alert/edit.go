@@ -1,0 +1,193 @@
+package alert
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+)
+
+// This file applies what a person has said to the parts of an alert. What the person has not said stays.
+
+// newParts returns the parts of a new alert.
+func (w *Wish) newParts(now time.Time) ([]Part, error) {
+	return w.edit([]Part{{Schedule: DefaultSchedule()}}, now)
+}
+
+// correctedParts returns the parts of an alert after a correction. A part that is over, or has been stopped
+// while the others go on, is left as it is. Only new texts take its place.
+func (w *Wish) correctedParts(a *Alert, air bridge.Air, now time.Time) ([]Part, error) {
+	var concerned, untouched []Part
+	runs := a.runs(now)
+	for _, p := range a.Parts {
+		p.Place = p.Place.lookedUp(w.meanings)
+		if p.Place.whollyStopped() || (runs && !p.runs(now)) {
+			untouched = append(untouched, p)
+		} else {
+			concerned = append(concerned, p)
+		}
+	}
+	if concerned == nil {
+		concerned = untouched
+	}
+	forgotten := slices.ContainsFunc(concerned, func(p Part) bool { return p.Forgotten })
+	if forgotten && (w.texts == nil || w.placed == nil) {
+		return nil, fmt.Errorf("the text and the area of %s are no longer remembered, so give both", a.Name)
+	}
+	if w.texts != nil {
+		return w.edit(concerned, now)
+	}
+	if !runs {
+		return nil, fmt.Errorf("%s, so it is not sent again: give a new text, or send a new alert", a.Ending())
+	}
+	elsewhere := func(p Part) bool { return !p.Place.namesTheSame(concerned[0].Place) }
+	if w.placed == nil || !slices.ContainsFunc(concerned, elsewhere) {
+		parts, err := w.edit(concerned, now)
+		return append(parts, untouched...), err
+	}
+	if err := narrow(concerned, *w.placed, air); err != nil {
+		return nil, fmt.Errorf("%s says different things in different places, and %w", a.Name, err)
+	}
+	inPlace := *w
+	inPlace.placed = nil
+	parts, err := inPlace.edit(concerned, now)
+	return append(parts, untouched...), err
+}
+
+// narrow leaves each part those of its cells that lie in a place.
+func narrow(parts []Part, placed Placed, air bridge.Air) error {
+	kept := placed.Place.joined(air).Cells()
+	strangers := kept
+	for i := range parts {
+		place := parts[i].Place.joined(air)
+		place.Stopped = sorted.Minus(place.got(), kept)
+		strangers = sorted.Minus(strangers, place.got())
+		parts[i].Place = place
+	}
+	if len(strangers) > 0 || placed.Coordinates != nil {
+		return errors.New("it is not clear which is meant for the new area: name only cells that it has, or give a text too")
+	}
+	return nil
+}
+
+// edit gives parts the wish's kind, end, place and texts, in that order.
+func (w *Wish) edit(old []Part, now time.Time) (parts []Part, err error) {
+	for _, p := range old {
+		if p.Identifier, err = w.identifierOf(p, len(old)); err != nil {
+			return nil, err
+		}
+		if p.Schedule, err = w.Scheduled(p.Schedule, now); err != nil {
+			return nil, err
+		}
+		if w.placed != nil {
+			p.Place = w.placed.Place
+			p.Coordinates = w.placed.Coordinates
+		}
+		parts = append(parts, p)
+	}
+	if w.texts != nil {
+		parts, err = w.retold(parts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for i, p := range parts {
+		if parts[i], err = p.Say(Text{p.Language, p.Text}); err != nil {
+			return nil, err
+		}
+	}
+	w.numberByHand(parts)
+	return parts, nil
+}
+
+// identifierOf returns the identifier that one of so many parts is to have. With new texts, that is the one
+// for their first language.
+func (w *Wish) identifierOf(p Part, parts int) (uint16, error) {
+	additional := cbs.KindOf(p.Identifier).AdditionalLanguage
+	switch {
+	case w.identifier != nil && w.texts == nil && additional && parts > 1:
+		return inAdditionalLanguage(*w.identifier)
+	case w.identifier != nil:
+		return *w.identifier, nil
+	case w.texts != nil:
+		return cbs.InLocalLanguage(p.Identifier), nil
+	}
+	return p.Identifier, nil
+}
+
+func inAdditionalLanguage(identifier uint16) (uint16, error) {
+	additional, exists := cbs.InAdditionalLanguage(identifier)
+	if !exists || additional == identifier {
+		return 0, fmt.Errorf("%d (%s) has no identifier for a second language: put both languages in one text",
+			identifier, cbs.KindOf(identifier))
+	}
+	return additional, nil
+}
+
+// retold returns a part for each of the wish's texts, in each place that the old parts have.
+func (w *Wish) retold(old []Part) (parts []Part, err error) {
+	if w.placed != nil {
+		only := old[0]
+		only.Schedule = slices.MaxFunc(old, compareEnds).Schedule
+		old = []Part{only}
+	}
+	for _, first := range withoutLanguages(old) {
+		for i, text := range w.texts {
+			p := first
+			p.Language = text.Language
+			p.Text = text.Text
+			if i > 0 {
+				p.Identifier, err = inAdditionalLanguage(first.Identifier)
+			}
+			if err != nil {
+				return nil, err
+			}
+			parts = append(parts, p)
+		}
+	}
+	return parts, nil
+}
+
+// withoutLanguages joins the parts that differ only in their texts and their cells. Where two differ in
+// their ends too, a cell keeps the one that lasts longer, so that its phones sound only once.
+func withoutLanguages(parts []Part) (joined []Part) {
+	slices.SortStableFunc(parts, func(a, b Part) int { return compareEnds(b, a) })
+	for _, p := range parts {
+		alike := func(other Part) bool {
+			return other.Identifier == p.Identifier && bytes.Equal(other.Coordinates, p.Coordinates)
+		}
+		at := slices.IndexFunc(joined, func(other Part) bool { return alike(other) && other.sameAs(p.Schedule) })
+		if at >= 0 {
+			joined[at].Place = joined[at].Place.plus(p.Place)
+			continue
+		}
+		for _, longer := range joined {
+			if alike(longer) {
+				p.Place.Stopped = sorted.Union(p.Place.Stopped, sorted.Intersect(p.Place.got(), longer.Place.Cells()))
+			}
+		}
+		if joined == nil || !p.Place.whollyStopped() {
+			joined = append(joined, p)
+		}
+	}
+	return joined
+}
+
+// numberByHand gives parts the serial number that the wish has, if any. Each further part under an
+// identifier gets the next Message Code.
+func (w *Wish) numberByHand(parts []Part) {
+	if w.Serial == nil {
+		return
+	}
+	earlier := map[uint16]uint16{}
+	for i := range parts {
+		p := &parts[i]
+		p.Serial = *w.Serial + earlier[p.Identifier]<<updateBits
+		earlier[p.Identifier]++
+	}
+}

@@ -1,0 +1,117 @@
+package alert
+
+import (
+	"slices"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file has what changes an alert although no request is about it. Each function returns the
+// entries by which the book follows.
+
+// wanted reports whether any cell still wants a part of the alert.
+func (a *Alert) wanted(air bridge.Air) bool {
+	return slices.ContainsFunc(a.Parts, func(p Part) bool { return air.Wants(p.ID(), a.Name) })
+}
+
+// Ends ends the alerts that no cell wants any more.
+func (b *Book) Ends(air bridge.Air, now time.Time) Entries {
+	e := b.newEntries()
+	for _, a := range b.alerts {
+		if a.State == Live && !a.wanted(air) {
+			e.put(a.ended(RanOut, now))
+		}
+	}
+	return e.unlessEmpty()
+}
+
+// Withdrawn stops alerts in the cells where they have been cancelled or replaced.
+func (b *Book) Withdrawn(withdrawals []bridge.Withdrawal, air bridge.Air, now time.Time) Entries {
+	byKey := map[pws.Key][]bridge.Withdrawal{}
+	for _, w := range withdrawals {
+		byKey[w.Key] = append(byKey[w.Key], w)
+	}
+	cellsOf := func(a *Alert, p Part) (lists [][]pws.Cell) {
+		for _, w := range slices.Concat(byKey[pws.Key{CancelAll: true}], byKey[pws.Key{ID: p.ID()}]) {
+			if w.Alert == "" || w.Alert == a.Name {
+				lists = append(lists, w.Cells...)
+			}
+		}
+		return lists
+	}
+	e := b.newEntries()
+	for _, a := range b.alerts {
+		concerned := func(p Part) bool { return len(cellsOf(a, p)) > 0 }
+		if a.State != Live || !slices.ContainsFunc(a.Parts, concerned) {
+			continue
+		}
+		if !a.wanted(air) {
+			e.put(a.ended(Stopped, now))
+			continue
+		}
+		next := a.withParts(func(p Part) Part {
+			p.Place = p.Place.stoppedIn(union(cellsOf(a, p)...), air)
+			return p
+		})
+		sameStops := func(p, q Part) bool { return len(p.Place.Stopped) == len(q.Place.Stopped) }
+		if !slices.EqualFunc(a.Parts, next.Parts, sameStops) {
+			e.put(next)
+		}
+	}
+	return e.unlessEmpty()
+}
+
+// Renamed follows cells to their new identities. What was known under a new identity was about
+// whichever cell had it before.
+func (b *Book) Renamed(renamed map[pws.Cell]pws.Cell) Entries {
+	var from, to []pws.Cell
+	for old, next := range renamed {
+		from = append(from, old)
+		to = append(to, next)
+	}
+	affected := union(from, to)
+	taken := sorted.Minus(sorted.Set(to), sorted.Set(from))
+	changed := false
+	rename := func(cells Cells) Cells {
+		if len(sorted.Intersect(affected, cells)) == 0 {
+			return cells
+		}
+		changed = true
+		cells = slices.Clone(sorted.Minus(cells, taken))
+		for i, cell := range cells {
+			if next, found := renamed[cell]; found {
+				cells[i] = next
+			}
+		}
+		return sorted.Set(cells)
+	}
+	e := b.newEntries()
+	for _, a := range b.alerts {
+		changed = false
+		next := a.withParts(func(p Part) Part {
+			p.Place.Stopped = rename(p.Place.Stopped)
+			p.Place = p.Place.withNamings(func(n *Naming) {
+				n.List = rename(n.List)
+				n.Except = rename(n.Except)
+				n.Got = rename(n.Got)
+			})
+			return p
+		})
+		if changed {
+			e.alerts[a.Name] = &next
+		}
+	}
+	return e.unlessEmpty()
+}
+
+// ClockSet gives each end the time that the wall clock will read then. The time that is left stays.
+func (b *Book) ClockSet(now time.Time) Entries {
+	e := b.newEntries()
+	for _, a := range b.alerts {
+		e.alerts[a.Name] = new(a.withTimes(func(t time.Time) time.Time { return now.Add(t.Sub(now)) }))
+	}
+	return e.unlessEmpty()
+}

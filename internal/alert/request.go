@@ -1,0 +1,166 @@
+package alert
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
+
+// This file understands a request, as far as that does not depend on what has been sent.
+
+// Request is what a person or a program asks for.
+type Request struct {
+	Spec
+	Real   bool `json:"real,omitempty"` // allows a warning that is not a test, or that stops one that is not
+	DryRun bool `json:"dry_run,omitempty"`
+
+	// Key is made up by a client, so that its retry of a request sends no second alert.
+	Key string `json:"request_id,omitempty"`
+
+	From   string `json:"-"`
+	Sender Sender `json:"-"`
+
+	Stop *Stopping `json:"-"` // if it is set, the Spec has only the area
+
+	Message *capxml.Message `json:"-"` // if it is set, the Spec has only what its user adds to that
+	AsOf    time.Time       `json:"-"` // in a dry run, when the message is judged
+	Now     bool            `json:"-"` // sends a message that is not yet effective
+}
+
+// Sender says what the sender of a request may do.
+type Sender int
+
+// The senders.
+const (
+	Operator  Sender = iota // must say that a real alert is meant
+	Tester                  // may neither send nor stop a real warning
+	Simulator               // plays an AMF, which sends what it is told to
+)
+
+// Stopping names what a request stops: an alert, or else every warning, or else one warning by its numbers.
+type Stopping struct {
+	Alert string
+	All   bool
+	ID    pws.WarningID
+}
+
+// Subject returns the name of the alert that the request corrects or stops, or "".
+func (r Request) Subject() string {
+	if r.Stop != nil {
+		return r.Stop.Alert
+	}
+	return r.Update
+}
+
+// Wish is a request whose names and shapes have been looked up.
+type Wish struct {
+	Request
+	Remarks
+
+	// CAP is what package cap has made of the request's message, or nil.
+	CAP *Message
+
+	// These are nil where the request is silent.
+	identifier *uint16
+	texts      []Text
+	placed     *Placed
+
+	meanings   meanings // of the place that its subject has
+	asPrepared bool     // it is a prepared alert as it stands, but for its area
+}
+
+// Remarks are what people should know of a request.
+type Remarks struct {
+	Notes []string
+
+	// Unplaced are the cells that shapes could not select, since they have no coverage.
+	Unplaced []pws.Cell
+
+	// UnplacedAreas are those of a CAP message that neither a shape nor a geocode could place.
+	UnplacedAreas []string
+}
+
+// Note adds a note.
+func (r *Remarks) Note(format string, args ...any) { // any is what package fmt takes
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+// Wish understands a request that has no CAP message. subject is the alert that it corrects or stops, or nil.
+// That may have changed again when the wish is carried out.
+func (r Request) Wish(v *Survey, subject *Alert) (w *Wish, err error) {
+	if len(r.Key) > maxKeyLength {
+		return nil, fmt.Errorf("the request_id is longer than %d octets", maxKeyLength)
+	}
+	w = &Wish{Request: r}
+	w.asPrepared = r.Prepared != "" && !r.HasText() && !r.HasKind() && !r.HasEnd() && !r.Replace
+	w.Spec, err = r.withPrepared(v.site.Prepared)
+	if err == nil && r.Stop == nil {
+		err = w.readContents()
+	}
+	if err == nil {
+		err = w.readPlace(v, subject)
+	}
+	return w, err
+}
+
+func (w *Wish) readContents() (err error) {
+	isNew := w.Update == ""
+	if isNew || w.HasKind() {
+		id, err := w.ID(func(uint16) uint16 { return 0 })
+		if err != nil {
+			return err
+		}
+		w.identifier = &id.Identifier
+	}
+	switch {
+	case isNew || w.HasText():
+		w.texts, err = w.Spec.texts()
+	case w.Language != "" || w.SecondLanguage != "":
+		err = errors.New("a language goes with a text of its own, so give that too")
+	}
+	return err
+}
+
+func (w *Wish) readPlace(v *Survey, subject *Alert) (err error) {
+	// A stop that names no area needs nothing of the site, so nothing can delay it.
+	if subject != nil && (w.Stop == nil || w.hasArea()) {
+		w.meanings, w.Unplaced, err = v.lookUp(subject.Place())
+	}
+	keepsPlace := w.Subject() != "" && !w.hasArea()
+	if err != nil || keepsPlace {
+		return err
+	}
+	placed, err := w.Placed(v)
+	if err != nil {
+		return err
+	}
+	if placed.Place.Nowhere() && !w.DryRun {
+		return fmt.Errorf("the shapes touch no cell's coverage; cells that have none: %d", len(placed.Unplaced))
+	}
+	w.placed = &placed
+	w.Notes = placed.Notes
+	w.Unplaced = placed.Unplaced
+	return nil
+}
+
+// Mistake is a request that cannot be carried out as it is.
+type Mistake struct{ Err error }
+
+func (m Mistake) Error() string { return m.Err.Error() }
+func (m Mistake) Unwrap() error { return m.Err }
+
+// Conflict is a request that would do harm to what is on air.
+type Conflict struct{ error }
+
+// ErrTestsOnly refuses what a Tester may not do.
+var ErrTestsOnly = errors.New("this token may only send and stop tests: a real warning needs one with the role send")
+
+// Unknown is the error for a name that no alert has.
+type Unknown string
+
+func (name Unknown) Error() string {
+	return fmt.Sprintf("no alert is named %.40s: cu-pwsgw warnings lists those that are live", string(name))
+}

@@ -1,0 +1,120 @@
+package alert
+
+import (
+	"fmt"
+	"slices"
+)
+
+// This file decides which alert a person's request is about.
+
+// followSpec is for a request that describes an alert or corrects one.
+func (c *work) followSpec() error {
+	w := c.wish
+	var subject *Alert
+	var parts []Part
+	var err error
+	if w.Update == "" {
+		parts, err = w.newParts(c.now)
+	} else if subject, err = c.book.Alert(w.Update); err == nil {
+		parts, err = w.correctedParts(subject, c.air, c.now)
+	}
+	if err != nil {
+		return err
+	}
+	retried := c.book.withKey(w.Key, anyReal(parts))
+	switch {
+	case retried != nil:
+		return c.retry(retried, parts)
+	case subject != nil:
+		return c.correct(subject, parts)
+	}
+	return c.sendNew(parts)
+}
+
+// withKey returns the real alert, or the test, that a request with a key has sent or corrected. It may return nil.
+func (b *Book) withKey(key string, isReal bool) *Alert {
+	if key == "" {
+		return nil
+	}
+	for _, a := range b.alerts {
+		if slices.Contains(a.Keys, key) && a.Real() == isReal {
+			return a
+		}
+	}
+	return nil
+}
+
+// retry is for a request that has been carried out before.
+func (c *work) retry(a *Alert, parts []Part) error {
+	if !c.saysAll(a, parts) || !a.Place().covers(c.placeOfAll(parts)) {
+		return Conflict{fmt.Errorf("nothing is sent: this request_id has been used for %s, which has ended since or is not the same", a.Name)}
+	}
+	asked := c.placeOfAll(parts).meanings()
+	again := a.withParts(func(p Part) Part {
+		p.Place = p.Place.lookedUp(asked)
+		return p
+	})
+	return c.become(a, again.Parts, repeats)
+}
+
+func (c *work) correct(a *Alert, parts []Part) error {
+	if err := c.become(a, parts, corrects); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(c.Parts, func(p PartChange) bool { return len(p.Reach) > 0 }) {
+		return fmt.Errorf("nothing is sent, and %s stays as it is: no cell is known in %s", a.Name, list(c.placeOfAll(parts).Labels()))
+	}
+	return nil
+}
+
+// sendNew is for a request that names no alert. It is a new one, unless it is plainly meant as a live
+// one again: by its serial number, or as the same prepared alert for the same area. Two ETWS
+// warnings that say the same are about two earthquakes.
+func (c *work) sendNew(parts []Part) error {
+	twin := c.twinOf(parts)
+	switch {
+	case twin == nil:
+	case c.wish.Serial != nil:
+		return c.become(twin, parts, namesAnew)
+	case parts[0].ID().ETWS():
+	case c.wish.asPrepared:
+		return c.become(twin, parts, namesAnew)
+	default:
+		c.Note("%s says the same in the same area and is still live: cu-pwsgw warn %[1]s would only bring that to the cells that lack it", twin.Name)
+	}
+	return c.become(nil, parts, corrects)
+}
+
+// twinOf returns the latest alert that says what the parts say, and has their numbers or their place. It may return nil.
+func (c *work) twinOf(parts []Part) (twin *Alert) {
+	place := c.placeOfAll(parts)
+	for _, a := range c.book.alerts {
+		isLater := twin == nil || a.Change > twin.Change
+		if !isLater || !c.saysAll(a, parts) {
+			continue
+		}
+		if c.wish.Serial != nil || (a.Place().covers(place) && place.covers(a.Place())) {
+			twin = a
+		}
+	}
+	return twin
+}
+
+// saysAll reports whether an alert runs, and says just what the parts say.
+func (c *work) saysAll(a *Alert, parts []Part) bool {
+	if len(a.Parts) != len(parts) {
+		return false
+	}
+	rest := a.Parts
+	for _, p := range parts {
+		var old *Part
+		old, rest = c.takeSame(p, rest)
+		if old == nil {
+			return false
+		}
+	}
+	return a.runs(c.now)
+}
+
+// placeOfAll returns the places of parts as one, with the cells that those have now.
+func (c *work) placeOfAll(parts []Part) Place { return (&Alert{Parts: parts}).Place().joined(c.air) }
