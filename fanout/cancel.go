@@ -21,8 +21,14 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	e.tellTaken(j, nil, time.Time{})
 	how := e.cancelling(j, key)
 	e.cancelUnindexed(j, &plan, key, how)
+	lingering := make([][]pws.Cell, len(plan.Targets))
 	for i, target := range plan.Targets {
-		plan.Targets[i].Cells = j.withoutOthers(e.dus[target.DU], key, target.Cells)
+		d := e.dus[target.DU]
+		own := j.withoutOthers(d, key, target.Cells)
+		plan.Targets[i].Cells = own
+		if len(own) < len(target.Cells) {
+			lingering[i] = sorted.Intersect(sorted.Minus(target.Cells, own), d.air.Lingering(key, j.Alert))
+		}
 	}
 	e.noteWithdrawal(j, key, plan.Targets...)
 	parts := e.start(j, plan)
@@ -32,10 +38,12 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 		if how.Known {
 			p.result.NeverHad = sorted.Minus(p.result.Asked, p.du.air.MayBeOnAir(key))
 		}
-		p.du.air.Cancel(key, p.result.Asked, how)
-		held := j.origin != nil && e.holdCancel(p, key, j.origin.after)
+		cells := p.result.Asked
+		p.includeLingering(lingering[i])
+		p.du.air.Cancel(key, cells, how)
+		held := j.origin != nil && e.holdCancel(p, key, cells, j.origin.after)
 		if !held {
-			e.sendCancel(p, key, p.result.Asked)
+			e.sendCancel(p, key, cells)
 		}
 	}
 	e.stopUnwanted()
@@ -59,6 +67,17 @@ func (j *job) withoutOthers(d *du, key pws.Key, cells []pws.Cell) []pws.Cell {
 		return cells
 	}
 	return sorted.Minus(cells, d.air.OfOthers(key, j.Alert))
+}
+
+// includeLingering reports cells as missed in which an alert's warning has lost its numbers to another, and is
+// still owed the cancel that makes way for that.
+func (p *part) includeLingering(cells []pws.Cell) {
+	p.result.Asked = sorted.Union(p.result.Asked, cells)
+	if p.du.link == nil {
+		p.miss(cells, DUAway)
+	} else {
+		p.miss(cells, Timeout)
+	}
 }
 
 // sendCancel sends a part's cancel to cells, on behalf of all that it settles.

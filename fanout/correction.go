@@ -13,12 +13,13 @@ import (
 type heldCancel struct {
 	part  *part
 	key   pws.Key
+	cells []pws.Cell
 	after []*transaction
 }
 
 // holdCancel has a part's cancel wait for the writes that are on their way to its DU, and reports
 // whether there are any.
-func (e *Engine) holdCancel(p *part, key pws.Key, writes []*job) bool {
+func (e *Engine) holdCancel(p *part, key pws.Key, cells []pws.Cell, writes []*job) bool {
 	d := p.du
 	if d.link == nil || d.air.TakesTurns() {
 		return false
@@ -32,8 +33,8 @@ func (e *Engine) holdCancel(p *part, key pws.Key, writes []*job) bool {
 	if after == nil {
 		return false
 	}
-	d.air.HoldCancel(key, p.result.Asked, e.nextTicket())
-	d.heldCancels = append(d.heldCancels, heldCancel{p, key, after})
+	d.air.HoldCancel(key, cells, e.nextTicket())
+	d.heldCancels = append(d.heldCancels, heldCancel{p, key, cells, after})
 	p.job.open++
 	return true
 }
@@ -48,7 +49,7 @@ func (e *Engine) sendHeldCancels(d *du) {
 			continue
 		}
 		// The warning may have been written again meanwhile.
-		rewritten, cells := sorted.Split(c.part.result.Asked, d.air.Current(c.key))
+		rewritten, cells := sorted.Split(c.cells, d.air.Current(c.key))
 		c.part.miss(rewritten, NotListed)
 		e.sendCancel(c.part, c.key, cells)
 		e.release(c.part.job)

@@ -177,7 +177,7 @@ func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarn
 		return
 	}
 	b := air.Broadcast{Write: w, SIB: request.Information.SIB, Order: p.job.order}
-	if blocked := p.du.air.InTheWay(b, cells, p.job.Arrived); len(blocked) > 0 {
+	if blocked := p.du.air.MakeWay(b, cells, p.job.Arrived); len(blocked) > 0 {
 		first := e.startOwn(CancelAgain, w.Warning.ID, p.du, blocked)
 		e.sendCancel(first, b.Key(), blocked)
 		e.dispatched(first.job)

@@ -112,6 +112,15 @@ func (d *DU) OfOthers(key pws.Key, alert string) []pws.Cell {
 	return d.cellsWith(key, func(w *pws.Write) bool { return !belongsTo(w, alert) })
 }
 
+// Lingering returns the cells that may still be repeating a warning of an alert which a request has ended.
+func (d *DU) Lingering(key pws.Key, alert string) []pws.Cell {
+	e := d.entries[key]
+	if e == nil {
+		return nil
+	}
+	return e.sent.where(func(t *transmission) bool { return t.leftOnAir() && t.selfRepeating() && belongsTo(t.Write, alert) })
+}
+
 // OfOperator returns the cells that have an operator's write of a warning.
 func (d *DU) OfOperator(key pws.Key) []pws.Cell {
 	return d.cellsWith(key, func(w *pws.Write) bool { return w.Local })
@@ -153,16 +162,22 @@ func (d *DU) YieldToAMF(key pws.Key, cells []pws.Cell, now time.Time) bool {
 // blocks reports whether a transmission must be seen to stop before a broadcast with its numbers can be
 // believed. An AMF's write that follows an AMF's cancel is the same warning, but a person's need not be.
 func (t *transmission) blocks(b *Broadcast) bool {
-	return t.owed() && (b.Write.Local || t.Write != nil && t.Write.Local)
+	return t.owed() && t.involvesOperator(b)
 }
 
-// InTheWay returns those of the cells that would take a broadcast for a duplicate of a warning that is
-// to stop, since the cancel of that may never have reached them.
-func (d *DU) InTheWay(b Broadcast, cells []pws.Cell, now time.Time) []pws.Cell {
+func (t *transmission) involvesOperator(b *Broadcast) bool {
+	return b.Write.Local || (t.Write != nil && t.Write.Local)
+}
+
+// MakeWay returns those of the cells that would take a broadcast for a duplicate of a warning that is
+// to stop, since the cancel of that may never have reached them. A warning that is left on air until its
+// replacement is confirmed cannot wait for that any more, and is owed its cancel now.
+func (d *DU) MakeWay(b Broadcast, cells []pws.Cell, now time.Time) []pws.Cell {
 	e := d.entries[b.Key()]
 	if e == nil {
 		return nil
 	}
+	d.owe(b.Key(), e, cells, func(t *transmission) bool { return t.replaced && t.involvesOperator(&b) })
 	blocked := e.sent.where(func(t *transmission) bool { return t.blocks(&b) && (t.awaits == 0 || t.cancels == 0) })
 	return sorted.Minus(sorted.Intersect(cells, blocked), e.sent.where(func(t *transmission) bool { return t.believed(now) }))
 }

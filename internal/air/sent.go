@@ -74,7 +74,7 @@ func (d *DU) Duplicates(id pws.WarningID, sib pws.SIB, cells []pws.Cell, now tim
 // A DU that still has an earlier write of the warning takes this one for a
 // duplicate, and keeps the earlier end (TS 38.473 8.5.1.2). So an earlier write
 // that runs for longer is remembered, and so are the warning's other SIBs. A cancel
-// that they are owed waits until this broadcast is over, unless they are InTheWay.
+// that they are owed waits until this broadcast is over, unless MakeWay says otherwise.
 func (d *DU) Send(b Broadcast, cells []pws.Cell, ticket Ticket) {
 	t := transmission{Broadcast: b, state: pws.Sending, awaits: ticket}
 	e := d.entryFor(b.Key(), d.expiry(&t))

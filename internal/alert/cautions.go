@@ -133,11 +133,11 @@ func (c *work) noteStops(before *Alert) {
 		return
 	}
 	place := c.Alert.Place()
-	held := c.extent(sorted.Minus(place.Stopped, c.Leaves.Cells), place)
+	held := c.extent(sorted.Minus(place.lost(), c.Leaves.Cells), place)
 	if len(held.Cells) > 0 {
 		c.Note("%s has been stopped or replaced in %s, and does not return there unless you name that area", before.Name, held)
 	}
-	undone := c.extent(sorted.Intersect(before.Place().Stopped, place.Cells()), place)
+	undone := c.extent(sorted.Intersect(before.Place().lost(), place.Cells()), place)
 	if len(undone.Cells) > 0 {
 		c.Note("%s had been stopped or replaced in %s, and returns there", before.Name, undone)
 	}

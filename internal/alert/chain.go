@@ -82,7 +82,10 @@ func (b *Book) referenced(reference capxml.ID, by *Message) []*message {
 		if m.EndedBy == nil || m.EndedBy.Sent.After(by.ID.Sent) {
 			continue
 		}
-		update := cmp.Or(b.messages[keyOf(*m.EndedBy, m.Actual)], b.messages[keyOf(*m.EndedBy, !m.Actual)])
+		update := b.messages[keyOf(*m.EndedBy, false)]
+		if m.Actual || by.Actual { // a rehearsal never leads to an Actual message
+			update = cmp.Or(b.messages[keyOf(*m.EndedBy, true)], update)
+		}
 		if update != nil && !slices.Contains(found, update) {
 			found = append(found, update)
 		}

@@ -168,7 +168,7 @@ func withoutLanguages(parts []Part) (joined []Part) {
 		}
 		for _, longer := range joined {
 			if alike(longer) {
-				p.Place.Stopped = sorted.Union(p.Place.Stopped, sorted.Intersect(p.Place.got(), longer.Place.Cells()))
+				p.Place = p.Place.stoppedIn(sorted.Intersect(p.Place.got(), longer.Place.Cells()))
 			}
 		}
 		if joined == nil || !p.Place.whollyStopped() {

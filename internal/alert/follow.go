@@ -34,8 +34,9 @@ func (b *Book) Withdrawn(withdrawals []bridge.Withdrawal, air bridge.Air, now ti
 	for _, w := range withdrawals {
 		byKey[w.Key] = append(byKey[w.Key], w)
 	}
-	cellsOf := func(a *Alert, p Part) (lists [][]pws.Cell) {
-		for _, w := range slices.Concat(byKey[pws.Key{CancelAll: true}], byKey[pws.Key{ID: p.ID()}]) {
+	all := pws.Key{CancelAll: true}
+	cellsOf := func(a *Alert, key pws.Key) (lists [][]pws.Cell) {
+		for _, w := range byKey[key] {
 			if w.Alert == "" || w.Alert == a.Name {
 				lists = append(lists, w.Cells...)
 			}
@@ -44,7 +45,7 @@ func (b *Book) Withdrawn(withdrawals []bridge.Withdrawal, air bridge.Air, now ti
 	}
 	e := b.newEntries()
 	for _, a := range b.alerts {
-		concerned := func(p Part) bool { return len(cellsOf(a, p)) > 0 }
+		concerned := func(p Part) bool { return byKey[all] != nil || cellsOf(a, pws.Key{ID: p.ID()}) != nil }
 		if a.State != Live || !slices.ContainsFunc(a.Parts, concerned) {
 			continue
 		}
@@ -53,7 +54,9 @@ func (b *Book) Withdrawn(withdrawals []bridge.Withdrawal, air bridge.Air, now ti
 			continue
 		}
 		next := a.withParts(func(p Part) Part {
-			p.Place = p.Place.stoppedIn(union(cellsOf(a, p)...), air)
+			// A Cancel-all says nothing of an alert that was not there.
+			p.Place = p.Place.stoppedIn(sorted.Intersect(p.Place.got(), union(cellsOf(a, all)...)))
+			p.Place = p.Place.stoppedIn(union(cellsOf(a, pws.Key{ID: p.ID()})...))
 			return p
 		})
 		sameStops := func(p, q Part) bool { return len(p.Place.Stopped) == len(q.Place.Stopped) }

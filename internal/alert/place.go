@@ -142,12 +142,14 @@ func (p Place) plus(other Place) Place {
 	return both
 }
 
-// stoppedIn returns the place after a stop in cells. That holds also for a cell which has joined a naming
-// and has not been sent the part yet.
-func (p Place) stoppedIn(cells []pws.Cell, air bridge.Air) Place {
-	p.Stopped = sorted.Union(p.Stopped, sorted.Intersect(p.joined(air).got(), cells))
+// stoppedIn returns the place after a stop in cells. That holds also for a cell that has yet to join it.
+func (p Place) stoppedIn(cells []pws.Cell) Place {
+	p.Stopped = sorted.Union(p.Stopped, cells)
 	return p
 }
+
+// lost returns the cells that have had the part, and in which it is stopped.
+func (p Place) lost() []pws.Cell { return sorted.Intersect(p.got(), p.Stopped) }
 
 // namesAllOf reports whether the place has every naming of another.
 func (p Place) namesAllOf(other Place) bool {

@@ -125,8 +125,7 @@ func (w *Wish) readContents() (err error) {
 }
 
 func (w *Wish) readPlace(v *Survey, subject *Alert) (err error) {
-	// A stop that names no area needs nothing of the site, so nothing can delay it.
-	if subject != nil && (w.Stop == nil || w.hasArea()) {
+	if subject != nil && w.Stop == nil {
 		w.meanings, w.Unplaced, err = v.lookUp(subject.Place())
 	}
 	keepsPlace := w.Subject() != "" && !w.hasArea()

@@ -48,7 +48,7 @@ func (c *work) stopIn(a *Alert, named Place) *Alert {
 	place := named.inheriting(a.Place()).joined(c.air)
 	cells := place.Cells()
 	next := a.withParts(func(p Part) Part {
-		p.Place = p.Place.lookedUp(c.wish.meanings).stoppedIn(cells, c.air)
+		p.Place = p.Place.stoppedIn(cells)
 		return p
 	})
 	if a.runs(c.now) && !next.runs(c.now) {

@@ -63,9 +63,7 @@ func (c *work) giveWay(p *Part, warning *pws.Warning, alert string) {
 			occupied = sorted.Union(occupied, other.Cells)
 		}
 	}
-	if len(occupied) > 0 {
-		p.Place.Stopped = sorted.Union(p.Place.Stopped, occupied)
-	}
+	p.Place = p.Place.stoppedIn(occupied)
 }
 
 // send adds the write of a part.

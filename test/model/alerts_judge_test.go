@@ -72,7 +72,7 @@ func (w *alertWorld) judgeSent(to *station, m f1ap.Message, at time.Time) {
 		w.fail("%v has been %v, so phones sound again", s, s.id)
 	}
 	for _, cell := range write.Cells {
-		to.written[shownIn(cell, message)] = w.requests
+		to.written[shownIn(cell, message)] = writing{w.requests, w.process}
 	}
 	if story.name == "" {
 		return // the AMF chooses its own numbers, and has its own count
@@ -298,11 +298,11 @@ func (w *alertWorld) judgeVerdict(result *desk.Result, made madeRequest) {
 			on := shownIn(cell, b.Message)
 			at := slices.IndexFunc(former, func(s saying) bool { return s.text == on.text && s.shape == on.shape })
 			// A DU that repeats holds the last broadcast of an alert for a period, even past the end.
-			if at < 0 || former[at].over() || slices.Contains(stillWanted, on) || du.written[on] > made.number {
+			if at < 0 || former[at].over() || slices.Contains(stillWanted, on) || du.written[on].request > made.number {
 				continue
 			}
-			// A gateway that stops answers its cancels while their last turns run.
-			if b.Period == 0 && w.stopping {
+			// No cancel waits for a last turn if the gateway stops, an earlier one has begun it, or the AMF has its numbers.
+			if b.Period == 0 && (w.stopping || du.written[on].by != w.process || w.hasAMFs(b.ID)) {
 				continue
 			}
 			wasThere := slices.ContainsFunc(made.before, func(s saying) bool { return s.text == on.text && slices.Contains(s.cells(), cell) })

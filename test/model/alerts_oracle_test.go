@@ -159,16 +159,15 @@ func merged(s, other saying) saying {
 	return s
 }
 
-// stoppedIn returns a wish after those of its sayings that match have been stopped in cells.
-func (o *oracle) stoppedIn(w wish, cells func(saying) []pws.Cell) wish {
+// stoppedIn returns a wish after each of its sayings has been stopped in some cells.
+func (w wish) stoppedIn(cells func(saying) []pws.Cell) wish {
 	if !w.runs() {
 		return w
 	}
 	next := w
 	next.sayings = slices.Clone(w.sayings)
 	for i, s := range next.sayings {
-		meant := either(slices.Collect(maps.Values(o.sentAgain(s).got))...)
-		next.sayings[i].stopped = either(s.stopped, within(cells(s), meant))
+		next.sayings[i].stopped = either(s.stopped, cells(s))
 	}
 	if !next.runs() {
 		w.stopped = true
@@ -213,4 +212,9 @@ func (o *oracle) find(text, shape string) (*story, *saying) {
 		}
 	}
 	return nil, nil
+}
+
+// hasAMFs reports whether the AMF has sent a warning with some numbers.
+func (o *oracle) hasAMFs(id pws.WarningID) bool {
+	return slices.ContainsFunc(o.stories, func(s *story) bool { return s.name == "" && len(s.sayings) > 0 && s.sayings[0].id == id })
 }

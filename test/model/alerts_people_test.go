@@ -184,10 +184,6 @@ func (a *alertAuthor) extend() {
 	a.ask(r, a.crashPoint(), consequence{s, next})
 }
 
-func (a *alertAuthor) hasAMFs(id pws.WarningID) bool {
-	return slices.ContainsFunc(a.stories, func(s *story) bool { return s.name == "" && len(s.sayings) > 0 && s.sayings[0].id == id })
-}
-
 func (a *alertAuthor) correctForNoCell() {
 	s := a.someStory(runs)
 	if s == nil {
@@ -260,7 +256,7 @@ func (a *alertAuthor) stopInArea() {
 		return
 	}
 	area, zones := a.someArea()
-	next := a.stoppedIn(s.wish, func(saying) []pws.Cell { return a.meantBy(zones, s.sayings...) })
+	next := s.stoppedIn(func(saying) []pws.Cell { return a.meantBy(zones, s.sayings...) })
 	a.reach("stop in an area", next.runs())
 	a.ask(alert.Request{Spec: alert.Spec{Area: area}, Stop: &alert.Stopping{Alert: s.name}}, a.crashPoint(), consequence{s, next})
 }
@@ -276,7 +272,7 @@ func (a *alertAuthor) stopByNumbers() {
 	if a.hasAMFs(id) {
 		return
 	}
-	next := a.stoppedIn(s.wish, func(own saying) []pws.Cell {
+	next := s.stoppedIn(func(own saying) []pws.Cell {
 		if own.id != id {
 			return nil
 		}
@@ -324,7 +320,7 @@ func (a *alertAuthor) takeNumbers() {
 	}
 	id := s.running()[0].id
 	a.reach("AMF takes an alert's numbers", true)
-	s.wish = a.stoppedIn(s.wish, func(own saying) []pws.Cell {
+	s.wish = s.stoppedIn(func(own saying) []pws.Cell {
 		if own.id != id {
 			return nil
 		}
@@ -339,7 +335,7 @@ func (a *alertAuthor) replaceByAMF() {
 	z := a.someCells()
 	for _, s := range a.stories {
 		before := s.running()
-		s.wish = a.stoppedIn(s.wish, func(own saying) []pws.Cell {
+		s.wish = s.stoppedIn(func(own saying) []pws.Cell {
 			if own.over() {
 				return nil
 			}

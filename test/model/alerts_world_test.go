@@ -41,9 +41,15 @@ type station struct {
 	link       *fanout.DU // nil while it is away
 	unanswered fanout.Unanswered
 	unread     []f1ap.Message
-	written    map[shown]int       // the request of the history at which each text was last sent to each cell
+	written    map[shown]writing   // the last of each text in each cell
 	began      map[shown]time.Time // when each text last began in each cell
 	overdue    map[shown]int       // how often each was written after its alert's end
+}
+
+// writing says when in the history a DU was sent a write, and by which gateway.
+type writing struct {
+	request int
+	by      *process
 }
 
 // shown is a text with its coordinates in a cell.
@@ -137,7 +143,7 @@ func (w *alertWorld) site() desk.Site {
 }
 
 func (w *alertWorld) addStation(id pws.DUID, oneSlot bool, cells ...pws.Cell) {
-	s := &station{DU: &sim.DU{ID: id}, cells: cells, written: map[shown]int{}, began: map[shown]time.Time{}, overdue: map[shown]int{}}
+	s := &station{DU: &sim.DU{ID: id}, cells: cells, written: map[shown]writing{}, began: map[shown]time.Time{}, overdue: map[shown]int{}}
 	s.DU = sim.NewDU(w.described(s))
 	s.Watch = func(cell pws.Cell, b *sim.Broadcast, what sim.Happening) {
 		if what == sim.Started {
