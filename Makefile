@@ -53,7 +53,7 @@ fuzz:
 
 soak: build
 	go test -count 1 -timeout 2h ./test/model -histories 100000
-	go test -count 1 ./internal/alert -run NoNumberReturns -alerts 20000
+	go test -count 1 ./internal/alert/desk -run 'NoNumberReturns|EndlessTests' -alerts 20000
 	go test -count 1 -timeout 1h -v ./test/e2e -run SIGKILL -kills 100
 	go test -count 1 -timeout 1h -v ./test/soak -requests 100000
 	PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw PWSGW_TRANSPORT=sctp-udp go test -count 1 -timeout 1h -v ./test/limits -limits

@@ -17,11 +17,21 @@ func (a *Alert) wanted(air bridge.Air) bool {
 	return slices.ContainsFunc(a.Parts, func(p Part) bool { return air.Wants(p.ID(), a.Name) })
 }
 
-// Ends ends the alerts that no cell wants any more.
+// Ends ends the alerts that no cell wants any more. It asks the engine only about those whose time or count may be up.
 func (b *Book) Ends(air bridge.Air, now time.Time) Entries {
+	surelyWanted := func(p Part) bool { return p.Count == 0 && !passed(p.End(), now) && len(p.Place.Cells()) > 0 }
+	return b.endUnwanted(air, now, func(a *Alert) bool { return !slices.ContainsFunc(a.Parts, surelyWanted) })
+}
+
+// Sweep is Ends for all alerts. It also finds those that the engine has had to forget.
+func (b *Book) Sweep(air bridge.Air, now time.Time) Entries {
+	return b.endUnwanted(air, now, func(*Alert) bool { return true })
+}
+
+func (b *Book) endUnwanted(air bridge.Air, now time.Time, suspect func(*Alert) bool) Entries {
 	e := b.newEntries()
 	for _, a := range b.alerts {
-		if a.State == Live && !a.wanted(air) {
+		if a.State == Live && suspect(a) && !a.wanted(air) {
 			e.put(a.ended(RanOut, now))
 		}
 	}

@@ -22,43 +22,45 @@ const (
 
 // age says how soon an entry of the book is forgotten.
 type age struct {
-	key    string
 	real   bool
 	live   bool
 	change uint64
 }
 
+func (a *Alert) age() age { return age{a.Real(), a.State == Live, a.Change} }
+
+// ageOf returns the age of a message, which is as young as its alert.
+func (b *Book) ageOf(m *message) age {
+	own := age{real: m.Actual, change: m.Change}
+	a := b.alerts[m.Alert]
+	if a != nil {
+		own.live = a.State == Live
+		own.change = max(m.Change, a.Change)
+	}
+	return own
+}
+
 // Forget returns the entries that bring the book within its bounds.
 func (b *Book) Forget(now time.Time) Entries {
 	e := b.newEntries()
-	var alerts, whole, messages []age
+	whole := map[string]*Alert{}
 	for name, a := range b.alerts {
-		own := age{name, a.Real(), a.State == Live, a.Change}
 		recent := b.counts.Changes-a.Change <= maxWhole // so a clock that jumps forgets nothing recent
-		if !own.live && !recent && now.Sub(a.Ended) > rememberedFor {
+		switch {
+		case a.State == Live:
+		case !recent && now.Sub(a.Ended) > rememberedFor:
 			e.alerts[name] = nil
-			continue
-		}
-		alerts = append(alerts, own)
-		if !own.live && !a.Parts[0].Forgotten {
-			whole = append(whole, own)
+		case !a.Parts[0].Forgotten:
+			whole[name] = a
 		}
 	}
-	for key, m := range b.messages {
-		own := age{key: key, real: m.Actual, change: m.Change}
-		if a := b.alerts[m.Alert]; a != nil {
-			own.live = a.State == Live
-			own.change = max(m.Change, a.Change)
-		}
-		messages = append(messages, own)
-	}
-	for _, name := range beyond(maxWhole, whole) {
+	for _, name := range beyond(maxWhole, whole, (*Alert).age) {
 		e.alerts[name] = new(b.alerts[name].withParts(forgotten))
 	}
-	for _, name := range beyond(maxRemembered, alerts) {
+	for _, name := range beyond(maxRemembered, b.alerts, (*Alert).age) {
 		e.alerts[name] = nil
 	}
-	for _, key := range beyond(maxRemembered, messages) {
+	for _, key := range beyond(maxRemembered, b.messages, b.ageOf) {
 		e.messages[key] = nil
 	}
 	return e.unlessEmpty()
@@ -72,19 +74,24 @@ func forgotten(p Part) Part {
 }
 
 // beyond returns the keys of the entries that exceed a bound. What has ended goes first, and of that the oldest.
-func beyond(bound int, entries []age) (keys []string) {
+func beyond[V Alert | message](bound int, entries map[string]*V, ageOf func(*V) age) (keys []string) {
 	if len(entries) <= bound {
 		return nil
 	}
-	byReal := map[bool][]age{}
-	for _, entry := range entries {
-		byReal[entry.real] = append(byReal[entry.real], entry)
+	type entry struct {
+		age
+		key string
+	}
+	byReal := map[bool][]entry{}
+	for key, v := range entries {
+		own := entry{ageOf(v), key}
+		byReal[own.real] = append(byReal[own.real], own)
 	}
 	for _, alike := range byReal {
 		for len(alike) > bound {
-			oldest := slices.MinFunc(alike, compareAges)
+			oldest := slices.MinFunc(alike, func(a, b entry) int { return compareAges(a.age, b.age) })
 			keys = append(keys, oldest.key)
-			alike = slices.DeleteFunc(alike, func(entry age) bool { return entry == oldest })
+			alike = slices.DeleteFunc(alike, func(other entry) bool { return other == oldest })
 		}
 	}
 	return keys

@@ -50,7 +50,7 @@ func (old *releasedAlert) migrate(how Loading) Alert {
 		}
 		a.Parts = append(a.Parts, p)
 	}
-	// The alert's end is later than its requests say if it was extended to a further area for a shorter time.
+	// The end that was reported stays. It differs from that of the requests after an extension, or a count that fell short.
 	if a.End().Sub(old.End).Abs() >= time.Second {
 		for i := range a.Parts {
 			a.Parts[i].Count = 0

@@ -2,11 +2,11 @@ package alert
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -92,53 +92,56 @@ func (c *work) number(successions []succession) {
 			fresh = append(fresh, &successions[i].next)
 		}
 	}
-	used := c.book.latelyUsed(fresh, c.now)
-	inUse := func(id pws.WarningID) bool { return used[id] != nil || c.air.InUse(id) }
 	switch {
 	case c.wish.Serial != nil:
-		c.noteByHand(fresh, used)
+		c.noteByHand(fresh)
 	case c.wish.CAP != nil:
-		numberFromSeeds(fresh, inUse)
+		numberFromSeeds(fresh, c.inUse())
 	default:
-		c.numberFromRounds(fresh, inUse)
+		c.numberFromRounds(fresh, c.inUse())
 	}
 }
 
 // lately is how long phones remember a number, with a margin.
 const lately = 48 * time.Hour
 
-// use is a number as an alert has used it.
-type use struct {
-	alert  string
-	digest string
+// latelyUsed yields the numbers that phones may remember, each with its alert.
+func (b *Book) latelyUsed(now time.Time) iter.Seq2[*Number, *Alert] {
+	return func(yield func(*Number, *Alert) bool) {
+		for _, a := range b.alerts {
+			if a.State != Live && now.Sub(a.Ended) >= lately {
+				continue
+			}
+			for i := range a.Parts {
+				if !yield(&a.Parts[i].Number, a) {
+					return
+				}
+			}
+			for i := range a.Earlier {
+				if !yield(&a.Earlier[i], a) {
+					return
+				}
+			}
+		}
+	}
 }
 
-// latelyUsed returns the numbers that alerts have lately used under the identifiers of some parts, in any language.
-func (b *Book) latelyUsed(parts []*Part, now time.Time) map[pws.WarningID][]use {
-	var identifiers []uint16
-	for _, p := range parts {
-		primary := cbs.InLocalLanguage(p.Identifier)
-		additional, _ := cbs.InAdditionalLanguage(primary)
-		identifiers = sorted.Set(append(identifiers, primary, additional))
+// inUse returns a function that says whether a number is taken, or has lately been. That reads the book
+// once for each identifier.
+func (c *work) inUse() func(pws.WarningID) bool {
+	used := map[uint16]*[1 << 16]bool{} // by identifier and serial number
+	return func(id pws.WarningID) bool {
+		if used[id.Identifier] == nil {
+			serials := new([1 << 16]bool)
+			for n := range c.book.latelyUsed(c.now) {
+				if n.Identifier == id.Identifier {
+					serials[n.Serial] = true
+				}
+			}
+			used[id.Identifier] = serials
+		}
+		return used[id.Identifier][id.Serial] || c.air.InUse(id)
 	}
-	used := map[pws.WarningID][]use{}
-	add := func(a *Alert, n Number) {
-		if sorted.Has(identifiers, n.Identifier) {
-			used[n.ID()] = append(used[n.ID()], use{a.Name, n.Digest})
-		}
-	}
-	for _, a := range b.alerts {
-		if a.State != Live && now.Sub(a.Ended) >= lately {
-			continue
-		}
-		for _, p := range a.Parts {
-			add(a, p.Number)
-		}
-		for _, n := range a.Earlier {
-			add(a, n)
-		}
-	}
-	return used
 }
 
 // numberFromRounds takes the next numbers of the rounds. The kth part under an identifier has the same
@@ -176,14 +179,16 @@ func numberFromSeeds(parts []*Part, inUse func(pws.WarningID) bool) {
 }
 
 // noteByHand records numbers that a person has given, and notes those that have lately carried another text.
-func (c *work) noteByHand(parts []*Part, used map[pws.WarningID][]use) {
+func (c *work) noteByHand(parts []*Part) {
 	for _, p := range parts {
 		primary := cbs.InLocalLanguage(p.Identifier)
 		c.Entries.rounds[primary] = new(c.round(primary).skipping(primary, p.Serial))
-		at := slices.IndexFunc(used[p.ID()], func(u use) bool { return u.digest != p.Digest })
-		if at >= 0 {
-			c.Note("%s has lately carried another text, in %s, and a phone that has shown that one ignores this: leave the serial number out",
-				p.ID(), used[p.ID()][at].alert)
+		for n, a := range c.book.latelyUsed(c.now) {
+			if n.ID() == p.ID() && n.Digest != p.Digest {
+				c.Note("%s has lately carried another text, in %s, and a phone that has shown that one ignores this: leave the serial number out",
+					p.ID(), a.Name)
+				break
+			}
 		}
 	}
 }

@@ -102,7 +102,7 @@ func (c *work) twinOf(parts []Part) (twin *Alert) {
 
 // saysAll reports whether an alert runs, and says just what the parts say.
 func (c *work) saysAll(a *Alert, parts []Part) bool {
-	if len(a.Parts) != len(parts) {
+	if a.State != Live || len(a.Parts) != len(parts) {
 		return false
 	}
 	rest := a.Parts

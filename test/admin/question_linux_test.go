@@ -63,3 +63,25 @@ func TestPersonIsAskedBeforeWhatLooksLikeASlip(t *testing.T) {
 		}
 	}
 }
+
+func TestPersonIsAskedBeforeARealAlertIsLostOrStartedAgain(t *testing.T) {
+	t.Parallel()
+	r := plant(t).Start()
+	command(r, 0, "warn", "evacuate", "--real", "--area", "Tank farm")
+	expectQuestion := func(caution string, args ...string) {
+		t.Helper()
+		before := r.Phone(0, rig.A1)
+		screen, code := atTerminal(r, "n", args...)
+		shown, _, asked := strings.Cut(screen, "? [y/N]")
+		if !asked || !strings.Contains(shown, caution) || code == 0 {
+			t.Errorf("%q shows:\n%s", args, screen)
+		}
+		rig.Same(t, "on air", r.Phone(0, rig.A1), before)
+	}
+	expectQuestion("A1 stops in Tank farm", "warn", "--real", "--update", "A1", "--area", "Quay")
+	expectQuestion("goes on in Tank farm", "warn", "--real", "--kind", "severe", "--text", "Over", "--area", "Tank farm")
+	expectQuestion("this stops real warnings: A1", "cancel", "--cancel-all")
+	_, code := atTerminal(r, "n", "cancel", "--cancel-all", "--yes")
+	rig.Same(t, "exit code with --yes", code, 0)
+	expectQuestion("A1 was stopped at", "warn", "--real", "--update", "A1", "--text", "Gate")
+}

@@ -37,3 +37,17 @@ func TestNoFolderOfInternalImportsOneThatImportsIt(t *testing.T) {
 		visit([]string{folder})
 	}
 }
+
+func TestOnlyTheDeskOfAlertsKnowsTheEngine(t *testing.T) {
+	for name, text := range files(t, ".go") {
+		isTest := strings.HasSuffix(name, "_test.go")
+		ofAlerts := strings.HasPrefix(name, "internal/alert/") && !strings.HasPrefix(name, "internal/alert/desk/")
+		if ofAlerts && !isTest && strings.Contains(text, `cu-pwsgw/fanout"`) {
+			t.Errorf("%s imports the engine", name)
+		}
+		isPlain := ofAlerts || strings.HasPrefix(name, "internal/config/") || strings.HasPrefix(name, "internal/view/")
+		if isPlain && !isTest && strings.Contains(text, `alert/desk"`) {
+			t.Errorf("%s imports the desk", name)
+		}
+	}
+}

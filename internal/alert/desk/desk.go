@@ -70,12 +70,10 @@ type step = bridge.Step[fanout.Pending]
 // inStep calls work with the engine's lock held, once the book knows of the alerts that have ended.
 func (d *Desk) inStep(work func(step)) {
 	bridge.Reveal(d.engine).Step(func(s step) {
-		d.noteEnds(s)
+		d.record(s, d.book.Ends(s, time.Now()))
 		work(withAMFNumbers{s, d.options.SentByAMF})
 	})
 }
-
-func (d *Desk) noteEnds(s step) { d.record(s, d.book.Ends(s, time.Now())) }
 
 // withAMFNumbers is a step in which the numbers that AMFs have lately used are in use.
 type withAMFNumbers struct {

@@ -52,6 +52,8 @@ type office struct {
 	engine *fanout.Engine
 	disk   *disk
 	du     *sim.DU
+	link   *fanout.DU
+	site   desk.Site
 	ledger string
 
 	mu      sync.Mutex
@@ -62,7 +64,7 @@ func inOffice(t *testing.T, play func(*office)) {
 	ledger := filepath.Join(t.TempDir(), "state.db.cap")
 	synctest.Test(t, func(t *testing.T) {
 		time.Sleep(time.Until(alerttest.Noon))
-		o := &office{T: t, disk: &disk{State: testenv.NewState()}, du: sim.NewDU(alerttest.Site().DUs()[0]), ledger: ledger}
+		o := &office{T: t, disk: &disk{State: testenv.NewState()}, du: sim.NewDU(alerttest.Site().DUs()[0]), site: alerttest.Site(), ledger: ledger}
 		o.du.Watch = func(cell pws.Cell, b *sim.Broadcast, what sim.Happening) {
 			o.mu.Lock()
 			defer o.mu.Unlock()
@@ -80,12 +82,13 @@ func (o *office) open() {
 	engine, err := fanout.New(fanout.Config{Settings: fanout.Settings{DUs: alerttest.Site().DUs(), RestartOnSetup: true}, Store: o.disk})
 	check(o, err)
 	o.engine, o.Desk = engine, desk.Open(engine, desk.Options{
-		Site: alerttest.Site, Ledger: o.ledger, SentByAMF: func(pws.WarningID) bool { return false },
+		Site: func() desk.Site { return o.site }, Ledger: o.ledger, SentByAMF: func(pws.WarningID) bool { return false },
 		Ended: func(*alert.Alert) {}, Trouble: func(err error) { o.Error(err) },
 	})
-	requests := make(chan []byte, 1024)
+	requests := make(chan []byte, 8192)
 	link, err := engine.AttachDU(fanout.DULink{DU: alerttest.Site().DUs()[0], Send: func(pdu []byte) { requests <- pdu }})
 	check(o, err)
+	o.link = link
 	go func() {
 		for {
 			select {
@@ -192,7 +195,8 @@ func TestNoNumberReturnsAcrossRestartsAndKillsWhileAnotherIsUnused(t *testing.T)
 			}
 			o.restart(restart%2 == 0)
 		}
-		o.expectRound(restarts*between, cmasNumbers)
+		const skipped = 100 * restarts / 2 // each kill passes over a hundred numbers
+		o.expectRound(restarts*between, cmasNumbers-skipped)
 	})
 }
 

@@ -48,8 +48,11 @@ func (d *Desk) load(s step, notes []pws.Note, stale bool) {
 			d.options.Trouble(fmt.Errorf("an alert that was being sent at a crash is lost: %w", err))
 		}
 	}
+	d.sweep(s)
 	d.record(s, d.book.Opened(stale))
 }
+
+func (d *Desk) sweep(s step) { d.record(s, d.book.Sweep(s, time.Now())) }
 
 // takeLedger takes in the ledger of an earlier release, and reports whether there was one.
 func (d *Desk) takeLedger() bool {
@@ -72,7 +75,7 @@ func (d *Desk) takeLedger() bool {
 
 // stopOutdated stops an alert of a ledger whose message has been updated, if it is still on air.
 func (d *Desk) stopOutdated(s step, name string) {
-	d.noteEnds(s)
+	d.sweep(s)
 	a, _ := d.book.Alert(name)
 	if a == nil || a.State != alert.Live {
 		return
@@ -102,7 +105,7 @@ func (d *Desk) watch(ctx context.Context, tookLedger bool) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			bridge.Reveal(d.engine).Step(d.noteEnds)
+			bridge.Reveal(d.engine).Step(d.sweep)
 		}
 	}
 }
