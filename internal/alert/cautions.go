@@ -21,7 +21,8 @@ func (e Extent) String() string {
 	if len(e.Cells) == 1 {
 		count = "1 cell"
 	}
-	if len(e.Places) == 0 || slices.Equal(e.Places, []string{everyCell}) {
+	saysNothing := len(e.Places) == 1 && (e.Places[0] == everyCell || e.Places[0] == listedCells)
+	if len(e.Places) == 0 || saysNothing {
 		return count
 	}
 	return fmt.Sprintf("%s (%s)", list(e.Places), count)

@@ -108,7 +108,11 @@ func (n *Naming) entry() (entry pws.AreaEntry, ok bool) {
 	return entry, false
 }
 
-const everyCell = "every cell"
+// The labels of what has no name and no number.
+const (
+	everyCell   = "every cell"
+	listedCells = "the listed cells"
+)
 
 // label returns what people call it.
 func (n *Naming) label() string {
@@ -122,7 +126,7 @@ func (n *Naming) label() string {
 	case n.Kind == ByCells && len(n.List) == 1:
 		return "cell " + n.List[0].String()
 	case n.Kind == ByCells:
-		return "the listed cells"
+		return listedCells
 	}
 	return cmp.Or(n.Name, "the shapes")
 }

@@ -47,14 +47,6 @@ type Stopping struct {
 	ID    pws.WarningID
 }
 
-// Subject returns the name of the alert that the request corrects or stops, or "".
-func (r Request) Subject() string {
-	if r.Stop != nil {
-		return r.Stop.Alert
-	}
-	return r.Update
-}
-
 // Wish is a request whose names and shapes have been looked up.
 type Wish struct {
 	Request
@@ -88,22 +80,32 @@ func (r *Remarks) Note(format string, args ...any) { // any is what package fmt 
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
 
-// Wish understands a request that has no CAP message. subject is the alert that it corrects or stops, or nil.
+// Wish understands a request that has no CAP message. subject is the alert that it corrects, or nil.
 // That may have changed again when the wish is carried out.
 func (r Request) Wish(v *Survey, subject *Alert) (w *Wish, err error) {
 	if len(r.Key) > maxKeyLength {
 		return nil, fmt.Errorf("the request_id is longer than %d octets", maxKeyLength)
 	}
 	w = &Wish{Request: r}
+	if r.Stop != nil {
+		return w, w.readStop(v)
+	}
 	w.asPrepared = r.Prepared != "" && !r.HasText() && !r.HasKind() && !r.HasEnd() && !r.Replace
 	w.Spec, err = r.withPrepared(v.site.Prepared)
-	if err == nil && r.Stop == nil {
+	if err == nil {
 		err = w.readContents()
 	}
 	if err == nil {
 		err = w.readPlace(v, subject)
 	}
 	return w, err
+}
+
+// readStop goes on even if the survey's context has ended, since no cancel may be lost.
+func (w *Wish) readStop(v *Survey) error {
+	place, err := v.placeNamed(w.Area)
+	w.placed = &Placed{Place: place}
+	return err
 }
 
 func (w *Wish) readContents() (err error) {
@@ -125,10 +127,10 @@ func (w *Wish) readContents() (err error) {
 }
 
 func (w *Wish) readPlace(v *Survey, subject *Alert) (err error) {
-	if subject != nil && w.Stop == nil {
+	if subject != nil {
 		w.meanings, w.Unplaced, err = v.lookUp(subject.Place())
 	}
-	keepsPlace := w.Subject() != "" && !w.hasArea()
+	keepsPlace := w.Update != "" && !w.hasArea()
 	if err != nil || keepsPlace {
 		return err
 	}

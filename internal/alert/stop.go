@@ -24,10 +24,10 @@ func (c *work) followStop() error {
 	if a.State != Live {
 		c.Note("%s, before this cancel", a.Ending())
 	}
-	if c.wish.placed == nil {
-		c.Alert = c.stopEverywhere(a)
-	} else {
+	if c.wish.Named() {
 		c.Alert = c.stopIn(a, c.wish.placed.Place)
+	} else {
+		c.Alert = c.stopEverywhere(a)
 	}
 	c.Leaves = c.extent(sorted.Minus(a.runningCells(c.now), c.Alert.runningCells(c.now)), a.Place())
 	return nil

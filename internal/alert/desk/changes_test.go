@@ -2,10 +2,12 @@ package desk_test
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
@@ -270,4 +272,17 @@ func TestCAPMessagePassesOverANumberThatHasLatelyBeenUsed(t *testing.T) {
 			t.Errorf("%v is used again", given)
 		}
 	})
+}
+
+func TestStopIsCarriedOutAlthoughItsSenderHasGone(t *testing.T) {
+	for _, what := range []alert.Stopping{{Alert: "A1"}, {All: true}} {
+		inOffice(t, func(o *office) {
+			o.warn(alert.Spec{Prepared: "evacuate"})
+			gone, leave := context.WithCancel(o.Context())
+			leave()
+			_, _ = o.Do(gone, alert.Request{Spec: alert.Spec{Area: in("Tank farm")}, Stop: &what}) // nobody waits for the outcome
+			synctest.Wait()
+			o.expectOnAir()
+		})
+	}
 }

@@ -107,8 +107,8 @@ func wishOf(ctx context.Context, r alert.Request, site Site, find func(string) (
 	case r.Message != nil:
 		r.From += fmt.Sprintf(", CAP %s of %s", printable(r.Message.ID.Identifier), printable(r.Message.ID.Sender))
 		return cap.Wish(r, site.CAP, survey, timeOf(r)), ctx.Err()
-	case r.Subject() != "":
-		subject, err = find(r.Subject())
+	case r.Update != "":
+		subject, err = find(r.Update)
 	}
 	if err == nil {
 		w, err = r.Wish(survey, subject)
