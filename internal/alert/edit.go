@@ -78,10 +78,12 @@ func narrow(parts []Part, placed Placed, air bridge.Air) error {
 // edit gives parts the wish's kind, end, place and texts, in that order.
 func (w *Wish) edit(old []Part, now time.Time) (parts []Part, err error) {
 	for _, p := range old {
-		if p.Identifier, err = w.identifierOf(p, len(old)); err != nil {
+		p.Identifier, err = w.identifierOf(p, len(old))
+		if err != nil {
 			return nil, err
 		}
-		if p.Schedule, err = w.Scheduled(p.Schedule, now); err != nil {
+		p.Schedule, err = w.Scheduled(p.Schedule, now)
+		if err != nil {
 			return nil, err
 		}
 		if w.placed != nil {
@@ -97,7 +99,8 @@ func (w *Wish) edit(old []Part, now time.Time) (parts []Part, err error) {
 		return nil, err
 	}
 	for i, p := range parts {
-		if parts[i], err = p.Say(Text{p.Language, p.Text}); err != nil {
+		parts[i], err = p.Say(Text{p.Language, p.Text})
+		if err != nil {
 			return nil, err
 		}
 	}

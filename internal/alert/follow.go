@@ -95,7 +95,8 @@ func (b *Book) Renamed(renamed map[pws.Cell]pws.Cell) Entries {
 		changed = true
 		cells = slices.Clone(sorted.Minus(cells, taken))
 		for i, cell := range cells {
-			if next, found := renamed[cell]; found {
+			next, found := renamed[cell]
+			if found {
 				cells[i] = next
 			}
 		}

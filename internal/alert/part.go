@@ -49,7 +49,7 @@ func (p Part) Real() bool { return isReal(p.ID()) }
 
 // End returns when the part is over, or zero if only a cancel ends it.
 func (p Part) End() time.Time {
-	end := p.Schedule.end()
+	end := p.end()
 	primaryAlone := p.Text == "" && !p.Forgotten
 	if end.IsZero() && primaryAlone {
 		return p.Since.Add(leastRun) // it is broadcast once (TS 38.413 8.9.1.2)

@@ -9,19 +9,11 @@ import (
 
 // followSpec is for a request that describes an alert or corrects one.
 func (c *work) followSpec() error {
-	w := c.wish
-	var subject *Alert
-	var parts []Part
-	var err error
-	if w.Update == "" {
-		parts, err = w.newParts(c.now)
-	} else if subject, err = c.book.Alert(w.Update); err == nil {
-		parts, err = w.correctedParts(subject, c.air, c.now)
-	}
+	subject, parts, err := c.partsAskedFor()
 	if err != nil {
 		return err
 	}
-	retried := c.book.withKey(w.Key, anyReal(parts))
+	retried := c.book.withKey(c.wish.Key, anyReal(parts))
 	switch {
 	case retried != nil:
 		return c.retry(retried, parts)
@@ -29,6 +21,20 @@ func (c *work) followSpec() error {
 		return c.correct(subject, parts)
 	}
 	return c.sendNew(parts)
+}
+
+// partsAskedFor returns the alert that the wish corrects, or nil, and the parts that it asks for.
+func (c *work) partsAskedFor() (subject *Alert, parts []Part, err error) {
+	if c.wish.Update == "" {
+		parts, err = c.wish.newParts(c.now)
+		return nil, parts, err
+	}
+	subject, err = c.book.Alert(c.wish.Update)
+	if err != nil {
+		return nil, nil, err
+	}
+	parts, err = c.wish.correctedParts(subject, c.air, c.now)
+	return subject, parts, err
 }
 
 // withKey returns the real alert, or the test, that a request with a key has sent or corrected. It may return nil.

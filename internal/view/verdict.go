@@ -114,7 +114,8 @@ func (a *Answer) verdictOnWrites(writes []Entry) Verdict {
 	case shortfall != "":
 		return Verdict{PartlyDone, "Partly warned: " + shortfall}
 	}
-	if doubt := doubtOf(writes); doubt != "" {
+	doubt := doubtOf(writes)
+	if doubt != "" {
 		warned += ", but " + doubt
 	}
 	if a.DryRun {

@@ -201,7 +201,8 @@ func (r *reader) partOf(s share, placed *placing) (p alert.Part, err error) {
 			return p, fmt.Errorf("%d has no identifier for an additional language", s.identifier)
 		}
 	}
-	if p.Schedule, err = r.scheduleOf(s.block); err != nil {
+	p.Schedule, err = r.scheduleOf(s.block)
+	if err != nil {
 		return p, err
 	}
 	p.Place = placed.Place.Except(sorted.Minus(placed.cells, s.cells))
@@ -210,7 +211,8 @@ func (r *reader) partOf(s share, placed *placing) (p alert.Part, err error) {
 	} else {
 		p.Coordinates = placed.Coordinates
 	}
-	if p, err = p.Say(alert.Text{Language: s.language, Text: s.text}); err != nil {
+	p, err = p.Say(alert.Text{Language: s.language, Text: s.text})
+	if err != nil {
 		return p, err
 	}
 	_, err = p.Warning(r.Replace && !s.additional, r.now)

@@ -67,7 +67,8 @@ func readIntent(value []byte) (in intent, err error) {
 	var written []pws.WarningID
 	for _, w := range old.Alert.Warnings {
 		m, _, _ := ngap.Decode(w.Request) // the alert's own note says what is sent
-		if request, ok := m.(*ngap.WriteReplaceWarningRequest); ok {
+		request, ok := m.(*ngap.WriteReplaceWarningRequest)
+		if ok {
 			written = append(written, request.Warning.ID)
 			in.Replace = in.Replace || !request.Warning.Concurrent
 		}
