@@ -39,8 +39,13 @@ func (s *State) WantedOf(id pws.WarningID, alert string, now time.Time) []pws.Ce
 	return sorted.Set(cells)
 }
 
+// wantedOf counts a cell that has made its turns early until the warning's end, as the list of warnings does.
 func (d *DU) wantedOf(e *entry, alert string, now time.Time) []pws.Cell {
-	return e.wanted.where(func(b *Broadcast) bool { return belongsTo(b.Write, alert) && d.unsent(*b).runs(now) })
+	wanted := e.wanted.where(func(b *Broadcast) bool { return belongsTo(b.Write, alert) && d.unsent(*b).runs(now) })
+	early := e.sent.where(func(t *transmission) bool {
+		return t.current() && t.finished() && belongsTo(t.Write, alert) && t.runs(now)
+	})
+	return sorted.Union(wanted, early)
 }
 
 // MayBeOnAirOf reports whether any cell was sent a warning of an alert, and has not been seen to stop it.
@@ -83,14 +88,22 @@ func (s *State) TakeWithdrawals() []bridge.Withdrawal {
 // unwant ends the wants that match in cells, for a request that is no cancel of theirs. It reports
 // whether there were any.
 func (d *DU) unwant(e *entry, cells []pws.Cell, match func(*Broadcast) bool) bool {
-	for i := range e.wanted {
-		b := &e.wanted[i].value
+	note := func(b *Broadcast, has []pws.Cell) {
 		if !b.Write.Local || !match(b) {
-			continue
+			return
 		}
-		ended := sorted.Intersect(e.wanted[i].cells, cells)
+		ended := sorted.Intersect(has, cells)
 		if len(ended) > 0 {
 			d.state.NoteWithdrawal(bridge.Withdrawal{Key: b.Key(), Alert: b.Write.Alert, Cells: [][]pws.Cell{ended}})
+		}
+	}
+	for i := range e.wanted {
+		note(&e.wanted[i].value, e.wanted[i].cells)
+	}
+	for i := range e.sent {
+		t := &e.sent[i].value
+		if t.current() && t.finished() {
+			note(&t.Broadcast, e.sent[i].cells)
 		}
 	}
 	return e.wanted.remove(cells, match)

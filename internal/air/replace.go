@@ -38,13 +38,13 @@ func (d *DU) displace(b Broadcast, cells []pws.Cell) {
 	var waiting []pws.Cell
 	displaced := func(t *transmission) bool { return !t.owed() && b.displaces(&t.Broadcast) }
 	for key, e := range d.entries {
+		removed := d.unwant(e, cells, b.displaces)
 		marked := e.sent.change(cells, displaced, func(t *transmission) { t.replaced = true })
 		if marked {
 			// Turns end with the want, so they have nothing to wait for.
 			d.owe(key, e, cells, func(t *transmission) bool { return t.inTurns() && displaced(t) })
 			waiting = sorted.Union(waiting, sorted.Intersect(cells, e.sent.where(displaced)))
 		}
-		removed := d.unwant(e, cells, b.displaces)
 		if removed || marked {
 			d.tidy(key, e, why{cause: pws.Replaced, by: b.Write.Warning.ID.String()})
 		}

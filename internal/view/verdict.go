@@ -35,6 +35,8 @@ func (a *Answer) Judge() {
 	writes := slices.DeleteFunc(a.Entries(), func(e Entry) bool { return e.Content == nil })
 	var v Verdict
 	switch {
+	case a.Unasked:
+		v = Verdict{NotDone, "Not ready: the gateway cannot be asked, so no cell would be warned"}
 	case len(writes) > 0:
 		v = a.verdictOnWrites(writes)
 	case a.Entry == nil && slices.Contains(a.Notes, alert.TouchesNoCell):
@@ -99,8 +101,6 @@ func (a *Answer) verdictOnWrites(writes []Entry) Verdict {
 		warned = fmt.Sprintf("%d of %s would be warned", r.asked-r.missed, Count(r.asked, "cell"))
 	}
 	switch {
-	case a.Unasked:
-		return Verdict{NotDone, "Not ready: the gateway cannot be asked, so no cell would be warned"}
 	case r.someUnheard && a.DryRun:
 		return Verdict{NotDone, "Not ready: " + cmp.Or(shortfall, "no cell would be warned")}
 	case r.someUnheard && r.missed < r.asked:
