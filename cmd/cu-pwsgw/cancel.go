@@ -67,7 +67,8 @@ of the alert, is still owed the cancel.`,
 			return err
 		}
 		err = c.showAnswer(raw, answer, *cells)
-		if what.Alert == "" && !what.All {
+		byNumbers := what.Alert == "" && !what.All
+		if byNumbers && answer.Entry != nil {
 			mentionOtherLanguages(c, *answer.Entry)
 		}
 		return cmp.Or(err, c.conclude(answer, cancelFails(answer)))

@@ -45,8 +45,8 @@ func (l *List) UnmarshalJSON(text []byte) error {
 var errNoPLMN = errors.New("the gateway does not know its PLMN until the CU or a DU has set up: " +
 	"give cells or tracking areas with their PLMN, as in 001-01/2, or leave the area out")
 
-// placeNamed returns the place of an area. An empty list is a mistake, and never every cell.
-func (v *Survey) placeNamed(a Area) (Place, error) {
+// placeNamed returns the place of an area, whose names are looked up by named. An empty list is a mistake, and never every cell.
+func (v *Survey) placeNamed(a Area, named func(name string) (Naming, error)) (Place, error) {
 	if a.Areas != nil && len(a.Areas) == 0 {
 		return Place{}, errors.New("the list of areas is empty: leave it out to mean every cell")
 	}
@@ -55,7 +55,7 @@ func (v *Survey) placeNamed(a Area) (Place, error) {
 	}
 	var namings []Naming
 	for _, name := range a.Areas {
-		n, err := v.named(name)
+		n, err := named(name)
 		if err != nil {
 			return Place{}, err
 		}

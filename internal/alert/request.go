@@ -62,6 +62,13 @@ type Wish struct {
 
 	meanings   meanings // of the place that its subject has
 	asPrepared bool     // it is a prepared alert as it stands, but for its area
+	lapsed     []lapsedName
+}
+
+// lapsedName is a name in a stop that stands for no cell now. An alert may have been sent to it before a reload.
+type lapsedName struct {
+	Naming
+	why error
 }
 
 // Remarks are what people should know of a request.
@@ -103,7 +110,15 @@ func (r Request) Wish(v *Survey, subject *Alert) (w *Wish, err error) {
 
 // readStop goes on even if the survey's context has ended, since no cancel may be lost.
 func (w *Wish) readStop(v *Survey) error {
-	place, err := v.placeNamed(w.Area)
+	keepLapsed := func(name string) (Naming, error) {
+		n, err := v.named(name)
+		if err != nil {
+			n = Naming{Kind: ByName, Name: name}
+			w.lapsed = append(w.lapsed, lapsedName{n, err})
+		}
+		return n, nil
+	}
+	place, err := v.placeNamed(w.Area, keepLapsed)
 	w.placed = &Placed{Place: place}
 	return err
 }

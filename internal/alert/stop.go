@@ -13,6 +13,9 @@ import (
 
 func (c *work) followStop() error {
 	c.Action = Stop
+	if err := c.checkLapsedNames(); err != nil {
+		return err
+	}
 	if c.wish.Stop.Alert == "" {
 		c.stopByNumbers()
 		return nil
@@ -32,6 +35,31 @@ func (c *work) followStop() error {
 	c.Leaves = c.extent(sorted.Minus(a.runningCells(c.now), c.Alert.runningCells(c.now)), a.Place())
 	return nil
 }
+
+// checkLapsedNames refuses a name that stands for no cell, unless something that is to stop was sent to it.
+func (c *work) checkLapsedNames() error {
+	for _, name := range c.wish.lapsed {
+		wasSentThere := func(a *Alert) bool {
+			return slices.ContainsFunc(a.Parts, func(p Part) bool { return c.wish.Stop.covers(a, p) && p.Place.namesAllOf(placeOf(name.Naming)) })
+		}
+		if !slices.ContainsFunc(c.book.Alerts(), wasSentThere) {
+			return name.why
+		}
+		c.Note("%q has no cell any more, so this stops only alerts that were sent to it before", name.Name)
+	}
+	return nil
+}
+
+// covers reports whether a stop is about a part of an alert. Only its name reaches an alert that has ended.
+func (s *Stopping) covers(a *Alert, p Part) bool {
+	if s.Alert != "" {
+		name, _ := ParseName(s.Alert)
+		return name == a.Name
+	}
+	return a.State == Live && s.concerns(p.ID())
+}
+
+func (s *Stopping) concerns(id pws.WarningID) bool { return s.All || id == s.ID }
 
 // stopEverywhere ends an alert, and returns it as it will then be.
 func (c *work) stopEverywhere(a *Alert) *Alert {
@@ -74,17 +102,19 @@ func (c *work) stopByNumbers() {
 	stop := c.wish.Stop
 	place := c.wish.placed.Place.joined(c.air)
 	area, _ := place.area(c.air)
-	request := &ngap.PWSCancelRequest{ID: stop.ID, CancelAll: stop.All, Area: area}
-	c.Batch.Cancel = &bridge.Cancel{Request: request, Names: place.names()}
-	concerns := func(id pws.WarningID) bool { return stop.All || id == stop.ID }
+	onlyLapsedNames := len(c.wish.lapsed) > 0 && len(area.Cells) == 0
+	if !onlyLapsedNames {
+		request := &ngap.PWSCancelRequest{ID: stop.ID, CancelAll: stop.All, Area: area}
+		c.Batch.Cancel = &bridge.Cancel{Request: request, Names: place.names()}
+	}
 	for _, running := range c.air.Running(place.Cells()) {
-		if concerns(running.ID) {
+		if stop.concerns(running.ID) {
 			stops := Extent{running.Cells, place.labelsOfCells(running.Cells)}
 			c.Others = append(c.Others, Other{ID: running.ID, Alert: running.Alert, Stops: stops})
 		}
 	}
 	if slices.ContainsFunc(place.Namings, func(n Naming) bool { return n.Kind == ByName }) {
-		c.stopInFormerCells(place, concerns)
+		c.stopInFormerCells(place)
 	}
 	if stop.All && len(c.Others) > 0 {
 		c.cautionOfCancelAll()
@@ -93,10 +123,10 @@ func (c *work) stopByNumbers() {
 
 // stopInFormerCells follows a name to the cells that got a warning through it, and have left it since.
 // The engine does that only for areas that have numbers.
-func (c *work) stopInFormerCells(place Place, concerns func(pws.WarningID) bool) {
+func (c *work) stopInFormerCells(place Place) {
 	for _, a := range c.book.Alerts() {
 		for _, p := range a.Parts {
-			if a.State != Live || !concerns(p.ID()) {
+			if !c.wish.Stop.covers(a, p) {
 				continue
 			}
 			former := sorted.Minus(place.inheriting(p.Place).got(), place.got())

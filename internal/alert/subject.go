@@ -63,14 +63,32 @@ func (c *work) retry(a *Alert, parts []Part) error {
 	return c.become(a, again.Parts, repeats)
 }
 
+// correct refuses to take an alert off air everywhere. A new text for cells that are all away waits for them.
 func (c *work) correct(a *Alert, parts []Part) error {
 	if err := c.become(a, parts, corrects); err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(c.Parts, func(p PartChange) bool { return len(p.Reach) > 0 }) {
-		return fmt.Errorf("nothing is sent, and %s stays as it is: no cell is known in %s", a.Name, list(c.placeOfAll(parts).Labels()))
+	known, reachable := c.countReach()
+	labels := list(c.placeOfAll(parts).Labels())
+	switch {
+	case known == 0:
+		return fmt.Errorf("nothing is sent, and %s stays as it is: no cell is known in %s", a.Name, labels)
+	case reachable == 0 && len(c.Leaves.Cells) > 0:
+		return fmt.Errorf("nothing is sent, and %s stays as it is: no cell can be reached now in %s, "+
+			"and the others would lose it (cu-pwsgw cancel %[1]s --area stops it in an area)", a.Name, labels)
 	}
 	return nil
+}
+
+// countReach returns how many cells the parts are written to, and how many of those can be reached now.
+func (c *work) countReach() (known, reachable int) {
+	for _, p := range c.Parts {
+		for _, reach := range p.Reach {
+			known += len(reach.Cells)
+			reachable += len(reach.Cells) - len(reach.Missed)
+		}
+	}
+	return known, reachable
 }
 
 // sendNew is for a request that names no alert. It is a new one, unless it is plainly meant as a live

@@ -166,7 +166,7 @@ func (p *Placed) Note(format string, args ...any) { // any is what package fmt t
 func (v *Survey) Place(named Area, shapes geo.Shapes) (p Placed, err error) {
 	switch {
 	case named.Named() || shapes.Empty():
-		p.Place, err = v.placeNamed(named)
+		p.Place, err = v.placeNamed(named, v.named)
 	case !v.HasCoverage():
 		err = ErrNoCoverage
 	default:

@@ -229,10 +229,7 @@ func (w *alertWorld) judgeChange(change *alert.Change, name string, before wish,
 
 // judgeOthers holds that a change names each other real alert that goes on in its cells.
 func (w *alertWorld) judgeOthers(change *alert.Change, own *story) {
-	var cells []pws.Cell
-	for _, s := range own.running() {
-		cells = either(cells, s.cells())
-	}
+	cells := own.cells()
 	for _, other := range w.stories {
 		for _, s := range other.running() {
 			shared := within(s.cells(), cells)

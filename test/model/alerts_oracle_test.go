@@ -103,6 +103,14 @@ func (w wish) running() []saying {
 
 func (w wish) runs() bool { return len(w.running()) > 0 }
 
+// cells returns where anything of the wish is to be heard.
+func (w wish) cells() (cells []pws.Cell) {
+	for _, s := range w.running() {
+		cells = either(cells, s.cells())
+	}
+	return cells
+}
+
 // changed returns the wish with each saying that is to be heard converted.
 func (w wish) changed(convert func(saying) saying) wish {
 	w.sayings = slices.Clone(w.sayings)

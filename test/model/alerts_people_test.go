@@ -192,10 +192,7 @@ func (a *alertAuthor) correctForNoCell() {
 	r := alert.Request{Spec: alert.Spec{Update: s.name, Texts: a.newTexts(1), Area: alert.Area{TAIs: alert.List{"12"}}}, Real: true}
 	a.note("%s is corrected for a tracking area that has no cell", s.name)
 	a.reach("correction for no cell", true)
-	if _, err := a.desk.Do(context.Background(), r); err == nil {
-		a.fail("that is not refused")
-	}
-	a.settle()
+	a.expectRefusal(r)
 }
 
 func (a *alertAuthor) sendAgain() {

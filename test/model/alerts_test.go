@@ -20,6 +20,7 @@ import (
 var alertSituations = []string{
 	"alert in three languages", "alert of two parts", "correction that a DU has not answered", "correction of two parts",
 	"correction of the area alone", "correction of the end alone", "correction after an extension", "correction for no cell",
+	"correction for cells that are away",
 	"all-clear after the end", "alert sent again", "alert sent again to a cell that has joined", "alert sent again after a stop in one area",
 	"cell keeps an alert of an area that it has left", "request that is retried", "stop in an area", "stop by numbers", "stop during a repeat",
 	"CAP Update", "CAP Update of the end alone", "CAP Cancel of an earlier message", "CAP message posted again", "test copy of a CAP message",
@@ -103,6 +104,11 @@ func (a *alertAuthor) ask(r alert.Request, steps int, consequences ...consequenc
 	r.Real = !own.test
 	a.requests++
 	a.note("request %d about %s, with a crash after %d steps: %s", a.requests, own.name, steps, describeRequest(r))
+	if r.Update != "" && a.silences(own.wish, consequences[0].next) {
+		a.reach("correction for cells that are away", true)
+		a.expectRefusal(r)
+		return false
+	}
 	planned := a.rehearse(r)
 	name := own.name
 	if name == "" && planned.Action == alert.New {
@@ -137,6 +143,19 @@ func (a *alertAuthor) ask(r alert.Request, steps int, consequences ...consequenc
 		a.comeBack()
 	}
 	return holds
+}
+
+// silences reports whether a correction takes an alert from some cells, and leaves it only to cells whose DUs are away.
+func (a *alertAuthor) silences(before, next wish) bool {
+	away := func(cell pws.Cell) bool { return a.stationOf(cell).link == nil }
+	return len(except(before.cells(), next.cells())) > 0 && every(next.cells(), away)
+}
+
+func (a *alertAuthor) expectRefusal(r alert.Request) {
+	if _, err := a.desk.Do(context.Background(), r); err == nil {
+		a.fail("that is not refused")
+	}
+	a.settle()
 }
 
 func describeRequest(r alert.Request) string {

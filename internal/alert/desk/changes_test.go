@@ -10,6 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
@@ -138,6 +139,55 @@ func TestCellThatComesToLieInTheShapesGetsTheAlertWhenItIsSentAgain(t *testing.T
 			t.Errorf("unplaced: %v", again.Unplaced)
 		}
 	})
+}
+
+func TestStopByANameThatAReloadHasRemovedReachesTheCellsThatGotTheAlertThroughIt(t *testing.T) {
+	for _, stop := range []alert.Stopping{{Alert: "a1"}, {All: true}, {ID: pws.WarningID{Identifier: 4380, Serial: 7}}} {
+		inOffice(t, func(o *office) {
+			o.warn(alert.Spec{Text: "Leave", Serial: new(uint16(7)), Duration: "1h", Area: in("Tank farm", "Quay")})
+			o.site.Groups = func() [3][]alert.Group { return [3][]alert.Group{} }
+			_, err := o.Do(o.Context(), alert.Request{Spec: alert.Spec{Area: in("Mast")}, Stop: &stop})
+			if err == nil || !strings.Contains(err.Error(), `is named "Mast"`) {
+				t.Errorf("a name that no alert has: %v", err)
+			}
+			o.expectOnAir("Leave")
+			stopped := o.send(alert.Request{Spec: alert.Spec{Area: in("tank farm")}, Stop: &stop})
+			expectNote(t, stopped, `"tank farm" has no cell any more`)
+			o.restart(true)
+			o.warn(alert.Spec{Update: "A1"})
+			o.expectOnAir()
+			if left := o.du.OnAir(cell(2)); len(left) != 1 {
+				t.Errorf("cell 2 has %v", left)
+			}
+		})
+	}
+}
+
+func TestAlertThatHasMadeItsTurnsEarlyLivesUntilItsEndUnlessItIsReplaced(t *testing.T) {
+	for _, want := range []alert.State{alert.RanOut, alert.Stopped} {
+		inOffice(t, func(o *office) {
+			o.repetition = fanout.Repetition{ByGateway: true, PagingCycle: 800 * time.Millisecond, SIPeriod: 500 * time.Millisecond}
+			o.restart(false)
+			o.warn(alert.Spec{Text: "Leave", Period: new(uint32(300)), Count: new(uint16(2))})
+			time.Sleep(9 * time.Minute)
+			o.expectState("A1", alert.Live)
+			if want == alert.Stopped {
+				o.warn(alert.Spec{Text: "Stay", Replace: true})
+				o.expectState("A1", want)
+			}
+			time.Sleep(2 * time.Minute)
+			o.expectState("A1", want)
+		})
+	}
+}
+
+func (o *office) expectState(name string, want alert.State) {
+	o.Helper()
+	a, err := o.Alert(name)
+	check(o, err)
+	if a.State != want {
+		o.Fatalf("%s is %s, want %s", name, a.State, want)
+	}
 }
 
 func TestStopFollowsACellToItsNewIdentity(t *testing.T) {

@@ -56,6 +56,8 @@ type office struct {
 	site   desk.Site
 	ledger string
 
+	repetition fanout.Repetition // holds from the next restart
+
 	mu      sync.Mutex
 	started []*sim.Broadcast // in cell 1
 }
@@ -79,7 +81,7 @@ func inOffice(t *testing.T, play func(*office)) {
 }
 
 func (o *office) open() {
-	engine, err := fanout.New(fanout.Config{Settings: fanout.Settings{DUs: alerttest.Site().DUs(), RestartOnSetup: true}, Store: o.disk})
+	engine, err := fanout.New(fanout.Config{Settings: fanout.Settings{DUs: alerttest.Site().DUs(), RestartOnSetup: true, Repetition: o.repetition}, Store: o.disk})
 	check(o, err)
 	o.engine, o.Desk = engine, desk.Open(engine, desk.Options{
 		Site: func() desk.Site { return o.site }, Ledger: o.ledger, SentByAMF: func(pws.WarningID) bool { return false },
