@@ -50,7 +50,11 @@ func (e *Engine) sendHeldCancels(d *du) {
 		}
 		// The warning may have been written again meanwhile.
 		rewritten, cells := sorted.Split(c.cells, d.air.Current(c.key))
-		c.part.miss(rewritten, NotListed)
+		// If another sender has written it, the alert's text lingers until the cancel that makes way is confirmed.
+		taken := sorted.Intersect(rewritten, d.air.OfOthers(c.key, c.part.job.Alert))
+		lingering := sorted.Intersect(taken, d.air.Lingering(c.key, c.part.job.Alert))
+		c.part.miss(lingering, Timeout)
+		c.part.miss(sorted.Minus(rewritten, lingering), NotListed)
 		e.sendCancel(c.part, c.key, cells)
 		e.release(c.part.job)
 	}
