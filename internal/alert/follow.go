@@ -64,6 +64,9 @@ func (b *Book) Withdrawn(withdrawals []bridge.Withdrawal, air bridge.Air, now ti
 			continue
 		}
 		next := a.withParts(func(p Part) Part {
+			if passed(p.End(), now) {
+				return p // there is nothing left to stop, and an Update that moves its end brings it back whole
+			}
 			// A Cancel-all says nothing of an alert that was not there.
 			p.Place = p.Place.stoppedIn(sorted.Intersect(p.Place.got(), union(cellsOf(a, all)...)))
 			p.Place = p.Place.stoppedIn(union(cellsOf(a, pws.Key{ID: p.ID()})...))
