@@ -28,6 +28,7 @@ func (r checker) check() {
 	r.checkDUs()
 	r.checkCells()
 	r.checkPlan()
+	r.checkPositions()
 	r.checkAlerts()
 	r.checkAdmin()
 	r.checkCapture()

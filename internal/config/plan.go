@@ -147,6 +147,9 @@ func (p *planReader) composeCoverage(row *planRow) {
 		if radius == nil {
 			row.coverage.Radius = *p.radius
 		}
+		if isNullIsland(row.coverage) && p.once("0,0") {
+			p.Warn(lat, "%s; correct this row and others like it, or leave their lat, lon and radius empty", atNullIsland)
+		}
 	case !slices.ContainsFunc([]string{"lat", "lon", "radius"}, func(name string) bool { return p.header[name] != nil && p.header[name].Own }):
 		// A sheet may have such headings for other uses, and must then still be read.
 		if p.once("no coverage") {
@@ -154,6 +157,27 @@ func (p *planReader) composeCoverage(row *planRow) {
 		}
 	case p.once("coverage"):
 		p.Fail(at, "the coverage is not complete; %s", remedy)
+	}
+}
+
+const atNullIsland = "the position 0,0 is in the Atlantic, so no shape round the real place selects this cell"
+
+// isNullIsland reports whether a coverage has the position that databases give for an unknown one.
+func isNullIsland(coverage geo.Circle) bool { return coverage.Lat == 0 && coverage.Lon == 0 }
+
+// checkPositions finds the first cell under dus that has such a position.
+func (r checker) checkPositions() {
+	for _, du := range r.config.DUs {
+		for _, cell := range du.Cells {
+			if cell.Coverage == nil || !isNullIsland(*cell.Coverage) {
+				continue
+			}
+			at := form.Given(r.Reader, &cell.Coverage.Lat)
+			if at != nil && form.Given(r.Reader, &cell.Coverage.Lon) != nil {
+				r.Warn(at, "%s; correct it, or leave the coverage out", atNullIsland)
+				return
+			}
+		}
 	}
 }
 

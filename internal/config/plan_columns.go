@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
@@ -61,7 +62,7 @@ func planColumns() []form.Column[planRow] {
 		Synonyms: []string{"longitude", "lng", "long", "celllongitude", "celllon", "sitelongitude", "sitelon"}, Units: degrees,
 	}, {
 		Key:      form.Field("radius", optional, radius(), func(r *planRow) *float64 { return &r.coverage.Radius }),
-		Synonyms: []string{"cellradius", "coverageradius", "range", "cellrange"}, Units: lengths(), Exact: true,
+		Synonyms: []string{"cellradius", "coverageradius", "range", "cellrange"}, Units: lengths(), Settle: settleRadii, Exact: true,
 	}}
 }
 
@@ -79,6 +80,31 @@ func lengths() units {
 		}
 	}
 	return found
+}
+
+// settleRadii takes all numbers without a unit as metres, if any is too large to be kilometres. A small
+// fraction is still refused, since that is likelier in kilometres. A radius of 0 is none.
+func settleRadii(values []string) func(string) string {
+	const leastFraction = 50
+	inMetres := slices.ContainsFunc(values, func(value string) bool {
+		number, err := parseDecimal(value)
+		return err == nil && number > maxRadiusKM
+	})
+	return func(value string) string {
+		digits := strings.TrimRight(form.Fold(value), "km ")
+		number, err := parseDecimal(digits)
+		isBare := digits == value
+		isPlausible := number == math.Trunc(number) || number >= leastFraction
+		switch {
+		case err != nil:
+			return value
+		case number == 0:
+			return ""
+		case inMetres && isBare && isPlausible:
+			return value + "m"
+		}
+		return value
+	}
 }
 
 func networkCode() form.Form[string] {

@@ -83,6 +83,28 @@ func TestPlanIsReadUnderThePlannersHeadings(t *testing.T) {
 	}
 }
 
+func TestWholeColumnDecidesTheUnitOfARadiusAndZeroIsNone(t *testing.T) {
+	const rows = "du,nci,tac,lat,lon,range\n1,0x66c011,1,1,1,250\n1,0x66c012,1,2,2,0\n1,0x66c013,1,3,3,1000\n"
+	const german = "DU;NCI;TAC;Lat;Lon;Range\r\n1;0x66c011;1;1;1;250,00\r\n1;0x66c012;1;2;2;0,00\r\n1;0x66c013;1;3;3;1000,00\r\n"
+	for _, plan := range []string{rows, german} {
+		cfg, err := loadPlan(t, plan, "cells_radius: 2km\n")
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, want := range []string{"lon: 1, radius: 250m", "lon: 2, radius: 2000m", "lon: 3, radius: 1000m"} {
+			if !strings.Contains(string(cfg.YAML()), want) {
+				t.Errorf("%s lacks %s", cfg.YAML(), want)
+			}
+		}
+	}
+	for _, plan := range []string{strings.Replace(rows, "1000", "300", 1), strings.Replace(rows, "250", "2.5", 1)} {
+		_, err := loadPlan(t, plan, "cells_radius: 2km\n")
+		if err == nil || !strings.Contains(err.Error(), "has no unit") {
+			t.Errorf("%q: %v", plan, err)
+		}
+	}
+}
+
 func TestMistakeInAPlanIsNamedByRowAndColumn(t *testing.T) {
 	for plan, want := range map[string]string{
 		"Plan\n\ndu,tac,nci\n1,1,6.73E+06":                         `row 4, column C (nci): "6.73E+06" has been rounded by a spreadsheet`,

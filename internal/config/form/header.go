@@ -20,6 +20,9 @@ type Column[T any] struct {
 	// Units are words that may end its heading, each with what it does to a value.
 	Units map[string]func(value string) string
 
+	// Settle, if set, sees all values of the column, and returns what is done to each. A value that becomes "" is left out.
+	Settle func(values []string) func(value string) string
+
 	// Exact makes it a mistake if a heading is nearly the column's name. Otherwise such a heading is ignored.
 	Exact bool
 }

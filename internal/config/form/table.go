@@ -67,6 +67,7 @@ func (t Table[T]) readRows(r *Reader, rows []tableRow, top tableRow, header Head
 	if len(rows) == 0 {
 		r.Warn(t.place(top.number, ""), "no row follows the header")
 	}
+	t.settle(rows, header)
 	before := len(r.mistakes)
 	items := make([]T, len(rows)) // they must not move, since the reader knows them by address
 	for i, row := range rows {
@@ -87,11 +88,35 @@ func (t Table[T]) readRows(r *Reader, rows []tableRow, top tableRow, header Head
 	return items
 }
 
+// settle lets the whole of a column decide how each of its values is read.
+func (t Table[T]) settle(rows []tableRow, header Header) {
+	for _, column := range t.Columns {
+		heading := header[column.Name]
+		if heading == nil || column.Settle == nil {
+			continue
+		}
+		var values []string
+		for _, row := range rows {
+			values = append(values, heading.valueIn(row))
+		}
+		inUnit := heading.unit
+		settled := column.Settle(values)
+		heading.unit = func(value string) string { return settled(inUnit(value)) }
+	}
+}
+
+// valueIn returns a row's value under the heading, with the heading's unit. It returns "" if the row has none.
+func (h *Heading) valueIn(row tableRow) string {
+	if h.position >= len(row.fields) || row.fields[h.position] == "" {
+		return ""
+	}
+	return h.unit(row.fields[h.position])
+}
+
 func (t Table[T]) readField(r *Reader, row tableRow, heading *Heading, column Column[T], into *T) {
-	position := heading.position
-	at := t.place(row.number, fmt.Sprintf("%s (%s)", columnLetters(position), column.Name))
-	if position < len(row.fields) && row.fields[position] != "" {
-		at.node.Value = heading.unit(row.fields[position])
+	at := t.place(row.number, fmt.Sprintf("%s (%s)", columnLetters(heading.position), column.Name))
+	at.node.Value = heading.valueIn(row)
+	if at.node.Value != "" {
 		column.Read(r, at, at.node, into)
 	} else if column.Rules.Required || heading.Required {
 		r.Fail(at, "missing; write %s", column.Want)

@@ -27,7 +27,7 @@ var errRange = errors.New("is out of range")
 func MadeOf(s, characters string) bool { return s != "" && strings.Trim(s, characters) == "" }
 
 type integer interface {
-	~int | ~uint8 | ~uint32 | ~uint64
+	~int | ~uint8 | ~uint16 | ~uint32 | ~uint64
 }
 
 // Number is a whole number within bounds.
@@ -93,7 +93,7 @@ func Keyword[T comparable](choices ...Choice[T]) Form[T] {
 	values, words := map[string]T{}, map[T]string{}
 	var listed []string
 	for _, c := range choices {
-		values[c.Word] = c.Value
+		values[Fold(c.Word)] = c.Value
 		if words[c.Value] == "" {
 			words[c.Value] = c.Word
 			listed = append(listed, c.Word)
