@@ -105,6 +105,10 @@ groups:
         for: 1m
         labels: {severity: critical}
         annotations: {summary: "Two DUs may have one ID"}
+      - alert: PWSDUDeaf
+        expr: cu_pwsgw_problem{code="du_deaf"} == 1
+        labels: {severity: critical}
+        annotations: {summary: "A DU has never answered a warning"}
       - alert: PWSDUCannotCancel
         expr: cu_pwsgw_problem{code="du_cannot_cancel"} == 1
         labels: {severity: critical}

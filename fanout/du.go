@@ -77,6 +77,8 @@ type du struct {
 	turnTimer      *time.Timer
 	woken          bool // it is in Engine.toRun
 
+	deaf bool // it has let a write time out, and has never answered one
+
 	// These are the signs of whether it can cancel.
 	oneSlot, answeredWrite, answeredCancel, ignoredCancel, toldCannotCancel bool
 }

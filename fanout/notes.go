@@ -3,12 +3,16 @@ package fanout
 import (
 	"context"
 	"maps"
+	"strings"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file stores what the host must remember beside the warnings. The engine does not read it.
+
+// ownNotes begins the keys of the few notes that the engine keeps for itself. Its host is not shown them.
+const ownNotes = "fanout/"
 
 // notes has all of the host's notes, by key.
 type notes struct {
@@ -54,7 +58,9 @@ func (e *Engine) Notes() (all []pws.Note, stale bool) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	for key, value := range e.notes.values {
-		all = append(all, pws.Note{Key: key, Value: value})
+		if !strings.HasPrefix(key, ownNotes) {
+			all = append(all, pws.Note{Key: key, Value: value})
+		}
 	}
 	return all, e.notes.stale
 }

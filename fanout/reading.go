@@ -50,6 +50,11 @@ func (d *du) reach(cells []pws.Cell) bridge.Reach {
 		reach.Reason = string(DUAway)
 		return reach
 	}
+	if d.deaf {
+		reach.Missed = cells
+		reach.Reason = bridge.Deaf
+		return reach
+	}
 	unserved := sorted.Minus(cells, d.Serving())
 	missing := sorted.Intersect(cells, site.Identities(d.Missing()))
 	reach.Missed = sorted.Union(unserved, sorted.Intersect(cells, d.Failed))

@@ -86,7 +86,7 @@ func (d *du) cannotCancel() string {
 	const risk = "a cancelled warning may stay on air, and a second warning or one with no end may be reported and never broadcast. " +
 		"Set pws.repetition to gateway, or repetition in the DU's entry"
 	switch {
-	case d.air.TakesTurns() || d.answeredCancel:
+	case d.air.TakesTurns() || d.answeredCancel || d.deaf:
 		return ""
 	case d.answeredWrite && d.ignoredCancel:
 		return "answers warnings but no cancel, so " + risk

@@ -30,6 +30,9 @@ func (e *Engine) resume(stored pws.Snapshot, handedOver bool) {
 		e.site.Load(d.DU, announced[id], histories[id], d.air.Cells(), e.clockRead)
 	}
 	e.setNotes(stored.Notes)
+	for id, d := range e.dus {
+		d.deaf = e.notes.values[deafKey(id)] != nil
+	}
 	e.notes.unsaved = map[string]struct{}{}
 	e.site.TrackChanges()
 	e.air.TrackChanges()

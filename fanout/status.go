@@ -37,6 +37,9 @@ type DUStatus struct {
 	// CannotCancel is set if the DU is left to repeat warnings and seems unable to. It
 	// completes a sentence that begins with the DU, and says what is at risk.
 	CannotCancel string
+
+	// Deaf says that the DU has let a write time out, and has never answered one.
+	Deaf bool
 }
 
 // DUs returns every DU, here or away, by ID.
@@ -52,7 +55,7 @@ func (e *Engine) DUs() (dus []DUStatus) {
 		status := DUStatus{
 			DU: pws.DU{ID: d.ID, Cells: e.site.Index.Served(d.ID)}, Attached: d.link != nil, Configured: d.Listed,
 			Failed: d.Used, Differences: d.Differences, Missing: d.Missing(),
-			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(d.Serving(), now), CannotCancel: d.cannotCancel(),
+			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(d.Serving(), now), CannotCancel: d.cannotCancel(), Deaf: d.deaf,
 		}
 		if d.link != nil {
 			status.OutOfService = sorted.Minus(d.Used, d.InService)

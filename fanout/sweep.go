@@ -59,6 +59,7 @@ func (e *Engine) forgetAbsent(d *du, now time.Time) {
 	d.KeepDropped(onAir)
 	e.updateUnindexed(d)
 	if d.Retired() && len(d.Unused) == 0 {
+		e.setDeaf(d, false)
 		delete(e.dus, d.ID)
 		e.site.Remove(d.DU)
 	}

@@ -194,6 +194,9 @@ func (e *Engine) unanswered(t *transaction, reason Reason) {
 	}
 	if t.request != nil {
 		d.air.WriteUnanswered(t.key, t.ticket, t.cells, cause)
+		if t.overdue && !d.answeredWrite {
+			e.setDeaf(d, true)
+		}
 	} else {
 		d.air.CancelUnanswered(t.key, t.cells, t.ticket, t.sent)
 		d.ignoredCancel = d.ignoredCancel || t.overdue
@@ -246,6 +249,7 @@ func (e *Engine) finish(t *transaction, a answer) {
 	}
 	if t.request != nil && a.reason == NotListed {
 		d.answeredWrite = true
+		e.setDeaf(d, false)
 		if !t.overdue {
 			d.Failed = sorted.Minus(d.Failed, a.cells)
 		}

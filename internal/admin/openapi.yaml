@@ -268,7 +268,7 @@ components:
     Time: {type: string, format: date-time}
     Cells: {type: array, items: {type: string, example: 001-01/0x66c011}}
     AreaList: {type: array, minItems: 1, items: {oneOf: [{type: string}, {type: integer}]}}
-    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, no_turn, queue_full, nothing_to_broadcast, missing, cell_failed]}
+    Reason: {type: string, enum: [not_listed, error_indication, bad_answer, timeout, du_away, du_lost, gateway_restart, out_of_service, superseded, no_turn, queue_full, nothing_to_broadcast, missing, cell_failed, du_deaf]}
     Number16: {oneOf: [{type: integer, minimum: 0, maximum: 65535}, {$ref: "#/components/schemas/Number"}]}
     AlertName: {type: string, example: A17}
     Texts:
@@ -330,7 +330,7 @@ components:
             type: object
             required: [code, text]
             properties:
-              code: {type: string, enum: [alert_missed, alert_unusable, cells_missing, admin, admin_insecure, certificate_expiring, store, journal, capture, reload_failed, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
+              code: {type: string, enum: [alert_missed, alert_unusable, cells_missing, admin, admin_insecure, certificate_expiring, store, journal, capture, reload_failed, amf_down, amf_refuses_update, amf_bypass, du_down, cells_failed, cells_out_of_service, du_id_clash, du_deaf, du_cannot_cancel, period_not_kept, warnings_stale, cancel_owed, cells_unconfirmed]}
               text: {type: string}
         mode: {type: string, enum: [standalone, inline]}
         transport: {type: string, enum: [sctp, sctp-udp]}
@@ -515,6 +515,9 @@ components:
         notes: {type: array, items: {type: string}, description: What was left out or changed}
         cautions: {type: array, items: {type: string}, description: Those of the notes that point at a slip}
         unplaced_areas: {type: array, items: {type: string}, description: Those of a CAP message that neither a shape nor a geocode could place}
+        unsent_blocks: {type: integer, description: "The blocks of a CAP message that are for phones, and could not be sent"}
+        phones_ignore: {type: boolean, description: The site's ordinary phones do not show a warning's identifier}
+        needs_opting_in: {type: boolean, description: They show an exercise or an operator's alert only if their owners have switched it on}
         was_live: {type: boolean, description: "A cancel has ended the alert, even if no cell had it yet"}
         unplaced: {$ref: "#/components/schemas/Cells"}
         cell_names: {$ref: "#/components/schemas/CellNames"}
@@ -596,7 +599,16 @@ components:
         area_cells: {type: object, description: The cells of each named area, additionalProperties: {$ref: "#/components/schemas/Cells"}}
         kinds:
           type: array
-          items: {type: object, required: [name, title], properties: {name: {type: string}, title: {type: string}, test: {type: boolean}}}
+          items:
+            type: object
+            required: [name, title]
+            properties:
+              name: {type: string}
+              title: {type: string}
+              test: {type: boolean, description: "It is a test, and ordinary phones of the site hide it"}
+              identifier: {type: integer, description: The one that it is sent under}
+              ignored: {type: boolean, description: The site's phones do not listen to it}
+              caveat: {type: string, description: "In a few words, how those do not show it as meant"}
         areas: {type: array, description: "The names of areas, and then of DUs and of cells", items: {type: string}}
         prepared:
           type: array

@@ -67,3 +67,6 @@ type Displaced struct {
 	Running
 	GoesOn int // the number of its other cells
 }
+
+// Deaf is the Reason of a Reach on a DU that has let a write time out, and has never answered one.
+const Deaf = "du_deaf"

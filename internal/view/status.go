@@ -48,7 +48,7 @@ func ProblemCodes() []string {
 	return []string{
 		"store", "journal", "capture", "admin", "admin_insecure", "certificate_expiring", "reload_failed", "alert_missed", "alert_unusable",
 		"amf_down", "amf_refuses_update", "amf_bypass", "du_down", "cells_missing", "cells_failed", "cells_out_of_service", "du_id_clash",
-		"du_cannot_cancel", "period_not_kept", "warnings_stale", "cancel_owed", "cells_unconfirmed",
+		"du_deaf", "du_cannot_cancel", "period_not_kept", "warnings_stale", "cancel_owed", "cells_unconfirmed",
 	}
 }
 
@@ -110,7 +110,7 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details confi
 	states, lacks := worstStates(live...), lackingRealWarnings(live)
 	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
 	var away, missing, failed, outOfService, overloaded, owed, lacking, stale int
-	var cannotCancel []fanout.DUStatus
+	var cannotCancel, deaf []fanout.DUStatus
 	var clashes []Problem
 	var firstMissing, firstLacking string
 	for i, du := range dus {
@@ -126,6 +126,9 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details confi
 			s.DUs[i].Repetition = "gateway"
 		}
 		overloaded += len(du.Overloaded)
+		if du.Deaf {
+			deaf = append(deaf, du)
+		}
 		if du.CannotCancel != "" {
 			cannotCancel = append(cannotCancel, du)
 		}
@@ -164,6 +167,10 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details confi
 	s.note(failed, "cells_failed", "Cells that their DU reports as failed: %d", failed)
 	s.note(outOfService, "cells_out_of_service", "Cells that are out of service: %d", outOfService)
 	s.Problems = append(s.Problems, clashes...)
+	if len(deaf) > 0 {
+		s.note(len(deaf), "du_deaf", "DUs that have never answered a warning: %d, such as %s. It probably does not support public warning, so its cells warn nobody",
+			len(deaf), DULabel(deaf[0].ID, details.DUName(deaf[0].ID)))
+	}
 	if n := len(cannotCancel); n > 0 {
 		s.note(n, "du_cannot_cancel", "DUs that cannot be left to repeat warnings: %d. DU %d %s", n, cannotCancel[0].ID, cannotCancel[0].CannotCancel)
 	}
