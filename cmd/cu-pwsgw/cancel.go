@@ -14,6 +14,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -30,7 +31,7 @@ there. It fails if nothing was live, or if a DU that may have it, or an earlier 
 of the alert, is still owed the cancel.`,
 		Example: `  cu-pwsgw cancel --config config.yaml A17
   cu-pwsgw cancel --config config.yaml A17 --area Quay
-  cu-pwsgw cancel --config config.yaml 4370/0x3000
+  cu-pwsgw cancel --config config.yaml 4370/0x4000
   cu-pwsgw cancel --config config.yaml --text "Flood drill"
   cu-pwsgw cancel --config config.yaml --cancel-all --tai 2`,
 	}
@@ -51,6 +52,7 @@ of the alert, is still owed the cancel.`,
 	c := newClient(cmd)
 	cmd.Args = cobra.MaximumNArgs(1)
 	cmd.ValidArgsFunction = completeArgument(c.liveAlerts)
+	completeFrom(cmd, "kind", cbs.KindNames()...)
 	completeWith(cmd, "area", c.areas)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		what, err := whatToCancel(c, args, spec, *all)
@@ -130,13 +132,24 @@ func liveWarnings(c *client) ([]view.Warning, error) {
 // findWarning returns the warning that a spec names, if need be by asking which are live.
 func findWarning(c *client, spec alert.Spec) (pws.WarningID, error) {
 	named, err := spec.ID(func(uint16) uint16 { return 0 })
-	anyKind := spec.Kind == "" && spec.Identifier == nil && (spec.Serial != nil || spec.Text != "")
-	if err != nil || spec.Serial != nil && !anyKind {
+	byNumbers := spec.Identifier != nil && spec.Serial != nil
+	if err != nil || byNumbers {
 		return named, err
+	}
+	// An alert of a kind has the identifier that the site's phones show, and an AMF's warning may have the standard one.
+	standard := named.Identifier
+	if spec.Identifier == nil {
+		named.Identifier = c.identifierFor(standard)
+	}
+	anyKind := !spec.HasKind() && (spec.Serial != nil || spec.Text != "")
+	unambiguous := spec.Serial != nil && !anyKind && named.Identifier == standard
+	if unambiguous {
+		return named, nil
 	}
 	live, err := liveWarnings(c)
 	live = slices.DeleteFunc(live, func(w view.Warning) bool {
-		if w.Identity == nil || !anyKind && w.Identifier != named.Identifier {
+		fitsKind := w.Identity != nil && (anyKind || w.Identifier == standard || w.Identifier == named.Identifier)
+		if !fitsKind {
 			return true
 		}
 		if spec.Serial != nil {
@@ -156,5 +169,5 @@ func findWarning(c *client, spec alert.Spec) (pws.WarningID, error) {
 	for _, w := range live {
 		fitting = append(fitting, withAlert(w.Alert, w.Name()))
 	}
-	return named, fmt.Errorf("%d live warnings fit, so name one as in cancel A17 or cancel 4370/0x3000: %s", len(live), cmp.Or(strings.Join(fitting, ", "), "cu-pwsgw warnings lists them"))
+	return named, fmt.Errorf("%d live warnings fit, so name one as in cancel A17 or cancel 4370/0x4000: %s", len(live), cmp.Or(strings.Join(fitting, ", "), "cu-pwsgw warnings lists them"))
 }

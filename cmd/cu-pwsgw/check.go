@@ -18,8 +18,8 @@ func checkCommand() *cobra.Command {
 		Short: "Check a configuration file",
 		Long: `Print the configuration with every default filled in, or else every mistake with
 its line. Files that mean the same print the same. The cell plan, the tokens and
-the certificate are read too. Each prepared alert must fit, and have cells. The
-last line is a summary, as a comment.`,
+the certificate are read too. Each prepared alert must fit, and have cells. A kind
+that phones do not show draws a warning. The last line is a summary, as a comment.`,
 		Example: "  cu-pwsgw check --config /etc/cu-pwsgw/config.yaml",
 		Args:    cobra.NoArgs,
 	}
@@ -34,6 +34,9 @@ last line is a summary, as a comment.`,
 			}
 		}
 		if err == nil {
+			for _, warning := range cfg.PhoneWarnings(cfg.GNB.PLMN) {
+				cmd.PrintErrln("warning:", warning)
+			}
 			err = errors.Join(cfg.CheckAlerts()...)
 		}
 		if err == nil {

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 )
 
@@ -42,7 +41,6 @@ func identityFlags(cmd *cobra.Command, spec *alert.Spec, serialUsage string) {
 	flags.Var(listFlag{&spec.Cells, true}, "cell", "only these `CELLS`: 0x66c011 or 001-01/0x66c011, with commas between")
 	flags.Var(listFlag{&spec.TAIs, true}, "tai", "only these tracking `AREAS`: 2 or 001-01/2")
 	flags.Var(listFlag{&spec.EmergencyAreas, true}, "emergency-area", "only these emergency `AREAS`")
-	completeFrom(cmd, "kind", cbs.KindNames()...)
 }
 
 // contentFlags say what is broadcast, and how often.
@@ -53,16 +51,6 @@ func contentFlags(cmd *cobra.Command, spec *alert.Spec) {
 	flags.Var(numberFlag(&spec.Count, 16), "count", fmt.Sprintf("broadcasts; 0 is until cancelled (default %d)", alert.DefaultCount))
 	flags.StringVar(&spec.Duration, "duration", "", "end after this `TIME`, as in 30m or 2h, in place of --count")
 	flags.BoolVar(&spec.Replace, "replace", false, "replace the other warnings in the area")
-}
-
-func kindsHelp() string {
-	var help strings.Builder
-	help.WriteString("\n\nKinds of alert:")
-	for _, name := range cbs.KindNames() {
-		kind, _ := cbs.KindNamed(name)
-		fmt.Fprintf(&help, "\n  %-20s %d  %s", name, kind.Identifier, kind.Title)
-	}
-	return help.String()
 }
 
 // listFlag adds to a list each time that it is given. It keeps an empty value as an entry, which is

@@ -25,7 +25,7 @@ there are older entries than those shown, it says so. It reads the journal's fil
 if the gateway is not running.`,
 		Example: `  cu-pwsgw history --since 1d
   cu-pwsgw history --cell 0x66c011 --event failure,restart --all
-  cu-pwsgw history 4352/0x3000 --json > entries.json`,
+  cu-pwsgw history 4352/0x4000 --json > entries.json`,
 	}
 	query, flags := url.Values{}, cmd.Flags()
 	for _, flag := range [][2]string{

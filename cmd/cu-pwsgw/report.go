@@ -17,7 +17,7 @@ corrections: who asked for it, how many cells it reached and how soon, which it
 never reached, and each cell's gaps and end. It reads the journal's files if the
 gateway is not running.`,
 		Example: `  cu-pwsgw report A17
-  cu-pwsgw report 4370/0x3000 --config config.yaml --format html > report.html`,
+  cu-pwsgw report 4370/0x4000 --config config.yaml --format html > report.html`,
 	}
 	query := url.Values{"format": {"text"}}
 	for _, flag := range [][2]string{
@@ -33,7 +33,7 @@ gateway is not running.`,
 	cmd.ValidArgsFunction = completeArgument(c.recentAlerts)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return errors.New("name an alert or a warning, as in A17 or 4370/0x3000: cu-pwsgw history --event write lists them")
+			return errors.New("name an alert or a warning, as in A17 or 4370/0x4000: cu-pwsgw history --event write lists them")
 		}
 		name, id, err := parseSubject(args[0])
 		if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
@@ -54,7 +55,7 @@ func simAMFCommand() *cobra.Command {
 and print the answers. It fails if no cell confirms.
 
 The default is a test alert, which phones show only if they are set to.
-Other kinds sound real phones on a real gNB.` + kindsHelp(),
+Other kinds sound real phones on a real gNB.` + standardKindsHelp(),
 		Example: `  cu-pwsgw sim amf --config config.yaml --text "Flood drill" --tai 2
   cu-pwsgw sim amf --config config.yaml --text "Flood drill" --cancel
   cu-pwsgw sim amf --listen 127.0.0.5 --kind etws-test --text "地震の訓練" --period 5 --count 3`,
@@ -62,6 +63,7 @@ Other kinds sound real phones on a real gNB.` + kindsHelp(),
 		RunE: func(cmd *cobra.Command, _ []string) error { return p.run(cmd) },
 	}
 	p.addFlags(cmd, "the Serial Number (default: made from the text, so that a new text is a new warning)", "allow a CAP message whose status is Actual")
+	completeFrom(cmd, "kind", cbs.KindNames()...)
 	flags := cmd.Flags()
 	flags.BoolVar(&p.cancel, "cancel", false, "cancel the warning that the other flags describe")
 	flags.BoolVar(&p.cancelAll, "cancel-all", false, "cancel every warning in the area")

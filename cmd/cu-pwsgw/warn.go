@@ -27,7 +27,7 @@ the cells that lack it, or give it to --update to correct it.
 This sounds real phones, so it needs admin.allow_warnings and the token, and --real
 for anything but a test, or for stopping anything but a test. It prints the cells
 that were missed, what has changed, and last whether people were warned. It fails if
-no cell confirms, or if an earlier text may still be on air.` + kindsHelp(),
+no cell confirms, or if an earlier text may still be on air.`,
 		Example: `  cu-pwsgw warn --config config.yaml --text "Flood drill" --tai 2
   cu-pwsgw warn --config config.yaml evacuate --area "Tank farm" --real
   cu-pwsgw warn --config config.yaml --update A17 --text "Use the north gate." --real
@@ -43,6 +43,8 @@ no cell confirms, or if an earlier text may still be on air.` + kindsHelp(),
 	c := newClient(cmd)
 	cmd.Args = cobra.MaximumNArgs(1)
 	cmd.ValidArgsFunction = completeArgument(c.preparedAlerts, c.liveAlerts)
+	listKindsInHelp(cmd, c)
+	completeWith(cmd, "kind", c.shownKinds)
 	completeWith(cmd, "area", c.areas)
 	completeWith(cmd, "update", c.liveAlerts)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {

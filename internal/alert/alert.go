@@ -32,6 +32,11 @@ type Alert struct {
 	Message *capxml.ID `json:"message,omitempty"`
 	Reached bool       `json:"reached,omitempty"`
 	Edited  bool       `json:"edited,omitempty"`
+
+	// These say whether a CAP follow-up can bring an alert back that has ended. StoppedBy is the barred
+	// message that has stopped it. Final says that a person or a plain message has stopped it too.
+	StoppedBy *capxml.ID `json:"stopped_by,omitempty"`
+	Final     bool       `json:"final,omitempty"`
 }
 
 // State says whether an alert has ended, and how.

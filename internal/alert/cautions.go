@@ -43,13 +43,15 @@ func (c *work) cautionf(format string, args ...any) { // any is what package fmt
 func (c *work) caution(before *Alert) {
 	w := c.wish
 	next := c.Alert
-	if next.Real() && w.Update == "" && w.CAP == nil && !w.hasArea() {
+	sounds := slices.ContainsFunc(next.Parts, func(p Part) bool { return c.sounds(p.ID()) })
+	if sounds && w.Update == "" && w.CAP == nil && !w.hasArea() {
 		c.cautionf("this real alert names no area, so it goes to every cell")
 	}
-	if w.Real && !next.Real() && len(c.Batch.Writes) > 0 {
+	if w.Real && !sounds && len(c.Batch.Writes) > 0 {
 		c.cautionOfTest(before)
 	}
-	if before.State == Stopped {
+	revived := w.CAP != nil && w.CAP.Standing == FollowUp
+	if before.State == Stopped && !revived {
 		c.cautionf("%s, and this starts it again", before.Ending())
 	}
 	if before.Real() && len(c.Leaves.Cells) > 0 {

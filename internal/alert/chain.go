@@ -20,8 +20,14 @@ type message struct {
 	Alert   string     `json:"alert,omitempty"` // empty if it has sent nothing
 	EndedBy *capxml.ID `json:"ended_by,omitempty"`
 
-	// Refers is what an Update that was refused would have ended. Whatever ends the Update ends those.
+	// Revocable says that EndedBy is a barred Cancel, which a follow-up may confine to a part of the area.
+	Revocable bool `json:"revocable,omitempty"`
+
+	// Refers is what a follow-up or a refused Update has left standing. Whatever ends the Update ends those.
 	Refers []capxml.ID `json:"refers,omitempty"`
+
+	// Spans are where and until when a follow-up lets those go on. No other message has any.
+	Spans []span `json:"spans,omitempty"`
 }
 
 // maxRefers bounds message.Refers.
@@ -40,12 +46,17 @@ func keyOf(id capxml.ID, actual bool) string {
 }
 
 // recordOf returns the record of a message, which is empty if it has none. An Actual message that has ended
-// one before that came has ended it as a test too.
+// one before that came has ended it as a test too. A bare identifier ends only what was sent before it.
 func (b *Book) recordOf(m *Message) *message {
 	own := b.messages[keyOf(m.ID, m.Actual)]
 	actual := b.messages[keyOf(m.ID, true)]
 	if own == nil && actual != nil && !actual.seen() {
 		return actual
+	}
+	bare := capxml.ID{Sender: m.ID.Sender, Identifier: m.ID.Identifier}
+	named := cmp.Or(b.messages[keyOf(bare, m.Actual)], b.messages[keyOf(bare, true)])
+	if own == nil && named != nil && named.EndedBy != nil && !m.ID.Sent.After(named.EndedBy.Sent) {
+		return named
 	}
 	return cmp.Or(own, &message{})
 }
@@ -54,7 +65,7 @@ func (b *Book) recordOf(m *Message) *message {
 // that is only a tie-breaker.
 func (b *Book) named(reference capxml.ID, actual bool, by *Message) (found []*message) {
 	exact := b.messages[keyOf(reference, actual)]
-	if exact != nil {
+	if exact != nil && !reference.Sent.IsZero() {
 		return []*message{exact}
 	}
 	for _, m := range b.messages {
@@ -79,7 +90,7 @@ func (b *Book) referenced(reference capxml.ID, by *Message) []*message {
 	}
 	for i := 0; i < len(found); i++ {
 		m := found[i]
-		if m.EndedBy == nil || m.EndedBy.Sent.After(by.ID.Sent) {
+		if m.ID == by.ID || m.EndedBy == nil || m.EndedBy.Sent.After(by.ID.Sent) {
 			continue
 		}
 		update := b.messages[keyOf(*m.EndedBy, false)]

@@ -12,8 +12,9 @@ import (
 // Change is what a request does to an alert, and to the warnings around it. Working it out changes nothing.
 type Change struct {
 	Action Action
-	Alert  *Alert // as it will be; nil if the change concerns none
-	Ends   bool   // it stops an alert that is live
+	At     time.Time // as of when it is worked out
+	Alert  *Alert    // as it will be; nil if the change concerns none
+	Ends   bool      // it stops an alert that is live
 
 	Parts  []PartChange // those that the alert will have, and then those that stop
 	Leaves Extent       // the cells that have the alert, and will have no part of it
@@ -21,6 +22,7 @@ type Change struct {
 
 	Remarks
 	Cautions []string // say what looks like a slip
+	Unshown  Unshown
 
 	// Batch is what the engine is to do, and Entries what the book is to remember.
 	Batch   bridge.Batch
@@ -104,6 +106,7 @@ func (b *Book) Change(w *Wish, air bridge.Air, now time.Time) (*Change, error) {
 		err = c.followSpec()
 	}
 	if err == nil {
+		c.notePhones()
 		err = c.permit()
 	}
 	if errors.As(err, new(Conflict)) || errors.Is(err, ErrTestsOnly) {
@@ -118,6 +121,7 @@ func (b *Book) Change(w *Wish, air bridge.Air, now time.Time) (*Change, error) {
 func (b *Book) begin(w *Wish, air bridge.Air, now time.Time) *work {
 	c := &work{book: b, wish: w, air: air, now: now}
 	c.Action = None
+	c.At = now
 	c.Remarks = w.Remarks
 	c.Notes = slices.Clone(w.Notes)
 	c.Batch.From = w.From

@@ -18,6 +18,9 @@
 //  3. The resulting Change says where each part starts, stays and stops. A dry run shows it. Package desk
 //     carries it out, and gives its Entries to Book.Apply.
 //
+// A CAP Update that is live and only barred from phones is a follow-up. It lets the parts go on, and
+// followup.go explains it.
+//
 // An alert also changes without a request for it: when its time is up, when an AMF or another alert
 // stops or replaces it, and when a cell changes its identity. The file follow.go has those.
 package alert

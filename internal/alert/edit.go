@@ -78,7 +78,7 @@ func narrow(parts []Part, placed Placed, air bridge.Air) error {
 // edit gives parts the wish's kind, end, place and texts, in that order.
 func (w *Wish) edit(old []Part, now time.Time) (parts []Part, err error) {
 	for _, p := range old {
-		p.Identifier, err = w.identifierOf(p, len(old))
+		p.Identifier, err = w.identifierOf(p, old)
 		if err != nil {
 			return nil, err
 		}
@@ -108,23 +108,35 @@ func (w *Wish) edit(old []Part, now time.Time) (parts []Part, err error) {
 	return parts, nil
 }
 
-// identifierOf returns the identifier that one of so many parts is to have. With new texts, that is the one
+// identifierOf returns the identifier that one of the old parts is to have. With new texts, that is the one
 // for their first language.
-func (w *Wish) identifierOf(p Part, parts int) (uint16, error) {
+func (w *Wish) identifierOf(p Part, old []Part) (uint16, error) {
 	additional := cbs.KindOf(p.Identifier).AdditionalLanguage
 	switch {
-	case w.identifier != nil && w.texts == nil && additional && parts > 1:
-		return inAdditionalLanguage(*w.identifier)
+	case w.identifier != nil && w.texts == nil && additional && len(old) > 1:
+		return w.inAdditionalLanguage(*w.identifier)
 	case w.identifier != nil:
 		return *w.identifier, nil
-	case w.texts != nil:
-		return cbs.InLocalLanguage(p.Identifier), nil
+	case w.texts != nil && additional:
+		return w.inFirstLanguage(p.Identifier, old), nil
 	}
 	return p.Identifier, nil
 }
 
-func inAdditionalLanguage(identifier uint16) (uint16, error) {
-	additional, exists := cbs.InAdditionalLanguage(identifier)
+// inFirstLanguage returns the identifier that goes with one for a further language. Among the old parts,
+// that may be one of the country's own.
+func (w *Wish) inFirstLanguage(additional uint16, old []Part) uint16 {
+	for _, p := range old {
+		further, err := w.inAdditionalLanguage(p.Identifier)
+		if err == nil && further == additional {
+			return p.Identifier
+		}
+	}
+	return cbs.InLocalLanguage(additional)
+}
+
+func (w *Wish) inAdditionalLanguage(identifier uint16) (uint16, error) {
+	additional, exists := w.Phones.InAdditionalLanguage(identifier)
 	if !exists || additional == identifier {
 		return 0, fmt.Errorf("%d (%s) has no identifier for a second language: put both languages in one text",
 			identifier, cbs.KindOf(identifier))
@@ -145,7 +157,7 @@ func (w *Wish) retold(old []Part) (parts []Part, err error) {
 			p.Language = text.Language
 			p.Text = text.Text
 			if i > 0 {
-				p.Identifier, err = inAdditionalLanguage(first.Identifier)
+				p.Identifier, err = w.inAdditionalLanguage(first.Identifier)
 			}
 			if err != nil {
 				return nil, err

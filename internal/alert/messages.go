@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 )
 
 // This file decides which alerts a CAP message is about, and what it asks of them.
@@ -20,6 +22,12 @@ type Message struct {
 	Standing Standing
 	Refusal  error  // why it is not Accepted
 	Parts    []Part // none in a Cancel
+
+	// Continues has the blocks of an Update that are live, and only barred from phones.
+	Continues []Continuation
+
+	// BarredCancel says that it is a Cancel which is barred from phones. That may be for only a part of the area.
+	BarredCancel bool
 }
 
 // Standing says how far a message is acted on.
@@ -29,6 +37,7 @@ type Standing int
 const (
 	Accepted Standing = iota
 	Silent            // it has nothing for phones any more, so it only ends what it refers to
+	FollowUp          // it has no part, and lets what it refers to go on: see followup.go
 	Refused           // it cannot be sent, so what it refers to stays on air
 	Ignored           // it is no public alert, update or cancel
 )
@@ -42,35 +51,41 @@ func (c *work) followMessage() error {
 	if m.Actual && c.wish.Sender == Tester && !c.wish.DryRun {
 		return ErrTestsOnly
 	}
-	c.absorbed = c.endReferenced()
-	live := slices.IndexFunc(c.absorbed, func(a *Alert) bool { return a.State == Live })
 	known := c.book.recordOf(m)
+	isEnded := known.EndedBy != nil && m.Standing != Ignored && !c.outlivesItsCancel(known)
+	if isEnded {
+		c.Note("nothing is sent, since %s has updated or cancelled this message", known.EndedBy)
+	}
+	// A message that was ended before it came still ends what it refers to, unless a barred Cancel has done that.
+	switch {
+	case m.Standing != FollowUp:
+	case !isEnded:
+		return c.followUp(known)
+	case known.seen() || known.Revocable:
+		return nil
+	}
+	referenced := c.endReferenced()
+	c.absorbed = c.spareFollowedUp(referenced)
+	live := slices.IndexFunc(referenced, func(a *Alert) bool { return a.State == Live })
 	var err error
 	switch {
-	case known.EndedBy != nil && m.Standing != Ignored:
-		c.Note("nothing is sent, since %s has updated or cancelled this message", known.EndedBy)
-	case m.Standing == Silent && len(c.absorbed) > 0:
+	case isEnded:
+	case m.Standing == Silent && len(referenced) > 0:
 		c.Note("so it only ends what it updates")
 	case m.Standing != Accepted && live >= 0:
-		return RefuseCAP(fmt.Errorf("%w. What it refers to is not stopped: %s", m.Refusal, c.absorbed[live].Name))
+		return RefuseCAP(fmt.Errorf("%w. What it refers to is not stopped: %s", m.Refusal, referenced[live].Name))
 	case m.Standing != Accepted:
 		return RefuseCAP(m.Refusal)
-	case !slices.ContainsFunc(m.Parts, func(p Part) bool { return !p.Place.Nowhere() }):
-		err = c.show(m.Parts)
-	case known.Alert != "":
-		err = c.repeatMessage(known.Alert)
-	case len(c.absorbed) > 0:
-		updated := c.absorbed[0]
-		c.absorbed = c.absorbed[1:]
-		err = c.become(updated, m.Parts, updates)
-	default:
-		err = c.become(nil, m.Parts, updates)
+	case m.Parts != nil:
+		err = c.sendParts(known)
+	case live < 0:
+		err = c.book.checkReferences(m)
 	}
 	if len(m.References) > 0 && live < 0 {
 		c.Note("nothing that it refers to has been sent from here and is still to be cancelled")
 	}
 	for _, a := range c.absorbed {
-		stopped := c.stopEverywhere(a)
+		stopped := c.stopByMessage(a)
 		c.Alert = cmp.Or(c.Alert, stopped)
 		if c.Action == None {
 			c.Action = Stop
@@ -78,6 +93,49 @@ func (c *work) followMessage() error {
 		}
 	}
 	return err
+}
+
+func (m *Message) isCancel() bool { return m.Standing == Accepted && m.Parts == nil }
+
+// checkReferences refuses a Cancel that stops nothing, if that may be because of a reference which cannot be read.
+func (b *Book) checkReferences(m *Message) error {
+	for _, reference := range m.References {
+		if reference.Sent.IsZero() && !slices.ContainsFunc(b.referenced(reference, m), (*message).seen) {
+			return RefuseCAP(fmt.Errorf("it stops nothing, and its reference %.60q is neither a sender, an identifier and a time, "+
+				"nor the identifier of a known message", reference.Identifier))
+		}
+	}
+	return nil
+}
+
+// sendParts is for a message that has parts. known is its record.
+func (c *work) sendParts(known *message) error {
+	m := c.wish.CAP
+	followUps := c.followUpsOf(m.ID, m.Actual)
+	if known.Alert != "" {
+		return c.repeatMessage(known.Alert, followUps != nil)
+	}
+	parts := m.Parts
+	if followUps != nil {
+		c.Note("%s has come before this message, and says where and until when it holds", followUps[0].ID)
+		parts = c.confined(parts, spansOf(followUps), false)
+	}
+	var updated *Alert
+	if len(c.absorbed) > 0 {
+		updated = c.absorbed[0]
+		parts = slices.Concat(c.continuedBeside(updated), parts)
+	}
+	if touchNoCell(parts) {
+		return c.show(parts)
+	}
+	if updated != nil {
+		c.absorbed = c.absorbed[1:]
+	}
+	return c.become(updated, parts, updates)
+}
+
+func touchNoCell(parts []Part) bool {
+	return !slices.ContainsFunc(parts, func(p Part) bool { return !p.Place.Nowhere() })
 }
 
 // show adds parts that touch no cell, so that a dry run has their pages.
@@ -94,7 +152,7 @@ func (c *work) show(parts []Part) error {
 
 // repeatMessage is for a message that has been sent before. It goes to the cells that lack it,
 // unless it has been stopped or corrected since, or has run its course.
-func (c *work) repeatMessage(name string) error {
+func (c *work) repeatMessage(name string, followedUp bool) error {
 	const sentBefore = "this message has been sent before"
 	parts := c.wish.CAP.Parts
 	a := c.book.alerts[name]
@@ -104,13 +162,20 @@ func (c *work) repeatMessage(name string) error {
 		c.Note("%s, as %s, and is not sent again", sentBefore, name)
 	case a.Edited:
 		c.Note("%s, and a person has corrected %s since, so it is not sent again", sentBefore, name)
+	case touchNoCell(parts) && c.wish.CAP.Continues == nil:
+		return c.show(parts)
 	case a.runs(c.now):
 		c.Note("%s, as %s, so it goes only to cells that lack it", sentBefore, name)
-		if c.wish.hasArea() && !a.Place().namesAllOf(parts[0].Place) {
+		if followedUp {
+			return c.become(a, c.continuing(a), repeats)
+		}
+		namesMore := c.wish.hasArea() && !a.Place().namesAllOf(parts[0].Place)
+		parts = slices.Concat(c.continuedBeside(a), parts)
+		if namesMore {
 			return c.become(a, parts, namesAnew)
 		}
 		return c.become(a, parts, repeats)
-	case a.State == RanOut && !a.Reached:
+	case a.State == RanOut && !a.Reached && !followedUp:
 		return c.become(a, parts, updates)
 	default:
 		c.Note("%s, and %s, so it is not sent again", sentBefore, a.Ending())
@@ -121,22 +186,31 @@ func (c *work) repeatMessage(name string) error {
 // mayEndActual reports whether the wish's message may end one that is Actual.
 func (w *Wish) mayEndActual() bool { return w.CAP.Actual || (w.Real && w.Sender != Tester) }
 
-// endReferenced notes that the wish's message ends those of its chain. It returns the alerts whose
-// present parts are of one of those: the real ones first, and then the oldest.
-func (c *work) endReferenced() (alerts []*Alert) {
+// endReferenced notes that the wish's message ends those of its chain, and returns their alerts.
+func (c *work) endReferenced() []*Alert {
 	own := c.wish.CAP
-	for _, m := range c.book.chain(own, c.wish.mayEndActual()) {
-		if m.EndedBy == nil && (!m.Actual || c.wish.mayEndActual()) {
+	chain := c.book.chain(own, c.wish.mayEndActual())
+	for _, m := range chain {
+		endsAnew := m.EndedBy == nil || (m.Revocable && own.overrules(*m.EndedBy))
+		if endsAnew && (!m.Actual || c.wish.mayEndActual()) {
 			ended := *m
 			ended.EndedBy = &own.ID
+			ended.Revocable = own.BarredCancel
 			c.Entries.putMessage(ended)
 		}
+	}
+	return c.alertsOf(chain)
+}
+
+// alertsOf returns the alerts whose present parts are of one of some messages: the real ones first, and then the oldest.
+func (c *work) alertsOf(chain []*message) (alerts []*Alert) {
+	for _, m := range chain {
 		a := c.book.alerts[m.Alert]
 		if a == nil || a.Message == nil || *a.Message != m.ID || slices.Contains(alerts, a) {
 			continue
 		}
 		alerts = append(alerts, a)
-		if m.Actual && !own.Actual {
+		if m.Actual && !c.wish.CAP.Actual {
 			c.needsReal = fmt.Sprintf("it is only a test or an exercise, and it would stop the real warning %s", a.Parts[0].ID())
 		}
 	}
@@ -154,22 +228,30 @@ func compareRealFirst(a, b *Alert) int {
 	return 1
 }
 
-// Refused returns what the book must remember of an Update that is not carried out, since a later
-// message may refer only to that.
-func (b *Book) Refused(w *Wish) Entries {
+// Refused returns what the book must remember of an Update or a Cancel that is not carried out. A later
+// message may refer only to that, and one that it refers to may be yet to come.
+func (b *Book) Refused(w *Wish, air bridge.Air, now time.Time) Entries {
 	own := w.CAP
-	if own == nil || !own.Update || own.Standing == Ignored {
+	if own == nil || own.Standing == Ignored || (!own.Update && !own.isCancel()) {
 		return Entries{}
 	}
 	forbidden := own.Actual && w.Sender == Tester
 	if forbidden || b.messages[keyOf(own.ID, own.Actual)] != nil {
 		return Entries{}
 	}
-	c := &work{book: b, wish: w}
+	c := &work{book: b, wish: w, air: air, now: now}
 	c.Entries = b.newEntries()
-	// An Update that only ends messages which have not come yet must still keep those from being sent.
-	if own.Standing == Silent && len(c.endReferenced()) > 0 {
-		c.Entries = b.newEntries() // a refused Update ends no alert
+	// A message that only ends others which have not come yet must still keep those from being sent.
+	if (own.Standing == Silent || own.isCancel()) && len(c.endReferenced()) > 0 {
+		c.Entries = b.newEntries() // a refused message ends no alert
+	}
+	if own.isCancel() {
+		return c.Entries.unlessEmpty()
+	}
+	chain := b.chain(own, w.mayEndActual())
+	if own.Standing == FollowUp && c.alertsOf(chain) == nil {
+		c.Entries.putMessage(c.followUpRecord(chain, nil))
+		return c.Entries
 	}
 	var known, unknown []capxml.ID
 	for _, reference := range own.References {

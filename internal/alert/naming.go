@@ -25,7 +25,7 @@ type Naming struct {
 	// List has the cells that were listed, or that the name or the shapes meant when they were last looked up.
 	List Cells `json:"list,omitempty"`
 
-	// Except are those of the list that a CAP message leaves to another of its parts.
+	// Except are those of the list that a CAP message leaves to another of its parts, or has taken away.
 	Except Cells `json:"except,omitempty"`
 
 	// Got keeps a cell that has left what was named, since the cell still has the part.
@@ -43,6 +43,7 @@ const (
 	ByTAI           NamingKind = "tai"
 	ByEmergencyArea NamingKind = "emergency_area"
 	ByShapes        NamingKind = "shapes"
+	Confined        NamingKind = "confined" // what a CAP follow-up has left of other namings
 )
 
 // namingKey is equal for namings of the same thing.

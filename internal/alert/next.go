@@ -47,7 +47,7 @@ func (c *work) become(before *Alert, asked []Part, how manner) error {
 	successions := make([]succession, len(asked))
 	for i, p := range asked {
 		s := &successions[i]
-		if keepsNumbers {
+		if keepsNumbers || p.continued {
 			s.old, dropped = c.takeSame(p, dropped)
 		}
 		s.next = c.succeed(p, s.old, before, former, how)
@@ -70,8 +70,8 @@ func (c *work) become(before *Alert, asked []Part, how manner) error {
 // takeSame returns the first of the old parts that says what p says, or nil. It also returns the others.
 func (c *work) takeSame(p Part, old []Part) (same *Part, others []Part) {
 	at := slices.IndexFunc(old, func(other Part) bool {
-		sameSerial := c.wish.Serial == nil || other.Serial == p.Serial
-		return sameSerial && other.saysTheSame(p)
+		hasSerial := c.wish.Serial != nil || p.continued
+		return (!hasSerial || other.Serial == p.Serial) && other.saysTheSame(p)
 	})
 	if at < 0 || p.Place.Nowhere() {
 		return nil, old
@@ -136,9 +136,12 @@ func (c *work) nextAlert(before *Alert, successions []succession, dropped []Part
 	next := *before
 	next.State = Live
 	next.Ended = time.Time{}
+	next.StoppedBy = nil
+	next.Final = false
 	next.Parts = nil
 	for _, s := range successions {
 		if !s.next.Place.Nowhere() {
+			s.next.continued = false
 			next.Parts = append(next.Parts, s.next)
 		}
 	}
@@ -184,6 +187,7 @@ func (c *work) actionOf(successions []succession, dropped []Part) Action {
 func (c *work) record(next Alert) {
 	m := c.wish.CAP
 	switch {
+	case m != nil && m.Standing == FollowUp: // the alert's texts are still those of its earlier message
 	case m != nil && (next.Message == nil || *next.Message != m.ID):
 		next.Message = &m.ID
 		next.Reached = false

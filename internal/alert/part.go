@@ -30,6 +30,8 @@ type Part struct {
 
 	// Seed is where a part of a CAP message begins to look for its serial number.
 	Seed uint32 `json:"-"`
+
+	continued bool // while a change is worked out: it is an old part, which a CAP message lets go on under its numbers
 }
 
 // Number is the identity of a warning, with a digest of its contents and its coordinates.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file refuses a change that its sender may not make, or has not said to be meant.
@@ -29,7 +30,7 @@ func (c *work) permit() error {
 		return fmt.Errorf("%s: %s", why, sayItIsMeant)
 	}
 	for _, p := range c.Parts {
-		stopped := realOnes(p.Displaces)
+		stopped := c.realOnes(p.Displaces)
 		switch {
 		case stopped == nil:
 		case w.Sender == Tester:
@@ -41,24 +42,32 @@ func (c *work) permit() error {
 	return nil
 }
 
+// sounds reports whether a warning is real for the site's phones. In some countries, ordinary phones show a test.
+func (c *work) sounds(id pws.WarningID) bool { return c.wish.Phones.IsReal(id.Identifier) }
+
+func (c *work) partSounds(p PartChange) bool { return c.sounds(p.ID()) }
+
 // onlyTests reports whether the change neither sends nor stops a real warning.
 func (c *work) onlyTests() bool {
 	cancel := c.Batch.Cancel
-	if cancel != nil && (cancel.Request.CancelAll || isReal(cancel.Request.ID)) {
+	if cancel != nil && (cancel.Request.CancelAll || c.sounds(cancel.Request.ID)) {
 		return false
 	}
 	actual := c.wish.CAP != nil && c.wish.CAP.Actual
-	realPart := slices.ContainsFunc(c.Parts, func(p PartChange) bool { return p.Real() })
-	realStop := slices.ContainsFunc(c.Batch.Stops, func(s bridge.Stop) bool { return isReal(s.ID) })
+	realPart := slices.ContainsFunc(c.Parts, c.partSounds)
+	realStop := slices.ContainsFunc(c.Batch.Stops, func(s bridge.Stop) bool { return c.sounds(s.ID) })
 	return !actual && !realPart && !realStop
 }
 
 // whyReal says why a request that sends something is more than a test, or returns "". No stop needs a reason.
 func (c *work) whyReal() string {
 	m := c.wish.CAP
+	loudTest := slices.IndexFunc(c.Parts, func(p PartChange) bool { return p.Write != nil && !p.Real() && c.partSounds(p) })
 	switch {
 	case c.wish.Stop != nil:
 		return ""
+	case loudTest >= 0:
+		return fmt.Sprintf("the test %d sounds ordinary %v", c.Parts[loudTest].Identifier, c.wish.Phones)
 	case m != nil && m.Actual && m.Parts != nil:
 		return "its status is Actual"
 	case m != nil:
@@ -69,16 +78,16 @@ func (c *work) whyReal() string {
 			return fmt.Sprintf("%d (%s) is not a test and sounds real phones", p.Identifier, cbs.KindOf(p.Identifier).Title)
 		}
 	}
-	if slices.ContainsFunc(c.Parts, func(p PartChange) bool { return p.Real() }) {
+	if slices.ContainsFunc(c.Parts, c.partSounds) {
 		return "it would stop the real alert " + c.Alert.Name
 	}
 	return ""
 }
 
 // realOnes names those of the warnings that are no tests.
-func realOnes(warnings []bridge.Displaced) (names []string) {
+func (c *work) realOnes(warnings []bridge.Displaced) (names []string) {
 	for _, w := range warnings {
-		if isReal(w.ID) {
+		if c.sounds(w.ID) {
 			names = append(names, fmt.Sprintf("%s (%s)", w.ID, cbs.KindOf(w.ID.Identifier)))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/phones"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -51,6 +52,7 @@ type Stopping struct {
 type Wish struct {
 	Request
 	Remarks
+	Phones phones.Phones
 
 	// CAP is what package cap has made of the request's message, or nil.
 	CAP *Message
@@ -80,6 +82,9 @@ type Remarks struct {
 
 	// UnplacedAreas are those of a CAP message that neither a shape nor a geocode could place.
 	UnplacedAreas []string
+
+	// UnsentBlocks counts those of its blocks that are for phones, and have a fault of another kind.
+	UnsentBlocks int
 }
 
 // Note adds a note.
@@ -93,7 +98,7 @@ func (r Request) Wish(v *Survey, subject *Alert) (w *Wish, err error) {
 	if len(r.Key) > maxKeyLength {
 		return nil, fmt.Errorf("the request_id is longer than %d octets", maxKeyLength)
 	}
-	w = &Wish{Request: r}
+	w = &Wish{Request: r, Phones: v.Phones()}
 	if r.Stop != nil {
 		return w, w.readStop(v)
 	}
@@ -130,7 +135,7 @@ func (w *Wish) readContents() (err error) {
 		if err != nil {
 			return err
 		}
-		w.identifier = &id.Identifier
+		w.identifier = new(w.IdentifierFor(id.Identifier, w.Phones))
 	}
 	switch {
 	case isNew || w.HasText():

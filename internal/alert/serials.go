@@ -16,6 +16,7 @@ import (
 // A serial number is a scope, a Message Code and an Update Number (TS 23.041 9.4.1.2.1).
 const (
 	updateBits = 4
+	scopeBits  = 0xc000
 	plmnWide   = 0x4000 // the scope with which a phone shows a warning once, wherever it goes
 )
 
@@ -178,8 +179,12 @@ func numberFromSeeds(parts []*Part, inUse func(pws.WarningID) bool) {
 	}
 }
 
-// noteByHand records numbers that a person has given, and notes those that have lately carried another text.
+// noteByHand records numbers that a person has given, and notes those that phones will not treat as meant.
 func (c *work) noteByHand(parts []*Part) {
+	if len(parts) > 0 && *c.wish.Serial&scopeBits != plmnWide {
+		c.Note("the scope of the serial number 0x%04x is a cell or a tracking area, so a phone that moves on sounds again: "+
+			"give one from 0x4000 to 0x7fff, or none", *c.wish.Serial)
+	}
 	for _, p := range parts {
 		primary := cbs.InLocalLanguage(p.Identifier)
 		c.Entries.rounds[primary] = new(c.round(primary).skipping(primary, p.Serial))

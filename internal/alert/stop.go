@@ -16,6 +16,7 @@ func (c *work) followStop() error {
 	if err := c.checkLapsedNames(); err != nil {
 		return err
 	}
+	c.holdAgainstFollowUps()
 	if c.wish.Stop.Alert == "" {
 		c.stopByNumbers()
 		return nil
@@ -50,13 +51,18 @@ func (c *work) checkLapsedNames() error {
 	return nil
 }
 
-// covers reports whether a stop is about a part of an alert. Only its name reaches an alert that has ended.
+// covers reports whether a stop is sent for a part of an alert. Only its name reaches an alert that has ended.
 func (s *Stopping) covers(a *Alert, p Part) bool {
-	if s.Alert != "" {
-		name, _ := ParseName(s.Alert)
-		return name == a.Name
+	return s.names(a, p) && (s.Alert != "" || a.State == Live)
+}
+
+// names reports whether a stop is about a part of an alert.
+func (s *Stopping) names(a *Alert, p Part) bool {
+	if s.Alert == "" {
+		return s.concerns(p.ID())
 	}
-	return a.State == Live && s.concerns(p.ID())
+	name, _ := ParseName(s.Alert)
+	return name == a.Name
 }
 
 func (s *Stopping) concerns(id pws.WarningID) bool { return s.All || id == s.ID }

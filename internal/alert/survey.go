@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/phones"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -21,6 +22,7 @@ type Site struct {
 	DUs      func() []pws.DU // is called only for shapes
 	Coverage func(pws.Cell) *geo.Circle
 	Prepared []Prepared
+	Phones   phones.Settings
 
 	// Groups returns the areas, the DUs and the cells that have names. It is called only for names and geocodes.
 	Groups func() [3][]Group
@@ -63,6 +65,9 @@ func (site Site) coverage() (c coverage) {
 	return c
 }
 
+// Phones returns the phones of the site.
+func (v *Survey) Phones() phones.Phones { return v.site.Phones.In(v.site.PLMN) }
+
 // HasCoverage reports whether shapes can select any cell.
 func (v *Survey) HasCoverage() bool { return v.coverage().placed != nil }
 
@@ -73,6 +78,9 @@ func (v *Survey) Uncovered() []pws.Cell { return v.coverage().unplaced }
 type Outline struct {
 	Regions  []Region `json:"regions,omitempty"`
 	Geocodes []string `json:"geocodes,omitempty"` // each is the name of an area
+
+	// Fallbacks are the geocodes that stand beside shapes. They name only cells that have no coverage.
+	Fallbacks []string `json:"fallbacks,omitempty"`
 }
 
 // Region is shapes with what is cut out of them.
@@ -108,6 +116,15 @@ func (v *Survey) Coded(geocodes ...string) []pws.Cell {
 	return union(lists...)
 }
 
+// CodedBy returns the cells that an outline's geocodes name.
+func (v *Survey) CodedBy(o Outline) []pws.Cell {
+	coded := v.Coded(o.Geocodes...)
+	if o.Fallbacks == nil {
+		return coded
+	}
+	return sorted.Union(coded, sorted.Intersect(v.Coded(o.Fallbacks...), v.Uncovered()))
+}
+
 // maxKeptPoints bounds the outline that is stored with a part. A larger one keeps the cells that it
 // touched at first.
 const maxKeptPoints = 1000
@@ -116,7 +133,7 @@ const maxKeptPoints = 1000
 func (o Outline) Place(description string, cells []pws.Cell) Place {
 	text, _ := json.Marshal(o) // it has nothing that JSON cannot hold
 	n := Naming{Kind: ByShapes, Name: description, Digest: digest(text), List: cells}
-	points := len(o.Geocodes)
+	points := len(o.Geocodes) + len(o.Fallbacks)
 	for _, region := range o.Regions {
 		points += region.Shapes.Points() + region.Holes.Points()
 	}
@@ -139,7 +156,7 @@ func (v *Survey) lookUp(place Place) (m meanings, unplaced []pws.Cell, err error
 			if err != nil {
 				return nil, nil, err
 			}
-			cells := sorted.Union(touched, v.Coded(n.Outline.Geocodes...))
+			cells := sorted.Union(touched, v.CodedBy(*n.Outline))
 			m[n.key()] = cells
 			if len(n.Outline.Regions) > 0 && v.HasCoverage() {
 				unplaced = sorted.Union(unplaced, sorted.Minus(v.Uncovered(), cells))

@@ -16,7 +16,7 @@ import (
 // write adds what becomes of one part that the alert will have.
 func (c *work) write(before *Alert, s *succession, how manner) error {
 	p := &s.next
-	replaces := c.wish.Replace && how != repeats
+	replaces := c.wish.Replace && how != repeats && !p.continued
 	// Only the first warning replaces others, or it would be replaced by the second.
 	warning, err := p.Warning(replaces && len(c.Batch.Writes) == 0, c.now)
 	if err != nil {
@@ -26,7 +26,7 @@ func (c *work) write(before *Alert, s *succession, how manner) error {
 	if s.old != nil && before.State == Live && s.old.runs(c.now) {
 		had = s.old.Place.Cells()
 	}
-	keepsItsPlace := how == repeats || (how == corrects && c.wish.placed == nil)
+	keepsItsPlace := p.continued || how == repeats || (how == corrects && c.wish.placed == nil)
 	if s.old != nil && keepsItsPlace && !replaces && p.runs(c.now) {
 		c.giveWay(p, &warning, before.Name)
 	}
@@ -118,7 +118,7 @@ func (a *Alert) Writes(replace bool, air bridge.Air, now time.Time) (writes []br
 // cancelWhereItDiffers adds the cancel that a part needs although it keeps its numbers.
 func (c *work) cancelWhereItDiffers(alert string, s *succession, left []pws.Cell, how manner) {
 	// A cell takes a write that it has for a duplicate. So it keeps the old end (TS 38.473 8.5.1.2), and nothing is replaced.
-	mustReplace := c.wish.Replace && (how == corrects || how == updates)
+	mustReplace := c.wish.Replace && !s.next.continued && (how == corrects || how == updates)
 	// A sender that does not know the cells of an area cannot say which of them are left.
 	leftUnknown := len(s.old.Place.got()) == 0 && !s.next.Place.namesAllOf(s.old.Place)
 	switch {

@@ -27,9 +27,10 @@ const (
 	maxTexts     = 256
 )
 
-func kind() form.Form[string] {
+// kind is the name of a kind, or one of some further words.
+func kind(further ...string) form.Form[string] {
 	var kinds []form.Choice[string]
-	for _, name := range cbs.KindNames() {
+	for _, name := range append(cbs.KindNames(), further...) {
 		kinds = append(kinds, form.Spelled(name))
 	}
 	return form.Keyword(kinds...)
@@ -122,7 +123,7 @@ func (c *Config) AlertSite(home pws.PLMN, details Details, known func() []pws.DU
 	if known == nil {
 		known = func() []pws.DU { return c.Site(home) }
 	}
-	return alert.Site{PLMN: home, DUs: known, Coverage: details.Coverage, Prepared: c.Alerts, Groups: func() [3][]alert.Group {
+	return alert.Site{PLMN: home, DUs: known, Coverage: details.Coverage, Prepared: c.Alerts, Phones: c.Phones, Groups: func() [3][]alert.Group {
 		var areas, dus, cells []alert.Group
 		for _, du := range c.DUs {
 			for _, cell := range du.Cells {

@@ -14,9 +14,10 @@ import (
 const maxRules, maxRuleValues = 256, 64
 
 func capKeys() form.Form[cap.Profile] {
-	element := form.Keyword(form.Spelled(cap.Event), form.Spelled(cap.Headline), form.Spelled(cap.Description), form.Spelled(cap.Instruction))
+	element := form.Keyword(form.Spelled(cap.Event), form.Spelled(cap.Headline), form.Spelled(cap.Description), form.Spelled(cap.Instruction),
+		form.Spelled(cap.AreaDesc), form.Spelled(cap.Onset))
 	return form.Section(
-		form.Field("text", optional, form.OneLine(form.List(element, 4)), func(p *cap.Profile) *[]cap.Element { return &p.Text }),
+		form.Field("text", optional, form.OneLine(form.List(element, 6)), func(p *cap.Profile) *[]cap.Element { return &p.Text }),
 		form.Field("kinds", optional, form.List(ruleKeys(), maxRules), func(p *cap.Profile) *[]cap.Rule { return &p.Kinds }),
 	)
 }
@@ -41,7 +42,7 @@ func ruleKeys() form.Form[cap.Rule] {
 		form.Field("severity", optional, keywords("extreme severe moderate minor unknown"), func(r *cap.Rule) *[]string { return &r.Severity }),
 		form.Field("certainty", optional, keywords("observed likely possible unlikely unknown"), func(r *cap.Rule) *[]string { return &r.Certainty }),
 		form.Field("parameter", optional, anyOf(parameter()), func(r *cap.Rule) *[]string { return &r.Parameter }),
-		form.Field("kind", required, kind(), func(r *cap.Rule) *string { return &r.Kind }),
+		form.Field("kind", required, kind(cap.NoKind), func(r *cap.Rule) *string { return &r.Kind }),
 	))
 }
 

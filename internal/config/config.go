@@ -13,6 +13,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/cap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/phones"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -38,6 +39,7 @@ type Config struct {
 	F1      F1
 	DUs     []DU // with those of cells_file
 	Alerts  []alert.Prepared
+	Phones  phones.Settings
 	CAP     cap.Profile
 	Store   Store
 	PWS     PWS

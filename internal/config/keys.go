@@ -9,6 +9,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/cap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/phones"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config/form"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
@@ -55,6 +56,7 @@ func schema() form.Form[Config] {
 		form.Field("cells_file", reloadable, form.UnlessEmpty(form.FilePath()), func(c *Config) *string { return &c.cellsFile }),
 		form.Field("cells_radius", reloadable, form.Pointer(radius()), func(c *Config) **float64 { return &c.cellsRadius }),
 		form.Field("alerts", reloadable, form.List(alertKeys(), maxAlerts), func(c *Config) *[]alert.Prepared { return &c.Alerts }),
+		form.Field("phones", reloadable, phonesKeys(), func(c *Config) *phones.Settings { return &c.Phones }),
 		form.Field("cap", reloadable, capKeys(), func(c *Config) *cap.Profile { return &c.CAP }),
 		form.Field("store", optional, storeKeys(), func(c *Config) *Store { return &c.Store }),
 		form.Field("pws", reloadable, pwsKeys(), func(c *Config) *PWS { return &c.PWS }),

@@ -93,6 +93,9 @@ func (g *Gateway) checkAlerts(cfg *config.Config) {
 	for _, err := range faults {
 		g.notices.Warn().Err(err).Msg("a prepared alert cannot be sent")
 	}
+	for _, warning := range cfg.PhoneWarnings(cfg.GNB.PLMN) {
+		g.notices.Warn().Str("detail", warning).Msg("phones do not show a configured kind as it is meant")
+	}
 }
 
 // recentNumbers are the identifiers and serial numbers of the latest warnings from AMFs. Phones would

@@ -38,7 +38,9 @@ func (g *Gateway) Reload(next *config.Config) {
 		g.host.Log.Warn().Strs("keys", keys).Msg("these keys have changed, and need a restart")
 	}
 	cfg.DUs, cfg.F1.AcceptUnknown, cfg.PWS, cfg.Log = next.DUs, next.F1.AcceptUnknown, next.PWS, next.Log
-	cfg.Alerts, cfg.CAP = next.Alerts, next.CAP
+	cfg.Alerts = next.Alerts
+	cfg.Phones = next.Phones
+	cfg.CAP = next.CAP
 	g.host.Config.Store(&cfg)
 	g.checkAlerts(&cfg)
 	g.details.Store(new(cfg.Details()))

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/phones"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 )
 
@@ -55,7 +55,30 @@ type Catalogue struct {
 type Kind struct {
 	Name  string `json:"name"`
 	Title string `json:"title"`
-	Test  bool   `json:"test,omitempty"`
+	Test  bool   `json:"test,omitempty"` // not if ordinary phones of the site show it
+
+	// Identifier is the one that it has for the site's phones, and Caveat says in a few words if those do not show it as meant.
+	Identifier uint16 `json:"identifier"`
+	Ignored    bool   `json:"ignored,omitempty"`
+	Caveat     string `json:"caveat,omitempty"`
+}
+
+// KindsOf returns the kinds as they are for some phones.
+func KindsOf(local phones.Phones) (kinds []Kind) {
+	for _, kind := range local.AllKinds() {
+		own := Kind{Name: kind.Name, Title: kind.Title, Test: !local.IsReal(kind.Identifier), Identifier: kind.Identifier}
+		switch {
+		case kind.Showing == phones.Ignored:
+			own.Ignored = true
+			own.Caveat = "phones ignore it"
+		case kind.Showing == phones.Shown && kind.Test:
+			own.Caveat = "it sounds ordinary phones"
+		case kind.Showing == phones.OnRequest && !kind.Test:
+			own.Caveat = "phones show it only if it is switched on"
+		}
+		kinds = append(kinds, own)
+	}
+	return kinds
 }
 
 // Prepared is an alert that the configuration has ready.
@@ -70,10 +93,7 @@ type Prepared struct {
 // CatalogueOf describes a site.
 func CatalogueOf(site alert.Site) Catalogue {
 	c := Catalogue{Areas: []string{}, Prepared: []Prepared{}, AreaCells: map[string][]string{}}
-	for _, name := range cbs.KindNames() {
-		kind, _ := cbs.KindNamed(name)
-		c.Kinds = append(c.Kinds, Kind{name, kind.Title, kind.Test})
-	}
+	c.Kinds = KindsOf(site.Phones.In(site.PLMN))
 	named := site.Groups()
 	for _, area := range named[0] {
 		c.AreaCells[area.Name] = append(c.AreaCells[area.Name], texts(area.Cells)...)

@@ -27,6 +27,14 @@ type Answer struct {
 	// UnplacedAreas are those of a CAP message that neither a shape nor a geocode could place.
 	UnplacedAreas []string `json:"unplaced_areas,omitempty"`
 
+	// UnsentBlocks counts the blocks of a CAP message that were meant for phones, and could not be sent.
+	UnsentBlocks int `json:"unsent_blocks,omitempty"`
+
+	// PhonesIgnore says that the site's ordinary phones do not show a warning's identifier. NeedsOptingIn says that
+	// they show an exercise or an operator's alert only if their owners have switched it on.
+	PhonesIgnore  bool `json:"phones_ignore,omitempty"`
+	NeedsOptingIn bool `json:"needs_opting_in,omitempty"`
+
 	// WasLive says that a cancel has ended the alert, even if no cell had it yet.
 	WasLive bool `json:"was_live,omitempty"`
 
@@ -53,6 +61,9 @@ func RemarksOf(c *alert.Change, details config.Details) *Answer {
 func newAnswer(c *alert.Change, name string, details config.Details) *Answer {
 	a := RemarksOf(c, details)
 	a.Alert = name
+	a.UnsentBlocks = c.UnsentBlocks
+	a.PhonesIgnore = c.Unshown == alert.PhonesIgnore
+	a.NeedsOptingIn = c.Unshown == alert.NeedsOptingIn
 	a.Change = changeOf(c, name)
 	if len(c.Batch.Writes) > 0 {
 		a.Ends = c.Alert.End().UTC()
@@ -91,7 +102,7 @@ func DryRunOf(c *alert.Change, details config.Details) *Answer {
 	a := newAnswer(c, name, details)
 	a.DryRun = true
 	for _, p := range c.Writes() {
-		a.add(plannedWrite(p), details)
+		a.add(plannedWrite(p, c.At), details)
 	}
 	if cancel := c.Batch.Cancel; cancel != nil {
 		e := plannedCancel(cancel.Request.ID, cancel.Request.Area, cancel.Names)
@@ -128,10 +139,10 @@ func (a *Answer) Entries() []Entry {
 
 // plannedWrite describes a warning that is not sent: its pages, the cells that it is for, and
 // those of them that it would miss.
-func plannedWrite(p alert.PartChange) Entry {
+func plannedWrite(p alert.PartChange, at time.Time) Entry {
 	w := &p.Write.Request.Warning
 	e := Entry{
-		Time: time.Now().UTC(), Event: string(fanout.Write), Identity: identityOf(w.ID), Content: ContentOf(w),
+		Time: at.UTC(), Event: string(fanout.Write), Identity: identityOf(w.ID), Content: ContentOf(w),
 		Area: namedArea(p.Write.Request.Area, p.Write.Names, true), Unmatched: areaOf(*p.Write.Unmatched, true),
 	}
 	if w.Coding != nil {

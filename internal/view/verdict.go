@@ -109,6 +109,10 @@ func (a *Answer) verdictOnWrites(writes []Entry) Verdict {
 		return Verdict{NotDone, "Not warned: no cell confirmed all of it"}
 	case a.owesCancel():
 		return Verdict{NotDone, fmt.Sprintf("An earlier text may still be on air, although %s: %s", warned, cancelOwed)}
+	case a.PhonesIgnore && a.DryRun:
+		return Verdict{PartlyDone, fmt.Sprintf("Not ready: Android phones here ignore this kind, although %d of %s would broadcast it", r.asked-r.missed, Count(r.asked, "cell"))}
+	case a.PhonesIgnore:
+		return Verdict{PartlyDone, "People may not be warned: Android phones here ignore this kind, although " + warned}
 	case shortfall != "" && a.DryRun:
 		return Verdict{PartlyDone, "Partly ready: " + shortfall}
 	case shortfall != "":
@@ -117,6 +121,9 @@ func (a *Answer) verdictOnWrites(writes []Entry) Verdict {
 	doubt := doubtOf(writes)
 	if doubt != "" {
 		warned += ", but " + doubt
+	}
+	if a.NeedsOptingIn {
+		warned += ", but Android phones here show this kind only if their owners have switched it on"
 	}
 	if a.DryRun {
 		return Verdict{Done, "Ready: " + warned}
@@ -142,6 +149,8 @@ func (a *Answer) shortfall(writes []Entry, r reach) string {
 		return Count(len(a.Unplaced), "cell") + " could not be placed"
 	case len(a.UnplacedAreas) > 0:
 		return Count(len(a.UnplacedAreas), "area") + " of the message could not be placed"
+	case a.UnsentBlocks > 0:
+		return Count(a.UnsentBlocks, "block") + " of the message could not be sent"
 	}
 	return ""
 }

@@ -121,6 +121,23 @@ func TestPreparedAlertTakesThreeActionsAndOneToUndo(t *testing.T) {
 	rig.Same(t, "undone", r.Phone(0, rig.A1), nil)
 }
 
+func TestKindThatPhonesIgnoreIsMarkedAndIsNoSuccess(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithRoles()
+	r.Config.Phones.MCC = "262"
+	r.Config.Alerts = []alert.Prepared{{Name: "missing", Kind: "amber", Areas: []string{"Town"}, Texts: []alert.Text{{Text: "A child is missing."}}}}
+	r.Config.DUs[0].Cells[0].Areas = []string{"Town"}
+	p := open(r.Start(), desktop)
+	p.signIn(config.MaySend)
+	p.click("#real-alerts .prepared button")
+	await(p, `document.querySelector('#kind option[value="amber"]')?.textContent ?? ""`, "Child abduction alert (phones ignore it)")
+	p.keys("Town")
+	p.awaitTexts("#phones .about", "Android phones here ignore this kind")
+	p.awaitReadyToSend()
+	p.keys(kb.Enter)
+	p.awaitStart("#outcome.bad li:first-child", "People may not be warned")
+}
+
 func TestRetryAfterALostAnswerSendsOnce(t *testing.T) {
 	t.Parallel()
 	r := plant(t)

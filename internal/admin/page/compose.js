@@ -39,15 +39,16 @@ function drawChoices() {
   }
 }
 
-// begin opens the form. A correction brings the name of its alert, and that alert's texts.
-export function begin({ real, prepared, update, texts }) {
+// begin opens the form. A correction brings the name of its alert, with that alert's identifier and texts.
+export function begin({ real, prepared, update, identifier, texts }) {
+  real ||= catalogue.kinds.some((k) => k.identifier === identifier && !k.test); // in some countries, a test sounds ordinary phones
   draft = { real, update, prepared: prepared?.name, names: [...(prepared?.areas ?? [])], cells: [] };
   previewed = null;
   const what = real ? "REAL alert" : "test";
   $("#compose").className = real ? "panel real" : "panel";
   setText($("#compose-title"), printable(update ? `Correct the ${what} ${update}` : `Send a ${what}${prepared ? `: ${prepared.name}` : ""}`));
   setText($("#go"), update ? `Send the correction of ${update}` : `Send the ${what}`);
-  const kinds = catalogue.kinds.filter((k) => !k.test === real).map((k) => option(k.name, k.title));
+  const kinds = catalogue.kinds.filter((k) => !k.test === real).map((k) => option(k.name, k.caveat ? `${k.title} (${k.caveat})` : k.title));
   const others = catalogue.prepared.filter((p) => isReal(p.kind) === real).map((p) => option(p.name));
   $("#kind").replaceChildren(...(real ? [option("", "Choose a kind")] : []), ...kinds);
   $("#instead").replaceChildren(option("", "The texts below"), ...others);

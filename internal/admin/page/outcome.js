@@ -23,6 +23,17 @@ const doubtsOf = (entries) => [...new Set(entries.flatMap((e) => (e.dus ?? []).f
 
 const endOf = (answer) => (answer.ends ? `until ${time(answer.ends)}` : "until it is stopped");
 
+const IGNORED = "Android phones here ignore this kind";
+const OPTING_IN = "Android phones here show this kind only if their owners have switched it on";
+
+// audienceOf says which phones show a warning of an answer.
+function audienceOf(w, answer) {
+  if (answer.phones_ignore) return IGNORED;
+  if (answer.needs_opting_in) return OPTING_IN;
+  if (w.additional_language) return `A further language, “${w.language}”, which not every phone shows`;
+  return w.test ? "A test, which most phones hide" : "The text that phones show, whatever their language";
+}
+
 // drawPreview shows a dry run. Without one, it shows the reason why there is none.
 export function drawPreview(answer, reason = "") {
   const writes = answer ? writesOf(answer) : [];
@@ -30,7 +41,7 @@ export function drawPreview(answer, reason = "") {
   reconcile($("#phones"), writes, (_, i) => i, () => clone("phone"), (item, w) => {
     setText($(".title", item), w.kind);
     setText($(".text", item), printable(w.text ?? w.primary));
-    setText($(".about", item), w.additional_language ? `On phones that are set to “${w.language}”` : w.test ? "On phones that are set to show tests" : "The text that phones show, whatever their language");
+    setText($(".about", item), audienceOf(w, answer));
   });
   const cells = writes.length ? cellsOf(writes[0]).length : 0;
   const missed = (writes[0]?.dus ?? []).reduce((sum, du) => sum + (du.missed?.length ?? 0), 0);
@@ -53,6 +64,8 @@ export function reportSent(answer) {
   const worst = writes.reduce((a, b) => (b.cells_confirmed < a.cells_confirmed ? b : a));
   const stale = missesOf(entries.filter((e) => e.event !== "write")).map((line) => `The old text may still be on air. ${line}`);
   const lines = [...missesOf(writes).map((line) => `Not warned. ${line}`), ...doubtsOf(writes), ...stale];
+  if (answer.phones_ignore) lines.unshift(`People may not be warned. ${IGNORED}.`, ...answer.notes.map(printable));
+  if (answer.needs_opting_in) lines.unshift(`${OPTING_IN}.`);
   const reach = `${number(worst.cells_confirmed)} of ${plural(worst.cells_asked, "cell")} confirmed`;
   report(worst.cells_confirmed > 0 && !lines.length, phrases(worst.cells_confirmed ? `${answer.alert} is sent` : `${answer.alert} has reached no cell`, reach, endOf(answer)), lines, answer.alert);
 }

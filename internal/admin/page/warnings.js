@@ -30,7 +30,7 @@ export function onCard({ choose, correct, stop }) {
     } else if (target.matches(".stop")) {
       stop(first.alert);
     } else if (target.matches(".correct")) {
-      correct({ real: !first.test, update: first.alert, texts: item.warnings.map(({ language, text }) => ({ language, text })) });
+      correct({ real: !first.test, update: first.alert, identifier: first.identifier, texts: item.warnings.map(({ language, text }) => ({ language, text })) });
     }
   });
 }

@@ -19,6 +19,7 @@ type placing struct {
 	alert.Placed
 	areas         []capxml.Area
 	cells         []pws.Cell // those that shapes and geocodes select; none if the user has named the area
+	fault         error      // why the areas have no place
 	unplacedAreas []string   // the descriptions of the areas that have no cells for want of a shape or a geocode
 }
 
@@ -26,6 +27,22 @@ type placing struct {
 func sameArea(a, b capxml.Area) bool {
 	sameShapes := slices.Equal(a.Polygons, b.Polygons) && slices.Equal(a.Circles, b.Circles) && slices.Equal(a.Holes, b.Holes)
 	return sameShapes && slices.Equal(a.Geocodes, b.Geocodes)
+}
+
+// placeOnce places areas, unless an earlier block has had the same.
+func (r *reader) placeOnce(areas []capxml.Area) (*placing, error) {
+	at := slices.IndexFunc(r.placings, func(known *placing) bool { return slices.EqualFunc(known.areas, areas, sameArea) })
+	if at >= 0 {
+		return r.placings[at], r.placings[at].fault
+	}
+	p, err := r.place(areas)
+	p.fault = err
+	r.placings = append(r.placings, p)
+	if err != nil && p.unplacedAreas == nil {
+		p.unplacedAreas = []string{descriptionOf(areas)}
+	}
+	r.remarks.UnplacedAreas = append(r.remarks.UnplacedAreas, p.unplacedAreas...)
+	return p, err
 }
 
 // place goes by the user's shapes or area, if any is given, and else by the message's.
@@ -38,7 +55,7 @@ func (r *reader) place(areas []capxml.Area) (p *placing, err error) {
 		}
 		return p, err
 	}
-	regions, err := regionsOf(areas)
+	regions, err := regionsOf(areas, r.survey)
 	if err != nil {
 		return p, err
 	}
@@ -55,7 +72,7 @@ func (r *reader) place(areas []capxml.Area) (p *placing, err error) {
 	return p, err
 }
 
-// byMessage selects the cells that the regions touch, and those that have the areas' geocodes.
+// byMessage selects the cells that the regions touch, and those that the areas' geocodes name.
 func (p *placing) byMessage(regions []alert.Region, v *alert.Survey) error {
 	if err := p.checkPlaced(regions, v); err != nil {
 		return err
@@ -65,8 +82,8 @@ func (p *placing) byMessage(regions []alert.Region, v *alert.Survey) error {
 	if err != nil {
 		return err
 	}
-	geocodes := geocodesOf(p.areas...)
-	coded := v.Coded(geocodes...)
+	codes := p.geocodes(regions)
+	coded := v.CodedBy(codes)
 	p.cells = sorted.Union(touched, coded)
 	shapes := shapesOf(regions)
 	if !shapes.Empty() && v.HasCoverage() {
@@ -78,20 +95,37 @@ func (p *placing) byMessage(regions []alert.Region, v *alert.Survey) error {
 	}
 	// Coordinates would hide the warning in a cell that gets a geocode later.
 	if shapes.Empty() {
-		outline.Geocodes = geocodes
+		outline.Geocodes = codes.Geocodes
+		outline.Fallbacks = codes.Fallbacks
 	}
 	p.Place = outline.Place(descriptionOf(p.areas), p.cells)
 	return v.SetCoordinates(&p.Placed, shapes)
 }
 
-// regionsOf returns a region for each area. A polygon that has no inside is left out.
-func regionsOf(areas []capxml.Area) ([]alert.Region, error) {
+// geocodes returns an outline that has only those. A shape is more exact than the geocode beside it.
+func (p *placing) geocodes(regions []alert.Region) alert.Outline {
+	var bare, shaped []capxml.Area
+	for i, area := range p.areas {
+		if regions[i].Shapes.Empty() {
+			bare = append(bare, area)
+		} else {
+			shaped = append(shaped, area)
+		}
+	}
+	return alert.Outline{Geocodes: geocodesOf(bare...), Fallbacks: geocodesOf(shaped...)}
+}
+
+// regionsOf returns a region for each area. A polygon that has no inside is left out, unless nothing else places its area.
+func regionsOf(areas []capxml.Area, v *alert.Survey) ([]alert.Region, error) {
 	var parser geo.Parser
 	regions := make([]alert.Region, len(areas))
 	for i, area := range areas {
 		shapes, err := parser.Shapes(area.Polygons, area.Circles, geo.ErrNoInside)
 		if err != nil {
 			return nil, err
+		}
+		if shapes.Empty() && len(v.Coded(geocodesOf(area)...)) == 0 {
+			shapes = parser.Collapsed(area.Polygons)
 		}
 		holes, err := parser.Shapes(area.Holes, nil, geo.ErrNoInside)
 		if err != nil {
@@ -118,16 +152,21 @@ func geocodesOf(areas ...capxml.Area) (geocodes []string) {
 	return sorted.Set(geocodes)
 }
 
-// descriptionOf returns what a message calls some areas, as far as that fits a line.
-func descriptionOf(areas []capxml.Area) string {
-	const most = 120
-	var descriptions []string
+// descriptionsOf returns what a message calls some areas, as far as that could fit a warning.
+func descriptionsOf(areas []capxml.Area) (descriptions []string) {
 	for _, area := range areas {
-		if len(descriptions) < most && area.Description != "" && !slices.Contains(descriptions, area.Description) {
+		isNew := len(descriptions) < longestWarning && area.Description != "" && !slices.Contains(descriptions, area.Description)
+		if isNew {
 			descriptions = append(descriptions, area.Description)
 		}
 	}
-	whole := strings.Join(descriptions, ", ")
+	return descriptions
+}
+
+// descriptionOf joins those, as far as they fit a line.
+func descriptionOf(areas []capxml.Area) string {
+	const most = 120
+	whole := strings.Join(descriptionsOf(areas), ", ")
 	start := fmt.Sprintf("%.*s", most, whole)
 	if start != whole {
 		return start + "..."

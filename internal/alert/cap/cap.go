@@ -12,13 +12,14 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/phones"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 )
 
 // This file decides whether a message is broadcast, and which blocks of it.
 
 const (
-	maxInfos = 32
+	maxInfos = 1000
 
 	// clockSkew is how far the clock of a message's sender may be ahead.
 	clockSkew = time.Minute
@@ -27,30 +28,35 @@ const (
 // reader understands one message, with what its user has added.
 type reader struct {
 	alert.Request
-	profile Profile
-	survey  *alert.Survey
-	now     time.Time
-	remarks alert.Remarks
+	profile   Profile
+	survey    *alert.Survey
+	phones    phones.Phones
+	now       time.Time
+	remarks   alert.Remarks
+	omissions omissions
+	placings  []*placing
 }
 
 // Wish understands a request that has a message. A message that is refused makes a wish too, since
 // what it refers to may be ended all the same.
 func Wish(request alert.Request, profile Profile, v *alert.Survey, now time.Time) *alert.Wish {
 	m := request.Message
-	r := &reader{Request: request, profile: profile, survey: v, now: now}
+	r := &reader{Request: request, profile: profile, survey: v, phones: v.Phones(), now: now}
 	understood := &alert.Message{ID: m.ID, References: m.References, Update: m.Type == "update", Actual: isActual(m)}
-	understood.Parts, understood.Refusal = r.read()
+	understood.Refusal = r.read(understood)
 	switch {
 	case understood.Refusal == nil:
 		understood.Standing = alert.Accepted
 	case checkEnvelope(m) != nil:
 		understood.Standing = alert.Ignored
-	case errors.As(understood.Refusal, new(silence)):
+	case understood.Continues != nil:
+		understood.Standing = alert.FollowUp
+	case isSilence(understood.Refusal):
 		understood.Standing = alert.Silent
 	default:
 		understood.Standing = alert.Refused
 	}
-	return &alert.Wish{Request: request, Remarks: r.remarks, CAP: understood}
+	return &alert.Wish{Request: request, Remarks: r.remarks, Phones: r.phones, CAP: understood}
 }
 
 // isActual reports whether a message is no test. A routine test has the status Actual.
@@ -59,26 +65,36 @@ func isActual(m *capxml.Message) bool {
 	return m.Status == "actual" && (len(m.Infos) == 0 || hasRealBlock)
 }
 
-func (r *reader) read() ([]alert.Part, error) {
+// read gives a message what its blocks ask for. It returns why the message has no part, unless it is a Cancel.
+func (r *reader) read(understood *alert.Message) error {
 	m := r.Message
 	if err := cmp.Or(r.checkFlags(), checkEnvelope(m), checkContent(m)); err != nil {
-		return nil, err
+		return err
 	}
 	if m.Signed {
 		r.remarks.Note("the message's signature is not checked")
 	}
 	if m.Type == "cancel" {
-		return nil, nil
+		understood.BarredCancel = slices.ContainsFunc(m.Infos, func(info capxml.Info) bool { return whyBarred(&info) != nil })
+		return nil
 	}
-	infos, err := r.usableInfos()
+	live, barred := r.sortInfos()
+	local, err := r.localLanguage(live)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	local, err := r.localLanguage(infos)
-	if err != nil {
-		return nil, err
+	understood.Parts = r.partsOf(r.blocksOf(live, local))
+	continues := r.continuationsOf(barred)
+	r.omissions.note(&r.remarks)
+	r.noteUnplacedAreas()
+	refusal := r.omissions.refusal()
+	if understood.Parts != nil {
+		refusal = nil
 	}
-	return r.partsOf(r.blocksOf(infos, local))
+	if refusal == nil || isSilence(refusal) {
+		understood.Continues = continues
+	}
+	return refusal
 }
 
 func (r *reader) checkFlags() error {
@@ -113,7 +129,7 @@ func checkContent(m *capxml.Message) error {
 	case len(m.Infos) > maxInfos:
 		return fmt.Errorf("it has more than %d <info> blocks", maxInfos)
 	}
-	return m.Flaw
+	return nil
 }
 
 // keyword returns a value as CAP spells it.
@@ -124,52 +140,97 @@ func keyword(value string) string {
 	return fmt.Sprintf("%.20q", strings.ToUpper(value[:1])+value[1:])
 }
 
-// silence is the reason of a part that is over, or is not for phones. An Update that has only such
-// parts ends what it refers to.
-type silence struct{ error }
+// sortInfos returns a block for each info that is for now and for phones. It also returns those of an
+// Update that would be so, if they were not barred from phones.
+func (r *reader) sortInfos() (live, barred []*block) {
+	for _, info := range withEnds(r.Message) {
+		b := &block{info: &info, areas: info.Areas}
+		if len(info.Areas) == 0 {
+			b.areas = []capxml.Area{{}}
+		}
+		b.identifier, b.fault = r.identifierOf(&info)
+		bar := whyBarred(&info)
+		expiry := r.whyExpired(&info)
+		switch {
+		case info.Flaw != nil:
+			r.omissions.add(&info, info.Flaw)
+			r.remarks.UnsentBlocks++
+		case bar != nil:
+			r.omissions.add(&info, bar)
+			if r.Message.Type == "update" && expiry == nil && !isSilence(b.fault) {
+				barred = append(barred, b)
+			}
+		case expiry != nil:
+			r.omissions.add(&info, expiry)
+		case isSilence(b.fault) && (hasEnded(&info) || isUnlikely(&info)):
+			r.omissions.add(&info, b.fault)
+		case isSilence(b.fault):
+			r.omissions.addInItsLanguage(&info, b.fault)
+		case info.Effective.After(r.now.Add(clockSkew)) && !r.Now:
+			r.omissions.add(&info, fmt.Errorf("it is not yet effective, until %s: --now sends it all the same", info.Effective.Format(time.RFC3339)))
+		default:
+			live = append(live, b)
+		}
+	}
+	return live, barred
+}
 
-// usableInfos returns the message's infos that are for now and for phones, and notes why each other is left out.
-func (r *reader) usableInfos() (usable []*capxml.Info, err error) {
-	for i := range r.Message.Infos {
-		info := &r.Message.Infos[i]
-		why := r.whyUnusable(info)
-		if why == nil {
-			usable = append(usable, info)
+// withEnds returns the infos of a message, each with the expiry that is meant. An Alert that expires as it is
+// sent cannot mean that. A block that has none takes the latest of those for the same areas, or else of all.
+func withEnds(m *capxml.Message) []capxml.Info {
+	infos := slices.Clone(m.Infos)
+	var ending []capxml.Info
+	for i := range infos {
+		if m.Type == "alert" && !infos[i].Expires.After(m.ID.Sent) {
+			infos[i].Expires = time.Time{}
+		}
+		if !infos[i].Expires.IsZero() {
+			ending = append(ending, infos[i])
+		}
+	}
+	slices.SortStableFunc(ending, func(a, b capxml.Info) int { return b.Expires.Compare(a.Expires) })
+	for i := range infos {
+		if ending == nil || !infos[i].Expires.IsZero() {
 			continue
 		}
-		r.leaveOut(info, why)
-		if err == nil || errors.As(err, new(silence)) {
-			err = why
-		}
+		alike := slices.IndexFunc(ending, func(other capxml.Info) bool { return slices.EqualFunc(other.Areas, infos[i].Areas, sameArea) })
+		infos[i].Expires = ending[max(alike, 0)].Expires
 	}
-	if usable == nil {
-		return nil, err
-	}
-	return usable, nil
+	return infos
 }
 
-func (r *reader) leaveOut(info *capxml.Info, why error) {
-	r.remarks.Note("the part in %.20s is left out: %v", info.Language, why)
-}
-
-func (r *reader) whyUnusable(info *capxml.Info) error {
+func whyBarred(info *capxml.Info) error {
 	switch {
 	case hasParameter(info, "BLOCKCHANNEL", "CMAS", "WEA"):
 		return silence{errors.New("it is blocked from cell broadcast, by BLOCKCHANNEL")}
 	case hasParameter(info, "WirelessImmediate", "No"):
 		return silence{errors.New("it is not for phones, since its WirelessImmediate is No")}
-	case !info.Expires.IsZero() && info.Expires.Sub(r.now) < time.Second:
-		return silence{fmt.Errorf("it has expired, at %s", info.Expires.Format(time.RFC3339))}
-	case hasEnded(info) && r.profile.ruleFor(r.Message, info) == nil:
-		return silence{errors.New("it says that the danger has ended, and no rule of cap.kinds names its response_type")}
-	case info.Effective.After(r.now.Add(clockSkew)) && !r.Now:
-		return fmt.Errorf("it is not yet effective, until %s: --now sends it all the same", info.Effective.Format(time.RFC3339))
 	}
 	return nil
 }
 
-func hasEnded(info *capxml.Info) bool {
-	return slices.Contains(info.Responses, "allclear") || info.Urgency == "past"
+func (r *reader) whyExpired(info *capxml.Info) error {
+	if info.Expires.IsZero() || info.Expires.Sub(r.now) >= time.Second {
+		return nil
+	}
+	return silence{fmt.Errorf("it has expired, at %s", info.Expires.Format(time.RFC3339))}
+}
+
+// continuationsOf says where and until when the barred blocks of an Update let its earlier text go on. A cell
+// that shapes cannot select keeps what it has, since nothing says that it lies outside.
+func (r *reader) continuationsOf(barred []*block) (continues []alert.Continuation) {
+	for _, b := range barred {
+		placed, err := r.placeOnce(b.areas)
+		if err == nil {
+			_, err = r.scheduleOf(b)
+		}
+		if err != nil {
+			r.omissions.addInItsLanguage(b.info, err)
+			continue
+		}
+		continues = append(continues, alert.Continuation{Place: placed.Place, Unplaced: placed.Unplaced, Until: b.info.Expires})
+	}
+	return continues
 }
 
 // hasParameter reports whether a parameter has any of some values, in any letter case.
@@ -190,12 +251,15 @@ func languageOf(info *capxml.Info) string {
 }
 
 // localLanguage returns the language that every phone shows: the user's choice, or else that of the first info.
-func (r *reader) localLanguage(infos []*capxml.Info) (string, error) {
+func (r *reader) localLanguage(blocks []*block) (string, error) {
+	if blocks == nil {
+		return "", nil
+	}
 	if r.Language == "" {
-		return languageOf(infos[0]), nil
+		return languageOf(blocks[0].info), nil
 	}
 	local, err := cbs.ParseLanguage(r.Language)
-	if err == nil && !slices.ContainsFunc(infos, func(info *capxml.Info) bool { return languageOf(info) == local }) {
+	if err == nil && !slices.ContainsFunc(blocks, func(b *block) bool { return languageOf(b.info) == local }) {
 		err = fmt.Errorf("it has nothing to broadcast in the language %s", local)
 	}
 	return local, err

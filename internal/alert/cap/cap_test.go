@@ -45,6 +45,7 @@ func changeOf(text string, spec alert.Spec) (*alert.Change, error) {
 func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 	const usual = ` 0x01 30×120 "River flood\nGo uphill." [1] 24`
 	const both = "<polygon>47,10 50,10 50,12 47,12</polygon>"
+	const noWarning = "<info><event>None</event><urgency>Immediate</urgency><severity>Minor</severity><certainty>Unlikely</certainty></info>"
 	hole := geocode("EXCLUDE_POLYGON", "47.9,10.9 48.1,10.9 48.1,11.1 47.9,11.1")
 	named, long := alert.Spec{Area: alert.Area{Cells: alert.List{"2"}}}, strings.Repeat("x", 1400)
 	for _, c := range []struct {
@@ -78,6 +79,23 @@ func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 		{text: withInfo("Immediate", "Past", "Extreme", "Minor", alerttest.Polygon, both), want: "4371" + usual + "; the part in en-US is left out: it says that the danger has ended"},
 		{text: withInfo(alerttest.Polygon, "<circle>49,11 1</circle>"), want: `uphill." [1 2] 34`},
 
+		{text: withInfo("Extreme", "Moderate", alerttest.Polygon, both), want: "4371" + usual + "; the part in en-US is left out: no identifier"},
+		{text: withInfo("en-US", "es", alerttest.Polygon, geocode("SAME", "9")), want: "4371" + usual + `; the part in es is left out: its area "Valley"`},
+		{text: withInfo("en-US", "es", "14:00:00+01:00", "soon"), want: "4371" + usual + "; the part in es is left out: <expires> has"},
+		{text: alerttest.Edited("<info>", strings.Repeat(noWarning, 999)+"<info>"), want: "4371" + usual + "; 999 parts are left out"},
+		{text: alerttest.Edited("<info>", strings.Repeat(noWarning, 1000)+"<info>"), want: "more than 1000 <info>"},
+		{text: alerttest.Edited("Observed", "Unlikely"), spec: alert.Spec{Kind: "severe"}, want: "refused: its certainty is Unlikely"},
+		{text: alerttest.Edited("<event>Flood", "<event>CAE"), want: "4379" + usual},
+		{text: alerttest.Edited("<area>", "<eventCode><valueName>SAME</valueName><value>CAE</value></eventCode><area>"), want: "4379" + usual},
+
+		{text: described("The dam has failed. Leave for St. Anna by " + long), want: `"River flood\nThe dam has failed.\nGo uphill." [1] 24; the description in en-US is cut`},
+		{text: described("The dam has failed. It was on 3. May at ca. Noon on U.S. Route " + long), want: `\nThe dam has failed.\nGo uphill."`},
+		{text: described("He said: “Leave!” Then " + long), want: `\nHe said: “Leave!”\nGo uphill."`},
+		{text: described("ダムが決壊しました。" + long), want: `\nダムが決壊しました。\nGo uphill."`},
+		{text: described("Closed:\n- Bridge\n- " + long), want: `\nClosed:\n- Bridge\nGo uphill."`},
+		{text: described("RIVER FLOOD. The dam has failed."), want: `120 "RIVER FLOOD. The dam has failed.\nGo uphill."`},
+		{text: described("River flooding"), want: `"River flood\nRiver flooding\n`},
+		{text: described("<level><gauge>7</gauge></level>"), want: usual + "; the description in en-US is left out: it is data"},
 		{text: withParameter("CMAMtext", "Short"), want: `"Short"`},
 		{text: strings.Replace(withParameter("CMAMtext", "Short"), "<area>", "<parameter><value>Long</value><valueName>cmamlongtext</valueName></parameter><area>", 1), want: `"Long"`},
 		{text: withParameter("CMAMtext", "Cafe\u0301"), want: `0x01 30×120 "Café"`},
@@ -96,7 +114,11 @@ func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 
 		{text: alerttest.Edited("14:00:00", "13:00:20"), want: " 20×1 "},
 		{text: alerttest.Flood, spec: alert.Spec{Period: new(uint32(7)), Count: new(uint16(0))}, want: " 7×515 "},
-		{text: alerttest.Edited("14:00:00", "13:00:00"), want: "refused: it has expired"},
+		{text: alerttest.Edited("12:00:00-", "11:00:00-", "14:00:00", "13:00:00"), want: "refused: it has expired"},
+		{text: alerttest.Edited("14:00:00", "13:00:00"), want: " 30×10 "},
+		{text: strings.Replace(alerttest.Following("B", "Update", "A"), "14:00:00", "13:00:00", 1), want: "refused: it has expired"},
+		{text: withInfo("en-US", "es", "<expires>2026-03-11T14:00:00+01:00</expires>", ""), want: "; 4384 0x04 30×120 "},
+		{text: alerttest.Edited("<expires>", "<onset>2026-03-13T13:00:00+01:00</onset><expires>"), want: `the onset of "Flood" is 48 hours away, at 2026-03-13 13:00,`},
 		{text: alerttest.Edited("<expires>", "<effective>2026-03-11T12:10:00Z</effective><expires>"), want: "refused: it is not yet effective"},
 		{text: alerttest.Edited("Public", "Restricted"), want: "not Public"},
 		{text: alerttest.Edited("Actual", "Draft"), want: `refused: its status is "Draft"`},
@@ -113,6 +135,10 @@ func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 		{text: alerttest.Edited(alerttest.Polygon, geocode("same", "024031")), want: `uphill." [3] 0`},
 		{text: alerttest.Edited(alerttest.Polygon, geocode("SAME", "9")), want: "no cell has a geocode of it, such as SAME=9"},
 		{text: alerttest.Edited(alerttest.Polygon, alerttest.Polygon+geocode("SAME", "024031")), want: `uphill." [1 3] 0; geocodes have added cells`},
+		{text: alerttest.Edited(alerttest.Polygon, "<circle>49,11 0.8</circle>"+geocode("SAME", "024033")), want: `uphill." [2] 10`},
+		{text: alerttest.Edited("10.9 ", "10.9, ", "11.1 ", "11.1 , "), want: usual},
+		{text: alerttest.Edited(alerttest.Polygon, "<polygon>49,11 49,11 49,11 49,11</polygon>"), want: `uphill." [2] 0`},
+		{text: alerttest.Edited(alerttest.Polygon, "<polygon>0,0 0,0 0,0 0,0</polygon>"+geocode("SAME", "024033")), want: `uphill." [1] 0`},
 		{text: alerttest.Edited(alerttest.Polygon, alerttest.Polygon+geocode("SAME", "024033")), want: usual},
 		{text: alerttest.Edited(alerttest.Polygon, "<polygon> </polygon><polygon>1,1 1,2 1,1</polygon>"+alerttest.Polygon), want: usual},
 		{text: alerttest.Edited(alerttest.Polygon, both+hole), want: `uphill." [2] 24; coordinates cannot have holes`},
@@ -140,6 +166,9 @@ func TestProfileChoosesTheTextAndTheKind(t *testing.T) {
 		{ResponseType: []string{"allclear"}, Kind: "public-safety"},
 		{Severity: []string{"moderate", "minor"}, Event: []string{"FLOOD"}, Kind: "severe"},
 		{Parameter: []string{"level=red"}, Kind: "amber"},
+		{Event: []string{"Pollen"}, Kind: cap.NoKind},
+		{Event: []string{"Quake"}, Urgency: []string{"past"}, Kind: "severe"},
+		{Event: []string{"Volcano"}, Certainty: []string{"unlikely"}, Kind: "severe"},
 		{Kind: "presidential"},
 	}}
 	for text, want := range map[string]string{
@@ -147,6 +176,11 @@ func TestProfileChoosesTheTextAndTheKind(t *testing.T) {
 		alerttest.Flood:                      `"River flood\nGo uphill." [1] 24; the part in en-US has none of the elements of cap.text`,
 		alerttest.Edited("Extreme", "Minor"): "4373 ",
 		alerttest.Edited("Extreme", "Minor", "<event>Flood", "<event>Fire"):                            "4370 ",
+		alerttest.Edited("<event>Flood", "<event>Pollen"):                                              "gives it the kind none",
+		alerttest.Edited("<event>Flood", "<event>Quake", "Immediate", "Past"):                          "4373 ",
+		alerttest.Edited("<event>Flood", "<event>Quake", "Immediate", "Past", "Observed", "Unlikely"):  "the danger has ended",
+		alerttest.Edited("<event>Flood", "<event>Volcano", "Observed", "Unlikely"):                     "4373 ",
+		alerttest.Edited("Extreme", "Minor", "Observed", "Unlikely"):                                   "its certainty is Unlikely",
 		withParameter("Level", "Red"):                                                                  "4379 ",
 		alerttest.Edited("Actual", "Test"):                                                             "4380 ",
 		alerttest.Edited("Actual", "Exercise"):                                                         "4381 ",
@@ -158,6 +192,22 @@ func TestProfileChoosesTheTextAndTheKind(t *testing.T) {
 		m, err := capxml.Read([]byte(text))
 		check(t, err)
 		if got := alerttest.Summary(desk.NewOffline().Change(t.Context(), alert.Request{Message: m, AsOf: alerttest.Noon, Real: m.Status == "actual"}, at)); !strings.Contains(got, want) {
+			t.Errorf("got  %s\nwant %s", got, want)
+		}
+	}
+}
+
+func TestTextCanSayWhereAndWhen(t *testing.T) {
+	at := alerttest.Site()
+	at.CAP.Text = []cap.Element{cap.Headline, cap.AreaDesc, cap.Onset, cap.Instruction}
+	for place, want := range map[string]string{
+		"Valley":                  `"River flood\nValley\n2026-03-13 13:00\nGo uphill." [1] 24`,
+		strings.Repeat("x", 1400): `"River flood\n2026-03-13 13:00\nGo uphill." [1] 24; the areaDesc in en-US is left out`,
+	} {
+		m, err := capxml.Read([]byte(alerttest.Edited("Valley", place, "<expires>", "<onset>2026-03-13T13:00:00+01:00</onset><expires>")))
+		check(t, err)
+		got := alerttest.Summary(desk.NewOffline().Change(t.Context(), alert.Request{Message: m, AsOf: alerttest.Noon, Real: true}, at))
+		if !strings.Contains(got, want) || strings.Contains(got, "hours away") {
 			t.Errorf("got  %s\nwant %s", got, want)
 		}
 	}

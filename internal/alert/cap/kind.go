@@ -1,6 +1,7 @@
 package cap
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,8 +23,11 @@ type Rule struct {
 	Sender, Category, Event, ResponseType []string
 	Urgency, Severity, Certainty          []string
 	EventCode, Parameter                  []string // each is a name, "=" and a value; a code may be a value alone
-	Kind                                  string
+	Kind                                  string   // the name of one, or NoKind
 }
+
+// NoKind is the kind of a rule that keeps blocks from phones.
+const NoKind = "none"
 
 func (r *Rule) matches(m *capxml.Message, info *capxml.Info) bool {
 	fits := func(wanted []string, values ...string) bool { return len(wanted) == 0 || anyOf(wanted, values...) }
@@ -39,17 +43,39 @@ func (r *Rule) matches(m *capxml.Message, info *capxml.Info) bool {
 		fits(r.EventCode, codes...) && fits(r.Parameter, parameters...)
 }
 
-// ruleFor returns the first rule that matches a part, or nil. No rule makes a real alert of a test, and only
-// a rule that names a response type is for a part that has ended.
+// ruleFor returns the first rule that matches a part, or nil. No rule makes a real alert of a test.
 func (p Profile) ruleFor(m *capxml.Message, info *capxml.Info) *Rule {
 	for i := range p.Kinds {
 		rule := &p.Kinds[i]
 		kind, _ := cbs.KindNamed(rule.Kind) // the configuration has checked it
-		if mayBecome(m, info, kind) && (len(rule.ResponseType) > 0 || !hasEnded(info)) && rule.matches(m, info) {
+		isAllowed := rule.Kind == NoKind || (mayBecome(m, info, kind) && rule.admits(info))
+		if isAllowed && rule.matches(m, info) {
 			return rule
 		}
 	}
 	return nil
+}
+
+// admits reports whether a rule names the very values that would keep a part from phones. One that is
+// for all-clears needs no more, whatever urgency and certainty they have.
+func (r *Rule) admits(info *capxml.Info) bool {
+	if isAllClear(info) && slices.Contains(r.ResponseType, "allclear") {
+		return true
+	}
+	namesEnd := !hasEnded(info) || (info.Urgency == "past" && slices.Contains(r.Urgency, "past"))
+	namesDoubt := !isUnlikely(info) || slices.Contains(r.Certainty, "unlikely")
+	return namesEnd && namesDoubt
+}
+
+func isAllClear(info *capxml.Info) bool { return slices.Contains(info.Responses, "allclear") }
+
+func hasEnded(info *capxml.Info) bool { return isAllClear(info) || info.Urgency == "past" }
+
+func isUnlikely(info *capxml.Info) bool { return info.Certainty == "unlikely" }
+
+// isSlight reports whether a part says that it is less than TS 23.041 has an identifier for.
+func isSlight(info *capxml.Info) bool {
+	return info.Severity == "moderate" || info.Severity == "minor" || info.Urgency == "future" || info.Certainty == "possible"
 }
 
 // The identifiers of TS 23.041 9.4.1.2.2 that a CAP message can lead to.
@@ -81,7 +107,11 @@ func handlingOf(info *capxml.Info) string {
 
 // isRoutineTest reports whether a part is a Required Monthly or Weekly Test, which has the status Actual.
 func isRoutineTest(info *capxml.Info) bool {
-	names := []string{"RMT", "RWT", "Required Monthly Test", "Required Weekly Test"}
+	return isEvent(info, "RMT", "RWT", "Required Monthly Test", "Required Weekly Test")
+}
+
+// isEvent reports whether a part has any of some names as its event or as an event code.
+func isEvent(info *capxml.Info, names ...string) bool {
 	return anyOf(names, info.Event) || slices.ContainsFunc(info.EventCodes, func(code capxml.Pair) bool { return anyOf(names, code.Value) })
 }
 
@@ -92,21 +122,38 @@ func mayBecome(m *capxml.Message, info *capxml.Info, kind cbs.Kind) bool {
 	return kind.Test || !test && (m.Status == "actual" || kind.Identifier == exercise)
 }
 
+// identifierOf returns the identifier of TS 23.041 that a part has. The error is a silence if the part is not for phones.
 func (r *reader) identifierOf(info *capxml.Info) (uint16, error) {
-	m, chosen := r.Message, r.Spec
-	if rule := r.profile.ruleFor(m, info); rule != nil && !chosen.HasKind() {
+	rule := r.profile.ruleFor(r.Message, info)
+	isAdmitted := rule != nil && rule.Kind != NoKind
+	chosen := r.Spec
+	switch {
+	case hasEnded(info) && !isAdmitted:
+		return 0, silence{errors.New("it says that the danger has ended, and no rule of cap.kinds sends that response_type or urgency")}
+	case isUnlikely(info) && !isAdmitted:
+		return 0, silence{errors.New("its certainty is Unlikely, and no rule of cap.kinds sends that")}
+	case chosen.HasKind():
+	case rule == nil:
+		return identifierByContent(r.Message, info)
+	case rule.Kind == NoKind:
+		return 0, silence{errors.New("a rule of cap.kinds gives it the kind none")}
+	default:
 		chosen.Kind = rule.Kind
 	}
-	if chosen.HasKind() {
-		id, err := chosen.ID(func(uint16) uint16 { return 0 })
-		if kind := cbs.KindOf(id.Identifier); err == nil && !mayBecome(m, info, kind) {
-			err = fmt.Errorf("it is only a test or an exercise, so it never becomes %d (%s)", id.Identifier, kind)
-		}
-		return id.Identifier, err
+	id, err := chosen.ID(func(uint16) uint16 { return 0 })
+	kind := cbs.KindOf(id.Identifier)
+	if err == nil && !mayBecome(r.Message, info, kind) {
+		err = fmt.Errorf("it is only a test or an exercise, so it never becomes %d (%s)", id.Identifier, kind)
 	}
-	const remedy = "choose a kind with --kind, or with a rule of cap.kinds"
+	return id.Identifier, err
+}
+
+var errChooseAKind = errors.New("choose a kind with --kind, or with a rule of cap.kinds")
+
+func identifierByContent(m *capxml.Message, info *capxml.Info) (uint16, error) {
 	handling := handlingOf(info)
-	switch identifier, known := handlings[handling]; {
+	identifier, known := handlings[handling]
+	switch {
 	case cbs.KindOf(identifier).Test:
 		return identifier, nil
 	case m.Status == "test" || isRoutineTest(info):
@@ -115,13 +162,25 @@ func (r *reader) identifierOf(info *capxml.Info) (uint16, error) {
 		return exercise, nil
 	case known:
 		return identifier, nil
+	case isEvent(info, "CAE", "Child Abduction Emergency"):
+		return amber, nil
 	case handling != "" && handling != "imminent threat":
-		return 0, fmt.Errorf("its WEAHandling %.40q is not known: %s", handling, remedy)
+		return 0, fmt.Errorf("its WEAHandling %.40q is not known: %w", handling, errChooseAKind)
 	}
-	severity, urgency := slices.Index([]string{"extreme", "severe"}, info.Severity), slices.Index([]string{"immediate", "expected"}, info.Urgency)
+	return identifierByDegree(info)
+}
+
+func identifierByDegree(info *capxml.Info) (uint16, error) {
+	severity := slices.Index([]string{"extreme", "severe"}, info.Severity)
+	urgency := slices.Index([]string{"immediate", "expected"}, info.Urgency)
 	certainty := slices.Index([]string{"observed", "likely"}, info.Certainty)
-	if min(severity, urgency, certainty) < 0 {
-		return 0, fmt.Errorf("no identifier is for severity %s, urgency %s and certainty %s: %s", keyword(info.Severity), keyword(info.Urgency), keyword(info.Certainty), remedy)
+	if min(severity, urgency, certainty) >= 0 {
+		return uint16(firstByDegree + 4*severity + 2*urgency + certainty), nil
 	}
-	return uint16(firstByDegree + 4*severity + 2*urgency + certainty), nil
+	err := fmt.Errorf("no identifier is for severity %s, urgency %s and certainty %s: %w",
+		keyword(info.Severity), keyword(info.Urgency), keyword(info.Certainty), errChooseAKind)
+	if isSlight(info) {
+		return 0, silence{err}
+	}
+	return 0, err
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -23,7 +22,9 @@ import (
 type block struct {
 	info           *capxml.Info
 	identifier     uint16 // the one that all phones show
+	primaryTag     string // of its language
 	language, text string
+	elements       []Element // those that the text is made of
 	areas          []capxml.Area
 	notes          []string
 	fault          error // why it has no identifier or no text
@@ -33,22 +34,21 @@ func (b *block) note(format string, args ...any) { // any is what package fmt ta
 	b.notes = append(b.notes, fmt.Sprintf(format, args...))
 }
 
-// blocksOf returns the blocks in the local language first, and then the others language by language.
-func (r *reader) blocksOf(infos []*capxml.Info, local string) (blocks []*block) {
+// blocksOf gives blocks their texts, and joins those that say the same. It returns those in the local
+// language first, and then the others language by language.
+func (r *reader) blocksOf(live []*block, local string) (blocks []*block) {
 	rank := map[string]int{local: 0}
-	for _, info := range infos {
-		if _, ranked := rank[languageOf(info)]; !ranked {
-			rank[languageOf(info)] = len(rank)
+	for _, b := range live {
+		b.primaryTag = languageOf(b.info)
+		if _, ranked := rank[b.primaryTag]; !ranked {
+			rank[b.primaryTag] = len(rank)
 		}
 	}
-	slices.SortStableFunc(infos, func(a, b *capxml.Info) int { return rank[languageOf(a)] - rank[languageOf(b)] })
-	for _, info := range infos {
-		next := &block{info: info, areas: info.Areas}
-		if len(info.Areas) == 0 {
-			next.areas = []capxml.Area{{}}
-		}
-		next.identifier, next.fault = r.identifierOf(info)
+	slices.SortStableFunc(live, func(a, b *block) int { return rank[a.primaryTag] - rank[b.primaryTag] })
+	for _, next := range live {
+		next.identifier = r.IdentifierFor(next.identifier, r.phones)
 		next.fault = cmp.Or(next.fault, next.chooseText(r.profile))
+		next.noteOnset(r.now)
 		at := slices.IndexFunc(blocks, next.saysTheSame)
 		if at >= 0 {
 			blocks[at].areas = slices.Concat(blocks[at].areas, next.areas)
@@ -68,7 +68,7 @@ func (b *block) saysTheSame(other *block) bool {
 // bypassesFence reports whether phones are to show the block without looking for their position.
 func (b *block) bypassesFence() bool { return hasParameter(b.info, "DBGFBYPASS", "TRUE") }
 
-func (b *block) inLanguageOf(other *block) bool { return languageOf(b.info) == languageOf(other.info) }
+func (b *block) inLanguageOf(other *block) bool { return b.primaryTag == other.primaryTag }
 
 // isVariantOf reports whether two blocks are in different variants of one language, such as de and de-LS.
 func (b *block) isVariantOf(other *block) bool {
@@ -80,6 +80,17 @@ type share struct {
 	*block
 	cells      []pws.Cell // none if its place is the user's area, or touches no cell
 	additional bool
+}
+
+// withShare adds a share to those that came before. Those need only be told apart by their languages, so
+// the list has one for each, with all its cells.
+func withShare(earlier []share, next share) []share {
+	at := slices.IndexFunc(earlier, func(s share) bool { return strings.EqualFold(s.info.Language, next.info.Language) })
+	if at < 0 {
+		return append(earlier, next)
+	}
+	earlier[at].cells = sorted.Union(earlier[at].cells, next.cells)
+	return earlier
 }
 
 // shareOut divides a block's cells by the shares that came before. It leaves out the cells that have
@@ -118,48 +129,43 @@ func (r *reader) shares(b *block, cells []pws.Cell, earlier []share) []share {
 }
 
 // partsOf returns parts such that every cell which gets any gets one that all phones show.
-func (r *reader) partsOf(blocks []*block) (parts []alert.Part, err error) {
-	var placings []*placing
+func (r *reader) partsOf(blocks []*block) (parts []alert.Part) {
 	var shares []share
 	var notes []string
 	for _, b := range blocks {
-		at := slices.IndexFunc(placings, func(known *placing) bool { return slices.EqualFunc(known.areas, b.areas, sameArea) })
-		if at < 0 {
-			next, err := r.place(b.areas)
-			if err != nil {
-				return nil, fmt.Errorf("%.20s: %w", b.info.Language, err)
-			}
-			at = len(placings)
-			placings = append(placings, next)
-			r.remarks.UnplacedAreas = append(r.remarks.UnplacedAreas, next.unplacedAreas...)
+		placed, err := r.placeOnce(b.areas)
+		if err != nil {
+			r.omissions.addInItsLanguage(b.info, err)
+			continue
 		}
-		placed := placings[at]
 		own := r.shares(b, placed.cells, shares)
 		if own == nil {
-			r.leaveOut(b.info, errors.New("its cells get another variant of its language"))
+			r.omissions.add(b.info, errors.New("its cells get another variant of its language"))
 		}
 		for _, s := range own {
 			part, err := r.partOf(s, placed)
-			if err != nil && s.additional {
-				r.leaveOut(b.info, err)
+			if err != nil {
+				r.omissions.addInItsLanguage(b.info, err)
+			}
+			if err != nil && !s.additional {
+				r.remarks.UnsentBlocks++
+			}
+			if err != nil {
 				continue
-			} else if err != nil {
-				return nil, fmt.Errorf("%.20s: %w", b.info.Language, err)
 			}
 			part.Seed = r.seedOf(s, blocks)
 			parts = append(parts, part)
-			shares = append(shares, s)
-			notes = slices.Concat(notes, b.notes, placed.Notes)
+			shares = withShare(shares, s)
+			notes = append(append(notes, b.notes...), placed.Notes...)
 			r.remarks.Unplaced = sorted.Union(r.remarks.Unplaced, placed.Unplaced)
 		}
 	}
-	r.noteUnplacedAreas()
 	for _, note := range notes {
 		if !slices.Contains(r.remarks.Notes, note) {
 			r.remarks.Note("%s", note)
 		}
 	}
-	return parts, nil
+	return parts
 }
 
 func (r *reader) noteUnplacedAreas() {
@@ -183,7 +189,7 @@ func (r *reader) seedOf(s share, blocks []*block) uint32 {
 	}
 	language := ""
 	if !s.additional && !s.inLanguageOf(blocks[0]) {
-		language = languageOf(s.info)
+		language = s.primaryTag
 	}
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %d %q", r.Message.ID.String(), ordinal, language))
 	return binary.BigEndian.Uint32(sum[:])
@@ -196,7 +202,7 @@ func (r *reader) partOf(s share, placed *placing) (p alert.Part, err error) {
 	p.Identifier = s.identifier
 	if s.additional {
 		var exists bool
-		p.Identifier, exists = cbs.InAdditionalLanguage(s.identifier)
+		p.Identifier, exists = r.phones.InAdditionalLanguage(s.identifier)
 		if !exists {
 			return p, fmt.Errorf("%d has no identifier for an additional language", s.identifier)
 		}

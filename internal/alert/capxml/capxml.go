@@ -5,13 +5,10 @@ package capxml
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 )
 
 // Message is one alert, update or cancel. Its keywords are in lower case.
@@ -21,16 +18,13 @@ type Message struct {
 	References          []ID
 	Signed              bool
 	Infos               []Info
-
-	// Flaw is the first mistake in the Infos. What the message is, and what it refers to, is known despite it.
-	Flaw error
 }
 
 // ID tells a message from all others.
 type ID struct {
 	Sender     string    `json:"sender"`
 	Identifier string    `json:"identifier"`
-	Sent       time.Time `json:"sent"` // in UTC
+	Sent       time.Time `json:"sent"` // in UTC; zero in a reference that has no time which can be read
 }
 
 func (id ID) String() string {
@@ -45,7 +39,14 @@ type Info struct {
 	Categories, Responses                     []string
 	EventCodes, Parameters                    []Pair
 	Effective, Expires                        time.Time // Expires may be zero
+	Onset                                     time.Time // in the zone that it was written in; it may be zero
 	Areas                                     []Area
+
+	// DataDropped says that the description was data in XML, and no text for people.
+	DataDropped bool
+
+	// Flaw is the first mistake in the Info. The rest of the message stands despite it.
+	Flaw error
 }
 
 // Pair is a name and a value that is not empty.
@@ -94,13 +95,11 @@ func Read(data []byte) (*Message, error) {
 		r.fail(fmt.Errorf("the sender or the identifier is longer than %d octets", maxName))
 	}
 	if m.Type != "alert" { // whose references are only for information
-		m.References = r.references(strings.Join(root.References, " "))
+		m.References = r.references(strings.Join(root.References, " "), m.ID.Sender)
 	}
-	var ofInfos reader
 	for _, info := range root.Infos {
-		m.Infos = append(m.Infos, ofInfos.info(info, m.ID.Sent))
+		m.Infos = append(m.Infos, readInfo(info, m.ID.Sent))
 	}
-	m.Flaw = ofInfos.err
 	return m, r.err
 }
 
@@ -137,41 +136,13 @@ func (r *reader) time(name, text string) time.Time {
 	return t.UTC()
 }
 
-const maxReferences = 256
-
-// referenceTime ends a reference. Senders part references by spaces, commas or semicolons.
-var referenceTime = regexp.MustCompile(`,\s*(\d{4}-\d\d-\d\dT[^\s,;]*)`)
-
-func (r *reader) references(text string) (ids []ID) {
-	if len(text) > maxReferences*3*maxName {
-		r.fail(errors.New("the references are too long"))
-		return nil
-	}
-	for {
-		text = strings.TrimLeftFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' })
-		if text == "" {
-			return ids
-		}
-		sender, rest, _ := strings.Cut(text, ",")
-		end := referenceTime.FindStringSubmatchIndex(rest)
-		if end == nil || strings.Contains(rest[:end[0]], ",") || len(sender) > maxName || end[0] > maxName {
-			r.fail(fmt.Errorf("the reference %.60q is not a sender, an identifier and a time", text))
-			return ids
-		}
-		ids = append(ids, ID{oneLine(sender), oneLine(rest[:end[0]]), r.time("references", rest[end[2]:end[3]])})
-		if len(ids) > maxReferences {
-			r.fail(fmt.Errorf("there are more than %d references", maxReferences))
-			return ids
-		}
-		text = rest[end[1]:]
-	}
-}
-
-func (r *reader) info(e infoElement, sent time.Time) Info {
+func readInfo(e infoElement, sent time.Time) Info {
+	var r reader
+	descriptions := slices.DeleteFunc(slices.Clone(e.Description), markup.isData)
 	keyword := func(name string, texts []string) string { return strings.ToLower(r.optional(name, texts)) }
 	info := Info{
 		Language: cmp.Or(r.optional("language", e.Language), "en-US"),
-		Event:    prose(e.Event), Headline: prose(e.Headline), Description: prose(e.Description), Instruction: prose(e.Instruction),
+		Event:    prose(e.Event), Headline: prose(e.Headline), Description: prose(descriptions), Instruction: prose(e.Instruction),
 		Urgency: keyword("urgency", e.Urgency), Severity: keyword("severity", e.Severity),
 		Certainty:  strings.TrimPrefix(keyword("certainty", e.Certainty), "very "), // CAP 1.2 3.2.2: Very Likely is Likely
 		Categories: keywords(e.Categories), Responses: keywords(e.Responses),
@@ -179,6 +150,9 @@ func (r *reader) info(e infoElement, sent time.Time) Info {
 		Effective: cmp.Or(r.time("effective", r.optional("effective", e.Effective)), sent),
 		Expires:   r.time("expires", r.optional("expires", e.Expires)),
 	}
+	info.DataDropped = len(descriptions) < len(e.Description)
+	info.Onset, _ = time.Parse(time.RFC3339, oneLine(cmp.Or(e.Onset...))) // nothing is decided by it, so a flaw in it refuses nothing
+	info.Flaw = r.err
 	blank := func(text string) bool { return strings.TrimSpace(text) == "" }
 	for _, element := range e.Areas {
 		area := Area{Description: oneLine(element.Description), Polygons: slices.DeleteFunc(element.Polygons, blank), Circles: slices.DeleteFunc(element.Circles, blank)}
@@ -203,7 +177,7 @@ func keywords(texts []string) []string {
 
 func pairs(elements []pairElement) (found []Pair) {
 	for _, e := range elements {
-		if value := strings.TrimSpace(string(e.Value)); value != "" {
+		if value := strings.TrimSpace(e.Value.text); value != "" {
 			found = append(found, Pair{strings.TrimSpace(e.Name), value})
 		}
 	}

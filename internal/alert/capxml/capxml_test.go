@@ -43,7 +43,7 @@ func TestFileThatIsInDoubtOrOutOfBoundsIsRefused(t *testing.T) {
 		plain + plain:                        "more than one message",
 		"<feed>" + plain + plain + "</feed>": "take one alert out",
 		"<rss><link>alert.xml</link></rss>":  "a feed of links",
-		edited("Alert<", "Cancel<", "<scope>", "<references>s,A s,B,2026-03-11T12:00:00Z</references><scope>"): "is not a sender, an identifier and a time",
+		edited("Alert<", "Cancel<", "<scope>", "<references>"+strings.Repeat("A ", 257)+"</references><scope>"): "more than 256 references",
 		edited("1.1", "1.0"):                              "not that of CAP 1.1 or 1.2",
 		edited("é", "\xe9"):                               "not UTF-8",
 		edited("-00:00", ""):                              "not a time with its zone",
@@ -70,6 +70,8 @@ func TestTextBecomesPlain(t *testing.T) {
 		"Sight &lt;50 m, wind &gt;90. Press &lt;Enter&gt; if a &lt;b and c&gt; d": "Sight <50 m, wind >90. Press <Enter> if a <b and c> d",
 		"\n    Go\n    uphill.\n\n    Take:\n    - water\n    - food\n  ":         "Go uphill.\nTake:\n- water\n- food",
 		"# More\nSee [the map](https://x.org/m).":                                 "More\nSee the map (https://x.org/m).",
+		"Magnitude: 5.1\n Depth in km: 10\nPlace : the coast of\nChiapas":         "Magnitude: 5.1\nDepth in km: 10\nPlace : the coast of Chiapas",
+		"Leave by\nRoad 3: it is dry until\n12:30.":                               "Leave by Road 3: it is dry until 12:30.",
 		"Leave.</instruction><instruction>Follow orders.":                         "Leave.\nFollow orders.",
 	} {
 		m, err := capxml.Read([]byte(edited("</info>", "<instruction>"+text+"</instruction></info>")))
@@ -88,6 +90,45 @@ func TestReferencesAreReadWhateverPartsThem(t *testing.T) {
 		m, err := capxml.Read([]byte(edited("Alert<", "Cancel<", "<scope>", "<references>"+references+"</references><scope>")))
 		if err != nil || fmt.Sprint(m.References) != "[s,A,2026-03-11T12:00:00Z s,B,2026-03-11T13:00:00Z]" {
 			t.Errorf("%q: got %+v, %v", between, m, err)
+		}
+	}
+}
+
+func TestReferencesAreReadAmongStrayWordsAndWithoutTheirTimes(t *testing.T) {
+	const at = "2026-03-11T12:00:00Z"
+	for references, want := range map[string]string{
+		"older s,A," + at:         "s,older,? s,A,!",
+		"s,A," + at + " (both)":   "s,A,! s,(both),?",
+		"see, s,A," + at:          "s,see,? s,A,!",
+		"A B":                     "s,A,? s,B,?",
+		"s,A s,B," + at:           "s,A,? s,B,!",
+		"A," + at:                 "s,A,!",
+		"t,A,2026-03-11T12:00:00": "t,A,?",
+		"The Office,A B," + at:    "The Office,A B,! Office,A B,!",
+	} {
+		m, err := capxml.Read([]byte(edited("Alert<", "Cancel<", "<scope>", "<references>"+references+"</references><scope>")))
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := strings.NewReplacer(at, "!", "0001-01-01T00:00:00Z", "?").Replace(fmt.Sprint(m.References))
+		if got != "["+want+"]" {
+			t.Errorf("%q: got %s", references, got)
+		}
+	}
+}
+
+func TestDescriptionThatIsDataIsDropped(t *testing.T) {
+	for description, want := range map[string]string{
+		"<quake><mag>5.1</mag><depth>10</depth></quake>":                 "",
+		"<![CDATA[<?xml version='1.0'?><quake><mag>5.1</mag></quake>]]>": "",
+		"\n &lt;mag&gt;5.1&lt;/mag&gt; &lt;depth km='10'/&gt;":           "",
+		"<text>Leave.</text>": "Leave.",
+		"Leave <place>hall 3</place> and <place>hall 4</place>":                    "Leave hall 3 and hall 4",
+		"<![CDATA[<html><body><p>Leave.</p><ul><li>Now</li></ul></body></html>]]>": "Leave.\nNow",
+	} {
+		m, err := capxml.Read([]byte(edited("</info>", "<description>"+description+"</description></info>")))
+		if err != nil || m.Infos[0].Description != want || m.Infos[0].DataDropped != (want == "") {
+			t.Errorf("%q: got %+v, %v", description, m, err)
 		}
 	}
 }

@@ -17,10 +17,10 @@ const (
 	blockTags  = `br|p|div|hr|li|ul|ol|h[1-6]|tr|table|blockquote`
 	inlineTags = `a|b|i|u|em|strong|span|font|sup|sub|small|big|img|td|th|tbody|thead|html|body`
 	attributes = `(\s+[\w:-]+\s*=[^<>]*)?\s*/?>`
-
-	// maxText is far more than a warning can hold. A longer text is left as it is.
-	maxText = 32 << 10
 )
+
+// MaxText is far more than a warning can hold. A longer text is left as it is, with its markup.
+const MaxText = 32 << 10
 
 var (
 	blockTag  = regexp.MustCompile(`(?i)</?(` + blockTags + `)` + attributes)
@@ -32,6 +32,12 @@ var (
 	link    = regexp.MustCompile(`\[([^\[\]]+)\]\((https?://[^\s()]+)\)`)
 	heading = regexp.MustCompile(`^#{1,6} `)
 	item    = regexp.MustCompile(`^([-*•]|\d{1,2}[.)]) `)
+
+	// labelled is a line such as "Depth: 10 km".
+	labelled = regexp.MustCompile(`(?m)^[ \t]*[\p{Lu}\p{Lo}][^\s:：]{0,30}( [^\s:：]{1,30}){0,3} ?(:(\s|$)|：)`)
+
+	htmlName   = regexp.MustCompile(`(?i)^(` + blockTags + `|` + inlineTags + `|head|title|style|center|pre|code|section|article|header|footer|dl|dt|dd)$`)
+	openingTag = regexp.MustCompile(`<([\w:.-]+)[\s/>]`)
 )
 
 // standIn returns the text that stands for a tag of XML.
@@ -42,8 +48,26 @@ func standIn(name string) string {
 	return ""
 }
 
+func isHTML(name string) bool { return htmlName.MatchString(name) }
+
+// isData reports whether an element holds nothing but fields in XML, as elements or as escaped text.
+func (m markup) isData() bool {
+	const several = 2
+	if !m.loose {
+		return m.fields >= several
+	}
+	text := strings.TrimSpace(m.text)
+	if !strings.HasPrefix(text, "<") || !strings.HasSuffix(text, ">") {
+		return false
+	}
+	const mostRead = 64
+	fields := slices.DeleteFunc(openingTag.FindAllStringSubmatch(text, mostRead), func(tag []string) bool { return isHTML(tag[1]) })
+	isClosed := strings.Contains(text, "</") || strings.HasSuffix(text, "/>")
+	return isClosed && len(fields) >= several
+}
+
 func oneLine(text string) string {
-	if len(text) > maxText {
+	if len(text) > MaxText {
 		return strings.TrimSpace(text)
 	}
 	return strings.Join(strings.Fields(text), " ")
@@ -54,7 +78,7 @@ func prose(elements []markup) string {
 	const mostCompared = 16
 	var texts []string
 	for _, element := range elements {
-		text := plain(string(element), true)
+		text := plain(element.text, true)
 		if text != "" && !slices.Contains(texts[:min(len(texts), mostCompared)], text) {
 			texts = append(texts, text)
 		}
@@ -66,9 +90,10 @@ func prose(elements []markup) string {
 func Plain(text string) string { return plain(text, false) }
 
 // plain removes markup and indentation. It joins a line to the one before if the line is indented
-// or the text is wrapped. A block tag, an empty line, a heading or an item of a list prevents that.
+// or the text is wrapped. A block tag, an empty line, a heading or an item of a list prevents that, and so
+// does a label if there are several.
 func plain(text string, wrapped bool) string {
-	if len(text) > maxText {
+	if len(text) > MaxText {
 		return strings.TrimSpace(text)
 	}
 	text = entity.ReplaceAllStringFunc(text, html.UnescapeString) // one without its semicolon is likelier a part of a URL
@@ -77,10 +102,13 @@ func plain(text string, wrapped bool) string {
 	text = link.ReplaceAllString(text, "$1 ($2)")
 	var out strings.Builder
 	ended := false
+	hasLabels := len(labelled.FindAllStringIndex(text, 2)) == 2
 	for line := range strings.Lines(text) {
 		words := oneLine(line)
 		isHeading := heading.MatchString(words)
-		goesOn := !ended && !isHeading && !item.MatchString(words) && (wrapped || line[0] == ' ' || line[0] == '\t')
+		isItem := item.MatchString(words) || (hasLabels && labelled.MatchString(words))
+		isIndented := line[0] == ' ' || line[0] == '\t'
+		goesOn := !ended && !isHeading && !isItem && (wrapped || isIndented)
 		ended = words == "" || isHeading
 		switch {
 		case words == "" || out.Len() == 0:

@@ -53,6 +53,7 @@ type infoElement struct {
 	Severity    []string      `xml:"severity"`
 	Certainty   []string      `xml:"certainty"`
 	Effective   []string      `xml:"effective"`
+	Onset       []string      `xml:"onset"`
 	Expires     []string      `xml:"expires"`
 	Headline    []markup      `xml:"headline"`
 	Description []markup      `xml:"description"`
@@ -71,8 +72,12 @@ type pairElement struct {
 	Value markup `xml:"value"`
 }
 
-// markup is an element's text with the tags of any elements in it, whose text would otherwise be lost.
-type markup string
+// markup is the content of an element that may have others in it, whose text would otherwise be lost.
+type markup struct {
+	text   string // with the tags that end a line
+	fields int    // the elements in it that are not HTML
+	loose  bool   // it has text outside all those in it
+}
 
 // UnmarshalXML implements xml.Unmarshaler.
 func (m *markup) UnmarshalXML(d *xml.Decoder, _ xml.StartElement) error {
@@ -85,9 +90,15 @@ func (m *markup) UnmarshalXML(d *xml.Decoder, _ xml.StartElement) error {
 		switch token := token.(type) {
 		case xml.CharData:
 			text.Write(token)
+			if depth == 1 && len(bytes.TrimSpace(token)) > 0 {
+				m.loose = true
+			}
 		case xml.StartElement:
 			depth++
 			text.WriteString(standIn(token.Name.Local))
+			if !isHTML(token.Name.Local) {
+				m.fields++
+			}
 		case xml.EndElement:
 			depth--
 			if depth > 0 && token.Name.Local != "br" {
@@ -95,7 +106,7 @@ func (m *markup) UnmarshalXML(d *xml.Decoder, _ xml.StartElement) error {
 			}
 		}
 	}
-	*m = markup(text.String())
+	m.text = text.String()
 	return nil
 }
 

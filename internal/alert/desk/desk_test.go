@@ -339,7 +339,7 @@ func TestLaterMessageReachesPastUpdatesThatWereRefused(t *testing.T) {
 	for _, last := range []string{alerttest.Following("E", "Cancel", "D"), strings.Replace(alerttest.Following("E", "Update", "D"), "Immediate", "Past", 1)} {
 		inOffice(t, func(o *office) {
 			o.sendCAP(alerttest.Flood)
-			o.refuseCAP(strings.Replace(alerttest.Following("B", "Update", "A"), "Extreme", "Minor", 1), "is not stopped: A1", true)
+			o.refuseCAP(strings.Replace(alerttest.Following("B", "Update", "A"), "Extreme", "Unknown", 1), "is not stopped: A1", true)
 			o.refuseCAP(strings.Replace(alerttest.Following("C", "Update", "B"), "14:00:00+01:00", "", 1), "<expires>", true)
 			o.refuseCAP(alerttest.Following("D", "Update", "C"), "--real", false)
 			o.restart(true)

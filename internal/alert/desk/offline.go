@@ -35,7 +35,7 @@ func (o *Offline) Change(ctx context.Context, r alert.Request, site Site) (*aler
 	}
 	change, err := o.book.Change(wish, air, air.now)
 	if err != nil {
-		return &alert.Change{Entries: o.book.Refused(wish)}, err
+		return &alert.Change{Entries: o.book.Refused(wish, air, air.now)}, err
 	}
 	return change, nil
 }

@@ -107,6 +107,20 @@ func (r *Parser) Shapes(polygons, circles []string, ignore error) (s Shapes, err
 	return s, nil
 }
 
+// Collapsed returns a circle of radius 0 for each corner of the polygons that have no inside.
+func (r *Parser) Collapsed(polygons []string) (s Shapes) {
+	for _, text := range polygons {
+		corners, err := r.polygon(text)
+		if !errors.Is(err, ErrNoInside) {
+			continue
+		}
+		for _, corner := range corners {
+			s.Circles = append(s.Circles, Circle{corner[0], corner[1], 0})
+		}
+	}
+	return s
+}
+
 func (r *Parser) count() error {
 	r.points++
 	if r.points > MaxPoints {
@@ -137,6 +151,10 @@ func words(text string) iter.Seq[string] {
 
 func (r *Parser) polygon(text string) (p Polygon, err error) {
 	for word := range words(text) {
+		word = strings.Trim(word, ",") // some senders put a comma after each point
+		if word == "" {
+			continue
+		}
 		point, err := parsePoint(word)
 		if err = cmp.Or(err, r.count()); err != nil {
 			return nil, err
@@ -145,7 +163,7 @@ func (r *Parser) polygon(text string) (p Polygon, err error) {
 	}
 	p = slices.Compact(p)
 	if len(p) < 3 || len(p) == 3 && p[0] == p[2] {
-		return nil, ErrNoInside
+		return p, ErrNoInside
 	}
 	if bound := p.ring().Bound(); bound.Right()-bound.Left() >= 180 {
 		return nil, errors.New("it spans half the Earth or encloses a pole, so its inside is in doubt")

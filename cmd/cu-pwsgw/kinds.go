@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/phones"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
+)
+
+// This file offers the kinds of alert, in help and in completion.
+
+const kindRow = "\n  %-20s %4d  %s"
+
+// standardKindsHelp lists the kinds with the identifiers of TS 23.041.
+func standardKindsHelp() string {
+	var help strings.Builder
+	help.WriteString("\n\nKinds of alert:")
+	for _, name := range cbs.KindNames() {
+		kind, _ := cbs.KindNamed(name)
+		fmt.Fprintf(&help, kindRow, name, kind.Identifier, kind.Title)
+	}
+	return help.String()
+}
+
+// listKindsInHelp ends a command's description with the kinds, as they are for the phones of its --config.
+func listKindsInHelp(cmd *cobra.Command, c *client) {
+	description := cmd.Long
+	cmd.Long = description + standardKindsHelp() + "\n\nIn some countries, phones need other identifiers. Add --config to see those of your site."
+	cmd.SetHelpFunc(func(cmd *cobra.Command, args []string) {
+		if *c.config != "" {
+			cfg, _, err := config.Load(*c.config)
+			if err == nil {
+				cmd.Long = description + kindsHelp(cfg.Phones.In(cfg.GNB.PLMN))
+			}
+		}
+		cmd.Parent().HelpFunc()(cmd, args)
+	})
+}
+
+func kindsHelp(local phones.Phones) string {
+	var help strings.Builder
+	fmt.Fprintf(&help, "\n\nKinds of alert, for %v:", local)
+	for _, kind := range view.KindsOf(local) {
+		fmt.Fprintf(&help, kindRow, kind.Name, kind.Identifier, withCaveat(kind))
+	}
+	return help.String()
+}
+
+func withCaveat(kind view.Kind) string {
+	if kind.Caveat == "" {
+		return kind.Title
+	}
+	return fmt.Sprintf("%s (%s)", kind.Title, kind.Caveat)
+}
+
+// shownKinds leaves out the kinds that the site's phones ignore, if the site is known.
+func (c *client) shownKinds() (offers []string) {
+	kinds := c.catalogue().Kinds
+	if kinds == nil {
+		return cbs.KindNames()
+	}
+	for _, kind := range kinds {
+		if !kind.Ignored {
+			offers = append(offers, cobra.CompletionWithDesc(kind.Name, withCaveat(kind)))
+		}
+	}
+	return offers
+}
+
+// identifierFor returns the identifier that the gateway gives the kind of a standard one. A gateway of an
+// earlier release names none, since it keeps the standard one.
+func (c *client) identifierFor(standard uint16) uint16 {
+	for _, kind := range c.catalogue().Kinds {
+		if kind.Name == cbs.KindOf(standard).Name && kind.Identifier != 0 {
+			return kind.Identifier
+		}
+	}
+	return standard
+}

@@ -1,0 +1,100 @@
+package alert
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+)
+
+// This file decides between a stop and a follow-up, whichever of them comes first.
+
+// yieldsTo reports whether a follow-up may have an alert go on. It may not if anything but a barred message
+// has stopped the alert, or if that was sent later.
+func (a *Alert) yieldsTo(followUp capxml.ID) bool {
+	return a.mayGoOn() && (a.StoppedBy == nil || !a.StoppedBy.Sent.After(followUp.Sent))
+}
+
+func (a *Alert) mayGoOn() bool { return !a.Final && (a.State != Stopped || a.StoppedBy != nil) }
+
+// outlivesItsCancel reports whether a message that has been ended still holds somewhere, by a follow-up
+// which was sent no earlier than its barred Cancel.
+func (c *work) outlivesItsCancel(known *message) bool {
+	if !known.Revocable {
+		return false
+	}
+	own := c.wish.CAP
+	followUps := c.followUpsOf(own.ID, own.Actual)
+	return followUps != nil && !known.EndedBy.Sent.After(followUps[0].Sent)
+}
+
+// spareFollowedUp returns those of some alerts that the wish's message acts on. The others stay as they are.
+func (c *work) spareFollowedUp(referenced []*Alert) (concerned []*Alert) {
+	for _, a := range referenced {
+		followUps := c.followUpsOfAlert(a)
+		if followUps == nil || a.State != Live || !c.wish.CAP.givesWayTo(followUps[0]) {
+			concerned = append(concerned, a)
+			continue
+		}
+		c.Note("%s goes on within the area of %s", a.Name, followUps[0].ID)
+		c.Alert = cmp.Or(c.Alert, a)
+		for _, p := range a.Parts {
+			c.stopPart(a, p, nil)
+		}
+	}
+	return concerned
+}
+
+// givesWayTo reports whether a follow-up keeps a message from stopping an alert. It does if that is a barred
+// Cancel which was sent no later, or an Update which it has overtaken.
+func (m *Message) givesWayTo(followUp *message) bool {
+	isBeside := m.BarredCancel && !m.ID.Sent.After(followUp.Sent)
+	isOvertaken := m.Standing == Silent && (followUp.Sent.After(m.ID.Sent) || followUp.refersTo(m.ID))
+	return isBeside || isOvertaken
+}
+
+// overrules reports whether a message leaves less to follow-ups than a barred one that has come before it.
+func (m *Message) overrules(barred capxml.ID) bool {
+	return !m.isBarred() || m.ID.Sent.After(barred.Sent)
+}
+
+func (m *Message) isBarred() bool { return m.BarredCancel || m.Standing == FollowUp }
+
+// stopByMessage is stopEverywhere for the wish's message. It records whether a follow-up can undo the stop.
+func (c *work) stopByMessage(a *Alert) *Alert {
+	own := c.wish.CAP
+	next := *c.stopEverywhere(a)
+	switch {
+	case !a.mayGoOn():
+		return a
+	case !own.isBarred():
+		next.Final = true
+	case a.StoppedBy == nil || own.overrules(*a.StoppedBy):
+		next.StoppedBy = &own.ID
+	}
+	return c.Entries.put(next)
+}
+
+// holdAgainstFollowUps records a person's stop in the CAP alerts that have ended, and that a follow-up could bring back.
+func (c *work) holdAgainstFollowUps() {
+	stop := c.wish.Stop
+	for _, a := range c.book.alerts {
+		mayReturn := a.Message != nil && a.State != Live && a.mayGoOn()
+		if !mayReturn || !slices.ContainsFunc(a.Parts, func(p Part) bool { return !p.Forgotten && stop.names(a, p) }) {
+			continue
+		}
+		cells := c.wish.placed.Place.inheriting(a.Place()).joined(c.air).Cells()
+		next := a.withParts(func(p Part) Part {
+			if stop.names(a, p) {
+				p.Place = p.Place.stoppedIn(cells)
+			}
+			return p
+		})
+		// The parts of an alert that is stopped everywhere stay as they are, for an all-clear.
+		if len(next.Place().Cells()) == 0 {
+			next = *a
+			next.Final = true
+		}
+		c.Entries.put(next)
+	}
+}
