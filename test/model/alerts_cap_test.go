@@ -12,19 +12,23 @@ import (
 
 // This file has what a feed of CAP messages does in a history of alerts.
 
-// capMessage returns a message with a block for each saying. It refers to an earlier one unless that is "".
+// capMessage returns a message with a block for each saying. It refers to an earlier one unless that is "". The
+// block of a saying that has no text is barred from phones.
 func (a *alertAuthor) capMessage(identifier, status, kind, reference string, sayings []saying) *capxml.Message {
-	const sent = "2000-01-01T00:00:00-00:00"
 	var b strings.Builder
 	fmt.Fprintf(&b, `<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>%s</identifier><sender>s</sender>`, identifier)
-	fmt.Fprintf(&b, `<sent>%s</sent><status>%s</status><msgType>%s</msgType><scope>Public</scope>`, sent, status, kind)
+	fmt.Fprintf(&b, `<sent>%s</sent><status>%s</status><msgType>%s</msgType><scope>Public</scope>`, a.sentOf(identifier), status, kind)
 	if reference != "" {
-		fmt.Fprintf(&b, `<references>s,%s,%s</references>`, reference, sent)
+		fmt.Fprintf(&b, `<references>s,%s,%s</references>`, reference, a.sentOf(reference))
 	}
 	for _, s := range sayings {
 		fmt.Fprintf(&b, `<info><language>%s</language><event>Fire</event>`, s.language)
 		b.WriteString(`<urgency>Immediate</urgency><severity>Extreme</severity><certainty>Observed</certainty>`)
-		fmt.Fprintf(&b, `<expires>%s</expires><headline>%s</headline><area>`, s.end.UTC().Format("2006-01-02T15:04:05-00:00"), s.text)
+		fmt.Fprintf(&b, `<expires>%s</expires><headline>%s</headline>`, s.end.UTC().Format("2006-01-02T15:04:05-00:00"), s.text)
+		if s.text == "" {
+			b.WriteString(`<parameter><valueName>BLOCKCHANNEL</valueName><value>CMAS</value></parameter>`)
+		}
+		b.WriteString(`<area>`)
 		for z := range s.got {
 			for _, cell := range a.members(z) {
 				fmt.Fprintf(&b, `<circle>%d,0 5</circle>`, cell.NCI())
@@ -33,6 +37,22 @@ func (a *alertAuthor) capMessage(identifier, status, kind, reference string, say
 		b.WriteString(`</area></info>`)
 	}
 	return must(capxml.Read([]byte(b.String() + "</alert>")))
+}
+
+// sentOf returns when a message was sent. That is now for a new one, unless the feed's clock stands still.
+func (a *alertAuthor) sentOf(identifier string) string {
+	if a.sentAt[identifier] == "" && a.clockStands {
+		a.sentAt[identifier] = a.began.UTC().Format(time.RFC3339)
+	}
+	if a.sentAt[identifier] == "" {
+		a.sentAt[identifier] = time.Now().UTC().Format(time.RFC3339Nano)
+	}
+	return a.sentAt[identifier]
+}
+
+func (a *alertAuthor) newIdentifier() string {
+	a.texts++
+	return fmt.Sprint("message-", a.texts)
 }
 
 func (a *alertAuthor) someExpiry() time.Time {
@@ -56,8 +76,7 @@ func (a *alertAuthor) newBlocks() (sayings []saying) {
 
 // askByCAP sends the next message of a story. That also ends a rehearsal of the message that it refers to.
 func (a *alertAuthor) askByCAP(s *story, kind string, blocks []saying, next wish, steps int) {
-	a.texts++
-	identifier := fmt.Sprint("message-", a.texts)
+	identifier := a.newIdentifier()
 	reference := ""
 	if s.messages != nil {
 		reference = pick(a.dice, s.messages...)
@@ -91,7 +110,7 @@ func (a *alertAuthor) sendCAP() {
 // asSent reports whether a story runs as its last CAP message has it, and no block of that is about to expire.
 func asSent(s *story) bool {
 	expiring := func(s saying) bool { return !s.over() && time.Until(s.end) < time.Second }
-	return s.messages != nil && s.runs() && !s.edited && !slices.ContainsFunc(s.sayings, expiring)
+	return s.messages != nil && s.runs() && !s.edited && !s.confined && !slices.ContainsFunc(s.sayings, expiring)
 }
 
 func (a *alertAuthor) updateCAP() {
@@ -127,7 +146,7 @@ func (a *alertAuthor) repostCAP() {
 
 // rehearseCAP sends a test that has the identity of a real message.
 func (a *alertAuthor) rehearseCAP() {
-	s := a.someStory(func(s *story) bool { return s.messages != nil })
+	s := a.someStory(func(s *story) bool { return s.messages != nil && !s.followedUp })
 	if s == nil {
 		return
 	}

@@ -29,19 +29,21 @@ type oracle struct {
 // story is an alert as its senders know it, or a warning of the AMF. No two have a text in common.
 type story struct {
 	wish
-	name     string // "" for the AMF's
-	test     bool
-	messages []string // the identifiers of its CAP messages, if it is of CAP
-	copyOf   string   // the identifier of the real CAP message that it rehearses
-	former   []saying // all that it has had, in order
+	name       string // "" for the AMF's
+	test       bool
+	messages   []string // the identifiers of its CAP messages, if it is of CAP
+	copyOf     string   // the identifier of the real CAP message that it rehearses
+	followedUp bool     // it has had a barred Update or a barred Cancel
+	former     []saying // all that it has had, in order
 }
 
 // wish is what a story's senders have last asked for.
 type wish struct {
-	sayings []saying
-	stopped bool // everywhere; the sayings are then as they stood before that
-	edited  bool // a person has corrected it since its last CAP message
-	request alert.Request
+	sayings  []saying
+	stopped  bool // everywhere; the sayings are then as they stood before that
+	edited   bool // a person has corrected it since its last CAP message
+	confined bool // its last CAP message is a barred Update
+	request  alert.Request
 }
 
 // saying is one text, and where and until when it is to be heard.
@@ -178,6 +180,27 @@ func (w wish) stoppedIn(cells func(saying) []pws.Cell) wish {
 		next.sayings[i].stopped = either(s.stopped, cells(s))
 	}
 	if !next.runs() {
+		w.stopped = true
+		return w
+	}
+	return next
+}
+
+// confinedTo returns a wish after a barred Update: the same texts, only in a zone, and until its end.
+func (o *oracle) confinedTo(w wish, z zone, end time.Time) wish {
+	next := wish{confined: true, edited: w.edited}
+	for _, s := range w.running() {
+		kept := zone{shape: true}
+		for _, cell := range within(either(slices.Collect(maps.Values(s.got))...), o.members(z)) {
+			kept.fixed |= 1 << slices.Index(alertCells, cell)
+		}
+		s.got = map[zone][]pws.Cell{kept: o.members(kept)}
+		s.end = end
+		if s.runs() {
+			next.sayings = append(next.sayings, s)
+		}
+	}
+	if next.sayings == nil {
 		w.stopped = true
 		return w
 	}

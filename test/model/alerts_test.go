@@ -24,6 +24,8 @@ var alertSituations = []string{
 	"all-clear after the end", "alert sent again", "alert sent again to a cell that has joined", "alert sent again after a stop in one area",
 	"cell keeps an alert of an area that it has left", "request that is retried", "stop in an area", "stop by numbers", "stop during a repeat",
 	"CAP Update", "CAP Update of the end alone", "CAP Cancel of an earlier message", "CAP message posted again", "test copy of a CAP message",
+	"barred Update", "barred Update posted again", "barred Update before its Alert", "barred Cancel after its Update", "barred Cancel before its Update",
+	"barred Cancel that is later than its Update", "stop between a barred Cancel and its Update",
 	"AMF takes an alert's numbers", "AMF replaces an alert", "another real alert goes on",
 	"crash before an alert is saved", "crash between saving and sending", "crash after an alert has gone out", "crash that loses a cancel",
 	"verdict that people were warned", "verdict that an alert is off air", "verdict of failure", "alert checked on air", "alert checked in turns",
@@ -34,6 +36,9 @@ type alertAuthor struct {
 	*alertWorld
 	dice
 	texts int // that it has made up
+
+	sentAt      map[string]string // the time of each CAP message
+	clockStands bool              // all of them have the same
 }
 
 var alertMoves = []move[*alertAuthor]{
@@ -42,6 +47,7 @@ var alertMoves = []move[*alertAuthor]{
 	{1, (*alertAuthor).correctForNoCell}, {3, (*alertAuthor).updateCAP}, {4, (*alertAuthor).repostCAP}, {6, (*alertAuthor).sendAgain},
 	{3, (*alertAuthor).cancel}, {4, (*alertAuthor).stopInArea}, {3, (*alertAuthor).stopByNumbers}, {1, (*alertAuthor).stopDuringRepeat},
 	{1, (*alertAuthor).takeNumbers}, {1, (*alertAuthor).replaceByAMF}, {4, (*alertAuthor).reloadArea}, {3, (*alertAuthor).changeTAC},
+	{3, (*alertAuthor).followUp}, {3, (*alertAuthor).cancelInPart}, {2, (*alertAuthor).repostFollowUp}, {1, (*alertAuthor).overtakeAlert},
 	{12, (*alertAuthor).catchUp}, {3, (*alertAuthor).misbehave}, {4, (*alertAuthor).pause}, {4, (*alertAuthor).flapDU},
 	{2, (*alertAuthor).restartGateway}, {2, (*alertAuthor).upgradeGateway},
 }
@@ -58,7 +64,7 @@ func playAlerts(t *testing.T, seed uint64) map[string]bool {
 		}
 		w.areas = map[string][]pws.Cell{alertAreas[0]: alertCells[:1], alertAreas[1]: alertCells[1:3]}
 		w.tacs = map[pws.Cell]pws.TAC{alertCells[0]: 1, alertCells[1]: 2, alertCells[2]: 1, alertCells[3]: 2}
-		a := &alertAuthor{alertWorld: w, dice: diceFor(seed, 0)}
+		a := &alertAuthor{alertWorld: w, dice: diceFor(seed, 0), sentAt: map[string]string{}, clockStands: seed%2 == 0}
 		w.settings.RestoreLocal = a.oneIn(2)
 		w.addStation(1, false, alertCells[:2]...)
 		w.addStation(2, seed%3 == 0, alertCells[2:]...)
@@ -145,9 +151,14 @@ func (a *alertAuthor) ask(r alert.Request, steps int, consequences ...consequenc
 	return holds
 }
 
-// silences reports whether a correction takes an alert from some cells, and leaves it only to cells whose DUs are away.
+// silences reports whether a correction takes an alert from some cells, and leaves it only to cells whose DUs are
+// away, or are listed as deaf.
 func (a *alertAuthor) silences(before, next wish) bool {
-	away := func(cell pws.Cell) bool { return a.stationOf(cell).link == nil }
+	away := func(cell pws.Cell) bool {
+		du := a.stationOf(cell)
+		isDeaf := func(listed fanout.DUStatus) bool { return listed.ID == du.ID && listed.Deaf }
+		return du.link == nil || slices.ContainsFunc(a.engine.DUs(), isDeaf)
+	}
 	return len(except(before.cells(), next.cells())) > 0 && every(next.cells(), away)
 }
 
