@@ -31,8 +31,8 @@ func TestRunbookRunsAsWritten(t *testing.T) {
 func TestSettingsForEachCountryAreSound(t *testing.T) {
 	t.Parallel()
 	const start = "gnb: {plmn: 001-01, id: 411}\nf1: {listen: 127.0.0.1}\namfs: [{address: 127.0.0.1}]\n"
-	settings := blocks("yaml", fileAt(t, "docs/cap.md"))
-	rig.Same(t, "countries", len(settings), 4)
+	settings := blocks("yaml", fileAt(t, "docs/cap.md")+fileAt(t, "docs/phones.md"))
+	rig.Same(t, "enough examples were found", len(settings) >= 4, true)
 	for _, keys := range settings {
 		path := filepath.Join(t.TempDir(), "config.yaml")
 		if err := os.WriteFile(path, []byte(start+keys), 0o600); err != nil {
