@@ -104,10 +104,12 @@ func TestMistakeIsNamedAndWidensNoArea(t *testing.T) {
 func FuzzDescription(f *testing.F) {
 	f.Add(`{"kind": "etws-test", "text": "訓練 €", "count": 0, "cells": ["0x11", "001-01/5"]}`)
 	f.Add(`{"identifier": 4371, "text": "x", "replace": true, "emergency_areas": ["7"]}`)
+	f.Add(`{"identifier": 1, "text": "x"}`)
 	f.Fuzz(func(t *testing.T, description string) {
 		var m *ngap.WriteReplaceWarningRequest
 		var err error
-		testenv.InProportion(t, len(description), func() { m, err = request(description) })
+		const overhead = 512 // working out any change, with its notes, costs as much as reading so many octets
+		testenv.InProportion(t, overhead+len(description), func() { m, err = request(description) })
 		if err == nil {
 			if _, err := ngap.Encode(m); err != nil {
 				t.Fatal(err)

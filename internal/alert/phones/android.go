@@ -2,7 +2,6 @@ package phones
 
 import (
 	_ "embed"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -25,16 +24,34 @@ type listing struct {
 	showing     Showing
 }
 
-// listingsOf returns the listings for an MCC, in the order of the table. The default is the table's last line.
-func listingsOf(mcc string) (listings []listing) {
-	var entries string
-	for line := range strings.Lines(android) {
-		var codes string
-		codes, entries, _ = strings.Cut(line, ":")
-		if line[0] != '#' && slices.Contains(strings.Split(codes, ","), mcc) {
-			break
+// table has the listings of each MCC that has a line, and of "default". It is never modified.
+var table = readTable(android)
+
+// listingsOf returns the listings for an MCC, in the order of its line.
+func listingsOf(mcc string) []listing {
+	listings, found := table[mcc]
+	if !found {
+		return table["default"]
+	}
+	return listings
+}
+
+func readTable(text string) map[string][]listing {
+	byMCC := map[string][]listing{}
+	for line := range strings.Lines(text) {
+		if line[0] == '#' {
+			continue
+		}
+		codes, entries, _ := strings.Cut(line, ":")
+		listings := readEntries(entries)
+		for mcc := range strings.SplitSeq(codes, ",") {
+			byMCC[mcc] = listings
 		}
 	}
+	return byMCC
+}
+
+func readEntries(entries string) (listings []listing) {
 	for entry := range strings.FieldsSeq(entries) {
 		name, runs, _ := strings.Cut(entry, "=")
 		kind, onRequest := strings.CutSuffix(name, "?")

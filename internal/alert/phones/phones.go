@@ -7,6 +7,8 @@ package phones
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
@@ -60,10 +62,9 @@ func (p Phones) lookUp(identifier uint16) (showing Showing, kind string) {
 	if kind == noKind {
 		kind = ""
 	}
-	for _, name := range cbs.KindNames() {
-		configured, found := p.Kinds[name]
+	for _, name := range slices.Sorted(maps.Keys(p.Kinds)) {
 		switch {
-		case !found || configured != identifier:
+		case p.Kinds[name] != identifier:
 		case standard.Test:
 			return max(showing, OnRequest), name
 		default:

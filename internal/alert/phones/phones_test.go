@@ -13,14 +13,10 @@ import (
 func TestEveryLineOfTheTableCanBeRead(t *testing.T) {
 	kinds := strings.Join(append(cbs.KindNames(), anyETWS, noKind), "|")
 	row := regexp.MustCompile(`^(#.*|(default|\d{3}(,\d{3})*):( (` + kinds + `)\??=\d{1,4}([-,]\d{1,4})*)+)\n$`)
-	var last string
-	for last = range strings.Lines(android) {
-		if !row.MatchString(last) {
-			t.Errorf("cannot be read: %s", last)
+	for line := range strings.Lines(android) {
+		if !row.MatchString(line) {
+			t.Errorf("cannot be read: %s", line)
 		}
-	}
-	if !strings.HasPrefix(last, "default:") {
-		t.Errorf("the last line is %s", last)
 	}
 }
 
