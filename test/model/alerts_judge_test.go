@@ -302,7 +302,9 @@ func (w *alertWorld) judgeVerdict(result *desk.Result, made madeRequest) {
 			if b.Period == 0 && (w.stopping || du.written[on].by != w.process || w.hasAMFs(b.ID)) {
 				continue
 			}
-			wasThere := slices.ContainsFunc(made.before, func(s saying) bool { return s.text == on.text && slices.Contains(s.cells(), cell) })
+			wasThere := slices.ContainsFunc(made.before, func(s saying) bool {
+				return s.text == on.text && s.shape == on.shape && slices.Contains(s.cells(), cell)
+			})
 			isEarlierText := !slices.ContainsFunc(made.sayings, func(s saying) bool { return s.text == on.text })
 			if wasThere || len(made.running) == 0 || (sends && isEarlierText) {
 				w.fail("the verdict is a success, and cell %v still has %q on air", cell, on.text)
