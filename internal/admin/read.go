@@ -109,7 +109,9 @@ func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
 
 func (s *Server) describe(record pws.Record, listCells bool) view.Warning {
 	w := view.WarningOf(record, listCells, s.gateway.Details())
-	w.Place = s.gateway.Desk().Labels(w.Alert, record.Key.ID)
+	if w.Alert != "" {
+		w.Place = s.gateway.Desk().Labels(w.Alert, record.Key.ID)
+	}
 	return w
 }
 

@@ -30,16 +30,21 @@ func (c *work) notePhones() {
 			continue
 		}
 		noted[p.Identifier] = true
-		ignored := local.Showing(p.Identifier) == phones.Ignored
+		if isFurther(p) && hasFirstLanguage {
+			c.noteFurtherLanguage(p.Identifier)
+			continue
+		}
 		remark := local.Remark(p.Identifier)
-		switch {
-		case isFurther(p) && hasFirstLanguage && ignored:
-			c.Note("%v ignore the further languages under %d, which are sent for visitors", local, p.Identifier)
-		case isFurther(p) && hasFirstLanguage:
-		case remark != "":
+		if remark != "" {
 			c.Note("%s", remark)
 			c.Unshown = max(c.Unshown, unshownOf(p.Identifier, local))
 		}
+	}
+}
+
+func (c *work) noteFurtherLanguage(identifier uint16) {
+	if c.wish.Phones.Showing(identifier) == phones.Ignored {
+		c.Note("%v ignore the further languages under %d, which are sent for visitors", c.wish.Phones, identifier)
 	}
 }
 

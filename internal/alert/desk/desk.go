@@ -215,7 +215,9 @@ func (d *Desk) basisOf(change *alert.Change) basis {
 // refuse drops what was saved of a wish, and records an Update that is not carried out. It reports whether it has stored anything.
 func (d *Desk) refuse(s step, wish *alert.Wish, saved basis) bool {
 	notes := d.apply(d.book.Refused(wish, s, time.Now()))
-	notes = append(notes, d.apply(d.book.Forget(time.Now()))...)
+	if len(notes) > 0 {
+		notes = append(notes, d.apply(d.book.Forget(time.Now()))...)
+	}
 	if saved != (basis{}) {
 		notes = append(notes, pws.Note{Key: intentKey})
 	}
