@@ -132,8 +132,7 @@ func liveWarnings(c *client) ([]view.Warning, error) {
 // findWarning returns the warning that a spec names, if need be by asking which are live.
 func findWarning(c *client, spec alert.Spec) (pws.WarningID, error) {
 	named, err := spec.ID(func(uint16) uint16 { return 0 })
-	byNumbers := spec.Identifier != nil && spec.Serial != nil
-	if err != nil || byNumbers {
+	if err != nil {
 		return named, err
 	}
 	// An alert of a kind has the identifier that the site's phones show, and an AMF's warning may have the standard one.

@@ -100,13 +100,10 @@ func (d *DU) visitRunning(key pws.Key, e *entry, cells []pws.Cell, now time.Time
 
 // RunningIn returns the number of cells in which a warning is running.
 func (s *State) RunningIn(id pws.WarningID, now time.Time) (n int) {
-	key := pws.Key{ID: id}
-	if w := s.warnings[key]; w != nil {
-		for d := range w.dus {
-			var cells []pws.Cell
-			d.running(d.entries[key], now, func(_ *Broadcast, has []pws.Cell) { cells = sorted.Union(cells, has) })
-			n += len(cells)
-		}
+	for d, e := range s.entriesOf(id) {
+		var cells []pws.Cell
+		d.running(e, now, func(_ *Broadcast, has []pws.Cell) { cells = sorted.Union(cells, has) })
+		n += len(cells)
 	}
 	return n
 }

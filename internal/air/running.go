@@ -3,18 +3,14 @@ package air
 import (
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file has the one answer to whether a warning still runs in a cell.
 
-const (
-	// leastRun is how long even a single broadcast counts as running.
-	leastRun = 10 * time.Second
-
-	// turnAllowance is how much longer than period × count a warning has for its turns.
-	turnAllowance = 2 * time.Minute
-)
+// turnAllowance is how much longer than period × count a warning has for its turns.
+const turnAllowance = 2 * time.Minute
 
 // End returns when a DU that repeats the broadcast itself is done with it. It is zero if only a
 // cancel ends the broadcast.
@@ -29,7 +25,7 @@ func (b *Broadcast) endAfter(broadcasts uint16) time.Time {
 	if broadcasts == 0 {
 		return time.Time{}
 	}
-	return earliest(b.Write.At.Add(max(leastRun, b.period()*time.Duration(broadcasts))), b.Write.Until)
+	return earliest(b.Write.At.Add(max(bridge.LeastRun, b.period()*time.Duration(broadcasts))), b.Write.Until)
 }
 
 // deadline returns the time after which no turn of the broadcast begins, or zero if there is none.

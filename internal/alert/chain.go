@@ -33,6 +33,12 @@ type message struct {
 // maxRefers bounds message.Refers.
 const maxRefers = 16
 
+// lastRefers returns as many of some references as a record keeps.
+func lastRefers(all []capxml.ID) []capxml.ID { return all[max(0, len(all)-maxRefers):] }
+
+// sameName reports whether two identities are equal but for their times.
+func sameName(a, b capxml.ID) bool { return a.Sender == b.Sender && a.Identifier == b.Identifier }
+
 // seen reports whether the message itself has come, and not only a reference to it.
 func (m *message) seen() bool { return m.Alert != "" || m.Refers != nil }
 
@@ -69,8 +75,7 @@ func (b *Book) named(reference capxml.ID, actual bool, by *Message) (found []*me
 		return []*message{exact}
 	}
 	for _, m := range b.messages {
-		sameName := m.Sender == reference.Sender && m.Identifier == reference.Identifier
-		if sameName && m.Actual == actual && !m.Sent.After(by.ID.Sent) {
+		if sameName(m.ID, reference) && m.Actual == actual && !m.Sent.After(by.ID.Sent) {
 			found = append(found, m)
 		}
 	}

@@ -44,14 +44,14 @@ func (c *work) followUpRecord(chain []*message, a *Alert) message {
 		record.Alert = a.Name
 		refers = append(refers, *a.Message)
 	}
-	record.Refers = refers[max(0, len(refers)-maxRefers):]
+	record.Refers = lastRefers(refers)
 	return record
 }
 
 // refersTo reports whether a follow-up or a refused Update refers to a message. As in named, the time does not decide.
 func (m *message) refersTo(id capxml.ID) bool {
 	return slices.ContainsFunc(m.Refers, func(reference capxml.ID) bool {
-		return reference.Sender == id.Sender && reference.Identifier == id.Identifier && !id.Sent.After(m.Sent)
+		return sameName(reference, id) && !id.Sent.After(m.Sent)
 	})
 }
 
@@ -117,8 +117,6 @@ func (c *work) followUp(known *message) error {
 	parts := c.confined(c.continuing(a), spansOf(standing), len(standing) > 1)
 	if parts == nil {
 		c.Note("it has none of the cells of %s, so it only ends that", a.Name)
-		c.Action = Stop
-		c.Leaves = c.extent(a.runningCells(c.now), a.Place())
 		c.Alert = c.stopByMessage(a)
 		return nil
 	}

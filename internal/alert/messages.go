@@ -85,12 +85,7 @@ func (c *work) followMessage() error {
 		c.Note("nothing that it refers to has been sent from here and is still to be cancelled")
 	}
 	for _, a := range c.absorbed {
-		stopped := c.stopByMessage(a)
-		c.Alert = cmp.Or(c.Alert, stopped)
-		if c.Action == None {
-			c.Action = Stop
-			c.Leaves = c.extent(a.runningCells(c.now), a.Place())
-		}
+		c.Alert = cmp.Or(c.Alert, c.stopByMessage(a))
 	}
 	return err
 }
@@ -261,8 +256,7 @@ func (b *Book) Refused(w *Wish, air bridge.Air, now time.Time) Entries {
 			unknown = append(unknown, reference)
 		}
 	}
-	refers := slices.Concat(unknown, known)
-	c.Entries.putMessage(message{ID: own.ID, Actual: own.Actual, Refers: refers[max(0, len(refers)-maxRefers):]})
+	c.Entries.putMessage(message{ID: own.ID, Actual: own.Actual, Refers: lastRefers(slices.Concat(unknown, known))})
 	return c.Entries
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
@@ -54,7 +55,7 @@ func (p Part) End() time.Time {
 	end := p.end()
 	primaryAlone := p.Text == "" && !p.Forgotten
 	if end.IsZero() && primaryAlone {
-		return p.Since.Add(leastRun) // it is broadcast once (TS 38.413 8.9.1.2)
+		return p.Since.Add(bridge.LeastRun) // it is broadcast once (TS 38.413 8.9.1.2)
 	}
 	return end
 }

@@ -63,6 +63,10 @@ func (m *Message) isBarred() bool { return m.BarredCancel || m.Standing == Follo
 // stopByMessage is stopEverywhere for the wish's message. It records whether a follow-up can undo the stop.
 func (c *work) stopByMessage(a *Alert) *Alert {
 	own := c.wish.CAP
+	if c.Action == None {
+		c.Action = Stop
+		c.Leaves = c.extent(a.runningCells(c.now), a.Place())
+	}
 	next := *c.stopEverywhere(a)
 	switch {
 	case !a.mayGoOn():

@@ -7,15 +7,14 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 )
 
 // This file says for how long a part is broadcast, and what period and count follow from that.
 
 // MaxDuration is the longest that an alert can be given.
 const MaxDuration = 366 * 24 * time.Hour
-
-// leastRun is how long even a single broadcast counts as running, as it does in the engine.
-const leastRun = 10 * time.Second
 
 // Schedule is the period and the end that were asked for. With neither a Count nor Until, only a
 // cancel ends it. Its times go by the monotonic clock, and its JSON is stored.
@@ -35,7 +34,7 @@ func (s Schedule) end() time.Time {
 	if s.Count == 0 {
 		return s.Until
 	}
-	counted := s.Since.Add(max(leastRun, seconds(s.Period)*time.Duration(s.Count)))
+	counted := s.Since.Add(max(bridge.LeastRun, seconds(s.Period)*time.Duration(s.Count)))
 	if passed(s.Until, counted) {
 		return s.Until
 	}
@@ -107,7 +106,7 @@ func (s Spec) Scheduled(old Schedule, now time.Time) (Schedule, error) {
 	case passed(old.end(), now): // an all-clear that follows the end runs for as long as the alert did
 		next.Since = now
 		if !old.Until.IsZero() {
-			next.Until = now.Add(max(old.length(), leastRun))
+			next.Until = now.Add(max(old.length(), bridge.LeastRun))
 		}
 	case s.Period != nil && *s.Period != old.Period && *s.Period > 0:
 		next = Schedule{Since: old.Since, Until: old.end()}

@@ -1,6 +1,10 @@
 package bridge
 
-import "github.com/cu-pwsgw/cu-pwsgw/pws"
+import (
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
+)
 
 // This file has what the desk can read of the engine.
 
@@ -70,3 +74,6 @@ type Displaced struct {
 
 // Deaf is the Reason of a Reach on a DU that has let a write time out, and has never answered one.
 const Deaf = "du_deaf"
+
+// LeastRun is how long even a single broadcast counts as running. An alert and its warnings must agree on that.
+const LeastRun = 10 * time.Second

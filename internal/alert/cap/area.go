@@ -8,6 +8,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -155,7 +156,7 @@ func geocodesOf(areas ...capxml.Area) (geocodes []string) {
 // descriptionsOf returns what a message calls some areas, as far as that could fit a warning.
 func descriptionsOf(areas []capxml.Area) (descriptions []string) {
 	for _, area := range areas {
-		isNew := len(descriptions) < longestWarning && area.Description != "" && !slices.Contains(descriptions, area.Description)
+		isNew := len(descriptions) < cbs.MaxCharacters && area.Description != "" && !slices.Contains(descriptions, area.Description)
 		if isNew {
 			descriptions = append(descriptions, area.Description)
 		}

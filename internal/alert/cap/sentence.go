@@ -7,13 +7,11 @@ import (
 	"unicode/utf8"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 )
 
 // This file finds where a description can be cut. An end of a sentence that it misses costs only that
 // sentence, and a false one would leave half of one on the phone. So it is strict.
-
-// longestWarning is the characters of 15 pages in the GSM alphabet (TS 23.041 9.4.2.2.5).
-const longestWarning = 1395
 
 // leadingSentences returns the beginnings of a text that end with a whole sentence and might fit a warning, the longest first.
 func leadingSentences(text string) (beginnings []string) {
@@ -23,7 +21,7 @@ func leadingSentences(text string) (beginnings []string) {
 	characters := 0
 	for at, r := range text {
 		characters++
-		if characters > longestWarning {
+		if characters > cbs.MaxCharacters {
 			break
 		}
 		end := at + utf8.RuneLen(r)

@@ -118,7 +118,7 @@ func (b *block) noteShortening(whole, taken draft, why error) {
 // drafts returns the texts that a block could have, the whole one first and then the least harmed.
 func (b *block) drafts(profile Profile) (drafts []draft) {
 	all := b.present(profile.Text...)
-	byProfile := slices.ContainsFunc(all, func(e Element) bool { return e != AreaDesc && e != Onset })
+	byProfile := saysWhatHappens(all)
 	if !byProfile && profile.Text != nil {
 		b.note("the part in %.20s has none of the elements of cap.text that say what happens, so it goes by the others", b.info.Language)
 	}
@@ -128,8 +128,7 @@ func (b *block) drafts(profile Profile) (drafts []draft) {
 	beginnings := leadingSentences(b.info.Description)
 	for _, leftOut := range sacrifices(all) {
 		kept := slices.DeleteFunc(slices.Clone(all), func(e Element) bool { return slices.Contains(leftOut, e) })
-		saysNothing := !slices.ContainsFunc(kept, func(e Element) bool { return e != AreaDesc && e != Onset })
-		if saysNothing && leftOut != nil {
+		if !saysWhatHappens(kept) && leftOut != nil {
 			continue
 		}
 		if !byProfile && !slices.Contains(kept, Headline) && !slices.Contains(kept, Description) {
@@ -146,6 +145,11 @@ func (b *block) drafts(profile Profile) (drafts []draft) {
 		}
 	}
 	return drafts
+}
+
+// saysWhatHappens reports whether some elements have more than a place and a time.
+func saysWhatHappens(elements []Element) bool {
+	return slices.ContainsFunc(elements, func(e Element) bool { return e != AreaDesc && e != Onset })
 }
 
 // sacrifices returns what may be left out of a text, the least harmful first. A list of places goes before

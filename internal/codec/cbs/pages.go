@@ -22,6 +22,9 @@ const (
 	padding = "\r\x00" // CR is the specified one, but some senders use NUL
 )
 
+// MaxCharacters is the most that a warning holds, which it does in the GSM alphabet.
+const MaxCharacters = maxPages * pageSeptets
+
 // Pack returns the Data Coding Scheme and the Warning Message Contents for a
 // text: GSM 7-bit with its extension table if that suffices, else UCS-2.
 func Pack(text string) (coding uint8, contents []byte, err error) { return PackIn("", text) }
