@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -136,34 +137,48 @@ func keepOnly(e *view.Entry, cell string) {
 	})
 }
 
+// reportStyle is how a client wants a report written.
+type reportStyle struct {
+	format report.Format
+	zone   *time.Location
+}
+
+func styleOf(q *query) reportStyle {
+	format := q.format("format")
+	zone := optional(q, "tz", report.ParseZone)
+	return reportStyle{format, cmp.Or(zone, time.UTC)}
+}
+
 func (a *archive) getReport(w http.ResponseWriter, r *http.Request) error {
 	id, err := pathID(r)
 	if err != nil {
 		return err
 	}
-	q := parseQuery(r, "format", "use")
-	use, format := q.count("use", 0, math.MaxInt32), q.format("format")
+	q := parseQuery(r, "format", "tz", "use")
+	use := q.count("use", 0, math.MaxInt32)
+	style := styleOf(q)
 	if q.err != nil {
 		return q.err
 	}
-	return a.sendReport(w, r, format, fmt.Sprintf("%d-0x%04x", id.Identifier, id.Serial), func(dir journal.Directory) (report.Document, error) {
+	return a.sendReport(w, r, style, fmt.Sprintf("%d-0x%04x", id.Identifier, id.Serial), func(dir journal.Directory) (report.Document, error) {
 		return report.Build(r.Context(), dir, id, use, a.details(), time.Now())
 	})
 }
 
 func (a *archive) getAlertReport(w http.ResponseWriter, r *http.Request) error {
-	q := parseQuery(r, "format")
+	q := parseQuery(r, "format", "tz")
 	q.values.Set("name", r.PathValue("name"))
-	name, format := q.alert("name"), q.format("format")
+	name := q.alert("name")
+	style := styleOf(q)
 	if q.err != nil {
 		return q.err
 	}
-	return a.sendReport(w, r, format, name, func(dir journal.Directory) (report.Document, error) {
+	return a.sendReport(w, r, style, name, func(dir journal.Directory) (report.Document, error) {
 		return report.BuildAlert(r.Context(), dir, name, a.details(), time.Now())
 	})
 }
 
-func (a *archive) sendReport(w http.ResponseWriter, r *http.Request, format report.Format, name string, build func(journal.Directory) (report.Document, error)) error {
+func (a *archive) sendReport(w http.ResponseWriter, r *http.Request, style reportStyle, name string, build func(journal.Directory) (report.Document, error)) error {
 	dir := a.journal()
 	return a.reports.take(r, func() error {
 		var built report.Document
@@ -177,10 +192,10 @@ func (a *archive) sendReport(w http.ResponseWriter, r *http.Request, format repo
 			return err
 		}
 		header := w.Header()
-		header.Set("Content-Type", format.MediaType)
-		header.Set("Content-Disposition", fmt.Sprintf(`inline; filename="report-%s.%s"`, name, format.Extension))
+		header.Set("Content-Type", style.format.MediaType)
+		header.Set("Content-Disposition", fmt.Sprintf(`inline; filename="report-%s.%s"`, name, style.format.Extension))
 		header.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; frame-ancestors 'none'")
-		if format.Write(built, w) != nil {
+		if style.format.Write(w, built, style.zone) != nil {
 			panic(http.ErrAbortHandler) // a part must not pass for the whole
 		}
 		return nil

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
@@ -17,20 +18,20 @@ import (
 // Format is a way to write a Document.
 type Format struct {
 	Name, MediaType, Extension string
-	Write                      func(Document, io.Writer) error
+	Write                      func(io.Writer, Document, *time.Location) error
 }
 
 // Formats returns all of them.
 func Formats() []Format {
 	return []Format{
-		{"json", "application/json", "json", func(d Document, w io.Writer) error { return json.NewEncoder(w).Encode(d) }},
+		{"json", "application/json", "json", func(w io.Writer, d Document, _ *time.Location) error { return json.NewEncoder(w).Encode(d) }},
 		{"text", "text/plain; charset=utf-8", "txt", writeText},
 		{"csv", "text/csv; charset=utf-8", "csv", writeCSV},
 		{"html", "text/html; charset=utf-8", "html", writeHTML},
 	}
 }
 
-func writeText(d Document, w io.Writer) error {
+func writeText(w io.Writer, d Document, _ *time.Location) error {
 	out := bufio.NewWriter(w)
 	line := func(format string, args ...any) { // any is what package fmt takes
 		_, _ = fmt.Fprintln(out, escape.Text(fmt.Sprintf(format, args...))) // Flush reports any error
@@ -107,7 +108,7 @@ func (r *Report) writeLines(line func(format string, args ...any)) { // any is w
 // formula finds what a spreadsheet would run, also if it takes another sign for the separator.
 var formula = regexp.MustCompile(`(^|[;,])(\s*"*[=+\-@＝＋－＠])`)
 
-func writeCSV(d Document, w io.Writer) error {
+func writeCSV(w io.Writer, d Document, _ *time.Location) error {
 	// Without the mark, Excel takes UTF-8 for a legacy code page.
 	if _, err := io.WriteString(w, "\ufeff"); err != nil {
 		return err

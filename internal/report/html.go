@@ -28,7 +28,7 @@ type section struct {
 	Map           *siteMap
 }
 
-func writeHTML(d Document, w io.Writer) error {
+func writeHTML(w io.Writer, d Document, _ *time.Location) error {
 	t, err := template.New("report").Funcs(template.FuncMap{"clock": clock, "visible": visible, "why": (*group).why}).Parse(page)
 	if err != nil {
 		return err

@@ -169,7 +169,7 @@ func TestTextFromOutsideIsInertInEveryFormat(t *testing.T) {
 	written := map[string]string{}
 	for _, format := range report.Formats() {
 		var out strings.Builder
-		if err := format.Write(r, &out); err != nil || strings.Contains(out.String(), "\x1b") {
+		if err := format.Write(&out, r, time.UTC); err != nil || strings.Contains(out.String(), "\x1b") {
 			t.Errorf("%s: %v, %q", format.Name, err, out.String())
 		}
 		written[format.Name] = out.String()
