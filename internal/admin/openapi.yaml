@@ -102,6 +102,7 @@ paths:
         - {name: identifier, in: path, required: true, schema: {$ref: "#/components/schemas/Number"}}
         - {name: serial, in: path, required: true, schema: {$ref: "#/components/schemas/Number"}}
         - {name: format, in: query, schema: {type: string, enum: [json, text, csv, html], default: json}}
+        - $ref: "#/components/parameters/tz"
         - {name: use, in: query, description: Which use of the serial number. By default the latest, schema: {type: integer, minimum: 1}}
       responses:
         "200":
@@ -118,6 +119,7 @@ paths:
       summary: The alerts that are live
       parameters:
         - {name: ended, in: query, description: List those too that have ended and are remembered, schema: {type: boolean, default: false}}
+        - {name: recent, in: query, description: "List those too that have ended in the last ten minutes, or are still owed a cancel", schema: {type: boolean, default: false}}
       responses:
         "200":
           description: The latest first
@@ -151,6 +153,7 @@ paths:
       parameters:
         - {name: name, in: path, required: true, schema: {$ref: "#/components/schemas/AlertName"}}
         - {name: format, in: query, schema: {type: string, enum: [json, text, csv, html], default: json}}
+        - $ref: "#/components/parameters/tz"
       responses:
         "200":
           description: The report
@@ -251,6 +254,7 @@ components:
     bearer: {type: http, scheme: bearer}
     basic: {type: http, scheme: basic, description: For browsers. Any name and the token as the password}
   parameters:
+    tz: {name: tz, in: query, description: "The time zone of text and html, as in Europe/Berlin or +01:00", schema: {type: string, default: UTC}}
     dry_run: {name: dry_run, in: query, description: Show the change and send nothing, schema: {type: boolean}}
     areas: {name: areas, in: query, description: "The name of an area, a DU or a cell. Repeat the parameter for more", schema: {type: array, items: {type: string}}}
     cells: {name: cells, in: query, description: 0x66c011 or 001-01/0x66c011, explode: false, schema: {type: array, items: {type: string}}}
@@ -307,6 +311,7 @@ components:
         texts: {allOf: [{$ref: "#/components/schemas/Texts"}], description: In place of the four fields above}
         polygons: {type: array, minItems: 1, items: {type: string, example: "48.1,11.5 48.2,11.5 48.2,11.7"}}
         circles: {type: array, minItems: 1, description: The radius is in kilometres, items: {type: string, example: "48.1,11.5 2.5"}}
+        resume: {type: boolean, description: "With update, send that alert again as it was, although it has been stopped"}
         request_id: {type: string, maxLength: 128, description: "Make one up, and keep it for a retry. That only brings the alert to the cells that lack it, even after a restart. Status 409 says that the alert has ended or changed since"}
         dry_run: {type: boolean, description: "Describe each warning, its pages and its cells, and send nothing"}
         period: {type: integer, minimum: 0, maximum: 131071, default: 30, description: Seconds}
@@ -523,7 +528,23 @@ components:
         cell_names: {$ref: "#/components/schemas/CellNames"}
         unsaved: {type: boolean, description: "The request has been carried out, and has not reached the store"}
         change: {$ref: "#/components/schemas/Change"}
+        summary: {$ref: "#/components/schemas/Summary"}
         verdict: {$ref: "#/components/schemas/Verdict"}
+    Summary:
+      type: object
+      description: The change in a few words, as the commands and the page show it. The wording may differ in a later release
+      required: [headline]
+      properties:
+        headline: {type: string, example: A17 (evacuate) is widened}
+        lines:
+          type: array
+          items:
+            type: object
+            required: [label, text]
+            properties:
+              label: {type: string, example: Starts in}
+              text: {type: string, example: Quay (15 cells)}
+              trouble: {type: boolean, description: A person should not overlook it}
     Verdict:
       type: object
       description: Whether people were warned, or would be. Of a stop, whether the warning is off air
@@ -534,7 +555,7 @@ components:
           enum: [done, partly_done, not_done, nothing_to_do]
           description: >-
             With partly_done each warning has reached a cell, and something is missed.
-            With not_done a warning has reached no cell, or a cancel is owed
+            With not_done a warning has reached no cell, or a cell that is to lose the alert has not confirmed that
         text: {type: string, description: One sentence for people}
     Change:
       type: object
@@ -591,6 +612,20 @@ components:
         stopped: {type: boolean, description: "A request has ended it, and not its time"}
         cap: {type: string, description: The latest CAP message behind it}
         place: {$ref: "#/components/schemas/Places"}
+        title: {type: string, description: "The prepared alert that it was last sent as, or else its kind"}
+        prepared: {type: string}
+        test: {type: boolean, description: Ordinary phones of the site hide it}
+        texts: {$ref: "#/components/schemas/Texts"}
+        cells: {$ref: "#/components/schemas/SomeCells"}
+        area:
+          type: object
+          description: Its place as a request would name it. Absent for every cell, for shapes, and for a mix that no request can name
+          properties:
+            areas: {type: array, items: {type: string}}
+            cells: {$ref: "#/components/schemas/Cells"}
+            tais: {type: array, items: {type: string}}
+            emergency_areas: {type: array, items: {type: string}}
+        verdict: {$ref: "#/components/schemas/Verdict"}
         warnings: {type: array, description: Those of its latest correction, items: {type: object, properties: *warning}}
     Catalogue:
       type: object

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
@@ -130,19 +131,28 @@ func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
 	})
 }
 
+// recently is for how long after its end an alert counts as recent.
+const recently = 10 * time.Minute
+
 func (s *Server) getAlerts(w http.ResponseWriter, r *http.Request) error {
-	q := parseQuery(r, "ended")
-	ended := q.flag("ended", false)
+	q := parseQuery(r, "ended", "recent")
+	withEnded := q.flag("ended", false)
+	withRecent := q.flag("recent", false)
 	if q.err != nil {
 		return q.err
 	}
-	alerts := []view.Alert{}
-	for _, a := range s.gateway.Desk().Alerts() {
-		if ended || a.State == alert.Live {
-			alerts = append(alerts, view.AlertOf(a))
+	return s.reply(w, r, jsonType, func(body io.Writer) error {
+		remembered := s.gateway.Desk().Alerts()
+		air := s.gateway.OnAir()
+		alerts := []view.Alert{}
+		for _, a := range remembered {
+			isRecent := time.Since(a.Ended) < recently || air.OwesCancel(a.Name)
+			if a.State == alert.Live || withEnded || (withRecent && isRecent) {
+				alerts = append(alerts, view.AlertOf(a, air))
+			}
 		}
-	}
-	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(alerts) })
+		return json.NewEncoder(body).Encode(alerts)
+	})
 }
 
 func (s *Server) getAlert(w http.ResponseWriter, r *http.Request) error {
@@ -150,7 +160,9 @@ func (s *Server) getAlert(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return refusalOf(err)
 	}
-	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(view.AlertOf(a)) })
+	return s.reply(w, r, jsonType, func(body io.Writer) error {
+		return json.NewEncoder(body).Encode(view.AlertOf(a, s.gateway.OnAir()))
+	})
 }
 
 func (s *Server) getCatalogue(w http.ResponseWriter, r *http.Request) error {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -17,6 +18,9 @@ type Alert struct {
 	Change uint64    `json:"change"` // when it last changed, in the book's own count
 	State  State     `json:"state"`
 	Ended  time.Time `json:"ended,omitzero"`
+
+	// Prepared is the name of the prepared alert that it was last sent as, or "". People know it by that.
+	Prepared string `json:"prepared,omitempty"`
 
 	// Parts of an alert that has ended are as they stood just before that.
 	Parts []Part `json:"parts"`
@@ -58,6 +62,14 @@ const (
 // Real reports whether the alert is no test.
 func (a *Alert) Real() bool { return anyReal(a.Parts) }
 
+// Title returns what people call the alert beside its name: the prepared alert that it is, or else its kind.
+func (a *Alert) Title() string {
+	if a.Prepared != "" || len(a.Parts) == 0 {
+		return a.Prepared
+	}
+	return cbs.KindOf(a.Parts[0].Identifier).Title
+}
+
 func anyReal(parts []Part) bool { return slices.ContainsFunc(parts, Part.Real) }
 
 // End returns when the last of its parts is over, or zero if only a cancel ends one.
@@ -72,8 +84,24 @@ func (a *Alert) End() time.Time {
 func (a *Alert) Over(now time.Time) bool { return passed(a.End(), now) }
 
 // runs reports whether the alert is live, and has a part that is still to be broadcast.
-func (a *Alert) runs(now time.Time) bool {
-	return a.State == Live && slices.ContainsFunc(a.Parts, func(p Part) bool { return p.runs(now) })
+func (a *Alert) runs(now time.Time) bool { return a.State == Live && a.hasTimeLeft(now) }
+
+// hasTimeLeft reports whether a part would still be broadcast if the alert were live.
+func (a *Alert) hasTimeLeft(now time.Time) bool {
+	return slices.ContainsFunc(a.Parts, func(p Part) bool { return p.runs(now) })
+}
+
+// Running returns the parts that are still to be broadcast. Of an alert that has ended, it returns
+// those that were at its last moment.
+func (a *Alert) Running(now time.Time) []Part {
+	if a.State != Live {
+		now = a.Ended
+	}
+	running := slices.DeleteFunc(slices.Clone(a.Parts), func(p Part) bool { return !p.runs(now) })
+	if len(running) == 0 {
+		return a.Parts
+	}
+	return running
 }
 
 // runningCells returns the cells in which any part is still to be broadcast.
@@ -88,8 +116,11 @@ func (a *Alert) runningCells(now time.Time) []pws.Cell {
 }
 
 // Place returns the places of all its parts as one.
-func (a *Alert) Place() (place Place) {
-	for _, p := range a.Parts {
+func (a *Alert) Place() Place { return PlaceOf(a.Parts) }
+
+// PlaceOf returns the places of parts as one.
+func PlaceOf(parts []Part) (place Place) {
+	for _, p := range parts {
 		place = place.plus(p.Place)
 	}
 	return place

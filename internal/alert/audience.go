@@ -21,25 +21,29 @@ func (r Request) IdentifierFor(standard uint16, local phones.Phones) uint16 {
 // notePhones says which of the warnings that a change writes are not shown as they are meant.
 func (c *work) notePhones() {
 	local := c.wish.Phones
-	writes := c.Writes()
-	isFurther := func(p PartChange) bool { return cbs.KindOf(p.Identifier).AdditionalLanguage }
-	hasFirstLanguage := slices.ContainsFunc(writes, func(p PartChange) bool { return !isFurther(p) })
+	var parts []Part
+	for _, p := range c.Writes() {
+		parts = append(parts, p.Part)
+	}
+	c.Unshown = UnshownOf(parts, local)
 	noted := map[uint16]bool{}
-	for _, p := range writes {
-		if noted[p.Identifier] {
-			continue
+	for _, p := range parts {
+		remark := local.Remark(p.Identifier)
+		switch {
+		case noted[p.Identifier]:
+		case forVisitors(p, parts):
+			c.noteFurtherLanguage(p.Identifier)
+		case remark != "":
+			c.Note("%s", remark)
 		}
 		noted[p.Identifier] = true
-		if isFurther(p) && hasFirstLanguage {
-			c.noteFurtherLanguage(p.Identifier)
-			continue
-		}
-		remark := local.Remark(p.Identifier)
-		if remark != "" {
-			c.Note("%s", remark)
-			c.Unshown = max(c.Unshown, unshownOf(p.Identifier, local))
-		}
 	}
+}
+
+// forVisitors reports whether a part is a further language, beside one that all phones show.
+func forVisitors(p Part, all []Part) bool {
+	isFirst := func(p Part) bool { return !cbs.KindOf(p.Identifier).AdditionalLanguage }
+	return !isFirst(p) && slices.ContainsFunc(all, isFirst)
 }
 
 func (c *work) noteFurtherLanguage(identifier uint16) {
@@ -57,6 +61,16 @@ const (
 	NeedsOptingIn         // an exercise or an operator's alert is shown only by phones whose owners have switched it on
 	PhonesIgnore
 )
+
+// UnshownOf returns the worst degree among the parts of an alert.
+func UnshownOf(parts []Part, local phones.Phones) (worst Unshown) {
+	for _, p := range parts {
+		if !forVisitors(p, parts) && local.Remark(p.Identifier) != "" {
+			worst = max(worst, unshownOf(p.Identifier, local))
+		}
+	}
+	return worst
+}
 
 func unshownOf(identifier uint16, local phones.Phones) Unshown {
 	showing := local.Showing(identifier)

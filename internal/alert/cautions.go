@@ -1,7 +1,6 @@
 package alert
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -29,11 +28,6 @@ func (e Extent) String() string {
 }
 
 func list(items []string) string { return strings.Join(items, ", ") }
-
-// name returns that of the other's alert, or else its numbers, with its kind.
-func (o Other) name() string {
-	return fmt.Sprintf("%s (%s)", cmp.Or(o.Alert, o.ID.String()), cbs.KindOf(o.ID.Identifier).Title)
-}
 
 func (c *work) cautionf(format string, args ...any) { // any is what package fmt takes
 	c.Cautions = append(c.Cautions, fmt.Sprintf(format, args...))
@@ -103,22 +97,18 @@ func (c *work) cautionOfLanguages(before *Alert) {
 func (c *work) cautionOfOthers() {
 	var named []string
 	for _, other := range c.Others {
-		if len(other.GoesOn.Cells) == 0 || slices.Contains(named, other.name()) || len(named) == maxNamedOthers {
+		if len(other.GoesOn.Cells) == 0 || slices.Contains(named, other.Name()) || len(named) == maxNamedOthers {
 			continue
 		}
-		named = append(named, other.name())
-		remedy := ""
-		if other.Alert != "" && c.Action == New && c.wish.CAP == nil {
-			remedy = ": to take its place, give --update " + other.Alert
-		}
-		c.cautionf("%s goes on in %s, beside this alert%s", other.name(), other.GoesOn, remedy)
+		named = append(named, other.Name())
+		c.cautionf("%s goes on in %s, beside this alert", other.Name(), other.GoesOn)
 	}
 }
 
 func (c *work) cautionOfCancelAll() {
 	var names []string
 	for _, other := range c.Others {
-		names = append(names, other.name())
+		names = append(names, other.Name())
 	}
 	names = sorted.Set(names)
 	if len(names) > maxNamedOthers {

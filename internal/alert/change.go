@@ -1,11 +1,15 @@
 package alert
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -13,6 +17,7 @@ import (
 type Change struct {
 	Action Action
 	At     time.Time // as of when it is worked out
+	Before *Alert    // the alert that the request is about, as it is; nil if it is new
 	Alert  *Alert    // as it will be; nil if the change concerns none
 	Ends   bool      // it stops an alert that is live
 
@@ -65,13 +70,54 @@ type Extent struct {
 // Other is a real warning, of another alert or of an AMF, in the cells of a change.
 type Other struct {
 	ID            pws.WarningID
-	Alert         string
+	Alert, Title  string
 	GoesOn, Stops Extent
+}
+
+// Name reads like "A17 (evacuate)", or for an AMF's warning "4370/0x4000 (Presidential alert)".
+func (o Other) Name() string { return fmt.Sprintf("%s (%s)", cmp.Or(o.Alert, o.ID.String()), o.Title) }
+
+// titleOf returns the title of a warning's alert, or else its kind.
+func (c *work) titleOf(running bridge.Running) string {
+	a := c.book.alerts[running.Alert]
+	if a == nil {
+		return cbs.KindOf(running.ID.Identifier).Title
+	}
+	return a.Title()
 }
 
 // Writes returns the parts that are written, or would be if they touched any cell.
 func (c *Change) Writes() []PartChange {
 	return slices.DeleteFunc(slices.Clone(c.Parts), func(p PartChange) bool { return p.Write == nil })
+}
+
+// Spread divides the cells that will have an alert by what people there notice.
+type Spread struct {
+	Joins  Extent // they have had no part of it
+	Retold Extent // they have had it, and get a part that is new to them
+	Keeps  Extent // nothing new comes to them
+}
+
+// Spread adds the parts of the change's alert up.
+func (c *Change) Spread() Spread {
+	if c.Alert == nil {
+		return Spread{}
+	}
+	var starts, stays, stops []pws.Cell
+	for _, p := range c.Parts {
+		if p.Alert == c.Alert.Name {
+			starts = sorted.Union(starts, p.Starts.Cells)
+			stays = sorted.Union(stays, p.Stays.Cells)
+			stops = sorted.Union(stops, p.Stops.Cells)
+		}
+	}
+	retold, joins := sorted.Split(starts, sorted.Union(stays, stops))
+	place := c.Alert.Place()
+	return Spread{
+		Joins:  place.Extent(joins),
+		Retold: place.Extent(retold),
+		Keeps:  place.Extent(sorted.Minus(stays, starts)),
+	}
 }
 
 // AllNotes returns the cautions, and then the notes.
@@ -136,6 +182,5 @@ func (c *work) extent(cells []pws.Cell, place Place) Extent {
 	for _, reach := range c.air.Reach(cells) {
 		lists = append(lists, reach.Cells)
 	}
-	known := union(lists...)
-	return Extent{known, place.labelsOfCells(known)}
+	return place.Extent(union(lists...))
 }

@@ -23,7 +23,8 @@ func (w *Wish) newParts(now time.Time) ([]Part, error) {
 // while the others go on, is left as it is. Only new texts take its place.
 func (w *Wish) correctedParts(a *Alert, air bridge.Air, now time.Time) ([]Part, error) {
 	var concerned, untouched []Part
-	runs := a.runs(now)
+	resumes := w.Resume && a.State == Stopped && a.hasTimeLeft(now)
+	runs := a.runs(now) || resumes
 	for _, p := range a.Parts {
 		p.Place = p.Place.lookedUp(w.meanings)
 		if p.Place.whollyStopped() || (runs && !p.runs(now)) {
@@ -43,7 +44,10 @@ func (w *Wish) correctedParts(a *Alert, air bridge.Air, now time.Time) ([]Part, 
 		return w.edit(concerned, now)
 	}
 	if !runs {
-		return nil, fmt.Errorf("%s, so it is not sent again: give a new text, or send a new alert", a.Ending())
+		return nil, notSentAgain(a, now)
+	}
+	if resumes {
+		untouched = nil // they would take new numbers, and never be broadcast
 	}
 	elsewhere := func(p Part) bool { return !p.Place.namesTheSame(concerned[0].Place) }
 	if w.placed == nil || !slices.ContainsFunc(concerned, elsewhere) {
@@ -57,6 +61,17 @@ func (w *Wish) correctedParts(a *Alert, air bridge.Air, now time.Time) ([]Part, 
 	inPlace.placed = nil
 	parts, err := inPlace.edit(concerned, now)
 	return append(parts, untouched...), err
+}
+
+// notSentAgain says why an alert that has ended is not sent again, and what a person can do.
+func notSentAgain(a *Alert, now time.Time) error {
+	switch {
+	case a.State != Stopped:
+		return fmt.Errorf("%s, so it is not sent again: give a new text, or send a new alert", a.Ending())
+	case a.hasTimeLeft(now):
+		return fmt.Errorf("%s, so it is not sent again: if that was a mistake, add --resume", a.Ending())
+	}
+	return fmt.Errorf("%s, and its time is up since, so it is not sent again: send a new alert", a.Ending())
 }
 
 // narrow leaves each part those of its cells that lie in a place.

@@ -35,6 +35,7 @@ type succession struct {
 
 // become works out the change by which an alert gets the parts that are asked for. before is nil for a new alert.
 func (c *work) become(before *Alert, asked []Part, how manner) error {
+	c.Before = before
 	if before == nil {
 		c.Entries.counts.Names++
 		before = &Alert{Name: fmt.Sprint(namePrefix, c.Entries.counts.Names), Since: c.now.UTC()}
@@ -145,6 +146,7 @@ func (c *work) nextAlert(before *Alert, successions []succession, dropped []Part
 			next.Parts = append(next.Parts, s.next)
 		}
 	}
+	next.Prepared = c.preparedName(before, &next)
 	earlier := slices.Clone(before.Earlier)
 	for _, p := range dropped {
 		earlier = append(earlier, p.Number)
@@ -164,6 +166,22 @@ func (c *work) nextAlert(before *Alert, successions []succession, dropped []Part
 		next.Keys = append(slices.Clone(kept), c.wish.Key)
 	}
 	return next
+}
+
+// preparedName returns the prepared alert that an alert will be. An evacuation whose text is corrected is still
+// that evacuation, unless it becomes another kind or a CAP message speaks for it.
+func (c *work) preparedName(before, next *Alert) string {
+	hadKind := func(p Part) bool {
+		return slices.ContainsFunc(before.Parts, func(old Part) bool { return old.Identifier == p.Identifier })
+	}
+	retoldByCAP := c.wish.CAP != nil && c.wish.CAP.Standing != FollowUp
+	switch {
+	case c.wish.Prepared != "":
+		return c.wish.Prepared
+	case retoldByCAP, !slices.ContainsFunc(next.Parts, hadKind):
+		return ""
+	}
+	return before.Prepared
 }
 
 func (c *work) actionOf(successions []succession, dropped []Part) Action {

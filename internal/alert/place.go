@@ -231,6 +231,35 @@ func (p Place) names() []string {
 	return p.Labels()
 }
 
+// Extent returns some cells of the place, with what people call the namings that they lie in.
+func (p Place) Extent(cells []pws.Cell) Extent { return Extent{cells, p.labelsOfCells(cells)} }
+
+// AsArea returns the place as a request would name it. It returns the zero Area for every cell, and for
+// a place that one request cannot name.
+func (p Place) AsArea() (area Area) {
+	for _, n := range p.open() {
+		switch n.Kind {
+		case ByName:
+			area.Areas = append(area.Areas, n.Name)
+		case ByCells:
+			for _, cell := range sorted.Minus(n.List, p.Stopped) {
+				area.Cells = append(area.Cells, cell.String())
+			}
+		case ByTAI:
+			area.TAIs = append(area.TAIs, n.TAI.String())
+		case ByEmergencyArea:
+			area.EmergencyAreas = append(area.EmergencyAreas, fmt.Sprint(n.EmergencyArea))
+		default:
+			return Area{}
+		}
+	}
+	lists := min(1, len(area.Areas)+len(area.Cells)) + min(1, len(area.TAIs)) + min(1, len(area.EmergencyAreas))
+	if lists > 1 {
+		return Area{}
+	}
+	return area
+}
+
 // labelsOfCells returns what people call the namings through which any of the cells got the part.
 func (p Place) labelsOfCells(cells []pws.Cell) []string {
 	among := func(cell pws.Cell) bool { return sorted.Has(cells, cell) }

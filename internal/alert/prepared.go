@@ -49,6 +49,7 @@ func (s Spec) withPrepared(all []Prepared) (Spec, error) {
 		return s, unknownName(s.Prepared, "prepared alert", names)
 	}
 	p := all[at]
+	s.Prepared = p.Name
 	if !s.HasKind() {
 		s.Kind = p.Kind
 	}

@@ -98,6 +98,9 @@ func (r Request) Wish(v *Survey, subject *Alert) (w *Wish, err error) {
 	if len(r.Key) > maxKeyLength {
 		return nil, fmt.Errorf("the request_id is longer than %d octets", maxKeyLength)
 	}
+	if r.Resume && r.Update == "" {
+		return nil, errors.New("name the alert that is to be resumed, as in A17")
+	}
 	w = &Wish{Request: r, Phones: v.Phones()}
 	if r.Stop != nil {
 		return w, w.readStop(v)

@@ -24,6 +24,7 @@ const (
 type Spec struct {
 	Prepared string `json:"prepared,omitempty"` // the name of one that gives what is left out here
 	Update   string `json:"update,omitempty"`   // the name of an alert that this corrects
+	Resume   bool   `json:"resume,omitempty"`   // sends that alert again although it has been stopped
 
 	Kind       string  `json:"kind,omitempty"`
 	Identifier *uint16 `json:"identifier,omitempty"` // in place of Kind

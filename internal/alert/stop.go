@@ -25,6 +25,7 @@ func (c *work) followStop() error {
 	if err != nil {
 		return err
 	}
+	c.Before = a
 	if a.State != Live {
 		c.Note("%s, before this cancel", a.Ending())
 	}
@@ -115,8 +116,9 @@ func (c *work) stopByNumbers() {
 	}
 	for _, running := range c.air.Running(place.Cells()) {
 		if stop.concerns(running.ID) {
-			stops := Extent{running.Cells, place.labelsOfCells(running.Cells)}
-			c.Others = append(c.Others, Other{ID: running.ID, Alert: running.Alert, Stops: stops})
+			other := Other{ID: running.ID, Alert: running.Alert, Title: c.titleOf(running)}
+			other.Stops = place.Extent(running.Cells)
+			c.Others = append(c.Others, other)
 		}
 	}
 	if slices.ContainsFunc(place.Namings, func(n Naming) bool { return n.Kind == ByName }) {

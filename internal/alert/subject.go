@@ -141,4 +141,4 @@ func (c *work) saysAll(a *Alert, parts []Part) bool {
 }
 
 // placeOfAll returns the places of parts as one, with the cells that those have now.
-func (c *work) placeOfAll(parts []Part) Place { return (&Alert{Parts: parts}).Place().joined(c.air) }
+func (c *work) placeOfAll(parts []Part) Place { return PlaceOf(parts).joined(c.air) }

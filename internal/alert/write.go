@@ -188,9 +188,9 @@ func (c *work) compare(before *Alert) {
 		}
 		stops, goesOn := sorted.Split(running.Cells, displaced[running.ID])
 		c.Others = append(c.Others, Other{
-			ID: running.ID, Alert: running.Alert,
-			GoesOn: Extent{goesOn, place.labelsOfCells(goesOn)},
-			Stops:  Extent{stops, place.labelsOfCells(stops)},
+			ID: running.ID, Alert: running.Alert, Title: c.titleOf(running),
+			GoesOn: place.Extent(goesOn),
+			Stops:  place.Extent(stops),
 		})
 	}
 }

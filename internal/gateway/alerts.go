@@ -45,6 +45,12 @@ func (g *Gateway) Do(ctx context.Context, request alert.Request) (*view.Answer, 
 	return view.AnswerOf(result.Change, result.Outcomes, result.Unsaved, g.Details()), nil
 }
 
+// OnAir returns what the cells have of all alerts now.
+func (g *Gateway) OnAir() *view.OnAir {
+	site := g.Site()
+	return view.NewOnAir(g.Live(), g.host.Engine.DUs(), site.Phones.In(site.PLMN), g.Details())
+}
+
 // Site returns the gNB as it is now, for alerts. It includes the cells that are configured and
 // not announced, so that an alert reports them as missed.
 func (g *Gateway) Site() desk.Site {

@@ -1,32 +1,57 @@
 package view
 
 import (
+	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/phones"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 )
 
 // Alert describes an alert that has been sent.
 type Alert struct {
-	Name    string    `json:"alert"`
-	Live    bool      `json:"live"`
-	Since   time.Time `json:"since"`
-	Ends    time.Time `json:"ends,omitzero"` // zero if only a cancel ends it
-	Ended   time.Time `json:"ended,omitzero"`
-	Stopped bool      `json:"stopped,omitempty"` // a request has ended it, and not its time
-	CAP     string    `json:"cap,omitempty"`     // the latest message behind it
-	Place   []string  `json:"place,omitempty"`   // what people call its areas
+	Name     string    `json:"alert"`
+	Title    string    `json:"title,omitempty"`
+	Prepared string    `json:"prepared,omitempty"` // the one that it was last sent as
+	Test     bool      `json:"test,omitempty"`     // not if ordinary phones of the site show it
+	Live     bool      `json:"live"`
+	Since    time.Time `json:"since"`
+	Ends     time.Time `json:"ends,omitzero"` // zero if only a cancel ends it
+	Ended    time.Time `json:"ended,omitzero"`
+	Stopped  bool      `json:"stopped,omitempty"` // a request has ended it, and not its time
+	CAP      string    `json:"cap,omitempty"`     // the latest message behind it
+	Place    []string  `json:"place,omitempty"`   // what people call its areas
+
+	Texts []alert.Text `json:"texts,omitempty"`
+	Cells Cells        `json:"cells,omitzero"` // that should have it, or had it at its end
+	Area  alert.Area   `json:"area,omitzero"`  // as alert.Place.AsArea gives it
 
 	Warnings []*Identity `json:"warnings"` // of its latest correction
+
+	Verdict *Verdict `json:"verdict,omitempty"` // on how it stands now
 }
 
-// AlertOf describes an alert.
-func AlertOf(a *alert.Alert) Alert {
+// Label reads like "A17 (evacuate)".
+func (a *Alert) Label() string { return Named(a.Name, a.Title) }
+
+// AlertOf describes an alert as it stands on air.
+func AlertOf(a *alert.Alert, air *OnAir) Alert {
+	running := a.Running(time.Now())
+	place := alert.PlaceOf(running)
+	sounds := func(p alert.Part) bool { return air.phones.IsReal(p.Identifier) }
 	described := Alert{
-		Name: a.Name, Live: a.State == alert.Live, Since: a.Since, Ends: a.End().UTC(), Ended: a.Ended, Stopped: a.State == alert.Stopped,
-		Place: a.Place().Labels(),
+		Name:     a.Name,
+		Title:    a.Title(),
+		Prepared: a.Prepared,
+		Test:     !slices.ContainsFunc(a.Parts, sounds),
+		Live:     a.State == alert.Live,
+		Since:    a.Since,
+		Ends:     a.End().UTC(),
+		Ended:    a.Ended,
+		Stopped:  a.State == alert.Stopped,
+		Place:    place.Labels(),
+		Cells:    cellsIn(place.Extent(place.Cells())),
+		Area:     place.AsArea(),
+		Verdict:  air.verdictOn(a, running),
 	}
 	if a.Message != nil {
 		described.CAP = a.Message.String()
@@ -34,83 +59,16 @@ func AlertOf(a *alert.Alert) Alert {
 	for _, p := range a.Parts {
 		described.Warnings = append(described.Warnings, identityOf(p.ID()))
 	}
+	for _, p := range running {
+		text := alert.Text{Language: p.Language, Text: p.Text}
+		if p.Text != "" && !slices.Contains(described.Texts, text) {
+			described.Texts = append(described.Texts, text)
+		}
+	}
 	return described
 }
 
 // AlertEndedEntry records the end of an alert.
 func AlertEndedEntry(a *alert.Alert) Entry {
 	return Entry{Event: AlertEnded, Alert: a.Name, Note: a.Ending()}
-}
-
-// Catalogue is what people can name when they send an alert.
-type Catalogue struct {
-	Areas    []string   `json:"areas"` // the names of areas, and then of DUs and of cells
-	Prepared []Prepared `json:"prepared"`
-	Kinds    []Kind     `json:"kinds"`
-
-	AreaCells map[string][]string `json:"area_cells,omitempty"`
-}
-
-// Kind is a kind of alert that people can send.
-type Kind struct {
-	Name  string `json:"name"`
-	Title string `json:"title"`
-	Test  bool   `json:"test,omitempty"` // not if ordinary phones of the site show it
-
-	// Identifier is the one that it has for the site's phones, and Caveat says in a few words if those do not show it as meant.
-	Identifier uint16 `json:"identifier"`
-	Ignored    bool   `json:"ignored,omitempty"`
-	Caveat     string `json:"caveat,omitempty"`
-}
-
-// KindsOf returns the kinds as they are for some phones.
-func KindsOf(local phones.Phones) (kinds []Kind) {
-	for _, kind := range local.AllKinds() {
-		own := Kind{Name: kind.Name, Title: kind.Title, Test: !local.IsReal(kind.Identifier), Identifier: kind.Identifier}
-		switch {
-		case kind.Showing == phones.Ignored:
-			own.Ignored = true
-			own.Caveat = "phones ignore it"
-		case kind.Showing == phones.Shown && kind.Test:
-			own.Caveat = "it sounds ordinary phones"
-		case kind.Showing == phones.OnRequest && !kind.Test:
-			own.Caveat = "phones show it only if it is switched on"
-		}
-		kinds = append(kinds, own)
-	}
-	return kinds
-}
-
-// Prepared is an alert that the configuration has ready.
-type Prepared struct {
-	Name     string       `json:"name"`
-	Kind     string       `json:"kind"`
-	Duration string       `json:"duration,omitempty"`
-	Areas    []string     `json:"areas,omitempty"`
-	Texts    []alert.Text `json:"texts,omitempty"`
-}
-
-// CatalogueOf describes a site.
-func CatalogueOf(site alert.Site) Catalogue {
-	c := Catalogue{Areas: []string{}, Prepared: []Prepared{}, AreaCells: map[string][]string{}}
-	c.Kinds = KindsOf(site.Phones.In(site.PLMN))
-	named := site.Groups()
-	for _, area := range named[0] {
-		c.AreaCells[area.Name] = append(c.AreaCells[area.Name], texts(area.Cells)...)
-	}
-	for _, places := range named {
-		var names []string
-		for _, p := range places {
-			names = append(names, p.Name)
-		}
-		c.Areas = append(c.Areas, sorted.Set(names)...)
-	}
-	for _, p := range site.Prepared {
-		described := Prepared{Name: p.Name, Kind: p.Kind, Areas: p.Areas, Texts: p.Texts}
-		if p.Duration > 0 {
-			described.Duration = p.Duration.String()
-		}
-		c.Prepared = append(c.Prepared, described)
-	}
-	return c
 }

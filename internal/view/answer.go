@@ -47,6 +47,7 @@ type Answer struct {
 	Unsaved bool `json:"unsaved,omitempty"`
 
 	Change  *Change  `json:"change,omitempty"`
+	Summary *Summary `json:"summary,omitempty"`
 	Verdict *Verdict `json:"verdict,omitempty"`
 }
 
@@ -89,6 +90,7 @@ func AnswerOf(c *alert.Change, outcomes []*fanout.Outcome, unsaved error, detail
 		a.Unsaved = true
 		a.Notes = append(a.Notes, "this request is not saved: "+unsaved.Error())
 	}
+	a.Summary = summaryOf(c, a)
 	a.Judge()
 	return a
 }
@@ -115,6 +117,7 @@ func DryRunOf(c *alert.Change, details config.Details) *Answer {
 	for _, stop := range c.Batch.Stops {
 		a.add(plannedCancel(stop.ID, stop.Area, stop.Names), details)
 	}
+	a.Summary = summaryOf(c, a)
 	a.Judge()
 	return a
 }
@@ -135,6 +138,11 @@ func (a *Answer) Entries() []Entry {
 		return nil
 	}
 	return slices.Concat([]Entry{*a.Entry}, a.Further)
+}
+
+// Writes returns the entries of the requests that send a warning.
+func (a *Answer) Writes() []Entry {
+	return slices.DeleteFunc(a.Entries(), func(e Entry) bool { return e.Content == nil })
 }
 
 // plannedWrite describes a warning that is not sent: its pages, the cells that it is for, and

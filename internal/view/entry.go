@@ -111,10 +111,6 @@ type Totals struct {
 	TookMS       float64               `json:"took_ms"`
 }
 
-// CancelOwed reports whether any cell of a cancel has not answered it. One that the answer
-// leaves out had nothing to stop.
-func (t *Totals) CancelOwed() bool { return t.Confirmed+t.Missed[fanout.NotListed] < t.Asked }
-
 // EntryOnDU is one DU's part. The cells asked are those confirmed and those missed.
 type EntryOnDU struct {
 	ID         pws.DUID      `json:"id"`

@@ -3,13 +3,11 @@ package view
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 )
 
-// This file has the one answer to whether a request has done what was asked.
+// This file has the one answer to whether people are warned: by a request, by its dry run, or by an alert as it stands.
 
 // Verdict says whether people were warned, or would be. Of a stop it says whether the warning is off air.
 type Verdict struct {
@@ -24,150 +22,108 @@ type VerdictState string
 const (
 	Done        VerdictState = "done"
 	PartlyDone  VerdictState = "partly_done" // each warning has reached a cell, and something is missed
-	NotDone     VerdictState = "not_done"    // a warning has reached no cell, or a cancel is owed
+	NotDone     VerdictState = "not_done"    // a warning has reached no cell, or a stop is not confirmed
 	NothingToDo VerdictState = "nothing_to_do"
 )
 
-const cancelOwed = "not every DU has answered, and the gateway will send them the cancel again"
+func (v Verdict) sentence() *Verdict { return &Verdict{v.State, v.Text + "."} }
 
-// Judge gives the answer its verdict.
-func (a *Answer) Judge() {
-	writes := slices.DeleteFunc(a.Entries(), func(e Entry) bool { return e.Content == nil })
-	var v Verdict
-	switch {
-	case a.Unasked:
-		v = Verdict{NotDone, "Not ready: the gateway cannot be asked, so no cell would be warned"}
-	case len(writes) > 0:
-		v = a.verdictOnWrites(writes)
-	case a.Entry == nil && slices.Contains(a.Notes, alert.TouchesNoCell):
-		v = Verdict{NotDone, "Not warned: no cell confirmed, since the shapes touch none"}
-	case a.DryRun, a.Change != nil && a.Change.Action == alert.None:
-		v = Verdict{NothingToDo, "Nothing is sent"}
-	default:
-		v = a.verdictOnStop()
-	}
-	if a.Unsaved {
-		v.Text += ". This is not saved, so a restart would forget it"
-	}
-	v.Text += "."
-	a.Verdict = &v
+// tense has the words with which a verdict speaks of a dry run, of an outcome, or of how an alert stands.
+type tense struct {
+	done, partlyDone, notDone string
+	reached                   string // what is said of the cells that are warned
 }
 
-func (a *Answer) owesCancel() bool {
-	owed := func(e Entry) bool { return e.Content == nil && e.CancelOwed() }
-	return !a.DryRun && slices.ContainsFunc(a.Entries(), owed)
-}
+var (
+	future  = tense{"Ready", "Partly ready", "Not ready", "would get it"}
+	past    = tense{"Warned", "Partly warned", "Not warned", "confirmed"}
+	present = tense{"On air", "Partly on air", "Not on air", "confirmed"}
+)
 
-func (a *Answer) verdictOnStop() Verdict {
-	confirmed := slices.ContainsFunc(a.Entries(), func(e Entry) bool { return e.Confirmed > 0 })
-	withdrawn := a.WasLive || (a.Change != nil && a.Change.stopsAny())
-	switch {
-	case a.owesCancel():
-		return Verdict{NotDone, "It may still be on air: " + cancelOwed}
-	case confirmed || withdrawn:
-		return Verdict{Done, "Stopped: it is off air in every cell that was asked"}
-	}
-	return Verdict{NothingToDo, "Nothing is stopped: no cell had it on air"}
-}
-
-// reach is how far the warnings of an answer have come, or would. A cell is missed if it lacks any of them.
+// reach is how far the warnings of an alert have come, or would. It is all that a verdict on them goes by.
 type reach struct {
-	asked, missed int
-	someUnheard   bool // a warning has reached no cell
+	asked       int  // the cells that are to have it
+	missed      int  // those of them that lack any of its warnings
+	someUnheard bool // a warning has reached no cell
+
+	// These count the cells that have not confirmed a cancel. The outdated ones are to have a newer text,
+	// and the unstopped ones nothing.
+	outdated, unstopped int
+
+	// unreliable names a DU that confirms warnings which it may not transmit. Such a DU has one slot: it
+	// transmits nothing of a warning that has no end, and only one of several warnings.
+	unreliable    string
+	beyondOneSlot bool
+
+	unshown alert.Unshown
+	leftOut string // says what was asked for and has come to no cell at all, or is ""
 }
 
-func reachOf(writes []Entry) (r reach) {
-	var asked, missed []string
-	for _, e := range writes {
-		reached := 0
-		for _, du := range e.DUs {
-			asked = append(asked, slices.Concat(du.Cells, du.Confirmed, du.Missed)...)
-			missed = append(missed, du.Missed...)
-			// An outcome lists the cells that have confirmed, and a dry run all that are asked.
-			reached += len(du.Confirmed) + max(0, len(du.Cells)-len(du.Missed))
-		}
-		r.someUnheard = r.someUnheard || reached == 0
-	}
-	r.asked = len(sorted.Set(asked))
-	r.missed = len(sorted.Set(missed))
-	return r
-}
-
-func (a *Answer) verdictOnWrites(writes []Entry) Verdict {
-	r := reachOf(writes)
-	shortfall := a.shortfall(writes, r)
-	warned := fmt.Sprintf("%d of %s confirmed", r.asked-r.missed, Count(r.asked, "cell"))
-	if a.DryRun {
-		warned = fmt.Sprintf("%d of %s would be warned", r.asked-r.missed, Count(r.asked, "cell"))
-	}
+func (r reach) verdict(t tense) Verdict {
+	share := fmt.Sprintf("%d of %s", r.asked-r.missed, Count(r.asked, "cell"))
+	reached := share + " " + t.reached
+	flaw := r.flaw()
+	doubt := r.doubt()
 	switch {
-	case r.someUnheard && a.DryRun:
-		return Verdict{NotDone, "Not ready: " + cmp.Or(shortfall, "no cell would be warned")}
+	case r.asked == 0:
+		return Verdict{NotDone, t.notDone + ": " + cmp.Or(r.leftOut, "no cell is known in its area")}
 	case r.someUnheard && r.missed < r.asked:
-		return Verdict{NotDone, "Not warned in full: no cell confirmed one of its parts, and " + warned}
+		return Verdict{NotDone, t.notDone + " in full: one of its parts reaches no cell, and " + reached}
 	case r.someUnheard:
-		return Verdict{NotDone, "Not warned: no cell confirmed all of it"}
-	case a.owesCancel():
-		return Verdict{NotDone, fmt.Sprintf("An earlier text may still be on air, although %s: %s", warned, cancelOwed)}
-	case a.PhonesIgnore && a.DryRun:
-		return Verdict{PartlyDone, fmt.Sprintf("Not ready: Android phones here ignore this kind, although %d of %s would broadcast it", r.asked-r.missed, Count(r.asked, "cell"))}
-	case a.PhonesIgnore:
-		return Verdict{PartlyDone, "People may not be warned: Android phones here ignore this kind, although " + warned}
-	case shortfall != "" && a.DryRun:
-		return Verdict{PartlyDone, "Partly ready: " + shortfall}
-	case shortfall != "":
-		return Verdict{PartlyDone, "Partly warned: " + shortfall}
-	}
-	doubt := doubtOf(writes)
-	if doubt != "" {
-		warned += ", but " + doubt
-	}
-	if a.NeedsOptingIn {
-		warned += ", but Android phones here show this kind only if their owners have switched it on"
-	}
-	if a.DryRun {
-		return Verdict{Done, "Ready: " + warned}
-	}
-	return Verdict{Done, "Warned: " + warned}
-}
-
-// shortfall says what has been asked for and is missed, or returns "". An unreliable DU transmits
-// nothing of a warning that has no end, and only one of several warnings.
-func (a *Answer) shortfall(writes []Entry, r reach) string {
-	unmatched := slices.IndexFunc(writes, func(e Entry) bool { return e.Unmatched != nil })
-	beyondOneSlot := len(writes) > 1 || writes[0].Count == 0
-	switch {
-	case r.missed > 0 && a.DryRun:
-		return fmt.Sprintf("%d of %d cells would be missed now", r.missed, r.asked)
+		return Verdict{NotDone, t.notDone + ": " + reached}
+	case r.unstopped > 0:
+		left := Count(r.unstopped, "cell")
+		return Verdict{NotDone, "It may still be on air in " + left + " that it has left; elsewhere " + reached}
+	case r.unshown == alert.PhonesIgnore:
+		return Verdict{PartlyDone, "People may not be warned: Android phones here ignore this kind; " + reached}
+	case flaw != "":
+		return Verdict{PartlyDone, t.partlyDone + ": " + reached + flaw}
 	case r.missed > 0:
-		return fmt.Sprintf("%d of %d cells did not confirm", r.missed, r.asked)
-	case unmatched >= 0:
-		return "no cell matched " + writes[unmatched].Unmatched.Describe(8)
-	case beyondOneSlot && doubtOf(writes) != "":
-		return doubtOf(writes)
-	case len(a.Unplaced) > 0:
-		return Count(len(a.Unplaced), "cell") + " could not be placed"
-	case len(a.UnplacedAreas) > 0:
-		return Count(len(a.UnplacedAreas), "area") + " of the message could not be placed"
-	case a.UnsentBlocks > 0:
-		return Count(a.UnsentBlocks, "block") + " of the message could not be sent"
+		return Verdict{PartlyDone, t.partlyDone + ": " + reached}
+	case doubt != "":
+		return Verdict{Done, t.done + ": " + reached + ", but " + doubt}
+	}
+	return Verdict{Done, t.done + ": " + reached}
+}
+
+// flaw says what is wrong besides the cells that are missed, or returns "".
+func (r reach) flaw() string {
+	switch {
+	case r.outdated > 0:
+		return fmt.Sprintf(", and %d may still broadcast the earlier text", r.outdated)
+	case r.leftOut != "":
+		return ", but " + r.leftOut
+	case r.beyondOneSlot && r.unreliable != "":
+		return ", but " + r.doubt()
 	}
 	return ""
 }
 
-// doubtOf names the first unreliable DU of some writes, or returns "".
-func doubtOf(writes []Entry) string {
-	for _, e := range writes {
-		for _, du := range e.DUs {
-			if du.Unreliable {
-				return du.Doubt()
-			}
-		}
+// doubt says why people may not be warned although nothing is known to be missed, or returns "".
+func (r reach) doubt() string {
+	switch {
+	case r.unreliable != "":
+		return r.unreliable + " may not transmit what it confirms"
+	case r.unshown == alert.NeedsOptingIn:
+		return "Android phones show this kind only if it is switched on"
 	}
 	return ""
 }
 
-// Doubt says what is wrong with a DU that is unreliable.
-func (du *EntryOnDU) Doubt() string {
-	return DULabel(du.ID, du.Name) + " confirms warnings that it may not transmit: set pws.repetition to gateway"
+// verdictOnEnd is for an alert that has ended. unstopped counts the cells that have not confirmed its cancel.
+func verdictOnEnd(state alert.State, unstopped int) Verdict {
+	switch {
+	case unstopped > 0:
+		return verdictOnUnstopped(unstopped)
+	case state == alert.RanOut:
+		return Verdict{Done, "Ended: its time is up"}
+	}
+	return stopped
+}
+
+var stopped = Verdict{Done, "Stopped: it is off air in every cell that was asked"}
+
+func verdictOnUnstopped(cells int) Verdict {
+	text := "It may still be on air in " + Count(cells, "cell") + ": the gateway will send the cancel again"
+	return Verdict{NotDone, text}
 }

@@ -1,0 +1,157 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
+)
+
+// This file puts a change into the few words that the commands and the page both show.
+
+// Summary says what a request does to an alert, or would. It has no times, since each reader has a zone of its own.
+type Summary struct {
+	Headline string `json:"headline"`
+	Lines    []Line `json:"lines,omitempty"`
+}
+
+// Line is one statement, such as "Starts in" "Quay (15 cells)".
+type Line struct {
+	Label   string `json:"label"`
+	Text    string `json:"text"`
+	Trouble bool   `json:"trouble,omitempty"` // a person should not overlook it
+}
+
+// maxAlike bounds the lines that have one label, and maxListed the names in one line.
+const (
+	maxAlike  = 4
+	maxListed = 6
+)
+
+func summaryOf(c *alert.Change, a *Answer) *Summary {
+	spread := c.Spread()
+	s := &Summary{Headline: headline(c, a, spread)}
+	s.addExtent("Starts in", spread.Joins, "", false)
+	s.addExtent("New text in", spread.Retold, ", where phones sound again", false)
+	s.addExtent("Stays in", spread.Keeps, "", false)
+	s.addExtent("Stops in", c.Leaves, "", c.Action != alert.Stop)
+	s.addOthers(c, a)
+	s.addTrouble(c, a)
+	return s
+}
+
+func (s *Summary) addExtent(label string, e alert.Extent, remark string, trouble bool) {
+	if len(e.Cells) > 0 {
+		s.Lines = append(s.Lines, Line{label, e.String() + remark, trouble})
+	}
+}
+
+// add appends a line for each text, but none twice and at most maxAlike.
+func (s *Summary) add(label string, texts []string, trouble bool) {
+	var distinct []string
+	for _, text := range texts {
+		if !slices.Contains(distinct, text) {
+			distinct = append(distinct, text)
+		}
+	}
+	for _, text := range AtMost(maxAlike, distinct) {
+		s.Lines = append(s.Lines, Line{label, text, trouble})
+	}
+}
+
+// addOthers says what becomes of the other alerts and warnings in the change's cells.
+func (s *Summary) addOthers(c *alert.Change, a *Answer) {
+	var goOn, stop []string
+	for _, other := range c.Others {
+		if len(other.GoesOn.Cells) > 0 {
+			goOn = append(goOn, other.Name()+" in "+other.GoesOn.String())
+		}
+		if len(other.Stops.Cells) > 0 {
+			stop = append(stop, other.Name()+" in "+other.Stops.String())
+		}
+	}
+	for _, p := range c.Parts {
+		inLeaves := c.Before != nil && p.Alert == c.Before.Name
+		if !inLeaves && len(p.Stops.Cells) > 0 { // a CAP message can stop several alerts
+			stop = append(stop, p.Alert+" in "+p.Stops.String())
+		}
+		for _, displaced := range p.Displaces {
+			identity := identityOf(displaced.ID)
+			if identity.Test && displaced.Alert != p.Alert { // the real ones are among the others
+				name := Named(cmp.Or(displaced.Alert, displaced.ID.String()), identity.Kind)
+				stop = append(stop, name+" in "+Count(len(displaced.Cells), "cell"))
+			}
+		}
+	}
+	s.add("Stops", stop, len(a.Writes()) > 0 && len(c.Others) > 0)
+	s.add("Goes on", goOn, false)
+}
+
+// headline reads like "A17 (evacuate) is widened".
+func headline(c *alert.Change, a *Answer, spread alert.Spread) string {
+	verb := " is "
+	if a.DryRun {
+		verb = " would be "
+	}
+	cancel := c.Batch.Cancel
+	switch {
+	case c.Action == alert.None:
+		return "Nothing changes"
+	case cancel != nil && cancel.Request.CancelAll:
+		return "Every warning in the area" + verb + "cancelled"
+	case cancel != nil:
+		return identityOf(cancel.Request.ID).Name() + verb + "cancelled"
+	case c.Alert == nil:
+		return "What it refers to" + verb + "cancelled"
+	case c.Action == alert.New:
+		return Named(cmp.Or(a.Alert, "A new alert"), c.Alert.Title()) + verb + "sent"
+	}
+	before := cmp.Or(c.Before, c.Alert)
+	return Named(before.Name, before.Title()) + verb + deed(c, before, spread)
+}
+
+// deed says what is done to an alert that exists.
+func deed(c *alert.Change, before *alert.Alert, spread alert.Spread) string {
+	after := c.Alert
+	switch {
+	case c.Action == alert.Stop && after.State == alert.Live:
+		return "cancelled in a part of its area"
+	case c.Action == alert.Stop:
+		return "cancelled"
+	case c.Action == alert.Again:
+		return "sent again"
+	case after.Prepared != "" && after.Prepared != before.Prepared:
+		return "replaced by " + after.Prepared
+	case before.State != alert.Live:
+		return "started again"
+	}
+	var deeds []string
+	if slices.ContainsFunc(c.Parts, func(p alert.PartChange) bool { return p.Sounds }) {
+		deeds = append(deeds, "corrected")
+	}
+	joins := len(spread.Joins.Cells) > 0
+	leaves := len(c.Leaves.Cells) > 0
+	switch {
+	case joins && leaves:
+		deeds = append(deeds, "moved")
+	case joins:
+		deeds = append(deeds, "widened")
+	case leaves:
+		deeds = append(deeds, "narrowed")
+	}
+	if after.End().Sub(before.End()).Abs() >= time.Second {
+		deeds = append(deeds, "given a new end")
+	}
+	return cmp.Or(strings.Join(deeds, " and "), "corrected")
+}
+
+// AtMost returns the first n of some texts, and then one that counts the rest.
+func AtMost(n int, texts []string) []string {
+	if len(texts) <= n+1 {
+		return texts
+	}
+	return append(slices.Clone(texts[:n]), fmt.Sprint("and ", len(texts)-n, " more"))
+}
