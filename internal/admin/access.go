@@ -20,14 +20,6 @@ const (
 	writing               // a token that may do more than read, always
 )
 
-// refusal is a request that is answered with an error.
-type refusal struct {
-	status int
-	text   string
-}
-
-func (r refusal) Error() string { return r.text }
-
 type tokenKey struct{}
 
 // tokenOf returns the token of a request that has been admitted, or nil if it has none.
@@ -59,12 +51,14 @@ func (s *Server) admit(r *http.Request, need access) (*token, error) {
 		return t, refusal{http.StatusForbidden, "the Host header does not name this machine"}
 	case need == writing && !c.config.AllowWarnings:
 		return t, refusal{http.StatusForbidden, "warnings cannot be sent or cancelled from here: set admin.allow_warnings"}
+	case need != probe && wrong:
+		return t, refusal{http.StatusUnauthorized, "the token is wrong: it is none of admin.token_file and admin.tokens"}
 	case need == writing && (t == nil || !bearer):
 		// A browser adds a password to requests by itself, and never a bearer token.
 		return t, refusal{http.StatusUnauthorized, "this needs a token of admin.token_file or admin.tokens, as Authorization: Bearer"}
 	case need == writing && t.Role == config.MayRead:
 		return t, refusal{http.StatusForbidden, "the token " + t.Name + " may only read"}
-	case need == reading && t == nil && (exposed || wrong):
+	case need == reading && t == nil && exposed:
 		return t, refusal{http.StatusUnauthorized, "this needs a token of admin.token_file or admin.tokens"}
 	}
 	return t, nil

@@ -1,11 +1,8 @@
 package admin
 
 import (
-	"cmp"
 	"context"
 	"embed"
-	"encoding/json"
-	"errors"
 	"io"
 	"io/fs"
 	"net/http"
@@ -130,41 +127,6 @@ func noRoute(w http.ResponseWriter, r *http.Request, mux *http.ServeMux) error {
 	}
 	w.Header().Set("Allow", strings.Join(allowed, ", "))
 	return refusal{http.StatusMethodNotAllowed, "this route takes only " + w.Header().Get("Allow")}
-}
-
-// Failure is the body of every error of the API.
-type Failure struct {
-	Error string `json:"error"`
-}
-
-// refuse answers with an error, if there is one.
-func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
-	if err == nil {
-		return
-	}
-	status := statusOf(err)
-	if status == http.StatusUnauthorized {
-		// A browser would hold the answer to a script back while it asks for a password.
-		if r.Header.Get("Sec-Fetch-Dest") != "empty" {
-			w.Header().Add("WWW-Authenticate", `Basic realm="cu-pwsgw: any name, and the token as the password"`)
-		}
-		w.Header().Add("WWW-Authenticate", "Bearer")
-	}
-	if status != http.StatusNotFound { // the URL is left out, for a client may have put the token in it
-		s.limited.Warn().Str("from", r.RemoteAddr).Int("status", status).Msg("an admin request is refused")
-	}
-	writeFailure(w, err)
-}
-
-func statusOf(err error) int {
-	refused, _ := errors.AsType[refusal](err)
-	return cmp.Or(refused.status, http.StatusInternalServerError)
-}
-
-func writeFailure(w http.ResponseWriter, err error) {
-	w.Header().Set("Content-Type", jsonType)
-	w.WriteHeader(statusOf(err))
-	_ = json.NewEncoder(w).Encode(Failure{err.Error()}) // a client that has gone needs no answer
 }
 
 func (s *Server) getHealth(w http.ResponseWriter, _ *http.Request) error {
