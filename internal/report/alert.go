@@ -2,7 +2,6 @@ package report
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file has the report on an alert, which consists of a report on each of its warnings.
@@ -26,39 +26,70 @@ type AlertReport struct {
 // maxAlertWarnings bounds the warnings of a report on an alert. The report keeps the latest.
 const maxAlertWarnings = 256
 
-// BuildAlert reads a whole journal, and reports on the alert with a name. If several have had that name, it takes the latest.
-func BuildAlert(ctx context.Context, dir journal.Directory, name string, details config.Details, now time.Time) (*AlertReport, error) {
+// BuildAlert reads a whole journal, and reports on the alert with a name. If several have had
+// that name, it takes the latest.
+func BuildAlert(
+	ctx context.Context, dir journal.Directory, name string, details config.Details, now time.Time,
+) (*AlertReport, error) {
 	builders, omitted, err := findWarnings(ctx, dir, name)
 	if err != nil {
 		return nil, err
 	}
-	if err := replay(ctx, dir, builders...); err != nil {
+	err = replay(ctx, dir, builders...)
+	if err != nil {
 		return nil, err
 	}
 	r := &AlertReport{Alert: name, Omitted: omitted}
 	var listed []*use
 	for _, b := range builders {
 		// An alert that is sent again continues its warnings, so several writes may have one use.
-		if b.chosen != nil && !slices.ContainsFunc(listed, func(u *use) bool { return u.warning.ID == b.id && u.Number == b.chosen.Number }) {
-			listed, r.Warnings = append(listed, b.chosen), append(r.Warnings, b.report(dir, details, now))
+		isChosen := func(u *use) bool { return u.warning.ID == b.id && u.Number == b.chosen.Number }
+		if b.chosen != nil && !slices.ContainsFunc(listed, isChosen) {
+			listed = append(listed, b.chosen)
+			r.Warnings = append(r.Warnings, b.report(dir, details, now))
 		}
 	}
 	if r.Warnings == nil {
-		return nil, NotFound(fmt.Sprintf("the journal has no alert %s: cu-pwsgw history --event write lists those that it has", name))
+		const hint = "cu-pwsgw history --event write lists those that it has"
+		return nil, NotFound(fmt.Sprintf("the journal has no alert %s: %s", name, hint))
 	}
 	r.GNB = r.Warnings[0].GNB
 	return r, nil
 }
 
-// findWarnings returns a builder for each write of an alert, in the order of their arrival, and how many it has left out.
-func findWarnings(ctx context.Context, dir journal.Directory, name string) (builders []*builder, omitted int, err error) {
+// arrival is that of one of an alert's writes.
+type arrival struct {
+	id        pws.WarningID
+	at        time.Time
+	continues time.Time // the arrival of a write that says the same and was still running, or zero
+}
+
+// findWarnings returns builders for the writes of an alert, in the order of their arrival, and how many
+// writes it has left out. A write that continues another of them needs no builder of its own.
+func findWarnings(ctx context.Context, dir journal.Directory, name string) ([]*builder, int, error) {
+	writes, omitted, err := findWrites(ctx, dir, name)
+	var builders []*builder
+	for i, write := range writes {
+		isContinued := func(earlier arrival) bool { return earlier.id == write.id && earlier.at.Equal(write.continues) }
+		if !slices.ContainsFunc(writes[:i], isContinued) {
+			b := newBuilder(write.id)
+			b.ofWrite = write.at
+			builders = append(builders, b)
+		}
+	}
+	return builders, omitted, err
+}
+
+// findWrites returns the latest writes of an alert, in the order of their arrival, and how many came before those.
+func findWrites(ctx context.Context, dir journal.Directory, name string) (writes []arrival, omitted int, err error) {
 	var began time.Time
+	var d decoder
 	for line, err := range dir.History(ctx, journal.Filter{Events: []string{view.Taken}, Alert: name}) {
 		if err != nil {
 			return nil, 0, err
 		}
-		var e entry
-		if json.Unmarshal(line.JSON, &e) != nil || e.Action != fanout.Write || e.Identity == nil {
+		e, err := d.decode(line.JSON)
+		if err != nil || e.Action != fanout.Write || e.Identity == nil {
 			continue
 		}
 		// An earlier alert may have had the name, before the store was lost.
@@ -68,16 +99,14 @@ func findWarnings(ctx context.Context, dir journal.Directory, name string) (buil
 		if e.First {
 			began = e.Time
 		}
-		if len(builders) == maxAlertWarnings {
+		if len(writes) == maxAlertWarnings {
 			omitted++
 			continue
 		}
-		b := newBuilder(e.ID())
-		b.ofWrite = e.Time
-		builders = append(builders, b)
+		writes = append(writes, arrival{e.ID(), e.Time, e.Continues})
 	}
-	slices.Reverse(builders)
-	return builders, omitted, nil
+	slices.Reverse(writes)
+	return writes, omitted, nil
 }
 
 // parts are the reports that a document has, with what it says before them.
@@ -98,7 +127,7 @@ func (r *AlertReport) parts() parts {
 		p.Lead = append(p.Lead, fmt.Sprintf("Its first %s are left out, and cu-pwsgw history lists them.", view.Count(r.Omitted, "write")))
 	}
 	for _, w := range r.Warnings {
-		p.Lead = append(p.Lead, fmt.Sprintf("%s  %s  %s  %q", clock(w.Requested), w.ID(), w.headline(), w.Reading))
+		p.Lead = append(p.Lead, fmt.Sprintf("%s  %s  %s  %q", stamp(w.Requested), w.ID(), w.headline(), w.Reading))
 	}
 	return p
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -29,17 +28,20 @@ type NotFound string
 func (n NotFound) Error() string { return string(n) }
 
 // Build reads a whole journal, and reports on one use of a warning: the nth, or with 0 the latest.
-func Build(ctx context.Context, dir journal.Directory, id pws.WarningID, nth int, details config.Details, now time.Time) (*Report, error) {
+func Build(
+	ctx context.Context, dir journal.Directory, id pws.WarningID, nth int, details config.Details, now time.Time,
+) (*Report, error) {
 	b := newBuilder(id)
 	b.nth = nth
-	if err := replay(ctx, dir, b); err != nil {
-		return nil, err
-	}
+	err := replay(ctx, dir, b)
 	switch {
+	case err != nil:
+		return nil, err
 	case b.begins.IsZero():
 		return nil, NotFound("the journal is empty")
 	case b.count == 0:
-		return nil, NotFound(fmt.Sprintf("the journal, which begins at %s, has no request to broadcast %s", clock(b.begins), id))
+		begins := stamp(b.begins)
+		return nil, NotFound(fmt.Sprintf("the journal, which begins at %s, has no request to broadcast %s", begins, id))
 	case b.chosen == nil:
 		return nil, NotFound(fmt.Sprintf("the journal has only %s of %s", view.Count(b.count, "use"), id))
 	}
@@ -52,6 +54,10 @@ func newBuilder(id pws.WarningID) *builder {
 
 // replay gives builders a whole journal.
 func replay(ctx context.Context, dir journal.Directory, builders ...*builder) error {
+	shared := new(decoder)
+	for _, b := range builders {
+		b.decoder = shared
+	}
 	for line, err := range dir.Replay(ctx) {
 		loss, lost := errors.AsType[journal.Loss](err)
 		if err != nil && !lost {
@@ -78,7 +84,8 @@ func (b *builder) report(dir journal.Directory, details config.Details, now time
 	}
 	r := b.chosen.report(details, now.UTC())
 	r.GNB = cmp.Or(r.GNB, b.gnb)
-	r.JournalBegins, r.UseCount = b.begins, b.count
+	r.JournalBegins = b.begins
+	r.UseCount = b.count
 	for _, u := range b.uses {
 		r.Uses = append(r.Uses, *u)
 	}
@@ -93,6 +100,7 @@ type builder struct {
 	nth     int
 	ofWrite time.Time
 
+	decoder    *decoder
 	stepEvents []string // view.StepEvents, made once and not for each line
 	gnb        string   // as the latest start has named it
 
@@ -106,6 +114,8 @@ type builder struct {
 	uses   []*Use
 	open   []*use // oldest first
 	chosen *use
+	closed []*use     // by the entry that is being applied, which may still read their cells
+	spare  *cellTable // is empty, and waits for the next use; or nil
 
 	// byWrite has the use of each write by its arrival, or nil once that is no longer followed.
 	byWrite map[int64]*use
@@ -123,77 +133,111 @@ type heldLine struct {
 	loss    string
 }
 
-// read holds a line back if it may concern the warning.
-func (b *builder) read(line journal.Line) {
-	held := heldLine{Head: line.Head, since: b.last, crashed: b.lastEvent != view.Stopped}
-	b.begins, b.lastEvent = cmp.Or(b.begins, line.Time), line.Event
-	if !slices.Contains(b.stepEvents, line.Event) || line.Time.After(b.last) { // a step may be told long after it was taken
-		b.last = after(line.Time, line.TookMS)
-	}
-	own := line.ID != nil && *line.ID == b.id
-	switch line.Event {
+// owns reports whether an entry is about the builder's warning.
+func (b *builder) owns(h journal.Head) bool { return h.ID != nil && *h.ID == b.id }
+
+// mayConcern reports whether an entry that is not about the warning can still bear on it.
+func (b *builder) mayConcern(h journal.Head) bool {
+	switch h.Event {
 	case string(fanout.Write):
-		if !own && (line.Format >= view.JournalFormat || !slices.Contains(line.Stops, b.id.String())) {
-			return
-		}
-	case string(fanout.CancelAgain): // that of a Cancel-all has the zero identity
-		if !own && (!b.seen || line.ID != nil && *line.ID != pws.WarningID{}) {
-			return
-		}
-	case string(fanout.CancelAll), view.Late + string(fanout.CancelAll), string(fanout.Failure), string(fanout.Restart), view.Started, view.Gap:
-	default:
-		if !own {
-			return
-		}
+		return h.Format < view.JournalFormat && slices.Contains(h.Stops, b.id.String())
+	case string(fanout.CancelAgain):
+		ofCancelAll := h.ID == nil || *h.ID == pws.WarningID{}
+		return b.seen && ofCancelAll
+	case string(fanout.CancelAll), view.Late + string(fanout.CancelAll),
+		string(fanout.Failure), string(fanout.Restart), view.Started, view.Gap:
+		return true
 	}
-	b.seen, held.json = b.seen || own, bytes.Clone(line.JSON)
-	b.hold(held)
+	return false
 }
 
-// hold keeps a line until no other can come before it.
-func (b *builder) hold(line heldLine) {
-	at, keep := len(b.held), 0
-	if line.Format < view.JournalFormat {
-		at, keep = b.placeOfArrival(line), reorderBytes
+// read takes the next line of the journal.
+func (b *builder) read(line journal.Line) {
+	held := heldLine{Head: line.Head, json: line.JSON, since: b.last, crashed: b.lastEvent != view.Stopped}
+	b.begins = cmp.Or(b.begins, line.Time)
+	b.lastEvent = line.Event
+	// A step may be told long after it was taken.
+	if !slices.Contains(b.stepEvents, line.Event) || line.Time.After(b.last) {
+		b.last = after(line.Time, line.TookMS)
 	}
-	b.held, b.heldBytes = slices.Insert(b.held, at, line), b.heldBytes+len(line.json)+1
-	b.release(keep)
+	if b.owns(line.Head) {
+		b.seen = true
+		b.hold(held)
+	} else if b.mayConcern(line.Head) {
+		b.hold(held)
+	}
+}
+
+// hold keeps a line until no other can come before it. Only lines of version 1 must wait.
+func (b *builder) hold(line heldLine) {
+	if line.Format >= view.JournalFormat {
+		b.release(0)
+		b.apply(line)
+		return
+	}
+	line.json = bytes.Clone(line.json)
+	b.held = slices.Insert(b.held, b.placeOfArrival(line), line)
+	b.heldBytes += len(line.json) + 1
+	b.release(reorderBytes)
 }
 
 // release applies the oldest lines, until at most so many bytes are held.
 func (b *builder) release(keep int) {
 	for b.heldBytes > keep {
 		line := b.held[0]
-		b.held[0], b.held, b.heldBytes = heldLine{}, b.held[1:], b.heldBytes-len(line.json)-1
+		b.held[0] = heldLine{}
+		b.held = b.held[1:]
+		b.heldBytes -= len(line.json) + 1
 		b.apply(line)
 	}
 }
 
+// decode returns the entry of a line, or else why it is lost.
+func (b *builder) decode(line heldLine) (e *entry, loss string) {
+	if line.loss != "" {
+		return nil, line.loss
+	}
+	e, err := b.decoder.decode(line.json)
+	switch {
+	case e.asksForBroadcast() && e.Content == nil:
+		return nil, "an entry lacks its content"
+	case err != nil, b.owns(line.Head) && e.Identity == nil:
+		return nil, "an entry is damaged"
+	}
+	return e, ""
+}
+
 func (b *builder) apply(line heldLine) {
-	own := line.ID != nil && *line.ID == b.id
+	own := b.owns(line.Head)
 	if !own && b.settled && line.Event != view.Started {
 		return
 	}
-	var e entry
-	if line.loss == "" && (json.Unmarshal(line.json, &e) != nil || own && e.Identity == nil) {
-		line.loss = "an entry is damaged"
-	}
-	if e.asksForBroadcast() && e.Content == nil {
-		line.loss = "an entry lacks its content"
-	}
+	e, loss := b.decode(line)
 	switch {
-	case line.loss != "":
-		b.noteGap(Gap{line.since, line.Time, line.loss})
+	case loss != "":
+		b.noteGap(Gap{line.since, line.Time, loss})
 	case e.Event == view.Gap:
 		b.noteGap(Gap{line.since, e.Time, e.Note})
 	case e.Event == view.Started:
-		b.start(&e, line)
+		b.start(e, line)
 	case e.Format < view.JournalFormat:
-		b.infer(&e, own)
+		b.infer(e, own)
 	default:
-		b.add(&e)
+		b.add(e)
 	}
+	b.recycle()
 	b.settled = !own && !slices.ContainsFunc(b.open, func(u *use) bool { return u.unsettled(line.Time) })
+}
+
+// recycle keeps the memory of a closed use's cells for the next use.
+func (b *builder) recycle() {
+	for _, u := range b.closed {
+		if u != b.chosen {
+			b.spare = u.cells
+			b.spare.empty()
+		}
+	}
+	b.closed = nil
 }
 
 func (b *builder) noteGap(gap Gap) {
@@ -205,9 +249,10 @@ func (b *builder) noteGap(gap Gap) {
 }
 
 func (b *builder) start(e *entry, line heldLine) {
+	const crash = "the gateway ended without a stop, at some time in between; requests then in flight are not recorded"
 	b.gnb = cmp.Or(e.GNB, b.gnb)
 	if line.crashed {
-		b.noteGap(Gap{line.since, e.Time, "the gateway ended without a stop, at some time in between; requests then in flight are not recorded"})
+		b.noteGap(Gap{line.since, e.Time, crash})
 	} else if !e.HandedOver {
 		b.noteGap(Gap{line.since, e.Time, "the gateway was not running"})
 	}
@@ -219,17 +264,19 @@ func (b *builder) start(e *entry, line heldLine) {
 	}
 }
 
+// begin opens a use for a write.
 func (b *builder) begin(e *entry, w pws.Warning) *use {
 	b.count++
-	size := 0
-	for i := range e.DUs {
-		size += len(e.DUs[i].Runs)
-	}
 	u := &use{
-		Use:   &Use{Number: b.count, Requested: e.Time, From: e.From, Reading: e.Reading()},
-		first: e.Entry, warning: w, unreliable: map[pws.DUID]bool{}, cells: make(map[pws.Cell]*cell, size),
+		Use:        &Use{Number: b.count, Requested: e.Time, From: e.From, Reading: e.Reading()},
+		first:      e.Entry,
+		warning:    w,
+		unreliable: map[pws.DUID]bool{},
+		cells:      cmp.Or(b.spare, newCellTable()),
 	}
-	if b.nth == 0 && b.ofWrite.IsZero() || b.nth == b.count {
+	b.spare = nil
+	wantsLatest := b.nth == 0 && b.ofWrite.IsZero()
+	if wantsLatest || b.nth == b.count {
 		b.chosen = u
 	}
 	// Of the uses that are over, only the latest can return, after a crash that lost its end.
@@ -244,8 +291,15 @@ func (b *builder) begin(e *entry, w pws.Warning) *use {
 	if len(b.open) == maxOpenUses {
 		b.close(slices.IndexFunc(b.open, func(old *use) bool { return old != b.chosen }))
 	}
-	b.open, b.uses = append(b.open, u), append(b.uses[max(0, len(b.uses)+1-maxUses):], u.Use)
+	b.open = append(b.open, u)
+	b.uses = appendBounded(b.uses, u.Use, maxUses)
 	return u
+}
+
+// appendBounded appends to a list that keeps only so many of its latest items.
+func appendBounded[T any](list []T, item T, most int) []T {
+	list = append(list, item)
+	return list[max(0, len(list)-most):]
 }
 
 // close stops following one of the open uses.
@@ -253,6 +307,7 @@ func (b *builder) close(at int) {
 	for _, arrived := range b.open[at].writes {
 		b.byWrite[arrived] = nil
 	}
+	b.closed = append(b.closed, b.open[at])
 	b.open = slices.Delete(b.open, at, at+1)
 }
 

@@ -14,6 +14,7 @@ const maxGaps = 32
 
 // cell is one use of a warning in one cell, as far as the journal has been read.
 type cell struct {
+	id               pws.Cell
 	du               pws.DUID
 	first, confirmed time.Time // the first confirmation, and the latest
 	until            time.Time // when its count runs out; zero if only a cancel ends it
@@ -44,15 +45,21 @@ func (c *cell) onAir(at time.Time) bool { return c.wanted(at) && !c.first.IsZero
 
 // want takes a write that asks for broadcasts until a time. The cell may have had an earlier one.
 func (c *cell) want(at, until time.Time) {
+	endsLater := !c.until.IsZero() && (until.IsZero() || until.After(c.until))
 	switch {
 	case !c.wanted(at):
 		before := c.describe(at)
 		c.gaps = before.Gaps
 		if !c.first.IsZero() {
-			c.addGap(Gap{From: cmp.Or(before.Stopped, c.ended), To: at, Reason: c.cause() + ", and then written again"})
+			from := cmp.Or(before.Stopped, c.ended)
+			c.addGap(Gap{From: from, To: at, Reason: c.cause() + ", and then written again"})
 		}
-		c.until, c.ended, c.endedBy, c.stopped, c.broadcasts = until, time.Time{}, "", time.Time{}, nil
-	case !c.onAir(at) && !c.until.IsZero() && (until.IsZero() || until.After(c.until)):
+		c.until = until
+		c.ended = time.Time{}
+		c.endedBy = ""
+		c.stopped = time.Time{}
+		c.broadcasts = nil
+	case endsLater && !c.onAir(at):
 		c.until = until
 	}
 }
@@ -92,7 +99,8 @@ func (c *cell) addGap(gap Gap) {
 	if len(c.gaps) < maxGaps {
 		c.gaps = append(c.gaps, gap)
 	} else {
-		c.gaps[maxGaps-1].To, c.gaps[maxGaps-1].Reason = gap.To, "more gaps than are listed, with broadcasts between them"
+		c.gaps[maxGaps-1].To = gap.To
+		c.gaps[maxGaps-1].Reason = "more gaps than are listed, with broadcasts between them"
 	}
 }
 
@@ -109,7 +117,8 @@ func (c *cell) closeGap(at time.Time) {
 // end notes that the warning is no longer wanted, unless it is over already.
 func (c *cell) end(at time.Time, by string) {
 	if c.wanted(at) {
-		c.ended, c.endedBy = at, by
+		c.ended = at
+		c.endedBy = by
 		c.closeGap(at)
 	}
 }
@@ -128,19 +137,35 @@ func (c *cell) cause() string { return cmp.Or(c.endedBy, ranOutByTheClock) }
 
 // describe returns what is known of the cell as of now.
 func (c *cell) describe(now time.Time) Cell {
-	d := Cell{Name: c.name, DU: c.du, DUName: c.duName, State: Stopped, FirstConfirmed: c.first, Gaps: c.gaps, Stopped: c.stopped, Broadcasts: c.broadcasts, confirmed: c.confirmed}
+	d := Cell{
+		Name:           c.name,
+		DU:             c.du,
+		DUName:         c.duName,
+		State:          Stopped,
+		FirstConfirmed: c.first,
+		Gaps:           c.gaps,
+		Stopped:        c.stopped,
+		Broadcasts:     c.broadcasts,
+		id:             c.id,
+		confirmed:      c.confirmed,
+		ended:          c.ended,
+	}
 	if !c.wanted(now) {
 		d.StoppedBy = c.cause()
 	}
-	if d.StoppedBy != "" && c.stopped.IsZero() && !c.until.IsZero() && !now.Before(c.until) {
+	ranOut := !c.until.IsZero() && !now.Before(c.until)
+	if ranOut && c.stopped.IsZero() {
 		d.Stopped = c.until
 		c.closeGap(c.until)
 	}
 	switch {
 	case c.first.IsZero():
-		d.State, d.Stopped, d.StoppedBy = NeverReached, time.Time{}, ""
+		d.State = NeverReached
+		d.Stopped = time.Time{}
+		d.StoppedBy = ""
 		if len(d.Gaps) == 0 {
-			d.Gaps = []Gap{{From: c.taken, To: c.ended, Reason: "the request has no outcome yet, or the gateway ended before it had one"}}
+			const reason = "the request has no outcome yet, or the gateway ended before it had one"
+			d.Gaps = []Gap{{From: c.taken, To: c.ended, Reason: reason}}
 		}
 	case c.onAir(now):
 		d.State = OnAir
@@ -155,7 +180,8 @@ func (c *cell) describe(now time.Time) Cell {
 // place notes the cell's DU, and the names of both if the step has them. k is the cell's index in du.Runs.
 func (c *cell) place(du *entryOnDU, k int) {
 	if c.du != du.ID || c.duName == "" {
-		c.du, c.duName = du.ID, du.Name
+		c.du = du.ID
+		c.duName = du.Name
 	}
 	if c.name == "" && k < len(du.Names) {
 		c.name = du.Names[k]
@@ -166,27 +192,31 @@ func (c *cell) place(du *entryOnDU, k int) {
 func (c *cell) take(at, until time.Time) {
 	again := !c.wanted(at) && !c.first.IsZero()
 	c.want(at, until)
-	c.firstTaken, c.taken = cmp.Or(c.firstTaken, at), at
+	if c.firstTaken.IsZero() {
+		c.firstTaken = at
+	}
+	c.taken = at
 	if again {
 		c.gaps[len(c.gaps)-1].To = time.Time{} // until it begins anew
 	}
 }
 
 // goOnAir applies pws.Began or pws.Resumed.
-func (c *cell) goOnAir(at time.Time, step view.Step) {
+func (c *cell) goOnAir(at time.Time, step *view.Step) {
 	if step.Cause == pws.Unbroken && c.inGap() && len(c.gaps) < maxGaps {
 		c.gaps = c.gaps[:len(c.gaps)-1]
 	}
 	if !c.ended.IsZero() {
 		c.want(at, step.Ends)
 	}
-	c.unstopped = slices.DeleteFunc(c.unstopped, func(du pws.DUID) bool { return du == c.du })
-	c.until, c.inTurns = step.Ends, step.InTurns
+	c.settle(c.du)
+	c.until = step.Ends
+	c.inTurns = step.InTurns
 	c.confirm(at)
 }
 
 // finish applies pws.Ended, as one DU has it.
-func (c *cell) finish(at time.Time, step view.Step, reason string, du pws.DUID, broadcasts *uint16) {
+func (c *cell) finish(at time.Time, step *view.Step, reason string, du pws.DUID, broadcasts *uint16) {
 	if step.MayBeOnAir && !slices.Contains(c.unstopped, du) {
 		c.unstopped = append(c.unstopped, du)
 	}
@@ -197,7 +227,8 @@ func (c *cell) finish(at time.Time, step view.Step, reason string, du pws.DUID, 
 		return
 	}
 	if c.ended.IsZero() {
-		c.ended, c.endedBy = at, reason
+		c.ended = at
+		c.endedBy = reason
 		c.closeGap(at)
 	}
 	if len(c.unstopped) == 0 {
@@ -205,9 +236,17 @@ func (c *cell) finish(at time.Time, step view.Step, reason string, du pws.DUID, 
 	}
 }
 
+// settle notes that a DU no longer owes the cell a stop.
+func (c *cell) settle(du pws.DUID) {
+	at := slices.Index(c.unstopped, du)
+	if at >= 0 {
+		c.unstopped = slices.Delete(c.unstopped, at, at+1)
+	}
+}
+
 // goOffAir applies pws.OffAir, as one DU has it.
 func (c *cell) goOffAir(at time.Time, du pws.DUID, broadcasts *uint16) {
-	c.unstopped = slices.DeleteFunc(c.unstopped, func(other pws.DUID) bool { return other == du })
+	c.settle(du)
 	if c.owed() && len(c.unstopped) == 0 {
 		c.stop(latest(at, c.ended), broadcasts)
 	}

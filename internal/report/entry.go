@@ -1,8 +1,7 @@
 package report
 
 import (
-	"bytes"
-	"strconv"
+	"encoding/json"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
@@ -63,31 +62,20 @@ func (du *entryOnDU) count(i int) *uint16 {
 
 type cellList []pws.Cell
 
-// UnmarshalJSON reads a PLMN only where it differs from that of the cell before.
+// UnmarshalJSON reads a list of cells in their text form.
 func (l *cellList) UnmarshalJSON(text []byte) error {
-	*l = make(cellList, 0, bytes.Count(text, []byte(","))+1)
-	var prefix []byte // as in "001-01/0x"
-	var plmn pws.PLMN
-	for {
-		_, rest, found := bytes.Cut(text, []byte(`"`))
-		if !found {
-			return nil
-		}
-		var name []byte
-		name, text, _ = bytes.Cut(rest, []byte(`"`))
-		if digits, same := bytes.CutPrefix(name, prefix); same && prefix != nil {
-			if nci, err := strconv.ParseUint(string(digits), 16, 36); err == nil {
-				*l = append(*l, pws.NewCell(plmn, nci))
-				continue
-			}
-		}
-		cell, err := pws.ParseCell(string(name))
+	var names []string
+	err := json.Unmarshal(text, &names)
+	if err != nil {
+		return err
+	}
+	*l = nil
+	for _, name := range names {
+		cell, err := pws.ParseCell(name)
 		if err != nil {
 			return err
 		}
-		*l, plmn, prefix = append(*l, cell), cell.PLMN(), nil
-		if x := bytes.IndexByte(name, 'x'); x > 0 {
-			prefix = name[:x+1]
-		}
+		*l = append(*l, cell)
 	}
+	return nil
 }

@@ -80,7 +80,7 @@ func (r *Report) writeLines(line func(format string, args ...any)) { // any is w
 	section("USES OF THIS SERIAL NUMBER, of which --use chooses one", r.UseCount-1)
 	for _, u := range r.Uses {
 		if r.UseCount > 1 {
-			line("  %d  %s  %s  %d of %d reached  %s", u.Number, clock(u.Requested), u.From, u.Reached, u.Asked, u.Reading)
+			line("  %d  %s  %s  %d of %d reached  %s", u.Number, stamp(u.Requested), u.From, u.Reached, u.Asked, u.Reading)
 		}
 	}
 	section("TIMELINE", len(r.Timeline))
@@ -88,12 +88,12 @@ func (r *Report) writeLines(line func(format string, args ...any)) { // any is w
 		if r.OmittedEvents > 0 && i == len(r.Timeline)-1 {
 			line("  (%d more events are in the history)", r.OmittedEvents)
 		}
-		line("  %s  %-14s %s", clock(e.Time), e.Event, strings.TrimPrefix(e.From+": "+e.Summary(), ": "))
+		line("  %s  %-14s %s", stamp(e.Time), e.Event, strings.TrimPrefix(e.From+": "+e.Summary(), ": "))
 	}
 	section("CELLS REACHED", len(reached))
 	for _, g := range reached {
 		line("  %s: %s", g.Label(), g.Members())
-		line("      first confirmed %s", clock(g.FirstConfirmed))
+		line("      first confirmed %s", stamp(g.FirstConfirmed))
 		for _, gap := range g.Gaps {
 			line("      gap             %s", gap)
 		}
@@ -135,8 +135,8 @@ func (r *Report) writeRows(out *csv.Writer) {
 			gaps[i] = gap.String()
 		}
 		row := []string{
-			c.Cell, c.Name, fmt.Sprint(c.DU), c.DUName, string(c.State), clock(c.FirstConfirmed), delay, strconv.Itoa(len(gaps)), strings.Join(gaps, " | "),
-			clock(c.Stopped), c.StoppedBy, c.count(), r.ID().String(), strconv.Itoa(r.Number), clock(r.Requested), strconv.Itoa(len(r.JournalGaps)), r.GNB, r.Alert,
+			c.Cell, c.Name, fmt.Sprint(c.DU), c.DUName, string(c.State), stamp(c.FirstConfirmed), delay, strconv.Itoa(len(gaps)), strings.Join(gaps, " | "),
+			stamp(c.Stopped), c.StoppedBy, c.count(), r.ID().String(), strconv.Itoa(r.Number), stamp(r.Requested), strconv.Itoa(len(r.JournalGaps)), r.GNB, r.Alert,
 		}
 		for i, field := range row {
 			row[i] = formula.ReplaceAllString(escape.Text(field), "$1'$2")

@@ -29,7 +29,7 @@ type section struct {
 }
 
 func writeHTML(w io.Writer, d Document, _ *time.Location) error {
-	t, err := template.New("report").Funcs(template.FuncMap{"clock": clock, "visible": visible, "why": (*group).why}).Parse(page)
+	t, err := template.New("report").Funcs(template.FuncMap{"clock": stamp, "visible": visible, "why": (*group).why}).Parse(page)
 	if err != nil {
 		return err
 	}

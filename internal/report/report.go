@@ -98,6 +98,7 @@ type Cell struct {
 
 	id        pws.Cell
 	confirmed time.Time // the latest confirmation
+	ended     time.Time // when a request or its last turn put an end to the warning; or zero
 }
 
 // report describes the use as of now.
@@ -106,11 +107,9 @@ func (u *use) report(details config.Details, now time.Time) *Report {
 		Identity: u.first.Identity, Use: *u.Use, GNB: u.first.GNB, Alert: u.first.Alert, Content: u.first.Content, Area: u.first.Area, Unmatched: u.first.Unmatched,
 		Generated: now, NeverReached: []string{}, JournalGaps: append([]Gap{}, u.journalGaps...), Timeline: u.timeline, OmittedEvents: u.omitted,
 	}
-	r.Cells = append(make([]Cell, 0, len(u.cells)), u.displaced...)
-	for id, c := range u.cells {
-		described := c.describe(now)
-		described.id = id
-		r.Cells = append(r.Cells, described)
+	r.Cells = append(make([]Cell, 0, len(u.cells.all)), u.displaced...)
+	for _, c := range u.cells.all {
+		r.Cells = append(r.Cells, c.describe(now))
 	}
 	slices.SortStableFunc(r.Cells, func(a, b Cell) int { return cmp.Or(cmp.Compare(a.DU, b.DU), cmp.Compare(a.id, b.id)) })
 	var delays []time.Duration

@@ -25,7 +25,8 @@ func (b *builder) add(e *entry) {
 		b.reload(e)
 	case string(pws.Began), string(pws.Resumed):
 		b.revive(e.Requested)
-		if u := b.useOfStep(e); u != nil {
+		u := b.useOfStep(e)
+		if u != nil {
 			u.goOnAir(e)
 		}
 	case string(pws.Interrupted), string(pws.Ended):
@@ -57,15 +58,18 @@ func (b *builder) useOfStep(e *entry) *use {
 
 // take applies the arrival of a write. That begins a new use, unless it continues one.
 func (b *builder) take(e *entry) {
-	w, u := e.Warning(b.id), b.byWrite[e.Continues.UnixNano()]
 	if e.Duplicate && e.Continues.IsZero() && len(b.open) > 0 {
 		b.byWrite[e.Time.UnixNano()] = nil // every cell has other contents under this number, and keeps those
-		b.ignored = append(b.ignored[max(0, len(b.ignored)+1-maxOpenUses):], e)
+		b.decoder.keep()
+		b.ignored = appendBounded(b.ignored, e, maxOpenUses)
 		return
 	}
+	w := e.Warning(b.id)
+	u := b.byWrite[e.Continues.UnixNano()]
 	if u == nil {
 		u = b.begin(e, w)
-		u.named, u.headless = true, !e.Continues.IsZero()
+		u.named = true
+		u.headless = !e.Continues.IsZero()
 		if u.headless {
 			b.assign(e.Continues, u)
 		}
@@ -87,7 +91,8 @@ func (b *builder) take(e *entry) {
 	if e.Area != nil {
 		event.Note = "for " + e.Area.Describe(8)
 	}
-	e.Event, e.Duplicate = string(fanout.Write), false // its outcome says that
+	e.Event = string(fanout.Write)
+	e.Duplicate = false // its outcome says that
 	u.note(e, event, true)
 }
 
@@ -97,7 +102,8 @@ func (b *builder) revive(arrived time.Time) {
 	at := slices.IndexFunc(b.ignored, func(e *entry) bool { return e.Time.Equal(arrived) })
 	if at >= 0 {
 		e := b.ignored[at]
-		b.ignored, e.Duplicate = slices.Delete(b.ignored, at, at+1), false
+		b.ignored = slices.Delete(b.ignored, at, at+1)
+		e.Duplicate = false
 		b.take(e)
 	}
 }
@@ -116,22 +122,35 @@ func (b *builder) answer(e *entry) {
 		return
 	case u.headless && !e.Contradicts:
 		u.headless = false
-		u.write(e, func(id pws.Cell) bool { return u.cells[id] == nil })
+		u.write(e, func(id pws.Cell) bool { return u.cells.find(id) == nil })
 	case u.Requested.Equal(e.Time):
-		u.first.Remarks, u.first.Unmatched = e.Remarks, e.Unmatched
+		u.first.Remarks = e.Remarks
+		u.first.Unmatched = e.Unmatched
 	}
 	for i := range e.DUs {
-		if du := &e.DUs[i]; du.Unreliable {
-			u.unreliable[du.ID] = true
+		if e.DUs[i].Unreliable {
+			u.unreliable[e.DUs[i].ID] = true
 		}
 	}
 	u.complete(e)
 	u.noteMissed(e)
-	for i := 0; i < len(e.DUs) && u.Reached < u.Asked; i++ {
+	if u.Reached < u.Asked {
+		u.reachInDoubt(e)
+	}
+}
+
+// reachInDoubt applies the confirmations of a write for which no step says that it began, since it
+// had been ended or put in doubt by then.
+func (u *use) reachInDoubt(e *entry) {
+	for i := range e.DUs {
 		du := &e.DUs[i]
 		for _, id := range du.Confirmed {
-			if c := u.cells[id]; c != nil && c.first.IsZero() && !e.Time.Before(c.firstTaken) && !e.Time.After(c.taken) {
-				// No step says that it began, since it had been ended or put in doubt by then.
+			c := u.cells.find(id)
+			if c == nil || !c.first.IsZero() {
+				continue
+			}
+			lackedThisWrite := !e.Time.Before(c.firstTaken) && !e.Time.After(c.taken)
+			if lackedThisWrite {
 				u.reach(c, e.answered(du))
 				c.interrupt(c.first, "the DU confirmed it, but it was in doubt by then")
 			}
@@ -147,7 +166,7 @@ func (b *builder) reload(e *entry) {
 	}
 	u := b.open[len(b.open)-1]
 	u.noteMissed(e)
-	u.visit(e, func(*cell, *entryOnDU, bool, int) bool { return true })
+	u.visit(e, func(mention) bool { return true })
 }
 
 // noteMissed gives the reason for which a request has missed cells to those that still lack the warning.
@@ -155,8 +174,12 @@ func (u *use) noteMissed(e *entry) {
 	for i := range e.DUs {
 		du := &e.DUs[i]
 		for _, id := range du.Missed {
-			c := u.cells[id]
-			if c == nil || c.inGap() && c.gaps[len(c.gaps)-1].From.After(e.Time) && !c.first.IsZero() {
+			c := u.cells.find(id)
+			if c == nil {
+				continue
+			}
+			interruptedSince := c.inGap() && c.gaps[len(c.gaps)-1].From.After(e.Time) && !c.first.IsZero()
+			if interruptedSince {
 				continue
 			}
 			if c.first.IsZero() || c.inGap() {
@@ -179,12 +202,12 @@ func (u *use) goOnAir(e *entry) {
 			c := u.cell(id, e.Ends)
 			u.reach(c, at)
 			c.place(du, k)
-			c.goOnAir(at, e.Step)
+			c.goOnAir(at, &e.Step)
 		}
 	}
 	if e.Event == string(pws.Resumed) { // the request's own event tells of the beginning
 		e.Note = explainStep(e.Step)
-		u.visit(e, func(*cell, *entryOnDU, bool, int) bool { return true })
+		u.visit(e, func(mention) bool { return true })
 	}
 }
 
@@ -192,12 +215,13 @@ func (u *use) goOnAir(e *entry) {
 // number, so the step also holds for other uses than that of its write, where they are on air.
 func (u *use) interruptOrEnd(e *entry, own bool) {
 	e.Note = explainStep(e.Step)
-	u.visit(e, func(c *cell, du *entryOnDU, _ bool, k int) bool {
-		at := after(e.Time, du.AfterMS)
+	u.visit(e, func(m mention) bool {
+		c := m.cell
+		at := m.stepped
 		switch {
-		case !own && (!c.onAir(at) || c.du != du.ID):
+		case !own && (!c.onAir(at) || c.du != m.du.ID):
 			return false
-		case c.onAir(at) && c.du != du.ID && e.Cause != pws.CellMoved:
+		case c.du != m.du.ID && c.onAir(at) && e.Cause != pws.CellMoved:
 			return false // it is about the DU that the cell has left
 		case e.Event == string(pws.Interrupted):
 			if !c.ended.IsZero() {
@@ -206,7 +230,7 @@ func (u *use) interruptOrEnd(e *entry, own bool) {
 			}
 			c.doubt(at, e.Note)
 		default:
-			c.finish(at, e.Step, e.Note, du.ID, du.count(k))
+			c.finish(at, &e.Step, e.Note, m.du.ID, m.broadcasts)
 		}
 		return true
 	})
@@ -222,10 +246,11 @@ func (u *use) follow(e *entry) {
 	case string(fanout.Cancel), string(fanout.CancelAll):
 		u.cancelForgotten(e)
 		fallthrough
-	case string(fanout.Replace), string(fanout.CancelAgain), view.Late + string(fanout.Cancel), view.Late + string(fanout.CancelAll):
-		u.visit(e, func(c *cell, _ *entryOnDU, _ bool, _ int) bool { return c.owed() || !c.stopped.Before(e.Time) })
+	case string(fanout.Replace), string(fanout.CancelAgain),
+		view.Late + string(fanout.Cancel), view.Late + string(fanout.CancelAll):
+		u.visit(e, func(m mention) bool { return m.cell.owed() || !m.cell.stopped.Before(e.Time) })
 	case string(fanout.Failure), string(fanout.Restart), view.Late + string(fanout.Write):
-		u.visit(e, func(c *cell, _ *entryOnDU, _ bool, _ int) bool { return c.wanted(e.Time) })
+		u.visit(e, func(m mention) bool { return m.cell.wanted(e.Time) })
 	case view.NotWarned, view.Unplaced:
 		u.note(e, Event{}, u.running(e.Time))
 	}
@@ -238,7 +263,8 @@ func (u *use) offAir(e *entry) {
 	for i := range e.DUs {
 		du := &e.DUs[i]
 		for k, id := range du.Runs {
-			if c := u.cells[id]; c != nil {
+			c := u.cells.find(id)
+			if c != nil {
 				c.goOffAir(after(e.Time, du.AfterMS), du.ID, du.count(k))
 			}
 		}
@@ -252,23 +278,24 @@ func (u *use) rename(e *entry) {
 		own := slices.Contains(u.writes, e.Requested.UnixNano())
 		renamed := map[pws.Cell]*cell{}
 		for k, id := range du.Runs[:min(len(du.Runs), len(du.Became))] {
-			if c := u.cells[id]; c != nil && (c.wanted(e.Time) || c.owed() || own) {
-				delete(u.cells, id)
+			c := u.cells.find(id)
+			if c != nil && (c.wanted(e.Time) || c.owed() || own) {
+				u.cells.set(id, nil)
 				renamed[du.Became[k]] = c
 				c.place(du, k)
 			}
 		}
 		for id, c := range renamed {
-			if other := u.cells[id]; other != nil {
+			other := u.cells.find(id)
+			if other != nil {
 				other.end(e.Time, "its identity went to another cell")
 				other.stop(e.Time, nil)
-				described := other.describe(e.Time)
-				described.id = id
-				u.displaced = append(u.displaced, described)
+				u.displaced = append(u.displaced, other.describe(e.Time))
 			}
-			u.cells[id] = c
+			u.cells.set(id, c)
 		}
 		if len(renamed) > 0 {
+			u.cells.dropDisplaced()
 			u.note(e, Event{Cells: len(renamed), DUs: 1, du: du.ID}, false)
 		}
 	}
@@ -284,7 +311,12 @@ func (u *use) cancelForgotten(e *entry) {
 			answered = slices.Concat(du.Confirmed, du.Missed)
 		}
 		for _, id := range answered {
-			if c := u.cells[id]; c != nil && c.du == du.ID && c.wanted(e.Time) && c.taken.Before(e.Time) && c.confirmed.Before(e.Time) {
+			c := u.cells.find(id)
+			if c == nil || c.du != du.ID {
+				continue
+			}
+			writtenBefore := c.taken.Before(e.Time) && c.confirmed.Before(e.Time)
+			if writtenBefore && c.wanted(e.Time) {
 				c.end(e.Time, "cancelled by "+e.From)
 				c.stop(e.answered(du), nil)
 			}
@@ -294,7 +326,7 @@ func (u *use) cancelForgotten(e *entry) {
 
 // abandon applies the end of a journal that no gateway writes, and that has no stop. No turn is known to follow.
 func (u *use) abandon(at time.Time) {
-	for _, c := range u.cells {
+	for _, c := range u.cells.all {
 		if c.inTurns {
 			c.doubt(at, "the journal ends here, and no gateway is writing it")
 		}

@@ -16,7 +16,7 @@ import (
 
 const caveat = "A cell counts as reached when its DU has confirmed the broadcast. In a gap it was not known to broadcast, and may have done so. Times are in UTC, by the gateway's clock."
 
-func clock(t time.Time) string {
+func stamp(t time.Time) string {
 	if t.IsZero() {
 		return ""
 	}
@@ -69,7 +69,7 @@ func (r *Report) facts() []fact {
 	facts := []fact{
 		{"gNB", cmp.Or(r.GNB, "not recorded")},
 		{"Alert", r.Alert},
-		{"Requested", clock(r.Requested) + " by " + cmp.Or(r.From, "a sender whose entry the journal has lost")},
+		{"Requested", stamp(r.Requested) + " by " + cmp.Or(r.From, "a sender whose entry the journal has lost")},
 		{"Text", r.Reading},
 		{"Remarks", strings.Join(c.Remarks, "; ")},
 		{"Language", c.Language},
@@ -79,8 +79,8 @@ func (r *Report) facts() []fact {
 		{"Matched no cell", r.Unmatched.Describe(32)},
 		{"Cells now", view.Tally(states)},
 		{"Reached with gaps", view.Count(withGaps, "cell")},
-		{"Journal", fmt.Sprintf("begins at %s, and has %s while this warning ran", clock(r.JournalBegins), view.Count(len(r.JournalGaps), "gap"))},
-		{"Report made", clock(r.Generated)},
+		{"Journal", fmt.Sprintf("begins at %s, and has %s while this warning ran", stamp(r.JournalBegins), view.Count(len(r.JournalGaps), "gap"))},
+		{"Report made", stamp(r.Generated)},
 	}
 	if r.UseCount > 1 {
 		facts = slices.Insert(facts, 0, fact{"Use", fmt.Sprintf("%d of %d of this serial number", r.Number, r.UseCount)})
@@ -90,9 +90,9 @@ func (r *Report) facts() []fact {
 
 func (g Gap) String() string {
 	if g.To.IsZero() {
-		return fmt.Sprintf("since %s: %s", clock(g.From), g.Reason)
+		return fmt.Sprintf("since %s: %s", stamp(g.From), g.Reason)
 	}
-	return fmt.Sprintf("%s for %s: %s", clock(g.From), span(g.To.Sub(g.From)), g.Reason)
+	return fmt.Sprintf("%s for %s: %s", stamp(g.From), span(g.To.Sub(g.From)), g.Reason)
 }
 
 // Summary says how many cells an event concerned, and what is noted of it.
@@ -194,7 +194,7 @@ func (g *group) Ending() string {
 	case g.State != Stopped:
 		return view.Words(g.State)
 	case g.Broadcasts != nil:
-		return fmt.Sprintf("%s after %s: %s", clock(g.Stopped), view.Count(int(*g.Broadcasts), "broadcast"), g.StoppedBy)
+		return fmt.Sprintf("%s after %s: %s", stamp(g.Stopped), view.Count(int(*g.Broadcasts), "broadcast"), g.StoppedBy)
 	}
-	return clock(g.Stopped) + ": " + g.StoppedBy
+	return stamp(g.Stopped) + ": " + g.StoppedBy
 }

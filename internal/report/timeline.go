@@ -16,23 +16,38 @@ const (
 	mergeWindow = 10 * time.Second
 )
 
-// visit calls f for each of the use's cells that an entry lists, and notes the entry if f
+// mention is what an entry says of one cell.
+type mention struct {
+	cell       *cell
+	du         *entryOnDU
+	confirmed  bool      // the entry is an outcome, and the DU has confirmed the cell
+	broadcasts *uint16   // nil unless they were counted
+	stepped    time.Time // when the DU took the step, if the entry is one
+}
+
+// visit calls concerns for each of the use's cells that an entry lists, and notes the entry if that
 // returns true for any. An outcome speaks only for the cells that the use has on its DU.
-// at is the cell's place in its list.
-func (u *use) visit(e *entry, f func(c *cell, du *entryOnDU, confirmed bool, at int) bool) {
+func (u *use) visit(e *entry, concerns func(mention) bool) {
 	var event Event
 	if e.Totals != nil {
 		event.Confirmed = new(0)
 	}
 	for i := range e.DUs {
-		du, before := &e.DUs[i], event.Cells
+		du := &e.DUs[i]
+		before := event.Cells
+		m := mention{du: du, stepped: after(e.Time, du.AfterMS)}
 		for k, list := range [...]cellList{du.Confirmed, du.Missed, du.Cells, cellList(du.Runs)} {
+			m.confirmed = k == 0
 			for at, id := range list {
-				if c := u.cells[id]; c != nil && (c.du == du.ID || du.Runs != nil) && f(c, du, k == 0, at) {
-					event.Cells++
-					if k == 0 && event.Confirmed != nil {
-						*event.Confirmed++
-					}
+				m.cell = u.cells.find(id)
+				m.broadcasts = du.count(at)
+				spokenFor := m.cell != nil && (m.cell.du == du.ID || du.Runs != nil)
+				if !spokenFor || !concerns(m) {
+					continue
+				}
+				event.Cells++
+				if m.confirmed && event.Confirmed != nil {
+					*event.Confirmed++
 				}
 			}
 		}
@@ -43,7 +58,8 @@ func (u *use) visit(e *entry, f func(c *cell, du *entryOnDU, confirmed bool, at 
 
 func (event *Event) countDU(du *entryOnDU, cellsBefore int) {
 	if event.Cells > cellsBefore {
-		event.DUs, event.du = event.DUs+1, du.ID
+		event.DUs++
+		event.du = du.ID
 	}
 }
 
@@ -52,38 +68,59 @@ func (u *use) note(e *entry, event Event, always bool) {
 	if event.Cells == 0 && !always {
 		return
 	}
-	event.Time, event.Event, event.From, event.Note = e.Time, e.Label(), e.From, cmp.Or(event.Note, e.Note)
-	for i := len(u.timeline) - 1; i >= 0 && event.From == "" && event.Time.Sub(u.timeline[i].Time).Abs() < mergeWindow; i-- {
-		like := &u.timeline[i]
-		if like.From != "" || like.DUs == 1 && like.du == event.du && like.Event != event.Event {
-			break // what came between matters
-		}
-		if like.Event == event.Event && like.Note == event.Note && like.du != event.du {
-			like.DUs, like.Cells, like.du = like.DUs+event.DUs, like.Cells+event.Cells, event.du
-			if like.Confirmed != nil && event.Confirmed != nil {
-				*like.Confirmed += *event.Confirmed
-			}
-			return
-		}
+	event.Time = e.Time
+	event.Event = e.Label()
+	event.From = e.From
+	event.Note = cmp.Or(event.Note, e.Note)
+	if event.From == "" && u.merge(event) {
+		return
 	}
 	if len(u.timeline) == maxEvents {
-		u.timeline, u.omitted = u.timeline[:maxEvents-1], u.omitted+1
+		u.timeline = u.timeline[:maxEvents-1]
+		u.omitted++
 	}
 	u.timeline = append(u.timeline, event)
 }
 
+// merge adds an event to a recent one that tells the same of another DU. It returns false if there is none.
+func (u *use) merge(event Event) bool {
+	for i := range slices.Backward(u.timeline) {
+		like := &u.timeline[i]
+		recent := event.Time.Sub(like.Time).Abs() < mergeWindow
+		otherNewsOfDU := like.DUs == 1 && like.du == event.du && like.Event != event.Event
+		if !recent || like.From != "" || otherNewsOfDU {
+			return false
+		}
+		if like.Event == event.Event && like.Note == event.Note && like.du != event.du {
+			like.DUs += event.DUs
+			like.Cells += event.Cells
+			like.du = event.du
+			if like.Confirmed != nil && event.Confirmed != nil {
+				*like.Confirmed += *event.Confirmed
+			}
+			return true
+		}
+	}
+	return false
+}
+
 // noteIgnored puts a write on the timeline that cells took for a duplicate of the use, although it differs.
 func (u *use) noteIgnored(e *entry) {
-	e.Duplicate, e.Note = true, "its contents differ, and were not broadcast: "+e.Reading()
+	e.Duplicate = true
+	e.Note = "its contents differ, and were not broadcast: " + e.Reading()
 	u.note(e, Event{}, true)
 }
 
 // complete gives the event of a write's arrival the numbers of its outcome.
 func (u *use) complete(e *entry) {
 	for i := range slices.Backward(u.timeline) {
-		if event := &u.timeline[i]; event.Event == string(fanout.Write) && event.Time.Equal(e.Time) {
-			event.Event, event.Note = e.Label(), cmp.Or(e.Note, event.Note)
-			event.Cells, event.Confirmed, event.DUs = e.Asked, new(e.Confirmed), len(e.DUs)
+		event := &u.timeline[i]
+		if event.Event == string(fanout.Write) && event.Time.Equal(e.Time) {
+			event.Event = e.Label()
+			event.Note = cmp.Or(e.Note, event.Note)
+			event.Cells = e.Asked
+			event.Confirmed = new(e.Confirmed)
+			event.DUs = len(e.DUs)
 			if len(e.DUs) > 0 {
 				event.du = e.DUs[0].ID
 			}

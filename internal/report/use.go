@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
@@ -15,59 +16,49 @@ type use struct {
 	*Use
 	first     view.Entry // the request that began it
 	warning   pws.Warning
-	cells     map[pws.Cell]*cell
+	cells     *cellTable
 	displaced []Cell // those whose identity has gone to another cell
-	spare     []cell // room for further cells, which are allocated in batches
 
 	writes     []int64           // when each of its writes arrived, in Unix nanoseconds
 	headless   bool              // it continues a write that the journal has lost
-	over       bool              // no cell was running or owed a cancel when the next use began, and none has had a step since
 	named      bool              // its cells have the names that the journal gave them
 	unreliable map[pws.DUID]bool // as outcomes have it
+
+	// over says that no cell was running or owed a cancel when the next use began, and none has had a step since.
+	over bool
 
 	timeline    []Event
 	omitted     int
 	journalGaps []Gap
 }
 
-func (u *use) anyCell(holds func(*cell) bool) bool {
-	for _, c := range u.cells {
-		if holds(c) {
-			return true
-		}
-	}
-	return false
-}
-
 func (u *use) running(at time.Time) bool {
-	return u.anyCell(func(c *cell) bool { return c.wanted(at) })
+	return slices.ContainsFunc(u.cells.all, func(c *cell) bool { return c.wanted(at) })
 }
 
 // unsettled reports whether later entries can still change what is known of a cell.
 func (u *use) unsettled(at time.Time) bool {
-	return u.anyCell(func(c *cell) bool { return c.wanted(at) || c.owed() })
+	return slices.ContainsFunc(u.cells.all, func(c *cell) bool { return c.wanted(at) || c.owed() })
 }
 
 // addText takes the text of a write that has followed the warning's primary notification.
 func (u *use) addText(w pws.Warning) {
 	if len(u.warning.Contents) == 0 && len(w.Contents) > 0 {
 		w.Type = cmp.Or(w.Type, u.warning.Type)
-		u.warning, u.first.Content = w, view.ContentOf(&w)
+		u.warning = w
+		u.first.Content = view.ContentOf(&w)
 		u.Reading = u.first.Reading()
 	}
 }
 
 // cell returns a cell of the use, and adds it if it is new.
 func (u *use) cell(id pws.Cell, until time.Time) *cell {
-	c := u.cells[id]
+	c := u.cells.find(id)
 	if c != nil {
 		return c
 	}
-	if len(u.spare) == 0 {
-		u.spare = make([]cell, min(max(4, len(u.cells)), 256))
-	}
-	c, u.spare = &u.spare[0], u.spare[1:]
-	c.until, u.cells[id] = until, c
+	c = u.cells.add(id)
+	c.until = until
 	u.Asked++
 	return c
 }
@@ -82,7 +73,7 @@ func (u *use) reach(c *cell, at time.Time) {
 
 // doubt applies a start of the gateway that knows nothing of what DUs are doing.
 func (u *use) doubt(since time.Time) {
-	for _, c := range u.cells {
+	for _, c := range u.cells.all {
 		c.doubt(since, "the gateway was restarted, so the broadcast is in doubt")
 	}
 }
@@ -91,6 +82,7 @@ func (u *use) noteJournalGap(gap Gap) {
 	if len(u.journalGaps) < maxJournalGaps {
 		u.journalGaps = append(u.journalGaps, gap)
 	} else {
-		u.journalGaps[maxJournalGaps-1].To, u.journalGaps[maxJournalGaps-1].Reason = gap.To, "more gaps than are listed"
+		u.journalGaps[maxJournalGaps-1].To = gap.To
+		u.journalGaps[maxJournalGaps-1].Reason = "more gaps than are listed"
 	}
 }

@@ -23,7 +23,8 @@ const reorderBytes = 4 << 20
 // its answer, which may have waited for a silent DU.
 func (b *builder) placeOfArrival(line heldLine) int {
 	at := len(b.held)
-	if line.Event == string(fanout.Write) || line.Event == string(fanout.Cancel) || line.Event == string(fanout.CancelAll) {
+	switch fanout.Action(line.Event) {
+	case fanout.Write, fanout.Cancel, fanout.CancelAll:
 		answered := after(line.Time, line.TookMS).Add(time.Second)
 		for at > 0 && b.held[at-1].Time.After(line.Time) && b.held[at-1].Time.Before(answered) {
 			at--
@@ -73,14 +74,18 @@ func (b *builder) write(e *entry) {
 		for i, u := range b.open {
 			later := b.open[i+1:]
 			u.write(e, func(id pws.Cell) bool {
-				return !slices.ContainsFunc(later, func(other *use) bool { return other.cells[id] != nil }) && (u.cells[id] != nil || len(later) == 0)
+				inLaterUse := slices.ContainsFunc(later, func(other *use) bool { return other.cells.find(id) != nil })
+				return !inLaterUse && (u.cells.find(id) != nil || len(later) == 0)
 			})
 		}
 		return
 	}
 	w := e.Warning(b.id)
 	for _, u := range slices.Backward(b.open) {
-		if !air.Differ(&w, &u.warning) && (u.running(e.Time) || e.Duplicate || e.Event == string(fanout.Reload)) {
+		if air.Differ(&w, &u.warning) {
+			continue
+		}
+		if u.running(e.Time) || e.Duplicate || e.Event == string(fanout.Reload) {
 			u.write(e, all)
 			b.assign(e.Time, u)
 			return
@@ -88,9 +93,12 @@ func (b *builder) write(e *entry) {
 	}
 	earlier := slices.Clone(b.open)
 	fresh := func(id pws.Cell) bool {
-		return !slices.ContainsFunc(earlier, func(u *use) bool { return u.cells[id] != nil && u.cells[id].onAir(e.Time) })
+		return !slices.ContainsFunc(earlier, func(u *use) bool {
+			c := u.cells.find(id)
+			return c != nil && c.onAir(e.Time)
+		})
 	}
-	if len(earlier) > 0 && (e.Duplicate || !e.Contradicts && e.Confirmed > 0 && !slices.ContainsFunc(e.DUs, func(du entryOnDU) bool { return slices.ContainsFunc(du.Confirmed, fresh) })) {
+	if len(earlier) > 0 && e.changesNoCell(fresh) {
 		earlier[len(earlier)-1].noteIgnored(e)
 		return
 	}
@@ -103,12 +111,21 @@ func (b *builder) write(e *entry) {
 	u.write(e, fresh)
 	b.assign(e.Time, u)
 	for _, old := range earlier {
-		for id, c := range old.cells {
-			if u.cells[id] != nil && c.wanted(e.Time) {
+		for _, c := range old.cells.all {
+			if u.cells.find(c.id) != nil && c.wanted(e.Time) {
 				c.end(e.Time, "written again with other contents")
 			}
 		}
 	}
+}
+
+// changesNoCell reports whether every cell that confirmed a write took it for a duplicate.
+func (e *entry) changesNoCell(fresh func(pws.Cell) bool) bool {
+	if e.Duplicate {
+		return true
+	}
+	confirmsFresh := func(du entryOnDU) bool { return slices.ContainsFunc(du.Confirmed, fresh) }
+	return !e.Contradicts && e.Confirmed > 0 && !slices.ContainsFunc(e.DUs, confirmsFresh)
 }
 
 // endOf returns when a write's last SIB has had its count, or zero if only a cancel ends it.
@@ -122,7 +139,7 @@ func endOf(w *pws.Warning, at time.Time) time.Time {
 
 // write applies a write, a reload or a late confirmation, to the cells for which applies holds.
 func (u *use) write(e *entry, applies func(pws.Cell) bool) {
-	asks := e.Event == string(fanout.Write) || len(u.cells) == 0
+	asks := e.Event == string(fanout.Write) || len(u.cells.all) == 0
 	until := endOf(&u.warning, u.Requested)
 	if asks {
 		w := e.Warning(e.ID())
@@ -130,12 +147,14 @@ func (u *use) write(e *entry, applies func(pws.Cell) bool) {
 		u.addText(w)
 	}
 	find := func(id pws.Cell, du pws.DUID) *cell {
-		c := u.cells[id]
+		c := u.cells.find(id)
 		if c == nil {
-			c = &cell{until: until}
-			u.cells[id], u.Asked = c, u.Asked+1
-		} else if asks && !e.Duplicate || asks && !c.onAir(e.Time) && c.wanted(e.Time) {
-			c.want(e.Time, until)
+			c = u.cell(id, until)
+		} else if asks {
+			lacksIt := c.wanted(e.Time) && !c.onAir(e.Time)
+			if lacksIt || !e.Duplicate {
+				c.want(e.Time, until)
+			}
 		}
 		c.du = du
 		return c
@@ -143,18 +162,22 @@ func (u *use) write(e *entry, applies func(pws.Cell) bool) {
 	event := Event{Confirmed: new(0)}
 	for i := range e.DUs {
 		du := &e.DUs[i]
-		answered, reason, before := e.answered(du), explain(du.Reason), event.Cells
+		answered := e.answered(du)
+		reason := explain(du.Reason)
+		before := event.Cells
 		for _, id := range du.Confirmed {
 			if applies(id) {
 				c := find(id, du.ID)
 				u.reach(c, answered)
 				c.confirm(answered)
-				event.Cells, *event.Confirmed = event.Cells+1, *event.Confirmed+1
+				event.Cells++
+				*event.Confirmed++
 			}
 		}
 		for _, id := range du.Missed {
 			if applies(id) {
-				if c := find(id, du.ID); asks || c.wanted(e.Time) {
+				c := find(id, du.ID)
+				if asks || c.wanted(e.Time) {
 					c.miss(e.Time, reason)
 				}
 				event.Cells++
@@ -171,16 +194,18 @@ func (u *use) write(e *entry, applies func(pws.Cell) bool) {
 // cancel applies any entry about a cancel. One that only follows an earlier request up ends
 // nothing itself.
 func (u *use) cancel(e *entry, cause string) {
-	counted := !strings.HasSuffix(e.Event, string(fanout.CancelAll)) && e.Identity != nil && e.ID() == u.warning.ID // TS 38.413 8.9.2.2
-	u.visit(e, func(c *cell, du *entryOnDU, confirmed bool, at int) bool {
+	// TS 38.413 8.9.2.2: the answer to a Cancel-all counts no broadcasts.
+	counted := !strings.HasSuffix(e.Event, string(fanout.CancelAll)) && e.Identity != nil && e.ID() == u.warning.ID
+	u.visit(e, func(m mention) bool {
+		c := m.cell
 		if cause != "" {
 			c.end(e.Time, cause)
 		}
-		concerned := c.owed() || confirmed && counted && !c.wanted(e.Time)
-		if concerned && confirmed && counted {
-			c.stop(e.answered(du), du.count(at))
-		} else if concerned && (confirmed || du.Reason == fanout.NotListed) {
-			c.stop(e.answered(du), nil)
+		concerned := c.owed() || (m.confirmed && counted && !c.wanted(e.Time))
+		if concerned && m.confirmed && counted {
+			c.stop(e.answered(m.du), m.broadcasts)
+		} else if concerned && (m.confirmed || m.du.Reason == fanout.NotListed) {
+			c.stop(e.answered(m.du), nil)
 		}
 		return concerned
 	})
@@ -189,7 +214,8 @@ func (u *use) cancel(e *entry, cause string) {
 // replace applies the write of another warning that stops this one.
 func (u *use) replace(e *entry) {
 	w := e.Warning(e.ID())
-	own, others := translate.SIBs(&u.warning), translate.SIBs(&w)
+	own := translate.SIBs(&u.warning)
+	others := translate.SIBs(&w)
 	if len(own) == 0 {
 		return
 	}
@@ -199,12 +225,14 @@ func (u *use) replace(e *entry) {
 		return // only its primary notification is replaced
 	}
 	cause := "replaced by " + w.ID.String()
-	e.Note, e.Event = cause, "replaced"
-	u.visit(e, func(c *cell, du *entryOnDU, confirmed bool, _ int) bool {
+	e.Note = cause
+	e.Event = "replaced"
+	u.visit(e, func(m mention) bool {
+		c := m.cell
 		wanted := c.wanted(e.Time)
 		c.end(e.Time, cause)
-		if confirmed && byItself {
-			c.stop(e.answered(du), nil)
+		if m.confirmed && byItself {
+			c.stop(e.answered(m.du), nil)
 		}
 		return wanted
 	})
@@ -213,7 +241,7 @@ func (u *use) replace(e *entry) {
 // interrupt applies a failure or a restart of cells.
 func (u *use) interrupt(e *entry) {
 	reason := "cell " + e.Event + ": " + e.Note
-	u.visit(e, func(c *cell, _ *entryOnDU, _ bool, _ int) bool { return c.interrupt(e.Time, reason) })
+	u.visit(e, func(m mention) bool { return m.cell.interrupt(e.Time, reason) })
 }
 
 // turns applies an end of, or a gap in, the gateway's repetition. Its note names the SIB.
@@ -222,14 +250,15 @@ func (u *use) turns(e *entry) {
 		return // the text goes on
 	}
 	resumed := strings.Contains(e.Note, "is on air again")
-	u.visit(e, func(c *cell, du *entryOnDU, _ bool, at int) bool {
+	u.visit(e, func(m mention) bool {
+		c := m.cell
 		if c.ended.IsZero() && !c.wanted(e.Time) {
 			c.until = e.Time.Add(time.Nanosecond) // turns that are late take longer than the clock says
 		}
 		switch {
 		case e.Event == string(fanout.RepetitionEnd):
 			c.end(e.Time, "its count ran out")
-			c.stop(e.Time, du.count(at))
+			c.stop(e.Time, m.broadcasts)
 		case resumed:
 			c.confirm(e.Time)
 		default:

@@ -31,8 +31,8 @@ func (r Runs) MarshalJSON() ([]byte, error) {
 	return append(bytes.TrimSuffix(text, []byte(",")), ']'), nil
 }
 
-// maxInRuns is the cells that a gNB uses, and as many again that are configured and missing.
-const maxInRuns = 2 * pws.MaxCells
+// MaxInRuns is the cells that a gNB uses, and as many again that are configured and missing.
+const MaxInRuns = 2 * pws.MaxCells
 
 // UnmarshalJSON reads that list.
 func (r *Runs) UnmarshalJSON(text []byte) error {
@@ -48,7 +48,7 @@ func (r *Runs) UnmarshalJSON(text []byte) error {
 		if err == nil && isRun {
 			last, err = strconv.ParseUint(to, 16, 36)
 		}
-		if err != nil || last < cell.NCI() || uint64(len(*r))+last-cell.NCI() >= maxInRuns {
+		if err != nil || last < cell.NCI() || uint64(len(*r))+last-cell.NCI() >= MaxInRuns {
 			return fmt.Errorf("%q is no run of a gNB's cells", run)
 		}
 		for nci := cell.NCI(); nci <= last; nci++ {
