@@ -109,25 +109,8 @@ func findWrites(ctx context.Context, dir journal.Directory, name string) (writes
 	return writes, omitted, nil
 }
 
-// parts are the reports that a document has, with what it says before them.
-type parts struct {
-	Title   string
-	Lead    []string
-	Reports []*Report
-}
+func (r *AlertReport) warnings() []*Report { return r.Warnings }
 
-// Document is a Report or an AlertReport.
-type Document interface{ parts() parts }
-
-func (r *Report) parts() parts { return parts{Reports: []*Report{r}} }
-
-func (r *AlertReport) parts() parts {
-	p := parts{Title: "Alert " + r.Alert, Reports: r.Warnings}
-	if r.Omitted > 0 {
-		p.Lead = append(p.Lead, fmt.Sprintf("Its first %s are left out, and cu-pwsgw history lists them.", view.Count(r.Omitted, "write")))
-	}
-	for _, w := range r.Warnings {
-		p.Lead = append(p.Lead, fmt.Sprintf("%s  %s  %s  %q", stamp(w.Requested), w.ID(), w.headline(), w.Reading))
-	}
-	return p
+func (r *AlertReport) title() string {
+	return "Alert " + r.Alert + ": " + joinSome(kindsOf(r.Warnings), 3)
 }

@@ -149,6 +149,7 @@ func (c *cell) describe(now time.Time) Cell {
 		id:             c.id,
 		confirmed:      c.confirmed,
 		ended:          c.ended,
+		firstAsked:     c.firstTaken,
 	}
 	if !c.wanted(now) {
 		d.StoppedBy = c.cause()

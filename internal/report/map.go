@@ -3,22 +3,21 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
-
-	"github.com/paulmach/orb"
+	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
-// The size of the map, in the units of its SVG.
-const mapWidth, mapHeight, mapMargin = 700, 380, 24
-
-// siteMap shows the warning's cells and shapes, with north at the top.
+// siteMap shows the cells and the shapes of all the warnings.
 type siteMap struct {
 	Layers     []mapLayer
 	Shapes     string // a path
-	ScaleWidth float64
+	Labels     []mapLabel
 	Scale      string
+	ScaleWidth float64
 	Unplaced   int
 }
 
@@ -28,111 +27,155 @@ type mapLayer struct {
 	Label, Colour, Mark string
 	Coverage, Marks     string // paths
 	Cells               int
+
+	holds func(*siteCell) bool
 }
 
-// projection is true to scale at the middle of what it shows.
-type projection struct {
-	centre                     geo.Point
-	perDegreeLat, perDegreeLon float64
-}
-
-func (p projection) at(lat, lon float64) (x, y float64) {
-	return mapWidth/2 + (geo.Near(lon, p.centre[1])-p.centre[1])*p.perDegreeLon, mapHeight/2 - (lat-p.centre[0])*p.perDegreeLat
-}
-
-func (p projection) circle(c geo.Circle) string {
-	x, y := p.at(c.Lat, c.Lon)
-	r := c.Radius / geo.MetresPerDegree * p.perDegreeLat
-	return fmt.Sprintf("M%.1f %.1fa%.1f %.1[3]f 0 1 0 %.1f 0a%.1[3]f %.1[3]f 0 1 0 -%.1[4]f 0", x-r, y, r, 2*r)
-}
-
-// project fits circles into the map. There must be at least one.
-func project(circles []geo.Circle) projection {
-	bound := orb.Point{circles[0].Lon, circles[0].Lat}.Bound()
-	for _, c := range circles {
-		lon, lat := geo.Near(c.Lon, circles[0].Lon), c.Radius/geo.MetresPerDegree
-		wide := lat / max(0.01, math.Cos(c.Lat*math.Pi/180))
-		bound = bound.Extend(orb.Point{lon - wide, c.Lat - lat}).Extend(orb.Point{lon + wide, c.Lat + lat})
-	}
-	middle := bound.Center()
-	narrowing := max(0.01, math.Cos(middle.Lat()*math.Pi/180))
-	scale := min((mapWidth-2*mapMargin)/((bound.Right()-bound.Left())*narrowing), (mapHeight-2*mapMargin)/(bound.Top()-bound.Bottom()))
-	return projection{geo.Point{middle.Lat(), middle.Lon()}, scale, scale * narrowing}
+// mapLabel is a name, centred on a place.
+type mapLabel struct {
+	X, Y   float64
+	Text   string
+	Missed bool
 }
 
 // siteMap returns nil if no cell has a coverage.
-func (r *Report) siteMap() *siteMap {
-	var shown []geo.Circle
-	for _, c := range r.Cells {
-		if c.Coverage != nil {
-			shown = append(shown, *c.Coverage)
-		}
-	}
-	if shown == nil {
+func (a *account) siteMap() *siteMap {
+	placed := slices.DeleteFunc(slices.Clone(a.cells), func(c *siteCell) bool { return c.last().Coverage == nil })
+	if len(placed) == 0 {
 		return nil
 	}
-	m := &siteMap{Unplaced: len(r.Cells) - len(shown)}
-	shapes, _ := geo.Decode(r.Content.Coordinates) // a remark says if they cannot be read
-	shown = append(shown, shapes.Circles...)
-	for _, polygon := range shapes.Polygons {
-		for _, corner := range polygon {
-			shown = append(shown, geo.Circle{Lat: corner[0], Lon: corner[1]})
-		}
+	shapes := a.shapes()
+	shown := slices.Clone(shapes.Circles)
+	for _, c := range placed {
+		shown = append(shown, *c.last().Coverage)
+	}
+	for _, corner := range slices.Concat(shapes.Polygons...) {
+		shown = append(shown, geo.Circle{Lat: corner[0], Lon: corner[1]})
 	}
 	p := project(shown)
-	m.Layers, m.Shapes = r.layers(p), p.shapes(shapes)
-
-	metres := mapWidth / 5 / p.perDegreeLat * geo.MetresPerDegree
-	round := math.Pow(10, math.Floor(math.Log10(metres)))
-	round *= math.Floor(metres / round)
-	m.ScaleWidth, m.Scale = math.Round(round/geo.MetresPerDegree*p.perDegreeLat), fmt.Sprint(round, " m")
-	if round >= 1000 {
-		m.Scale = fmt.Sprint(round/1000, " km")
-	}
+	m := &siteMap{Layers: layersOf(placed, p), Shapes: p.shapes(shapes), Unplaced: len(a.cells) - len(placed)}
+	m.Scale, m.ScaleWidth = p.scale()
+	m.labelMissed(placed, p)
+	m.labelPlaces(placed, p, a.newPlaces())
 	return m
 }
 
-func (p projection) shapes(shapes geo.Shapes) string {
-	var path strings.Builder
-	for _, polygon := range shapes.Polygons {
-		path.WriteString("M")
-		for _, corner := range polygon {
-			x, y := p.at(corner[0], corner[1])
-			fmt.Fprintf(&path, "%.1f %.1f ", x, y)
-		}
-		path.WriteString("Z")
+// shapes returns those of all the warnings. Languages and corrections mostly share theirs.
+func (a *account) shapes() (all geo.Shapes) {
+	var distinct []string
+	for _, r := range a.reports {
+		distinct = appendNew(distinct, string(r.Content.Coordinates))
 	}
-	for _, c := range shapes.Circles {
-		path.WriteString(p.circle(c))
+	for _, coordinates := range distinct {
+		shapes, _ := geo.Decode([]byte(coordinates)) // a remark says if they cannot be read
+		all.Circles = append(all.Circles, shapes.Circles...)
+		all.Polygons = append(all.Polygons, shapes.Polygons...)
 	}
-	return path.String()
+	return all
 }
 
-// layers has the worst last, so that it is drawn on top.
-func (r *Report) layers(p projection) []mapLayer {
-	layers := []mapLayer{
-		{Label: "reached", Colour: "#1a7447", Mark: "h.01"},
-		{Label: "reached with gaps, or not known to have stopped", Colour: "#c27a00", Mark: "m-2.5 2h5l-2.5-4.5z"},
-		{Label: "never reached", Colour: "#bd2b26", Mark: "m-2.5-2.5l5 5m0-5l-5 5"},
-	}
-	var coverage, marks [3]strings.Builder
-	for _, c := range r.Cells {
-		if c.Coverage == nil {
-			continue
+// layersOf returns those that have cells. The worst is last, so that it is drawn on top.
+func layersOf(cells []*siteCell, p projection) (layers []mapLayer) {
+	calm := func(c *siteCell) bool { return !c.has((*Cell).troubled) }
+	never := func(c *siteCell) bool { return c.reached == 0 }
+	between := func(c *siteCell) bool { return !calm(c) && !never(c) }
+	for _, layer := range []mapLayer{
+		{Label: "reached", Colour: "#1a7447", Mark: "m-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0", holds: calm},
+		{Label: "reached in part, or in doubt", Colour: "#b06a00", Mark: "m-2.5 2h5l-2.5-4.5z", holds: between},
+		{Label: "never reached", Colour: "#bd2b26", Mark: "m-2.5-2.5l5 5m0-5l-5 5", holds: never},
+	} {
+		var coverage, marks strings.Builder
+		for _, c := range cells {
+			if layer.holds(c) {
+				circle := *c.last().Coverage
+				x, y := p.at(circle.Lat, circle.Lon)
+				coverage.WriteString(p.circle(circle))
+				fmt.Fprintf(&marks, "M%.1f %.1f%s", x, y, layer.Mark)
+				layer.Cells++
+			}
 		}
-		i := 0
-		if c.State == NeverReached {
-			i = 2
-		} else if c.troubled() {
-			i = 1
+		layer.Coverage = coverage.String()
+		layer.Marks = marks.String()
+		if layer.Cells > 0 {
+			layers = append(layers, layer)
 		}
-		x, y := p.at(c.Coverage.Lat, c.Coverage.Lon)
-		coverage[i].WriteString(p.circle(*c.Coverage))
-		fmt.Fprintf(&marks[i], "M%.1f %.1f%s", x, y, layers[i].Mark)
-		layers[i].Cells++
-	}
-	for i := range layers {
-		layers[i].Coverage, layers[i].Marks = coverage[i].String(), marks[i].String()
 	}
 	return layers
+}
+
+// newPlaces returns the names of the places that each write was the first to name, by its arrival.
+func (a *account) newPlaces() map[time.Time][]string {
+	var writes []Event
+	for _, r := range a.reports {
+		for _, e := range r.Timeline {
+			if e.isWrite() && e.named {
+				writes = append(writes, e)
+			}
+		}
+	}
+	slices.SortStableFunc(writes, func(a, b Event) int { return a.Time.Compare(b.Time) })
+	places := map[time.Time][]string{}
+	var known []string
+	for _, e := range writes {
+		before := len(known)
+		known = appendNew(known, e.Places...)
+		places[e.Time] = append(places[e.Time], known[before:]...)
+	}
+	return places
+}
+
+// labelPlaces writes the names that a write brought above the cells that it brought.
+func (m *siteMap) labelPlaces(cells []*siteCell, p projection, places map[time.Time][]string) {
+	var byWrite grouping[time.Time]
+	for _, c := range cells {
+		byWrite.add(c.rows[0].firstAsked, c.last())
+	}
+	for _, arrived := range byWrite.keys {
+		if len(places[arrived]) > 0 {
+			x, top, _ := extent(byWrite.groups[arrived], p)
+			m.label(mapLabel{X: x, Y: top - 4, Text: joinSome(places[arrived], 4)})
+		}
+	}
+}
+
+// labelMissed names the DUs of the cells that were never reached below those, if they are few.
+func (m *siteMap) labelMissed(cells []*siteCell, p projection) {
+	var byDU grouping[string]
+	for _, c := range cells {
+		if c.reached == 0 {
+			byDU.add(view.DULabel(c.last().DU, c.last().DUName), c.last())
+		}
+	}
+	if len(byDU.keys) > maxMissedRows {
+		return
+	}
+	for _, du := range byDU.keys {
+		x, _, bottom := extent(byDU.groups[du], p)
+		m.label(mapLabel{X: x, Y: bottom + 11, Text: du, Missed: true})
+	}
+}
+
+// label adds a label, unless it would cover another.
+func (m *siteMap) label(l mapLabel) {
+	const letterWidth, lineHeight = 6, 12
+	covered := func(other mapLabel) bool {
+		room := float64(len(l.Text)+len(other.Text)) * letterWidth / 2
+		return math.Abs(l.X-other.X) < room && math.Abs(l.Y-other.Y) < lineHeight
+	}
+	if !slices.ContainsFunc(m.Labels, covered) {
+		m.Labels = append(m.Labels, l)
+	}
+}
+
+// extent returns the middle, the top and the bottom of some cells' coverage on the map.
+func extent(cells group, p projection) (middle, top, bottom float64) {
+	top = mapHeight
+	for _, c := range cells {
+		x, y := p.at(c.Coverage.Lat, c.Coverage.Lon)
+		radius := p.length(c.Coverage.Radius)
+		middle += x / float64(len(cells))
+		top = min(top, y-radius)
+		bottom = max(bottom, y+radius)
+	}
+	return math.Round(middle), math.Round(top), math.Round(bottom)
 }

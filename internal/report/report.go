@@ -1,9 +1,13 @@
-// Package report answers "did this warning reach every cell?". It adds up the steps that
-// the journal has of one warning into a Report, and writes that as text, CSV, JSON or HTML.
+// Package report answers "did this warning reach every cell?". It adds up the steps that the journal
+// has of one warning into a Report, or of all an alert's warnings into an AlertReport.
+//
+// A builder follows one identifier and serial number through the journal. Each warning that has had those
+// is a use, which keeps the story of each of its cells. JSON and CSV give the result as it is. For people it
+// is first put into words as an account, which the text and the HTML lay out. An account calls the
+// warnings that one request began a text, and has one timeline and one map for all of them.
 package report
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -19,13 +23,14 @@ type Report struct {
 	Use
 	GNB          string   `json:"gnb,omitempty"`              // empty if the journal does not name it
 	Alert        string   `json:"alert,omitempty"`            // the one that the warning carries
-	Unreliable   int      `json:"cells_unreliable,omitempty"` // reached, on DUs that confirm what they may not transmit
-	TookMS       float64  `json:"took_ms"`                    // from the request until the last cell that was reached first confirmed
+	Unreliable   int      `json:"cells_unreliable,omitempty"` // reached, on DUs that are unreliable
+	TookMS       float64  `json:"took_ms"`                    // until the last cell that was reached first confirmed
 	MedianMS     float64  `json:"median_ms"`                  // until half of those had
 	NeverReached []string `json:"never_reached"`
 
 	Content   *view.Content `json:"content"`
-	Area      *view.Area    `json:"area,omitempty"` // of the first request
+	Area      *view.Area    `json:"area,omitempty"`   // of the first request
+	Places    []string      `json:"places,omitempty"` // that its writes named
 	Unmatched *view.Area    `json:"unmatched,omitempty"`
 
 	UseCount      int       `json:"use_count"`
@@ -66,8 +71,12 @@ type Event struct {
 	DU        string    `json:"du,omitempty"` // if there is only one
 	Cells     int       `json:"cells"`
 	Confirmed *int      `json:"confirmed,omitempty"` // in a request
+	Places    []string  `json:"places,omitempty"`    // that a request named
 
-	du pws.DUID
+	du     pws.DUID
+	named  bool      // its places are names that people gave
+	remark string    // the note, unless that only describes the area
+	cause  pws.Cause // of a step
 }
 
 // State is where a warning stands in a cell.
@@ -95,51 +104,97 @@ type Cell struct {
 	Stopped        time.Time   `json:"stopped,omitzero"`
 	StoppedBy      string      `json:"stopped_by,omitempty"`
 	Broadcasts     *uint16     `json:"broadcasts,omitempty"` // nil unless they were counted
+	Unreliable     bool        `json:"unreliable,omitempty"` // its DU confirms what it may not transmit
 
-	id        pws.Cell
-	confirmed time.Time // the latest confirmation
-	ended     time.Time // when a request or its last turn put an end to the warning; or zero
+	id         pws.Cell
+	confirmed  time.Time // the latest confirmation
+	firstAsked time.Time // the arrival of its first write; zero in a journal of version 1
+	ended      time.Time // when a request or its last turn put an end to the warning; or zero
+}
+
+func (r *Report) warnings() []*Report { return []*Report{r} }
+
+func (r *Report) title() string {
+	if r.Alert != "" {
+		return "Warning " + r.Name() + ", of alert " + r.Alert
+	}
+	return "Warning " + r.Name()
 }
 
 // report describes the use as of now.
 func (u *use) report(details config.Details, now time.Time) *Report {
 	r := &Report{
-		Identity: u.first.Identity, Use: *u.Use, GNB: u.first.GNB, Alert: u.first.Alert, Content: u.first.Content, Area: u.first.Area, Unmatched: u.first.Unmatched,
-		Generated: now, NeverReached: []string{}, JournalGaps: append([]Gap{}, u.journalGaps...), Timeline: u.timeline, OmittedEvents: u.omitted,
+		Identity:      u.first.Identity,
+		Use:           *u.Use,
+		GNB:           u.first.GNB,
+		Alert:         u.first.Alert,
+		NeverReached:  []string{},
+		Content:       u.first.Content,
+		Area:          u.first.Area,
+		Places:        u.places,
+		Unmatched:     u.first.Unmatched,
+		Generated:     now,
+		JournalGaps:   append([]Gap{}, u.journalGaps...),
+		Timeline:      u.timeline,
+		OmittedEvents: u.omitted,
+		Cells:         u.describeCells(details, now),
 	}
-	r.Cells = append(make([]Cell, 0, len(u.cells.all)), u.displaced...)
+	r.sumUp()
+	r.finishTimeline()
+	return r
+}
+
+func (u *use) describeCells(details config.Details, now time.Time) []Cell {
+	cells := make([]Cell, 0, len(u.displaced)+len(u.cells.all))
+	cells = append(cells, u.displaced...)
 	for _, c := range u.cells.all {
-		r.Cells = append(r.Cells, c.describe(now))
+		cells = append(cells, c.describe(now))
 	}
-	slices.SortStableFunc(r.Cells, func(a, b Cell) int { return cmp.Or(cmp.Compare(a.DU, b.DU), cmp.Compare(a.id, b.id)) })
-	var delays []time.Duration
-	duNames := map[pws.DUID]string{}
-	for i := range r.Cells {
-		c := &r.Cells[i]
-		c.Cell, c.Coverage = c.id.String(), details.Coverage(c.id)
+	slices.SortStableFunc(cells, func(a, b Cell) int { return compareCells(&a, &b) })
+	for i := range cells {
+		c := &cells[i]
+		c.Cell = c.id.String()
+		c.Coverage = details.Coverage(c.id)
+		c.Unreliable = c.State != NeverReached && u.unreliable[c.DU]
 		if !u.named {
-			c.Name, c.DUName = details.CellName(c.id), details.DUName(c.DU)
+			c.Name = details.CellName(c.id)
+			c.DUName = details.DUName(c.DU)
 		}
-		duNames[c.DU] = c.DUName
-		if c.FirstConfirmed.IsZero() {
+	}
+	return cells
+}
+
+// sumUp works out what the report says of all its cells.
+func (r *Report) sumUp() {
+	var delays []time.Duration
+	for _, c := range r.Cells {
+		if c.State == NeverReached {
 			r.NeverReached = append(r.NeverReached, c.Cell)
 		} else {
-			if u.unreliable[c.DU] {
-				r.Unreliable++
-			}
-			delays = append(delays, c.FirstConfirmed.Sub(u.Requested))
+			delays = append(delays, c.FirstConfirmed.Sub(r.Requested))
 		}
-	}
-	// The event of a cancel was added with its outcome.
-	slices.SortStableFunc(r.Timeline, func(a, b Event) int { return a.Time.Compare(b.Time) })
-	for i := range r.Timeline {
-		if e := &r.Timeline[i]; e.DUs == 1 {
-			e.DU = view.DULabel(e.du, duNames[e.du])
+		if c.Unreliable {
+			r.Unreliable++
 		}
 	}
 	slices.Sort(delays)
 	if len(delays) > 0 {
-		r.MedianMS, r.TookMS = view.Milliseconds(delays[(len(delays)-1)/2]), view.Milliseconds(delays[len(delays)-1])
+		r.MedianMS = view.Milliseconds(delays[(len(delays)-1)/2])
+		r.TookMS = view.Milliseconds(delays[len(delays)-1])
 	}
-	return r
+}
+
+// finishTimeline sorts the events, since that of a cancel was added with its outcome, and names their DUs.
+func (r *Report) finishTimeline() {
+	slices.SortStableFunc(r.Timeline, func(a, b Event) int { return a.Time.Compare(b.Time) })
+	duNames := map[pws.DUID]string{}
+	for _, c := range r.Cells {
+		duNames[c.DU] = c.DUName
+	}
+	for i := range r.Timeline {
+		e := &r.Timeline[i]
+		if e.DUs == 1 {
+			e.DU = view.DULabel(e.du, duNames[e.du])
+		}
+	}
 }

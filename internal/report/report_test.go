@@ -177,9 +177,6 @@ func TestTextFromOutsideIsInertInEveryFormat(t *testing.T) {
 	if !strings.Contains(written["html"], "&lt;script&gt;") || strings.Contains(written["html"], "<script") {
 		t.Error("the HTML has markup from outside")
 	}
-	if lead := "Reached 1 of 2 cells (50%) in 1s\n\nNEVER REACHED: 1 cell\n  DU 2: the DU did not answer in time: 001-01/0xb"; !strings.Contains(written["text"], lead) {
-		t.Errorf("the text is %s", written["text"])
-	}
 	rows, err := csv.NewReader(strings.NewReader(written["csv"])).ReadAll()
 	if err != nil {
 		t.Fatal(err)

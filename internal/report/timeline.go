@@ -6,11 +6,15 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
 const (
 	// maxEvents bounds a timeline. Past it, the last event is always the latest.
 	maxEvents = 500
+
+	// maxPlaces bounds those that the writes of a use have named.
+	maxPlaces = 256
 
 	// Events that are alike and begin within this time are listed as one.
 	mergeWindow = 10 * time.Second
@@ -72,6 +76,13 @@ func (u *use) note(e *entry, event Event, always bool) {
 	event.Event = e.Label()
 	event.From = e.From
 	event.Note = cmp.Or(event.Note, e.Note)
+	event.Places = placesOf(e.Area)
+	event.named = e.Area != nil && e.Area.Names != nil
+	event.remark = e.Note
+	event.cause = e.Cause
+	if event.isWrite() && len(u.places) < maxPlaces {
+		u.places = appendNew(u.places, event.Places...)
+	}
 	if event.From == "" && u.merge(event) {
 		return
 	}
@@ -80,6 +91,17 @@ func (u *use) note(e *entry, event Event, always bool) {
 		u.omitted++
 	}
 	u.timeline = append(u.timeline, event)
+}
+
+// placesOf returns what people called an area, or else a few of its entries.
+func placesOf(area *view.Area) []string {
+	switch {
+	case area == nil:
+		return nil
+	case area.Names != nil:
+		return area.Names
+	}
+	return []string{area.Describe(4)}
 }
 
 // merge adds an event to a recent one that tells the same of another DU. It returns false if there is none.
@@ -118,6 +140,7 @@ func (u *use) complete(e *entry) {
 		if event.Event == string(fanout.Write) && event.Time.Equal(e.Time) {
 			event.Event = e.Label()
 			event.Note = cmp.Or(e.Note, event.Note)
+			event.remark = e.Note
 			event.Cells = e.Asked
 			event.Confirmed = new(e.Confirmed)
 			event.DUs = len(e.DUs)

@@ -27,6 +27,7 @@ type use struct {
 	// over says that no cell was running or owed a cancel when the next use began, and none has had a step since.
 	over bool
 
+	places      []string
 	timeline    []Event
 	omitted     int
 	journalGaps []Gap

@@ -43,6 +43,26 @@ func TestReportAgreesWithTheStatusAndNeedsNoGateway(t *testing.T) {
 	rig.Same(t, "exit code", rig.Command(t, "report", "4380/1", "--journal", r.Config.JournalPath()).Wait(), 0)
 }
 
+func TestReportIsInTheReadersZone(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().Start()
+	command(r, 0, "warn")
+	for path, want := range map[string]string{
+		"alerts/A1/report?format=text":                 "200 Times are in UTC\n",
+		"alerts/A1/report?format=html&tz=Asia/Kolkata": "200 IST. Times are in Asia/Kolkata",
+		"alerts/A1/report?format=text&tz=%2B01:00":     "200 Times are in UTC+01:00",
+		"alerts/A1/report?format=text&tz=+01:00":       "200 Times are in UTC+01:00",
+		"alerts/A1/report?tz=Local":                    "400 is not a time zone",
+		"warnings/4380/1/report?tz=Mars/Olympus":       "400 is not a time zone: write a name such as Europe/Berlin",
+	} {
+		status, body := call(r, "GET /api/v1/"+path, "")
+		wantStatus, wantText, _ := strings.Cut(want, " ")
+		if fmt.Sprint(status) != wantStatus || !strings.Contains(body, wantText) {
+			t.Errorf("%s: got %d %s, want %s", path, status, body, want)
+		}
+	}
+}
+
 func TestConfirmationAfterTheTimeoutIsJournalled(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
@@ -110,7 +130,7 @@ func TestReportFromACopyNamesItsGNBAndKeepsTheNamesOfItsTime(t *testing.T) {
 	r.Check(os.CopyFS(copied, os.DirFS(r.Config.JournalPath())))
 	text := rig.Command(t, "report", "4380/1", "--journal", copied)
 	text.AwaitLine("gNB", rig.Node().String()+", North")
-	text.AwaitLine("DU 1 (Harbour): 001-01/0x66c011 (Quay)")
+	text.AwaitLine("DU 1 (Harbour): Quay")
 }
 
 func TestReportHasAWriteThatWaitedAtACrashAndTheTurnsThatStopped(t *testing.T) {
