@@ -695,6 +695,7 @@ components:
         never_reached: {$ref: "#/components/schemas/Cells"}
         content: {type: object, properties: *warning}
         area: {$ref: "#/components/schemas/Area"}
+        places: {type: array, description: What its writes called their areas, items: {type: string}}
         unmatched: {$ref: "#/components/schemas/Area"}
         use_count: {type: integer}
         uses: {type: array, description: The latest 100, items: {type: object, properties: *use}}
@@ -715,6 +716,7 @@ components:
               du: {type: string, description: If there is only one}
               cells: {type: integer}
               confirmed: {type: integer}
+              places: {type: array, description: What a request called its area, items: {type: string}}
         cells:
           type: array
           items:
@@ -732,3 +734,4 @@ components:
               stopped: {$ref: "#/components/schemas/Time"}
               stopped_by: {type: string}
               broadcasts: {type: integer, description: Absent unless they were counted}
+              unreliable: {type: boolean, description: "It was reached, on a DU that confirms what it may not transmit"}
