@@ -25,6 +25,10 @@ const (
 
 	// maxReports bounds those that are held while their clients read them.
 	maxReports = 4
+
+	// reportPolicy lets a report use its own styles and nothing else.
+	reportPolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; " +
+		"base-uri 'none'; frame-ancestors 'none'"
 )
 
 // archive answers the routes that need nothing but the journal's files.
@@ -49,10 +53,12 @@ func (a *archive) routes() []route {
 // Offline returns the routes of the history and the report, for a journal whose gateway
 // is not running. It asks for no token, since it has only the caller's own rights.
 func Offline(dir journal.Directory, details config.Details) http.Handler {
-	a, mux := newArchive(func() journal.Directory { return dir }, func() config.Details { return details }), http.NewServeMux()
+	a := newArchive(func() journal.Directory { return dir }, func() config.Details { return details })
+	mux := http.NewServeMux()
 	for _, route := range a.routes() {
 		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) {
-			if err := route.handle(w, r); err != nil {
+			err := route.handle(w, r)
+			if err != nil {
 				writeFailure(w, err)
 			}
 		})
@@ -63,16 +69,27 @@ func Offline(dir journal.Directory, details config.Details) http.Handler {
 func (a *archive) getHistory(w http.ResponseWriter, r *http.Request) error {
 	q := parseQuery(r, "limit", "identifier", "serial", "since", "until", "before", "event", "cell", "cells", "alert")
 	filter := journal.Filter{
-		Identifier: q.uint16("identifier"), Serial: q.uint16("serial"), Since: q.time("since"), Until: q.time("until"),
-		Alert: q.alert("alert"), Before: q.position("before"), Cell: q.cellSuffix("cell"), Events: q.choices("event", append(view.Events(), "duplicate")),
+		Identifier: q.uint16("identifier"),
+		Serial:     q.uint16("serial"),
+		Since:      q.time("since"),
+		Until:      q.time("until"),
+		Alert:      q.alert("alert"),
+		Before:     q.position("before"),
+		Cell:       q.cellSuffix("cell"),
+		Events:     q.choices("event", append(view.Events(), "duplicate")),
 	}
-	limit, listCells := q.count("limit", defaultHistory, maxHistory), q.flag("cells", true)
+	limit := q.count("limit", defaultHistory, maxHistory)
+	listCells := q.flag("cells", true)
 	if q.err != nil {
 		return q.err
 	}
 	dir := a.journal()
 	var p page
-	if err := a.disk.take(r, func() (err error) { p, err = findPage(r.Context(), dir, filter, limit); return err }); err != nil {
+	err := a.disk.take(r, func() (err error) {
+		p, err = findPage(r.Context(), dir, filter, limit)
+		return err
+	})
+	if err != nil {
 		return err
 	}
 	if p.more {
@@ -100,22 +117,26 @@ func findPage(ctx context.Context, dir journal.Directory, filter journal.Filter,
 		if p.entries == 0 {
 			p.newest = line.End
 		}
-		p.oldest, p.entries = line.Start, p.entries+1
+		p.oldest = line.Start
+		p.entries++
 	}
 	return p, nil
 }
 
 // entries yields so many lines with their names. Unless listCells is set, a request lists
 // only the cell that was asked about.
-func (a *archive) entries(lines iter.Seq2[journal.Line, error], left int, cell string, listCells bool) iter.Seq2[json.RawMessage, error] {
+func (a *archive) entries(
+	lines iter.Seq2[journal.Line, error], left int, cell string, listCells bool,
+) iter.Seq2[json.RawMessage, error] {
 	details := a.details()
+	rewritten := details.HasNames() || !listCells
 	return func(yield func(json.RawMessage, error) bool) {
 		if left == 0 {
 			return
 		}
 		for line, err := range lines {
 			var e view.Entry
-			if err == nil && (details.HasNames() || !listCells) && json.Unmarshal(line.JSON, &e) == nil {
+			if err == nil && rewritten && json.Unmarshal(line.JSON, &e) == nil {
 				if !listCells && e.Totals != nil && len(e.DUs) > 1 {
 					keepOnly(&e, cell)
 				}
@@ -132,8 +153,9 @@ func (a *archive) entries(lines iter.Seq2[journal.Line, error], left int, cell s
 
 // keepOnly drops the DUs of an entry that do not have a cell.
 func keepOnly(e *view.Entry, cell string) {
+	isCell := func(name string) bool { return strings.HasSuffix(name, cell) }
 	e.DUs = slices.DeleteFunc(e.DUs, func(du view.EntryOnDU) bool {
-		return cell == "" || !slices.ContainsFunc(slices.Concat(du.Confirmed, du.Missed), func(name string) bool { return strings.HasSuffix(name, cell) })
+		return cell == "" || !slices.ContainsFunc(slices.Concat(du.Confirmed, du.Missed), isCell)
 	})
 }
 
@@ -160,7 +182,8 @@ func (a *archive) getReport(w http.ResponseWriter, r *http.Request) error {
 	if q.err != nil {
 		return q.err
 	}
-	return a.sendReport(w, r, style, fmt.Sprintf("%d-0x%04x", id.Identifier, id.Serial), func(dir journal.Directory) (report.Document, error) {
+	name := fmt.Sprintf("%d-0x%04x", id.Identifier, id.Serial)
+	return a.sendReport(w, r, style, name, func(dir journal.Directory) (report.Document, error) {
 		return report.Build(r.Context(), dir, id, use, a.details(), time.Now())
 	})
 }
@@ -178,7 +201,10 @@ func (a *archive) getAlertReport(w http.ResponseWriter, r *http.Request) error {
 	})
 }
 
-func (a *archive) sendReport(w http.ResponseWriter, r *http.Request, style reportStyle, name string, build func(journal.Directory) (report.Document, error)) error {
+func (a *archive) sendReport(
+	w http.ResponseWriter, r *http.Request, style reportStyle, name string,
+	build func(journal.Directory) (report.Document, error),
+) error {
 	dir := a.journal()
 	return a.reports.take(r, func() error {
 		var built report.Document
@@ -186,7 +212,8 @@ func (a *archive) sendReport(w http.ResponseWriter, r *http.Request, style repor
 			built, err = build(dir)
 			return err
 		})
-		if missing, ok := errors.AsType[report.NotFound](err); ok {
+		missing, notFound := errors.AsType[report.NotFound](err)
+		if notFound {
 			return refusal{http.StatusNotFound, missing.Error()}
 		} else if err != nil {
 			return err
@@ -194,8 +221,9 @@ func (a *archive) sendReport(w http.ResponseWriter, r *http.Request, style repor
 		header := w.Header()
 		header.Set("Content-Type", style.format.MediaType)
 		header.Set("Content-Disposition", fmt.Sprintf(`inline; filename="report-%s.%s"`, name, style.format.Extension))
-		header.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; frame-ancestors 'none'")
-		if style.format.Write(w, built, style.zone) != nil {
+		header.Set("Content-Security-Policy", reportPolicy)
+		err = style.format.Write(w, built, style.zone)
+		if err != nil {
 			panic(http.ErrAbortHandler) // a part must not pass for the whole
 		}
 		return nil

@@ -17,16 +17,20 @@ type Runs []pws.Cell
 // MarshalJSON writes that list.
 func (r Runs) MarshalJSON() ([]byte, error) {
 	text := []byte("[")
-	for rest := r; len(rest) > 0; {
+	rest := r
+	for len(rest) > 0 {
 		n := 1
 		for n < len(rest) && rest[n] == rest[n-1]+1 && rest[n].PLMN() == rest[0].PLMN() {
 			n++
 		}
-		text = append(append(text, '"'), rest[0].String()...)
+		text = append(text, '"')
+		text = append(text, rest[0].String()...)
 		if n > 1 {
-			text = strconv.AppendUint(append(text, "-0x"...), rest[n-1].NCI(), 16)
+			text = append(text, "-0x"...)
+			text = strconv.AppendUint(text, rest[n-1].NCI(), 16)
 		}
-		text, rest = append(text, `",`...), rest[n:]
+		text = append(text, `",`...)
+		rest = rest[n:]
 	}
 	return append(bytes.TrimSuffix(text, []byte(",")), ']'), nil
 }
@@ -37,7 +41,8 @@ const MaxInRuns = 2 * pws.MaxCells
 // UnmarshalJSON reads that list.
 func (r *Runs) UnmarshalJSON(text []byte) error {
 	var runs []string
-	if err := json.Unmarshal(text, &runs); err != nil {
+	err := json.Unmarshal(text, &runs)
+	if err != nil {
 		return err
 	}
 	*r = nil

@@ -19,7 +19,10 @@ const Taken = "taken"
 // StepEvents returns the events that a report adds up. The history shows them only on request,
 // since its other entries tell people the same in fewer lines.
 func StepEvents() []string {
-	return []string{Taken, string(pws.Began), string(pws.Interrupted), string(pws.Resumed), string(pws.Ended), string(pws.OffAir), string(pws.Renamed)}
+	return []string{
+		Taken, string(pws.Began), string(pws.Interrupted), string(pws.Resumed),
+		string(pws.Ended), string(pws.OffAir), string(pws.Renamed),
+	}
 }
 
 // Step is what those entries have besides their warning and their cells. Its fields are as in
@@ -45,9 +48,15 @@ type Names struct {
 // TakenEntry records the arrival of a request.
 func TakenEntry(t *fanout.Taken, names Names) Entry {
 	e := Entry{
-		Time: t.Arrived.UTC(), Event: Taken, From: t.From, Alert: t.Alert, GNB: names.GNB, Identity: identityOf(t.ID), Duplicate: t.Duplicate,
-		Step: Step{Action: t.Action, First: t.First, Continues: t.Continues.UTC(), Ends: t.Ends.UTC()},
-		Area: namedArea(t.Area, bridge.Reveal(t), FromAdmin(t.From)),
+		Time:      t.Arrived.UTC(),
+		Event:     Taken,
+		From:      t.From,
+		Alert:     t.Alert,
+		GNB:       names.GNB,
+		Identity:  identityOf(t.ID),
+		Duplicate: t.Duplicate,
+		Step:      Step{Action: t.Action, First: t.First, Continues: t.Continues.UTC(), Ends: t.Ends.UTC()},
+		Area:      namedArea(t.Area, bridge.Reveal(t), FromAdmin(t.From)),
 	}
 	if t.Action == fanout.CancelAll {
 		e.Kind = allWarnings
@@ -79,11 +88,20 @@ func StepEntries(steps []fanout.Progress, names Names) (entries []Entry) {
 	latest := map[pws.WarningID]int{}
 	for i := range steps {
 		p := &steps[i]
-		step := Step{Requested: p.Requested.UTC(), Ends: p.Ends.UTC(), Cause: p.Cause, By: p.By, InTurns: p.InTurns, MayBeOnAir: p.MayBeOnAir}
+		step := Step{
+			Requested:  p.Requested.UTC(),
+			Ends:       p.Ends.UTC(),
+			Cause:      p.Cause,
+			By:         p.By,
+			InTurns:    p.InTurns,
+			MayBeOnAir: p.MayBeOnAir,
+		}
 		at, seen := latest[p.ID]
 		if !seen || entries[at].Event != string(p.Step) || entries[at].Step != step {
-			at, latest[p.ID] = len(entries), len(entries)
-			entries = append(entries, Entry{Time: p.At.UTC(), Event: string(p.Step), Identity: identityOf(p.ID), Step: step})
+			at = len(entries)
+			latest[p.ID] = at
+			next := Entry{Time: p.At.UTC(), Event: string(p.Step), Identity: identityOf(p.ID), Step: step}
+			entries = append(entries, next)
 		}
 		e := &entries[at]
 		du := EntryOnDU{ID: p.DU, Runs: p.Cells, AfterMS: Milliseconds(p.At.Sub(e.Time))}
@@ -95,11 +113,13 @@ func StepEntries(steps []fanout.Progress, names Names) (entries []Entry) {
 			du.name(p.Became, names)
 		case len(p.Counts) > 0:
 			counted := du
-			counted.Runs, counted.Broadcasts = nil, broadcastsOf(p.Counts)
+			counted.Runs = nil
+			counted.Broadcasts = broadcastsOf(p.Counts)
 			for _, count := range p.Counts {
 				counted.Runs = append(counted.Runs, count.Cell)
 			}
-			e.DUs, du.Runs = append(e.DUs, counted), sorted.Minus(du.Runs, counted.Runs)
+			e.DUs = append(e.DUs, counted)
+			du.Runs = sorted.Minus(du.Runs, counted.Runs)
 		}
 		if len(du.Runs) > 0 {
 			e.DUs = append(e.DUs, du)

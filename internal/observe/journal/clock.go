@@ -16,13 +16,7 @@ import (
 // followClock moves the files' times if the clock has jumped since it last looked.
 func (j *Journal) followClock() {
 	now := time.Now()
-	var jump time.Duration
-	if !j.clockRead.IsZero() {
-		jump = machine.ClockJump(j.clockRead, now)
-	} else if dir, err := os.Stat(j.options.Path); err == nil {
-		downtime := now.Sub(dir.ModTime())
-		jump = downtime - max(0, min(downtime, j.options.MaxAge/parts))
-	}
+	jump := j.clockJump(now)
 	j.clockRead = now
 	if jump.Abs() < time.Second {
 		return
@@ -31,11 +25,25 @@ func (j *Journal) followClock() {
 		j.noteTime() // after a crash in between, the files must not be made older twice
 	}
 	for _, file := range j.files() {
-		if os.Chtimes(filepath.Join(j.options.Path, file.Name()), time.Time{}, file.ModTime().Add(jump)) != nil {
+		err := os.Chtimes(filepath.Join(j.options.Path, file.Name()), time.Time{}, file.ModTime().Add(jump))
+		if err != nil {
 			j.ageUnknown = true
 		}
 	}
 	j.noteTime()
+}
+
+// clockJump returns how far the clock has jumped since this gateway, or else the one before, last looked.
+func (j *Journal) clockJump(now time.Time) time.Duration {
+	if !j.clockRead.IsZero() {
+		return machine.ClockJump(j.clockRead, now)
+	}
+	dir, err := os.Stat(j.options.Path)
+	if err != nil {
+		return 0
+	}
+	downtime := now.Sub(dir.ModTime())
+	return downtime - max(0, min(downtime, j.options.MaxAge/parts))
 }
 
 // noteTime records that the files' times agree with the clock as it is now.

@@ -21,17 +21,20 @@ import (
 func (j *Journal) write(e view.Entry) error {
 	e.Format = view.JournalFormat
 	j.line.Reset()
-	if err := json.NewEncoder(&j.line).Encode(e); err != nil {
+	err := json.NewEncoder(&j.line).Encode(e)
+	if err != nil {
 		return err
 	}
 	line := escape.JSON(j.line.Bytes())
 	full := j.size+int64(len(line)) > j.fileSize() || time.Since(j.begun) > j.options.MaxAge/parts
 	if j.file == nil || full {
-		if err := j.nextFile(int64(len(line))); err != nil {
+		err = j.nextFile(int64(len(line)))
+		if err != nil {
 			return err
 		}
 	}
-	if _, err := j.file.Write(line); err != nil {
+	_, err = j.file.Write(line)
+	if err != nil {
 		_ = j.file.Truncate(j.size) // if that fails too, readers skip the torn line
 		_ = j.closeFile()
 		return err
@@ -54,18 +57,22 @@ func (j *Journal) closeFile() (err error) {
 	if j.size == 0 {
 		_ = os.Remove(j.file.Name()) // a full disk must not fill up with empty files
 	}
-	j.file, j.size, j.unsynced = nil, 0, false
+	j.file = nil
+	j.size = 0
+	j.unsynced = false
 	return err
 }
 
 // nextFile begins a file. They are numbered, so their order survives any clock.
-func (j *Journal) nextFile(firstLine int64) (err error) {
-	if err := cmp.Or(j.closeFile(), os.MkdirAll(j.options.Path, 0o700)); err != nil {
+func (j *Journal) nextFile(firstLine int64) error {
+	err := cmp.Or(j.closeFile(), os.MkdirAll(j.options.Path, 0o700))
+	if err != nil {
 		return err
 	}
 	j.lockDirectory()
 	var number int64
-	if files := j.files(); len(files) > 0 {
+	files := j.files()
+	if len(files) > 0 {
 		number = numberOf(files[0])
 	}
 	j.prune(firstLine)
@@ -89,7 +96,8 @@ func (j *Journal) prune(current int64) {
 			continue
 		}
 		total += file.Size()
-		if total > j.options.MaxSize || !j.ageUnknown && time.Since(file.ModTime()) > j.options.MaxAge {
+		tooOld := !j.ageUnknown && time.Since(file.ModTime()) > j.options.MaxAge
+		if tooOld || total > j.options.MaxSize {
 			_ = os.Remove(name) // the next pass tries again
 		}
 	}
@@ -105,12 +113,18 @@ func (j *Journal) files() []fs.FileInfo {
 func (d Directory) files() (files []fs.FileInfo, err error) {
 	entries, err := os.ReadDir(string(d))
 	for _, entry := range slices.Backward(entries) {
-		number, ours := strings.CutSuffix(entry.Name(), suffix)
-		if info, err := entry.Info(); err == nil && ours && len(number) == 10 && strings.Trim(number, "0123456789") == "" {
+		info, err := entry.Info()
+		if err == nil && isFileName(entry.Name()) {
 			files = append(files, info)
 		}
 	}
 	return files, err
+}
+
+// isFileName reports whether a name is such as nextFile gives.
+func isFileName(name string) bool {
+	number, hasSuffix := strings.CutSuffix(name, suffix)
+	return hasSuffix && len(number) == 10 && strings.Trim(number, "0123456789") == ""
 }
 
 func numberOf(file fs.FileInfo) int64 {

@@ -30,7 +30,11 @@ func readHead(line []byte) (h Head, ok bool) {
 		return decodeHead(line)
 	}
 	head, _, hasDUs := bytes.Cut(line, []byte(`,"dus":[`))
-	if hasDUs && !bytes.HasSuffix(line, []byte("}]}")) || !hasDUs && !json.Valid(line) {
+	looksWhole := bytes.HasSuffix(line, []byte("}]}"))
+	if !hasDUs {
+		looksWhole = json.Valid(line)
+	}
+	if !looksWhole {
 		return decodeHead(line)
 	}
 	if bytes.Contains(head, []byte(`"stops":`)) {
@@ -38,19 +42,23 @@ func readHead(line []byte) (h Head, ok bool) {
 	}
 	value := func(name string) string {
 		_, rest, _ := bytes.Cut(head, []byte(name))
-		if end := bytes.IndexAny(rest, `",}`); end >= 0 {
+		end := bytes.IndexAny(rest, `",}`)
+		if end >= 0 {
 			rest = rest[:end]
 		}
 		return string(rest)
 	}
-	h.Event, h.Duplicate = value(`"event":"`), value(`"duplicate":`) == "true"
+	h.Event = value(`"event":"`)
+	h.Duplicate = value(`"duplicate":`) == "true"
 	h.Format, _ = strconv.Atoi(value(`"format":`)) // version 1 has none
-	if identifier := value(`"identifier":`); identifier != "" {
+	identifier := value(`"identifier":`)
+	if identifier != "" {
 		i, _ := strconv.ParseUint(identifier, 10, 16) // one that is no number is 0, like that of no warning
 		s, _ := strconv.ParseUint(value(`"serial":`), 10, 16)
 		h.ID = &pws.WarningID{Identifier: uint16(i), Serial: uint16(s)}
 	}
-	if took := value(`"took_ms":`); took != "" {
+	took := value(`"took_ms":`)
+	if took != "" {
 		h.TookMS, _ = strconv.ParseFloat(took, 64)
 	}
 	var err error

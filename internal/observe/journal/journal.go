@@ -193,7 +193,8 @@ func (j *Journal) consume(items []item, dropped int) {
 		case it.upkeep:
 			j.maintain()
 		case it.last:
-			if err := j.closeFile(); err != nil {
+			err := j.closeFile()
+			if err != nil {
 				j.health.Set(err)
 			}
 			j.unlockDirectory()
@@ -208,7 +209,10 @@ func (j *Journal) record(e view.Entry) {
 	j.verify()
 	if j.lost > 0 && !j.noteGap() {
 		j.lost++
-	} else if err := j.write(e); err != nil {
+		return
+	}
+	err := j.write(e)
+	if err != nil {
 		j.lose(1, err)
 	}
 }
@@ -233,7 +237,8 @@ func (j *Journal) lose(entries int, why error) {
 // noteGap tries to say in the journal itself how much it lacks.
 func (j *Journal) noteGap() bool {
 	note := fmt.Sprintf("%d entries were lost: %v", j.lost, j.Err())
-	if j.write(view.Entry{Time: time.Now().UTC(), Event: view.Gap, Note: note}) != nil {
+	err := j.write(view.Entry{Time: time.Now().UTC(), Event: view.Gap, Note: note})
+	if err != nil {
 		return false
 	}
 	j.lost = 0
@@ -248,7 +253,8 @@ func (j *Journal) maintain() {
 	j.verify()
 	if j.unsynced {
 		j.unsynced = false
-		if err := j.file.Sync(); err != nil {
+		err := j.file.Sync()
+		if err != nil {
 			j.lose(1, err)
 			return
 		}

@@ -46,7 +46,8 @@ func linesForward(path string) iter.Seq2[fileLine, error] {
 	return withFile(path, func(file *os.File, yield func(fileLine, error) bool) {
 		reader := bufio.NewReaderSize(file, readSize)
 		var text []byte
-		for offset := int64(0); ; {
+		var offset int64
+		for {
 			text = text[:0]
 			err := bufio.ErrBufferFull
 			for errors.Is(err, bufio.ErrBufferFull) && len(text) < maxLine {
@@ -60,7 +61,10 @@ func linesForward(path string) iter.Seq2[fileLine, error] {
 			}
 			line := fileLine{bytes.TrimSpace(text), offset, errors.Is(err, io.EOF)}
 			offset += int64(len(text))
-			if len(line.text) > 0 && !yield(line, nil) || line.unended {
+			if len(line.text) > 0 && !yield(line, nil) {
+				return
+			}
+			if line.unended {
 				return
 			}
 		}
@@ -81,15 +85,18 @@ func linesBackward(path string, end int64) iter.Seq2[fileLine, error] {
 			buffer = slices.Grow(buffer[:0], n+len(text))[:n+len(text)]
 			copy(buffer[n:], text)
 			unread -= int64(n)
-			if _, err = file.ReadAt(buffer[:n], unread); err != nil {
+			_, err = file.ReadAt(buffer[:n], unread)
+			if err != nil {
 				break
 			}
-			for text = buffer; len(text) > 0; {
+			text = buffer
+			for len(text) > 0 {
 				start := bytes.LastIndexByte(text, '\n') + 1
 				if start == 0 && unread > 0 {
 					break
 				}
-				if start < len(text) && !yield(fileLine{text: text[start:], offset: unread + int64(start)}, nil) {
+				line := fileLine{text: text[start:], offset: unread + int64(start)}
+				if len(line.text) > 0 && !yield(line, nil) {
 					return
 				}
 				text = text[:max(0, start-1)]

@@ -66,7 +66,8 @@ func (j *Journal) queueSteps() {
 	}
 	j.gathered.steps = nil
 	j.gathered.timer.Stop()
-	size, names := 0, j.options.Names()
+	names := j.options.Names()
+	size := 0
 	for i := range steps {
 		size += stepSize + 16*len(steps[i].Counts)
 	}
