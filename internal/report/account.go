@@ -49,10 +49,13 @@ func accountOf(d Document, zone *time.Location) *account {
 	a := &account{reports: d.warnings()}
 	a.clock = clock{a.reports[0].Requested.In(zone)}
 	a.cells = siteCellsOf(a.reports)
-	a.Texts = a.texts()
+	a.Texts = textsOf(a.reports)
+	for _, t := range a.Texts {
+		t.Sent = a.describe(t)
+	}
 	a.Title = d.title()
 	a.Headline = a.headline()
-	a.Alarms = slices.Concat(a.cellAlarms(), a.recordAlarms(d))
+	a.Alarms = slices.Concat(a.cellAlarms(), a.eventAlarms(), a.recordAlarms(d))
 	a.Facts = a.facts()
 	a.Missed = a.missed()
 	a.Timeline, a.WholeTimeline = a.timeline()
@@ -112,6 +115,26 @@ func (a *account) senders() (senders []string) {
 		senders = appendNew(senders, t.from)
 	}
 	return senders
+}
+
+// eventAlarms tells of the first few events by which people were missed although no cell was.
+func (a *account) eventAlarms() (alarms []string) {
+	const most = 4
+	for _, r := range a.reports {
+		for _, e := range r.Timeline {
+			switch {
+			case len(alarms) == most:
+				return alarms
+			case e.Event == view.Unplaced:
+				alarms = appendNew(alarms, "Left unplaced: "+e.remark+".")
+			case e.Event == view.Words(view.NotWarned):
+				alarms = appendNew(alarms, "A DU has named phones that cannot receive the broadcast.")
+			case e.ignored != "":
+				alarms = appendNew(alarms, "A duplicate had other contents, which were not broadcast: "+e.ignored)
+			}
+		}
+	}
+	return alarms
 }
 
 // recordAlarms says what the requests named in vain, and what the report lacks.

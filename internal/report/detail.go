@@ -65,7 +65,7 @@ func (a *account) textNumbers() *strings.Replacer {
 	for _, t := range a.Texts[1:] {
 		for _, r := range t.reports {
 			if r.UseCount == 1 {
-				pairs = append(pairs, r.ID().String(), namesOf([]*text{t}))
+				pairs = append(pairs, r.ID().String(), t.name())
 			}
 		}
 	}

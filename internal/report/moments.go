@@ -115,7 +115,8 @@ func findLike(earlier []*happening, h *happening) *happening {
 		if apart >= time.Second {
 			break
 		}
-		sameRequest := h.From == like.From && slices.Equal(h.Places, like.Places)
+		// The parts of one request have one time of arrival.
+		sameRequest := h.From == like.From && slices.Equal(h.Places, like.Places) && (h.From == "" || apart == 0)
 		sameNews := h.verb == like.verb && h.remark == like.remark
 		if sameRequest && sameNews && !slices.Contains(like.reports, h.reports[0]) {
 			return like
@@ -133,7 +134,7 @@ func (a *account) repeats(r *Report, e *Event) bool {
 		})
 	}
 	// A correction cancels the old text, and its own line says so.
-	corrects := func(t *text) bool { return slices.Contains(t.replaces, a.textOf(r)) }
+	corrects := func(t *text) bool { return slices.Contains(t.replaces, r) }
 	switch e.Event {
 	case string(fanout.Cancel):
 		return slices.ContainsFunc(a.Texts, func(t *text) bool { return t.requested.Equal(e.Time) && corrects(t) })
@@ -189,7 +190,7 @@ func verbOf(r *Report, e *Event, named []string) string {
 	case view.Unplaced:
 		return "left cells unplaced"
 	case "duplicate":
-		return "came again as a duplicate"
+		return "came again"
 	}
 	return e.Event
 }
@@ -223,7 +224,7 @@ func (a *account) tell(h *happening) string {
 	}
 	replaced := a.textOf(h.reports[0]).replaces
 	if h.verb == "sent" && replaced != nil {
-		line += ", in place of " + namesOf(replaced)
+		line += ", in place of " + a.nameSome(replaced)
 	}
 	// The sender is named where the head of the report leaves any doubt.
 	if h.From != "" && !slices.Equal(a.senders(), []string{h.From}) {

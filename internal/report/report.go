@@ -73,10 +73,11 @@ type Event struct {
 	Confirmed *int      `json:"confirmed,omitempty"` // in a request
 	Places    []string  `json:"places,omitempty"`    // that a request named
 
-	du     pws.DUID
-	named  bool      // its places are names that people gave
-	remark string    // the note, unless that only describes the area
-	cause  pws.Cause // of a step
+	du      pws.DUID
+	named   bool      // its places are names that people gave
+	remark  string    // the note, unless that only describes the area
+	cause   pws.Cause // of a step
+	ignored string    // what a duplicate said, if that differs from the warning
 }
 
 // State is where a warning stands in a cell.

@@ -166,18 +166,18 @@ func TestTextFromOutsideIsInertInEveryFormat(t *testing.T) {
 		t.Fatal(err)
 	}
 	r.Cells[0].Name, r.Cells[0].DUName, r.Cells[1].Name = "=1+1", "x;@SUM(A1)", " -2"
-	written := map[string]string{}
+	texts := map[string]string{}
 	for _, format := range report.Formats() {
 		var out strings.Builder
 		if err := format.Write(&out, r, time.UTC); err != nil || strings.Contains(out.String(), "\x1b") {
 			t.Errorf("%s: %v, %q", format.Name, err, out.String())
 		}
-		written[format.Name] = out.String()
+		texts[format.Name] = out.String()
 	}
-	if !strings.Contains(written["html"], "&lt;script&gt;") || strings.Contains(written["html"], "<script") {
+	if !strings.Contains(texts["html"], "&lt;script&gt;") || strings.Contains(texts["html"], "<script") {
 		t.Error("the HTML has markup from outside")
 	}
-	rows, err := csv.NewReader(strings.NewReader(written["csv"])).ReadAll()
+	rows, err := csv.NewReader(strings.NewReader(texts["csv"])).ReadAll()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -22,7 +22,7 @@ type text struct {
 	requested time.Time
 	from      string
 	reports   []*Report
-	replaces  []*text
+	replaces  []*Report // those that its request cancelled
 }
 
 // saying is one warning of a text.
@@ -33,12 +33,13 @@ type saying struct {
 	Reach    string
 }
 
-// texts sorts the warnings into texts. The warnings of one request have one time of arrival.
-func (a *account) texts() (texts []*text) {
-	for _, r := range a.reports {
+// textsOf sorts the warnings into texts. The warnings of one request have one time of arrival.
+func textsOf(reports []*Report) (texts []*text) {
+	for i, r := range reports {
 		if texts == nil || !texts[len(texts)-1].requested.Equal(r.Requested) {
 			next := &text{number: len(texts) + 1, requested: r.Requested, from: senderOf(r.Use)}
-			for _, earlier := range texts {
+			next.Label = capitalised(next.name())
+			for _, earlier := range reports[:i] {
 				if earlier.cancelledAt(r.Requested) {
 					next.replaces = append(next.replaces, earlier)
 				}
@@ -49,16 +50,14 @@ func (a *account) texts() (texts []*text) {
 		t.reports = append(t.reports, r)
 		t.Sayings = append(t.Sayings, saying{r.Content.Language, r.Reading, r.Content.Remarks, r.reach().brief()})
 	}
-	for _, t := range texts {
-		t.Label = capitalised(namesOf([]*text{t}))
-		t.Sent = a.describe(t)
-	}
 	return texts
 }
 
-func (t *text) cancelledAt(at time.Time) bool {
+func (t *text) name() string { return fmt.Sprint("text ", t.number) }
+
+func (r *Report) cancelledAt(at time.Time) bool {
 	cancels := func(e Event) bool { return e.isCancel() && e.Time.Equal(at) }
-	return slices.ContainsFunc(t.reports, func(r *Report) bool { return slices.ContainsFunc(r.Timeline, cancels) })
+	return slices.ContainsFunc(r.Timeline, cancels)
 }
 
 // describe reads like "13:00:05 by amf, for Quay and later Harbour, in place of text 1". It gives the
@@ -82,7 +81,7 @@ func (a *account) describe(t *text) string {
 		line += ", later also for " + joinSome(later, 8)
 	}
 	if t.replaces != nil {
-		line += ", in place of " + namesOf(t.replaces)
+		line += ", in place of " + a.nameSome(t.replaces)
 	}
 	if len(kindsOf(a.reports)) > 1 {
 		line += ": " + strings.Join(kindsOf(t.reports), ", ")
@@ -95,18 +94,6 @@ func kindsOf(reports []*Report) (kinds []string) {
 		kinds = appendNew(kinds, r.Kind)
 	}
 	return kinds
-}
-
-// namesOf reads like "text 1" or "texts 1, 2".
-func namesOf(texts []*text) string {
-	var numbers []string
-	for _, t := range texts {
-		numbers = append(numbers, fmt.Sprint(t.number))
-	}
-	if len(numbers) == 1 {
-		return "text " + numbers[0]
-	}
-	return "texts " + joinSome(numbers, 8)
 }
 
 // capitalised is for words of our own, which begin with a letter of ASCII.
@@ -130,7 +117,7 @@ func (a *account) nameSome(reports []*Report) string {
 				labels = append(labels, r.label())
 			}
 		}
-		name := namesOf([]*text{t})
+		name := t.name()
 		if len(labels) == len(t.reports) {
 			names = append(names, name)
 		} else if labels != nil {

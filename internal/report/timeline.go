@@ -130,7 +130,7 @@ func (u *use) merge(event Event) bool {
 func (u *use) noteIgnored(e *entry) {
 	e.Duplicate = true
 	e.Note = "its contents differ, and were not broadcast: " + e.Reading()
-	u.note(e, Event{}, true)
+	u.note(e, Event{ignored: e.Reading()}, true)
 }
 
 // complete gives the event of a write's arrival the numbers of its outcome.

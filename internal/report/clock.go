@@ -20,7 +20,8 @@ func ParseZone(text string) (*time.Location, error) {
 	}
 	zone, err := time.LoadLocation(text)
 	if err != nil || zone == time.Local { // "Local" would be the gateway's zone, which is not the reader's.
-		return nil, fmt.Errorf("%.40q is not a time zone: write a name such as Europe/Berlin, or an offset such as +01:00", text)
+		const hint = "write a name such as Europe/Berlin, or an offset such as +01:00"
+		return nil, fmt.Errorf("%.40q is not a time zone: %s", text, hint)
 	}
 	return zone, nil
 }
