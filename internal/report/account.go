@@ -80,6 +80,10 @@ func (a *account) facts() []fact {
 		{"Sent by", joinSome(a.senders(), 4)},
 		{"gNB", cmp.Or(first.GNB, "not recorded")},
 	}
+	shapes := a.shapes()
+	if !shapes.Empty() {
+		facts[0].Text += ", within " + shapes.String()
+	}
 	if len(a.reports) == 1 && first.UseCount > 1 {
 		facts = append(facts, fact{"Use", fmt.Sprintf("%d of %d of this serial number", first.Number, first.UseCount)})
 	}

@@ -126,6 +126,11 @@ func TestOnlyTimesForPeopleAreInTheReadersZone(t *testing.T) {
 	}
 }
 
+func TestChartShowsAGapThatHasNotEnded(t *testing.T) {
+	r := mustBuild(t, at(0, "write", flood, both), at(1800, "restart", `"dus":[{"id":1,"cells":[A]},{"id":2,"cells":[B]}]`))
+	checkHas(t, written(t, r, "html", "UTC"), `d="M0 40H0.2V0.0H330V40.0Z"`)
+}
+
 func TestWordOfAnUnreliableDUIsNoCleanSuccess(t *testing.T) {
 	lines := []string{step(0, "taken", flood, arrival), step(1, "began", ofWrite, stepOfBoth)}
 	checkHas(t, written(t, mustBuild(t, lines...), "html", "UTC"), `class="clean"`)

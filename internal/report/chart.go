@@ -90,6 +90,10 @@ func (a *account) chart() *chart {
 	sortChanges(changes)
 	start := a.clock.start
 	end := latest(changes[len(changes)-1].at, start.Add(time.Millisecond))
+	// A gap that is still open is drawn up to the present.
+	if slices.ContainsFunc(a.cells, func(c *siteCell) bool { return c.state() == Interrupted }) {
+		end = latest(end, a.reports[0].Generated)
+	}
 	x := func(t time.Time) float64 {
 		share := float64(t.Sub(start)) / float64(end.Sub(start))
 		return math.Round(10*chartWidth*max(0, min(1, share))) / 10

@@ -16,6 +16,7 @@ import (
 const (
 	maxDetailRows  = 40
 	maxDetailNames = 120
+	maxCalmNames   = 32 // in a row of cells with which nothing was wrong
 )
 
 // detail is the warnings of a text that fared alike in every cell, as its languages mostly do.
@@ -104,8 +105,11 @@ func (a *account) detailOf(r *Report, numbers *strings.Replacer) (d detail) {
 			leftOut += len(cells)
 			continue
 		}
-		row := detailRow{cells.size(), cells.names(maxDetailNames), numbers.Replace(story), cells[0].troubled()}
-		d.Rows = append(d.Rows, row)
+		most := maxCalmNames
+		if cells[0].troubled() {
+			most = maxDetailNames
+		}
+		d.Rows = append(d.Rows, detailRow{cells.size(), cells.names(most), numbers.Replace(story), cells[0].troubled()})
 	}
 	if leftOut > 0 {
 		d.LeftOut = "The CSV has " + view.Count(leftOut, "more cell") + "."

@@ -28,16 +28,25 @@ func (g *grouping[K]) add(key K, c *Cell) {
 	g.groups[key] = append(g.groups[key], c)
 }
 
+// duLabels names each of the group's DUs once.
+func (g group) duLabels() (labels []string) {
+	seen := map[pws.DUID]bool{}
+	for _, c := range g {
+		if !seen[c.DU] {
+			seen[c.DU] = true
+			labels = append(labels, view.DULabel(c.DU, c.DUName))
+		}
+	}
+	return labels
+}
+
 // dus names the group's DU, or counts them if there are several.
 func (g group) dus() string {
-	distinct := map[pws.DUID]bool{}
-	for _, c := range g {
-		distinct[c.DU] = true
+	labels := g.duLabels()
+	if len(labels) == 1 {
+		return labels[0]
 	}
-	if len(distinct) == 1 {
-		return view.DULabel(g[0].DU, g[0].DUName)
-	}
-	return view.Count(len(distinct), "DU")
+	return view.Count(len(labels), "DU")
 }
 
 // size reads like "3 cells on DU 1 (Harbour)".

@@ -183,8 +183,6 @@ func verbOf(r *Report, e *Event, named []string) string {
 		return "met a cell failure"
 	case string(fanout.Restart):
 		return "met a cell restart"
-	case view.Started:
-		return "met a restart of the gateway"
 	case view.Words(view.NotWarned):
 		return "missed some phones"
 	case view.Unplaced:
@@ -214,6 +212,9 @@ func (e *Event) result() string {
 
 // tell reads like "Text 1 widened to Tank farm, Quay: 27 of 30 cells confirmed".
 func (a *account) tell(h *happening) string {
+	if h.Event.Event == view.Started {
+		return "The gateway was restarted"
+	}
 	line := capitalised(a.nameSome(h.reports)) + " " + h.verb
 	places := joinSome(h.Places, 8)
 	switch {

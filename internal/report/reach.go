@@ -14,7 +14,7 @@ import (
 // This file tells who was reached, and who was not.
 
 const (
-	// The first page has at most so many rows of missed cells, each of which names so many cells.
+	// The first page has at most so many rows of missed cells, each of which names so many cells or DUs.
 	maxMissedRows  = 6
 	maxMissedNames = 12
 
@@ -179,7 +179,7 @@ func (a *account) cellAlarms() (alarms []string) {
 }
 
 // missedRow is cells that lacked the same warnings for the same reason.
-type missedRow struct{ DUs, Cells, Why string }
+type missedRow struct{ Label, Members, Why string }
 
 // missed has a row for each DU if those fit the first page, and else a row for each reason.
 func (a *account) missed() (rows []missedRow) {
@@ -207,10 +207,14 @@ func (a *account) missed() (rows []missedRow) {
 	var others group
 	for i, k := range chosen.keys {
 		cells := chosen.groups[k]
-		if i < maxMissedRows {
-			rows = append(rows, missedRow{cells.dus(), cells.names(maxMissedNames), k.why})
-		} else {
+		dus := cells.duLabels()
+		switch {
+		case i >= maxMissedRows:
 			others = append(others, cells...)
+		case len(dus) == 1:
+			rows = append(rows, missedRow{dus[0], cells.names(maxMissedNames), k.why})
+		default:
+			rows = append(rows, missedRow{cells.size(), joinSome(dus, maxMissedNames), k.why})
 		}
 	}
 	if others != nil {

@@ -61,8 +61,8 @@ func (w textWriter) opening(a *account) {
 		w.heading("Never reached")
 	}
 	for _, row := range a.Missed {
-		w.line("  ", row.DUs+": "+row.Why)
-		w.line("      ", row.Cells)
+		w.line("  ", row.Label+": "+row.Why)
+		w.line("      ", row.Members)
 	}
 }
 

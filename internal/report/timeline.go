@@ -95,13 +95,16 @@ func (u *use) note(e *entry, event Event, always bool) {
 
 // placesOf returns what people called an area, or else a few of its entries.
 func placesOf(area *view.Area) []string {
+	const most = 4
 	switch {
 	case area == nil:
 		return nil
 	case area.Names != nil:
 		return area.Names
+	case len(area.Cells) > most:
+		return []string{view.Count(len(area.Cells)+area.Omitted, "listed cell")}
 	}
-	return []string{area.Describe(4)}
+	return []string{area.Describe(most)}
 }
 
 // merge adds an event to a recent one that tells the same of another DU. It returns false if there is none.
