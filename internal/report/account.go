@@ -85,7 +85,8 @@ func (a *account) facts() []fact {
 		facts[0].Text += ", within " + shapes.String()
 	}
 	if len(a.reports) == 1 && first.UseCount > 1 {
-		facts = append(facts, fact{"Use", fmt.Sprintf("%d of %d of this serial number", first.Number, first.UseCount)})
+		use := fmt.Sprintf("%d of %d of this serial number; --use chooses another", first.Number, first.UseCount)
+		facts = append(facts, fact{"Use", use})
 	}
 	made := fmt.Sprintf("%s. Times are in %s", a.clock.full(first.Generated), a.clock.zone())
 	return append(facts, fact{"Report made", made})
@@ -171,7 +172,7 @@ func (a *account) journalGaps() list {
 
 func (a *account) uses() list {
 	r := a.reports[0]
-	uses := list{Title: "Latest uses of this serial number, of which --use chooses one"}
+	uses := list{Title: "The latest uses of this serial number"}
 	if len(a.reports) > 1 || r.UseCount == 1 {
 		return uses
 	}

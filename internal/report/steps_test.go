@@ -3,8 +3,11 @@ package report_test
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"testing"
+	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/report"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
@@ -76,6 +79,36 @@ func TestStepsAreAddedUp(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		} else if got := story(r.Cells[0]) + "; " + story(r.Cells[1]); got != c.want || r.UseCount != 1 || r.Asked != 2 {
 			t.Errorf("%s: got %q in %d uses of %d cells, want %q", name, got, r.UseCount, r.Asked, c.want)
+		}
+	}
+}
+
+func TestNoUseInheritsTheCellsOfAnother(t *testing.T) {
+	const uses = 12
+	var lines []string
+	for use := 1; use <= uses; use++ {
+		second := 10 * use
+		cells := fmt.Sprintf(`"dus":[{"id":1,"runs":["001-01/%#x-0x20"]}]`, use)
+		write := fmt.Sprintf(`F,"requested":%q`, noon.Add(time.Duration(second)*time.Second).Format(time.RFC3339))
+		lines = append(lines,
+			step(second, "taken", flood, `"action":"write"`, cells),
+			step(second+1, "began", write, cells),
+			step(second+2, "ended", write, `"cause":"count_made"`, cells),
+		)
+	}
+	for use := 1; use <= uses; use++ {
+		r, err := build(t, use, lines...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := fmt.Sprintf("stopped %d %d", 10*use+1, 10*use+2)
+		if len(r.Cells) != 0x21-use || slices.ContainsFunc(r.Cells, func(c report.Cell) bool { return story(c) != want }) {
+			t.Errorf("use %d has %v", use, r.Cells)
+		}
+		for _, listed := range r.Uses {
+			if listed.Asked != 0x21-listed.Number || listed.Reached != listed.Asked {
+				t.Errorf("use %d lists %v", use, listed)
+			}
 		}
 	}
 }
