@@ -196,18 +196,23 @@ func (d *decoder) nci() uint64 {
 	var nci uint64
 	length := 0
 	for _, c := range d.rest {
-		if '0' <= c && c <= '9' {
-			nci = nci<<4 | uint64(c-'0')
-		} else if 'a' <= c && c <= 'f' {
-			nci = nci<<4 | uint64(c-'a'+10)
-		} else {
+		digit, isDigit := hexDigit(c)
+		if !isDigit {
 			break
 		}
+		nci = nci<<4 | uint64(digit)
 		length++
 	}
 	d.require(0 < length && length <= maxDigits)
 	d.rest = d.rest[length:]
 	return nci
+}
+
+func hexDigit(c byte) (value byte, isDigit bool) {
+	if '0' <= c && c <= '9' {
+		return c - '0', true
+	}
+	return c - 'a' + 10, 'a' <= c && c <= 'f'
 }
 
 // digits scans one or more decimal digits.

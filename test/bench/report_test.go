@@ -25,9 +25,11 @@ func BenchmarkReport(b *testing.B) {
 				r.Config.DUs, r.Config.Journal.MaxSize = rig.LargeSite(dus, 16384/dus), 1<<30
 				fillJournal(r, serials)
 				r.Launch()
+				idle := r.Gateway.ProcessorTime()
 				for b.Loop() {
 					rig.Command(b, "report", "4380/0", "--format", "html", "--admin", r.AdminURL()).AwaitLine("Reached 16384 of 16384 cells")
 				}
+				b.ReportMetric((r.Gateway.ProcessorTime()-idle).Seconds()/float64(b.N), "cpu-s/op")
 				b.ReportMetric(float64(r.Gateway.PeakMemory())/1e6, "peak-MB")
 			})
 		}
