@@ -70,6 +70,7 @@ type tab struct {
 	outage    bool // requests are expected to fail
 }
 
+// open shows the page in a window as high as a small laptop's screen.
 func open(r *rig.Rig, width int64) *tab {
 	r.T.Helper()
 	path := testenv.Tool(r.T, "chromium", "chromium")
@@ -79,7 +80,7 @@ func open(r *rig.Rig, width int64) *tab {
 	r.T.Cleanup(closeTab)
 	context.AfterFunc(r.Ctx, closeTab)
 	p := &tab{Rig: r, ctx: ctx}
-	p.do(chromedp.EmulateViewport(width, 800))
+	p.do(chromedp.EmulateViewport(width, 768))
 	r.Check(chromedp.Listen(ctx, p.note))
 	r.T.Cleanup(func() {
 		p.mu.Lock()

@@ -16,7 +16,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/test/internal/rig"
 )
 
-const desktop, phone = 1200, 375
+const desktop, phone = 1366, 375
 
 func cells(list ...pws.Cell) pws.Area { return pws.Area{Cells: list} }
 
@@ -245,8 +245,8 @@ func TestHistoryIsFilteredAndPagedAndLeadsToTheReport(t *testing.T) {
 	p.awaitTexts(".entry .result", "1 of 1 confirmed · DU 3")
 
 	p.do(chromedp.Navigate(eval[string](p, `document.querySelector(".entry .report").href`)))
-	p.awaitStart(".headline", "Reached 1 of 1 cell (100%)")
-	p.awaitTexts("#reached td:nth-child(2)", "001-01/0x66c031 (Quay)")
+	p.awaitStart("#verdict strong", "Reached 1 of 1 cell (100%)")
+	await(p, `document.querySelector("#details").textContent.includes("Quay")`, true)
 }
 
 func TestMapShowsCellsByStateAndTheShapesOfAWarning(t *testing.T) {
@@ -255,9 +255,9 @@ func TestMapShowsCellsByStateAndTheShapesOfAWarning(t *testing.T) {
 	rig.Same(t, "exit code", rig.Command(t, "warn", "--config", r.Path, "--circle", "48,11.03 3").Wait(), 0)
 	p := open(r, desktop)
 	p.awaitTexts("#map-note", "Dashed: the shapes of warnings · 1 cell not drawn, for lack of a coverage")
-	p.awaitTexts("#scale", "40 km")
+	p.awaitTexts("#scale", "30 km")
 	p.click(".kind")
 	p.awaitTexts("#scale", "2 km")
-	await(p, `(c => { const [r, g] = c.getContext("2d").getImageData(c.width / 2, c.height / 2, 1, 1).data; return g > 2 * r })(document.querySelector("canvas"))`, true)
+	await(p, colourAt("c.width / 2", "c.height / 2"), "blue")
 	p.checkFits()
 }

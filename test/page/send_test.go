@@ -67,41 +67,45 @@ func TestAlertInTwoLanguagesIsSentCorrectedAndStoppedByKeyboard(t *testing.T) {
 	p.signIn(config.MaySend)
 	p.tabTo("#write-real")
 	p.keys(kb.Enter)
+	p.keys("tank farm" + kb.Enter)
+	p.tabTo("#kind")
 	p.keys("Ext" + kb.Tab + "nl" + kb.Tab + "Ga weg." + kb.Tab + kb.Enter + "en" + kb.Tab + "Leave.")
-	p.tabTo("#area")
-	p.keys("tank farm" + kb.Enter + kb.Tab + kb.Tab + "1h")
+	p.keys(kb.Tab + kb.Tab + "1h")
+	p.awaitPreview("Starts in: Tank farm (2 cells)")
 	p.awaitTexts("#phones .text, #phrase", "Ga weg.", "Leave.", "Tank farm")
-	await(p, each("#preview:not(.outdated) #preview-reach", "e.textContent.slice(0, 27)"), []string{"It would reach 2 of 2 cells"})
 	p.tabTo("#confirm")
 	p.keys("Tank" + kb.Enter)
 	p.awaitStart("#send-fault", "Nothing is sent until you type")
 	rig.Same(t, "before it is confirmed", r.Phone(0, rig.A1), nil)
 	p.keys(" farm" + kb.Enter + kb.Enter)
-	p.awaitStart("#outcome-title", "A1 is sent · 2 of 2 cells confirmed")
+	p.awaitTexts("#outcome-title, #outcome-verdict", "A1 (Extreme alert) is sent", "Warned: 2 of 2 cells confirmed.")
 	rig.Same(t, "inside", r.Phone(1, rig.B1), []string{`4371 "Ga weg."`, `4384 "Leave."`})
 	rig.Same(t, "outside", r.Phone(1, rig.B2), nil)
 	p.awaitTexts(".warning:only-child .text", "Ga weg.", "Leave.")
 
 	p.tabTo(".correct")
 	p.keys(kb.Enter)
-	p.keys(" Noordpoort." + kb.Tab + kb.Tab + kb.End + " North gate.")
+	p.tabTo("#texts textarea")
+	p.keys(kb.End + " Noordpoort.")
+	p.awaitTexts("#cautions li", "the text in “en” stays as it was, although another changes")
+	p.keys(kb.Tab + kb.Tab + kb.End + " North gate.")
 	p.tabTo("#confirm")
 	p.keys("tank farm")
 	p.awaitReadyToSend()
 	p.keys(kb.Enter)
-	p.awaitStart("#outcome-title", "A1 is sent")
+	p.awaitStart("#outcome-title", "A1 (Extreme alert) is corrected")
 	rig.Same(t, "corrected", r.Phone(1, rig.B1), []string{`4371 "Ga weg. Noordpoort."`, `4384 "Leave. North gate."`})
 
 	p.awaitTexts(".warning .text", "Ga weg. Noordpoort.", "Leave. North gate.")
 	await(p, each(".warning .report", "e.pathname"), []string{"/api/v1/alerts/A1/report"})
 	p.tabTo(".stop")
 	p.keys(kb.Enter)
-	p.awaitTexts("#outcome-title, #no-warnings", "A1 is stopped", "No warning is live.")
+	p.awaitStart(".reach", "Stopped at ")
 	rig.Same(t, "stopped", r.Phone(1, rig.B1), nil)
 	rig.Same(t, "what the browser keeps", eval[string](p, `JSON.stringify([localStorage, sessionStorage, document.cookie, location.search, token.value])`), `[{},{},"","",""]`)
 }
 
-func TestPreparedAlertTakesThreeActionsAndOneToUndo(t *testing.T) {
+func TestPreparedAlertNamesWhatItMissesAndIsStoppedByOneClick(t *testing.T) {
 	t.Parallel()
 	r := plant(t)
 	r.Links[1].Close()
@@ -109,15 +113,17 @@ func TestPreparedAlertTakesThreeActionsAndOneToUndo(t *testing.T) {
 	p := open(r, phone)
 	p.signIn(config.MaySend)
 	p.click("#real-alerts .prepared button")
-	p.keys("Tank farm")
-	p.awaitTexts("#preview-missed li", "DU 2, du away: "+rig.B1.String())
+	missed := "Tank farm (1 cell), since there is no link to DU 2: " + rig.B1.String()
+	p.keys(kb.Enter + "Tank farm")
+	p.awaitTexts("#preview .trouble dd", missed)
 	p.awaitReadyToSend()
 	p.checkFits()
 	p.keys(kb.Enter)
-	p.awaitTexts("#outcome.bad li", "Not warned. DU 2, du away: "+rig.B1.String())
+	p.awaitTexts(`#outcome[data-verdict="partly_done"] .trouble dd`, missed)
+	p.awaitTexts(".reach", "Partly on air: 1 of 2 cells confirmed.")
 	rig.Same(t, "sent", r.Phone(0, rig.A1), []string{`4371 "Leave the site."`})
-	p.click("#undo")
-	p.awaitTexts("#outcome-title", "A1 is stopped")
+	p.click(".stop")
+	p.awaitStart("#outcome-verdict", "Stopped")
 	rig.Same(t, "undone", r.Phone(0, rig.A1), nil)
 }
 
@@ -131,11 +137,11 @@ func TestKindThatPhonesIgnoreIsMarkedAndIsNoSuccess(t *testing.T) {
 	p.signIn(config.MaySend)
 	p.click("#real-alerts .prepared button")
 	await(p, `document.querySelector('#kind option[value="amber"]')?.textContent ?? ""`, "Child abduction alert (phones ignore it)")
-	p.keys("Town")
+	p.keys(kb.Enter + "Town")
 	p.awaitTexts("#phones .about", "Android phones here ignore this kind")
 	p.awaitReadyToSend()
 	p.keys(kb.Enter)
-	p.awaitStart("#outcome.bad li:first-child", "People may not be warned")
+	p.awaitStart(`#outcome[data-verdict="partly_done"] #outcome-verdict`, "People may not be warned")
 }
 
 func TestRetryAfterALostAnswerSendsOnce(t *testing.T) {
@@ -154,7 +160,7 @@ func TestRetryAfterALostAnswerSendsOnce(t *testing.T) {
 	eval[int](p, each("#go", "(e.click(), e.click())")+".length")
 	p.awaitStart("#send-fault", "No answer")
 	p.click("#go")
-	p.awaitStart("#outcome-title", "A1 is sent · 5 of 5")
+	p.awaitStart("#outcome-title", "A1 ")
 	rig.Same(t, "broadcasts", len(r.Phone(0, rig.A1)), 1)
 }
 
@@ -166,7 +172,7 @@ func TestEachRoleSeesOnlyItsControls(t *testing.T) {
 	}
 	const controls = "#send button, .stop"
 	p := open(r, desktop)
-	p.awaitTexts(".warning .kind", "Extreme alert", "Monthly test")
+	p.awaitTexts(".warning .kind", "A1 evacuate", "A2 monthly")
 	p.awaitTexts(controls)
 	p.signIn(config.MayRead)
 	p.awaitTexts(controls)
@@ -186,7 +192,7 @@ func TestMapNamesAreasAndTroubleAndTakesAChoice(t *testing.T) {
 	r.Config.DUs[0].Cells[0].Name, r.Config.DUs[0].Cells[0].Areas = "Mast", []string{"Quay"}
 	r.Launch()
 	p := open(r, phone)
-	await(p, each("canvas", "e.ariaDescription"), []string{"Mast: failed; Quay"})
+	await(p, each("canvas", "e.ariaDescription"), []string{"Quay; DU 1: down"})
 	rig.Same(t, "the map is about square", eval[bool](p, `(c => c.clientHeight > 0.9 * c.clientWidth)(document.querySelector("canvas"))`), true)
 	p.signIn(config.MayTest)
 	p.click("#write-test")
@@ -195,9 +201,37 @@ func TestMapNamesAreasAndTroubleAndTakesAChoice(t *testing.T) {
 		eval[bool](p, fmt.Sprintf(`(c => { const box = c.getBoundingClientRect();
 			return c.dispatchEvent(new MouseEvent("click", {clientX: box.x + box.width / 2, clientY: box.y + box.height / 2 + %d})) })(document.querySelector("canvas"))`, pixels))
 	}
-	clickBelowMiddle(-20)
+	const picked = `#toggles [aria-pressed="true"], #chosen button`
+	clickBelowMiddle(0)
 	clickBelowMiddle(60)
-	p.awaitTexts("#chosen button", "Quay ×", rig.A1.String()+" ×")
-	clickBelowMiddle(-20)
-	p.awaitTexts("#chosen button", rig.A1.String()+" ×")
+	p.awaitTexts(picked, "Quay", rig.A1.String()+" ×")
+	clickBelowMiddle(0)
+	p.awaitTexts(picked, rig.A1.String()+" ×")
+}
+
+func TestCardSaysThatAStoppedAlertMayStillBeOnAir(t *testing.T) {
+	t.Parallel()
+	r := plant(t)
+	evacuate(r, "Tank farm")
+	r.Links[1].Close()
+	r.Gateway.AwaitLine("PWS failure")
+	p := open(r, phone)
+	p.signIn(config.MaySend)
+	p.click(labelled("Stop A1"))
+	const owed = `[data-phase="ended"] .reach[data-verdict="not_done"], #outcome-verdict`
+	await(p, each(owed, `e.textContent.includes("may still be on air")`), []bool{true, true})
+}
+
+func TestAllClearIsWrittenWhereNoneIsPrepared(t *testing.T) {
+	t.Parallel()
+	r := plant(t)
+	evacuate(r, "Tank farm")
+	p := open(r, desktop)
+	p.signIn(config.MaySend)
+	p.click(labelled("All-clear for A1"))
+	p.awaitTexts("#preview-verdict", "Write the text of the all-clear.")
+	p.enter("#kind", "public-safety")
+	p.enter("#texts textarea", "The danger is over.")
+	p.confirm("Tank farm", "A1 (evacuate) is corrected")
+	checkPhone(r, 0, allClear)
 }

@@ -1,225 +1,249 @@
-// Writing an alert, or a correction, and confirming it. Nothing is sent but what the dry run shows.
+// The step from a draft to a sent alert: its dry run, the questions about it, and the request.
+// Nothing is sent but what the dry run shows.
 
-import { cellsOf, drawPreview, reportSent, stop, writesOf } from "./outcome.js";
+import { isAllClear, newDraft, oversightsIn, replacementOf, requestOf } from "./draft.js";
+import { drawForm, fillForm, hasLooseName, onEdit, preparedAlerts, readForm } from "./form.js";
+import { reportSent } from "./outcome.js";
 import { ask, may, onRole } from "./session.js";
-import { $, clone, element, plural, printable, reconcile, setText } from "./view.js";
+import { drawPhones, drawSummary, drawVerdict, writesOf } from "./summary.js";
+import { $, button, cellsIn, drawList, fold, plural, printable, reconcile, sentence, setText } from "./view.js";
 
 const TYPING_MS = 250;
 const REFRESH_MS = 5000; // cells fail and return while a person thinks
-const MAX_OFFERED = 50;
 
 let catalogue = { areas: [], prepared: [], kinds: [] };
-let draft = null; // {real, update, prepared, names, cells}; null while nothing is being written
-let previewed = null; // {body, phrase, id} of the latest dry run
+let alerts = [];
+let draft = null; // null while nothing is being written
+let previewed = null; // the latest dry run: {request, id, phrase, cautions, offer}
+let accepted = ""; // the cautions that the person has ticked
 let running = null;
 let timer = null;
 let sending = false;
-let told = () => {};
+let listeners = {};
 
-const fold = (text) => text.trim().replace(/\s+/g, " ").normalize().toLowerCase();
-const isReal = (kind) => !catalogue.kinds.find((k) => k.name === kind)?.test;
-const button = (text, click) => Object.assign(element("button"), { type: "button", textContent: printable(text), onclick: click });
-const option = (value, text = value) => Object.assign(element("option"), { value, textContent: printable(text) });
-
-// onDraft sets the listener that is given the cells of each preview. It is given null when the form closes, and after an undo.
-export const onDraft = (listener) => (told = listener);
+// onDraft says who is shown the cells of each preview, or null when the form closes, and who reads the gateway anew.
+export function onDraft({ show, refresh }) {
+  listeners = { show, refresh };
+}
 
 export function learnCatalogue(next) {
   catalogue = next;
   drawChoices();
 }
 
+export function learnAlerts(next) {
+  alerts = next;
+}
+
 function drawChoices() {
-  $("#send").hidden = !may(false) || Boolean(draft);
+  $("#desk").hidden = !may(false);
   $("#compose").hidden = !draft;
   for (const [zone, real] of [[$("#tests"), false], [$("#real-alerts"), true]]) {
+    const create = (prepared) => button(prepared.name, () => begin({ purpose: "new", real, prepared }));
     zone.hidden = !may(real);
-    const prepared = catalogue.prepared.filter((p) => isReal(p.kind) === real);
-    reconcile($(".prepared", zone), prepared, (p) => JSON.stringify(p), (p) => button(p.name, () => begin({ real, prepared: p })), () => {});
+    reconcile($(".prepared", zone), preparedAlerts(catalogue, real), (p) => JSON.stringify(p), create, () => {});
   }
 }
 
-// begin opens the form. A correction brings the name of its alert, with that alert's identifier and texts.
-export function begin({ real, prepared, update, identifier, texts }) {
-  real ||= catalogue.kinds.some((k) => k.identifier === identifier && !k.test); // in some countries, a test sounds ordinary phones
-  draft = { real, update, prepared: prepared?.name, names: [...(prepared?.areas ?? [])], cells: [] };
+// begin opens the form for one of the purposes of a draft.
+export function begin({ purpose, real, prepared, alert }) {
+  const allClear = preparedAlerts(catalogue, real).find((p) => isAllClear(p.name));
+  draft = newDraft({ purpose, real, alert, prepared: purpose === "all-clear" ? allClear : prepared });
   previewed = null;
-  const what = real ? "REAL alert" : "test";
-  $("#compose").className = real ? "panel real" : "panel";
-  setText($("#compose-title"), printable(update ? `Correct the ${what} ${update}` : `Send a ${what}${prepared ? `: ${prepared.name}` : ""}`));
-  setText($("#go"), update ? `Send the correction of ${update}` : `Send the ${what}`);
-  const kinds = catalogue.kinds.filter((k) => !k.test === real).map((k) => option(k.name, k.caveat ? `${k.title} (${k.caveat})` : k.title));
-  const others = catalogue.prepared.filter((p) => isReal(p.kind) === real).map((p) => option(p.name));
-  $("#kind").replaceChildren(...(real ? [option("", "Choose a kind")] : []), ...kinds);
-  $("#instead").replaceChildren(option("", "The texts below"), ...others);
-  $("#kind-field").hidden = Boolean(update || prepared);
-  $("#instead-field").hidden = !update || !others.length;
-  $("#texts").replaceChildren();
-  for (const text of texts ?? [{}]) addText(text);
-  for (const field of ["#area", "#duration", "#confirm"]) $(field).value = "";
+  accepted = "";
+  const [title, action] = wordsOf(draft);
+  $("#compose").classList.toggle("real", real);
+  setText($("#compose-title"), printable(title));
+  setText($("#go"), action);
+  $("#confirm").value = "";
   $("#confirm-field").hidden = !real;
-  $("#outcome").hidden = true;
-  setText($("#send-fault"), "");
+  fillForm(draft, catalogue);
   drawChoices();
-  offerAreas();
-  changed(0);
-  (prepared ? $(real ? "#confirm" : "#area") : update ? $("#texts textarea") : $("#kind")).focus();
+  drawPreview({});
+  for (const scrolled of ["#compose-body", "#fields"]) $(scrolled).scrollTop = 0;
+  changed({ typing: false });
+  const withoutFields = real ? "#confirm" : "#compose-title";
+  $(purpose === "resume" ? withoutFields : "#area").focus({ preventScroll: true });
+  $("#compose").scrollIntoView({ block: "nearest" });
 }
 
-function addText({ language = "", text = "" }) {
-  const row = clone("text-row");
-  [$("input", row).value, $("textarea", row).value] = [language, text];
-  $("#texts").append(row);
-  return row;
+// wordsOf returns the title of the form, and the label of its button.
+function wordsOf({ purpose, real, prepared, alert }) {
+  const what = real ? "REAL alert" : "test";
+  if (purpose === "new") return [`Send a ${what}${prepared ? `: ${prepared}` : ""}`, `Send the ${what}`];
+  const name = `${alert.alert} (${alert.title})`;
+  if (purpose === "correct") return [`Correct the ${what} ${name}`, "Send the correction"];
+  if (purpose === "all-clear") return [`Give the all-clear for ${name}`, "Send the all-clear"];
+  return [`Send the ${what} ${name} again`, `Send ${alert.alert} again`];
 }
 
 function close() {
   clearTimeout(timer);
   running?.abort();
-  draft = previewed = null;
+  draft = null;
+  previewed = null;
   drawChoices();
-  told(null);
+  listeners.show(null);
 }
 
-// bodyOf leaves out a text that is empty, which is how a language is dropped.
-function bodyOf() {
-  const texts = [...$("#texts").children].map((row) => ({ language: $("input", row).value.trim() || undefined, text: $("textarea", row).value.trim() })).filter((t) => t.text);
-  return {
-    real: draft.real, update: draft.update, prepared: draft.prepared,
-    kind: $("#kind-field").hidden ? undefined : $("#kind").value,
-    texts: draft.prepared || !texts.length ? undefined : texts,
-    areas: draft.names.length ? draft.names : undefined, cells: draft.cells.length ? draft.cells : undefined,
-    duration: $("#duration").value.trim() || undefined,
-  };
+const request = () => requestOf(draft, readForm());
+const isPreviewed = () => previewed?.request === JSON.stringify(request()) && !hasLooseName();
+
+// obstacle says why the draft cannot be sent yet, or returns "".
+function obstacle() {
+  if (!isPreviewed()) return "Nothing is sent until the preview shows it.";
+  const unaccepted = previewed.cautions !== "" && previewed.cautions !== accepted;
+  if (unaccepted) return "Nothing is sent until you tick that you mean it.";
+  const unconfirmed = draft.real && fold($("#confirm").value) !== fold(previewed.phrase);
+  return unconfirmed ? `Nothing is sent until you type “${previewed.phrase}”.` : "";
 }
 
-// phraseOf names the area of a dry run, for a person to type.
-function phraseOf(write) {
-  const cells = new Set(cellsOf(write));
-  const same = Object.entries(catalogue.area_cells ?? {}).find(([, own]) => own.length === cells.size && own.every((cell) => cells.has(cell)));
-  if (write.area.all) return "everywhere";
-  if (draft.names.length && draft.names.length <= 2 && !draft.cells.length) return draft.names.join(" and ");
-  return same?.[0] ?? plural(cells.size, "cell");
-}
-
-const current = () => (previewed?.body === JSON.stringify(bodyOf()) && !$("#area").value.trim() ? previewed : null);
-const confirmed = () => !draft.real || fold($("#confirm").value) === fold(previewed.phrase);
-
-function drawForm() {
-  $("#texts-field").hidden = Boolean(draft.prepared);
-  reconcile($("#chosen"), [...draft.names, ...draft.cells], (name) => name, (name) => button(`${name} ×`, () => {
-    toggle(draft.names.includes(name) ? { name } : { cell: name });
-    $("#area").focus();
-  }), (chip) => chip.setAttribute("aria-label", `Remove ${chip.key}`));
-  const prepared = catalogue.prepared.find((p) => p.name === draft.prepared);
-  $("#duration").placeholder = prepared?.duration?.replace(/(?<=[hm])0[ms]/g, "") ?? (draft.update ? "As before" : "5m");
-  const usual = draft.update ? "Where it went before." : prepared?.areas?.join(", ") ?? "Every cell.";
-  setText($("#unchosen"), $("#area").value.trim() ? "Press Enter to add this name." : draft.names.length + draft.cells.length ? "" : printable(usual));
+function drawStep() {
+  drawForm();
+  const offer = draft.replacing ?? previewed?.offer;
+  $("#replace").hidden = !offer;
+  setText($("#replace"), printable(draft.replacing ? offer.undo : offer?.label));
+  $("#accept-field").hidden = !previewed?.cautions;
+  $("#accept").checked = previewed?.cautions === accepted;
+  $("#question").hidden = !offer && !previewed?.cautions;
   setText($("#phrase"), printable(previewed?.phrase ?? "…"));
-  $("#preview").classList.toggle("outdated", !current());
-  $("#go").setAttribute("aria-disabled", sending || !current() || !confirmed());
+  $("#compose").classList.toggle("outdated", !isPreviewed());
+  $("#go").setAttribute("aria-disabled", sending || obstacle() !== "");
 }
 
-function changed(delay = TYPING_MS) {
+function changed({ typing }) {
   clearTimeout(timer);
   running?.abort();
-  timer = setTimeout(preview, delay);
-  drawForm();
+  timer = setTimeout(preview, typing ? TYPING_MS : 0);
+  setText($("#send-fault"), "");
+  drawStep();
+}
+
+// lackOf says what a request needs before the gateway is asked about it, or returns "".
+function lackOf({ kind, prepared, texts }) {
+  if (prepared) return "";
+  if (draft.purpose === "new" && !kind) return "Choose a kind.";
+  return draft.purpose === "all-clear" && !texts ? "Write the text of the all-clear." : "";
 }
 
 async function preview() {
-  const { signal } = (running = new AbortController());
-  const body = bodyOf();
+  running = new AbortController();
+  const { signal } = running;
+  const body = request();
   try {
-    if (body.kind === "") throw Object.assign(new Error("Choose a kind."), { status: 400 });
+    if (lackOf(body)) throw Object.assign(new Error(lackOf(body)), { status: 400 });
     const answer = await ask("POST", "alerts", { ...body, dry_run: true }, signal);
     if (signal.aborted) return;
-    // The identity lasts as long as the request stays the same, so that a retry sends nothing twice.
-    const id = previewed?.body === JSON.stringify(body) ? previewed.id : crypto.getRandomValues(new Uint32Array(4)).join("-");
-    previewed = { body: JSON.stringify(body), phrase: phraseOf(writesOf(answer)[0]), id };
-    drawPreview(answer);
-    told(new Set(cellsOf(writesOf(answer)[0])));
+    const cautions = [...(answer.cautions ?? []), ...oversightsIn(draft, body)];
+    takePreview(JSON.stringify(body), { ...answer, cautions });
   } catch (error) {
     if (signal.aborted) return;
-    if (error.status) previewed = null;
-    drawPreview(null, error.status ? error.message : "The gateway does not answer.");
-    told(new Set());
+    const text = error.status ? error.message : "The gateway does not answer.";
+    const verdict = { state: "not_done", text };
+    drawVerdict($("#preview-verdict"), verdict);
+    // Without an answer the last preview stands, so that a retry keeps its identity.
+    if (error.status) {
+      previewed = null;
+      drawPreview({ verdict });
+      listeners.show(new Set());
+    }
   }
   timer = setTimeout(preview, REFRESH_MS);
-  drawForm();
+  drawStep();
+}
+
+function takePreview(asked, answer) {
+  const extents = (answer.change?.parts ?? []).flatMap((part) => [part.starts, part.stays]);
+  const cells = new Set(extents.flatMap((extent) => [...cellsIn(extent)]));
+  // The identity lasts as long as the request stays the same, so that a retry sends nothing twice.
+  const id = previewed?.request === asked ? previewed.id : crypto.getRandomValues(new Uint32Array(4)).join("-");
+  previewed = {
+    request: asked,
+    id,
+    phrase: phraseOf(answer, cells),
+    cautions: answer.cautions.join("\n"),
+    offer: replacementOf(draft, answer.change, alerts),
+  };
+  drawPreview(answer);
+  listeners.show(cells);
+}
+
+// phraseOf names the area of a dry run, for a person to type.
+function phraseOf(answer, cells) {
+  if (writesOf(answer).some((write) => write.area?.all)) return "everywhere";
+  const names = draft.places.filter((place) => place.field === "areas").map((place) => place.value);
+  const hasFewNames = names.length === draft.places.length && [1, 2].includes(names.length);
+  if (hasFewNames) return names.join(" and ");
+  const isSame = ([, own]) => own.length === cells.size && own.every((cell) => cells.has(cell));
+  return Object.entries(catalogue.area_cells ?? {}).find(isSame)?.[0] ?? plural(cells.size, "cell");
+}
+
+function drawPreview(answer) {
+  const cautions = answer.cautions ?? [];
+  const notes = (answer.notes ?? []).filter((note) => !cautions.includes(note));
+  drawSummary($("#preview"), { ...answer, notes });
+  drawPhones($("#phones"), answer);
+  drawList($("#cautions"), cautions.map(sentence));
+  drawVerdict($("#preview-verdict"), answer.verdict);
 }
 
 async function send() {
   if (sending || !draft) return;
-  if (!current() || !confirmed()) {
-    setText($("#send-fault"), current() ? `Nothing is sent until you type “${printable(previewed.phrase)}”.` : "Nothing is sent until the preview shows it.");
-    return;
-  }
+  setText($("#send-fault"), printable(obstacle() || "Sending…"));
+  if (obstacle()) return;
   const own = draft;
   sending = true;
-  setText($("#send-fault"), "Sending…");
-  drawForm();
+  // A dry run from now on would describe a second sending.
+  clearTimeout(timer);
+  running?.abort();
+  drawStep();
   try {
-    const answer = await ask("POST", "alerts", { ...bodyOf(), request_id: previewed.id });
+    const answer = await ask("POST", "alerts", { ...request(), request_id: previewed.id });
+    await listeners.refresh(); // so that the cards are in their places when the form uncovers them
     if (draft === own) close();
     reportSent(answer);
   } catch (error) {
     const unknown = !error.status || error.status >= 500;
-    setText($("#send-fault"), unknown ? "No answer, so it may or may not have gone out. Send it again: that sounds no phone twice." : printable(`It is not sent: ${error.message}`));
+    const retry = "No answer, so it may or may not have gone out. Send it again: that sounds no phone twice.";
+    setText($("#send-fault"), unknown ? retry : sentence(`It is not sent: ${error.message}`));
+    if (draft && !unknown) timer = setTimeout(preview, REFRESH_MS);
   }
   sending = false;
-  if (draft) drawForm();
+  if (draft) drawStep();
 }
 
-// toggle adds a name or a cell to the draft's area, or takes it out.
-export function toggle({ name, cell }) {
-  const [list, entry] = name ? [draft.names, name] : [draft.cells, cell];
-  if (list.includes(entry)) list.splice(list.indexOf(entry), 1);
-  else list.push(entry);
-  changed(0);
-}
-
-function offerAreas() {
-  const typed = fold($("#area").value);
-  $("#areas").replaceChildren(...catalogue.areas.filter((name) => fold(name).includes(typed)).slice(0, MAX_OFFERED).map((name) => option(name)));
-}
-
-// takeArea adds the typed name to the draft. It adds an unknown name too, since the gateway then answers with the nearest ones.
-function takeArea() {
-  const typed = $("#area").value.trim();
-  const name = catalogue.areas.find((known) => fold(known) === fold(typed)) ?? typed;
-  $("#area").value = "";
-  if (typed && !draft.names.includes(name)) toggle({ name });
-  else drawForm();
-}
-
-$("#write-test").addEventListener("click", () => begin({ real: false }));
-$("#write-real").addEventListener("click", () => begin({ real: true }));
-$("#add-language").addEventListener("click", () => $("input", addText({})).focus());
-$("#compose").addEventListener("input", (event) => {
-  const { target } = event;
-  setText($("#send-fault"), "");
-  if (target === $("#instead")) draft.prepared = target.value || undefined;
-  if (target === $("#area")) offerAreas();
-  if (target === $("#area") && (event.inputType ?? "insertReplacementText") === "insertReplacementText") takeArea(); // it was picked from the list
-  else if (target === $("#area") || target === $("#confirm")) drawForm();
-  else changed();
-});
-$("#compose").addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || event.isComposing) return;
-  if (event.target === $("#area")) takeArea();
-  if (event.target === $("#confirm") && !event.repeat) send();
-});
-// The second click of a double one may land on a button that has just appeared.
-const once = (act) => (event) => event.detail <= 1 && act();
-$("#go").addEventListener("click", once(send));
-$("#undo").addEventListener("click", once(() => stop($("#undo").value).then(() => told(null))));
-$("#discard").addEventListener("click", () => {
-  close();
-  $("#send-title").focus();
-});
+onEdit(changed);
 onRole(() => {
   close();
   $("#outcome").hidden = true;
   if (may(false)) $("#send-title").focus();
+});
+$("#write-test").addEventListener("click", () => begin({ purpose: "new", real: false }));
+$("#write-real").addEventListener("click", () => begin({ purpose: "new", real: true }));
+$("#replace").addEventListener("click", () => {
+  if (!draft.replacing && !isPreviewed()) return;
+  draft.replacing = draft.replacing ? null : previewed.offer;
+  changed({ typing: false });
+});
+$("#accept").addEventListener("change", ({ target }) => {
+  accepted = target.checked ? previewed.cautions : "";
+  setText($("#send-fault"), "");
+  drawStep();
+});
+// On a narrow screen the preview is below the fields, and must be in sight of whoever confirms it.
+$("#confirm").addEventListener("focus", () => {
+  const body = $("#compose-body");
+  body.scrollBy(0, $("#preview").getBoundingClientRect().top - body.getBoundingClientRect().top);
+});
+$("#confirm").addEventListener("input", () => {
+  setText($("#send-fault"), "");
+  drawStep();
+});
+$("#confirm").addEventListener("keydown", ({ key, isComposing, repeat }) => {
+  if (key === "Enter" && !isComposing && !repeat) send();
+});
+$("#go").addEventListener("click", send);
+$("#discard").addEventListener("click", () => {
+  close();
+  $("#send-title").focus();
 });

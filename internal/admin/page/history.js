@@ -2,8 +2,11 @@
 // search never makes the rest of the page look lost.
 
 import { urlOf } from "./api.js";
-import { $, clone, named, number, phrases, plural, printable, reconcile, setText, time, words } from "./view.js";
-import { drawReportLink, nameOf } from "./warnings.js";
+import { drawReportLink } from "./card.js";
+import { nameOf } from "./subjects.js";
+import {
+  $, clone, named, number, phrases, plural, printable, reconcile, sentence, setText, time, words,
+} from "./view.js";
 
 const PAGE = 25;
 const PERIOD_MS = 5000;
@@ -47,10 +50,13 @@ function drawEntry(item, e) {
   setText($(".when", item), time(e.time));
   setText($(".event", item), e.duplicate ? "duplicate" : words(e.event));
   setText($(".subject", item), phrases(e.alert, e.identifier + e.serial > 0 && !e.event.endsWith("cancel_all") && nameOf(e)));
-  drawReportLink($(".report", item), e);
+  const link = $(".report", item);
+  link.hidden = e.period === undefined; // only a write has a report
+  if (!link.hidden) drawReportLink(link, e);
   setText($(".result", item), resultOf(e));
   const unmatched = e.unmatched && `no cell matched ${Object.values(e.unmatched).flat().slice(0, 8).join(", ")}`;
-  setText($(".detail", item), printable(phrases(e.from, unmatched, e.stops && `stopped ${stopsOf(e).join(", ")}`, e.note, e.text)));
+  const stops = e.stops && `stopped ${stopsOf(e).join(", ")}`;
+  setText($(".detail", item), printable(phrases(e.from, unmatched, stops, sentence(e.note), e.text)));
 }
 
 async function load() {

@@ -1,18 +1,30 @@
-// The map: each cell's coverage in the colour of its state, and the shapes of warnings. It is
+// The map: each cell's coverage in the colour of what it broadcasts, and the shapes of warnings. It is
 // a canvas, since a site has up to 16,384 cells, and has no background, since it loads nothing.
 
+import { areaAt, areaLabels, layOut, paintLabel, troubleLabels } from "./labels.js";
 import { $, STATES, label, named, number, phrases, plural, printable, setText } from "./view.js";
 
 const METRES_PER_DEGREE = 111319;
-const MARGIN = 24; // pixels
-const MAX_LABELS = 24; // of cells in trouble
+const MARGIN = { x: 16, y: 36 }; // pixels; the key and the scale are above and below
 const TAP = 6; // a pointer that moves fewer pixels than this has clicked
-const CALM = ["idle", "confirmed", "sending"]; // these are drawn first, and with no cross
+
+// A cell's tone is its state, except that a confirmed cell has the tone "real", "clear" or "test".
+// The calm tones are painted in this order, so a real alert covers a test. Any other tone is trouble.
+const CALM = {
+  idle: { colour: "--muted", alpha: 0.1 },
+  test: { colour: "--accent", alpha: 0.14 },
+  sending: { colour: "--accent", alpha: 0.4 },
+  clear: { colour: "--ok", alpha: 0.35 },
+  real: { colour: "--on-air", alpha: 0.45 },
+};
+const TROUBLE_ALPHA = 0.45;
+const FADED = 0.25; // of the cells outside the subject that is pointed at
 
 const canvas = $("#map canvas");
 let cells = []; // each with x and y in metres east and north of the origin
-let areas = []; // each with its name, and the x and y of its middle
-let labels = []; // those that were drawn, each with its box in pixels
+let areas = []; // their labels
+let boxes = []; // the labels that were painted
+let pointed = null; // the subject whose card is pointed at
 let picking = null; // while an alert is being written: its cells, and what to tell of a click
 let outlines = [];
 let discs = [];
@@ -21,10 +33,12 @@ let view = null; // the middle, and pixels per metre; null while it follows what
 let subject = null;
 let frame = 0;
 
-// drawMap takes DUs as the grid shows them. The view is fitted anew when the key changes.
-export function drawMap(dus, warnings, key, areaCells = {}) {
+// drawMap takes DUs as the grid shows them, and a function that gives the tone which a cell has once it confirms.
+// The view is fitted anew when the key changes.
+export function drawMap(dus, { warnings, key, toneOf, areaCells = {} }) {
   const all = dus.flatMap((du) => du.cells.map((cell) => ({ ...cell, du })));
-  const placed = all.filter((cell) => cell.coverage);
+  // The grid's order changes with the DUs' states, and the map's origin must not.
+  const placed = all.filter((cell) => cell.coverage).sort((a, b) => a.du.id - b.du.id);
   $("#map").hidden = placed.length === 0;
   if (!placed.length) return;
   const middle = placed.reduce((sum, cell) => sum + cell.coverage.lat, 0) / placed.length;
@@ -33,10 +47,11 @@ export function drawMap(dus, warnings, key, areaCells = {}) {
   const project = (lat, lon) => ({ x: ((((lon - placed[0].coverage.lon) % 360) + 540) % 360 - 180) * east, y: lat * METRES_PER_DEGREE });
   const disc = ({ lat, lon, radius }) => ({ ...project(lat, lon), radius });
   cells = placed.map((cell) => Object.assign(cell, disc(cell.coverage)));
-  const byIdentity = new Map(cells.map((cell) => [cell.cell, cell]));
-  areas = Object.entries(areaCells).map(([name, own]) => ({ name, own: own.map((cell) => byIdentity.get(cell)).filter(Boolean) }))
-    .filter(({ own }) => own.length).sort((a, b) => b.own.length - a.own.length)
-    .map(({ name, own }) => ({ name, x: own.reduce((sum, cell) => sum + cell.x, 0) / own.length, y: own.reduce((sum, cell) => sum + cell.y, 0) / own.length }));
+  for (const cell of cells) {
+    cell.meant = toneOf(cell.cell);
+    cell.tone = cell.state === "confirmed" ? cell.meant : cell.state;
+  }
+  areas = areaLabels(areaCells, cells);
   outlines = warnings.flatMap((w) => w.shapes?.polygons ?? []).map((polygon) => polygon.map(([lat, lon]) => project(lat, lon)));
   discs = warnings.flatMap((w) => w.shapes?.circles ?? []).map(disc);
   unplaced = all.length - placed.length;
@@ -53,6 +68,15 @@ export function offerPicking(chosen, toggle) {
   redraw();
 }
 
+// pickOut lets the cells of one subject stand out. null ends that.
+export function pickOut(next) {
+  const known = next?.cells ? next : null;
+  if (known === pointed) return;
+  pointed = known;
+  point(null);
+  redraw();
+}
+
 // fitted shows the site, or what concerns the chosen warning.
 function fitted() {
   const concerned = subject ? [...cells.filter((cell) => cell.concerned), ...outlines.flat(), ...discs] : [];
@@ -60,7 +84,9 @@ function fitted() {
   for (const { x, y, radius = 1 } of concerned.length ? concerned : cells) {
     [left, right, bottom, top] = [Math.min(left, x - radius), Math.max(right, x + radius), Math.min(bottom, y - radius), Math.max(top, y + radius)];
   }
-  const scale = Math.min((canvas.clientWidth - 2 * MARGIN) / (right - left), (canvas.clientHeight - 2 * MARGIN) / (top - bottom));
+  const across = (canvas.clientWidth - 2 * MARGIN.x) / (right - left);
+  const down = (canvas.clientHeight - 2 * MARGIN.y) / (top - bottom);
+  const scale = Math.min(across, down);
   return { x: (left + right) / 2, y: (bottom + top) / 2, scale };
 }
 
@@ -72,10 +98,12 @@ function screenOf(v) {
   return ({ x, y }) => [width / 2 + (x - v.x) * v.scale, height / 2 - (y - v.y) * v.scale];
 }
 
-function colourOf(state) {
-  const page = getComputedStyle(canvas);
-  const mark = $(`#legend .mark[data-state="${CSS.escape(state)}"]`);
-  return page.getPropertyValue({ confirmed: "--ok", idle: "--muted" }[state] ?? "") || (mark ? getComputedStyle(mark).backgroundColor : "gray");
+const themed = (name) => getComputedStyle(canvas).getPropertyValue(name);
+
+function colourOf(tone) {
+  if (CALM[tone]) return themed(CALM[tone].colour);
+  const mark = $(`#legend .mark[data-state="${CSS.escape(tone)}"]`);
+  return mark ? getComputedStyle(mark).backgroundColor : "gray";
 }
 
 function redraw() {
@@ -90,23 +118,19 @@ function paint() {
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const pen = canvas.getContext("2d");
   pen.scale(devicePixelRatio, devicePixelRatio);
-  const byState = Map.groupBy(cells, (cell) => cell.state);
   const at = screenOf(v);
-  for (const state of new Set([...CALM, ...byState.keys()])) {
-    pen.fillStyle = pen.strokeStyle = colourOf(state);
-    for (const cell of byState.get(state) ?? []) {
-      const [[x, y], r] = [at(cell), cell.radius * v.scale];
-      if (x + r >= 0 && x - r <= width && y + r >= 0 && y - r <= height) paintCell(pen, x, y, r, state);
-    }
-  }
-  Object.assign(pen, { globalAlpha: 1, lineWidth: 2.5, strokeStyle: getComputedStyle(canvas).getPropertyValue("--accent") });
-  for (const cell of picking ? cells.filter((c) => picking.chosen.has(c.cell)) : []) {
+  paintCells(pen, at, v.scale);
+  const ringed = picking?.chosen ?? pointed?.cells;
+  pen.globalAlpha = 1;
+  pen.strokeStyle = themed(picking ? "--accent" : "--text");
+  for (const cell of cells.filter((c) => ringed?.has(c.cell))) {
     const r = Math.max(1.5, cell.radius * v.scale);
-    pen.lineWidth = r > 8 ? 3 : 1;
+    pen.lineWidth = r > 8 ? 2 : 1;
     pen.beginPath();
     pen.arc(...at(cell), r, 0, 2 * Math.PI);
     pen.stroke();
   }
+  pen.strokeStyle = themed("--accent");
   pen.lineWidth = 2.5;
   pen.setLineDash([8, 4]);
   for (const outline of outlines) pen.stroke(new Path2D(`M${outline.map(at).join(" ")}Z`));
@@ -115,6 +139,7 @@ function paint() {
     pen.arc(...at(disc), disc.radius * v.scale, 0, 2 * Math.PI);
     pen.stroke();
   }
+  pen.setLineDash([]);
   paintLabels(pen, at);
   const unit = 10 ** Math.floor(Math.log10(120 / v.scale));
   const metres = unit * Math.floor(120 / v.scale / unit);
@@ -122,42 +147,64 @@ function paint() {
   setText($("#scale"), metres < 1000 ? `${number(metres)} m` : `${number(metres / 1000)} km`);
 }
 
-// paintLabels names the cells in trouble and the areas, as far as they have room. Areas go first while one is being picked.
-function paintLabels(pen, at) {
-  const page = getComputedStyle(canvas);
-  const inSight = (place) => at(place).every((pixel, axis) => pixel >= 0 && pixel <= [canvas.clientWidth, canvas.clientHeight][axis]);
-  const troubled = cells.filter((cell) => !CALM.includes(cell.state) && inSight(cell)).slice(0, MAX_LABELS)
-    .map((cell) => ({ place: cell, text: `${cell.name ?? cell.cell.split("/")[1]}: ${label(cell.state)}`, below: 18, ink: "--bad" }));
-  const places = areas.filter(inSight).map((area) => ({ place: area, text: area.name, name: area.name, below: -20, ink: picking ? "--accent" : "--text" }));
-  Object.assign(pen, { font: `600 12px ${page.fontFamily}`, textAlign: "center", textBaseline: "middle" });
-  labels = [];
-  for (const { place, text, name, below, ink } of picking ? [...places, ...troubled] : [...troubled, ...places]) {
-    const half = pen.measureText(printable(text)).width / 2 + 5;
-    const x = Math.max(half, Math.min(canvas.clientWidth - half, at(place)[0]));
-    const isFree = (row) => !labels.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - row) < 22);
-    const y = [below, -below, 2.2 * below].map((offset) => at(place)[1] + offset).find(isFree);
-    if (y === undefined) continue;
-    labels.push({ x, y, half, name, text });
-    Object.assign(pen, { globalAlpha: 0.9, fillStyle: page.getPropertyValue("--panel") }).fillRect(x - half, y - 10, 2 * half, 20);
-    Object.assign(pen, { globalAlpha: 1, fillStyle: page.getPropertyValue(ink) }).fillText(printable(text), x, y);
+function paintCells(pen, at, scale) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  const byTone = Map.groupBy(cells, (cell) => cell.tone);
+  for (const tone of new Set([...Object.keys(CALM), ...byTone.keys()])) {
+    pen.fillStyle = colourOf(tone);
+    for (const cell of byTone.get(tone) ?? []) {
+      const [x, y] = at(cell);
+      const r = cell.radius * scale;
+      const inSight = x + r >= 0 && x - r <= width && y + r >= 0 && y - r <= height;
+      if (inSight) paintCell(pen, x, y, r, cell);
+    }
   }
-  canvas.setAttribute("aria-description", labels.map(({ text }) => printable(text)).join("; "));
 }
 
-function paintCell(pen, x, y, r, state) {
-  pen.globalAlpha = state === "idle" ? 0.12 : 0.25;
+function paintCell(pen, x, y, r, { cell, tone }) {
+  const faded = pointed && !pointed.cells.has(cell);
+  const strength = faded ? FADED : 1;
+  pen.globalAlpha = strength * (CALM[tone]?.alpha ?? TROUBLE_ALPHA);
   if (r > 2) {
     pen.beginPath();
     pen.arc(x, y, r, 0, 2 * Math.PI);
     pen.fill();
   }
-  pen.globalAlpha = state === "idle" ? 0.5 : 1;
-  if (CALM.includes(state)) {
-    const side = r > 8 ? 4 : 1.5;
-    pen.fillRect(x - side / 2, y - side / 2, side, side);
-  } else {
-    pen.lineWidth = 2;
-    pen.stroke(new Path2D(`M${x - 4} ${y - 4}l8 8m0-8l-8 8`));
+  const side = r > 8 ? 3 : 1.5;
+  pen.globalAlpha = strength * (tone === "idle" ? 0.5 : 1);
+  pen.fillRect(x - side / 2, y - side / 2, side, side);
+}
+
+// paintLabels first paints a cross on each cell in trouble.
+function paintLabels(pen, at) {
+  const size = [canvas.clientWidth, canvas.clientHeight];
+  const inSight = (place) => at(place).every((pixel, axis) => pixel >= 0 && pixel <= size[axis]);
+  const troubled = cells.filter((cell) => !CALM[cell.tone] && inSight(cell));
+  const labels = [...areas.filter((area) => inSight(area.place)), ...troubleLabels(troubled)];
+  pen.font = `600 12px ${getComputedStyle(canvas).fontFamily}`;
+  pen.textAlign = "center";
+  pen.textBaseline = "middle";
+  boxes = layOut(labels, pen, at, canvas.clientWidth);
+  paintCrosses(pen, troubled.map(at));
+  for (const box of boxes) paintLabel(pen, box, coloursOf(box));
+  canvas.setAttribute("aria-description", boxes.map(describe).join("; "));
+}
+
+const isAlarmed = (box) => box.area && box.cells.every((cell) => cell.meant === "real");
+const describe = (box) => (isAlarmed(box) ? `${box.text}: real alert` : box.text);
+
+function coloursOf(box) {
+  if (!box.area) return { paper: themed("--text"), ink: themed("--panel") };
+  if (isAlarmed(box)) return { paper: themed("--alarm"), ink: "#fff" };
+  return { paper: themed("--panel"), ink: themed(picking ? "--accent" : "--text") };
+}
+
+function paintCrosses(pen, places) {
+  const crosses = new Path2D(places.map(([x, y]) => `M${x - 4} ${y - 4}l8 8m0-8l-8 8`).join(""));
+  for (const [colour, width] of [["--panel", 5], ["--text", 2]]) {
+    pen.strokeStyle = themed(colour);
+    pen.lineWidth = width;
+    pen.stroke(crosses);
   }
 }
 
@@ -175,17 +222,29 @@ function cellAt(event) {
 }
 
 function pick(event) {
-  const area = labels.find(({ x, y, half, name }) => name && Math.abs(x - event.offsetX) <= half && Math.abs(y - event.offsetY) <= 14);
-  const cell = area ? null : cellAt(event);
-  if (area || cell) picking.toggle({ name: area?.name, cell: cell?.cell });
+  const area = areaAt(boxes, event.offsetX, event.offsetY);
+  const cell = cellAt(event);
+  if (area) picking.toggle({ field: "areas", value: area });
+  else if (cell) picking.toggle({ field: "cells", value: cell.cell });
 }
 
-// point names the cell under the pointer.
+// point names the cell under the pointer, or else says what the map shows.
 function point(event) {
   const nearest = event && cellAt(event);
-  setText($("#map-note"), printable(nearest
-    ? phrases(named(nearest.cell, nearest.name), named(`DU ${nearest.du.id}`, nearest.du.configured_name), label(nearest.state), STATES[nearest.state]?.means)
-    : phrases(picking && "Click the name of an area, or a cell, to add or remove it", outlines.length + discs.length && "Dashed: the shapes of warnings", unplaced && `${plural(unplaced, "cell")} not drawn, for lack of a coverage`)));
+  setText($("#map-note"), printable(nearest ? noteOn(nearest) : generalNote()));
+}
+
+function noteOn({ cell, name, du, state }) {
+  return phrases(named(cell, name), named(`DU ${du.id}`, du.configured_name), label(state), STATES[state]?.means);
+}
+
+function generalNote() {
+  return phrases(
+    picking && "Click the name of an area, or a cell, to add or remove it",
+    pointed && `Ringed: ${pointed.name}, ${pointed.place}`,
+    outlines.length + discs.length && "Dashed: the shapes of warnings",
+    unplaced && `${plural(unplaced, "cell")} not drawn, for lack of a coverage`,
+  );
 }
 
 // move shifts the map by pixels, and zooms about a place that is given in pixels from the middle.
@@ -219,8 +278,12 @@ canvas.addEventListener("pointerdown", (event) => {
 });
 for (const type of ["pointerup", "pointercancel", "pointerleave"]) canvas.addEventListener(type, (event) => pointers.delete(event.pointerId));
 canvas.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && point(null));
-canvas.addEventListener("click", (event) => picking && travelled < TAP && pick(event));
-canvas.addEventListener("dblclick", (event) => move(0, 0, 2, fromMiddle(event)));
+// While an area is being picked, a double click picks once, and does not move the map.
+canvas.addEventListener("click", (event) => {
+  const isPick = picking && travelled < TAP && event.detail <= 1;
+  if (isPick) pick(event);
+});
+canvas.addEventListener("dblclick", (event) => picking || move(0, 0, 2, fromMiddle(event)));
 canvas.addEventListener("wheel", (event) => {
   if (document.activeElement !== canvas && !event.ctrlKey) return; // the page scrolls
   event.preventDefault();

@@ -23,6 +23,10 @@ export function element(tag, className = "") {
   return Object.assign(document.createElement(tag), { className });
 }
 
+export function button(text, click) {
+  return Object.assign(element("button"), { type: "button", textContent: printable(text), onclick: click });
+}
+
 export function setText(node, text = "") {
   if (node.textContent !== text) node.textContent = text;
 }
@@ -96,4 +100,26 @@ export function time(value) {
   const date = new Date(value);
   const today = date.toDateString() === new Date().toDateString();
   return today ? clock.format(date) : `${calendar.format(date)}, ${clock.format(date)}`;
+}
+
+export const ZONE = clock.resolvedOptions().timeZone;
+
+// sentence shows words of the gateway's own, whose times are in UTC. It is never given the text of an alert.
+export function sentence(text = "") {
+  const inZone = (stamp) => (Number.isNaN(Date.parse(stamp)) ? stamp : time(stamp));
+  return printable(text).replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z/g, inZone);
+}
+
+// fold makes two spellings of a name comparable.
+export const fold = (text) => text.trim().replace(/\s+/g, " ").normalize().toLowerCase();
+
+// cellsIn returns the identities of some cells, which the API gives in runs such as "001-01/0x11-0x14".
+export function cellsIn(extent) {
+  const cells = new Set();
+  for (const run of extent?.runs ?? []) {
+    const [plmn, range] = run.split("/");
+    const [first, last = first] = range.split("-").map(Number);
+    for (let nci = first; nci <= last; nci++) cells.add(`${plmn}/0x${nci.toString(16)}`);
+  }
+  return cells;
 }
