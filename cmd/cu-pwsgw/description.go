@@ -1,31 +1,26 @@
 package main
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cu-pwsgw/cu-pwsgw/internal/admin"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/capxml"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/client"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/textfile"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // description is the flags with which warn and sim amf describe warnings.
 type description struct {
-	alert.Request
+	client.Warning
 	textFile, secondTextFile, capFile string
-	capXML                            []byte
 }
 
 func (d *description) addFlags(cmd *cobra.Command, serialUsage, realUsage string) {
@@ -42,9 +37,9 @@ func (d *description) addFlags(cmd *cobra.Command, serialUsage, realUsage string
 	flags.StringVar(&d.capFile, "cap", "", "act on the CAP message in a `FILE`, or with - on standard input")
 	flags.BoolVar(&d.Now, "now", false, "send a CAP message that is not yet effective")
 	flags.BoolVar(&d.Real, "real", false, realUsage)
-	flags.BoolVar(&d.DryRun, "dry-run", false, "show each warning, its pages and its cells, and send nothing")
+	flags.BoolVar(&d.DryRun, "dry-run", false, "show what would change, and send nothing")
 	flags.Func("as-of", "in a dry run, judge a CAP message as if it were this `TIME`", func(text string) (err error) {
-		d.AsOf, err = admin.ParseTime(text)
+		d.AsOf, err = client.ParseTime(text, time.Local)
 		return err
 	})
 	cmd.MarkFlagsMutuallyExclusive("text", "text-file", "cap")
@@ -69,10 +64,10 @@ func (d *description) load(cmd *cobra.Command) (err error) {
 		}
 	}
 	if given("cap") {
-		if d.capXML, err = readInput(cmd, d.capFile, capxml.MaxSize); err != nil {
+		if d.CAP, err = readInput(cmd, d.capFile, capxml.MaxSize); err != nil {
 			return err
 		}
-		if d.Message, err = capxml.Read(d.capXML); err != nil {
+		if d.Message, err = capxml.Read(d.CAP); err != nil {
 			return alert.RefuseCAP(err)
 		}
 	}
@@ -113,15 +108,3 @@ func readInput(cmd *cobra.Command, path string, limit int64) ([]byte, error) {
 	}
 	return data, err
 }
-
-// changeOffline works the change out without a gateway, for the cells of a configuration.
-func (d *description) changeOffline(ctx context.Context, cfg *config.Config, home pws.PLMN, sender *desk.Offline) (*alert.Change, error) {
-	return sender.Change(ctx, d.Request, offlineSite(cfg, home))
-}
-
-func offlineSite(cfg *config.Config, home pws.PLMN) desk.Site {
-	return desk.Site{Site: cfg.AlertSite(home, cfg.Details(), nil), CAP: cfg.CAP}
-}
-
-// homeOf returns the gNB's PLMN, as far as a configuration knows it.
-func homeOf(cfg *config.Config) pws.PLMN { return cmp.Or(cfg.GNB.PLMN, config.TestNetwork()) }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -12,9 +13,14 @@ import (
 )
 
 func configFlag(cmd *cobra.Command, fallback, usage string) *string {
-	path := cmd.Flags().StringP("config", "c", fallback, usage)
-	_ = cmd.MarkFlagFilename("config", "yaml", "yml", "json") // it fails only for a flag that does not exist
+	path := new(string)
+	configFlagVar(cmd, path, fallback, usage)
 	return path
+}
+
+func configFlagVar(cmd *cobra.Command, path *string, fallback, usage string) {
+	cmd.Flags().StringVarP(path, "config", "c", fallback, usage)
+	_ = cmd.MarkFlagFilename("config", "yaml", "yml", "json") // it fails only for a flag that does not exist
 }
 
 // loadConfig prints the file's warnings.
@@ -27,7 +33,7 @@ func loadConfig(cmd *cobra.Command, path string) (*config.Config, error) {
 }
 
 func completeFrom(cmd *cobra.Command, flag string, choices ...string) {
-	completeWith(cmd, flag, func() []string { return choices })
+	completeWith(cmd, flag, func(context.Context) []string { return choices })
 }
 
 // identityFlags say which warning, and where.

@@ -12,7 +12,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
-// This file offers the kinds of alert, in help and in completion.
+// This file lists the kinds of alert in the help.
 
 const kindRow = "\n  %-20s %4d  %s"
 
@@ -28,12 +28,12 @@ func standardKindsHelp() string {
 }
 
 // listKindsInHelp ends a command's description with the kinds, as they are for the phones of its --config.
-func listKindsInHelp(cmd *cobra.Command, c *client) {
+func listKindsInHelp(cmd *cobra.Command, configFile *string) {
 	description := cmd.Long
 	cmd.Long = description + standardKindsHelp() + "\n\nIn some countries, phones need other identifiers. Add --config to see those of your site."
 	cmd.SetHelpFunc(func(cmd *cobra.Command, args []string) {
-		if *c.config != "" {
-			cfg, _, err := config.Load(*c.config)
+		if *configFile != "" {
+			cfg, _, err := config.Load(*configFile)
 			if err == nil {
 				cmd.Long = description + kindsHelp(cfg.Phones.In(cfg.GNB.PLMN))
 			}
@@ -56,29 +56,4 @@ func withCaveat(kind view.Kind) string {
 		return kind.Title
 	}
 	return fmt.Sprintf("%s (%s)", kind.Title, kind.Caveat)
-}
-
-// shownKinds leaves out the kinds that the site's phones ignore, if the site is known.
-func (c *client) shownKinds() (offers []string) {
-	kinds := c.catalogue().Kinds
-	if kinds == nil {
-		return cbs.KindNames()
-	}
-	for _, kind := range kinds {
-		if !kind.Ignored {
-			offers = append(offers, cobra.CompletionWithDesc(kind.Name, withCaveat(kind)))
-		}
-	}
-	return offers
-}
-
-// identifierFor returns the identifier that the gateway gives the kind of a standard one. A gateway of an
-// earlier release names none, since it keeps the standard one.
-func (c *client) identifierFor(standard uint16) uint16 {
-	for _, kind := range c.catalogue().Kinds {
-		if kind.Name == cbs.KindOf(standard).Name && kind.Identifier != 0 {
-			return kind.Identifier
-		}
-	}
-	return standard
 }

@@ -18,7 +18,7 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal kills
 	if err := rootCommand().ExecuteContext(ctx); err != nil {
-		fmt.Fprintln(os.Stderr, "cu-pwsgw:", err)
+		fmt.Fprintln(os.Stderr, "cu-pwsgw:", printer().Sentence(err.Error())+quotingHint(os.Args, err))
 		os.Exit(1)
 	}
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"net/http"
 	"net/url"
 
 	"github.com/spf13/cobra"
@@ -20,41 +19,19 @@ gateway is not running.`,
   cu-pwsgw report 4370/0x4000 --config config.yaml --format html > report.html`,
 	}
 	query := url.Values{"format": {"text"}}
-	for _, flag := range [][2]string{
-		{"format", "the `FORMAT`: text, csv, json or html (default text)"},
-		{"use", "if the serial number was used for several warnings, report on the `N`th (default: the latest)"},
-	} {
-		cmd.Flags().Func(flag[0], flag[1], func(text string) error { query.Set(flag[0], text); return nil })
-	}
+	queryFlag(cmd, query, "format", "the `FORMAT`: text, csv, json or html (default text)")
+	queryFlag(cmd, query, "use", "if the serial number was used for several warnings, report on the `N`th (default: the latest)")
 	completeFrom(cmd, "format", "text", "csv", "json", "html")
-	c := newClient(cmd).orJournal()
+	c := newClient(cmd)
+	journalFlag(cmd, c)
 	cmd.MarkFlagsMutuallyExclusive("format", "json")
-	cmd.Args = cobra.MaximumNArgs(1)
-	cmd.ValidArgsFunction = completeArgument(c.recentAlerts)
+	cmd.Args = oneArgument
+	cmd.ValidArgsFunction = completeArgument(offers{c}.recentAlerts)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return errors.New("name an alert or a warning, as in A17 or 4370/0x4000: cu-pwsgw history --event write lists them")
 		}
-		name, id, err := parseSubject(args[0])
-		if err != nil {
-			return err
-		}
-		path := "warnings/" + id.String()
-		if name != "" {
-			path = "alerts/" + name
-		}
-		if c.json {
-			query.Set("format", "json")
-		}
-		answer, err := c.do(http.MethodGet, path+"/report", query, nil)
-		switch {
-		case err != nil:
-		case answer.header.Get("Content-Type") == "application/json":
-			err = c.printJSON(answer.body)
-		default:
-			_, err = cmd.OutOrStdout().Write(answer.body)
-		}
-		return err
+		return c.Report(cmd.Context(), args[0], query)
 	}
 	return cmd
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/desk"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/client"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
@@ -111,7 +112,7 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 		return p.dryRun(cmd, cfg, ledger.Offline)
 	}
 	// Mistakes are found before anything is waited for.
-	change, err := p.change(cmd.Context(), cfg, homeOf(cfg), ledger.Offline)
+	change, err := p.change(cmd.Context(), cfg, client.HomeOf(cfg), ledger.Offline)
 	if err != nil {
 		ledger.Record(change)
 		ledger.save(cmd)
@@ -152,7 +153,7 @@ func (p *simAMF) serialFromText(identifier uint16) uint16 {
 }
 
 func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, sender *desk.Offline) error {
-	change, err := p.changeOffline(cmd.Context(), cfg, homeOf(cfg), sender)
+	change, err := sender.Change(cmd.Context(), p.Request, client.OfflineSite(cfg, client.HomeOf(cfg)))
 	if err != nil {
 		return err
 	}
@@ -160,7 +161,11 @@ func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, sender *desk.Off
 	if p.cancel {
 		answer.Notes = append(answer.Notes, "with --cancel, these are cancelled and not sent")
 	}
-	return printAnswer(cmd, answer, true)
+	detailed := printer()
+	detailed.Cells = true
+	err = detailed.Answer(answer)
+	cmd.Println("This was a dry run, and nothing was sent.")
+	return err
 }
 
 // change works out what the flags ask for. As with Offline.Change, there is a change even with an error.
@@ -177,9 +182,9 @@ func (p *simAMF) change(ctx context.Context, cfg *config.Config, home pws.PLMN, 
 		}
 		stop := alert.Request{Stop: &alert.Stopping{ID: id, All: p.cancelAll}}
 		stop.Area = p.Area
-		return sender.Change(ctx, stop, offlineSite(cfg, home))
+		return sender.Change(ctx, stop, client.OfflineSite(cfg, home))
 	}
-	change, err := p.changeOffline(ctx, cfg, home, sender)
+	change, err := sender.Change(ctx, p.Request, client.OfflineSite(cfg, home))
 	if p.cancel {
 		for _, w := range change.Batch.Writes {
 			change.Batch.Stops = append(change.Batch.Stops, bridge.Stop{ID: w.Request.Warning.ID, Area: w.Request.Area})

@@ -88,7 +88,8 @@ func (l ledger) send(cmd *cobra.Command, gnb *sim.GNB, change *alert.Change) err
 			cmd.Println(line)
 		}
 	}
-	if err := printAnswer(cmd, view.RemarksOf(change, config.Details{}), false); err != nil || !missed {
+	err := printer().Notes(view.RemarksOf(change, config.Details{}))
+	if err != nil || !missed {
 		return err
 	}
 	return errNoCell

@@ -93,7 +93,7 @@ func (p *simDU) play(cmd *cobra.Command, du *sim.DU, network sctp.Network, cu tr
 	show := func(text string) {
 		p.printing.Lock()
 		defer p.printing.Unlock()
-		cmd.Printf("%s DU %d %s\n", time.Now().Format(time.TimeOnly), du.ID, text)
+		cmd.Printf("%s DU %d %s\n", time.Now().Format("15:04:05 MST"), du.ID, text)
 	}
 	say := func(state string) { // of the association, which is said once
 		if state != last {

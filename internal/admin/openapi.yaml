@@ -591,6 +591,7 @@ components:
               alert: {$ref: "#/components/schemas/AlertName"}
               goes_on: {$ref: "#/components/schemas/SomeCells"}
               stops: {$ref: "#/components/schemas/SomeCells"}
+              elsewhere: {type: integer, description: The cells of its alert that the change does not touch}
     SomeCells:
       type: object
       required: [count, runs]

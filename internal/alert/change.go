@@ -72,18 +72,26 @@ type Other struct {
 	ID            pws.WarningID
 	Alert, Title  string
 	GoesOn, Stops Extent
+	Elsewhere     int // the cells of its alert that the change does not touch
 }
 
 // Name reads like "A17 (evacuate)", or for an AMF's warning "4370/0x4000 (Presidential alert)".
 func (o Other) Name() string { return fmt.Sprintf("%s (%s)", cmp.Or(o.Alert, o.ID.String()), o.Title) }
 
-// titleOf returns the title of a warning's alert, or else its kind.
-func (c *work) titleOf(running bridge.Running) string {
+// otherOf says that another warning stops in some of the cells in which it runs, and goes on in the rest of them.
+// An alert has its own names for those. For an AMF's warning they come from the request's place.
+func (c *work) otherOf(running bridge.Running, stopsIn []pws.Cell, place Place) Other {
+	other := Other{ID: running.ID, Alert: running.Alert, Title: cbs.KindOf(running.ID.Identifier).Title}
 	a := c.book.alerts[running.Alert]
-	if a == nil {
-		return cbs.KindOf(running.ID.Identifier).Title
+	if a != nil {
+		place = a.Place()
+		other.Title = a.Title()
+		other.Elsewhere = len(sorted.Minus(a.runningCells(c.now), running.Cells))
 	}
-	return a.Title()
+	stops, goesOn := sorted.Split(running.Cells, stopsIn)
+	other.Stops = place.Extent(stops)
+	other.GoesOn = place.Extent(goesOn)
+	return other
 }
 
 // Writes returns the parts that are written, or would be if they touched any cell.

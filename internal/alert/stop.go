@@ -116,9 +116,7 @@ func (c *work) stopByNumbers() {
 	}
 	for _, running := range c.air.Running(place.Cells()) {
 		if stop.concerns(running.ID) {
-			other := Other{ID: running.ID, Alert: running.Alert, Title: c.titleOf(running)}
-			other.Stops = place.Extent(running.Cells)
-			c.Others = append(c.Others, other)
+			c.Others = append(c.Others, c.otherOf(running, running.Cells, place))
 		}
 	}
 	if slices.ContainsFunc(place.Namings, func(n Naming) bool { return n.Kind == ByName }) {

@@ -186,11 +186,6 @@ func (c *work) compare(before *Alert) {
 		if own || slices.ContainsFunc(c.absorbed, func(a *Alert) bool { return a.Name == running.Alert }) {
 			continue
 		}
-		stops, goesOn := sorted.Split(running.Cells, displaced[running.ID])
-		c.Others = append(c.Others, Other{
-			ID: running.ID, Alert: running.Alert, Title: c.titleOf(running),
-			GoesOn: place.Extent(goesOn),
-			Stops:  place.Extent(stops),
-		})
+		c.Others = append(c.Others, c.otherOf(running, displaced[running.ID], place))
 	}
 }

@@ -39,6 +39,8 @@ type Other struct {
 	Alert  string `json:"alert,omitempty"`
 	GoesOn Cells  `json:"goes_on,omitzero"`
 	Stops  Cells  `json:"stops,omitzero"`
+
+	Elsewhere int `json:"elsewhere,omitempty"` // the cells of its alert that the change does not touch
 }
 
 // Cells is some cells, with what people call the places that they are in.
@@ -68,7 +70,13 @@ func changeOf(c *alert.Change, name string) *Change {
 		described.Parts = append(described.Parts, part)
 	}
 	for _, other := range c.Others {
-		described.Others = append(described.Others, Other{identityOf(other.ID), other.Alert, cellsIn(other.GoesOn), cellsIn(other.Stops)})
+		described.Others = append(described.Others, Other{
+			Identity:  identityOf(other.ID),
+			Alert:     other.Alert,
+			GoesOn:    cellsIn(other.GoesOn),
+			Stops:     cellsIn(other.Stops),
+			Elsewhere: other.Elsewhere,
+		})
 	}
 	return described
 }

@@ -138,14 +138,25 @@ func Usable[T any](r *Reader, field *T) bool {
 // entry is a key of a mapping, and its value.
 type entry struct{ key, value *yaml.Node }
 
+// continuesText reports whether a key looks like the rest of the value before it, which has no quotes.
+func continuesText(previous, key, value *yaml.Node) bool {
+	afterBareText := previous != nil && previous.Kind == yaml.ScalarNode && previous.Style == 0
+	hasNoValue := value.Tag == "!!null" && value.Value == "" && !strings.Contains(key.Value, ":")
+	return afterBareText && (hasNoValue || strings.Contains(key.Value, " "))
+}
+
 // collect files a mapping's entries under the keys that they are for. Its own
 // come before merged ones, and earlier merges before later ones.
 func (r *Reader) collect(at *Place, n *yaml.Node, keys []KeyShape, into []entry) bool {
 	ok := true
 	var merged []*yaml.Node
 	own := make([]*yaml.Node, len(keys))
+	var previous *yaml.Node // the value before this key
 	for pair := range slices.Chunk(n.Content, 2) {
-		k, value := pair[0], resolve(pair[1])
+		k := pair[0]
+		value := resolve(pair[1])
+		cutByComma := n.Style == yaml.FlowStyle && continuesText(previous, k, value)
+		previous = value
 		name := Fold(resolve(k).Value)
 		i := indexOf(keys, name)
 		switch {
@@ -154,6 +165,8 @@ func (r *Reader) collect(at *Place, n *yaml.Node, keys []KeyShape, into []entry)
 		case name == "<<":
 			merged = append(merged, pair[1])
 		case at.parent == nil && strings.HasPrefix(name, "x-"):
+		case i < 0 && cutByComma:
+			ok = r.Fail(at.child(keyName(name), k), "unknown key; a comma ends a value between { and }, so put the text in quotes")
 		case i < 0:
 			ok = r.Fail(at.child(keyName(name), k), "unknown key; %s", suggestion{name, keys, r.schema})
 		case own[i] != nil:

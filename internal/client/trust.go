@@ -1,4 +1,4 @@
-package main
+package client
 
 import (
 	"bytes"
@@ -14,12 +14,13 @@ import (
 
 // trust returns TLS settings that trust the file of --ca, or else the certificate that --config names,
 // or else the system's authorities.
-func (c *client) trust(host string) (*tls.Config, error) {
-	secure, own := &tls.Config{MinVersion: tls.VersionTLS12}, ""
-	if c.cfg != nil && c.ca == "" {
-		own = c.cfg.Admin.TLSCert
+func (a *address) trust(host string) (*tls.Config, error) {
+	secure := &tls.Config{MinVersion: tls.VersionTLS12}
+	own := ""
+	if a.config != nil && a.caFile == "" {
+		own = a.config.Admin.TLSCert
 	}
-	path := cmp.Or(c.ca, own)
+	path := cmp.Or(a.caFile, own)
 	if path == "" {
 		return secure, nil
 	}
@@ -50,10 +51,12 @@ func (c *client) trust(host string) (*tls.Config, error) {
 
 // firstCertificate returns the first certificate in a PEM file, which may begin with a key.
 func firstCertificate(file []byte) []byte {
-	for block, rest := pem.Decode(file); block != nil; block, rest = pem.Decode(rest) {
-		if block.Type == "CERTIFICATE" {
-			return block.Bytes
-		}
+	block, rest := pem.Decode(file)
+	switch {
+	case block == nil:
+		return nil
+	case block.Type == "CERTIFICATE":
+		return block.Bytes
 	}
-	return nil
+	return firstCertificate(rest)
 }

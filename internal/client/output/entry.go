@@ -1,4 +1,4 @@
-package main
+package output
 
 import (
 	"cmp"
@@ -13,12 +13,28 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
-// This file prints entries of the journal, which are also the answers to warn and cancel.
+// This file prints entries of the journal, which are also the details of an answer.
+
+// History prints one page of the journal. Only the first page has a header.
+func (p Printer) History(entries []view.Entry, first bool) error {
+	t := p.newTable()
+	if first {
+		t.entryHeader()
+	}
+	for _, e := range entries {
+		t.entry(e)
+		if p.Cells {
+			t.cellsOf(e, true)
+		}
+	}
+	return t.Flush()
+}
 
 func (t *table) entryHeader() { t.row("TIME", "EVENT", "FROM", "WARNING", "CELLS", "TEXT") }
 
 func (t *table) entry(e view.Entry) {
-	t.row(clock(e.Time), e.Label(), e.From, withAlert(e.Alert, e.Name()), cellsColumn(e), cmp.Or(e.Note, e.Reading(), view.Words(e.Cause), view.Words(e.Action)))
+	text := cmp.Or(t.Sentence(e.Note), e.Reading(), view.Words(e.Cause), view.Words(e.Action))
+	t.row(t.Clock(e.Time), e.Label(), e.From, withAlert(e.Alert, e.Name()), cellsColumn(e), text)
 	if e.Totals != nil && e.Duplicates > 0 && !e.Duplicate {
 		t.detail("had it already", view.Count(e.Duplicates, "cell"))
 	}
@@ -52,7 +68,8 @@ func stopped(e view.Entry, i int) string {
 	case i >= len(e.StopsIn): // the entry is of an earlier release
 		return name
 	case e.StopsIn[i].GoesOn > 0:
-		return fmt.Sprintf("%s, in %s only: it goes on in %d more", name, view.Count(e.StopsIn[i].Stopped, "cell"), e.StopsIn[i].GoesOn)
+		cells := view.Count(e.StopsIn[i].Stopped, "cell")
+		return fmt.Sprintf("%s, in %s only: it goes on in %d more", name, cells, e.StopsIn[i].GoesOn)
 	}
 	return name + ", in " + view.Count(e.StopsIn[i].Stopped, "cell")
 }
@@ -66,10 +83,12 @@ func cellsColumn(e view.Entry) string {
 	switch {
 	case e.Totals != nil:
 		done := "confirmed"
-		if e.Content == nil && view.FromAdmin(e.From) { // an operator's cancel counts only the cells that may have had the warning
+		// An operator's cancel counts only the cells that may have had the warning.
+		if e.Content == nil && view.FromAdmin(e.From) {
 			done = "stopped"
 		}
-		return strings.TrimSuffix(fmt.Sprintf("%d of %d %s, %s", e.Confirmed, e.Asked, done, view.Tally(e.Missed)), ", ")
+		sum := fmt.Sprintf("%d of %d %s, %s", e.Confirmed, e.Asked, done, view.Tally(e.Missed))
+		return strings.TrimSuffix(sum, ", ")
 	case inSteps > 0:
 		return view.Count(inSteps, "cell")
 	case len(e.DUs) > 0 && len(e.DUs[0].Cells) > 0:
@@ -98,7 +117,8 @@ func (t *table) cellsOf(e view.Entry, confirmedToo bool) {
 		if confirmedToo {
 			list("confirmed", du.Confirmed, du.Broadcasts)
 		}
-		if confirmedToo || e.Content != nil || du.Reason != fanout.NotListed { // in a cancel, those had nothing to stop
+		hadNothingToStop := e.Content == nil && du.Reason == fanout.NotListed
+		if confirmedToo || !hadNothingToStop {
 			list(view.Words(du.Reason), du.Missed, nil)
 		}
 		list(view.Words(e.Event), append(du.Runs.Texts(), du.Cells...), du.Broadcasts)

@@ -1,22 +1,22 @@
-package main
+package output
 
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"strings"
 	"text/tabwriter"
-	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
-// table prints columns, in which whatever came from outside stays text. Flush
-// reports any error.
-type table struct{ *tabwriter.Writer }
+// table prints columns. Flush reports any error.
+type table struct {
+	Printer
+	*tabwriter.Writer
+}
 
-func newTable(out io.Writer) *table { return &table{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)} }
+func (p Printer) newTable() *table { return &table{p, tabwriter.NewWriter(p.Out, 0, 0, 2, ' ', 0)} }
 
 func (t *table) row(columns ...string) {
 	for i, column := range columns {
@@ -25,14 +25,7 @@ func (t *table) row(columns ...string) {
 	_, _ = fmt.Fprintln(t, strings.Join(columns, "\t"))
 }
 
-func clock(t time.Time) string {
-	if t.IsZero() {
-		return ""
-	}
-	return t.UTC().Format(time.RFC3339)
-}
-
-// cellList puts each cell's name, if it has one, after it.
+// cellList lists all of some cells by their identities, and puts the name of each after it.
 func cellList(cells []string, names map[string]string) string {
 	named := make([]string, len(cells))
 	for i, cell := range cells {
