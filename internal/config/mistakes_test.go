@@ -37,7 +37,11 @@ func mistakes() []mistake {
 	for i := range 80 {
 		bomb += fmt.Sprintf("x-%d: &a%[1]d {<<: [*a%d, *a%[2]d]}\n", i+1, i)
 	}
+	texts := func(text string) string { return minimal + "alerts: [{name: go, kind: test, texts: [" + text + "]}]" }
 	return []mistake{
+		{texts("{text: Leave now, go north}"), "4: alerts[0].texts[0].go north: unknown key; a comma ends a value"},
+		{texts("{text: Leave, please, language: en}"), "4: alerts[0].texts[0].please: unknown key; a comma ends a value"},
+		{texts("{text: Leave, langauge: en}"), "4: alerts[0].texts[0].langauge: unknown key; did you mean language?"},
 		{"", "1: the file is empty"},
 		{"# nothing\n---\n", "1: the file is empty"},
 		{"words", `1: "words" does not belong here; write a section with gnb and f1`},

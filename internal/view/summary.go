@@ -38,6 +38,7 @@ func summaryOf(c *alert.Change, a *Answer) *Summary {
 	s.addExtent("New text in", spread.Retold, ", where phones sound again", false)
 	s.addExtent("Stays in", spread.Keeps, "", false)
 	s.addExtent("Stops in", c.Leaves, "", c.Action != alert.Stop)
+	s.addDuplicates(c, a)
 	s.addOthers(c, a)
 	s.addTrouble(c, a)
 	return s
@@ -59,6 +60,15 @@ func (s *Summary) add(label string, texts []string, trouble bool) {
 	}
 	for _, text := range AtMost(maxAlike, distinct) {
 		s.Lines = append(s.Lines, Line{label, text, trouble})
+	}
+}
+
+// addDuplicates says if an alert that is sent again was lacking nowhere that it could be sent to.
+func (s *Summary) addDuplicates(c *alert.Change, a *Answer) {
+	writes := a.Writes()
+	wasSent := func(e Entry) bool { return !e.Duplicate }
+	if c.Action == alert.Again && len(writes) > 0 && !slices.ContainsFunc(writes, wasSent) {
+		s.add("Sent to", []string{"no cell, since all that can be reached have it"}, false)
 	}
 }
 

@@ -33,19 +33,19 @@ func TestAlertIsSentCorrectedStoppedAndProvedByItsName(t *testing.T) {
 	r := plant(t).Start()
 	command(r, 1, "warn", "evacuate", "--area", "Tankfarm", "--real").AwaitLine(`the nearest are "Tank farm"`)
 	command(r, 1, "warn", "evacuate", "--area", "tank farm").AwaitLine("--real")
-	command(r, 0, "warn", "evacuate", "--area", "tank farm", "--real").AwaitLine("The alert A1 ends at", "after 2h0m0s")
+	command(r, 0, "warn", "evacuate", "--area", "tank farm", "--real").AwaitLine("Until", "in 2h")
 	rig.Same(t, "inside", r.Phone(1, rig.B1), []string{`4371 "Verlaat het terrein."`, `4384 "Leave the site."`})
 	rig.Same(t, "outside", r.Phone(1, rig.B2), nil)
-	command(r, 0, "warn", "--text", "Drill", "--area", "quay", "--count", "0").AwaitLine("A2 goes on until it is cancelled")
-	rig.Same(t, "warnings of A1", len(command(r, 0, "warnings", "a1").Lines("2 confirmed")), 2)
+	command(r, 0, "warn", "--text", "Drill", "--area", "quay", "--count", "0").AwaitLine("Until", "it is cancelled: cu-pwsgw cancel A2")
+	rig.Same(t, "warnings of A1", len(command(r, 0, "warnings", "a1").Lines(": 2 confirmed")), 2)
 
 	r.Gateway.Kill()
 	r.Start()
 	command(r, 1, "warn", "--update", "A1", "--kind", "test", "--text", "Drill").AwaitLine("would stop the real alert A1")
-	command(r, 0, "warn", "--update", "A1", "--text", "Use the north gate.", "--real").AwaitLine("cancel", "4384/", "2 of 2 stopped")
+	command(r, 0, "warn", "--update", "A1", "--text", "Use the north gate.", "--real").AwaitLine("A1 (evacuate) is corrected.")
 	rig.Same(t, "corrected", r.Phone(0, rig.A1), []string{`4371 "Use the north gate."`})
 	command(r, 1, "cancel", "A1", "--area", "Quay").AwaitLine("no cell had it on air")
-	command(r, 0, "cancel", "A1").AwaitLine("The alert A1 has ended")
+	command(r, 0, "cancel", "A1").AwaitLine("A1 (evacuate) is cancelled.")
 	rig.Same(t, "stopped", r.Phone(0, rig.A1), nil)
 	command(r, 1, "cancel", "A1").AwaitLine("A1 was stopped at")
 	command(r, 1, "cancel", "A9").AwaitLine("no alert is named A9")
@@ -80,10 +80,10 @@ func TestReadinessFailsWhereAnAlertWould(t *testing.T) {
 	t.Parallel()
 	r := plant(t).Start()
 	rehearsal := []string{"warn", "evacuate", "--dry-run", "--require-all"}
-	command(r, 0, rehearsal...).AwaitLine("would end at")
+	command(r, 0, rehearsal...).AwaitLine("Until", "in 2h")
 	command(r, 0, "status", "--check")
 	loseHarbour(r)
-	command(r, 1, rehearsal...).AwaitLine("Would miss", "DU 3 (Harbour), du away", "(Quay)")
+	command(r, 1, rehearsal...).AwaitLine("Missed", "no link to DU 3 (Harbour): Quay")
 	command(r, 0, append(rehearsal, "--area", "Tank farm")...)
 	command(r, 1, "status", "--check").AwaitLine("the gateway has 1 problem")
 	r.Gateway.Kill()
@@ -98,8 +98,8 @@ func TestMissingCellCountsEverywhere(t *testing.T) {
 	short.Cells = short.Cells[:1]
 	r.Connect(sim.NewDU(short))
 	r.Gateway.AwaitLine("PWS failure")
-	command(r, 1, "warn", "--dry-run", "--require-all").AwaitLine("Would miss", "missing", rig.A2.String())
-	sent := command(r, 1, "warn", "--require-all")
+	command(r, 1, "warn", "--dry-run", "--require-all").AwaitLine("Missed", "missing", rig.A2.String())
+	sent := command(r, 1, "warn", "--require-all", "--cells")
 	sent.AwaitLine("4 of 5 confirmed, 1 missing")
 	sent.AwaitLine("DU 1 missing", rig.A2.String())
 	command(r, 0, "warnings").AwaitLine("4 confirmed, 1 unsent")
@@ -114,7 +114,7 @@ func TestCancelCountsOnlyCellsThatMayHaveHadTheWarning(t *testing.T) {
 	r := plant(t).Start()
 	loseHarbour(r)
 	command(r, 0, "warn", "--area", "Tank farm")
-	command(r, 0, "cancel", "A1").AwaitLine("2 of 2 stopped")
+	command(r, 0, "cancel", "A1", "--cells").AwaitLine("2 of 2 stopped")
 	command(r, 0, "warnings").AwaitLine("No warning is running or is owed a cancel")
 }
 
@@ -123,7 +123,7 @@ func TestMissedAlertGoesBeforeAnOwedCancel(t *testing.T) {
 	r := plant(t).Start()
 	command(r, 0, "warn", "--count", "0")
 	loseHarbour(r)
-	command(r, 1, "cancel", "A1").AwaitLine("4 of 5 stopped")
+	command(r, 1, "cancel", "A1").AwaitLine("It may still be on air in 1 cell")
 	command(r, 0, "warn", "evacuate", "--real")
 	status := decode[view.Status](r, "GET /api/v1/status", "")
 	rig.Same(t, "problems", problemCodes(status), []string{"alert_missed", "du_down", "cancel_owed"})
@@ -136,9 +136,9 @@ func TestOutputSaysWhatWasStoppedAndWhere(t *testing.T) {
 	t.Parallel()
 	r := plant(t).Start()
 	command(r, 0, "warn", "--text", "Drill")
-	command(r, 0, "warn", "--replace", "--area", "Tank farm").AwaitLine("stopped", "in 2 cells only: it goes on in 3 more")
+	command(r, 0, "warn", "--replace", "--area", "Tank farm").AwaitLine("Stops", "A1 (Monthly test) in 2 cells")
 	command(r, 1, "warn", "--replace", "--count", "0").AwaitLine("cannot run until it is cancelled", "--duration")
-	command(r, 0, "cancel", "--cancel-all", "--area", "Harbour").AwaitLine("All warnings", "1 of 1 stopped")
+	command(r, 0, "cancel", "--cancel-all", "--area", "Harbour", "--cells").AwaitLine("All warnings", "1 of 1 stopped")
 }
 
 func TestDUThatMayNotTransmitFailsRequireAll(t *testing.T) {
@@ -149,8 +149,8 @@ func TestDUThatMayNotTransmitFailsRequireAll(t *testing.T) {
 	rig.Command(t, "sim", "du", "--config", r.Path, "--one-slot")
 	r.Gateway.AwaitLine("the DU is up")
 	endless := []string{"warn", "--count", "0", "--require-all"}
-	command(r, 1, append(endless, "--dry-run")...).AwaitLine("cu-pwsgw: Partly", "DU 3 confirms", "pws.repetition")
-	command(r, 1, endless...).AwaitLine("cu-pwsgw: Partly", "DU 3 confirms", "pws.repetition")
+	command(r, 1, append(endless, "--dry-run")...).AwaitLine("cu-pwsgw: Partly", "DU 3 may not transmit")
+	command(r, 1, endless...).AwaitLine("cu-pwsgw: Partly", "DU 3 may not transmit")
 	command(r, 0, "report", "A1").AwaitLine("may not transmit")
 }
 
@@ -164,7 +164,7 @@ func TestSlipsAreRefusedOrNoted(t *testing.T) {
 	command(r, 1, "warn", "").AwaitLine("is empty")
 	command(r, 1, "warn", "--update", "").AwaitLine("is empty")
 	rig.Same(t, "on air", r.Phone(0, rig.A1), nil)
-	command(r, 0, "warn", "--real", "--text", "Evacuate").AwaitLine("Note: no kind is given", "most phones hide")
+	command(r, 0, "warn", "--real", "--text", "Evacuate").AwaitLine("Caution: no kind is given", "most phones hide")
 }
 
 func TestCheckVerifiesPreparedAlerts(t *testing.T) {

@@ -19,12 +19,12 @@ func TestCAPAlertIsSentUpdatedAndCancelledAcrossRestarts(t *testing.T) {
 	r := rig.New(t).WithAdmin().WithCoverage().Start()
 	first := r.CAPFile("A", "Actual", "Alert")
 	command(r, 1, "warn", "--cap", first).AwaitLine("status is Actual", "--real")
-	dry := command(r, 0, "warn", "--cap", first, "--dry-run")
+	dry := command(r, 0, "warn", "--cap", first, "--dry-run", "--cells")
 	dry.AwaitLine("Page 1", "Inundación A")
 	dry.AwaitLine("Not placed", "001-01/0x66c031")
 	rig.Same(t, "after a dry run", r.Phone(0, rig.A1), nil)
 
-	command(r, 0, "warn", "--cap", first, "--real").AwaitLine("4384/", "2 of 2 confirmed")
+	command(r, 0, "warn", "--cap", first, "--real", "--cells").AwaitLine("4384/", "2 of 2 confirmed")
 	rig.Same(t, "inside", r.Phone(1, rig.B1), []string{`4371 "Flood A"`, `4384 "Inundación A"`})
 	rig.Same(t, "outside", append(r.Phone(0, rig.A2), r.Phone(2, rig.C1)...), nil)
 	live := decode[[]view.Warning](r, "GET /api/v1/warnings", "")
@@ -63,7 +63,7 @@ func TestWarnTakesTwoLanguagesAFileAndShapes(t *testing.T) {
 	planned := decode[view.Answer](r, "POST /api/v1/warnings", `{"text": "x", "polygons": ["0,0 0,1 1,1"], "tais": [3], "dry_run": true}`)
 	rig.Same(t, "a named area is used as it is", planned.DUs, []view.EntryOnDU{{ID: 3, Cells: []string{"001-01/0x66c031"}}})
 	r.Gateway.Kill()
-	command(r, 0, "warn", "--dry-run", "--circle", "48,11 1").AwaitLine("DU 1", "001-01/0x66c011")
+	command(r, 0, "warn", "--dry-run", "--cells", "--circle", "48,11 1").AwaitLine("DU 1", "001-01/0x66c011")
 }
 
 func TestSimulatedAMFSendsAndCancelsACAPAlert(t *testing.T) {

@@ -20,21 +20,25 @@ func TestCommandsSayWhatChangesAndEndWithTheVerdict(t *testing.T) {
 	t.Parallel()
 	r := plant(t).Start()
 	sent := command(r, 0, "warn", "evacuate", "--real", "--area", "tank FARM", "--area", "quay")
-	sent.AwaitLine("Starts", "4384/", "(en)", "in Tank farm, Quay (3 cells)")
+	sent.AwaitLine("Starts in", "Tank farm, Quay (3 cells)")
 	rig.Same(t, "verdict", lastLine(sent), "Warned: 3 of 3 cells confirmed.")
 	for _, name := range []string{"warnings", "history", "report"} {
 		command(r, 0, name, "A1").AwaitLine("Tank farm, Quay")
 	}
 	narrowed := command(r, 0, "warn", "--update", "A1", "--area", "Quay", "--real", "--dry-run")
-	narrowed.AwaitLine("Stops", "4371/", "in Tank farm (2 cells)")
-	rig.Same(t, "verdict", lastLine(narrowed), "Ready: 1 of 1 cell would be warned.")
+	narrowed.AwaitLine("Stops in", "Tank farm (2 cells)")
+	rig.Same(t, "verdict", lastLine(narrowed), "Ready: 1 of 1 cell would get it.")
 	command(r, 1, "warn", "--update", "A1", "--tai", "12", "--real").AwaitLine("A1 stays as it is", "tracking area 001-01/12")
 
 	loseHarbour(r)
-	corrected := command(r, 1, "warn", "--update", "A1", "--text", "Use the north gate.", "--real")
-	corrected.AwaitLine("Starts", "1 out of reach, and phones sound again")
-	corrected.AwaitLine("cu-pwsgw: An earlier text may still be on air")
-	command(r, 0, "cancel", "A1", "--area", "Tank farm").AwaitLine("Stays", "in Quay (1 cell)")
+	corrected := command(r, 0, "warn", "--update", "A1", "--text", "Use the north gate.", "--real")
+	corrected.AwaitLine("New text in", "Tank farm, Quay (3 cells), where phones sound again")
+	corrected.AwaitLine("Not stopped", "Quay (1 cell), since there is no link to DU 3 (Harbour)")
+	const outdated = "2 of 3 cells confirmed, and 1 may still broadcast the earlier text."
+	rig.Same(t, "verdict", lastLine(corrected), "Partly warned: "+outdated)
+	rig.Same(t, "standing", lastLine(command(r, 0, "warnings")), "  Partly on air: "+outdated)
+	command(r, 1, "warn", "A1", "--real", "--require-all")
+	command(r, 0, "cancel", "A1", "--area", "Tank farm").AwaitLine("Stays in", "Quay (1 cell)")
 	rig.Same(t, "in the area", r.Phone(0, rig.A1), nil)
 	for range 2 {
 		command(r, 1, "cancel", "A1").AwaitLine("cu-pwsgw: It may still be on air")
@@ -48,7 +52,7 @@ func TestAPIGivesTheChangeAndTheVerdict(t *testing.T) {
 	loseHarbour(r)
 	const allClear = `{"kind": "public-safety", "text": "Over", "areas": ["Tank farm", "Quay"], "duration": "1h", "real": true`
 	planned := decode[view.Answer](r, "POST /api/v1/alerts", allClear+`, "dry_run": true}`)
-	rig.Same(t, "verdict", *planned.Verdict, view.Verdict{State: view.PartlyDone, Text: "Partly ready: 1 of 3 cells would be missed now."})
+	rig.Same(t, "verdict", *planned.Verdict, view.Verdict{State: view.PartlyDone, Text: "Partly ready: 2 of 3 cells would get it."})
 	for _, a := range []view.Answer{planned, decode[view.Answer](r, "POST /api/v1/alerts", allClear+"}")} {
 		part := a.Change.Parts[0]
 		rig.Same(t, "action", a.Change.Action, alert.New)
@@ -91,7 +95,7 @@ func TestInlineGatewayNamesNoCellOfAPLMNThatItDoesNotKnow(t *testing.T) {
 	command(r, 0, "warn", "--area", "Tank farm", "--count", "0", "--serial", "0x4000")
 	r.Gateway.Kill()
 	r.Launch()
-	command(r, 1, "cancel", "4380/0x4000", "--area", "Tank farm").AwaitLine("0 of 2 stopped, 2 du away")
+	command(r, 1, "cancel", "4380/0x4000", "--area", "Tank farm").AwaitLine("Not stopped", "2 cells", "no link to DU 1, DU 2")
 	r.ConnectAll()
 	r.AwaitOnAir(pws.WarningID{Identifier: 4380, Serial: 0x4000})
 }

@@ -27,8 +27,8 @@ func TestCommandsPrintTablesOrJSON(t *testing.T) {
 	status.AwaitLine("sim-du-2", "up", "1 failed, 1 in doubt")
 	status.AwaitLine("001-01/0x66c021", "in doubt", "001-01/2", "7 8")
 	warnings := command(r, 0, "warnings")
-	warnings.AwaitLine("4380/0x0001", "2 confirmed, 3 in doubt", "Test: flood warning")
-	warnings.AwaitLine("4380/0x0002", "cancel owed", "001-01/0x66c031")
+	warnings.AwaitLine("Cells", "2 confirmed, 3 in doubt")
+	warnings.AwaitLine("Cancel owed", "001-01/0x66c031")
 	command(r, 0, "history", "--since", "1h").AwaitLine("cancel", "4 of 5 confirmed, 1 du away")
 
 	var entries []view.Entry
@@ -40,17 +40,17 @@ func TestWarnAndCancelSayByTheirExitCodeWhatHappened(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin().Start()
 	command(r, 1, "warn", "--kind", "tsunami").AwaitLine("--real")
-	command(r, 1, "warn", "--cell", "5").AwaitLine("no cell confirmed")
+	command(r, 1, "warn", "--cell", "5").AwaitLine("Not warned: no cell matched cell 001-01/0x5")
 	quake := []string{"--kind", "tsunami", "--real", "--text", "津波", "--count", "0", "--emergency-area", "8"}
 	command(r, 0, append([]string{"warn", "--cells"}, quake...)...).AwaitLine("DU 3 confirmed", "001-01/0x66c031")
 	rig.Same(t, "phone", r.DUs[2].OnAir(rig.C1)[0].String()[len("SIB6 4353/0x0000 "):], "Tsunami: primary notification (tsunami, sound, pop-up)")
 	command(r, 1, "cancel").AwaitLine("0 live warnings fit")
-	command(r, 0, append([]string{"cancel"}, quake...)...).AwaitLine("2 of 2 stopped")
+	command(r, 0, append([]string{"cancel", "--cells"}, quake...)...).AwaitLine("2 of 2 stopped")
 	command(r, 1, "cancel", "--cancel-all").AwaitLine("no cell had it")
 
 	r.Links[2].Close()
 	r.Gateway.AwaitLine("PWS failure")
-	command(r, 1, "cancel", "--identifier", "4370", "--serial", "1").AwaitLine("not every DU has answered")
+	command(r, 1, "cancel", "--identifier", "4370", "--serial", "1").AwaitLine("It may still be on air in 1 cell")
 	r.Gateway.Kill()
 	command(r, 1, "status").AwaitLine("check that the gateway runs")
 }

@@ -54,7 +54,7 @@ func TestPersonIsAskedBeforeWhatLooksLikeASlip(t *testing.T) {
 	} {
 		screen, code := atTerminal(r, c.typed, append([]string{"warn", "--real"}, c.args...)...)
 		before, _, asked := strings.Cut(screen, "Send it?")
-		if asked != (c.caution != "") || asked && (!strings.Contains(before, c.caution) || !strings.Contains(before, "Page 1")) {
+		if asked != (c.caution != "") || asked && (!strings.Contains(before, c.caution) || !strings.Contains(before, "Starts in")) {
 			t.Errorf("%q shows:\n%s", c.args, screen)
 		}
 		rig.Same(t, fmt.Sprint("success and air after ", c.args), []bool{code == 0, r.Phone(0, rig.A1) != nil}, []bool{c.sent, c.sent})

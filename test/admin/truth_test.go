@@ -26,7 +26,7 @@ func TestCorrectionUnderALiveSerialNumberIsNeverCalledConfirmed(t *testing.T) {
 	r := rig.New(t).WithAdmin().Start()
 	warnOfGas(r, 0, "Leave hall 4")
 	warnOfGas(r, 1, "Leave hall 5").AwaitLine("4371/0x3000 is running with other contents")
-	warnOfGas(r, 0, "Leave hall 4").AwaitLine("duplicate", "nothing was sent")
+	warnOfGas(r, 0, "Leave hall 4").AwaitLine("Sent to", "no cell")
 
 	alert := rig.Alert(1, rig.Everywhere())
 	r.Write(alert)
@@ -54,8 +54,9 @@ func TestLiveWarningShowsTheTextThatIsOnAirAndNotACorrectionThatNoCellTook(t *te
 	r.Check(translate.SetText(&alert.Warning, "CORRECTION"))
 	r.Write(alert)
 	live := command(r, 0, "warnings")
-	live.AwaitLine("4 confirmed", "Test: flood warning")
-	live.AwaitLine("remark", "other contents")
+	live.AwaitLine("Cells", "4 confirmed")
+	live.AwaitLine("Text", "Test: flood warning")
+	live.AwaitLine("Remark", "other contents")
 }
 
 func TestNoTestStopsARealWarningUnasked(t *testing.T) {
@@ -67,7 +68,7 @@ func TestNoTestStopsARealWarningUnasked(t *testing.T) {
 	command(r, 1, "warn", "--identifier", "4355").AwaitLine("would stop the real warning 4352/0x0001") // a cell has one SIB6 and one SIB7
 	command(r, 0, "warn", "--replace", "--tai", "3")
 	rig.Same(t, "on air", r.OnAir(quake), []pws.Cell{rig.A2, rig.B1, rig.B2})
-	command(r, 0, "warn", "--replace", "--real").AwaitLine("stopped", "4352/0x0001 Earthquake")
+	command(r, 0, "warn", "--replace", "--real").AwaitLine("Stops", "A1 (Earthquake) in tracking area 001-01/2")
 	r.AwaitOnAir(quake)
 }
 
@@ -76,7 +77,7 @@ func TestWarnNamesWhatItMissedAndNoMore(t *testing.T) {
 	r := rig.New(t).WithAdmin()
 	r.Config.DUs[2].Name, r.Config.DUs[2].Cells[0].Name = "Harbour", "Quay"
 	r.Start()
-	command(r, 0, "warn", "--tai", "2,99").AwaitLine("matched no cell", "tracking area 001-01/99")
+	command(r, 0, "warn", "--tai", "2,99").AwaitLine("No cell in", "tracking area 001-01/99")
 	rig.Same(t, "area", decode[[]view.Entry](r, "GET /api/v1/history?limit=1", "")[0].Area.TAIs, []string{"001-01/2", "001-01/99"})
 	command(r, 1, "warn", "--emergency-area", "7,99", "--require-all").AwaitLine("no cell matched emergency area 99")
 	command(r, 0, "warn", "--require-all")
@@ -84,11 +85,11 @@ func TestWarnNamesWhatItMissedAndNoMore(t *testing.T) {
 	r.Links[2].Close()
 	r.Gateway.AwaitLine("PWS failure", "Harbour")
 	partial := command(r, 0, "warn")
-	partial.AwaitLine("DU 3 (Harbour) du away", "001-01/0x66c031 (Quay)")
-	partial.AwaitLine("The alert A4 ends at", "after 5m0s")
+	partial.AwaitLine("Missed", "1 cell, since there is no link to DU 3 (Harbour): Quay")
+	partial.AwaitLine("Until", "in 5m")
 	partial.AwaitLine("A3 says the same")
-	rig.Same(t, "lines", strings.Count(partial.Output(), "\n"), 7)
-	command(r, 1, "warn", "--require-all").AwaitLine("1 of 5 cells did not confirm")
+	rig.Same(t, "lines", strings.Count(partial.Output(), "\n"), 9)
+	command(r, 1, "warn", "--require-all").AwaitLine("Partly warned: 4 of 5 cells confirmed")
 	for _, name := range []string{"status", "warnings", "history"} {
 		command(r, 0, name, "--cells").AwaitLine("001-01/0x66c031 (Quay)")
 		command(r, 0, name, "--json").AwaitLine("Harbour")

@@ -200,7 +200,9 @@ func (w *alertWorld) judgeChange(change *alert.Change, name string, before wish,
 	for _, s := range slices.Concat(before.running(), next.running()) {
 		var part alert.PartChange
 		for _, p := range change.Parts {
-			if p.Alert == name && p.Text == s.text && shapeOf(p.Coordinates) == s.shape {
+			// An alert that is resumed has each text twice: under its new numbers, and then under the old ones.
+			saysIt := p.Alert == name && p.Text == s.text && shapeOf(p.Coordinates) == s.shape
+			if saysIt && part.Write == nil {
 				part = p
 			}
 		}

@@ -236,6 +236,21 @@ func (a *alertAuthor) stop(s *story, steps int) {
 	}
 }
 
+// resume sends a stopped alert again as it was. Phones are to sound, so it needs new numbers.
+func (a *alertAuthor) resume() {
+	s := a.someStory(func(s *story) bool { return s.stopped && !s.followedUp && slices.ContainsFunc(s.sayings, saying.runs) })
+	if s == nil {
+		return
+	}
+	next := wish{edited: true}
+	for _, old := range filter(s.sayings, saying.runs) {
+		old.id = pws.WarningID{}
+		next.sayings = append(next.sayings, a.sentAgain(old))
+	}
+	a.reach("stopped alert resumed", true)
+	a.ask(alert.Request{Spec: alert.Spec{Update: s.name, Resume: true}}, a.crashPoint(), consequence{s, next})
+}
+
 // meantBy returns the cells that a stop for some zones means: those that are in them, and those that got a saying through them.
 func (a *alertAuthor) meantBy(zones []zone, sayings ...saying) (cells []pws.Cell) {
 	for _, z := range zones {

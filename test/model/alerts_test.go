@@ -28,6 +28,7 @@ var alertSituations = []string{
 	"barred Cancel that is later than its Update", "stop between a barred Cancel and its Update",
 	"AMF takes an alert's numbers", "AMF replaces an alert", "another real alert goes on",
 	"crash before an alert is saved", "crash between saving and sending", "crash after an alert has gone out", "crash that loses a cancel",
+	"stopped alert resumed", "standing of an alert on air", "standing of an alert off air", "standing of an alert that a cell lacks",
 	"verdict that people were warned", "verdict that an alert is off air", "verdict of failure", "alert checked on air", "alert checked in turns",
 }
 
@@ -49,7 +50,7 @@ var alertMoves = []move[*alertAuthor]{
 	{1, (*alertAuthor).takeNumbers}, {1, (*alertAuthor).replaceByAMF}, {4, (*alertAuthor).reloadArea}, {3, (*alertAuthor).changeTAC},
 	{3, (*alertAuthor).followUp}, {3, (*alertAuthor).cancelInPart}, {2, (*alertAuthor).repostFollowUp}, {1, (*alertAuthor).overtakeAlert},
 	{12, (*alertAuthor).catchUp}, {3, (*alertAuthor).misbehave}, {4, (*alertAuthor).pause}, {4, (*alertAuthor).flapDU},
-	{2, (*alertAuthor).restartGateway}, {2, (*alertAuthor).upgradeGateway},
+	{4, (*alertAuthor).resume}, {2, (*alertAuthor).restartGateway}, {2, (*alertAuthor).upgradeGateway},
 }
 
 var alertAreas = []string{"Quay", "Tank farm"}
@@ -78,6 +79,7 @@ func playAlerts(t *testing.T, seed uint64) map[string]bool {
 		for step := range uint64(steps / 2) {
 			a.dice = diceFor(seed, 1+step)
 			choose(a.dice, alertMoves).take(a)
+			w.judgeStanding()
 		}
 		w.judgeAir()
 		for _, s := range w.stories {
