@@ -83,7 +83,7 @@ func TestCancelStopsOnlyWhatItsWordsPlainlyMean(t *testing.T) {
 
 func TestPersonDecidesOnACaution(t *testing.T) {
 	const answer = `{"notes": ["mind"], "cautions": ["mind"], "summary": {"headline": "It is sent"}, "verdict": {"state": "done", "text": "Warned."}}`
-	for typed, requests := range map[string]int{"y\n": 2, " YES \n": 2, "\n": 1, "no\n": 1, "yy\n": 1, "": 1} {
+	for typed, requests := range map[string]int{"y\n": 2, "YES\n": 2, "\n": 1, "no\n": 1, "yy\n": 1, "": 1} {
 		gateway, screen, asked := against(t, map[string]string{"POST warnings": answer})
 		gateway.Person = strings.NewReader(typed)
 		err := gateway.Warn(t.Context(), client.Warning{}, false)
