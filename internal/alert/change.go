@@ -23,7 +23,8 @@ type Change struct {
 
 	Parts  []PartChange // those that the alert will have, and then those that stop
 	Leaves Extent       // the cells that have the alert, and will have no part of it
-	Others []Other
+	Others []Other      // the real warnings in its cells
+	Tests  []Other      // the tests that it replaces
 
 	Remarks
 	Cautions []string // say what looks like a slip
@@ -67,7 +68,7 @@ type Extent struct {
 	Places []string
 }
 
-// Other is a real warning, of another alert or of an AMF, in the cells of a change.
+// Other is a warning, of another alert or of an AMF, in the cells of a change.
 type Other struct {
 	ID            pws.WarningID
 	Alert, Title  string

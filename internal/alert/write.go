@@ -175,12 +175,15 @@ func (c *work) compare(before *Alert) {
 	cells := c.Alert.runningCells(c.now)
 	c.Leaves = c.extent(sorted.Minus(before.runningCells(c.now), cells), before.Place())
 	displaced := map[pws.WarningID][]pws.Cell{}
+	place := c.Alert.Place()
 	for _, p := range c.Parts {
 		for _, other := range p.Displaces {
 			displaced[other.ID] = sorted.Union(displaced[other.ID], other.Cells)
+			if !isReal(other.ID) && other.Alert != before.Name {
+				c.Tests = append(c.Tests, c.otherOf(other.Running, other.Cells, place))
+			}
 		}
 	}
-	place := c.Alert.Place()
 	for _, running := range c.air.Running(cells) {
 		own := running.Alert == before.Name || slices.ContainsFunc(c.Parts, func(p PartChange) bool { return p.ID() == running.ID })
 		if own || slices.ContainsFunc(c.absorbed, func(a *Alert) bool { return a.Name == running.Alert }) {

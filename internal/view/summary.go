@@ -74,7 +74,7 @@ func (s *Summary) addDuplicates(c *alert.Change, a *Answer) {
 
 // addOthers says what becomes of the other alerts and warnings in the change's cells.
 func (s *Summary) addOthers(c *alert.Change, a *Answer) {
-	var goOn, stop []string
+	var goOn, stop, tests []string
 	for _, other := range c.Others {
 		if len(other.GoesOn.Cells) > 0 {
 			goOn = append(goOn, other.Name()+" in "+other.GoesOn.String())
@@ -88,15 +88,12 @@ func (s *Summary) addOthers(c *alert.Change, a *Answer) {
 		if !inLeaves && len(p.Stops.Cells) > 0 { // a CAP message can stop several alerts
 			stop = append(stop, p.Alert+" in "+p.Stops.String())
 		}
-		for _, displaced := range p.Displaces {
-			identity := identityOf(displaced.ID)
-			if identity.Test && displaced.Alert != p.Alert { // the real ones are among the others
-				name := Named(cmp.Or(displaced.Alert, displaced.ID.String()), identity.Kind)
-				stop = append(stop, name+" in "+Count(len(displaced.Cells), "cell"))
-			}
-		}
 	}
-	s.add("Stops", stop, len(a.Writes()) > 0 && len(c.Others) > 0)
+	for _, test := range c.Tests {
+		tests = append(tests, test.Name()+" in "+test.Stops.String())
+	}
+	s.add("Stops", stop, len(a.Writes()) > 0)
+	s.add("Stops", tests, false)
 	s.add("Goes on", goOn, false)
 }
 
@@ -106,31 +103,38 @@ func headline(c *alert.Change, a *Answer, spread alert.Spread) string {
 	if a.DryRun {
 		verb = " would be "
 	}
+	stopped := "stopped"
+	if len(a.unanswered()) > 0 {
+		stopped = "being stopped"
+	}
 	cancel := c.Batch.Cancel
 	switch {
 	case c.Action == alert.None:
 		return "Nothing changes"
 	case cancel != nil && cancel.Request.CancelAll:
-		return "Every warning in the area" + verb + "cancelled"
+		return "Every warning in the area" + verb + stopped
 	case cancel != nil:
-		return identityOf(cancel.Request.ID).Name() + verb + "cancelled"
+		return identityOf(cancel.Request.ID).Name() + verb + stopped
 	case c.Alert == nil:
-		return "What it refers to" + verb + "cancelled"
+		return "What it refers to" + verb + stopped
 	case c.Action == alert.New:
 		return Named(cmp.Or(a.Alert, "A new alert"), c.Alert.Title()) + verb + "sent"
 	}
 	before := cmp.Or(c.Before, c.Alert)
-	return Named(before.Name, before.Title()) + verb + deed(c, before, spread)
+	subject := Named(before.Name, before.Title())
+	switch {
+	case c.Action == alert.Stop && c.Alert.State == alert.Live:
+		return subject + verb + stopped + " in a part of its area"
+	case c.Action == alert.Stop:
+		return subject + verb + stopped
+	}
+	return subject + verb + deed(c, before, spread)
 }
 
-// deed says what is done to an alert that exists.
+// deed says what is done to an alert that exists, and goes on.
 func deed(c *alert.Change, before *alert.Alert, spread alert.Spread) string {
 	after := c.Alert
 	switch {
-	case c.Action == alert.Stop && after.State == alert.Live:
-		return "cancelled in a part of its area"
-	case c.Action == alert.Stop:
-		return "cancelled"
 	case c.Action == alert.Again:
 		return "sent again"
 	case after.Prepared != "" && after.Prepared != before.Prepared:

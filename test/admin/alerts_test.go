@@ -45,7 +45,7 @@ func TestAlertIsSentCorrectedStoppedAndProvedByItsName(t *testing.T) {
 	command(r, 0, "warn", "--update", "A1", "--text", "Use the north gate.", "--real").AwaitLine("A1 (evacuate) is corrected.")
 	rig.Same(t, "corrected", r.Phone(0, rig.A1), []string{`4371 "Use the north gate."`})
 	command(r, 1, "cancel", "A1", "--area", "Quay").AwaitLine("no cell had it on air")
-	command(r, 0, "cancel", "A1").AwaitLine("A1 (evacuate) is cancelled.")
+	command(r, 0, "cancel", "A1").AwaitLine("A1 (evacuate) is stopped.")
 	rig.Same(t, "stopped", r.Phone(0, rig.A1), nil)
 	command(r, 1, "cancel", "A1").AwaitLine("A1 was stopped at")
 	command(r, 1, "cancel", "A9").AwaitLine("no alert is named A9")

@@ -41,7 +41,9 @@ func TestCommandsSayWhatChangesAndEndWithTheVerdict(t *testing.T) {
 	command(r, 0, "cancel", "A1", "--area", "Tank farm").AwaitLine("Stays in", "Quay (1 cell)")
 	rig.Same(t, "in the area", r.Phone(0, rig.A1), nil)
 	for range 2 {
-		command(r, 1, "cancel", "A1").AwaitLine("cu-pwsgw: It may still be on air")
+		stop := command(r, 1, "cancel", "A1")
+		stop.AwaitLine("A1 (evacuate) is being stopped.")
+		stop.AwaitLine("cu-pwsgw: It may still be on air")
 	}
 }
 

@@ -32,9 +32,9 @@ func TestAlertIsFoundByItsPreparedName(t *testing.T) {
 	several := command(r, 1, "cancel", "evacuate")
 	several.AwaitLine("A1 (evacuate), in Tank farm (2 cells)")
 	several.AwaitLine("A2 (evacuate), in Quay (1 cell)")
-	command(r, 0, "cancel", "evacuate", "--area", "quay").AwaitLine("A2 (evacuate) is cancelled.")
+	command(r, 0, "cancel", "evacuate", "--area", "quay").AwaitLine("A2 (evacuate) is stopped.")
 	rig.Same(t, "the other", r.Phone(0, rig.A1), []string{`4371 "Use the north gate."`})
-	command(r, 0, "cancel", "EVACUATE").AwaitLine("A1 (evacuate) is cancelled.")
+	command(r, 0, "cancel", "EVACUATE").AwaitLine("A1 (evacuate) is stopped.")
 	rig.Same(t, "at the end", r.Phone(0, rig.A1), nil)
 }
 
