@@ -44,7 +44,8 @@ func TestF1SetupWithoutADUGetsItsFailure(t *testing.T) {
 func TestF1SetupWithoutATransactionGetsAnErrorIndication(t *testing.T) {
 	request := vector("setup_request").Without(idTransaction)
 	want := indication(request, ap.AbstractSyntaxReject)
-	want.Transaction, want.Diagnostics.Transaction = 0, nil
+	want.Transaction = 0
+	want.Diagnostics.Transaction = nil
 	want.Diagnostics.IEs = []ap.IEDiagnostic{{ID: idTransaction, Missing: true}}
 	codec.Refuses(t, request.Bytes(), want)
 }
@@ -79,7 +80,8 @@ func TestExtensionsAndUnknownItemsAreSkippedInACellList(t *testing.T) {
 }
 
 func TestExtensionsAreSkippedAtEveryLevelOfSystemInformation(t *testing.T) {
-	s, later := aptest.Sequences{Extend: "notification", Criticality: ap.Ignore}, aptest.Later(ap.Ignore)
+	s := aptest.Sequences{Extend: "notification", Criticality: ap.Ignore}
+	later := aptest.Later(ap.Ignore)
 	notification := aptest.Bits(s.Of("notification", "", "0001000100010010 0011000000000000"))
 	additional := aptest.Bits("000001", "1", aptest.Open([]byte{2}), aptest.Fields(later), "0", aptest.Open([]byte{3}))
 	extensions := aptest.Fields(later, aptest.Field{ID: 220, Value: notification}, later, aptest.Field{ID: 231, Value: additional})

@@ -34,7 +34,8 @@ var (
 	availablePLMNs = ap.ListOf(ap.Type[pws.PLMN]{
 		Put: func(w *per.Writer, plmn pws.PLMN) { w.Bool(false); ap.PLMN.Put(w, plmn) },
 		Get: func(r *ap.Reader) pws.PLMN {
-			extended, plmn := r.Bool(), ap.PLMN.Get(r)
+			extended := r.Bool()
+			plmn := ap.PLMN.Get(r)
 			if extended {
 				r.Extensions(nil)
 			}
@@ -81,7 +82,10 @@ func getIdentity(r *ap.Reader) (id Identity) {
 	r.CloseWith(s, map[uint16]func(){idNPNBroadcast: func() {
 		// With this IE the PLMN lists are ignored, even if it cannot be read.
 		id.PLMNs = nil
-		ap.Leniently(r, getNPNBroadcast, func(npn Identity) { id.PLMNs, id.SNPNs = npn.PLMNs, npn.SNPNs })()
+		ap.Leniently(r, getNPNBroadcast, func(npn Identity) {
+			id.PLMNs = npn.PLMNs
+			id.SNPNs = npn.SNPNs
+		})()
 	}})
 	return id
 }
@@ -104,7 +108,8 @@ func getNPNBroadcast(r *ap.Reader) (npn Identity) {
 	standAlone := r.Int(0, 2) == 0
 	s := r.Sequence(0)
 	for range r.Count(1, maxNetworks, 56) {
-		item, plmn := r.Sequence(0), ap.PLMN.Get(r)
+		item := r.Sequence(0)
+		plmn := ap.PLMN.Get(r)
 		for range r.Count(1, maxNetworks, 32) {
 			if standAlone {
 				npn.SNPNs = append(npn.SNPNs, SNPN{plmn, ap.NID.Get(r)})

@@ -26,7 +26,9 @@ func served(cell pws.Cell, pci uint16, tac pws.TAC, plmns ...pws.PLMN) f1ap.Serv
 
 func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
 	sibs := vectors.SIB()
-	second, third, private := pws.PLMN{0x00, 0xf1, 0x20}, pws.PLMN{0x00, 0xf1, 0x30}, pws.PLMN{0x99, 0xf9, 0x99}
+	second := pws.PLMN{0x00, 0xf1, 0x20}
+	third := pws.PLMN{0x00, 0xf1, 0x30}
+	private := pws.PLMN{0x99, 0xf9, 0x99}
 	write := func(sib pws.SIB, id pws.WarningID, period uint32, count uint16, segments ...[]byte) f1ap.Message {
 		return &f1ap.WriteReplaceWarningRequest{
 			Transaction: 7, Period: period, Count: count, Cells: cells,

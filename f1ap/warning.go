@@ -159,7 +159,8 @@ var (
 	additionalSIBs = ap.ListOf(ap.Type[[]byte]{
 		Put: func(w *per.Writer, segment []byte) { w.Bool(false); w.Octets(segment) },
 		Get: func(r *ap.Reader) []byte {
-			extended, segment := r.Bool(), r.Octets()
+			extended := r.Bool()
+			segment := r.Octets()
 			if extended {
 				r.Extensions(nil)
 			}

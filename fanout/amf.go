@@ -90,7 +90,7 @@ func (a *AMF) Detach() {
 func (a *AMF) Handle(pdu []byte) (taken bool, err error) {
 	arrived := time.Now()
 	h, ok := ap.NGAP.Peek(pdu)
-	if !ok || !ap.NGAP.IsPWS(h.Procedure) && h.Procedure != ap.NGErrorIndication {
+	if !ok || (!ap.NGAP.IsPWS(h.Procedure) && h.Procedure != ap.NGErrorIndication) {
 		return false, nil
 	}
 	m, notice, err := ngap.Decode(pdu)

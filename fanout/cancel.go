@@ -13,9 +13,12 @@ import (
 // whatever is known to be on air there, since that knowledge may have been lost.
 func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 	key := pws.Key{ID: m.ID}
-	j.Action, j.ID, j.Area = Cancel, m.ID, m.Area
+	j.Action = Cancel
+	j.ID = m.ID
+	j.Area = m.Area
 	if m.CancelAll {
-		j.Action, key = CancelAll, air.CancelAll()
+		j.Action = CancelAll
+		key = air.CancelAll()
 	}
 	plan := e.site.Index.Resolve(m.Area)
 	e.tellTaken(j, nil, time.Time{})
@@ -54,7 +57,7 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
 func (e *Engine) cancelling(j *job, key pws.Key) air.Cancelling {
 	// A crash can lose an AMF's write, but not an alert, which is saved before it is sent. A person
 	// who cancels all warnings means those that the gateway has shown.
-	known := j.origin != nil || !key.CancelAll && e.air.Remembers(key) || key.CancelAll && j.concluded != nil
+	known := j.origin != nil || (!key.CancelAll && e.air.Remembers(key)) || (key.CancelAll && j.concluded != nil)
 	if j.origin != nil && len(j.origin.batch.Writes) > 0 {
 		return air.Cancelling{Cause: pws.Replaced, By: "its correction, " + j.origin.batch.Writes[0].Request.Warning.ID.String(), Known: known}
 	}

@@ -44,12 +44,14 @@ func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, cha
 				continue
 			}
 			if stale && !p.Write.Stale {
-				p.Write.Stale, altered = true, true
+				p.Write.Stale = true
+				altered = true
 			}
 			if p.Turns != nil {
 				altered = true // its running turn may no longer count
 			} else if downtime > 0 && p.State != pws.Unsent && translate.Broadcasts(&p.Write.Warning, p.SIB) > 0 {
-				p.Overrun, altered = min(p.Overrun, maxOverrun)+min(downtime, maxOverrun), true
+				p.Overrun = min(p.Overrun, maxOverrun) + min(downtime, maxOverrun)
+				altered = true
 			}
 		}
 		records = append(records, record)
@@ -79,7 +81,8 @@ func lastSaved(stored pws.Snapshot) time.Time {
 // followClock has every record saved anew once the wall clock has been set.
 func (e *Engine) followClock(now time.Time) {
 	if machine.ClockJump(e.clockRead, now) != 0 {
-		e.clockRead, e.clockWasSet = now, true
+		e.clockRead = now
+		e.clockWasSet = true
 		e.air.IncludeAll()
 		if e.listener != nil {
 			e.setNotes(e.listener.ClockSet(now))

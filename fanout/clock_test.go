@@ -83,7 +83,10 @@ func TestWarningMayBeOnAirForAsLongAsItHadLeftWhateverTheClockSays(t *testing.T)
 func TestStoreThatIsLostIsWrittenWholeWithoutAnyRequest(t *testing.T) {
 	play(t, fanout.Settings{}, func(w *world) {
 		w.broadcast(alert(1))
-		w.store.with(func() { w.store.State, w.store.lost = testenv.NewState(), true })
+		w.store.with(func() {
+			w.store.State = testenv.NewState()
+			w.store.lost = true
+		})
 		time.Sleep(time.Second)
 		same(w, w.store.warnings(), 1)
 		same(w, len(w.store.copy().DUs), 2)

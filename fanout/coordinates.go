@@ -20,7 +20,8 @@ func (e *Engine) adapted(request *f1ap.WriteReplaceWarningRequest, w *pws.Write,
 	if !d.oneSlot || len(w.Warning.Coordinates) == 0 || request.Information.SIB == pws.SIB8 {
 		return request
 	}
-	warning, plain := w.Warning, *request
+	warning := w.Warning
+	plain := *request
 	warning.Coordinates = nil
 	without, _ := translate.Request(&warning, request.Information.SIB, e.settings.Options) // it was encoded with more
 	plain.Information = without.Information

@@ -100,7 +100,8 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 		return nil, fmt.Errorf("%d DUs are known already", maxDUs)
 	}
 	d := e.duFor(link.DU.ID)
-	tookOver, before := d.link != nil, d.AnnouncedCells
+	tookOver := d.link != nil
+	before := d.AnnouncedCells
 	report := pws.CellReport{Cells: link.DU.Cells, OutOfService: link.OutOfService}
 	// The answers that the old association's end releases must not list cells that are gone.
 	d.Operating = sorted.Intersect(d.Operating, operatingIn(report))
@@ -124,7 +125,8 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 // noteDropped remembers the cells that a DU announced before its F1 Setup, and does
 // no longer. If it has others in their place, it may be a second DU with the same ID.
 func (e *Engine) noteDropped(d *du, before []pws.Cell, tookOver bool) {
-	lost, gained := sorted.Minus(before, d.AnnouncedCells), sorted.Minus(d.AnnouncedCells, before)
+	lost := sorted.Minus(before, d.AnnouncedCells)
+	gained := sorted.Minus(d.AnnouncedCells, before)
 	if len(lost) == 0 {
 		return
 	}
@@ -185,7 +187,9 @@ func (e *Engine) disconnect(d *du) {
 		return
 	}
 	open := slices.Concat(d.ids.open(), d.queue)
-	d.link, d.ids, d.queue = nil, nil, nil
+	d.link = nil
+	d.ids = nil
+	d.queue = nil
 	d.Detach(time.Now())
 	slices.SortFunc(open, byOrder)
 	for _, t := range open {

@@ -56,7 +56,8 @@ func TestBroadcastThatHasRunOutIsNoDuplicate(t *testing.T) {
 	}{{0, 1, 10 * time.Second}, {2, 3, 10 * time.Second}, {60, 5, 5 * time.Minute}} {
 		play(t, fanout.Settings{}, func(w *world) {
 			m := alert(1, 11)
-			m.Warning.Period, m.Warning.Count = c.period, c.count
+			m.Warning.Period = c.period
+			m.Warning.Count = c.count
 			w.broadcast(m)
 			time.Sleep(c.runs - time.Millisecond)
 			w.amf.send(m)

@@ -168,7 +168,8 @@ func (e *Engine) close(h *handover) {
 		d.air.Pause(time.Now())
 	}
 	e.tellProgress()
-	e.closed, e.handingOver = true, h != nil
+	e.closed = true
+	e.handingOver = h != nil
 	e.sweeper.Stop()
 	if h != nil {
 		e.describeTo(h)

@@ -21,7 +21,8 @@ func Example() {
 
 	// After NG Setup and F1 Setup:
 	plmn, _ := pws.ParsePLMN("001-01")
-	toAMF, toDU := make(chan []byte, 64), make(chan []byte, 64)
+	toAMF := make(chan []byte, 64)
+	toDU := make(chan []byte, 64)
 	amf := engine.AttachAMF(fanout.AMFLink{
 		Node: pws.GNB{PLMN: plmn, ID: 411, Bits: 22},
 		Send: func(pdu []byte) { toAMF <- pdu },

@@ -125,7 +125,8 @@ func (e *Engine) takeOver(text []byte, saved time.Time) {
 	if json.Unmarshal(text, &h) != nil {
 		h = handover{}
 	}
-	e.earlier.dus, e.earlier.until = h.DUs, time.Now().Add(resumeLimit)
+	e.earlier.dus = h.DUs
+	e.earlier.until = time.Now().Add(resumeLimit)
 	for id, d := range e.dus {
 		if _, attached := h.DUs[id]; len(text) > 0 && (!attached || saved.IsZero() || !saved.Equal(h.Saved)) {
 			e.doubtInherited(d)
@@ -157,7 +158,9 @@ func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell))
 	delete(e.earlier.dus, d.ID)
 	if known {
 		d.InService, d.Failed, d.Dropped, d.Clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Dropped), handed.Clash
-		d.answeredWrite, d.answeredCancel, d.ignoredCancel = handed.AnsweredWrite, handed.AnsweredCancel, handed.IgnoredCancel
+		d.answeredWrite = handed.AnsweredWrite
+		d.answeredCancel = handed.AnsweredCancel
+		d.ignoredCancel = handed.IgnoredCancel
 		d.air.Reinstate(handed.secondWrites(), e.earlier.stopped, time.Now())
 	}
 	e.applyCellChange(cellChange{du: d, report: report, accept: accept, known: !known})

@@ -251,20 +251,23 @@ func alert(serial uint16, in ...pws.Cell) *ngap.WriteReplaceWarningRequest {
 // replacing is an alert without the Concurrent Warning Message Indicator.
 func replacing(serial uint16, in ...pws.Cell) *ngap.WriteReplaceWarningRequest {
 	m := alert(serial, in...)
-	m.Warning.Concurrent, m.Warning.Count = false, 100
+	m.Warning.Concurrent = false
+	m.Warning.Count = 100
 	return m
 }
 
 // quake is an alert with a primary and a secondary notification.
 func quake(serial uint16, in ...pws.Cell) *ngap.WriteReplaceWarningRequest {
 	m := alert(serial, in...)
-	m.Warning.Type, m.Warning.Count = new(uint16), 100
+	m.Warning.Type = new(uint16)
+	m.Warning.Count = 100
 	return m
 }
 
 // once makes an alert a single broadcast, which runs for ten seconds.
 func once(m *ngap.WriteReplaceWarningRequest) *ngap.WriteReplaceWarningRequest {
-	m.Warning.Period, m.Warning.Count = 0, 1
+	m.Warning.Period = 0
+	m.Warning.Count = 1
 	return m
 }
 

@@ -76,13 +76,16 @@ func (ids *transactionIDs) take(t *transaction, timeout time.Duration) (id uint8
 	for i := 0; i < len(ids.holders) && best != 0; i++ {
 		candidate := ids.next + uint8(i)
 		if cost := ids.cost(candidate, t.procedure(), timeout); cost >= 0 && (best < 0 || cost < best) {
-			id, best = candidate, cost
+			id = candidate
+			best = cost
 		}
 	}
 	if best < 0 {
 		return 0, nil, false
 	}
-	evicted, ids.holders[id], ids.next = ids.holders[id], t, id+1
+	evicted = ids.holders[id]
+	ids.holders[id] = t
+	ids.next = id + 1
 	late := ids.late[id]
 	if evicted != nil {
 		late.missing[evicted.procedure()]++
@@ -107,7 +110,7 @@ func (ids *transactionIDs) cost(id uint8, p procedure, timeout time.Duration) in
 	switch late := ids.late[id]; {
 	case holder == nil && late.missing[p] == 0:
 		return 0
-	case late.presumedDropped(timeout) || late.missing[p] == 0 && holder.procedure() != p:
+	case late.presumedDropped(timeout) || (late.missing[p] == 0 && holder.procedure() != p):
 		return 1
 	case late.lastSeen.IsZero():
 		return 2 + 2*late.missing[p]

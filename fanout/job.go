@@ -46,7 +46,9 @@ type waiter struct {
 
 // start numbers a job and divides it among its DUs. Follow it with dispatched.
 func (e *Engine) start(j *job, plan translate.Plan) []part {
-	j.order, j.plan, j.open = e.air.NextOrder(), plan, 1
+	j.order = e.air.NextOrder()
+	j.plan = plan
+	j.open = 1
 	e.openJobs++
 	j.Results = make([]Result, len(plan.Targets))
 	parts := make([]part, len(plan.Targets))
@@ -93,7 +95,7 @@ func (p *part) miss(cells []pws.Cell, reason Reason) {
 	}
 	p.result.Confirmed = sorted.Minus(p.result.Confirmed, cells)
 	// A DU has one reason, so a fault of the whole DU goes before that of a cell.
-	if old := p.result.Reason; old == "" || old == NotListed || (old == OutOfService || old == Missing) && reason != NotListed {
+	if old := p.result.Reason; old == "" || old == NotListed || ((old == OutOfService || old == Missing) && reason != NotListed) {
 		p.result.Reason = reason
 	}
 }

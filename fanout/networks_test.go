@@ -13,8 +13,10 @@ import (
 
 // shareCell11 has DU 1 announce that cell 11 is also a partner's cell 91, in TAC 9.
 func (w *world) shareCell11() {
-	shared, tai := served(11, 12), pws.TAI{TAC: 9}
-	shared[0].TAIs, shared[0].Aliases = append(shared[0].TAIs, tai), []pws.Alias{{Cell: 91, TAIs: []pws.TAI{tai}}}
+	shared := served(11, 12)
+	tai := pws.TAI{TAC: 9}
+	shared[0].TAIs = append(shared[0].TAIs, tai)
+	shared[0].Aliases = []pws.Alias{{Cell: 91, TAIs: []pws.TAI{tai}}}
 	w.one.link.Update(shared, nil)
 	same(w, w.amf.told(), "restart [11 91]")
 }

@@ -29,7 +29,8 @@ func (e *Engine) setSettings(settings Settings) {
 		settings.ResponseTimeout = defaultResponseTimeout
 	}
 	settings.DUs, settings.RepetitionOf = nil, maps.Clone(settings.RepetitionOf) // the host may go on to modify its own
-	e.settings, e.air.Options = settings, settings.Options
+	e.settings = settings
+	e.air.Options = settings.Options
 }
 
 // configure takes new settings.

@@ -17,14 +17,15 @@ import (
 // Call it for one PDU after the other. It waits for no peer and no disk.
 func (l *DU) Handle(pdu []byte) (taken bool, err error) {
 	h, ok := ap.F1AP.Peek(pdu)
-	if !ok || !ap.F1AP.IsPWS(h.Procedure) && h.Procedure != ap.F1ErrorIndication {
+	if !ok || (!ap.F1AP.IsPWS(h.Procedure) && h.Procedure != ap.F1ErrorIndication) {
 		return false, nil
 	}
 	m, notice, err := f1ap.Decode(pdu)
 	report, _ := m.(*f1ap.ErrorIndication)
-	taken = h.Procedure != ap.F1ErrorIndication || report != nil && ap.F1AP.Concerns(report.Diagnostics)
+	taken = h.Procedure != ap.F1ErrorIndication || (report != nil && ap.F1AP.Concerns(report.Diagnostics))
 
-	e, d := l.engine, l.du
+	e := l.engine
+	d := l.du
 	e.mu.Lock()
 	defer e.unlock()
 	switch {
@@ -86,7 +87,7 @@ func (e *Engine) handleMessage(d *du, h ap.Header, m f1ap.Message, pdu []byte) e
 // about the request with its Transaction ID, so nobody waits for that any more,
 // but the ID stays taken in case an answer follows.
 func (e *Engine) handleUnnamedError(d *du, m *f1ap.ErrorIndication) {
-	if m == nil || m.AboutUE || m.Diagnostics != nil && m.Diagnostics.Procedure != nil {
+	if m == nil || m.AboutUE || (m.Diagnostics != nil && m.Diagnostics.Procedure != nil) {
 		return
 	}
 	if t := d.ids.holders[m.Transaction]; t != nil && !t.overdue {

@@ -37,13 +37,15 @@ func (e *Engine) restore(d *du, cells []pws.Cell) {
 // in the order of requests, so that it replaces nothing which came after it.
 func (e *Engine) reload(d *du, due []air.Delivery) {
 	for len(due) > 0 {
-		n, all := 0, []pws.Cell(nil)
+		n := 0
+		all := []pws.Cell(nil)
 		for ; n < len(due) && due[n].Order == due[0].Order; n++ {
 			all = sorted.Union(all, due[n].Cells)
 		}
 		w := due[0].Write
 		p := e.startOwn(Reload, w.Warning.ID, d, all)
-		p.job.order, p.job.Warning = due[0].Order, &w.Warning
+		p.job.order = due[0].Order
+		p.job.Warning = &w.Warning
 		for _, r := range due[:n] {
 			requests := e.requests(w, []pws.SIB{r.SIB})
 			if len(requests) == 0 {

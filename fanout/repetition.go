@@ -59,7 +59,8 @@ func (e *Engine) applyRepetition(d *du) {
 	if !own {
 		r = e.settings.Repetition
 	}
-	now, changesOver := time.Now(), r.ByGateway != d.air.TakesTurns()
+	now := time.Now()
+	changesOver := r.ByGateway != d.air.TakesTurns()
 	if changesOver {
 		e.releaseCancels(d, now)
 	}

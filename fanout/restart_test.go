@@ -40,8 +40,10 @@ func TestLatestIndicationOfEachCellIsHeldForEachAMFThatIsDown(t *testing.T) {
 
 func TestLocalRestoreReloadsWhatStillRunsWithItsRemainingCount(t *testing.T) {
 	play(t, fanout.Settings{RestoreLocal: true}, func(w *world) {
-		counted, over := alert(2), alert(3)
-		counted.Warning.Count, over.Warning.Count = 10, 2
+		counted := alert(2)
+		over := alert(3)
+		counted.Warning.Count = 10
+		over.Warning.Count = 2
 		w.amf.send(alert(1), counted, over, alert(4), cancel(4), alert(5, 12))
 		w.serve()
 		time.Sleep(130 * time.Second)

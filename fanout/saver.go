@@ -77,7 +77,7 @@ func (e *Engine) dirty() bool {
 // afterSave calls f once the state as it is now is on disk, or at once if no answer is to wait for that.
 func (e *Engine) afterSave(f func()) {
 	s := &e.saver
-	if s.err != nil || !s.saving && !e.dirty() {
+	if s.err != nil || (!s.saving && !e.dirty()) {
 		f()
 		return
 	}
@@ -94,7 +94,9 @@ func (s *saver) wakeUp() {
 
 func (e *Engine) startSaver(store Store) {
 	s := &e.saver
-	s.wake, s.stop, s.done = make(chan struct{}, 1), make(chan struct{}), make(chan struct{})
+	s.wake = make(chan struct{}, 1)
+	s.stop = make(chan struct{})
+	s.done = make(chan struct{})
 	s.soon = time.AfterFunc(saveDelay, s.wakeUp)
 	go func() {
 		defer close(s.done)
@@ -108,7 +110,8 @@ func (e *Engine) startSaver(store Store) {
 			case <-wake:
 			case <-retry:
 			}
-			wake, retry = s.wake, nil
+			wake = s.wake
+			retry = nil
 			if !e.save(store) {
 				wake = nil
 			}

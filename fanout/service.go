@@ -23,7 +23,8 @@ type cellChange struct {
 
 // applyCellChange takes a DU's word for its cells.
 func (e *Engine) applyCellChange(c cellChange) {
-	d, before := c.du, c.du.AnnouncedCells
+	d := c.du
+	before := c.du.AnnouncedCells
 	e.site.Announce(d.DU, c.report.Cells[:min(len(c.report.Cells), pws.MaxCellsPerDU)])
 	d.Changed = time.Now()
 	placed := e.place(d.DU)
@@ -117,7 +118,9 @@ func (e *Engine) startService(p site.Placement, c cellChange) {
 	why := "the DU has added them"
 	switch {
 	case c.setup:
-		added, returned, why = inService, nil, "the DU has set up"
+		added = inService
+		returned = nil
+		why = "the DU has set up"
 	case c.du == nil:
 		why = "they have been given to the DU"
 		if activate := d.link.host.activate; activate != nil && len(added) > 0 {

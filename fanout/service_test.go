@@ -147,7 +147,8 @@ func TestCellThatIsGivenToADUIsRestoredOnceThatHasActivatedIt(t *testing.T) {
 
 func TestLearnedCellGoesToTheNextDUThatAnnouncesItWhenTheFirstDeletesIt(t *testing.T) {
 	play(t, fanout.Settings{RestoreLocal: true}, func(w *world) {
-		first, second := w.newDU(pws.DU{ID: 8, Cells: served(81)}), w.newDU(pws.DU{ID: 9, Cells: served(81)})
+		first := w.newDU(pws.DU{ID: 8, Cells: served(81)})
+		second := w.newDU(pws.DU{ID: 9, Cells: served(81)})
 		w.amf.send(alert(1, 81))
 		first.serve()
 		first.link.Update(nil, nil)

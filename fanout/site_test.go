@@ -70,7 +70,8 @@ func TestEndOfASupersededAssociationMeansNothing(t *testing.T) {
 
 func TestDUThatIsNotConfiguredIsForgottenUnlessItMayBeBroadcasting(t *testing.T) {
 	play(t, fanout.Settings{}, func(w *world) {
-		idle, busy := w.newDU(pws.DU{ID: 8, Cells: served(81)}), w.newDU(pws.DU{ID: 9, Cells: served(91)})
+		idle := w.newDU(pws.DU{ID: 8, Cells: served(81)})
+		busy := w.newDU(pws.DU{ID: 9, Cells: served(91)})
 		w.amf.send(alert(1, 91))
 		busy.serve()
 		idle.link.Detach()

@@ -17,7 +17,8 @@ func (e *Engine) resume(stored pws.Snapshot, handedOver bool) {
 		DU: func(id pws.DUID) *air.DU { return e.duFor(id).air }, Saved: saved, Now: e.clockRead, HandedOver: handedOver, Loaded: e.tellProgress,
 	})
 	e.earlier.stopped = saved
-	announced, histories := map[pws.DUID][]pws.ServedCell{}, map[pws.DUID]pws.History{}
+	announced := map[pws.DUID][]pws.ServedCell{}
+	histories := map[pws.DUID]pws.History{}
 	for _, d := range stored.DUs {
 		e.duFor(d.ID)
 		announced[d.ID] = d.Cells
@@ -46,12 +47,14 @@ func (e *Engine) takeChange(whole bool) pws.Snapshot {
 		e.air.IncludeAll()
 		e.site.IncludeAll()
 	}
-	records, now := e.takeRecords(), time.Now()
+	records := e.takeRecords()
+	now := time.Now()
 	change := pws.Snapshot{Records: e.onWallClock(records, now), Saved: now, Whole: whole}
 	change.DUs, change.Histories = e.site.TakeChanges()
 	change.Notes = e.notes.takeChanges(whole)
 	e.saver.soon.Stop()
-	e.saver.scheduled, e.saver.stamp = false, false
+	e.saver.scheduled = false
+	e.saver.stamp = false
 	return change
 }
 

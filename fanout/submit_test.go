@@ -23,7 +23,8 @@ func TestLinkWithoutSendIsAnError(t *testing.T) {
 func TestWarningThatIsNotApprovedChangesNothing(t *testing.T) {
 	play(t, fanout.Settings{}, func(w *world) {
 		w.broadcast(alert(1))
-		before, refusal := w.states(), errors.New("no")
+		before := w.states()
+		refusal := errors.New("no")
 		_, err := w.engine.Originate(t.Context(), "test", replacing(2, site()[0].Cells[0].Cell, 5), func(p fanout.Preview) error {
 			same(t, p.Stops, []pws.WarningID{alert(1).Warning.ID})
 			same(t, p.Unmatched.Cells, []pws.Cell{5})

@@ -129,7 +129,8 @@ func (e *Engine) sendQueued(d *du) {
 		t := d.dequeue()
 		if t.request != nil {
 			request := *t.request
-			request.Transaction, request.Cells = id, t.cells
+			request.Transaction = id
+			request.Cells = t.cells
 			d.link.reply(&request)
 		} else {
 			d.link.reply(&f1ap.PWSCancelRequest{Transaction: id, Cells: t.cells, CancelAll: t.key.CancelAll, Notification: &t.id})
@@ -149,7 +150,8 @@ func (e *Engine) sendQueued(d *du) {
 // startTimer gives a transaction one timeout to leave the queue, and then one
 // for its answer.
 func (e *Engine) startTimer(t *transaction) {
-	t.since, t.timeout = time.Now(), e.settings.ResponseTimeout
+	t.since = time.Now()
+	t.timeout = e.settings.ResponseTimeout
 	if t.timer != nil {
 		t.timer.Reset(e.settings.ResponseTimeout)
 		return
@@ -183,7 +185,8 @@ func (e *Engine) expire(t *transaction, reason Reason) {
 
 // unanswered draws the consequences of not knowing what a DU did with t.
 func (e *Engine) unanswered(t *transaction, reason Reason) {
-	d, cause := t.du, pws.Cause(reason)
+	d := t.du
+	cause := pws.Cause(reason)
 	if d.link != nil && (t.request != nil || t.waiters[0].part.job.amf != nil) {
 		// Silence puts in doubt what the cells confirmed before. Silence on the
 		// engine's own cancels does not: some DUs never answer any.
@@ -227,7 +230,8 @@ func (e *Engine) receive(d *du, code, id uint8, a answer) {
 func (e *Engine) finish(t *transaction, a answer) {
 	t.finished = true
 	t.timer.Stop()
-	d, answered := t.du, a.reason == NotListed || a.reason == ErrorIndicated
+	d := t.du
+	answered := a.reason == NotListed || a.reason == ErrorIndicated
 	if !answered && (t.request != nil || !t.overdue) {
 		e.unanswered(t, a.reason)
 	}

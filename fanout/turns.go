@@ -16,7 +16,8 @@ import (
 // wake has a DU's turns looked at before the lock is released.
 func (e *Engine) wake(d *du) {
 	if !d.woken && (d.air.TakesTurns() || len(d.waitingWrites)+len(d.heldCancels) > 0) {
-		d.woken, e.toRun = true, append(e.toRun, d)
+		d.woken = true
+		e.toRun = append(e.toRun, d)
 	}
 }
 
@@ -112,7 +113,8 @@ func (e *Engine) turnRequest(b air.Broadcast) *f1ap.WriteReplaceWarningRequest {
 	}
 	if requests := e.requests(b.Write, []pws.SIB{b.SIB}); len(requests) > 0 {
 		request = &requests[0]
-		request.Period, request.Count = 0, 1
+		request.Period = 0
+		request.Count = 1
 	}
 	e.turnRequests[b] = request
 	return request

@@ -32,7 +32,8 @@ func playTurns(t *testing.T, test func(*world)) {
 
 // every returns an alert with a period and a count.
 func every(period uint32, count uint16, m *ngap.WriteReplaceWarningRequest) *ngap.WriteReplaceWarningRequest {
-	m.Warning.Period, m.Warning.Count = period, count
+	m.Warning.Period = period
+	m.Warning.Count = count
 	return m
 }
 

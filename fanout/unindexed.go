@@ -43,7 +43,8 @@ func (e *Engine) unusedIn(requested pws.Area) iter.Seq2[*du, namedCells] {
 			for _, served := range d.Unused {
 				if owner := e.site.Owner(served.Cell); owner == nil || owner == d.DU {
 					for entry := range area.Naming(served) {
-						named.cells, named.byEntry[entry] = append(named.cells, served.Cell), append(named.byEntry[entry], served.Cell)
+						named.cells = append(named.cells, served.Cell)
+						named.byEntry[entry] = append(named.byEntry[entry], served.Cell)
 					}
 				}
 			}

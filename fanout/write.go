@@ -26,7 +26,10 @@ func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
 	}
 	// The copies let go of the PDU, whose area list may be a thousand times larger.
 	w.Warning.Contents, w.Warning.Coordinates = bytes.Clone(w.Warning.Contents), bytes.Clone(w.Warning.Coordinates)
-	j.Action, j.ID, j.Warning, j.Area = Write, w.Warning.ID, &w.Warning, m.Area
+	j.Action = Write
+	j.ID = w.Warning.ID
+	j.Warning = &w.Warning
+	j.Area = m.Area
 
 	sibs := translate.SIBs(j.Warning)
 	requests := e.requests(w, sibs)

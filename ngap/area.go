@@ -98,7 +98,8 @@ var warningAreaList = ap.Type[pws.Area]{
 // areaList returns the CHOICE of an answer, whose first three alternatives are
 // for E-UTRA.
 func areaList[C any](cells ap.Type[[]C]) ap.Type[AreaList[C]] {
-	tais, emergencyAreas := groups(tai, cells), groups(emergencyArea, cells)
+	tais := groups(tai, cells)
+	emergencyAreas := groups(emergencyArea, cells)
 	return ap.Type[AreaList[C]]{
 		Put: func(w *per.Writer, l AreaList[C]) {
 			switch {

@@ -105,13 +105,17 @@ func putCoverage(w *per.Writer, coverage Coverage) {
 func getCoverage(r *ap.Reader) Coverage {
 	var all []pws.Network
 	for range r.Count(1, MaxTACs, taiBits) {
-		item, tac := r.Sequence(0), ap.TAC.Get(r)
+		item := r.Sequence(0)
+		tac := ap.TAC.Get(r)
 		for range r.Count(1, MaxPLMNsPerTAC, taiBits) {
 			plmn := r.Sequence(0)
 			n := pws.Network{TAI: pws.TAI{PLMN: ap.PLMN.Get(r), TAC: tac}}
 			ap.SkipSlices(r)
 			r.CloseWith(plmn, map[uint16]func(){
-				idNPNSupport: ap.Leniently(r, ap.NPNSupport.Get, func(nid pws.NID) { n.NID, n.HasNID = nid, true }),
+				idNPNSupport: ap.Leniently(r, ap.NPNSupport.Get, func(nid pws.NID) {
+					n.NID = nid
+					n.HasNID = true
+				}),
 			})
 			all = append(all, n)
 		}

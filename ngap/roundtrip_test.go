@@ -121,7 +121,8 @@ func TestEveryMessageComesBackButForWhatIsNotRead(t *testing.T) {
 			case *ngap.RANConfigurationUpdate:
 				m.Slices = nil
 			case *ngap.NGSetupResponse:
-				m.PLMN, m.Slices = pws.PLMN{}, nil
+				m.PLMN = pws.PLMN{}
+				m.Slices = nil
 			}
 			codec.Decodes(t, pdu, m)
 		}
@@ -130,8 +131,10 @@ func TestEveryMessageComesBackButForWhatIsNotRead(t *testing.T) {
 
 func TestListsHoldTheirLimitAndNoMore(t *testing.T) {
 	r := newRandom()
-	manyCells, manyTAIs := aptest.Repeat(65536, r.Cell), aptest.Repeat(65536, r.tai)
-	manyAreas, manyCounts := aptest.Repeat(65536, r.emergencyArea), aptest.Repeat(65536, r.CellCount)
+	manyCells := aptest.Repeat(65536, r.Cell)
+	manyTAIs := aptest.Repeat(65536, r.tai)
+	manyAreas := aptest.Repeat(65536, r.emergencyArea)
+	manyCounts := aptest.Repeat(65536, r.CellCount)
 	manyGroups := aptest.Repeat(65536, func() ngap.Group[pws.TAI, pws.Cell] { return group(tai, cells[:1])[0] })
 	for name, row := range map[string]struct {
 		limit int

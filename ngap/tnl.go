@@ -78,7 +78,8 @@ func getEndpoint(r *ap.Reader) TNLEndpoint {
 		r.Fail("an endpoint from a later release")
 	}
 	outer := r.Enter()
-	extended, e := r.Bool(), getAddress(r)
+	extended := r.Bool()
+	e := getAddress(r)
 	e.Port = uint16(r.Bits(16))
 	if extended {
 		r.Extensions(nil)

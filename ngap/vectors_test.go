@@ -34,8 +34,11 @@ func group[A, C any](area A, cells []C) []ngap.Group[A, C] {
 }
 
 func TestVectorsMeanWhatTheirCommentsSay(t *testing.T) {
-	ucs2, earthquake, seven := new(uint8(0x48)), new(uint16(0x0180)), pws.EmergencyArea(7)
-	v4, v6 := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("2001:db8::1")
+	ucs2 := new(uint8(0x48))
+	earthquake := new(uint16(0x0180))
+	seven := pws.EmergencyArea(7)
+	v4 := netip.MustParseAddr("192.0.2.1")
+	v6 := netip.MustParseAddr("2001:db8::1")
 	three := &ngap.TNLAssociations{Endpoints: []ngap.TNLEndpoint{{IPv4: v4}, {IPv6: v6, Port: 38413}, {IPv4: v4, IPv6: v6}}}
 	one := &ngap.TNLAssociations{Endpoints: three.Endpoints[:1]}
 	private := ngap.Coverage{TAIs: []pws.TAI{tai}, Networks: []pws.Network{{TAI: tai}, {TAI: tai, NID: 0x123456789ab, HasNID: true}}}

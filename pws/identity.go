@@ -106,7 +106,7 @@ func parseQualified(s string, bits int, what, example string) (PLMN, uint64, err
 	}
 	plmn, plmnErr := ParsePLMN(network)
 	n, err := strconv.ParseUint(digits, base, bits)
-	if plmnErr != nil || err != nil || !hex && len(digits) > 1 && digits[0] == '0' {
+	if plmnErr != nil || err != nil || (!hex && len(digits) > 1 && digits[0] == '0') {
 		return PLMN{}, 0, fmt.Errorf("%q is not a %s: write a PLMN and a number of %d bits, as in %s", s, what, bits, example)
 	}
 	return plmn, n, nil

@@ -67,7 +67,7 @@ func read(path string) (stored pws.Snapshot, err error) {
 	switch {
 	case version > formatVersion:
 		return stored, fmt.Errorf("has format version %d, which is newer than this release's %d: %w", version, formatVersion, errNewer)
-	case version < 1 || !hasWarnings || !hasDUs || version > 1 && !hasHistories || version > 3 && !hasNotes:
+	case version < 1 || !hasWarnings || !hasDUs || (version > 1 && !hasHistories) || (version > 3 && !hasNotes):
 		damage = cmp.Or(damage, fmt.Errorf("%w (it is no store of this program)", errDamaged))
 	}
 	err = cmp.Or(damage, readBucket(dus, decodeDU, &stored.DUs), readBucket(warnings, cellLists{}.decodeRecord, &stored.Records),

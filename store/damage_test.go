@@ -59,7 +59,8 @@ func survive(t *testing.T, what string, file []byte, all pws.Snapshot) int {
 	}
 
 	added := warning(0, 9000)
-	added.Key.ID.Identifier, added.Placements[0].Write.Warning.ID.Identifier = 1, 1
+	added.Key.ID.Identifier = 1
+	added.Placements[0].Write.Warning.ID.Identifier = 1
 	check(t, s.Save(pws.Snapshot{Records: []pws.Record{added}}))
 	check(t, s.Close())
 	expect(t, path, pws.Snapshot{Records: append([]pws.Record{added}, got.Records...), DUs: got.DUs})
@@ -99,9 +100,11 @@ func TestTruncatedFileIsMovedAside(t *testing.T) {
 func TestFlippedBitsChangeNoRecord(t *testing.T) {
 	t.Parallel()
 	file, all := victim(t)
-	random, size := rand.New(rand.NewPCG(2, 2)), os.Getpagesize()
+	random := rand.New(rand.NewPCG(2, 2))
+	size := os.Getpagesize()
 	for range *flips {
-		damaged, what := bytes.Clone(file), "flips"
+		damaged := bytes.Clone(file)
+		what := "flips"
 		for range 1 + random.IntN(3) {
 			// The structure is at the start of each page.
 			at := random.IntN(used(file)/size+1)*size + random.IntN([]int{16, 64, 256, size}[random.IntN(4)])

@@ -40,7 +40,8 @@ func fixture(t *testing.T, name string) string {
 // sampleOfVersion2 is sample with all that version 2 adds.
 func sampleOfVersion2() pws.Snapshot {
 	s := sample()
-	flood, cells := &s.Records[1], s.Records[0].Placements[0].Cells
+	flood := &s.Records[1]
+	cells := s.Records[0].Placements[0].Cells
 	flood.Placements[0].Replaced = true
 	flood.Placements[1].Turns = &pws.Turns{Made: 3, Left: 2, Last: flood.Placements[1].Write.At.Add(time.Minute)}
 	flood.Namings = []pws.Naming{
@@ -90,7 +91,8 @@ func TestEmptyNoteIsDeleted(t *testing.T) {
 }
 
 func TestFirstSaveTakesAFileOfVersion1ToTheCurrentVersionAndKeepsAllOfIt(t *testing.T) {
-	path, want := fixture(t, "v1.db"), sampleOfVersion2()
+	path := fixture(t, "v1.db")
+	want := sampleOfVersion2()
 	s, err := store.Open(path)
 	check(t, err)
 	check(t, s.Save(pws.Snapshot{Records: want.Records[1:2], Histories: want.Histories}))
@@ -176,7 +178,9 @@ func TestSavingOneWarningWritesFewPagesHoweverManyAreStored(t *testing.T) {
 		check(t, err)
 		check(t, s.Save(pws.Snapshot{Records: []pws.Record{warning(stored/2, 600)}}))
 		check(t, s.Close())
-		after, size, written := contents(t, path), os.Getpagesize(), 0
+		after := contents(t, path)
+		size := os.Getpagesize()
+		written := 0
 		before = append(before, make([]byte, len(after)-len(before))...)
 		for at := 0; at+size <= len(after); at += size {
 			if !bytes.Equal(before[at:at+size], after[at:at+size]) {
@@ -194,7 +198,8 @@ func TestSavingOneWarningWritesFewPagesHoweverManyAreStored(t *testing.T) {
 // Splits, merges and reused pages must never be taken for damage.
 func TestWellUsedFileIsIntact(t *testing.T) {
 	t.Parallel()
-	random, path := rand.New(rand.NewPCG(1, 1)), saved(t)
+	random := rand.New(rand.NewPCG(1, 1))
+	path := saved(t)
 	s, err := store.Open(path)
 	check(t, err)
 	live := map[int]bool{}

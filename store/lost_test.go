@@ -42,7 +42,7 @@ func TestFileThatIsLostUnderTheStoreIsWrittenAnew(t *testing.T) {
 			}
 			check(t, s.Close())
 			expect(t, path, sample())
-			if aside, _ := filepath.Glob(path + ".*"); len(aside) != min(1, len(left)) || len(left) > 0 && !bytes.Equal(contents(t, aside[0]), left) {
+			if aside, _ := filepath.Glob(path + ".*"); len(aside) != min(1, len(left)) || (len(left) > 0 && !bytes.Equal(contents(t, aside[0]), left)) {
 				t.Errorf("%d octets were at the path, and beside it are %v", len(left), aside)
 			}
 		})
@@ -74,7 +74,8 @@ func TestMarkedFileIsStaleUntilItIsSavedTo(t *testing.T) {
 		"mode": func(path string) error { return os.Chmod(path, 0o600|os.ModeSticky) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			path, want := saved(t, sample()), sample()
+			path := saved(t, sample())
+			want := sample()
 			check(t, mark(path))
 			want.Stale = true
 			expect(t, path, want)

@@ -161,17 +161,22 @@ func (w *walker) tree(page []byte, depth int) (pairs []pair) {
 		w.flaw("a page is cut short")
 		return nil
 	}
-	kind, count := u16(page[8:]), u16(page[10:])
+	kind := u16(page[8:])
+	count := u16(page[10:])
 	next := pageHeader + count*elementSize // keys and values follow without gaps
-	if next > uint64(len(page)) || kind != leafPage && (kind != branchPage || count == 0 || depth == maxDepth) {
+	if next > uint64(len(page)) || (kind != leafPage && (kind != branchPage || count == 0 || depth == maxDepth)) {
 		w.flaw("page %d makes no sense", u64(page))
 		return nil
 	}
 	for at := uint64(pageHeader); at < pageHeader+count*elementSize; at += elementSize {
 		e := page[at:]
-		start, keySize, valueSize := at+u32(e), u32(e[4:]), uint64(0)
+		start := at + u32(e)
+		keySize := u32(e[4:])
+		valueSize := uint64(0)
 		if kind == leafPage {
-			start, keySize, valueSize = at+u32(e[4:]), u32(e[8:]), u32(e[12:])
+			start = at + u32(e[4:])
+			keySize = u32(e[8:])
+			valueSize = u32(e[12:])
 		}
 		end := start + keySize + valueSize
 		if start != next || end > uint64(len(page)) {
@@ -203,9 +208,11 @@ func (w *walker) checkFreeList(page []byte) {
 		w.flaw("the list of free pages is unreadable")
 		return
 	}
-	count, ids := u16(page[10:]), page[pageHeader:]
+	count := u16(page[10:])
+	ids := page[pageHeader:]
 	if count == 0xffff {
-		count, ids = u64(ids), ids[8:]
+		count = u64(ids)
+		ids = ids[8:]
 	}
 	if count > uint64(len(ids)/8) {
 		w.flaw("the list of free pages is too long")

@@ -23,8 +23,8 @@ func isStale(path string) bool {
 
 // markStale reports whether the disk has taken the mark.
 func markStale(path string) bool {
-	return os.WriteFile(path+staleSuffix, nil, 0o600) == nil && syncPath(filepath.Dir(path)) ||
-		setSticky(path, fs.ModeSticky) && syncPath(path)
+	return (os.WriteFile(path+staleSuffix, nil, 0o600) == nil && syncPath(filepath.Dir(path))) ||
+		(setSticky(path, fs.ModeSticky) && syncPath(path))
 }
 
 // unmarkStale needs no sync, since a mark that stays errs on the safe side.

@@ -109,7 +109,9 @@ func (s *Store) lose() {
 		s.own, _ = s.file.handle.Stat() // without it, the file is taken for another's
 		_ = s.file.close()              // nothing in it matters any more
 	}
-	s.file, s.lost, s.foreign = nil, true, true
+	s.file = nil
+	s.lost = true
+	s.foreign = true
 }
 
 func (s *Store) verify() {
@@ -136,7 +138,8 @@ func (s *Store) Load() (stored pws.Snapshot, err error) {
 	defer s.mu.Unlock()
 	switch {
 	case s.loaded != nil:
-		stored, s.loaded = *s.loaded, nil
+		stored = *s.loaded
+		s.loaded = nil
 	case s.closed:
 		err = fs.ErrClosed
 	case s.file != nil:
@@ -178,7 +181,8 @@ func (s *Store) write(change pws.Snapshot) (err error) {
 	if err != nil {
 		return fmt.Errorf("store %s %w", s.path, err)
 	}
-	s.lost, s.failing = false, false
+	s.lost = false
+	s.failing = false
 	return nil
 }
 

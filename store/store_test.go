@@ -33,9 +33,13 @@ func Example() {
 
 // sample has every field and every state, in the order that Load gives.
 func sample() pws.Snapshot {
-	plmn, at := pws.PLMN{0x13, 0x40, 0x01}, time.Date(2026, 3, 11, 5, 46, 24, 5, time.UTC)
-	a, b, c := pws.NewCell(plmn, 0x66c011), pws.NewCell(plmn, 0x66c012), pws.NewCell(plmn, pws.MaxNCI)
-	quakeID, floodID := pws.WarningID{Identifier: 4352, Serial: 0x3000}, pws.WarningID{Identifier: 4370, Serial: 1}
+	plmn := pws.PLMN{0x13, 0x40, 0x01}
+	at := time.Date(2026, 3, 11, 5, 46, 24, 5, time.UTC)
+	a := pws.NewCell(plmn, 0x66c011)
+	b := pws.NewCell(plmn, 0x66c012)
+	c := pws.NewCell(plmn, pws.MaxNCI)
+	quakeID := pws.WarningID{Identifier: 4352, Serial: 0x3000}
+	floodID := pws.WarningID{Identifier: 4370, Serial: 1}
 	primary := &pws.Write{At: at, Warning: pws.Warning{ID: quakeID, Count: 1, Type: new(uint16(0x0180))}}
 	secondary := &pws.Write{At: at.Add(time.Second), Warning: pws.Warning{
 		ID: quakeID, Period: 5, Count: 3, Coding: new(uint8(0x48)), Contents: []byte("quake"),

@@ -26,7 +26,7 @@ func SIBs(w *pws.Warning) (sibs []pws.SIB) {
 		sibs = append(sibs, pws.SIB6)
 	}
 	// TS 38.413 8.9.1.4.
-	scheduled := w.Count == 1 || w.Period > 0 && (w.Count > 0 || w.Concurrent)
+	scheduled := w.Count == 1 || (w.Period > 0 && (w.Count > 0 || w.Concurrent))
 	switch {
 	case w.Coding == nil || len(w.Contents) == 0 || !scheduled:
 		return sibs
@@ -81,7 +81,8 @@ func (o Options) Count(w *pws.Warning, kind pws.SIB) uint16 {
 func SetText(w *pws.Warning, text string) error {
 	coding, contents, err := cbs.Pack(text)
 	if err == nil {
-		w.Coding, w.Contents = &coding, contents
+		w.Coding = &coding
+		w.Contents = contents
 	}
 	return err
 }

@@ -75,7 +75,8 @@ func (s *Site) selectCells(cells []pws.Cell, chosen selection) {
 	for p := range s.positions(cells) {
 		r := &recent[p.du.id%pws.DUID(len(recent))]
 		if r.du != p.du {
-			r.du, r.mask = p.du, chosen.of(p.du)
+			r.du = p.du
+			r.mask = chosen.of(p.du)
 		}
 		r.mask.set(p.at)
 	}
@@ -162,7 +163,8 @@ func (p *Plan) Include(entry pws.AreaEntry, t Target) {
 func withShare[A comparable](areas []named[A], area A, t Target) []named[A] {
 	at := slices.IndexFunc(areas, func(a named[A]) bool { return a.area == area })
 	if at < 0 {
-		at, areas = len(areas), append(areas, named[A]{area: area})
+		at = len(areas)
+		areas = append(areas, named[A]{area: area})
 	}
 	areas[at].shares = withNewCells(areas[at].shares, t)
 	return areas

@@ -24,7 +24,8 @@ func Updated(before []pws.ServedCell, m *f1ap.GNBDUConfigurationUpdate) (cells [
 	}
 	fresh := make([]pws.ServedCell, 0, len(m.Modify)+len(m.Add))
 	for _, change := range m.Modify {
-		gone[change.Old], gone[change.New.Cell] = true, true
+		gone[change.Old] = true
+		gone[change.New.Cell] = true
 		fresh = append(fresh, served(change.New))
 	}
 	for _, added := range m.Add {

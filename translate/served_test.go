@@ -45,7 +45,9 @@ func completed(site *translate.Site, area pws.Area) ngap.AreaList[pws.Cell] {
 }
 
 func TestSharedCellIsAnsweredForUnderTheIdentityThatTheAreaUsed(t *testing.T) {
-	site, thirdsName, thirdsTAI := sharedSite(), pws.NewCell(third, 0x77), pws.TAI{PLMN: third, TAC: 9}
+	site := sharedSite()
+	thirdsName := pws.NewCell(third, 0x77)
+	thirdsTAI := pws.TAI{PLMN: third, TAC: 9}
 	for _, listed := range []cells{{partnersName}, {thirdsName}, {sharedCell}, {ownCell, partnersName}, {sharedCell, partnersName}} {
 		same(t, completed(site, pws.Area{Cells: slices.Concat(listed, listed)}).Cells, listed)
 	}
@@ -90,7 +92,8 @@ func TestPrivateNetworksAreLearnedWithTheirTAIs(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			var site translate.Site
-			row.cell.Cell, row.cell.TAC = ownCell, &hostTAI.TAC
+			row.cell.Cell = ownCell
+			row.cell.TAC = &hostTAI.TAC
 			site.Set(pws.DU{ID: 1, Cells: announce(row.cell)})
 			same(t, site.Networks(), row.want)
 			site.Set(pws.DU{ID: 1})

@@ -164,13 +164,17 @@ func (s *Site) Restart(node pws.GNB, cells []pws.Cell) (indications []*ngap.PWSR
 		for areas, first := served.EmergencyAreas, true; first || len(areas) > 0; first = false {
 			some := areas[:min(len(areas), ngap.MaxRestartEmergencyAreas)]
 			areas = areas[len(some):]
-			tais, emergencyAreas := merge(m.TAIs, served.TAIs), merge(m.EmergencyAreas, some)
+			tais := merge(m.TAIs, served.TAIs)
+			emergencyAreas := merge(m.EmergencyAreas, some)
 			if !first || len(m.Cells)+len(served.Aliases) >= pws.MaxCells ||
 				len(tais) > ngap.MaxRestartTAIs || len(emergencyAreas) > ngap.MaxRestartEmergencyAreas {
 				flush()
-				tais, emergencyAreas = merge(nil, served.TAIs), merge(nil, some)
+				tais = merge(nil, served.TAIs)
+				emergencyAreas = merge(nil, some)
 			}
-			m.Cells, m.TAIs, m.EmergencyAreas = append(append(m.Cells, served.Cell), aliasesOf(served)...), tais, emergencyAreas
+			m.Cells = append(append(m.Cells, served.Cell), aliasesOf(served)...)
+			m.TAIs = tais
+			m.EmergencyAreas = emergencyAreas
 		}
 	}
 	flush()

@@ -39,8 +39,10 @@ func (t *CellTracker) SetUp(m *f1ap.F1SetupRequest, response *f1ap.F1SetupRespon
 
 // DUUpdate applies a gNB-DU Configuration Update (TS 38.473 8.2.4.2).
 func (t *CellTracker) DUUpdate(m *f1ap.GNBDUConfigurationUpdate, ack *f1ap.GNBDUConfigurationUpdateAcknowledge) pws.CellReport {
-	before, renamed := t.states, map[pws.Cell]pws.Cell{}
-	t.cells, t.states = Updated(t.cells, m), map[pws.Cell]cellState{}
+	before := t.states
+	renamed := map[pws.Cell]pws.Cell{}
+	t.cells = Updated(t.cells, m)
+	t.states = map[pws.Cell]cellState{}
 	for _, served := range t.cells {
 		t.states[served.Cell] = before[served.Cell]
 	}

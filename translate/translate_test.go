@@ -14,7 +14,8 @@ import (
 
 func Example() {
 	plmn, _ := pws.ParsePLMN("001-01")
-	north, south := pws.TAI{PLMN: plmn, TAC: 1}, pws.TAI{PLMN: plmn, TAC: 2}
+	north := pws.TAI{PLMN: plmn, TAC: 1}
+	south := pws.TAI{PLMN: plmn, TAC: 2}
 	var site translate.Site
 	site.Set(pws.DU{ID: 1, Cells: []pws.ServedCell{
 		{Cell: pws.NewCell(plmn, 0x11), TAIs: []pws.TAI{north}},
@@ -77,7 +78,8 @@ func TestAreaMeansOnlyOurCellsThatItNames(t *testing.T) {
 
 func TestAnswerHasNoEmptyGroupAndSurvivesAChangeOfTheSite(t *testing.T) {
 	site := twoDUs()
-	byTAI, byArea := site.Resolve(pws.Area{TAIs: []pws.TAI{shared, home, home}}), site.Resolve(pws.Area{EmergencyAreas: areas{8, 7}})
+	byTAI := site.Resolve(pws.Area{TAIs: []pws.TAI{shared, home, home}})
+	byArea := site.Resolve(pws.Area{EmergencyAreas: areas{8, 7}})
 	site.Set(pws.DU{ID: 1})
 	same(t, site.TAIs(), []pws.TAI{home})
 
@@ -99,14 +101,16 @@ func TestRestartIsSplitWhereAListWouldOverflow(t *testing.T) {
 			if du == 5 && i < 300 {
 				c.EmergencyAreas = areas{pws.EmergencyArea(cell)}
 			}
-			served, all = append(served, c), append(all, cell)
+			served = append(served, c)
+			all = append(all, cell)
 		}
 		site.Set(pws.DU{ID: du, Cells: served})
 	}
 	var sizes [][3]int
 	var reported cells
 	for _, m := range site.Restart(pws.GNB{ID: 1, Bits: 22}, all) {
-		sizes, reported = append(sizes, [3]int{len(m.Cells), len(m.TAIs), len(m.EmergencyAreas)}), append(reported, m.Cells...)
+		sizes = append(sizes, [3]int{len(m.Cells), len(m.TAIs), len(m.EmergencyAreas)})
+		reported = append(reported, m.Cells...)
 	}
 	same(t, sizes, [][3]int{{2048, 2048, 0}, {708, 708, 256}, {244, 244, 44}})
 	same(t, reported, all)

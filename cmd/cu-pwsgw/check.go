@@ -49,7 +49,8 @@ that phones do not show draws a warning. The last line is a summary, as a commen
 
 // summary counts what a sound configuration has.
 func summary(cfg *config.Config) string {
-	cells, areas := 0, map[string]bool{}
+	cells := 0
+	areas := map[string]bool{}
 	for _, du := range cfg.DUs {
 		cells += len(du.Cells)
 		for _, cell := range du.Cells {

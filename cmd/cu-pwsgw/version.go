@@ -19,7 +19,9 @@ func versionCommand() *cobra.Command {
 }
 
 func version() string {
-	release, commit, modified := "(devel)", "not recorded (build with -buildvcs=true in a git checkout)", ""
+	release := "(devel)"
+	commit := "not recorded (build with -buildvcs=true in a git checkout)"
+	modified := ""
 	if info, ok := debug.ReadBuildInfo(); ok {
 		release = info.Main.Version
 		for _, setting := range info.Settings {

@@ -37,7 +37,8 @@ func run() error {
 	defer engine.Close()
 
 	// The CU has sent its Global gNB ID in NG Setup, and has had the DU's cells in F1 Setup.
-	toAMF, toDU := make(chan []byte, queueLength), make(chan []byte, queueLength)
+	toAMF := make(chan []byte, queueLength)
+	toDU := make(chan []byte, queueLength)
 	amf := engine.AttachAMF(fanout.AMFLink{Name: "amf", Node: nodeOf(ownID()), Send: func(pdu []byte) { toAMF <- pdu }})
 	defer amf.Detach()
 	du, err := engine.AttachDU(fanout.DULink{

@@ -35,7 +35,8 @@ func hostOf(r *http.Request) string {
 
 // admit returns the client's token, if it has one, and a refusal if it may not use the route.
 func (s *Server) admit(r *http.Request, need access) (*token, error) {
-	c, exposed := s.credentials.Load(), s.exposed.Load()
+	c := s.credentials.Load()
+	exposed := s.exposed.Load()
 	presented, bearer := presentedBy(r)
 	t := c.find(presented)
 	wrong := t == nil && presented != "" && len(c.config.AllTokens()) > 0
@@ -82,7 +83,8 @@ type Access struct {
 func (s *Server) getAccess(w http.ResponseWriter, r *http.Request) error {
 	a := Access{Role: config.MayRead.String(), AllowWarnings: s.Config().AllowWarnings}
 	if t := tokenOf(r); t != nil {
-		a.Name, a.Role = t.Name, t.Role.String()
+		a.Name = t.Name
+		a.Role = t.Role.String()
 	}
 	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(a) })
 }

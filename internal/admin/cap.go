@@ -22,7 +22,8 @@ func AreaQuery(area alert.Area) url.Values {
 // CAPQuery returns the parameters that go with a CAP message.
 func CAPQuery(asked alert.Request) url.Values {
 	query := AreaQuery(asked.Area)
-	query["polygon"], query["circle"] = asked.Polygons, asked.Circles
+	query["polygon"] = asked.Polygons
+	query["circle"] = asked.Circles
 	for name, value := range map[string]string{
 		"real": textIfTrue(asked.Real), "now": textIfTrue(asked.Now), "dry_run": textIfTrue(asked.DryRun), "replace": textIfTrue(asked.Replace),
 		"kind": asked.Kind, "duration": asked.Duration, "language": asked.Language,

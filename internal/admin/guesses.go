@@ -36,7 +36,8 @@ func newGuesses(record func(from string, count int)) *guesses {
 // note counts a wrong token, and then delays its request if wrong tokens are coming too fast.
 func (g *guesses) note(r *http.Request) {
 	g.mu.Lock()
-	g.pending, g.latest = g.pending+1, hostOf(r)
+	g.pending++
+	g.latest = hostOf(r)
 	first := !g.quiet
 	g.quiet = true
 	g.mu.Unlock()

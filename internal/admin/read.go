@@ -92,7 +92,8 @@ func (s *Server) getStatus(w http.ResponseWriter, r *http.Request) error {
 
 func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
 	q := parseQuery(r, "cells", "alert")
-	listCells, name := q.flag("cells", true), q.alert("alert")
+	listCells := q.flag("cells", true)
+	name := q.alert("alert")
 	if q.err != nil {
 		return q.err
 	}

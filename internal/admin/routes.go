@@ -59,7 +59,8 @@ func file(name string) func(http.ResponseWriter, *http.Request) error {
 }
 
 func (s *Server) handler() http.Handler {
-	mux, needs := http.NewServeMux(), map[string]access{}
+	mux := http.NewServeMux()
+	needs := map[string]access{}
 	for _, route := range s.routes() {
 		needs[route.pattern] = route.need
 		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) { s.refuse(w, r, route.handle(w, r)) })

@@ -83,7 +83,8 @@ func CancelAll() pws.Key { return pws.Key{CancelAll: true} }
 // NewDU returns the facts of a DU of which nothing is known yet.
 func (s *State) NewDU(id pws.DUID) *DU {
 	if s.warnings == nil {
-		s.warnings, s.replacing = map[pws.Key]*warning{}, map[*DU]struct{}{}
+		s.warnings = map[pws.Key]*warning{}
+		s.replacing = map[*DU]struct{}{}
 	}
 	return &DU{state: s, id: id, entries: map[pws.Key]*entry{}}
 }
@@ -124,8 +125,11 @@ func (d *DU) entryFor(key pws.Key, expiry time.Time) *entry {
 	e := d.entries[key]
 	if e == nil {
 		e = new(entry)
-		e.wanted, e.sent, e.told = e.firstWanted[:0], e.firstSent[:0], e.firstTold[:0]
-		d.entries[key], w.dus[d] = e, struct{}{}
+		e.wanted = e.firstWanted[:0]
+		e.sent = e.firstSent[:0]
+		e.told = e.firstTold[:0]
+		d.entries[key] = e
+		w.dus[d] = struct{}{}
 	}
 	d.state.markChanged(key)
 	return e

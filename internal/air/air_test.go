@@ -45,7 +45,8 @@ func due(d *air.DU, b air.Broadcast) cells {
 func TestAlarmThatIsReplacedWhileACellIsOutOfService(t *testing.T) {
 	var s air.State
 	d := s.NewDU(1)
-	alarm, allClear := broadcast(&s, 1, 0, true), broadcast(&s, 2, 60, false)
+	alarm := broadcast(&s, 1, 0, true)
+	allClear := broadcast(&s, 2, 60, false)
 	confirm(d, alarm, cells{1, 2}, cells{1, 2})
 	d.Doubt(cells{2}, pws.CellFailed)
 	expect(t, "reloads", d.Reloads(cells{1, 2}, start), []air.Delivery{{Broadcast: alarm, Cells: cells{2}}})
@@ -62,7 +63,8 @@ func TestAlarmThatIsReplacedWhileACellIsOutOfService(t *testing.T) {
 
 func TestWantsMoveWithACellAndWhatMayBeOnAirStays(t *testing.T) {
 	var s air.State
-	from, to := s.NewDU(1), s.NewDU(2)
+	from := s.NewDU(1)
+	to := s.NewDU(2)
 	alarm := broadcast(&s, 1, 0, true)
 	confirm(from, alarm, cells{1, 2}, cells{1, 2})
 	from.MoveWanted(cells{2}, to, start)

@@ -45,7 +45,7 @@ func (b *Broadcast) MayDisplace() bool { return !b.Write.Warning.Concurrent || b
 // displaces reports whether b puts an end to an earlier broadcast in the same cell.
 func (b *Broadcast) displaces(old *Broadcast) bool {
 	return b.Order > old.Order && b.Key() != old.Key() &&
-		(!b.Write.Warning.Concurrent || b.SIB == old.SIB && b.SIB != pws.SIB8)
+		(!b.Write.Warning.Concurrent || (b.SIB == old.SIB && b.SIB != pws.SIB8))
 }
 
 // count returns the broadcasts that are asked for. 0 is until it is cancelled.

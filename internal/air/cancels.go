@@ -15,9 +15,11 @@ const maxCancels = 3
 // owe makes a transmission one whose cancel has yet to be sent.
 func (t *transmission) owe(order uint64) {
 	if !t.owed() {
-		t.state, t.Order = pws.CancelOwed, order
+		t.state = pws.CancelOwed
+		t.Order = order
 	}
-	t.awaits, t.cancels = 0, 0
+	t.awaits = 0
+	t.cancels = 0
 }
 
 // owe makes a cancel owed for the transmissions that match in cells, although no
@@ -61,7 +63,8 @@ func (s *State) NextToReview() (pws.DUID, []pws.Key) {
 	}
 	d := s.toReview[last]
 	keys := d.toReview
-	s.toReview, d.toReview = slices.Delete(s.toReview, last, last+1), nil
+	s.toReview = slices.Delete(s.toReview, last, last+1)
+	d.toReview = nil
 	slices.SortFunc(keys, compareKeys)
 	return d.id, slices.Compact(keys)
 }
@@ -107,7 +110,10 @@ func (d *DU) DueCancel(key pws.Key, reachable, resendable []pws.Cell) (cells []p
 // SendCancel notes that cells are being sent a cancel of key.
 func (d *DU) SendCancel(key pws.Key, cells []pws.Cell, ticket Ticket) {
 	d.each(key, func(_ pws.Key, e *entry) {
-		e.sent.change(cells, (*transmission).owed, func(t *transmission) { t.awaits, t.cancels = ticket, t.cancels+1 })
+		e.sent.change(cells, (*transmission).owed, func(t *transmission) {
+			t.awaits = ticket
+			t.cancels++
+		})
 	})
 	if key.CancelAll && !d.TakesTurns() {
 		d.doubt(cells, (*transmission).current, because(pws.Cancelled))
@@ -136,7 +142,10 @@ func (d *DU) CancelRefused(key pws.Key, cells []pws.Cell, ticket Ticket, order u
 		return t.owed() && t.Order <= order && (t.awaits == ticket || t.awaits == 0)
 	}
 	d.each(key, func(_ pws.Key, e *entry) {
-		e.sent.change(cells, refused, func(t *transmission) { t.awaits, t.cancels = 0, maxCancels })
+		e.sent.change(cells, refused, func(t *transmission) {
+			t.awaits = 0
+			t.cancels = maxCancels
+		})
 	})
 }
 

@@ -96,7 +96,11 @@ func (d *DU) Rename(renamed map[pws.Cell]pws.Cell, usable []pws.Cell) {
 		if len(affected) == 0 {
 			continue
 		}
-		e.sent.change(affected, (*transmission).owed, func(t *transmission) { t.Order, t.awaits, t.cancels = order, 0, 0 })
+		e.sent.change(affected, (*transmission).owed, func(t *transmission) {
+			t.Order = order
+			t.awaits = 0
+			t.cancels = 0
+		})
 		e.wanted.rename(kept)
 		e.sent.rename(renamed)
 		d.tellRenamed(e, old, renamed)

@@ -29,7 +29,7 @@ func (w *warning) expireBy(at time.Time) { w.nextExpiry = earliest(w.nextExpiry,
 func (d *DU) expiry(t *transmission) time.Time {
 	switch {
 	case !t.owed():
-	case !d.TakesTurns() || t.Write == nil || t.inTurns() && t.awaits != 0:
+	case !d.TakesTurns() || t.Write == nil || (t.inTurns() && t.awaits != 0):
 		return time.Time{}
 	case t.inTurns() && !t.progress.turn.open:
 		return time.Time{} // its cancel needs no answer, and is done when the turn is over

@@ -47,7 +47,8 @@ func (g *groups[T]) change(cells []pws.Cell, match func(*T) bool, f func(*T)) (c
 		if len(out) > 0 {
 			*g = append(*g, group[T]{out, (*g)[i].value})
 		}
-		(*g)[i].cells, changed = in, true
+		(*g)[i].cells = in
+		changed = true
 		f(&(*g)[i].value)
 	}
 	return changed
@@ -83,7 +84,8 @@ func (g *groups[T]) shrink(keep func(*group[T]) []pws.Cell) (shrunk bool) {
 	for i := range *g {
 		old := &(*g)[i]
 		if kept := keep(old); len(kept) < len(old.cells) {
-			old.cells, shrunk = kept, true
+			old.cells = kept
+			shrunk = true
 		}
 	}
 	if shrunk {

@@ -37,7 +37,8 @@ func (s *State) Load(records []pws.Record, how Loading) {
 			}
 			d := how.DU(p.DU)
 			d.load(record.Key, p, &how)
-			loaded[d], s.order = struct{}{}, max(s.order, p.Order)
+			loaded[d] = struct{}{}
+			s.order = max(s.order, p.Order)
 		}
 		for _, n := range record.Namings {
 			how.DU(n.DU).Name(record.Key.ID, n.Entry, n.Cells)
@@ -98,9 +99,11 @@ func (d *DU) loadTurns(t *transmission, stored *pws.Turns, saved, now time.Time)
 	}
 	switch {
 	case !t.current():
-		p.turn.until, p.turn.spoiled = saved.Add(length), true
+		p.turn.until = saved.Add(length)
+		p.turn.spoiled = true
 	case !t.finished():
-		p.turn.until, p.turn.spoiled = now.Add(length), true
+		p.turn.until = now.Add(length)
+		p.turn.spoiled = true
 	}
 }
 
@@ -114,7 +117,8 @@ func (d *DU) Reinstate(secondWrites SlotCells, handedOver, now time.Time) {
 			d.inheritSecondWrites(key, e, secondWrites, now)
 		}
 		e.sent.changeAll(func(t *transmission) bool { return t.vouched && !t.owed() }, func(t *transmission) {
-			t.state, t.vouched = pws.Confirmed, false
+			t.state = pws.Confirmed
+			t.vouched = false
 			d.state.warnings[key].expireBy(d.expiry(t))
 		})
 		d.tell(key, e, because(pws.Unbroken))

@@ -17,7 +17,8 @@ import (
 
 // TrackChanges has the State note which records change from now on.
 func (s *State) TrackChanges() {
-	s.changed, s.progressed = map[pws.Key]struct{}{}, map[pws.Key]struct{}{}
+	s.changed = map[pws.Key]struct{}{}
+	s.progressed = map[pws.Key]struct{}{}
 }
 
 func (s *State) markChanged(key pws.Key) {
@@ -129,14 +130,14 @@ func (s *State) Live(key pws.Key, serving func(pws.DUID) []pws.Cell, now time.Ti
 			t := g.value
 			// A cell that has made its count lacks nothing, whatever has happened to it since.
 			done := t.finished() && t.state != pws.Confirmed
-			if t.precaution || !t.owed() && (done || !t.mayRun(now)) {
+			if t.precaution || (!t.owed() && (done || !t.mayRun(now))) {
 				continue
 			}
 			if t.state == pws.Confirmed && !t.runs(now) {
 				t.state = pws.InDoubt
 			}
 			superseded := e.sent.where(func(later *transmission) bool {
-				return !later.owed() && later.mayRun(now) && (t.owed() || later.SIB == t.SIB && later.Order > t.Order)
+				return !later.owed() && later.mayRun(now) && (t.owed() || (later.SIB == t.SIB && later.Order > t.Order))
 			})
 			placements = d.place(placements, sorted.Minus(g.cells, superseded), &t)
 		}

@@ -54,7 +54,8 @@ func (d *DU) displace(b Broadcast, cells []pws.Cell) {
 	if !b.Write.Warning.Concurrent {
 		// It is the same replacement for each SIB of the write.
 		sibs := translate.SIBs(&b.Write.Warning)
-		r.SIB, r.awaits = 0, sibSetOf(sibs...)|r.awaits
+		r.SIB = 0
+		r.awaits = sibSetOf(sibs...) | r.awaits
 		d.await(r, waiting)
 		for _, sib := range sibs {
 			confirmed := d.confirmed(b.Key(), sib)

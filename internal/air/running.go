@@ -47,7 +47,7 @@ func (t *transmission) end() time.Time {
 
 // runs reports whether a transmission still runs. Only time and turns end that, and no request.
 func (t *transmission) runs(now time.Time) bool {
-	return !passed(t.end(), now) || t.inTurns() && t.progress.turn.holdsSlot(now)
+	return !passed(t.end(), now) || (t.inTurns() && t.progress.turn.holdsSlot(now))
 }
 
 // mayRun is runs for a clock that may have been set forward while no engine ran.
@@ -70,7 +70,7 @@ func passed(at, now time.Time) bool { return !at.IsZero() && !now.Before(at) }
 
 // earliest returns the earlier of two times, of which zero is never.
 func earliest(a, b time.Time) time.Time {
-	if a.IsZero() || !b.IsZero() && b.Before(a) {
+	if a.IsZero() || (!b.IsZero() && b.Before(a)) {
 		return b
 	}
 	return a

@@ -34,7 +34,10 @@ func (d *DU) SetTiming(timing *Timing, now time.Time) {
 	for key, e := range d.entries {
 		d.state.warnings[key].expireBy(now)
 		e.sent.changeAll((*transmission).inTurns, func(t *transmission) { t.ownProgress().turn = turn{} })
-		e.sent.changeAll((*transmission).owed, func(t *transmission) { t.awaits, t.cancels = 0, 0 })
+		e.sent.changeAll((*transmission).owed, func(t *transmission) {
+			t.awaits = 0
+			t.cancels = 0
+		})
 		d.review(key)
 	}
 }
@@ -126,7 +129,8 @@ func (d *DU) turnsToCome(e *entry, b Broadcast, cells []pws.Cell) (found groups[
 	for i := range e.sent {
 		if t := &e.sent[i].value; t.inTurns() && t.current() && t.SIB == b.SIB && !Differ(&t.Write.Warning, &b.Write.Warning) {
 			reload := d.unsent(b)
-			reload.progress.last, reload.progress.due = t.progress.last, b.Write.At
+			reload.progress.last = t.progress.last
+			reload.progress.due = b.Write.At
 			take(e.sent[i].cells, *reload)
 		}
 	}
@@ -219,7 +223,8 @@ func (d *DU) shift(last, now time.Time) time.Duration {
 		return 0
 	}
 	cycle := d.timing.PagingCycle
-	margin, goal := cycle/6, cycle/5
+	margin := cycle / 6
+	goal := cycle / 5
 	offset := (now.Sub(last)+margin)%cycle - margin // from the nearest whole cycle, if that is near
 	if offset >= margin {
 		return 0

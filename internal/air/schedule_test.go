@@ -49,7 +49,10 @@ func (r *radio) want(serial uint16, sib pws.SIB, period uint32, count uint16, in
 
 func (r *radio) wantKind(identifier, serial uint16, sib pws.SIB, period uint32, count uint16, in ...pws.Cell) {
 	b := broadcast(&r.state, serial, count, true)
-	b.SIB, b.Write.At, b.Write.Warning.Period, b.Write.Warning.ID.Identifier = sib, r.now, period, identifier
+	b.SIB = sib
+	b.Write.At = r.now
+	b.Write.Warning.Period = period
+	b.Write.Warning.ID.Identifier = identifier
 	r.Want(b, r.Join(b.Key().ID, sib, in, r.now))
 }
 

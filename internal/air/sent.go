@@ -36,12 +36,16 @@ func (t *transmission) current() bool { return !t.owed() && !t.replaced }
 
 // believed reports whether the transmission is wanted and on air, or about to be.
 func (t *transmission) believed(now time.Time) bool {
-	return t.current() && (t.state == pws.Sending || t.state == pws.Confirmed && t.runs(now))
+	return t.current() && (t.state == pws.Sending || (t.state == pws.Confirmed && t.runs(now)))
 }
 
 func (t *transmission) doubtable() bool { return t.state == pws.Confirmed || t.state == pws.Sending }
 
-func (t *transmission) doubt() { t.state, t.awaits, t.vouched = pws.InDoubt, 0, false }
+func (t *transmission) doubt() {
+	t.state = pws.InDoubt
+	t.awaits = 0
+	t.vouched = false
+}
 
 // InFlight is cells to which an unanswered request is bringing a broadcast.
 type InFlight struct {
@@ -80,7 +84,7 @@ func (d *DU) Send(b Broadcast, cells []pws.Cell, ticket Ticket) {
 	e := d.entryFor(b.Key(), d.expiry(&t))
 	e.sent.remove(cells, func(old *transmission) bool { return old.SIB == b.SIB && !old.outlasts(&b) && !old.blocks(&b) })
 	e.sent.change(cells, func(old *transmission) bool {
-		return old.SIB == b.SIB && (old.doubtable() || old.vouched && !old.owed())
+		return old.SIB == b.SIB && (old.doubtable() || (old.vouched && !old.owed()))
 	}, (*transmission).doubt)
 	e.sent = append(e.sent, group[transmission]{cells, t})
 }
@@ -111,8 +115,14 @@ func (d *DU) written(b Broadcast, ticket Ticket, asked, confirmed []pws.Cell, re
 		if len(d.replacements) > 0 {
 			inTime = sorted.Intersect(confirmed, e.sent.where(awaited))
 		}
-		e.sent.change(confirmed, awaited, func(t *transmission) { t.state, t.awaits = pws.Confirmed, 0 })
-		e.sent.change(asked, awaited, func(t *transmission) { t.state, t.awaits = pws.Refused, 0 })
+		e.sent.change(confirmed, awaited, func(t *transmission) {
+			t.state = pws.Confirmed
+			t.awaits = 0
+		})
+		e.sent.change(asked, awaited, func(t *transmission) {
+			t.state = pws.Refused
+			t.awaits = 0
+		})
 		d.tell(key, e, because(refusal))
 	}
 	if b.SIB != pws.SIB8 {
@@ -185,7 +195,10 @@ func (d *DU) doubt(cells []pws.Cell, match func(*transmission) bool, w why) {
 func (d *DU) Disconnect(cause pws.Cause, at time.Time) {
 	d.doubt(d.Cells(), always, why{cause: cause, at: at})
 	for _, e := range d.entries {
-		e.sent.changeAll(always, func(t *transmission) { t.awaits, t.cancels = 0, 0 })
+		e.sent.changeAll(always, func(t *transmission) {
+			t.awaits = 0
+			t.cancels = 0
+		})
 	}
 }
 

@@ -47,7 +47,8 @@ func (d *DU) StopTurns(key pws.Key, cells []pws.Cell, order uint64) {
 	unknown := func(t *transmission) bool { return stopped(t) && t.inTurns() && t.progress.turn.open }
 	d.each(key, func(key pws.Key, e *entry) {
 		e.sent.change(cells, unknown, func(t *transmission) {
-			t.awaits, t.cancels = 0, maxCancels
+			t.awaits = 0
+			t.cancels = maxCancels
 			d.state.warnings[key].expireBy(d.expiry(t))
 		})
 		w := why{at: e.endOfTurns(cells, stopped), counts: e.broadcasts(cells, stopped)}

@@ -89,7 +89,7 @@ func HighestCounts(cells []pws.Cell, counts []pws.CellCount) []pws.CellCount {
 // knownOnAir reports whether the DU's last word on a transmission is that it broadcasts it.
 // Turns are on air only while the schedule goes by that word too.
 func (t *transmission) knownOnAir() bool {
-	return t.current() && (t.state == pws.Confirmed || t.vouched && t.selfRepeating())
+	return t.current() && (t.state == pws.Confirmed || (t.vouched && t.selfRepeating()))
 }
 
 // leftOnAir reports whether a request has put an end to the transmission, and it may be on air still.
@@ -127,7 +127,8 @@ func (e *entry) standingsOfSeveral(found groups[standing], known func(*transmiss
 	for i := range e.wanted {
 		want := &e.wanted[i]
 		sib := want.value.SIB
-		wanted[sib], has[sib] = sorted.Union(wanted[sib], want.cells), sorted.Union(has[sib], e.confirmedFor(want, known))
+		wanted[sib] = sorted.Union(wanted[sib], want.cells)
+		has[sib] = sorted.Union(has[sib], e.confirmedFor(want, known))
 	}
 	var lacking, placed []pws.Cell
 	for sib := pws.SIB6; sib <= pws.SIB8; sib++ {
@@ -162,7 +163,8 @@ func (d *DU) tell(key pws.Key, e *entry, w why) {
 		return
 	}
 	var room [2][2]group[standing] // most entries need no more, and so no allocation
-	current, before := e.standings(room[0][:0], (*transmission).knownOnAir), append(room[1][:0], e.told...)
+	current := e.standings(room[0][:0], (*transmission).knownOnAir)
+	before := append(room[1][:0], e.told...)
 	clear(e.told)
 	e.told = e.told[:0]
 	for _, old := range before {
@@ -248,7 +250,7 @@ func (d *DU) tellUnwanted(e *entry, cells []pws.Cell, old standing, w why) {
 	}
 	// A broadcast whose time is up goes off air by itself, though it is remembered a little longer.
 	ranOut := !old.stopping && (w.cause == pws.CountMade || w.cause == pws.DeadlinePassed)
-	unstopped, stopped := sorted.Split(cells, e.sent.where(func(t *transmission) bool { return t.leftOnAir() || t.current() && !ranOut && !t.finished() }))
+	unstopped, stopped := sorted.Split(cells, e.sent.where(func(t *transmission) bool { return t.leftOnAir() || (t.current() && !ranOut && !t.finished()) }))
 	e.told.add(unstopped, standing{write: old.write, stopping: true})
 	if old.phase != unwanted {
 		d.tellEnded(old.write, cells, unstopped, w)

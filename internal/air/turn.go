@@ -34,7 +34,7 @@ type turn struct {
 }
 
 func (t *turn) holdsSlot(now time.Time) bool {
-	return t.open && t.until.IsZero() || now.Before(t.until)
+	return (t.open && t.until.IsZero()) || now.Before(t.until)
 }
 
 // counts reports whether the turn will count unless something spoils it before its end.
@@ -122,7 +122,8 @@ func (d *DU) BeginTurn(next Delivery, ticket Ticket, now time.Time) {
 // awaitTurn gives a transmission a turn whose latest write has yet to be answered.
 func (t *transmission) awaitTurn(open turn) {
 	t.ownProgress().turn = open
-	t.awaits, t.vouched = open.ticket, false
+	t.awaits = open.ticket
+	t.vouched = false
 	if t.state != pws.Confirmed {
 		t.state = pws.Sending
 	}
@@ -142,7 +143,9 @@ func (t *turn) confirm(length time.Duration, now time.Time) {
 // TurnAnswered applies a DU's answer to either write of a turn of the given length. It returns
 // the cells that have confirmed the warning for the first time.
 func (d *DU) TurnAnswered(sent Delivery, ticket Ticket, confirmed []pws.Cell, length time.Duration, refusal pws.Cause, now time.Time) (began []pws.Cell) {
-	b, key, own := sent.Broadcast, sent.Key(), awaitedBy(ticket)
+	b := sent.Broadcast
+	key := sent.Key()
+	own := awaitedBy(ticket)
 	if e := d.entries[key]; e != nil {
 		intact := func(t *transmission) bool { return own(t) && !t.progress.turn.spoiled }
 		began = sorted.Intersect(confirmed, e.sent.where(func(t *transmission) bool { return intact(t) && !t.progress.began }))
@@ -226,7 +229,8 @@ func (d *DU) EndTurns(now time.Time) {
 
 func (d *DU) countTurn(key pws.Key, e *entry, g *group[transmission]) {
 	t := &g.value
-	p, over := t.ownProgress(), t.progress.turn.until
+	p := t.ownProgress()
+	over := t.progress.turn.until
 	p.due = d.nextDue(t)
 	p.made, p.last = p.confirmedTurns()
 	p.turn = turn{}

@@ -21,7 +21,7 @@ func (d *DU) Want(b Broadcast, cells []pws.Cell) {
 	e := d.entryFor(b.Key(), d.LatestEnd(b))
 	e.wanted.remove(cells, func(old *Broadcast) bool {
 		// One that replaced others is kept too, or a restart would not know what they wait for.
-		replacing := !old.Write.Warning.Concurrent && b.Write.Warning.Concurrent || b.outlasts(old) && d.awaited(old)
+		replacing := (!old.Write.Warning.Concurrent && b.Write.Warning.Concurrent) || (b.outlasts(old) && d.awaited(old))
 		return old.SIB == b.SIB && (old.Write.Stale || !old.outlasts(&b)) && !replacing
 	})
 	e.wanted.add(cells, b)
@@ -95,7 +95,7 @@ func (d *DU) withdraw(key pws.Key, e *entry, cells []pws.Cell, w why) {
 // longer than b, or as long and is later. That is the one to send there.
 func (e *entry) preferredTo(b *Broadcast) []pws.Cell {
 	return e.wanted.where(func(other *Broadcast) bool {
-		return other.SIB == b.SIB && !other.Write.Stale && (other.outlasts(b) || other.Order > b.Order && !b.outlasts(other))
+		return other.SIB == b.SIB && !other.Write.Stale && (other.outlasts(b) || (other.Order > b.Order && !b.outlasts(other)))
 	})
 }
 

@@ -153,7 +153,7 @@ func ParseNumber(text string, bits int) (uint64, error) {
 		base = 16
 	}
 	n, err := strconv.ParseUint(digits, base, bits)
-	if err != nil || !hex && len(digits) > 1 && digits[0] == '0' {
+	if err != nil || (!hex && len(digits) > 1 && digits[0] == '0') {
 		return 0, fmt.Errorf("%q is not a number from 0 to %d, in decimal without leading zeros or after 0x", text, uint64(1)<<bits-1)
 	}
 	return n, nil

@@ -163,7 +163,8 @@ func parsePrefix(s string) (netip.Prefix, error) {
 	// The transports never give a peer's IPv4 address in its mapped form.
 	const mappedBits = 96
 	if ip.Is4In6() && bits >= mappedBits {
-		ip, bits = ip.Unmap(), bits-mappedBits
+		ip = ip.Unmap()
+		bits -= mappedBits
 	}
 	return ip.Prefix(bits)
 }
@@ -180,7 +181,7 @@ func overlap(a, b transport.Address) bool {
 // covers reports whether what listens at one host is reached at another.
 func covers(listening, host string) bool {
 	ip, err := netip.ParseAddr(host)
-	local := host == "localhost" || err == nil && (ip.IsLoopback() || ip.IsUnspecified())
+	local := host == "localhost" || (err == nil && (ip.IsLoopback() || ip.IsUnspecified()))
 	switch listening {
 	case "::":
 		return local

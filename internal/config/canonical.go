@@ -19,7 +19,8 @@ import (
 func (c *Config) YAML() (out []byte) {
 	// The encoder holds 5 KB for each cell of a document, so each DU is made a document of its own.
 	for pair := range slices.Chunk(schema().Write(string(c.Mode), c).Content, 2) {
-		key, value := pair[0], pair[1]
+		key := pair[0]
+		value := pair[1]
 		if key.Value != "dus" {
 			out = append(out, encodeKey(key, value)...)
 			continue

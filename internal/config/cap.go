@@ -49,7 +49,8 @@ func ruleKeys() form.Form[cap.Rule] {
 func parameter() form.Form[string] {
 	return form.Scalar("a name, = and a value", func(s string) (string, error) {
 		name, value, _ := strings.Cut(s, "=")
-		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+		name = strings.TrimSpace(name)
+		value = strings.TrimSpace(value)
 		if name == "" || value == "" {
 			return "", errors.New("is no parameter")
 		}

@@ -68,10 +68,12 @@ func (r checker) checkMultiHoming() {
 			r.Fail(at, "sctp-udp has no multi-homing; write one host, or transport: sctp")
 		}
 	}
-	addresses, binds := []*transport.Address{&c.F1.Listen, &c.F1.CU}, []*[]string{&c.F1.Bind}
+	addresses := []*transport.Address{&c.F1.Listen, &c.F1.CU}
+	binds := []*[]string{&c.F1.Bind}
 	for i := range c.AMFs {
 		amf := &c.AMFs[i]
-		addresses, binds = append(addresses, &amf.Address, &amf.Listen), append(binds, &amf.Bind)
+		addresses = append(addresses, &amf.Address, &amf.Listen)
+		binds = append(binds, &amf.Bind)
 	}
 	for _, a := range addresses {
 		single(form.Given(r.Reader, a), a.Hosts)
@@ -108,9 +110,11 @@ func (r checker) checkAddresses() {
 	}
 	var listening, dialled placedAddresses
 	for i := range min(len(c.AMFs), maxAMFs) {
-		listening, dialled = add(listening, &c.AMFs[i].Listen), add(dialled, &c.AMFs[i].Address)
+		listening = add(listening, &c.AMFs[i].Listen)
+		dialled = add(dialled, &c.AMFs[i].Address)
 	}
-	listening, dialled = add(listening, &c.F1.Listen), add(dialled, &c.F1.CU)
+	listening = add(listening, &c.F1.Listen)
+	dialled = add(dialled, &c.F1.CU)
 
 	for i, a := range listening {
 		if other := listening[:i].find(a.Address); other != nil {
@@ -131,7 +135,7 @@ func (r checker) checkAddresses() {
 // checkAMFsAreGiven lets only a gateway that can originate warnings do without an AMF.
 func (r checker) checkAMFsAreGiven() {
 	c := r.config
-	if len(c.AMFs) == 0 && form.PlaceOf(r.Reader, &c.AMFs) == nil && (c.Mode == Inline || !c.Admin.AllowWarnings && form.Usable(r.Reader, &c.Admin.AllowWarnings)) {
+	if len(c.AMFs) == 0 && form.PlaceOf(r.Reader, &c.AMFs) == nil && (c.Mode == Inline || (!c.Admin.AllowWarnings && form.Usable(r.Reader, &c.Admin.AllowWarnings))) {
 		r.Fail(r.Missing("amfs"), "missing; write a list of AMFs, each with an address. A standalone gateway with admin.allow_warnings needs none")
 	}
 }
@@ -172,7 +176,9 @@ func (r checker) placeOfCells() *form.Place {
 }
 
 func (r checker) checkCells() {
-	seen, perDU, total := map[pws.Cell]listing{}, map[pws.DUID]int{}, 0
+	seen := map[pws.Cell]listing{}
+	perDU := map[pws.DUID]int{}
+	total := 0
 	for du, cell := range r.cells {
 		r.checkCell(du, cell, seen)
 		total++

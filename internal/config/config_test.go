@@ -149,7 +149,8 @@ func edit(text string, pairs ...string) string {
 
 func TestAbsentKeysTakeTheirDefaults(t *testing.T) {
 	want := Default()
-	want.GNB.PLMN, want.GNB.ID = home, 411
+	want.GNB.PLMN = home
+	want.GNB.ID = 411
 	want.AMFs = []AMF{{Address: at(38412, "127.0.0.18")}}
 	want.F1.Listen = at(38472, "127.0.0.1")
 	want.Store.Path = "/etc/gw/state.db"

@@ -40,7 +40,8 @@ func LoadAdmin(path string) *Config {
 		return nil
 	}
 	for _, keys := range [][]string{nil, {"admin", "store", "journal"}, {"admin"}} {
-		c, found := Default(), false
+		c := Default()
+		found := false
 		file := fileOf(path, data, &c, func(r *form.Reader) {
 			found = form.Given(r, &c.Admin.Listen) != nil && form.Usable(r, &c.Admin.TokenFile) && form.Usable(r, &c.Admin.TLSCert)
 		})

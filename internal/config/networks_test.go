@@ -43,7 +43,8 @@ func TestNIDOfElevenDigitsIsHexadecimalAndDSCPsHaveNames(t *testing.T) {
 }
 
 func TestStoreIsInSystemdsStateDirectoryUnlessOneIsNamedOrLiesBesideTheFile(t *testing.T) {
-	dir, state := t.TempDir(), t.TempDir()
+	dir := t.TempDir()
+	state := t.TempDir()
 	t.Setenv("STATE_DIRECTORY", state+string(filepath.ListSeparator)+"second")
 	expect := func(text, wantDir string) {
 		t.Helper()

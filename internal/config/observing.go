@@ -131,7 +131,7 @@ func httpAddress() form.Form[string] {
 // IsLoopback reports whether a host is one that only this machine can reach.
 func IsLoopback(host string) bool {
 	ip, err := netip.ParseAddr(host)
-	return strings.EqualFold(host, "localhost") || err == nil && ip.Unmap().IsLoopback()
+	return strings.EqualFold(host, "localhost") || (err == nil && ip.Unmap().IsLoopback())
 }
 
 func (r checker) checkAdmin() {

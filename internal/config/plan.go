@@ -32,8 +32,11 @@ type planRow struct {
 
 // readPlan returns the rows of cells_file. A relative name is one in dir.
 func readPlan(r *form.Reader, c *Config, dir string, watch func(path string)) []planRow {
-	at, path, radius := form.Given(r, &c.cellsFile), c.cellsFile, c.cellsRadius
-	c.cellsFile, c.cellsRadius = "", nil
+	at := form.Given(r, &c.cellsFile)
+	path := c.cellsFile
+	radius := c.cellsRadius
+	c.cellsFile = ""
+	c.cellsRadius = nil
 	if at == nil {
 		if given := form.Given(r, &c.cellsRadius); given != nil {
 			r.Warn(given, "ignored, since it is for the rows of a cells_file; remove it")
@@ -108,7 +111,8 @@ func (p *planReader) composePLMN(row *planRow) {
 	if at == nil || !form.Usable(p.Reader, &row.mcc) || !form.Usable(p.Reader, &row.mnc) {
 		return
 	}
-	mcc, mnc := fmt.Sprintf("%03s", row.mcc), row.mnc
+	mcc := fmt.Sprintf("%03s", row.mcc)
+	mnc := row.mnc
 	homeMCC, homeMNC, _ := strings.Cut(p.config.GNB.PLMN.String(), "-")
 	switch {
 	case row.mcc == "" || row.mnc == "":
@@ -138,7 +142,9 @@ func (p *planReader) composePLMN(row *planRow) {
 }
 
 func (p *planReader) composeCoverage(row *planRow) {
-	lat, lon, radius := form.PlaceOf(p.Reader, &row.coverage.Lat), form.PlaceOf(p.Reader, &row.coverage.Lon), form.PlaceOf(p.Reader, &row.coverage.Radius)
+	lat := form.PlaceOf(p.Reader, &row.coverage.Lat)
+	lon := form.PlaceOf(p.Reader, &row.coverage.Lon)
+	radius := form.PlaceOf(p.Reader, &row.coverage.Radius)
 	const remedy = "write lat, lon and radius, or none of them; cells_radius gives a radius to all that have none"
 	switch at := cmp.Or(lat, lon, radius); {
 	case at == nil:
@@ -209,12 +215,14 @@ func (c *Config) merge(plan []planRow) {
 	}
 	for _, row := range plan {
 		if _, listed := index[row.du]; !listed {
-			index[row.du], c.DUs = len(c.DUs), append(c.DUs, DU{ID: row.du})
+			index[row.du] = len(c.DUs)
+			c.DUs = append(c.DUs, DU{ID: row.du})
 		}
 		du := &c.DUs[index[row.du]]
 		if row.cell.Coverage != nil {
 			row.cell.Coverage = new(*row.cell.Coverage) // so that the rows can be freed
 		}
-		du.Name, du.Cells = cmp.Or(du.Name, row.duName), append(du.Cells, row.cell)
+		du.Name = cmp.Or(du.Name, row.duName)
+		du.Cells = append(du.Cells, row.cell)
 	}
 }

@@ -129,9 +129,10 @@ func planNeeds(h form.Header) (lacking []string) {
 	case h["gnb_id"] == nil:
 		lacking = append(lacking, "gnb_id")
 	default:
-		h["gnb_id"].Required, h["local_cell_id"].Required = true, true
+		h["gnb_id"].Required = true
+		h["local_cell_id"].Required = true
 	}
-	if h["mcc"] == nil && h["mnc"] != nil && !h["mnc"].Own || h["plmn"] != nil && (h["mcc"] == nil || h["mnc"] == nil) {
+	if (h["mcc"] == nil && h["mnc"] != nil && !h["mnc"].Own) || (h["plmn"] != nil && (h["mcc"] == nil || h["mnc"] == nil)) {
 		delete(h, "mcc")
 		delete(h, "mnc")
 	}

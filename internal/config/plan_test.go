@@ -151,7 +151,7 @@ func TestAdminSectionIsReadDespiteMistakesElsewhere(t *testing.T) {
 		if err := os.WriteFile(path, []byte(planned+mistake), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if cfg := config.LoadAdmin(path); (cfg != nil) != usable || usable && cfg.Admin.TokenFile != filepath.Join(filepath.Dir(path), "token") {
+		if cfg := config.LoadAdmin(path); (cfg != nil) != usable || (usable && cfg.Admin.TokenFile != filepath.Join(filepath.Dir(path), "token")) {
 			t.Errorf("%q: got %+v", mistake, cfg)
 		}
 	}

@@ -104,7 +104,8 @@ func (g *Gateway) logHealth(part, consequence string) func(error) {
 
 // logOutcome writes the one line of a request.
 func (g *Gateway) logOutcome(o *fanout.Outcome, totals *view.Totals) {
-	level, remarks := zerolog.InfoLevel, o.Remarks
+	level := zerolog.InfoLevel
+	remarks := o.Remarks
 	if o.Action == fanout.Write {
 		remarks = append(view.Remarks(o.Warning), remarks...)
 	}

@@ -74,7 +74,8 @@ func (g *Gateway) whyNotKeeping() error {
 }
 
 func (g *Gateway) inherit() *inheritance {
-	earlier, own := &inheritance{listeners: map[*keep.Socket]savedListener{}}, g.host.Keeper.Own()
+	earlier := &inheritance{listeners: map[*keep.Socket]savedListener{}}
+	own := g.host.Keeper.Own()
 	for _, socket := range g.host.Keeper.Handed() {
 		var saved savedListener
 		if socket.Load(listenerPart, &saved) {
@@ -92,7 +93,8 @@ func (g *Gateway) inherit() *inheritance {
 
 // takeOver returns the associations for the mode to resume.
 func (g *Gateway) takeOver(earlier *inheritance) []peers.Handed {
-	own, network := g.host.Keeper.Own(), g.host.Config.Load().Network
+	own := g.host.Keeper.Own()
+	network := g.host.Config.Load().Network
 	own.Delete(enginePart)
 	listeners := map[string]transport.Listener{}
 	for _, acceptor := range g.acceptors {

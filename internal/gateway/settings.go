@@ -37,7 +37,10 @@ func (g *Gateway) Reload(next *config.Config) {
 	if keys := cfg.RestartKeys(next); len(keys) > 0 {
 		g.host.Log.Warn().Strs("keys", keys).Msg("these keys have changed, and need a restart")
 	}
-	cfg.DUs, cfg.F1.AcceptUnknown, cfg.PWS, cfg.Log = next.DUs, next.F1.AcceptUnknown, next.PWS, next.Log
+	cfg.DUs = next.DUs
+	cfg.F1.AcceptUnknown = next.F1.AcceptUnknown
+	cfg.PWS = next.PWS
+	cfg.Log = next.Log
 	cfg.Alerts = next.Alerts
 	cfg.Phones = next.Phones
 	cfg.CAP = next.CAP

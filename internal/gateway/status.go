@@ -18,10 +18,12 @@ func (g *Gateway) Ready() bool { return g.host.Ready() }
 // Health says which of the gateway's files cannot be written, and whether its admin server works. It takes the
 // engine's lock, so it also shows that the engine is not stuck.
 func (g *Gateway) Health() (health string, problems []view.Problem) {
-	health, problems = view.Healthy, []view.Problem{}
+	health = view.Healthy
+	problems = []view.Problem{}
 	note := func(part string, err error) {
 		if err != nil {
-			health, problems = view.Degraded, append(problems, view.Problem{Code: part, Text: err.Error()})
+			health = view.Degraded
+			problems = append(problems, view.Problem{Code: part, Text: err.Error()})
 		}
 	}
 	note("store", g.host.Engine.StoreHealth())
@@ -40,7 +42,8 @@ func (g *Gateway) Status() view.Status {
 	cfg := g.host.Config.Load()
 	s := view.Status{Ready: g.Ready(), Mode: string(cfg.Mode), Transport: string(cfg.Network.Kind), Started: g.started}
 	s.Health, s.Problems = g.Health()
-	s.KeepingAssociations, s.TakenOver = g.whyNotKeeping() == nil, g.takenOver
+	s.KeepingAssociations = g.whyNotKeeping() == nil
+	s.TakenOver = g.takenOver
 	if !s.KeepingAssociations {
 		s.NotKeeping = g.whyNotKeeping().Error()
 	}

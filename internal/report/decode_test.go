@@ -14,7 +14,8 @@ import (
 
 // writtenLine is an entry as the journal writes it, with every field that the decoder scans.
 func writtenLine(t testing.TB) []byte {
-	home, abroad := pws.PLMN{0x00, 0xf1, 0x10}, pws.PLMN{0x13, 0x00, 0x14}
+	home := pws.PLMN{0x00, 0xf1, 0x10}
+	abroad := pws.PLMN{0x13, 0x00, 0x14}
 	runs := view.Runs{pws.NewCell(home, 9), pws.NewCell(home, 10), pws.NewCell(home, 12), pws.NewCell(abroad, pws.MaxNCI)}
 	line, err := json.Marshal(view.Entry{
 		Time: time.Date(2026, 3, 11, 12, 0, 0, 0, time.UTC), Event: "write", Note: `,"dus":[`,

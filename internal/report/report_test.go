@@ -165,7 +165,9 @@ func TestTextFromOutsideIsInertInEveryFormat(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r.Cells[0].Name, r.Cells[0].DUName, r.Cells[1].Name = "=1+1", "x;@SUM(A1)", " -2"
+	r.Cells[0].Name = "=1+1"
+	r.Cells[0].DUName = "x;@SUM(A1)"
+	r.Cells[1].Name = " -2"
 	texts := map[string]string{}
 	for _, format := range report.Formats() {
 		var out strings.Builder

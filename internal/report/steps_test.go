@@ -26,7 +26,8 @@ func step(second int, event string, parts ...string) string {
 }
 
 func TestStepsAreAddedUp(t *testing.T) {
-	taken, began := step(0, "taken", flood, arrival), step(1, "began", ofWrite, stepOfBoth)
+	taken := step(0, "taken", flood, arrival)
+	began := step(1, "began", ofWrite, stepOfBoth)
 	paused := step(5, "interrupted", ofWrite, `"cause":"gateway_stopped"`, stepOfA)
 	for name, c := range map[string]struct {
 		lines []string

@@ -155,7 +155,10 @@ func (a *Association[M]) setUp(ctx context.Context, procedure string, judge func
 
 // Drain returns the messages that nobody has taken.
 func (a *Association[M]) Drain() (messages []M) {
-	a.update(func() { messages, a.inbox = a.inbox, nil })
+	a.update(func() {
+		messages = a.inbox
+		a.inbox = nil
+	})
 	return messages
 }
 

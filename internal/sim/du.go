@@ -77,7 +77,8 @@ func NewDU(du pws.DU) *DU {
 		for _, t := range served.TAIs {
 			cell.PLMNs = append(cell.PLMNs, t.PLMN)
 		}
-		d.Cells, d.air[served.Cell] = append(d.Cells, cell), nil
+		d.Cells = append(d.Cells, cell)
+		d.air[served.Cell] = nil
 	}
 	return d
 }
@@ -151,7 +152,8 @@ func (d *DU) write(m *f1ap.WriteReplaceWarningRequest) []pws.Cell {
 	if err != nil {
 		return nil
 	}
-	b, cells := &Broadcast{Message: message, Period: m.Period, Count: m.Count, Since: time.Now()}, d.addressed(m.Cells)
+	b := &Broadcast{Message: message, Period: m.Period, Count: m.Count, Since: time.Now()}
+	cells := d.addressed(m.Cells)
 	if d.OneSlot != nil {
 		d.writeToSlots(b, m.Information.Segments, cells)
 		return cells
@@ -169,7 +171,8 @@ func (d *DU) write(m *f1ap.WriteReplaceWarningRequest) []pws.Cell {
 
 func (d *DU) cancel(m *f1ap.PWSCancelRequest) (counts []pws.CellCount) {
 	for _, cell := range d.addressed(m.Cells) {
-		count, before := pws.CellCount{Cell: cell}, len(d.air[cell])
+		count := pws.CellCount{Cell: cell}
+		before := len(d.air[cell])
 		d.air[cell] = slices.DeleteFunc(d.air[cell], func(b *Broadcast) bool {
 			if !m.CancelAll {
 				if m.Notification == nil || b.ID != *m.Notification {

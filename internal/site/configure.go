@@ -50,7 +50,8 @@ func (s *Site) assign(dus []pws.DU, affected map[*DU]struct{}, now time.Time) {
 	for _, d := range s.listed {
 		unlisted[d] = struct{}{}
 	}
-	s.listed, s.configured = make([]*DU, len(dus)), make(map[pws.Cell]*DU, len(s.configured))
+	s.listed = make([]*DU, len(dus))
+	s.configured = make(map[pws.Cell]*DU, len(s.configured))
 	// Of two DUs that are given one cell, the later has it.
 	for i, listed := range slices.Backward(dus) {
 		d := s.DU(listed.ID, now)
@@ -61,18 +62,23 @@ func (s *Site) assign(dus []pws.DU, affected map[*DU]struct{}, now time.Time) {
 			}
 			s.configured[served.Cell], cells = d, append(cells, served)
 			if _, user, taken := s.Index.Find(served.Cell); taken && user != d.ID {
-				affected[d], affected[s.dus[user]] = struct{}{}, struct{}{}
+				affected[d] = struct{}{}
+				affected[s.dus[user]] = struct{}{}
 			}
 		}
 		slices.SortFunc(cells, byCell)
 		if !d.Listed || !SameCells(d.configured, cells) {
-			d.configured, affected[d] = cells, struct{}{}
+			d.configured = cells
+			affected[d] = struct{}{}
 		}
-		d.Listed, s.listed[i] = true, d
+		d.Listed = true
+		s.listed[i] = d
 		s.setWasListed(d, true)
 		delete(unlisted, d)
 	}
 	for d := range unlisted {
-		d.Listed, d.configured, affected[d] = false, nil, struct{}{}
+		d.Listed = false
+		d.configured = nil
+		affected[d] = struct{}{}
 	}
 }

@@ -69,7 +69,8 @@ func (s *Site) Retire(d *DU, now time.Time) {
 	s.updateUnused(d, d.Announced, now)
 	s.Announce(d, nil)
 	s.setWasListed(d, false)
-	d.Dropped, d.Differences = nil, nil
+	d.Dropped = nil
+	d.Differences = nil
 }
 
 // cellsFor returns the cells that a DU may use: those that it announced and that
@@ -131,7 +132,8 @@ func (s *Site) admit(d *DU, cell pws.ServedCell, total int) (served pws.ServedCe
 			return slices.ContainsFunc(cell.TAIs, func(announced pws.TAI) bool { return announced.TAC == t.TAC })
 		}
 		if len(cell.TAIs) == 0 {
-			cell.TAIs, difference = assigned.TAIs, "announces no TAC, so the configured one is used"
+			cell.TAIs = assigned.TAIs
+			difference = "announces no TAC, so the configured one is used"
 		} else if len(assigned.TAIs) > 0 && !slices.ContainsFunc(assigned.TAIs, sameTAC) {
 			difference = fmt.Sprintf("announces TAC %d, which is used, and is configured with %d", cell.TAIs[0].TAC, assigned.TAIs[0].TAC)
 		}
@@ -185,7 +187,9 @@ func (s *Site) giveUp(d *DU, cells []pws.Cell, now time.Time) {
 func (s *Site) setCells(d *DU, cells []pws.ServedCell, now time.Time) {
 	if !SameCells(s.Index.Served(d.ID), cells) {
 		s.Index.Set(pws.DU{ID: d.ID, Cells: cells})
-		d.Used, d.Changed, s.indexChanged = s.Index.Cells(d.ID), now, true
+		d.Used = s.Index.Cells(d.ID)
+		d.Changed = now
+		s.indexChanged = true
 	}
 	// A DU mostly uses just what it announces and is configured with. One list then serves for all.
 	inUse := s.Index.Served(d.ID)

@@ -54,13 +54,16 @@ func (s *Site) HasChanges() bool { return len(s.unsaved) > 0 }
 // TakeChanges returns the DUs that have changed since it was last called.
 func (s *Site) TakeChanges() (dus []pws.DU, histories []pws.History) {
 	for id := range s.unsaved {
-		announced, history := pws.DU{ID: id}, pws.History{DU: id}
+		announced := pws.DU{ID: id}
+		history := pws.History{DU: id}
 		if d := s.dus[id]; d != nil {
-			announced.Cells, history.Unused = d.Announced, d.Unused
+			announced.Cells = d.Announced
+			history.Unused = d.Unused
 			// That a DU was configured matters only while its announcement is kept.
 			history.Configured = d.wasListed && len(d.Announced) > 0
 		}
-		dus, histories = append(dus, announced), append(histories, history)
+		dus = append(dus, announced)
+		histories = append(histories, history)
 	}
 	clear(s.unsaved)
 	return dus, histories

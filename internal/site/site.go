@@ -97,7 +97,11 @@ func (s *Site) Attach(d *DU) {
 }
 
 // Detach notes that the association of a DU has ended.
-func (d *DU) Detach(now time.Time) { d.Attached, d.Failed, d.Changed = false, nil, now }
+func (d *DU) Detach(now time.Time) {
+	d.Attached = false
+	d.Failed = nil
+	d.Changed = now
+}
 
 // Announce takes a DU's word for the cells that it has. Follow it with Place.
 func (s *Site) Announce(d *DU, cells []pws.ServedCell) {
@@ -171,6 +175,7 @@ func (s *Site) NewNetworks() (networks []pws.Network, changed bool) {
 		return nil, false
 	}
 	before := s.networks
-	s.networks, s.indexChanged = s.Index.Networks(), false
+	s.networks = s.Index.Networks()
+	s.indexChanged = false
 	return s.networks, !slices.Equal(before, s.networks)
 }

@@ -45,7 +45,8 @@ func (s *Site) setUnused(d *DU, unused []pws.ServedCell, now time.Time) {
 		for _, served := range unused {
 			s.unusedAt[served.Cell] = append(s.unusedAt[served.Cell], d)
 		}
-		d.Unused, d.Changed = unused, now
+		d.Unused = unused
+		d.Changed = now
 		s.markUnsaved(d.ID)
 	}
 	d.Dropped = sorted.Minus(sorted.Intersect(d.Dropped, Identities(d.Unused)), d.AnnouncedCells)

@@ -37,7 +37,8 @@ func Split[T cmp.Ordered](s, by []T) (in, out []T) {
 	case len(s):
 		return s, nil
 	}
-	in, out = make([]T, 0, common), make([]T, 0, len(s)-common)
+	in = make([]T, 0, common)
+	out = make([]T, 0, len(s)-common)
 	walk(s, by, func(v T, found bool) {
 		if found {
 			in = append(in, v)

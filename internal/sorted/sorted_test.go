@@ -23,9 +23,11 @@ func subset(bits int) map[int]bool {
 
 func TestEveryPairOfSmallSetsBehavesAsMapsDo(t *testing.T) {
 	for bits := range 1 << (2 * universe) {
-		inA, inB := subset(bits), subset(bits>>universe)
+		inA := subset(bits)
+		inB := subset(bits >> universe)
 		// Spare capacity would let an append damage an argument's array.
-		a, b := slices.Grow(slices.Sorted(maps.Keys(inA)), universe), slices.Sorted(maps.Keys(inB))
+		a := slices.Grow(slices.Sorted(maps.Keys(inA)), universe)
+		b := slices.Sorted(maps.Keys(inB))
 		array := slices.Clone(a[:cap(a)])
 		check := func(name string, got []int, member func(v int) bool) {
 			want := slices.DeleteFunc([]int{0, 1, 2, 3, 4, 5}, func(v int) bool { return !member(v) })
@@ -55,7 +57,9 @@ func TestSetsThatShareAnArrayAreToldApart(t *testing.T) {
 }
 
 func TestAllOrNothingAllocatesNothing(t *testing.T) {
-	some, all, others := []int{2, 3}, []int{1, 2, 3}, []int{4, 5}
+	some := []int{2, 3}
+	all := []int{1, 2, 3}
+	others := []int{4, 5}
 	if n := testing.AllocsPerRun(10, func() {
 		sorted.Split(some, all)
 		sorted.Split(some, others)

@@ -14,13 +14,15 @@ import (
 
 // ParseAddress reads "host:port", or "host" with the default port.
 func ParseAddress(s string, defaultPort uint16) (Address, error) {
-	host, port := s, defaultPort
+	host := s
+	port := defaultPort
 	if h, p, err := net.SplitHostPort(s); err == nil {
 		number, err := strconv.ParseUint(p, 10, 16)
 		if err != nil {
 			return Address{}, fmt.Errorf("the port of %q is not a number from 0 to 65535", s)
 		}
-		host, port = h, uint16(number)
+		host = h
+		port = uint16(number)
 	} else if strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
 		host = s[1 : len(s)-1]
 	}
@@ -78,7 +80,8 @@ func resolve(ctx context.Context, a Address) (e Endpoint, failures []error) {
 	if slices.Contains(a.Hosts, "") {
 		return e, nil
 	}
-	ips, errs := make([]netip.Addr, len(a.Hosts)), make([]error, len(a.Hosts))
+	ips := make([]netip.Addr, len(a.Hosts))
+	errs := make([]error, len(a.Hosts))
 	var lookUps sync.WaitGroup
 	for i, host := range a.Hosts {
 		lookUps.Go(func() { ips[i], errs[i] = lookUp(ctx, host) })

@@ -67,9 +67,11 @@ func (a *Area) Describe(most int) string {
 }
 
 func (a *Area) describeEntries(most int) string {
-	noun, entries := "cell", slices.Concat(a.Cells, a.TAIs)
+	noun := "cell"
+	entries := slices.Concat(a.Cells, a.TAIs)
 	for _, id := range a.EmergencyAreas {
-		noun, entries = "emergency area", append(entries, fmt.Sprint(id))
+		noun = "emergency area"
+		entries = append(entries, fmt.Sprint(id))
 	}
 	switch {
 	case len(entries) == 0:

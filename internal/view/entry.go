@@ -160,7 +160,9 @@ func resultsOf(o *fanout.Outcome) (results []fanout.Result) {
 func TotalsOf(o *fanout.Outcome) *Totals {
 	t := &Totals{DispatchedMS: Milliseconds(o.Dispatched), TookMS: Milliseconds(o.Took)}
 	for _, r := range resultsOf(o) {
-		t.Asked, t.Confirmed, t.Duplicates = t.Asked+len(r.Asked), t.Confirmed+len(r.Confirmed), t.Duplicates+len(r.Duplicates)
+		t.Asked += len(r.Asked)
+		t.Confirmed += len(r.Confirmed)
+		t.Duplicates += len(r.Duplicates)
 		if missed := len(r.Asked) - len(r.Confirmed); missed > 0 {
 			if t.Missed == nil {
 				t.Missed = map[fanout.Reason]int{}
@@ -215,7 +217,7 @@ func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), Format: JournalFormat, From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
 	e.Area, e.Unmatched, e.Stops, e.Contradicts = namedArea(o.Area, bridge.Reveal(o), FromAdmin(o.From)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
 	e.Alert, e.StopsIn, e.Duplicate = o.Alert, extentsOf(o.Effects), isDuplicate(o)
-	if o.Action == fanout.CancelAll || o.Action == fanout.CancelAgain && o.ID == (pws.WarningID{}) {
+	if o.Action == fanout.CancelAll || (o.Action == fanout.CancelAgain && o.ID == (pws.WarningID{})) {
 		e.Kind = allWarnings
 	}
 	if o.Contradicts {
@@ -229,7 +231,8 @@ func EntryOf(o *fanout.Outcome) Entry {
 	}
 	for _, r := range resultsOf(o) {
 		du := EntryOnDU{ID: r.DU, Unreliable: r.Unreliable, Confirmed: texts(r.Confirmed), Missed: texts(sorted.Minus(r.Asked, r.Confirmed)), Reason: r.Reason}
-		du.Broadcasts, du.AnsweredMS = broadcastsOf(r.Counts), Milliseconds(r.Answered)
+		du.Broadcasts = broadcastsOf(r.Counts)
+		du.AnsweredMS = Milliseconds(r.Answered)
 		e.DUs = append(e.DUs, du)
 	}
 	return e
@@ -246,7 +249,7 @@ func LateEntry(late fanout.LateAnswer) Entry {
 func isDuplicate(o *fanout.Outcome) (duplicate bool) {
 	for _, r := range o.Results {
 		unreachable := r.Reason == fanout.DUAway || r.Reason == fanout.OutOfService || r.Reason == fanout.Missing
-		if others := sorted.Minus(r.Asked, r.Duplicates); len(sorted.Intersect(others, r.Confirmed)) > 0 || len(others) > 0 && !unreachable {
+		if others := sorted.Minus(r.Asked, r.Duplicates); len(sorted.Intersect(others, r.Confirmed)) > 0 || (len(others) > 0 && !unreachable) {
 			return false
 		}
 		duplicate = duplicate || len(r.Duplicates) > 0

@@ -107,8 +107,10 @@ type Cell struct {
 
 // AddSite fills in the DUs and their cells, and the problems of all peers.
 func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details config.Details) {
-	states, lacks := worstStates(live...), lackingRealWarnings(live)
-	s.DUs, s.Warnings = make([]DU, len(dus)), len(live)
+	states := worstStates(live...)
+	lacks := lackingRealWarnings(live)
+	s.DUs = make([]DU, len(dus))
+	s.Warnings = len(live)
 	var away, missing, failed, outOfService, overloaded, owed, lacking, stale int
 	var cannotCancel, deaf []fanout.DUStatus
 	var clashes []Problem
@@ -117,7 +119,8 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details confi
 		s.DUs[i] = DU{ID: du.ID, ConfiguredName: details.DUName(du.ID), Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID], lacks[du.ID], details)}
 		owed += len(states[du.ID][pws.CancelOwed])
 		if du.Attached {
-			failed, outOfService = failed+len(du.Failed)-len(du.OutOfService), outOfService+len(du.OutOfService)
+			failed = failed + len(du.Failed) - len(du.OutOfService)
+			outOfService += len(du.OutOfService)
 		} else {
 			away++
 		}
@@ -144,7 +147,8 @@ func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details confi
 				lacking++
 			}
 			if cell.Missing {
-				missing, firstMissing = missing+1, cmp.Or(firstMissing, Named(cell.Cell, cell.Name))
+				missing++
+				firstMissing = cmp.Or(firstMissing, Named(cell.Cell, cell.Name))
 			}
 		}
 	}

@@ -55,7 +55,8 @@ func WarningOf(record pws.Record, listCells bool, details config.Details) Warnin
 		w.Identity = identityOf(record.Key.ID)
 	}
 	w.Content, w.Since = shownContent(record)
-	w.Alert, w.Ends = AlertName(record), endOf(record)
+	w.Alert = AlertName(record)
+	w.Ends = endOf(record)
 	byDU := worstStates(record)
 	for _, id := range slices.Sorted(maps.Keys(byDU)) {
 		du := WarningOnDU{ID: id, Cells: map[pws.State][]string{}, Name: details.DUName(id)}
@@ -97,7 +98,8 @@ func shownContent(record pws.Record) (content *Content, since time.Time) {
 		}
 		shown.Type = cmp.Or(shown.Type, other.Warning.Type)
 		if len(shown.Contents) == 0 {
-			shown.Coding, shown.Contents = other.Warning.Coding, other.Warning.Contents
+			shown.Coding = other.Warning.Coding
+			shown.Contents = other.Warning.Contents
 		}
 	}
 	content = ContentOf(&shown)

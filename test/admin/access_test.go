@@ -102,7 +102,9 @@ func TestAdminServerThatWouldBeUnsafeStopsTheStart(t *testing.T) {
 	t.Parallel()
 	for want, spoil := range map[string]func(*rig.Rig){
 		"beyond loopback": func(r *rig.Rig) {
-			r.Config.Admin.Listen, r.Config.Admin.TokenFile, r.Config.Admin.AllowWarnings = "0.0.0.0:9472", "", false
+			r.Config.Admin.Listen = "0.0.0.0:9472"
+			r.Config.Admin.TokenFile = ""
+			r.Config.Admin.AllowWarnings = false
 		},
 		"needs a token": func(r *rig.Rig) { r.Config.Admin.TokenFile = "" },
 		"admin.tls_key": func(r *rig.Rig) { r.Config.Admin.TLSCert = "cert.pem" },
@@ -125,7 +127,8 @@ func certify(r *rig.Rig, lasts time.Duration) {
 	r.Check(err)
 	key, err := x509.MarshalPKCS8PrivateKey(private)
 	r.Check(err)
-	r.Config.Admin.TLSCert, r.Config.Admin.TLSKey = r.Path+".crt", r.Path+".key"
+	r.Config.Admin.TLSCert = r.Path + ".crt"
+	r.Config.Admin.TLSKey = r.Path + ".key"
 	r.Check(os.WriteFile(r.Path+".crt", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}), 0o600))
 	r.Check(os.WriteFile(r.Path+".key", pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}), 0o600))
 }

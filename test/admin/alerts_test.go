@@ -16,8 +16,10 @@ import (
 // plant has the area "Tank farm" in A1 and B1, the DU "Harbour" with the cell "Quay", and a prepared alert.
 func plant(t *testing.T) *rig.Rig {
 	r := rig.New(t).WithAdmin()
-	r.Config.DUs[0].Cells[0].Areas, r.Config.DUs[1].Cells[0].Areas = []string{"Tank farm"}, []string{"Tank farm"}
-	r.Config.DUs[2].Name, r.Config.DUs[2].Cells[0].Name = "Harbour", "Quay"
+	r.Config.DUs[0].Cells[0].Areas = []string{"Tank farm"}
+	r.Config.DUs[1].Cells[0].Areas = []string{"Tank farm"}
+	r.Config.DUs[2].Name = "Harbour"
+	r.Config.DUs[2].Cells[0].Name = "Quay"
 	texts := []alert.Text{{Language: "nl", Text: "Verlaat het terrein."}, {Language: "en", Text: "Leave the site."}}
 	r.Config.Alerts = []alert.Prepared{{Name: "evacuate", Kind: "extreme", Duration: 2 * time.Hour, Texts: texts}}
 	return r

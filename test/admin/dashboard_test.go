@@ -32,7 +32,10 @@ func scrapes(t *testing.T, instance string, troubled bool) string {
 
 	var series strings.Builder
 	for _, m := range regexp.MustCompile(`(?m)^((cu_pwsgw_\w+)\{?(.*?)\}?) (\S+)$`).FindAllStringSubmatch(expectMetrics(r), -1) {
-		sample, name, labels, value := m[1], m[2], m[3], m[4]
+		sample := m[1]
+		name := m[2]
+		labels := m[3]
+		value := m[4]
 		if name == "cu_pwsgw_answer_seconds_sum" {
 			value = "0.25" // the real time differs from run to run
 		}

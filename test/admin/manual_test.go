@@ -63,7 +63,8 @@ func blocks(language, page string) (found []string) {
 // only the host, so that it disturbs no gateway.
 func follow(t *testing.T, configuration, page string) (dus *rig.Process) {
 	testenv.Tool(t, "openssl", "openssl")
-	r, dir := rig.New(t), t.TempDir()
+	r := rig.New(t)
+	dir := t.TempDir()
 	ownHost := strings.NewReplacer("127.0.0.1", rig.FreeAddress().Hosts[0])
 	r.Check(os.WriteFile(filepath.Join(dir, "config.yaml"), []byte(ownHost.Replace(configuration)), 0o600))
 	r.Check(os.Symlink(rig.Binary(), filepath.Join(dir, "cu-pwsgw")))
@@ -72,7 +73,8 @@ func follow(t *testing.T, configuration, page string) (dus *rig.Process) {
 	r.Check(os.Symlink(internal, filepath.Join(dir, "internal")))
 	shell := func(line string) *rig.Process {
 		cmd := exec.Command("sh", "-c", line)
-		cmd.Dir, cmd.Env = dir, append(os.Environ(), "PATH="+dir+":"+os.Getenv("PATH"), "no_proxy=*")
+		cmd.Dir = dir
+		cmd.Env = append(os.Environ(), "PATH="+dir+":"+os.Getenv("PATH"), "no_proxy=*")
 		return rig.Launch(t, cmd)
 	}
 	ran := 0

@@ -27,7 +27,9 @@ func atTerminal(r *rig.Rig, typed string, args ...string) (screen string, code i
 	terminal, err := os.OpenFile(fmt.Sprint("/dev/pts/", number), os.O_RDWR|unix.O_NOCTTY, 0)
 	r.Check(err)
 	cmd := exec.CommandContext(r.Ctx, rig.Binary(), append(args, "--config", r.Path)...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = terminal, terminal, terminal
+	cmd.Stdin = terminal
+	cmd.Stdout = terminal
+	cmd.Stderr = terminal
 	_, err = io.WriteString(keyboard, typed+"\n")
 	r.Check(err)
 	r.Check(cmd.Start())
@@ -54,7 +56,7 @@ func TestPersonIsAskedBeforeWhatLooksLikeASlip(t *testing.T) {
 	} {
 		screen, code := atTerminal(r, c.typed, append([]string{"warn", "--real"}, c.args...)...)
 		before, _, asked := strings.Cut(screen, "Send it?")
-		if asked != (c.caution != "") || asked && (!strings.Contains(before, c.caution) || !strings.Contains(before, "Starts in")) {
+		if asked != (c.caution != "") || (asked && (!strings.Contains(before, c.caution) || !strings.Contains(before, "Starts in"))) {
 			t.Errorf("%q shows:\n%s", c.args, screen)
 		}
 		rig.Same(t, fmt.Sprint("success and air after ", c.args), []bool{code == 0, r.Phone(0, rig.A1) != nil}, []bool{c.sent, c.sent})

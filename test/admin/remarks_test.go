@@ -13,7 +13,8 @@ func TestWhatPhonesWillNotShowIsLoggedJournalledAndListed(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin().Start()
 	m := rig.Alert(1, rig.Everywhere())
-	m.Warning.ID.Identifier, m.Warning.Contents = 4393, []byte("no pages")
+	m.Warning.ID.Identifier = 4393
+	m.Warning.Contents = []byte("no pages")
 	rig.Same(t, "completed", r.Write(m), rig.All())
 
 	want := []string{"phones will show no text: 8 octets are not the CB pages that they claim to be"}

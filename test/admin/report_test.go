@@ -115,7 +115,9 @@ func TestHistorySaysThatThereIsMoreAndPagesThroughIt(t *testing.T) {
 func TestReportFromACopyNamesItsGNBAndKeepsTheNamesOfItsTime(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
-	r.Config.GNB.Name, r.Config.DUs[0].Name, r.Config.DUs[0].Cells[0].Name = "North", "Harbour", "Quay"
+	r.Config.GNB.Name = "North"
+	r.Config.DUs[0].Name = "Harbour"
+	r.Config.DUs[0].Cells[0].Name = "Quay"
 	r.Start()
 	r.Write(rig.Alert(1, pws.Area{Cells: []pws.Cell{rig.A1}}))
 	r.Config.DUs[0].Cells[0].Name = "Marina"

@@ -80,7 +80,8 @@ func TestEveryRouteWithEveryRole(t *testing.T) {
 			var headers []string
 			want := http.StatusUnauthorized
 			if role != nobody {
-				headers, want = []string{as(role)}, http.StatusForbidden
+				headers = []string{as(role)}
+				want = http.StatusForbidden
 			}
 			if role >= route.least {
 				want = http.StatusOK
@@ -119,7 +120,8 @@ func TestReloadAppliesTokensAndAllowWarningsDespiteAMistake(t *testing.T) {
 	r.Gateway.AwaitLine("the configuration is not reloaded")
 	rig.Same(t, "old and new", []int{statusOf(bearer), statusOf("Authorization: Bearer " + renewed)}, []int{401, 200})
 
-	r.Config.PWS.ResponseTimeout, r.Config.Admin.AllowWarnings = time.Second, false
+	r.Config.PWS.ResponseTimeout = time.Second
+	r.Config.Admin.AllowWarnings = false
 	reload(r, 3)
 	rig.Same(t, "with warnings off", statusOf(as(config.MayTest)), 403)
 }

@@ -75,7 +75,8 @@ func TestNoTestStopsARealWarningUnasked(t *testing.T) {
 func TestWarnNamesWhatItMissedAndNoMore(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
-	r.Config.DUs[2].Name, r.Config.DUs[2].Cells[0].Name = "Harbour", "Quay"
+	r.Config.DUs[2].Name = "Harbour"
+	r.Config.DUs[2].Cells[0].Name = "Quay"
 	r.Start()
 	command(r, 0, "warn", "--tai", "2,99").AwaitLine("No cell in", "tracking area 001-01/99")
 	rig.Same(t, "area", decode[[]view.Entry](r, "GET /api/v1/history?limit=1", "")[0].Area.TAIs, []string{"001-01/2", "001-01/99"})
@@ -123,7 +124,8 @@ func TestCancelFindsAWarningOfAnyKindWhateverElseIsWrongWithTheFile(t *testing.T
 func TestCheckRefusesTheFilesThatRunRefuses(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
-	r.Config.Admin.TLSCert, r.Config.Admin.TLSKey = r.Path, r.Path
+	r.Config.Admin.TLSCert = r.Path
+	r.Config.Admin.TLSKey = r.Path
 	r.Save()
 	command(r, 1, "check").AwaitLine("admin.tls_cert")
 	r.Check(os.WriteFile(r.Config.Admin.TokenFile, []byte("two words"), 0o600))

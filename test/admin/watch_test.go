@@ -25,7 +25,9 @@ func mount(r *rig.Rig, dir string, files map[string]string) {
 func TestWatchedFilesTakeEffectAndEndNoAssociation(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
-	configMap, secret, elsewhere := t.TempDir(), t.TempDir(), t.TempDir()
+	configMap := t.TempDir()
+	secret := t.TempDir()
+	elsewhere := t.TempDir()
 	r.Path, r.Config.Admin.TokenFile = filepath.Join(configMap, "config.yaml"), filepath.Join(secret, "token")
 	mount(r, configMap, map[string]string{"config.yaml": string(r.Config.YAML())})
 	mount(r, secret, map[string]string{"token": rig.Token})
@@ -58,7 +60,8 @@ func TestWatchedFilesTakeEffectAndEndNoAssociation(t *testing.T) {
 func TestHealthCheckFailsOnlyWithoutAGateway(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
-	r.Config.Admin.TLSCert, r.Config.Admin.TLSKey = "lost.crt", "lost.key" // so the admin server does not listen
+	r.Config.Admin.TLSCert = "lost.crt"
+	r.Config.Admin.TLSKey = "lost.key" // so the admin server does not listen
 	r.Save()
 	socket := "--health-socket=" + filepath.Join(t.TempDir(), "s")
 	for range 2 { // the second gateway finds the socket of the first

@@ -28,7 +28,9 @@ func delayed(b *testing.B, delay time.Duration) func(transport.Address) transpor
 		line := make(chan held, 4096)
 		go func() {
 			defer close(line)
-			server, client, buffer := netip.MustParseAddrPort(to.String()), netip.AddrPort{}, make([]byte, 1<<16)
+			server := netip.MustParseAddrPort(to.String())
+			client := netip.AddrPort{}
+			buffer := make([]byte, 1<<16)
 			for {
 				n, from, err := socket.ReadFromUDPAddrPort(buffer)
 				if err != nil {
@@ -36,7 +38,8 @@ func delayed(b *testing.B, delay time.Duration) func(transport.Address) transpor
 				}
 				next := held{slices.Clone(buffer[:n]), client, time.Now().Add(delay)}
 				if from != server {
-					client, next.to = from, server
+					client = from
+					next.to = server
 				}
 				line <- next
 			}

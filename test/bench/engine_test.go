@@ -113,7 +113,8 @@ func newBenchWith(tb testing.TB, site []config.DU, store fanout.Store) *bench {
 	}
 	x.attachDUs()
 	alert := rig.Alert(0, pws.Area{Cells: x.cells})
-	x.write, x.cancel = number(alert), number(&ngap.PWSCancelRequest{ID: alert.Warning.ID, Area: rig.Everywhere()})
+	x.write = number(alert)
+	x.cancel = number(&ngap.PWSCancelRequest{ID: alert.Warning.ID, Area: rig.Everywhere()})
 	return x
 }
 

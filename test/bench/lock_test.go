@@ -56,7 +56,8 @@ func longestWait(engine *fanout.Engine, work func()) (longest time.Duration) {
 // the journal's files, and takes no lock.
 func BenchmarkLockWait(b *testing.B) {
 	const live = 100
-	site, store := rig.LargeSite(4096, 4), watchedStore{make(chan struct{}), make(chan int, 1)}
+	site := rig.LargeSite(4096, 4)
+	store := watchedStore{make(chan struct{}), make(chan int, 1)}
 	for _, du := range site {
 		for i := range du.Cells {
 			du.Cells[i].TAC = pws.TAC(1 + i%2)

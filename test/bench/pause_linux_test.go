@@ -31,9 +31,11 @@ func pause(b *testing.B, size int) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Hour)
 	b.Cleanup(cancel)
 	r.Ctx = ctx
-	r.Config.Network.Heartbeat, r.Config.Network.PeerTimeout = 5*time.Minute, time.Hour // the peers share the processor
+	r.Config.Network.Heartbeat = 5 * time.Minute
+	r.Config.Network.PeerTimeout = time.Hour // the peers share the processor
 	r.Config.DUs = rig.LargeSite(size, 3)
-	dus, systemd := r.Config.Site(rig.Node().PLMN), r.UnderSystemd()
+	dus := r.Config.Site(rig.Node().PLMN)
+	systemd := r.UnderSystemd()
 	all := []rig.Wires{r.StartWired(2)}
 	for _, du := range dus[1:] {
 		all = append(all, all[0].WithDU(du))

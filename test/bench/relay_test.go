@@ -37,7 +37,9 @@ func startCopyLoop(r *rig.Rig, via func(transport.Address) transport.Address) pi
 
 // burst returns how long n messages take to get through.
 func (p pipe) burst(n int) time.Duration {
-	start, m, window := time.Now(), signalling(), make(chan struct{}, underWay)
+	start := time.Now()
+	m := signalling()
+	window := make(chan struct{}, underWay)
 	var sending sync.WaitGroup
 	defer sending.Wait()
 	sending.Go(func() {
@@ -79,7 +81,8 @@ func relay(b *testing.B, via func(transport.Address) transport.Address) {
 	r.Config.F1.Listen = via(r.Config.F1.Listen)
 	w = w.WithDU(pws.DU{ID: 2})
 	pipes := map[string]pipe{"gateway": {r, w.CUF1, w.DU}, "bare": startCopyLoop(r, via)}
-	bursts, delays := map[string]samples{}, map[string]samples{}
+	bursts := map[string]samples{}
+	delays := map[string]samples{}
 	for b.Loop() {
 		for name, p := range pipes {
 			bursts[name] = append(bursts[name], p.burst(burst))
@@ -133,7 +136,8 @@ func drain(out transport.Conn, window chan struct{}, other func(transport.Messag
 func BenchmarkSaturated(b *testing.B) {
 	const each = 10
 	r := rig.New(b)
-	w, copier := r.StartWired(2), startCopyLoop(r, direct)
+	w := r.StartWired(2)
+	copier := startCopyLoop(r, direct)
 	du := newCanned(r.Config.Site(rig.Node().PLMN)[0])
 	write, cancel := requests()
 

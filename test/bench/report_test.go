@@ -22,7 +22,8 @@ func BenchmarkReport(b *testing.B) {
 		for _, dus := range []int{32, 4096} {
 			b.Run(fmt.Sprintf("serials=%d/dus=%d", serials, dus), func(b *testing.B) {
 				r := rig.New(b).WithAdmin()
-				r.Config.DUs, r.Config.Journal.MaxSize = rig.LargeSite(dus, 16384/dus), 1<<30
+				r.Config.DUs = rig.LargeSite(dus, 16384/dus)
+				r.Config.Journal.MaxSize = 1 << 30
 				fillJournal(r, serials)
 				r.Launch()
 				idle := r.Gateway.ProcessorTime()
@@ -38,12 +39,14 @@ func BenchmarkReport(b *testing.B) {
 
 // fillJournal writes what a gateway journals of each write: its arrival, its beginning, its outcome and its end.
 func fillJournal(r *rig.Rig, serials int) {
-	warning, arrived := rig.Alert(0, rig.Everywhere()).Warning, time.Now().Add(-time.Hour)
+	warning := rig.Alert(0, rig.Everywhere()).Warning
+	arrived := time.Now().Add(-time.Hour)
 	taken := fanout.Taken{Action: fanout.Write, From: "amf", ID: warning.ID, Warning: &warning, Arrived: arrived}
 	outcome := fanout.Outcome{Action: fanout.Write, From: "amf", ID: warning.ID, Warning: &warning, Arrived: arrived}
 	var began, ended []fanout.Progress
 	for _, du := range r.Config.Site(rig.Node().PLMN) {
-		cells, answered := cellsOf(du), time.Duration(du.ID)*time.Microsecond
+		cells := cellsOf(du)
+		answered := time.Duration(du.ID) * time.Microsecond
 		taken.Lacking = append(taken.Lacking, translate.Target{DU: du.ID, Cells: cells})
 		outcome.Results = append(outcome.Results, fanout.Result{DU: du.ID, Asked: cells, Confirmed: cells, Answered: answered})
 		began = append(began, fanout.Progress{Step: pws.Began, ID: warning.ID, DU: du.ID, Cells: cells, At: arrived.Add(answered)})
@@ -57,7 +60,9 @@ func fillJournal(r *rig.Rig, serials int) {
 		for ; len(file) < 16<<20; written++ {
 			arrived = arrived.Add(time.Second)
 			for _, entry := range entries {
-				entry.Format, entry.Time, entry.Serial = view.JournalFormat, arrived, uint16(written%serials)
+				entry.Format = view.JournalFormat
+				entry.Time = arrived
+				entry.Serial = uint16(written % serials)
 				if entry.Content == nil {
 					entry.Requested = arrived
 				}

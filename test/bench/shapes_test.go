@@ -105,7 +105,8 @@ func BenchmarkShapes(b *testing.B) {
 			for b.Loop() {
 				dry := rig.Command(b, "warn", "--cap", path, "--dry-run", "--admin", r.AdminURL(), "--token-file", r.Config.Admin.TokenFile)
 				dry.Wait()
-				planned, refused := len(dry.Lines("Page 1")) > 0, len(dry.Lines("too intricate")) > 0
+				planned := len(dry.Lines("Page 1")) > 0
+				refused := len(dry.Lines("too intricate")) > 0
 				if planned == c.refused || refused != c.refused {
 					b.Errorf("planned: %t; refused: %t", planned, refused)
 				}

@@ -19,7 +19,8 @@ import (
 func BenchmarkTurns(b *testing.B) {
 	const dus, warnings, rounds = 512, 3, 4
 	r := rig.New(b)
-	r.Config.DUs, r.Config.PWS.Repetition.ByGateway = rig.LargeSite(dus, pws.MaxCells/dus), true
+	r.Config.DUs = rig.LargeSite(dus, pws.MaxCells/dus)
+	r.Config.PWS.Repetition.ByGateway = true
 	timing := r.Config.PWS.Repetition
 	turn := turnOf(timing)
 
@@ -27,7 +28,9 @@ func BenchmarkTurns(b *testing.B) {
 	var late samples
 	var done sync.WaitGroup
 	for _, configured := range r.Config.Site(rig.Node().PLMN) {
-		du, turns, last := sim.NewDU(configured), 0, time.Time{}
+		du := sim.NewDU(configured)
+		turns := 0
+		last := time.Time{}
 		du.OneSlot = &sim.OneSlot{GrantBytes: sim.DefaultGrantBytes, PagingCycle: timing.PagingCycle, SIPeriod: timing.SIPeriod}
 		du.Watch = func(cell pws.Cell, broadcast *sim.Broadcast, what sim.Happening) {
 			if what == sim.Prolonged {
@@ -48,12 +51,14 @@ func BenchmarkTurns(b *testing.B) {
 			}
 			last = broadcast.Since
 		}
-		r.DUs, r.Links = append(r.DUs, du), append(r.Links, nil)
+		r.DUs = append(r.DUs, du)
+		r.Links = append(r.Links, nil)
 	}
 	done.Add(dus * warnings * rounds)
 	r.Start()
 
-	start, used := time.Now(), r.Gateway.ProcessorTime()
+	start := time.Now()
+	used := r.Gateway.ProcessorTime()
 	for serial := range uint16(warnings) {
 		alert := rig.Alert(serial, rig.Everywhere())
 		alert.Warning.Period = 1

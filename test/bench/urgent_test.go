@@ -21,7 +21,8 @@ func BenchmarkUrgent(b *testing.B) {
 func timeUrgent(b *testing.B, busy bool) {
 	const dus, extreme, severe = 512, 4371, 4375
 	r := rig.New(b)
-	r.Config.DUs, r.Config.PWS.Repetition.ByGateway = rig.LargeSite(dus, pws.MaxCells/dus), true
+	r.Config.DUs = rig.LargeSite(dus, pws.MaxCells/dus)
+	r.Config.PWS.Repetition.ByGateway = true
 	timing := r.Config.PWS.Repetition
 	turn := turnOf(timing)
 
@@ -39,12 +40,14 @@ func timeUrgent(b *testing.B, busy bool) {
 				arrived <- time.Now()
 			}
 		}
-		r.DUs, r.Links = append(r.DUs, du), append(r.Links, nil)
+		r.DUs = append(r.DUs, du)
+		r.Links = append(r.Links, nil)
 	}
 	r.Start()
 	if busy {
 		repeated := rig.Alert(0, rig.Everywhere())
-		repeated.Warning.ID.Identifier, repeated.Warning.Period = severe, 1
+		repeated.Warning.ID.Identifier = severe
+		repeated.Warning.Period = 1
 		r.Write(repeated)
 		time.Sleep(turn)
 	}
@@ -53,13 +56,17 @@ func timeUrgent(b *testing.B, busy bool) {
 	for serial := uint16(1); b.Loop(); serial++ {
 		if busy && serial%2 == 0 { // every other alert meets a test, and the rest a repetition
 			test := rig.Alert(serial, rig.Everywhere())
-			test.Warning.Period, test.Warning.Count = 1, 2
+			test.Warning.Period = 1
+			test.Warning.Count = 2
 			r.GNBs[0].Tell(test)
 		}
 		time.Sleep(turn / 2)
 		alert := rig.Alert(serial, rig.Everywhere())
-		alert.Warning.ID.Identifier, alert.Warning.Period, alert.Warning.Count = extreme, 0, 1
-		sent, last := time.Now(), time.Time{}
+		alert.Warning.ID.Identifier = extreme
+		alert.Warning.Period = 0
+		alert.Warning.Count = 1
+		sent := time.Now()
+		last := time.Time{}
 		r.GNBs[0].Tell(alert)
 		for range dus {
 			last = slices.MaxFunc([]time.Time{last, <-arrived}, time.Time.Compare)

@@ -66,7 +66,10 @@ func (f *fleet) ask(pdu []byte) (reached, answered time.Duration, response []byt
 // startFleet runs the real gateway, with its store on disk, for DUs of three cells.
 func startFleet(b *testing.B, size int) (*fleet, []pws.DU) {
 	r := rig.New(b)
-	r.AMFs, r.GNBs, r.Config.AMFs, r.Config.PWS.RestartOnSetup = nil, nil, nil, false
+	r.AMFs = nil
+	r.GNBs = nil
+	r.Config.AMFs = nil
+	r.Config.PWS.RestartOnSetup = false
 	r.Config.DUs = rig.LargeSite(size, 3)
 	dus := r.Config.Site(rig.Node().PLMN)
 	f := &fleet{r: r, amf: r.StartWithRawAMF(), size: int64(size), reached: make(chan time.Time, 1)}
@@ -116,7 +119,8 @@ func wire(b *testing.B, size int) {
 	for serial := uint16(1); b.Loop(); serial++ {
 		time.Sleep(rest)
 		reached, answered, _ := gateway.ask(write.with(serial))
-		ours, answers = append(ours, reached), append(answers, answered)
+		ours = append(ours, reached)
+		answers = append(answers, answered)
 		gateway.ask(cancel.with(serial))
 		time.Sleep(rest)
 		reached, _, _ = forwarder.ask(write.pdu)

@@ -110,9 +110,11 @@ type manifest struct {
 
 // byKind returns the last manifest of each kind, both as it is and decoded.
 func byKind(t *testing.T, rendered string) (map[string]*yaml.Node, map[string]manifest) {
-	nodes, manifests := map[string]*yaml.Node{}, map[string]manifest{}
+	nodes := map[string]*yaml.Node{}
+	manifests := map[string]manifest{}
 	for decoder := yaml.NewDecoder(strings.NewReader(rendered)); ; {
-		node, m := new(yaml.Node), manifest{}
+		node := new(yaml.Node)
+		m := manifest{}
 		err := decoder.Decode(node)
 		if errors.Is(err, io.EOF) {
 			return nodes, manifests
@@ -120,7 +122,8 @@ func byKind(t *testing.T, rendered string) (map[string]*yaml.Node, map[string]ma
 		if err := errors.Join(err, node.Decode(&m)); err != nil {
 			t.Fatal(err)
 		}
-		nodes[m.Kind], manifests[m.Kind] = node, m
+		nodes[m.Kind] = node
+		manifests[m.Kind] = m
 	}
 }
 
@@ -144,7 +147,8 @@ func playable(t *testing.T, rendered string) string {
 		yaml.Unmarshal([]byte("{name: state, persistentVolumeClaim: {claimName: state}}"), &claim),
 		yaml.Unmarshal([]byte("{apiVersion: v1, kind: Pod, metadata: {name: gnb}, spec: {}}"), &pod),
 	)
-	volumes, podFields := spec["volumes"], pod.Content[0].Content
+	volumes := spec["volumes"]
+	podFields := pod.Content[0].Content
 	volumes.Content = append(volumes.Content, claim.Content[0])
 	spec["volumes"] = volumes
 	err = errors.Join(err, podFields[len(podFields)-1].Encode(spec))

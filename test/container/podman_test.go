@@ -74,7 +74,8 @@ func run(t *testing.T, words ...string) string {
 func attempt(input string, words ...string) (string, error) {
 	var complaints strings.Builder
 	cmd := exec.Command(words[0], words[1:]...)
-	cmd.Stdin, cmd.Stderr = strings.NewReader(input), &complaints
+	cmd.Stdin = strings.NewReader(input)
+	cmd.Stderr = &complaints
 	output, err := cmd.Output()
 	if err != nil {
 		err = fmt.Errorf("%q: %w\n%s%s", words, err, output, &complaints)

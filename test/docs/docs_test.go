@@ -13,7 +13,8 @@ import (
 
 // files returns the contents of the project's files with a suffix, by path.
 func files(t *testing.T, suffix string) map[string]string {
-	root, found := os.DirFS("../.."), map[string]string{}
+	root := os.DirFS("../..")
+	found := map[string]string{}
 	if err := fs.WalkDir(root, ".", func(name string, _ fs.DirEntry, err error) error {
 		if err == nil && strings.HasSuffix(name, suffix) {
 			var text []byte

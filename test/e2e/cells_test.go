@@ -14,7 +14,8 @@ import (
 func TestInlineFollowsCellsThatTheCUSwitchesOffAndOn(t *testing.T) {
 	t.Parallel()
 	w := rig.New(t).StartWired(2)
-	alert, on := rig.Alert(1, rig.Everywhere()), []f1ap.Activation{{Cell: rig.A1}}
+	alert := rig.Alert(1, rig.Everywhere())
+	on := []f1ap.Activation{{Cell: rig.A1}}
 	switchCells := func(m *f1ap.GNBCUConfigurationUpdate, answer f1ap.Message) {
 		w.CUF1.Tell(m)
 		rig.Same(t, "update", rig.Next[*f1ap.GNBCUConfigurationUpdate](w.DU), m)
@@ -48,7 +49,8 @@ func TestInlineF1RemovalFromEitherSideIsAFailureOfTheCells(t *testing.T) {
 	t.Parallel()
 	for _, byCU := range []bool{false, true} {
 		w := rig.New(t).StartWired(2)
-		asking, answering := w.DU, w.CUF1
+		asking := w.DU
+		answering := w.CUF1
 		if byCU {
 			asking, answering = answering, asking
 		}
@@ -76,7 +78,8 @@ func TestCellThatAReloadGivesToAConnectedDUIsActivatedAtOnce(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := rig.New(t).Start()
-			gnb, du := r.GNBs[0].Association, newDU(3, 3, rig.A2, rig.C1)
+			gnb := r.GNBs[0].Association
+			du := newDU(3, 3, rig.A2, rig.C1)
 			link := r.Connect(du)
 			rig.Same(t, "restarted", rig.Expect[*ngap.PWSRestartIndication](r, gnb).Cells, []pws.Cell{rig.C1})
 

@@ -59,7 +59,8 @@ func TestWhatWasAnsweredSurvivesSIGKILL(t *testing.T) {
 		t.Run(fmt.Sprint("seed ", first), func(t *testing.T) {
 			l := &crashLoad{Rig: rig.New(t), random: rand.New(rand.NewPCG(uint64(first), 0))}
 			for _, du := range l.Config.Site(rig.Node().PLMN)[:2] { // DU 3 stays away
-				l.DUs, l.Links = append(l.DUs, sim.NewDU(du)), append(l.Links, nil)
+				l.DUs = append(l.DUs, sim.NewDU(du))
+				l.Links = append(l.Links, nil)
 			}
 			for l.life = range min(killsPerStore, *kills-first) {
 				l.Start()
@@ -116,7 +117,9 @@ func (l *crashLoad) note(answer ngap.Message) {
 
 // audit holds the store against the answers of this life and of earlier ones.
 func (l *crashLoad) audit() {
-	stored, writes, cancels := storedWarnings(l.Rig, l.Config.Store.Path), 0, 0
+	stored := storedWarnings(l.Rig, l.Config.Store.Path)
+	writes := 0
+	cancels := 0
 	for serial, p := range l.promises {
 		want := rig.Alert(uint16(serial), pws.Area{}).Warning
 		placements := stored[want.ID]

@@ -40,13 +40,15 @@ func useSmallDisk(r *rig.Rig) *smallDisk {
 		}
 		r.T.Skipf("this user may not mount a tmpfs: %s", out)
 	}
-	cmd, mountPoint := exec.Command(unshare[0], append(unshare[1:], "sh", "-e")...), r.T.TempDir()
+	cmd := exec.Command(unshare[0], append(unshare[1:], "sh", "-e")...)
+	mountPoint := r.T.TempDir()
 	commands, err := cmd.StdinPipe()
 	r.Check(err)
 	d := &smallDisk{rig: r, shell: rig.Launch(r.T, cmd), commands: commands}
 	d.run("mount -t tmpfs -o size=1m tmpfs " + mountPoint + "; cd " + mountPoint)
 	d.dir = fmt.Sprintf("/proc/%d/cwd", d.shell.PID())
-	r.Config.Store.Path, r.Config.Capture.Path = d.dir+"/state.db", d.dir+"/ng-f1.pcap"
+	r.Config.Store.Path = d.dir + "/state.db"
+	r.Config.Capture.Path = d.dir + "/ng-f1.pcap"
 	return d
 }
 
@@ -73,7 +75,9 @@ func TestAlarmThatWasCancelledOnAFullDiskIsNotRestored(t *testing.T) {
 	for name, meanwhile := range map[string]string{"still full": "true", "freed": "rm filler"} {
 		t.Run(name, func(t *testing.T) {
 			r := rig.New(t).WithAdmin()
-			disk, alarm, long := useSmallDisk(r), rig.Alert(1, rig.Everywhere()), rig.Alert(2, rig.Everywhere())
+			disk := useSmallDisk(r)
+			alarm := rig.Alert(1, rig.Everywhere())
+			long := rig.Alert(2, rig.Everywhere())
 			r.Config.PWS.RestoreLocal = true
 			r.Start().Write(alarm)
 			disk.fill()
@@ -94,7 +98,9 @@ func TestAlarmThatWasCancelledOnAFullDiskIsNotRestored(t *testing.T) {
 func TestReadOnlyDiskStopsNeitherTheStartNorAWarning(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
-	disk, before, after := useSmallDisk(r), rig.Alert(1, rig.Everywhere()), rig.Alert(2, rig.Everywhere())
+	disk := useSmallDisk(r)
+	before := rig.Alert(1, rig.Everywhere())
+	after := rig.Alert(2, rig.Everywhere())
 	r.Start().Write(before)
 	returnAfterStop(r, func() { disk.run("mount -o remount,ro $PWD") })
 	rig.Same(t, "completed", r.Write(after), rig.All())

@@ -58,7 +58,8 @@ func cuttableF1(r *rig.Rig, cut *atomic.Bool) transport.Address {
 			}
 			to := client
 			if from.String() != gateway.String() {
-				client, to = from, gateway
+				client = from
+				to = gateway
 			}
 			if !cut.Load() {
 				_, _ = socket.WriteToUDP(buffer[:n], to) // SCTP makes up for a loss
@@ -79,7 +80,8 @@ func TestDUThatVanishesIsAPWSFailure(t *testing.T) {
 	// It is not parallel, as the short timeout also applies to the peers that stay.
 	r := rig.New(t)
 	patient := r.Config.Network
-	r.Config.Network.Heartbeat, r.Config.Network.PeerTimeout = 100*time.Millisecond, 2*time.Second
+	r.Config.Network.Heartbeat = 100 * time.Millisecond
+	r.Config.Network.PeerTimeout = 2 * time.Second
 	r.Launch()
 	r.Accept(0)
 	var cut atomic.Bool

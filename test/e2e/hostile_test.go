@@ -26,7 +26,8 @@ func inTAC(tacs ...pws.TAC) (area pws.Area) {
 // and its peak of resident memory where the system tells that.
 func expectBounded(r *rig.Rig, since time.Time, burst, perSecond int) {
 	r.T.Helper()
-	lines, allowed := len(r.Gateway.Lines()), burst+perSecond*int(time.Since(since)/time.Second+1)
+	lines := len(r.Gateway.Lines())
+	allowed := burst + perSecond*int(time.Since(since)/time.Second+1)
 	if lines > allowed {
 		r.T.Errorf("%d log lines, want at most %d", lines, allowed)
 	}
@@ -39,7 +40,8 @@ func expectBounded(r *rig.Rig, since time.Time, burst, perSecond int) {
 
 func TestPeersThatStopReadingHoldUpNobodyElse(t *testing.T) {
 	t.Parallel()
-	r, began := rig.New(t), time.Now()
+	r := rig.New(t)
+	began := time.Now()
 	r.Config.DUs = rig.LargeSite(3, pws.MaxCellsPerDU)
 	amf := r.StartWithRawAMF()
 	r.RawDU(r.DUs[0])
@@ -62,7 +64,8 @@ func TestPeersThatStopReadingHoldUpNobodyElse(t *testing.T) {
 // floodWith writes messages in the background, and then last. It discards what
 // comes back, and wait returns when that has been answered with a T.
 func floodWith[T, M any](r *rig.Rig, p *rig.Raw[M], count int, next func() []byte, last M) (wait func()) {
-	written, final := make(chan error, 1), p.Encode(last)
+	written := make(chan error, 1)
+	final := p.Encode(last)
 	go func() {
 		var err error
 		for i := 0; i < count && err == nil; i++ {
@@ -97,7 +100,8 @@ func garbage(seed, procedure byte) func() []byte {
 
 func TestFloodsOfGarbageHoldUpNobodyElse(t *testing.T) {
 	t.Parallel()
-	r, began := rig.New(t), time.Now()
+	r := rig.New(t)
+	began := time.Now()
 	amf := r.StartWithRawAMF()
 	du := r.RawDU(r.DUs[2])
 	const messages, writeReplace, restartIndication = 4000, 51, 22
@@ -114,7 +118,8 @@ func TestFloodsOfGarbageHoldUpNobodyElse(t *testing.T) {
 
 func TestFloodOfIndicationsIsPacedAndHoldsUpNobodyElse(t *testing.T) {
 	t.Parallel()
-	r, began := rig.New(t), time.Now()
+	r := rig.New(t)
+	began := time.Now()
 	r.Start()
 	du := r.RawDU(r.DUs[2])
 	restart := du.Encode(&f1ap.PWSRestartIndication{Cells: []pws.Cell{rig.C1}})
@@ -130,7 +135,8 @@ func TestFloodOfIndicationsIsPacedAndHoldsUpNobodyElse(t *testing.T) {
 
 func TestAssociationsThatNeverSetUpKeepNoDUOut(t *testing.T) {
 	t.Parallel()
-	r, began := rig.New(t), time.Now()
+	r := rig.New(t)
+	began := time.Now()
 	r.Start()
 	oldest := r.DialF1()
 	for range 300 {
@@ -153,8 +159,10 @@ func TestUndecodableInputIsIndicatedAndErrorIndicationsAreNotAnswered(t *testing
 	r.Config.PWS.RestartOnSetup = false
 	amf := r.StartWithRawAMF()
 	du := r.RawDU(r.DUs[2])
-	ngError, f1Error := amf.Encode(&ngap.ErrorIndication{Cause: ap.Overload}), du.Encode(&f1ap.ErrorIndication{Cause: ap.Overload})
-	request, indication := amf.Encode(rig.Alert(1, rig.Everywhere())), du.Encode(&f1ap.PWSRestartIndication{Cells: []pws.Cell{rig.C1}})
+	ngError := amf.Encode(&ngap.ErrorIndication{Cause: ap.Overload})
+	f1Error := du.Encode(&f1ap.ErrorIndication{Cause: ap.Overload})
+	request := amf.Encode(rig.Alert(1, rig.Everywhere()))
+	indication := du.Encode(&f1ap.PWSRestartIndication{Cells: []pws.Cell{rig.C1}})
 
 	for _, pdu := range [][]byte{{0xff}, []byte("not ASN.1 at all"), request[:len(request)/2]} {
 		amf.Send(pdu)

@@ -47,7 +47,8 @@ func TestInlineLeavesAdmissionToTheCUButAppliesFrom(t *testing.T) {
 	t.Parallel()
 	r, _ := inlineRig(t, 2)
 	elsewhere := []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
-	r.Config.DUs[0].From, r.Config.AMFs[1].From = elsewhere, elsewhere
+	r.Config.DUs[0].From = elsewhere
+	r.Config.AMFs[1].From = elsewhere
 	r.Launch()
 	r.ConnectCU(0)
 	if _, err := sim.ConnectAMF(r.Ctx, r.Config.Network, r.Config.AMFs[1].Listen, rig.NGSetup()); err == nil {
@@ -95,14 +96,16 @@ func TestInlineBelievesUpdatesOnlyOnceTheyAreAccepted(t *testing.T) {
 func TestInlineEndsPWSAndErrorsAboutItAndPassesOtherErrors(t *testing.T) {
 	t.Parallel()
 	w := rig.New(t).StartWired(2)
-	aboutPWS, aboutReset := ap.Indication(ap.NGPWSRestart).Diagnostics(), ap.Request(ap.NGReset).Diagnostics()
+	aboutPWS := ap.Indication(ap.NGPWSRestart).Diagnostics()
+	aboutReset := ap.Request(ap.NGReset).Diagnostics()
 	w.CUNG.Tell(&ngap.PWSFailureIndication{Cells: []pws.Cell{rig.A1}, Node: rig.Node()})
 	for _, way := range [][2]*rig.Raw[ngap.Message]{{w.AMF, w.CUNG}, {w.CUNG, w.AMF}} {
 		way[0].Tell(&ngap.ErrorIndication{Diagnostics: aboutPWS})
 		way[0].Tell(&ngap.ErrorIndication{Diagnostics: aboutReset})
 		rig.Same(t, "diagnostics", rig.Next[*ngap.ErrorIndication](way[1]).Diagnostics, aboutReset)
 	}
-	aboutPWS, aboutReset = ap.Request(ap.F1PWSCancel).Diagnostics(), ap.Request(ap.F1Reset).Diagnostics()
+	aboutPWS = ap.Request(ap.F1PWSCancel).Diagnostics()
+	aboutReset = ap.Request(ap.F1Reset).Diagnostics()
 	w.CUF1.Tell(&f1ap.PWSCancelRequest{CancelAll: true})
 	for _, way := range [][2]*rig.Raw[f1ap.Message]{{w.DU, w.CUF1}, {w.CUF1, w.DU}} {
 		way[0].Tell(&f1ap.ErrorIndication{Diagnostics: aboutPWS})

@@ -18,12 +18,15 @@ import (
 func TestPartnersAndPrivateNetworksAreToldToTheAMFAndWarned(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t)
-	r.Config.DUs, r.Config.F1.AcceptUnknown, r.Config.GNB.NID = nil, true, new(pws.NID(5))
+	r.Config.DUs = nil
+	r.Config.F1.AcceptUnknown = true
+	r.Config.GNB.NID = new(pws.NID(5))
 	r.Start()
 	own := pws.Network{TAI: rig.TAI(1), NID: 5, HasNID: true}
 	rig.Same(t, "networks in NG Setup", r.GNBs[0].Setup.Networks, []pws.Network{own})
 
-	partner, guest := pws.TAI{PLMN: pws.PLMN{0x00, 0xf1, 0x20}, TAC: 9}, pws.TAI{PLMN: rig.A1.PLMN(), TAC: 10}
+	partner := pws.TAI{PLMN: pws.PLMN{0x00, 0xf1, 0x20}, TAC: 9}
+	guest := pws.TAI{PLMN: rig.A1.PLMN(), TAC: 10}
 	du := newDU(1, 1, rig.A1)
 	du.Cells[0].Identities = []f1ap.Identity{
 		{NCI: 0x777001, TAC: &partner.TAC, PLMNs: []pws.PLMN{partner.PLMN}},
@@ -56,7 +59,8 @@ func startWithSilentRawAMF(r *rig.Rig) *rig.Raw[ngap.Message] {
 func TestStandaloneAnswersAnAMFsUpdateAndIgnoresItsOverload(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t)
-	amf, asked := startWithSilentRawAMF(r), endpoints("127.0.0.9:0", "127.0.0.9:38413")
+	amf := startWithSilentRawAMF(r)
+	asked := endpoints("127.0.0.9:0", "127.0.0.9:38413")
 	amf.Send(vectors.Hex("00 16 40 03 000000")) // Overload Start
 	amf.Send(vectors.Hex("00 17 00 03 000000")) // Overload Stop
 	amf.Tell(&ngap.AMFConfigurationUpdate{Name: "renamed", Add: asked})
@@ -90,7 +94,8 @@ func TestInlineServesEachNGAssociationAndIndicatesOnOne(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t)
 	first := r.StartWired(0)
-	second, cells := first.WithFurtherNG(), []pws.Cell{rig.A1, rig.A2}
+	second := first.WithFurtherNG()
+	cells := []pws.Cell{rig.A1, rig.A2}
 	first.DU.Tell(first.Cells.Restart(rig.A1))
 	rig.Next[*ngap.PWSRestartIndication](first.AMF)
 	rig.Same(t, "completed", second.Warn(rig.Alert(1, rig.Everywhere())), cells)

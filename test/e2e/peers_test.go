@@ -93,11 +93,14 @@ func TestDUsAreAdmittedAsConfigured(t *testing.T) {
 func TestAnnouncedCellsAreTheLiveTruth(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t)
-	r.Config.DUs, r.Config.F1.AcceptUnknown = nil, true
+	r.Config.DUs = nil
+	r.Config.F1.AcceptUnknown = true
 	r.Start()
-	gnb, du := r.GNBs[0], newDU(9, 5, rig.A1, rig.A2)
+	gnb := r.GNBs[0]
+	du := newDU(9, 5, rig.A1, rig.A2)
 	added := du.Cells[1]
-	added.TAC, du.Cells = new(pws.TAC(6)), du.Cells[:1]
+	added.TAC = new(pws.TAC(6))
+	du.Cells = du.Cells[:1]
 	link := r.Connect(du)
 	rig.Same(t, "TAIs", rig.Expect[*ngap.RANConfigurationUpdate](r, gnb.Association).TAIs, []pws.TAI{rig.TAI(5)})
 
@@ -122,7 +125,8 @@ func TestDUThatSetsUpAgainTakesOver(t *testing.T) {
 func TestManagementIsAnsweredAndLeavesWarningsAlone(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).Start()
-	gnb, alert := r.GNBs[0], rig.Alert(1, rig.Everywhere())
+	gnb := r.GNBs[0]
+	alert := rig.Alert(1, rig.Everywhere())
 	r.Write(alert)
 
 	gnb.Send([]byte{0, 14, 0, 3, 0, 0, 0}) // Initial Context Setup Request

@@ -77,8 +77,10 @@ func TestRelayLosesAndChangesNothingWhileWarningsComeAndGo(t *testing.T) {
 	for i, conn := range []transport.Conn{w.AMF, w.CUNG, w.DU, w.CUF1} {
 		ends[i] = link.New(conn, link.Options{RelayBuffer: 1 << 16})
 	}
-	amf, du := ends[0], ends[2]
-	answers, failed := make(chan []byte, 1), make(chan error, len(ends))
+	amf := ends[0]
+	du := ends[2]
+	answers := make(chan []byte, 1)
+	failed := make(chan error, len(ends))
 	handlers := [4]func([]byte){0: func(pdu []byte) { answers <- pdu }, 2: func(pdu []byte) {
 		m, _, _ := f1ap.Decode(pdu)
 		answer, _ := f1ap.Encode(w.Cells.Answer(m))

@@ -38,7 +38,8 @@ func startKept(t *testing.T, configure func(*config.Config)) (*rig.Rig, *rig.Sys
 func startKeptWires(t *testing.T) (*rig.Rig, *rig.Systemd, rig.Wires) {
 	t.Parallel()
 	r := rig.New(t).WithAdmin()
-	systemd, w := r.UnderSystemd(), r.StartWired(relayStreams)
+	systemd := r.UnderSystemd()
+	w := r.StartWired(relayStreams)
 	systemd.AwaitStored(wiredSockets)
 	return r, systemd, w
 }
@@ -62,7 +63,8 @@ func TestNoPeerNoticesARestart(t *testing.T) {
 			r, systemd := startKept(t, asUsual)
 			r.Links[0].Tell(&f1ap.GNBDUConfigurationUpdate{Status: []f1ap.CellStatus{{Cell: rig.A2}}})
 			rig.Expect[*ngap.PWSFailureIndication](r, r.GNBs[0].Association)
-			alarm, serving := rig.Alert(1, rig.Everywhere()), []pws.Cell{rig.A1, rig.B1, rig.B2, rig.C1}
+			alarm := rig.Alert(1, rig.Everywhere())
+			serving := []pws.Cell{rig.A1, rig.B1, rig.B2, rig.C1}
 			r.Write(alarm)
 
 			systemd.Restart(signal)
@@ -243,7 +245,8 @@ func TestRepetitionGoesOnAcrossEitherKindOfRestart(t *testing.T) {
 	r, systemd := startKept(t, func(c *config.Config) {
 		c.PWS.Repetition = fanout.Repetition{ByGateway: true, PagingCycle: 320 * time.Millisecond, SIPeriod: 80 * time.Millisecond}
 	})
-	du, endless := r.RawDU(r.DUs[2]), rig.Alert(1, pws.Area{Cells: []pws.Cell{rig.C1}})
+	du := r.RawDU(r.DUs[2])
+	endless := rig.Alert(1, pws.Area{Cells: []pws.Cell{rig.C1}})
 	endless.Warning.Period = 1
 	r.AwaitEnd(r.Links[2].Ended())
 	r.GNBs[0].Tell(endless)

@@ -85,7 +85,10 @@ func (l *load) await(condition func() bool, f func()) bool {
 func (l *load) send(from *link.Link, to int) {
 	for n, stopped := 0, false; l.await(
 		func() bool { return l.stopped || n-max(l.received[to], l.forgiven[to]) < *window },
-		func() { stopped, l.sent[to] = l.stopped, n+1 },
+		func() {
+			stopped = l.stopped
+			l.sent[to] = n + 1
+		},
 	); n++ {
 		from.Relay(numbered(n))
 		if stopped {
@@ -104,10 +107,11 @@ func (l *load) receive(end *link.Link, at int) {
 				return l.takePWS(end, m.Data)
 			}
 			n := int(m.PPID)
-			if lost := n - l.received[at]; lost < 0 || lost > 0 && l.lossless || !bytes.Equal(m.Data, numbered(n).Data) {
+			if lost := n - l.received[at]; lost < 0 || (lost > 0 && l.lossless) || !bytes.Equal(m.Data, numbered(n).Data) {
 				return fmt.Errorf("end %d expects message %d, and gets %d with %d of its %d octets", at, l.received[at], n, len(m.Data), numberedSize(n))
 			}
-			l.mostLost, l.received[at] = max(l.mostLost, n-l.received[at]), n+1
+			l.mostLost = max(l.mostLost, n-l.received[at])
+			l.received[at] = n + 1
 			return nil
 		})
 		if err != nil {
@@ -124,7 +128,7 @@ func (l *load) takePWS(end *link.Link, pdu []byte) error {
 	if m, _, _ := f1ap.Decode(pdu); m != nil {
 		request := m.(*f1ap.WriteReplaceWarningRequest)
 		serial := request.Information.Notification.Serial
-		if serial <= l.atDU || l.lossless && serial != l.atDU+1 {
+		if serial <= l.atDU || (l.lossless && serial != l.atDU+1) {
 			return fmt.Errorf("the DU is sent warning %d after %d", serial, l.atDU)
 		}
 		l.atDU = serial
@@ -137,8 +141,9 @@ func (l *load) takePWS(end *link.Link, pdu []byte) error {
 	if !ok {
 		return fmt.Errorf("a peer is sent %.40x: %w", pdu, err)
 	}
-	serial, cells := response.ID.Serial, response.Completed.Cells
-	if serial <= l.answered || cells != nil && (serial > l.atDU || !slices.Equal(cells, confirmedCell(serial))) {
+	serial := response.ID.Serial
+	cells := response.Completed.Cells
+	if serial <= l.answered || (cells != nil && (serial > l.atDU || !slices.Equal(cells, confirmedCell(serial)))) {
 		return fmt.Errorf("warning %d is reported in %v, after the answer to %d", serial, cells, l.answered)
 	}
 	l.answered = serial
@@ -154,7 +159,8 @@ func (l *load) warn(amf *link.Link) {
 		if !stopped {
 			l.asked++
 			m := rig.Alert(l.asked, rig.Everywhere())
-			m.Warning.Count, m.Warning.Period = 1, 0
+			m.Warning.Count = 1
+			m.Warning.Period = 0
 			amf.Send(l.wires.AMF.Encode(m))
 		}
 	}) && !stopped; {
@@ -167,9 +173,11 @@ func (l *load) awaitProgress() {
 	var sent [4]int
 	var asked uint16
 	l.change(func() error {
-		sent, asked = l.sent, l.asked
+		sent = l.sent
+		asked = l.asked
 		if !l.lossless {
-			l.forgiven, l.abandoned = l.sent, l.asked
+			l.forgiven = l.sent
+			l.abandoned = l.asked
 		}
 		return nil
 	})
@@ -185,7 +193,8 @@ func TestRestartsUnderLoad(t *testing.T) {
 			ctx, cancel := context.WithTimeout(context.Background(), rig.Timeout+time.Duration(*restarts)*time.Minute)
 			t.Cleanup(cancel)
 			r.Ctx = ctx
-			systemd, w := r.UnderSystemd(), r.StartWired(2)
+			systemd := r.UnderSystemd()
+			w := r.StartWired(2)
 			systemd.AwaitStored(wiredSockets)
 			l := &load{rig: r, wires: w, lossless: signal == syscall.SIGTERM}
 			l.changed.L = &l.mu

@@ -24,7 +24,8 @@ func setDiskFull(r *rig.Rig, full bool) {
 
 // outlastFullDisk cancels the warning 1, writes the warning 2, and makes room.
 func outlastFullDisk(r *rig.Rig) {
-	first, second := rig.Alert(1, rig.Everywhere()), rig.Alert(2, rig.Everywhere())
+	first := rig.Alert(1, rig.Everywhere())
+	second := rig.Alert(2, rig.Everywhere())
 	rig.Same(r.T, "completed", r.Write(second), rig.All())
 	rig.Same(r.T, "on air", r.OnAir(second.Warning.ID), rig.All())
 	rig.Same(r.T, "cancelled", r.Cancel(first.Warning.ID, rig.Everywhere()), rig.All())

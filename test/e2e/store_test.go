@@ -14,7 +14,9 @@ import (
 func TestTruncatedStoreIsMovedAsideAndCancelsStillWork(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).Start()
-	path, before, after := r.Config.Store.Path, rig.Alert(1, rig.Everywhere()), rig.Alert(2, rig.Everywhere())
+	path := r.Config.Store.Path
+	before := rig.Alert(1, rig.Everywhere())
+	after := rig.Alert(2, rig.Everywhere())
 	r.Write(before)
 	r.Gateway.Kill()
 	r.Check(os.Truncate(path, 10_000))
@@ -58,7 +60,8 @@ func TestStoreOfANewerVersionStopsTheStart(t *testing.T) {
 
 func TestSecondGatewayOnOneStoreDoesNotStart(t *testing.T) {
 	t.Parallel()
-	first, second := rig.New(t).Start(), rig.New(t)
+	first := rig.New(t).Start()
+	second := rig.New(t)
 	second.Config.Store = first.Config.Store
 	second.Save()
 	refusesToStart(t, second.Path, first.Config.Store.Path, "held by another process")

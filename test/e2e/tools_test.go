@@ -41,7 +41,8 @@ func TestSIGHUPReloadsWithoutDroppingAnAssociation(t *testing.T) {
 	inArea9 := pws.Area{EmergencyAreas: []pws.EmergencyArea{9}}
 	r.Config.DUs[0].Cells[1].EmergencyAreas = inArea9.EmergencyAreas
 	r.Config.DUs = append(r.Config.DUs, config.DU{ID: 4, Cells: []config.Cell{{NCI: rig.C1.NCI() + 1, TAC: 4}}})
-	r.Config.PWS.AvoidCountZero, r.Config.Log.Level = true, zerolog.DebugLevel
+	r.Config.PWS.AvoidCountZero = true
+	r.Config.Log.Level = zerolog.DebugLevel
 
 	r.Check(os.WriteFile(r.Path, append(r.Config.YAML(), "mistake: 1\n"...), 0o600))
 	r.Gateway.Signal(syscall.SIGHUP)
@@ -60,7 +61,8 @@ func TestSIGHUPReloadsWithoutDroppingAnAssociation(t *testing.T) {
 	r.Connect(newDU(4, 4, rig.C1+1))
 
 	replacing := rig.Alert(2, inArea9)
-	replacing.Warning.Concurrent, replacing.Warning.Count = false, 1
+	replacing.Warning.Concurrent = false
+	replacing.Warning.Count = 1
 	r.Write(replacing)
 	r.Gateway.AwaitLine(`"level":"debug"`, `"action":"replace"`)
 	rig.Same(t, "lines about ended associations", len(r.Gateway.Lines("has ended"))+len(r.Gateway.Lines("is lost")), 0)

@@ -74,7 +74,8 @@ func TestLargestGNBWithTheLongestList(t *testing.T) {
 func TestCancelAllStopsEverythingInItsArea(t *testing.T) {
 	t.Parallel()
 	r := rig.New(t).Start()
-	first, second := rig.Alert(1, rig.Everywhere()), rig.Alert(2, rig.Everywhere())
+	first := rig.Alert(1, rig.Everywhere())
+	second := rig.Alert(2, rig.Everywhere())
 	r.Write(first)
 	r.Write(second)
 	response, err := r.GNBs[0].Cancel(r.Ctx, &ngap.PWSCancelRequest{Area: pws.Area{Cells: []pws.Cell{rig.A1, rig.C1}}, CancelAll: true})

@@ -79,8 +79,10 @@ func newSite(t *testing.T, tac pws.TAC) (*rig.Rig, *amf) {
 	}
 	r := rig.New(t)
 	a := &amf{rig: r, address: rig.FreeAddress()}
-	r.AMFs, r.GNBs = nil, nil // not the rig's simulated one
-	r.Config.Network.Kind, r.Config.AMFs = sctp.Kernel, []config.AMF{{Address: a.address}}
+	r.AMFs = nil
+	r.GNBs = nil // not the rig's simulated one
+	r.Config.Network.Kind = sctp.Kernel
+	r.Config.AMFs = []config.AMF{{Address: a.address}}
 	a.start(tac)
 	return r, a
 }
@@ -89,7 +91,10 @@ func newSite(t *testing.T, tac pws.TAC) (*rig.Rig, *amf) {
 func (a *amf) start(tac pws.TAC) {
 	t := a.rig.T
 	t.Helper()
-	dir, sbi, nrf, metrics := t.TempDir(), rig.FreeAddress(), rig.FreeAddress(), rig.FreeAddress()
+	dir := t.TempDir()
+	sbi := rig.FreeAddress()
+	nrf := rig.FreeAddress()
+	metrics := rig.FreeAddress()
 	path := filepath.Join(dir, "amf.yaml")
 	a.rig.Check(os.WriteFile(path, fmt.Appendf(nil, amfConfig, a.address.Hosts[0], a.address.Port,
 		sbi.Hosts[0], sbi.Port, nrf, metrics.Hosts[0], metrics.Port, uint32(tac)), 0o600))

@@ -93,7 +93,8 @@ func parseSIMessage(pdu []byte) (m siMessage, ok bool) {
 	if m.sib == pws.SIB6 {
 		return m, true
 	}
-	m.last, m.segment = bits(1) == 1, bits(6)
+	m.last = bits(1) == 1
+	m.segment = bits(6)
 	octets := func() (value []byte) {
 		length := bits(8)
 		if length >= 0x80 {

@@ -24,7 +24,8 @@ func readSchedulerLog(r *rig.Rig, path string) *cellTimes {
 	text, err := os.ReadFile(path)
 	r.Check(err)
 	heading := regexp.MustCompile(`^(\S+) \[SCHED *\] \[D\] \[ *(\d+)\.(\d)\] Slot decisions`)
-	cell, slot := new(cellTimes), time.Time{}
+	cell := new(cellTimes)
+	slot := time.Time{}
 	for line := range strings.Lines(string(text)) {
 		switch m := heading.FindStringSubmatch(line); {
 		case m != nil:

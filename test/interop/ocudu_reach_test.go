@@ -27,7 +27,8 @@ func (o *ocudu) reachAtEveryPhase(pages int) map[pws.SIB][]int {
 		aim := before.frameZero.Add(time.Duration(slices.Index(seen[:], false))*frame - lag)
 		time.Sleep(siPeriod - time.Since(aim)%siPeriod)
 		asked := time.Now()
-		quake, flood := warning(4355, 0, 1, text), warning(4380, 0, 1, text)
+		quake := warning(4355, 0, 1, text)
+		flood := warning(4380, 0, 1, text)
 		quake.Type = new(uint16(0x0600))
 		for _, w := range []pws.Warning{quake, flood} {
 			w.ID.Serial += uint16(len(sent))
@@ -36,10 +37,12 @@ func (o *ocudu) reachAtEveryPhase(pages int) map[pws.SIB][]int {
 		}
 		time.Sleep(pagingCycle + time.Duration(pages+4)*siPeriod) // until the cell is quiet
 		first := o.schedule().pagings[len(before.pagings)]
-		seen[before.occasion(first)%phases], lag = true, first.Sub(asked)
+		seen[before.occasion(first)%phases] = true
+		lag = first.Sub(asked)
 	}
 
-	all, reached := o.capture(), map[pws.SIB][]int{}
+	all := o.capture()
+	reached := map[pws.SIB][]int{}
 	for _, w := range sent {
 		for _, sib := range translate.SIBs(&w) {
 			broadcasts := only(all, sib, w.ID).broadcasts()

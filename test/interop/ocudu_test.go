@@ -69,13 +69,17 @@ func inBothModes(t *testing.T, test func(*ocudu)) {
 }
 
 func startOCUDU(t *testing.T, inline, byGateway bool) *ocudu {
-	if os.Getenv(duVariable) == "" || inline && os.Getenv(cuVariable) == "" {
+	if os.Getenv(duVariable) == "" || (inline && os.Getenv(cuVariable) == "") {
 		t.Skipf("%s does not name OCUDU's odu, or %s its ocucp", duVariable, cuVariable)
 	}
 	o := &ocudu{Rig: rig.New(t).WithAdmin(), dir: t.TempDir()}
-	c, bridged := &o.Config, o.Config.Network.Kind == sctp.UDP
-	c.DUs, c.F1.AcceptUnknown, c.PWS.ResponseTimeout = nil, true, 3*time.Second
-	c.PWS.Repetition.ByGateway, c.PWS.Repetition.SIPeriod = byGateway, siPeriod
+	c := &o.Config
+	bridged := o.Config.Network.Kind == sctp.UDP
+	c.DUs = nil
+	c.F1.AcceptUnknown = true
+	c.PWS.ResponseTimeout = 3 * time.Second
+	c.PWS.Repetition.ByGateway = byGateway
+	c.PWS.Repetition.SIPeriod = siPeriod
 
 	// OCUDU's F1 port is fixed, so each listener has a host of its own.
 	host := c.F1.Listen.Hosts[0]
@@ -93,7 +97,8 @@ func startOCUDU(t *testing.T, inline, byGateway bool) *ocudu {
 		o.Inline(cuF1)
 		ng := c.AMFs[0].Listen
 		if bridged {
-			ng, c.F1.CU = rig.FreeAddress(), bridgeTo(o.Rig, cuF1)
+			ng = rig.FreeAddress()
+			c.F1.CU = bridgeTo(o.Rig, cuF1)
 			bridgeFrom(o.Rig, ng, c.AMFs[0].Listen)
 		}
 		o.Launch()
@@ -158,7 +163,11 @@ func warning(identifier uint16, period uint32, count uint16, text string) pws.Wa
 	if err != nil {
 		panic(err)
 	}
-	w.ID.Identifier, w.Period, w.Count, w.Coding, w.Contents = identifier, period, count, &coding, contents
+	w.ID.Identifier = identifier
+	w.Period = period
+	w.Count = count
+	w.Coding = &coding
+	w.Contents = contents
 	return w
 }
 
@@ -166,7 +175,9 @@ func warning(identifier uint16, period uint32, count uint16, text string) pws.Wa
 
 func TestOCUDUTransmitsTwoLanguagesInTurnAndETWSBesideThem(t *testing.T) {
 	inBothModes(t, func(o *ocudu) {
-		english, spanish, quake := warning(4380, 4, 2, "Flood drill"), warning(4393, 4, 2, "Simulacro"), warning(4355, 0, 1, "Earthquake drill")
+		english := warning(4380, 4, 2, "Flood drill")
+		spanish := warning(4393, 4, 2, "Simulacro")
+		quake := warning(4355, 0, 1, "Earthquake drill")
 		quake.Type = new(uint16(0x0600))
 		for _, w := range []pws.Warning{english, quake, spanish} {
 			o.warn(w)
@@ -245,7 +256,8 @@ func TestOCUDUIsRecognisedBeforeTheFirstWarning(t *testing.T) {
 func TestOCUDUTransmitsAnETWSWarningWithCoordinatesSoThatItDecodes(t *testing.T) {
 	o := startOCUDU(t, false, true)
 	quake := warning(4355, 0, 1, "Earthquake drill")
-	quake.Type, quake.Coordinates = new(uint16(0x0600)), make([]byte, 40)
+	quake.Type = new(uint16(0x0600))
+	quake.Coordinates = make([]byte, 40)
 	o.warn(quake)
 	time.Sleep(3 * time.Second)
 	all := o.capture()

@@ -66,7 +66,8 @@ func TestPhonesThatArePagedLastNeedLaterSIMessages(t *testing.T) {
 	cell := cellTimes{frameZero: time.Unix(0, 0)}
 	at := func(ms int) time.Time { return cell.frameZero.Add(time.Duration(ms) * time.Millisecond) }
 	for i := range occasions {
-		cell.pagings, cell.sib1 = append(cell.pagings, at(10*i)), append(cell.sib1, at(1+160*i))
+		cell.pagings = append(cell.pagings, at(10*i))
+		cell.sib1 = append(cell.sib1, at(1+160*i))
 	}
 	for _, c := range []struct{ offset, windows, segments, want int }{
 		{offset: 21, windows: 8, segments: 1, want: 111},

@@ -68,7 +68,8 @@ func ask(r *rig.Rig, method, path, body string, status int, text string) []byte 
 // run fails the test unless a command ends with a status, and prints a text.
 func run(r *rig.Rig, status int, text string, args ...string) {
 	r.T.Helper()
-	start, p := time.Now(), rig.Command(r.T, args...)
+	start := time.Now()
+	p := rig.Command(r.T, args...)
 	if code := p.Wait(); code != status || !strings.Contains(p.Output(), text) {
 		r.T.Errorf("%v: status %d and %.300s\nwant %d with %q", args, code, p.Output(), status, text)
 	} else if status != 0 {

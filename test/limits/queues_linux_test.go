@@ -75,7 +75,8 @@ func TestRequestsForASilentDU(t *testing.T) {
 	flood(amf, 130_000, func(i int) ngap.Message {
 		alert := numbered(i, rig.C1)
 		if i < 2560 {
-			alert.Warning.Concurrent, alert.Warning.Count = false, 100
+			alert.Warning.Concurrent = false
+			alert.Warning.Count = 100
 		}
 		return alert
 	})
@@ -86,7 +87,8 @@ func TestRequestsForASilentDU(t *testing.T) {
 // The requests exceed the AMF's share of memory, and the answers to those that fit it come all at once.
 func TestRequestsForEveryCell(t *testing.T) {
 	r := capped(t, usualCap)
-	r.Config.DUs, r.Config.PWS.ResponseTimeout = rig.LargeSite(32, 512), time.Second
+	r.Config.DUs = rig.LargeSite(32, 512)
+	r.Config.PWS.ResponseTimeout = time.Second
 	amf := r.StartWithRawAMF()
 	silence(r, r.DUs[31])
 	flood(amf, 2200, func(int) ngap.Message { return numbered(1) })
@@ -98,7 +100,8 @@ func TestMessagesThatAPeerLeavesUnread(t *testing.T) {
 	r.Config.DUs = rig.LargeSite(4, 512)
 	amf := r.StartWithRawAMF()
 	const answerOctets = 8 * 4 * 512
-	request, sent := amf.Encode(numbered(1)), 0
+	request := amf.Encode(numbered(1))
+	sent := 0
 	for ; sent < 14<<20/answerOctets; sent++ {
 		amf.Send(request)
 	}
@@ -172,7 +175,8 @@ func TestAssociationsThatHaveNotSetUp(t *testing.T) {
 
 func TestLinesAndEntriesThatAPeerCauses(t *testing.T) {
 	r := capped(t, usualCap)
-	start, amf := time.Now(), r.StartWithRawAMF()
+	start := time.Now()
+	amf := r.StartWithRawAMF()
 	request := amf.Encode(numbered(1))
 	for range 200 {
 		amf.Send(request[:len(request)-1])
@@ -202,7 +206,8 @@ func TestLogThatNobodyReads(t *testing.T) {
 	reader, writer, err := os.Pipe()
 	r.Check(err)
 	listener := r.Listen()
-	r.Config.AMFs, r.AMFs = []config.AMF{{Address: transport.AddressOf(listener)}}, nil
+	r.Config.AMFs = []config.AMF{{Address: transport.AddressOf(listener)}}
+	r.AMFs = nil
 	r.Save()
 	cmd := exec.Command(rig.Binary(), "run", "--config", r.Path)
 	cmd.Stderr = writer

@@ -59,7 +59,8 @@ func TestTextAndCoordinates(t *testing.T) {
 	r := capped(t, usualCap)
 	amf := r.StartWithRawAMF()
 	largest := rig.Alert(1, rig.Everywhere())
-	largest.Warning.Contents, largest.Warning.Coordinates = make([]byte, pws.MaxContents), make([]byte, pws.MaxCoordinates)
+	largest.Warning.Contents = make([]byte, pws.MaxContents)
+	largest.Warning.Coordinates = make([]byte, pws.MaxCoordinates)
 	rig.Same(t, "completed", r.Write(largest), rig.All())
 
 	for id, size := range map[uint16]int{123: 10 * pws.MaxContents, 141: 10 * pws.MaxCoordinates} { // our encoder refuses them
@@ -91,7 +92,8 @@ func served(first, n int) []f1ap.ServedCell {
 // learning starts a gateway that accepts any DU.
 func learning(t *testing.T, mebibytes int) *rig.Rig {
 	r := capped(t, mebibytes)
-	r.Config.F1.AcceptUnknown, r.Config.PWS.RestartOnSetup = true, false
+	r.Config.F1.AcceptUnknown = true
+	r.Config.PWS.RestartOnSetup = false
 	return r.Start()
 }
 

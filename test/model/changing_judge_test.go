@@ -120,7 +120,7 @@ func (w *changingWorld) stopper(write *claim, sib pws.SIB, r *radio, counts func
 		if c.warning == nil {
 			through := write.through[r]
 			through.All = false
-			if _, former := commonPart(c.area, through); c.must[r] || former && !write.lost {
+			if _, former := commonPart(c.area, through); c.must[r] || (former && !write.lost) {
 				w.reach("cancel through an area that the cell has left", !c.must[r])
 				latest = c
 			}
@@ -191,7 +191,8 @@ func (w *changingWorld) judgeAllAnswered() {
 // toDU applies the second principle: never broadcast where nobody asked.
 func (w *changingWorld) toDU(u *unit, pdu []byte, at time.Time) *transaction {
 	t := w.decode(pdu, w.requests)
-	t.pdu, t.sent = pdu, at
+	t.pdu = pdu
+	t.sent = at
 	if t.write != nil { // after a hand-over, a cancel may have the ID of a write that is open
 		u.link.open[t.number] = t
 	}
@@ -206,7 +207,7 @@ func (w *changingWorld) toDU(u *unit, pdu []byte, at time.Time) *transaction {
 		}
 		c := w.claims[t.origin.n-1]
 		first := c.arrived.Equal(time.Now())
-		if !c.may[r] || first && !c.must[r] {
+		if !c.may[r] || (first && !c.must[r]) {
 			w.fail("%v is outside the area of %v", t, c.request)
 		}
 		if stopper := w.stopper(c, t.write.Information.SIB, r, func(*claim) bool { return true }); stopper != nil {
@@ -228,7 +229,7 @@ func (w *changingWorld) toDU(u *unit, pdu []byte, at time.Time) *transaction {
 func (w *changingWorld) judgeAir(u *unit, allOver bool) {
 	complete := func(r *radio) func(*claim) bool {
 		return func(c *claim) bool {
-			return allOver && (every(c.sibs(), c.over) || c.sent[r] != nil && slices.Contains(c.completed, r.cell))
+			return allOver && (every(c.sibs(), c.over) || (c.sent[r] != nil && slices.Contains(c.completed, r.cell)))
 		}
 	}
 	for s, b := range u.onAir() {

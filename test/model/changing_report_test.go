@@ -91,7 +91,8 @@ func (c *chronicle) reports(id pws.WarningID) (reports []*report.Report) {
 		if errors.As(err, new(report.NotFound)) {
 			break
 		}
-		reports, nth = append(reports, must(r, err)), r.Number-1
+		reports = append(reports, must(r, err))
+		nth = r.Number - 1
 		if nth == 0 {
 			break
 		}
@@ -140,7 +141,8 @@ func (w *changingWorld) judgeReached(r *report.Report) {
 }
 
 func (w *changingWorld) judgeRow(r *report.Report, row report.Cell) {
-	id, radios := r.ID(), w.radiosOf(row)
+	id := r.ID()
+	radios := w.radiosOf(row)
 	fail := func(why string) {
 		w.fail("use %d of %v has %s, but %s", r.Number, id, must(json.Marshal(row)), why)
 	}

@@ -169,7 +169,8 @@ func (a *changingAuthor) unit() *unit {
 func (a *changingAuthor) comeBack(u *unit) {
 	rebooted := a.oneIn(3)
 	for _, r := range u.radios {
-		r.offered, r.active = !a.oneIn(5), !a.oneIn(8)
+		r.offered = !a.oneIn(5)
+		r.active = !a.oneIn(8)
 		if rebooted {
 			r.silence()
 		}
@@ -228,8 +229,10 @@ func (a *changingAuthor) addOrDelete() {
 	a.updateByDU(u, func(m *f1ap.GNBDUConfigurationUpdate, ack *f1ap.GNBDUConfigurationUpdateAcknowledge) {
 		r.offered = !r.offered
 		if r.offered {
-			r.active, r.broken = true, false
-			m.Add, ack.Activate = []f1ap.ServedCell{r.served()}, []f1ap.Activation{{Cell: r.cell}}
+			r.active = true
+			r.broken = false
+			m.Add = []f1ap.ServedCell{r.served()}
+			ack.Activate = []f1ap.Activation{{Cell: r.cell}}
 		} else {
 			m.Delete = []pws.Cell{r.cell}
 			r.silence()
@@ -269,7 +272,8 @@ func (a *changingAuthor) switchCell() {
 		if !r.active {
 			m.Deactivate = []pws.Cell{r.cell}
 		} else {
-			m.Activate, r.broken = []f1ap.Activation{{Cell: r.cell}}, a.oneIn(3)
+			m.Activate = []f1ap.Activation{{Cell: r.cell}}
+			r.broken = a.oneIn(3)
 			if r.broken {
 				ack.Failed = []pws.Cell{r.cell}
 			}

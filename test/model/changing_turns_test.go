@@ -36,7 +36,7 @@ func (w *changingWorld) isSecondWrite(old *turn, t *transaction) bool {
 		return false
 	}
 	due := old.answered.Add(air.SecondWriteDelay)
-	return t.sent.Equal(due) || t.sent.Equal(w.resumed) && t.sent.After(due) && t.sent.Sub(due) < airtime+byGateway.SIPeriod
+	return t.sent.Equal(due) || (t.sent.Equal(w.resumed) && t.sent.After(due) && t.sent.Sub(due) < airtime+byGateway.SIPeriod)
 }
 
 func (t *turn) running() bool { return t != nil && time.Since(t.began) < airtime }
@@ -67,7 +67,7 @@ func (w *changingWorld) judgeCut(r *radio, t *transaction) {
 	if t.sent.Sub(old.began) >= airtime {
 		return
 	}
-	mayBeCut := t.sib() != pws.SIB8 || t.id.Identifier != monthlyTest && (old.repeats || old.id.Identifier == monthlyTest)
+	mayBeCut := t.sib() != pws.SIB8 || (t.id.Identifier != monthlyTest && (old.repeats || old.id.Identifier == monthlyTest))
 	if !mayBeCut || old.origin == t.origin {
 		w.fail("%v cuts the turn of %v short in %s", t, old.transaction, r.name)
 	}
@@ -83,7 +83,8 @@ func (w *changingWorld) takeTurn(u *unit, t *transaction, how conduct) f1ap.Mess
 	if how == refuses || how == ignores {
 		return u.treat(t, how)
 	}
-	c, sib := w.claims[t.origin.n-1], t.write.Information.SIB
+	c := w.claims[t.origin.n-1]
+	sib := t.write.Information.SIB
 	cells := filter(t.cells, func(cell pws.Cell) bool { return u.radio(cell) != nil && u.radio(cell).inService() })
 	if how == skimps {
 		cells = cells[min(1, len(cells)):]

@@ -81,7 +81,8 @@ func (w *changingWorld) toAMF(pdu []byte) {
 func (w *changingWorld) ask(r request) {
 	time.Sleep(time.Microsecond)
 	w.requests = append(w.requests, &r)
-	r.n, r.arrived = len(w.requests), time.Now()
+	r.n = len(w.requests)
+	r.arrived = time.Now()
 	w.note("%v %d %d %d", &r, r.area.Cells, r.area.TAIs, r.area.EmergencyAreas)
 	c := w.claimOf(&r)
 	w.claims = append(w.claims, c)
@@ -141,7 +142,8 @@ func (w *changingWorld) tell(u *unit) {
 func (w *changingWorld) setUp(u *unit) {
 	u.retired = false
 	w.disturb()
-	request, response := new(f1ap.F1SetupRequest), new(f1ap.F1SetupResponse)
+	request := new(f1ap.F1SetupRequest)
+	response := new(f1ap.F1SetupResponse)
 	for _, r := range u.radios {
 		r.broken = false
 		if r.offered {
@@ -162,12 +164,14 @@ func (w *changingWorld) setUp(u *unit) {
 		}
 	}
 	w.tell(u)
-	u.link, u.since = &association{open: map[uint8]*transaction{}}, time.Now()
+	u.link = &association{open: map[uint8]*transaction{}}
+	u.since = time.Now()
 	w.attach(u, false)
 }
 
 func (w *changingWorld) attach(u *unit, resumed bool) {
-	link, report := u.link, u.tracker.Report()
+	link := u.link
+	report := u.tracker.Report()
 	link.DU = must(w.engine.AttachDU(fanout.DULink{
 		DU: pws.DU{ID: u.id, Cells: report.Cells}, OutOfService: report.OutOfService, Resumed: resumed, Unanswered: &u.unanswered,
 		Send: func(pdu []byte) {
@@ -182,7 +186,8 @@ func (w *changingWorld) attach(u *unit, resumed bool) {
 func (w *changingWorld) updateByDU(u *unit, change func(*f1ap.GNBDUConfigurationUpdate, *f1ap.GNBDUConfigurationUpdateAcknowledge)) {
 	w.flush(u)
 	w.manage(func() {
-		m, ack := new(f1ap.GNBDUConfigurationUpdate), new(f1ap.GNBDUConfigurationUpdateAcknowledge)
+		m := new(f1ap.GNBDUConfigurationUpdate)
+		ack := new(f1ap.GNBDUConfigurationUpdateAcknowledge)
 		change(m, ack)
 		w.report(u, u.tracker.DUUpdate(m, ack))
 	})
@@ -192,7 +197,8 @@ func (w *changingWorld) updateByDU(u *unit, change func(*f1ap.GNBDUConfiguration
 func (w *changingWorld) updateByCU(u *unit, change func(*f1ap.GNBCUConfigurationUpdate, *f1ap.GNBCUConfigurationUpdateAcknowledge)) {
 	w.flush(u)
 	w.manage(func() {
-		m, ack := new(f1ap.GNBCUConfigurationUpdate), new(f1ap.GNBCUConfigurationUpdateAcknowledge)
+		m := new(f1ap.GNBCUConfigurationUpdate)
+		ack := new(f1ap.GNBCUConfigurationUpdateAcknowledge)
 		change(m, ack)
 		w.report(u, u.tracker.CUUpdate(m, ack))
 	})
@@ -208,8 +214,9 @@ func (w *changingWorld) reload(next file) {
 	w.note("the file is now %+v", next)
 	w.manage(func() {
 		b := w.units[1]
-		b.retired = b.retired || b.link == nil && (next.without2 || w.file.without2)
-		w.file, w.settings.DUs = next, next.dus()
+		b.retired = b.retired || (b.link == nil && (next.without2 || w.file.without2))
+		w.file = next
+		w.settings.DUs = next.dus()
 		w.engine.Configure(w.settings)
 	})
 }
@@ -350,7 +357,8 @@ func (w *changingWorld) finish(reportEarly bool) {
 		w.drain()
 		for _, u := range w.units {
 			for _, r := range u.radios {
-				r.offered, r.active = true, true
+				r.offered = true
+				r.active = true
 			}
 			w.setUp(u)
 			w.drain()

@@ -54,7 +54,8 @@ func playRandom(t *testing.T, seed uint64) (reached map[string]bool) {
 	for _, i := range a.Perm(len(warningIDs))[:2+a.IntN(3)] {
 		a.ids, a.schedules[warningIDs[i]] = append(a.ids, warningIDs[i]), pick(a.dice, schedules...)
 	}
-	moves, orderly := roughMoves, seed%5 < 2
+	moves := roughMoves
+	orderly := seed%5 < 2
 	if orderly {
 		moves = orderlyMoves
 	}
@@ -114,7 +115,8 @@ func (a *author) du() *du {
 }
 
 func (a *author) comeBack(d *du) {
-	broadcasting, rebooted := len(d.onAir()) > 0, a.oneIn(3)
+	broadcasting := len(d.onAir()) > 0
+	rebooted := a.oneIn(3)
 	a.reach("DU back with broadcasts", broadcasting && !rebooted)
 	a.reach("DU back without broadcasts", broadcasting && rebooted)
 	if rebooted {

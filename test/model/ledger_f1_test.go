@@ -14,7 +14,8 @@ import (
 // toDU judges an F1 request.
 func (l *ledger) toDU(id pws.DUID, link *association, pdu []byte, at time.Time) *transaction {
 	t := l.decode(pdu, l.requests)
-	t.pdu, t.sent = pdu, at
+	t.pdu = pdu
+	t.sent = at
 	if r := l.requests[len(l.requests)-1]; t.write == nil && r.warning == nil && r.arrived.Equal(at) {
 		t.origin = r
 	}
@@ -42,7 +43,8 @@ func (l *ledger) toDU(id pws.DUID, link *association, pdu []byte, at time.Time) 
 }
 
 func (l *ledger) judgeWrite(t *transaction, cell pws.Cell) {
-	r, kind := t.origin, t.write.Information.SIB
+	r := t.origin
+	kind := t.write.Information.SIB
 	if !slices.Contains(r.cells, cell) {
 		l.fail("%v is outside the area of %v", t, r)
 	}
@@ -58,11 +60,12 @@ func (l *ledger) judgeWrite(t *transaction, cell pws.Cell) {
 	if reload && !rewrite && !l.settings.RestoreLocal && !l.queued {
 		l.fail("%v is a reload, which is the CBC's job", t)
 	}
-	if want := r.count(kind, l.settings.AvoidCountZero); t.write.Count != want && (!l.settings.RestoreLocal && !rewrite && !l.queued || t.write.Count == 0 || t.write.Count > want) {
+	if want := r.count(kind, l.settings.AvoidCountZero); t.write.Count != want && ((!l.settings.RestoreLocal && !rewrite && !l.queued) || t.write.Count == 0 || t.write.Count > want) {
 		l.fail("%v should have the count %d", t, want)
 	}
 	p := place{cell, t.id}
-	l.sent[p], r.sentTo[cell] = max(l.sent[p], r.n), true
+	l.sent[p] = max(l.sent[p], r.n)
+	r.sentTo[cell] = true
 	if l.stopped[p] > l.written[p] {
 		l.fail("%v brings back what #%d stopped", t, l.stopped[p])
 	}
@@ -164,7 +167,8 @@ func (l *ledger) close(id pws.DUID, number uint8) *transaction {
 }
 
 func (l *ledger) confirmed(t *transaction, s slot) {
-	origin, overtaken := t.origin, t.overtaken[s.cell]
+	origin := t.origin
+	overtaken := t.overtaken[s.cell]
 	origin.earned[s] = true
 	for _, r := range l.requests {
 		if r.warning == nil || r.id != t.id {

@@ -73,7 +73,7 @@ func (l *ledger) bind(r *request) {
 	for _, cell := range r.cells {
 		replaces := r.warning != nil && !r.warning.Concurrent && r.covers(r.own, cell)
 		for _, p := range r.targets(cell) {
-			if r.warning == nil || replaces && !l.unknown[p] && time.Now().Before(l.wanted[p]) {
+			if r.warning == nil || (replaces && !l.unknown[p] && time.Now().Before(l.wanted[p])) {
 				l.stopped[p] = max(l.stopped[p], r.n)
 			}
 		}
@@ -95,11 +95,12 @@ func (l *ledger) judgeAnswer(r *request, m ngap.Message, whole bool) {
 func (l *ledger) judgeCompleted(r *request, cells []pws.Cell, whole bool) {
 	l.note("    to %s: #%d completed in %d", r.from.name, r.n, cells)
 	for _, cell := range r.cells {
-		reported, own := slices.Contains(cells, cell), r.covers(r.own, cell)
+		reported := slices.Contains(cells, cell)
+		own := r.covers(r.own, cell)
 		if reported && !r.covers(r.earned, cell) {
 			l.fail("cell %d is reported for %v without a confirmation that holds", cell, r)
 		}
-		if !reported && (own || whole && r.sibs() != nil) {
+		if !reported && (own || (whole && r.sibs() != nil)) {
 			l.fail("cell %d is left out for %v", cell, r)
 		}
 		l.reach("duplicate of a confirmed broadcast", reported && !own && r.arrived.Equal(time.Now()))

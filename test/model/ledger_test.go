@@ -58,8 +58,12 @@ func newLedger(j *journal, settings fanout.Settings) *ledger {
 func (l *ledger) asked(r *request) {
 	l.requests = append(l.requests, r)
 	r.n, r.arrived, r.cells = len(l.requests), time.Now(), cellsIn(r.area)
-	r.own, r.earned, r.counts = map[slot]bool{}, map[slot]bool{}, map[pws.CellCount]bool{}
-	r.heard, r.sentTo, r.ended = map[slot]bool{}, map[pws.Cell]bool{}, map[pws.Cell]bool{}
+	r.own = map[slot]bool{}
+	r.earned = map[slot]bool{}
+	r.counts = map[pws.CellCount]bool{}
+	r.heard = map[slot]bool{}
+	r.sentTo = map[pws.Cell]bool{}
+	r.ended = map[pws.Cell]bool{}
 	r.duAway = map[pws.Cell]bool{}
 	l.note("%s: %v", r.from.name, r)
 	l.reach("nothing to broadcast", r.warning != nil && r.sibs() == nil)
@@ -113,7 +117,7 @@ func (l *ledger) allowCancel(p place, n int) {
 // the write itself has ended there, confirmed or not.
 func (l *ledger) allowCancelsAfterEnds(cell pws.Cell) {
 	for _, r := range l.requests {
-		if r.warning == nil || r.ended[cell] || !slices.Contains(r.cells, cell) || r.warning.Concurrent && !r.id.ETWS() {
+		if r.warning == nil || r.ended[cell] || !slices.Contains(r.cells, cell) || (r.warning.Concurrent && !r.id.ETWS()) {
 			continue
 		}
 		r.ended[cell] = l.hasEnded(r, cell)
@@ -170,7 +174,8 @@ func (l *ledger) crashed(saving bool) {
 		for _, cell := range r.cells {
 			p := (place{cell, r.id})
 			if r.warning != nil {
-				l.unknown[p], l.sent[p] = true, 0
+				l.unknown[p] = true
+				l.sent[p] = 0
 			}
 		}
 	}

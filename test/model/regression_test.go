@@ -17,7 +17,8 @@ func write(id pws.WarningID, concurrent bool, cells ...pws.Cell) request {
 // there, although in cell 11 it is the duplicate of a write that is never answered.
 func TestReplacementWaitsForNoOtherCell(t *testing.T) {
 	play(t, t.Name(), fanout.Settings{}, false, func(w *world) {
-		old, next := warningIDs[0], warningIDs[1]
+		old := warningIDs[0]
+		next := warningIDs[1]
 		w.ask(0, write(old, true, 12))
 		w.drain()
 		w.ask(0, write(next, false, 11))

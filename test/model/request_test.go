@@ -60,9 +60,9 @@ func (r *request) sibs() (sibs []pws.SIB) {
 		sibs = append(sibs, pws.SIB6)
 	}
 	switch {
-	case w.Coding == nil || w.Count != 1 && (w.Period == 0 || w.Count == 0 && !w.Concurrent):
+	case w.Coding == nil || (w.Count != 1 && (w.Period == 0 || (w.Count == 0 && !w.Concurrent))):
 		return sibs
-	case w.Type != nil || w.ID.Identifier >= 4352 && w.ID.Identifier <= 4359:
+	case w.Type != nil || (w.ID.Identifier >= 4352 && w.ID.Identifier <= 4359):
 		return append(sibs, pws.SIB7)
 	}
 	return append(sibs, pws.SIB8)
@@ -86,7 +86,7 @@ func (r *request) stops(id pws.WarningID, sib pws.SIB) bool {
 	if r.warning == nil {
 		return r.all || r.id == id
 	}
-	return r.id != id && r.sibs() != nil && (!r.warning.Concurrent || sib != pws.SIB8 && slices.Contains(r.sibs(), sib))
+	return r.id != id && r.sibs() != nil && (!r.warning.Concurrent || (sib != pws.SIB8 && slices.Contains(r.sibs(), sib)))
 }
 
 func (r *request) ends(s slot) bool { return slices.Contains(r.cells, s.cell) && r.stops(s.id, s.sib) }

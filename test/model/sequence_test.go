@@ -63,7 +63,7 @@ func (q *sequence) write(r *request, cell pws.Cell) {
 			continue // a duplicate starts and replaces nothing
 		}
 		for old, end := range q.air {
-			if s.displaces(old) || !r.warning.Concurrent && old.cell == cell && old.id != r.id {
+			if s.displaces(old) || (!r.warning.Concurrent && old.cell == cell && old.id != r.id) {
 				q.replaced[old] = end
 				delete(q.air, old)
 			}

@@ -42,7 +42,8 @@ func play(t *testing.T, title string, settings fanout.Settings, orderly bool, hi
 	synctest.Test(t, func(t *testing.T) {
 		j := &journal{t: t, title: title, began: time.Now(), reached: reached}
 		j.note("restore local %t, restart on setup %t, avoid count zero %t", settings.RestoreLocal, settings.RestartOnSetup, settings.AvoidCountZero)
-		settings.DUs, settings.ResponseTimeout = []pws.DU{describe(1, true), describe(2, true)}, timeout
+		settings.DUs = []pws.DU{describe(1, true), describe(2, true)}
+		settings.ResponseTimeout = timeout
 		w := &world{journal: j, settings: settings, disk: newDisk(), ledger: newLedger(j, settings)}
 		w.dus = [2]*du{{id: 1, air: map[slot]broadcast{}}, {id: 2, air: map[slot]broadcast{}}}
 		if orderly {
@@ -107,7 +108,8 @@ func (w *world) loseAMF(i int) {
 	a := w.amfs[i]
 	w.note("%s is lost", a.name)
 	w.reach("AMF lost with requests open", slices.ContainsFunc(w.ledger.open, func(r *request) bool { return r.from == a }))
-	a.gone, w.amfs[i] = true, nil
+	a.gone = true
+	w.amfs[i] = nil
 	a.Detach()
 	w.settle()
 }
@@ -135,7 +137,8 @@ func (w *world) ask(i int, r request) {
 // setUp gives a DU a new association, whether or not its old one has ended.
 func (w *world) setUp(d *du) {
 	w.note("DU %d sets up", d.id)
-	old, link := d.link, &association{open: map[uint8]*transaction{}, cancels: map[place][]*transaction{}}
+	old := d.link
+	link := &association{open: map[uint8]*transaction{}, cancels: map[place][]*transaction{}}
 	w.ledger.connected(d.id, link)
 	d.link = link
 	link.DU = must(w.engine.AttachDU(fanout.DULink{DU: describe(d.id, false), Send: func(pdu []byte) {
@@ -270,7 +273,8 @@ func (w *world) restart(crash bool) {
 		w.ledger.allAnswered()
 	}
 	for i, d := range w.dus {
-		w.amfs[i], d.link = nil, nil
+		w.amfs[i] = nil
+		d.link = nil
 		w.ledger.connected(d.id, nil)
 	}
 	w.boot()

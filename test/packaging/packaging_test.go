@@ -21,7 +21,8 @@ func TestUnpackedPackageWorks(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	out, root := t.TempDir(), t.TempDir()
+	out := t.TempDir()
+	root := t.TempDir()
 	t.Setenv("VERSION", "1.2.3")
 	t.Setenv("DEB_COMPRESSION", "none")
 	run(t, filepath.Join(top, "scripts/dist"), out, runtime.GOARCH)

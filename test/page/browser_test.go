@@ -107,7 +107,7 @@ func (p *tab) note(event any) {
 			p.faults = append(p.faults, "browser log: "+e.Entry.Text+" "+e.Entry.URL)
 		}
 	case *network.EventRequestWillBeSent:
-		if url := e.Request.URL; e.Request.Method != http.MethodGet && !p.signedIn || !strings.HasPrefix(url, p.AdminURL()+"/") && !strings.HasPrefix(url, "data:") {
+		if url := e.Request.URL; (e.Request.Method != http.MethodGet && !p.signedIn) || (!strings.HasPrefix(url, p.AdminURL()+"/") && !strings.HasPrefix(url, "data:")) {
 			p.faults = append(p.faults, "request: "+e.Request.Method+" "+url)
 		}
 	case *network.EventResponseReceived:

@@ -80,7 +80,8 @@ func TestPageFollowsWarningsAndShowsTheChosenOne(t *testing.T) {
 	p.do(chromedp.Focus(".du:first-child .cell:first-child"), chromedp.KeyEvent(kb.ArrowRight))
 	p.awaitStart("#inspector", "Cell 001-01/0x66c012 · DU 1 · TAI 001-01/2\nidle")
 
-	first, second := rig.Alert(1, rig.Everywhere()), rig.Alert(2, cells(rig.B1))
+	first := rig.Alert(1, rig.Everywhere())
+	second := rig.Alert(2, cells(rig.B1))
 	second.Warning.ID.Identifier = 4371
 	r.Write(second)
 	r.Write(first)
@@ -146,7 +147,8 @@ func TestTextFromOutsideStaysTextAndFitsAPhone(t *testing.T) {
 	alert := rig.Alert(1, cells(rig.C1))
 	coding, contents, err := cbs.Pack(markup + "\x1b[2J\u202e" + long)
 	r.Check(err)
-	alert.Warning.Coding, alert.Warning.Contents = &coding, contents
+	alert.Warning.Coding = &coding
+	alert.Warning.Contents = contents
 	r.Write(alert)
 
 	p := open(r, phone)

@@ -16,7 +16,8 @@ import (
 // plant has the area "Tank farm" in A1 and B1, a prepared alert for that, and a token for each role.
 func plant(t *testing.T) *rig.Rig {
 	r := rig.New(t).WithAdmin().WithCoverage().WithRoles()
-	r.Config.DUs[0].Cells[0].Areas, r.Config.DUs[1].Cells[0].Areas = []string{"Tank farm"}, []string{"Tank farm"}
+	r.Config.DUs[0].Cells[0].Areas = []string{"Tank farm"}
+	r.Config.DUs[1].Cells[0].Areas = []string{"Tank farm"}
 	r.Config.Alerts = []alert.Prepared{
 		{Name: "evacuate", Kind: "extreme", Duration: 2 * time.Hour, Areas: []string{"Tank farm"}, Texts: []alert.Text{{Text: "Leave the site."}}},
 		{Name: "monthly", Kind: "test"},
@@ -189,7 +190,8 @@ func TestMapNamesAreasAndTroubleAndTakesAChoice(t *testing.T) {
 	r := rig.New(t).WithAdmin().WithCoverage().WithRoles()
 	r.Config.DUs = r.Config.DUs[:1]
 	r.Config.DUs[0].Cells = r.Config.DUs[0].Cells[:1]
-	r.Config.DUs[0].Cells[0].Name, r.Config.DUs[0].Cells[0].Areas = "Mast", []string{"Quay"}
+	r.Config.DUs[0].Cells[0].Name = "Mast"
+	r.Config.DUs[0].Cells[0].Areas = []string{"Quay"}
 	r.Launch()
 	p := open(r, phone)
 	await(p, each("canvas", "e.ariaDescription"), []string{"Quay; DU 1: down"})

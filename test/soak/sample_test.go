@@ -44,7 +44,7 @@ func settle(r *rig.Rig, history []sample) sample {
 	const slack = 2 // for an association that the first sample caught half made
 	for {
 		s := measure(r)
-		if len(history) == 0 || s.goroutines <= history[0].goroutines+slack && s.descriptors <= history[0].descriptors+slack {
+		if len(history) == 0 || (s.goroutines <= history[0].goroutines+slack && s.descriptors <= history[0].descriptors+slack) {
 			return s
 		}
 		select {
@@ -60,7 +60,8 @@ func expectLevel(t *testing.T, history []sample) {
 	var peaks [2]sample
 	for i, s := range history {
 		peak := &peaks[2*i/len(history)]
-		peak.heap, peak.store = max(peak.heap, s.heap), max(peak.store, s.store)
+		peak.heap = max(peak.heap, s.heap)
+		peak.store = max(peak.store, s.store)
 	}
 	level := func(first, second int) bool { return second <= first+first/4+256 }
 	if !level(peaks[0].heap, peaks[1].heap) || !level(peaks[0].store, peaks[1].store) {

@@ -50,7 +50,8 @@ func TestResourcesLevelOff(t *testing.T) {
 		l.Accept(i)
 	}
 	for i, du := range l.Config.Site(rig.Node().PLMN) {
-		l.DUs, l.Links = append(l.DUs, sim.NewDU(du)), append(l.Links, nil)
+		l.DUs = append(l.DUs, sim.NewDU(du))
+		l.Links = append(l.Links, nil)
 		l.connect(i)
 	}
 	defer func() {
@@ -85,7 +86,8 @@ func (l *load) connect(i int) {
 
 // round has a batch of requests answered, and ends with every peer connected.
 func (l *load) round(n int) {
-	amf, du := l.random.IntN(len(l.GNBs)), l.random.IntN(len(l.DUs))
+	amf := l.random.IntN(len(l.GNBs))
+	du := l.random.IntN(len(l.DUs))
 	leaveAt := l.random.IntN(3 * batch) // so in one round of three
 	for i := range batch {
 		if i == leaveAt {
@@ -126,10 +128,12 @@ func (l *load) request() ngap.Message {
 	m.Warning.ID.Identifier = 4370 + uint16(l.written>>16)
 	switch kind := l.random.IntN(10); {
 	case kind < 2: // it replaces, on a DU of its own so that the short ones are left to lapse
-		m.Warning.Concurrent, m.Area = false, pws.Area{TAIs: []pws.TAI{rig.TAI(4)}}
+		m.Warning.Concurrent = false
+		m.Area = pws.Area{TAIs: []pws.TAI{rig.TAI(4)}}
 		m.Warning.Count = 100
 	case kind < 5: // it is short, and never cancelled
-		m.Warning.Period, m.Warning.Count = 1, 1
+		m.Warning.Period = 1
+		m.Warning.Count = 1
 		m.Area = pws.Area{TAIs: []pws.TAI{rig.TAI(pws.TAC(1 + l.random.IntN(3)))}}
 	default:
 		l.running = append(l.running, m.Warning.ID)

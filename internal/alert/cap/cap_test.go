@@ -47,7 +47,8 @@ func TestCAPMessageBecomesWarningsOrIsRefusedWithItsCause(t *testing.T) {
 	const both = "<polygon>47,10 50,10 50,12 47,12</polygon>"
 	const noWarning = "<info><event>None</event><urgency>Immediate</urgency><severity>Minor</severity><certainty>Unlikely</certainty></info>"
 	hole := geocode("EXCLUDE_POLYGON", "47.9,10.9 48.1,10.9 48.1,11.1 47.9,11.1")
-	named, long := alert.Spec{Area: alert.Area{Cells: alert.List{"2"}}}, strings.Repeat("x", 1400)
+	named := alert.Spec{Area: alert.Area{Cells: alert.List{"2"}}}
+	long := strings.Repeat("x", 1400)
 	for _, c := range []struct {
 		text string
 		spec alert.Spec
@@ -217,7 +218,8 @@ func TestPlanningStopsWhenNobodyWaits(t *testing.T) {
 	m, err := capxml.Read([]byte(alerttest.Flood))
 	check(t, err)
 	ctx, leave := context.WithCancel(t.Context())
-	at, looked := alerttest.Site(), alerttest.Site().Coverage
+	at := alerttest.Site()
+	looked := alerttest.Site().Coverage
 	at.Coverage = func(cell pws.Cell) *geo.Circle { leave(); return looked(cell) }
 	if _, err := desk.NewOffline().Change(ctx, alert.Request{Message: m, AsOf: alerttest.Noon, Real: m.Status == "actual"}, at); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)

@@ -119,7 +119,7 @@ func isEvent(info *capxml.Info, names ...string) bool {
 // exercise only an exercise or a test.
 func mayBecome(m *capxml.Message, info *capxml.Info, kind cbs.Kind) bool {
 	test := m.Status == "test" || isRoutineTest(info) || cbs.KindOf(handlings[handlingOf(info)]).Test
-	return kind.Test || !test && (m.Status == "actual" || kind.Identifier == exercise)
+	return kind.Test || (!test && (m.Status == "actual" || kind.Identifier == exercise))
 }
 
 // identifierOf returns the identifier of TS 23.041 that a part has. The error is a silence if the part is not for phones.

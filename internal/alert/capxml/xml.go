@@ -177,7 +177,10 @@ func checkStructure(text string) error {
 			return errors.New("an element has too many attributes")
 		}
 	}
-	d, depth, elements, alerts := newDecoder(text), 0, 0, 0
+	d := newDecoder(text)
+	depth := 0
+	elements := 0
+	alerts := 0
 	for {
 		token, err := d.Token()
 		switch {

@@ -127,7 +127,8 @@ func (o *office) restart(kill bool) {
 
 func (o *office) send(r alert.Request) *desk.Result {
 	o.Helper()
-	r.From, r.Real = "operator", true
+	r.From = "operator"
+	r.Real = true
 	result, err := o.Do(o.Context(), r)
 	check(o, err)
 	return result
@@ -167,7 +168,8 @@ const cmasNumbers, etwsNumbers = 1024 * 16, 256 * 16
 // expectRound holds that each number of a kind has rested for as long as it can.
 func (o *office) expectRound(sent, numbers int) {
 	o.Helper()
-	last, count := map[pws.WarningID]int{}, 0
+	last := map[pws.WarningID]int{}
+	count := 0
 	var previous *sim.Broadcast
 	for _, b := range o.started {
 		if previous != nil && b.ID == previous.ID && b.SIB != previous.SIB {
@@ -176,7 +178,8 @@ func (o *office) expectRound(sent, numbers int) {
 		if at, used := last[b.ID]; used && count-at < numbers {
 			o.Fatalf("%v carries alert %d, and again alert %d", b.ID, at, count)
 		}
-		last[b.ID], previous = count, b
+		last[b.ID] = count
+		previous = b
 		count++
 	}
 	if count != sent {

@@ -69,7 +69,8 @@ func Decode(coordinates []byte) (s Shapes, err error) {
 	for len(coordinates) > 0 {
 		var r per.Reader
 		r.Reset(coordinates)
-		tag, octets := r.Bits(4), int(r.Bits(10))
+		tag := r.Bits(4)
+		octets := int(r.Bits(10))
 		r.Bits(2)
 		if octets <= headOctets || octets > len(coordinates) {
 			return Shapes{}, errors.New("an element has a wrong length")

@@ -103,25 +103,32 @@ func envelope(rings []orb.Ring, corners int, effort *Effort) (p Polygon) {
 // stripEnvelope cuts the rings into strips along one axis, and finds how far they reach to either
 // side in each. The corner between two strips lies beyond both, so no edge can cut into a ring.
 func stripEnvelope(rings []orb.Ring, axis, strips int, effort *Effort) orb.Ring {
-	bound, across := boundOf(rings).Pad(margin), 1-axis
-	start, width := bound.Min[axis], (bound.Max[axis]-bound.Min[axis])/float64(strips)
-	low, high := slices.Repeat([]float64{math.Inf(1)}, strips+1), slices.Repeat([]float64{math.Inf(-1)}, strips+1)
+	bound := boundOf(rings).Pad(margin)
+	across := 1 - axis
+	start := bound.Min[axis]
+	width := (bound.Max[axis] - bound.Min[axis]) / float64(strips)
+	low := slices.Repeat([]float64{math.Inf(1)}, strips+1)
+	high := slices.Repeat([]float64{math.Inf(-1)}, strips+1)
 	stripAt := func(v float64) int { return max(0, min(strips-1, int((v-start)/width))) }
 	for _, ring := range rings {
 		for i := range len(ring) - 1 {
-			a, b := ring[i], ring[i+1]
+			a := ring[i]
+			b := ring[i+1]
 			if a[axis] > b[axis] {
 				a, b = b, a
 			}
 			for strip := stripAt(a[axis] - margin); strip <= stripAt(b[axis]+margin); strip++ {
 				effort.spend(stepsOfStrip)
-				from, to := a[across], b[across]
+				from := a[across]
+				to := b[across]
 				if length := b[axis] - a[axis]; length > 0 {
 					at := func(v float64) float64 { return a[across] + (b[across]-a[across])*max(0, min(1, (v-a[axis])/length)) }
-					from, to = at(start+float64(strip)*width-margin), at(start+float64(strip+1)*width+margin)
+					from = at(start + float64(strip)*width - margin)
+					to = at(start + float64(strip+1)*width + margin)
 				}
 				for _, corner := range []int{strip, strip + 1} {
-					low[corner], high[corner] = min(low[corner], from-margin, to-margin), max(high[corner], from+margin, to+margin)
+					low[corner] = min(low[corner], from-margin, to-margin)
+					high[corner] = max(high[corner], from+margin, to+margin)
 				}
 			}
 		}
@@ -130,9 +137,12 @@ func stripEnvelope(rings []orb.Ring, axis, strips int, effort *Effort) orb.Ring 
 	for corner := range low {
 		if low[corner] < high[corner] { // else no ring is near
 			var near, far orb.Point
-			near[axis], far[axis] = start+float64(corner)*width, start+float64(corner)*width
-			near[across], far[across] = low[corner], high[corner]
-			out, back = append(out, near), append(back, far)
+			near[axis] = start + float64(corner)*width
+			far[axis] = start + float64(corner)*width
+			near[across] = low[corner]
+			far[across] = high[corner]
+			out = append(out, near)
+			back = append(back, far)
 		}
 	}
 	slices.Reverse(back)

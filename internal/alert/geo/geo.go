@@ -45,7 +45,8 @@ func (s Shapes) Empty() bool { return len(s.Polygons)+len(s.Circles) == 0 }
 
 // Add adds other shapes.
 func (s *Shapes) Add(other Shapes) {
-	s.Polygons, s.Circles = append(s.Polygons, other.Polygons...), append(s.Circles, other.Circles...)
+	s.Polygons = append(s.Polygons, other.Polygons...)
+	s.Circles = append(s.Circles, other.Circles...)
 }
 
 // Points returns the number of corners and centres.
@@ -134,7 +135,7 @@ func words(text string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		word := ""
 		for field := range strings.FieldsSeq(text) {
-			if field[0] == ',' && !strings.Contains(word, ",") || word == "" || strings.IndexByte(word, ',') == len(word)-1 {
+			if (field[0] == ',' && !strings.Contains(word, ",")) || word == "" || strings.IndexByte(word, ',') == len(word)-1 {
 				word += field
 				continue
 			}
@@ -162,7 +163,7 @@ func (r *Parser) polygon(text string) (p Polygon, err error) {
 		p = append(p, point)
 	}
 	p = slices.Compact(p)
-	if len(p) < 3 || len(p) == 3 && p[0] == p[2] {
+	if len(p) < 3 || (len(p) == 3 && p[0] == p[2]) {
 		return p, ErrNoInside
 	}
 	if bound := p.ring().Bound(); bound.Right()-bound.Left() >= 180 {
@@ -177,16 +178,18 @@ const maxRadius = (1<<radiusBits - 1) * radiusStep
 func parseCircle(text string) (c Circle, err error) {
 	const longest = 1024
 	parts := strings.FieldsFunc(text[:min(len(text), longest)], func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
-	if len(text) > longest || len(parts) < 3 || len(parts) > 4 || len(parts) == 4 && !strings.HasSuffix(strings.ToLower(parts[3]), "m") {
+	if len(text) > longest || len(parts) < 3 || len(parts) > 4 || (len(parts) == 4 && !strings.HasSuffix(strings.ToLower(parts[3]), "m")) {
 		return c, fmt.Errorf(`%.60q is not a centre and a radius in kilometres, as in "48.1,11.5 2.5"`, text)
 	}
 	centre, err := parsePoint(parts[0] + "," + parts[1])
 	if err != nil {
 		return c, err
 	}
-	radius, unit := strings.TrimSuffix(strings.ToLower(strings.Join(parts[2:], "")), "km"), 1000.0
+	radius := strings.TrimSuffix(strings.ToLower(strings.Join(parts[2:], "")), "km")
+	unit := 1000.0
 	if metres, found := strings.CutSuffix(radius, "m"); found {
-		radius, unit = metres, 1
+		radius = metres
+		unit = 1
 	}
 	r, err := strconv.ParseFloat(radius, 64)
 	r *= unit

@@ -63,9 +63,11 @@ func TestShapesTouchTheCellsThatReachThem(t *testing.T) {
 		{circle: "0,179.99 1", cell: geo.Circle{Lon: -179.99, Radius: 1300}, want: true}, // 2.2 km apart
 		{circle: "0,179.99,1000m", cell: geo.Circle{Lon: -179.99, Radius: 1100}},
 	} {
-		polygons, circles := []string{c.polygon}, []string(nil)
+		polygons := []string{c.polygon}
+		circles := []string(nil)
 		if c.circle != "" {
-			polygons, circles = nil, []string{c.circle}
+			polygons = nil
+			circles = []string{c.circle}
 		}
 		if got := parse(t, polygons, circles).Index(new(geo.Effort)).Touches(new(geo.ReachOf(c.cell))); got != c.want {
 			t.Errorf("%+v: got %t", c, got)
@@ -77,7 +79,8 @@ func TestShapesTouchTheCellsThatReachThem(t *testing.T) {
 func inside(p geo.Polygon, point geo.Point) (in bool) {
 	for i, a := range p {
 		b := p[(i+1)%len(p)]
-		ax, bx := math.Remainder(a[1]-point[1], 360), math.Remainder(b[1]-point[1], 360)
+		ax := math.Remainder(a[1]-point[1], 360)
+		bx := math.Remainder(b[1]-point[1], 360)
 		if a[0] > point[0] != (b[0] > point[0]) && ax+(bx-ax)*(point[0]-a[0])/(b[0]-a[0]) > 0 {
 			in = !in
 		}
@@ -89,7 +92,8 @@ func TestSmallCellsTouchAJaggedPolygonWhereAPhoneIsInside(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	var p geo.Polygon
 	for i := range 500 {
-		angle, radius := 2*math.Pi*float64(i)/500, 0.3+random.Float64()
+		angle := 2 * math.Pi * float64(i) / 500
+		radius := 0.3 + random.Float64()
 		p = append(p, geo.Point{-30 + radius*math.Sin(angle), math.Remainder(180+radius*math.Cos(angle), 360)})
 	}
 	index := geo.Shapes{Polygons: []geo.Polygon{p}}.Index(new(geo.Effort))
@@ -104,13 +108,17 @@ func TestSmallCellsTouchAJaggedPolygonWhereAPhoneIsInside(t *testing.T) {
 func TestSimplifiedShapesFitAndContainTheOriginalAsPhonesDecodeThem(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for round := range 60 {
-		count, corners := []int{1, 3, 60}[round%3], []int{2000, 300, 20}[round%3]
-		size, lon := []float64{0.002, 1}[round%2], []float64{11, 180, -70, -179.5, 0}[round%5]
+		count := []int{1, 3, 60}[round%3]
+		corners := []int{2000, 300, 20}[round%3]
+		size := []float64{0.002, 1}[round%2]
+		lon := []float64{11, 180, -70, -179.5, 0}[round%5]
 		var s geo.Shapes
 		for range count {
-			centre, p := geo.Point{-30 + 5*size*random.Float64(), lon + 5*size*random.Float64()}, geo.Polygon{}
+			centre := geo.Point{-30 + 5*size*random.Float64(), lon + 5*size*random.Float64()}
+			p := geo.Polygon{}
 			for i := range corners {
-				angle, radius := 2*math.Pi*float64(i)/float64(corners), size*(0.3+random.Float64())
+				angle := 2 * math.Pi * float64(i) / float64(corners)
+				radius := size * (0.3 + random.Float64())
 				p = append(p, geo.Point{centre[0] + radius*math.Sin(angle), math.Remainder(centre[1]+radius*math.Cos(angle), 360)})
 			}
 			s.Polygons = append(s.Polygons, p)
@@ -123,7 +131,8 @@ func TestSimplifiedShapesFitAndContainTheOriginalAsPhonesDecodeThem(t *testing.T
 		decoded, _ := geo.Decode(coordinates)
 		for _, p := range s.Polygons {
 			for i, a := range p {
-				b, along := p[(i+1)%len(p)], float64(i%4)/4
+				b := p[(i+1)%len(p)]
+				along := float64(i%4) / 4
 				point := geo.Point{a[0] + along*(b[0]-a[0]), a[1] + along*math.Remainder(b[1]-a[1], 360)}
 				if !slices.ContainsFunc(decoded.Polygons, func(p geo.Polygon) bool { return inside(p, point) }) {
 					t.Fatalf("round %d: %v is left out", round, point)

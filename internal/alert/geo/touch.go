@@ -20,7 +20,8 @@ func Near(lon, other float64) float64 { return lon - 360*math.Round((lon-other)/
 
 // ring returns the polygon closed, and with longitudes that run on past the date line.
 func (p Polygon) ring() orb.Ring {
-	ring, lon := make(orb.Ring, 0, len(p)+1), p[0][1]
+	ring := make(orb.Ring, 0, len(p)+1)
+	lon := p[0][1]
 	for i := range len(p) + 1 {
 		point := p[i%len(p)]
 		lon = Near(point[1], lon)
@@ -31,7 +32,8 @@ func (p Polygon) ring() orb.Ring {
 
 // bound returns a box round the circle. Its longitudes may lie past the date line.
 func (c Circle) bound() orb.Bound {
-	lat, lon := slack*c.Radius/MetresPerDegree, 180.0
+	lat := slack * c.Radius / MetresPerDegree
+	lon := 180.0
 	if poleward := math.Abs(c.Lat) + lat; poleward < 90 {
 		lon = min(lon, lat/math.Cos(poleward*math.Pi/180))
 	}
@@ -119,7 +121,9 @@ func (x *Index) either(r *Reach, test func(*Reach) bool) bool {
 			continue
 		}
 		shifted := *r
-		shifted.Lon, shifted.box.Min[0], shifted.box.Max[0] = r.Lon+shift, r.box.Left()+shift, r.box.Right()+shift
+		shifted.Lon = r.Lon + shift
+		shifted.box.Min[0] = r.box.Left() + shift
+		shifted.box.Max[0] = r.box.Right() + shift
 		if test(&shifted) {
 			return true
 		}
@@ -170,7 +174,8 @@ func (r *Reach) fallsShort(east, north float64) bool {
 
 // missesLine is a quick test that a reach does not get to the line through two points.
 func (r *Reach) missesLine(a, b orb.Point) bool {
-	dx, dy := (b[0]-a[0])*r.least, b[1]-a[1]
+	dx := (b[0] - a[0]) * r.least
+	dy := b[1] - a[1]
 	across := dx*(r.Lat-a[1]) - dy*(r.Lon-a[0])*r.least
 	return across*across > r.degrees*r.degrees*(dx*dx+dy*dy)
 }
@@ -190,7 +195,8 @@ func (x *Index) lineMeets(line orb.Ring, r *Reach) bool {
 			continue
 		}
 		x.effort.spend(stepsOfNearEdge)
-		dx, dy := (b.Lon()-a.Lon())*r.scale, b.Lat()-a.Lat()
+		dx := (b.Lon() - a.Lon()) * r.scale
+		dy := b.Lat() - a.Lat()
 		along := ((r.Lon-a.Lon())*r.scale*dx + (r.Lat-a.Lat())*dy) / (dx*dx + dy*dy)
 		nearest := a // also for an edge of no length
 		if along >= 1 {

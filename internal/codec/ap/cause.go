@@ -68,7 +68,8 @@ func (p *Protocol) putCause(w *per.Writer, cause Cause) {
 	if choice >= 0 {
 		for known, knownName := range p.causes[choice].names {
 			if knownName == name {
-				value, err = known, nil
+				value = known
+				err = nil
 			}
 		}
 	}

@@ -41,7 +41,8 @@ func CellListOf(item Type[pws.Cell], limit int) Type[[]pws.Cell] {
 				octets, read := r.Ahead()
 				first := i + 1
 				for i = first; i < len(cells) && read == 8-spareBits && len(octets) > cellOctets && octets[0]&(1<<spareBits-1) == 0; i++ {
-					cells[i], octets = pws.Cell(binary.BigEndian.Uint64(octets[1:])>>spareBits), octets[cellOctets:]
+					cells[i] = pws.Cell(binary.BigEndian.Uint64(octets[1:]) >> spareBits)
+					octets = octets[cellOctets:]
 				}
 				r.Skip(cellOctets * (i - first))
 			}
@@ -54,11 +55,13 @@ func CellListOf(item Type[pws.Cell], limit int) Type[[]pws.Cell] {
 func putCellRun(w *per.Writer, head []byte, cells []pws.Cell) {
 	var padded [8]byte
 	size := copy(padded[:], head) + cellOctets
-	octets, all := w.Extend(size*len(cells)), pws.Cell(0)
+	octets := w.Extend(size * len(cells))
+	all := pws.Cell(0)
 	for _, cell := range cells {
 		*(*[8]byte)(octets) = padded
 		binary.BigEndian.PutUint64(octets[len(head):], uint64(cell)<<spareBits)
-		octets, all = octets[size:], all|cell
+		octets = octets[size:]
+		all = all | cell
 	}
 	if all>>CellBits != 0 {
 		w.Fail("a cell does not fit in %d bits", CellBits)
@@ -81,10 +84,12 @@ func GetCellFields(r *Reader, id uint16, cells []pws.Cell, n int) []pws.Cell {
 	r.Align()
 	octets, _ := r.Ahead()
 	const size = 5 + cellOctets
-	head, before := cellFieldHead(id), len(cells)
+	head := cellFieldHead(id)
+	before := len(cells)
 	want := binary.BigEndian.Uint32(head[:])
 	for ; n > 0 && len(octets) >= size && binary.BigEndian.Uint32(octets)&^(uint32(Ignore)<<14) == want && octets[4] == 0; n-- {
-		cells, octets = append(cells, pws.Cell(binary.BigEndian.Uint64(octets[5:])>>spareBits)), octets[size:]
+		cells = append(cells, pws.Cell(binary.BigEndian.Uint64(octets[5:])>>spareBits))
+		octets = octets[size:]
 	}
 	r.Skip(size * (len(cells) - before))
 	return cells

@@ -74,7 +74,8 @@ func header(p aptest.PDU) *ap.Diagnostics {
 
 func (s subject[M]) about(p aptest.PDU, ies ...ap.IEDiagnostic) *ap.Diagnostics {
 	d := header(p)
-	d.Transaction, d.IEs = s.transaction, ies
+	d.Transaction = s.transaction
+	d.IEs = ies
 	return d
 }
 
@@ -106,7 +107,8 @@ func (s subject[M]) accepts(t *testing.T) {
 			return p
 		}
 	}
-	all, tolerant := s.vectors.Names(), []string{s.management, "error_missing_ie"}
+	all := s.vectors.Names()
+	tolerant := []string{s.management, "error_missing_ie"}
 	for name, row := range map[string]struct {
 		in     []string
 		change func(aptest.PDU) aptest.PDU
@@ -130,12 +132,15 @@ func (s subject[M]) accepts(t *testing.T) {
 }
 
 func (s subject[M]) refuses(t *testing.T) {
-	request, response, restart := s.pdu(s.request), s.pdu("completed_nowhere"), s.pdu("restart")
+	request := s.pdu(s.request)
+	response := s.pdu("completed_nowhere")
+	restart := s.pdu("restart")
 	errorIndication := s.vectors["error_missing_ie"]
 	unknown := func(criticality ap.Criticality) aptest.PDU {
 		return aptest.PDU{Procedure: 250, Criticality: criticality}
 	}
-	rejected, notified := aptest.Later(ap.Reject), aptest.Later(ap.Notify)
+	rejected := aptest.Later(ap.Reject)
+	notified := aptest.Later(ap.Notify)
 	missing := ap.IEDiagnostic{ID: uint16(s.mandatory), Missing: true}
 	for name, row := range map[string]struct {
 		pdu    []byte

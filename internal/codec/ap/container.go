@@ -159,7 +159,8 @@ func (c *Container) find(id uint16) *field {
 		case i < c.next:
 			c.misplaced = fmt.Sprintf("IE %d is out of order", id)
 		}
-		first, c.next = f, i+1
+		first = f
+		c.next = i + 1
 	}
 	return first
 }

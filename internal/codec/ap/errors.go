@@ -59,7 +59,7 @@ func (c *Container) refuse(cause Cause, why string) *Error {
 		Cause:       cause,
 		Diagnostics: c.diagnostics(),
 		Silent: c.header.Procedure == c.protocol.errorIndication ||
-			c.header.Kind != Initiating && cause != TransferSyntaxError,
+			(c.header.Kind != Initiating && cause != TransferSyntaxError),
 		text: fmt.Sprintf("%s procedure %d: %s", c.protocol.Name, c.header.Procedure, why),
 	}
 }

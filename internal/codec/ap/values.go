@@ -144,7 +144,8 @@ func RootInt(r *Reader, lo, hi int) int {
 // SkipSlices skips a Slice Support List.
 func SkipSlices(r *Reader) {
 	for range r.Count(1, 1024, 13) {
-		item, slice := r.Sequence(0), r.Sequence(1)
+		item := r.Sequence(0)
+		slice := r.Sequence(1)
 		r.Bits(8)
 		if slice.Has(0) {
 			r.Raw(3)

@@ -99,7 +99,7 @@ func KindNamed(name string) (Kind, error) {
 func KindOf(identifier uint16) Kind {
 	for _, k := range kinds {
 		additional := k.isAdditional(identifier)
-		if additional || k.first <= identifier && identifier <= k.last {
+		if additional || (k.first <= identifier && identifier <= k.last) {
 			kind := k.kind()
 			kind.AdditionalLanguage = additional
 			return kind

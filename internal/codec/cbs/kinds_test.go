@@ -30,7 +30,8 @@ func TestEveryIdentifierOfThePublicWarningSystemHasATitle(t *testing.T) {
 }
 
 func TestRemarksSayWhatPhonesWillNotShowAsMeant(t *testing.T) {
-	coding, quake := new(uint8(ucs2)), new(uint16(0x0180))
+	coding := new(uint8(ucs2))
+	quake := new(uint16(0x0180))
 	warning := func(identifier uint16, warningType *uint16, coding *uint8, contents []byte) pws.Warning {
 		return pws.Warning{ID: pws.WarningID{Identifier: identifier}, Type: warningType, Coding: coding, Contents: contents}
 	}

@@ -34,10 +34,14 @@ func PackIn(language, text string) (coding uint8, contents []byte, err error) {
 	if text == "" || !utf8.ValidString(text) {
 		return 0, nil, errors.New("the text is empty or is not UTF-8")
 	}
-	encode, room, put := septetsOf, pageSeptets, appendGSM7Page
+	encode := septetsOf
+	room := pageSeptets
+	put := appendGSM7Page
 	beyond := strings.IndexFunc(text, func(r rune) bool { return septetsOf(r) == nil })
 	if beyond >= 0 {
-		encode, room, put = utf16Of, pageOctets, appendUCS2Page
+		encode = utf16Of
+		room = pageOctets
+		put = appendUCS2Page
 	}
 	// Pages are read one by one, so each names the language, and no character straddles two.
 	coding, prefix := codingFor(language, beyond >= 0)

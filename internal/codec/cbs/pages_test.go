@@ -42,7 +42,8 @@ func TestThePageOfTheVectorsIsItsText(t *testing.T) {
 	}
 	// Pack takes UCS-2 only for a letter that needs it.
 	want := vectors.Page()
-	want[1], want[2] = 0x04, 0x22
+	want[1] = 0x04
+	want[2] = 0x22
 	aptest.SameBytes(t, packed(t, "Т"+vectors.PageText[1:], ucs2), want)
 }
 
@@ -59,7 +60,8 @@ func TestCharactersHaveTheirPlacesInTheGSM7Tables(t *testing.T) {
 		"¡": "40", "A": "41", "Ä": "5b", "§": "5f", "¿": "60", "a": "61", "à": "7f",
 		"\f": "1b0a", "^": "1b14", "{": "1b28", "}": "1b29", `\`: "1b2f", "[": "1b3c", "~": "1b3d", "]": "1b3e", "|": "1b40", "€": "1b65",
 	} {
-		page, want := packed(t, text, gsm7)[1:], append(vectors.Hex(septets), '\r')
+		page := packed(t, text, gsm7)[1:]
+		want := append(vectors.Hex(septets), '\r')
 		if got := []byte{page[0] & 0x7f, (page[1]<<1 | page[0]>>7) & 0x7f}; !bytes.Equal(got, want[:2]) {
 			t.Errorf("%q begins with the septets %x, want %x", text, got, want[:2])
 		}

@@ -26,7 +26,10 @@ type Position struct {
 }
 
 // Reset starts on another encoding, and forgets any error.
-func (r *Reader) Reset(data []byte) { r.Position, r.err = Position{data: data}, nil }
+func (r *Reader) Reset(data []byte) {
+	r.Position = Position{data: data}
+	r.err = nil
+}
 
 // Err returns the first error.
 func (r *Reader) Err() error { return r.err }
@@ -214,7 +217,8 @@ func (r *Reader) joinedSize(n int) int {
 // Enter confines the reader to the next open type. Its result is for Leave.
 func (r *Reader) Enter() (outer Position) {
 	value := r.Octets()
-	outer, r.Position = r.Position, Position{data: value}
+	outer = r.Position
+	r.Position = Position{data: value}
 	return outer
 }
 

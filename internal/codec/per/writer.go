@@ -110,7 +110,8 @@ func (w *Writer) Raw(octets []byte) {
 // Extend adds n octets, from an octet boundary on, for the caller to fill.
 func (w *Writer) Extend(n int) []byte {
 	w.Grow(n)
-	w.buf, w.free = w.buf[:len(w.buf)+n], 0
+	w.buf = w.buf[:len(w.buf)+n]
+	w.free = 0
 	return w.buf[len(w.buf)-n:]
 }
 
@@ -121,7 +122,8 @@ func (w *Writer) Int(v, lo, hi int) {
 		w.Fail("%d is outside %d to %d", v, lo, hi)
 		return
 	}
-	offset, span := uint64(v-lo), uint64(hi-lo)
+	offset := uint64(v - lo)
+	span := uint64(hi - lo)
 	switch {
 	case span < 255:
 		w.Bits(offset, bits.Len64(span))
@@ -166,7 +168,8 @@ func (w *Writer) Fragments(n int, put func(from, to int)) {
 		length, counted := determinant(n - at)
 		w.Raw(length)
 		put(at, at+counted)
-		at, more = at+counted, counted >= fragment
+		at += counted
+		more = counted >= fragment
 	}
 }
 
@@ -198,6 +201,7 @@ func (w *Writer) leaveLong(start int) {
 		length, counted := determinant(len(w.buf) - to)
 		w.buf = slices.Replace(w.buf, from, to, length...)
 		from += len(length) + counted
-		to, more = from, counted >= fragment
+		to = from
+		more = counted >= fragment
 	}
 }

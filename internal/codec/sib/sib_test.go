@@ -76,7 +76,7 @@ func checkSegments(t *testing.T, m sib.Message, limit int) {
 			t.Errorf("%s: segment %d of %d takes %d octets", name, i, n, len(segment))
 		}
 		p := partsOf(m.SIB, segment)
-		if p.hasCoding != (i == 0) || p.text == 0 && i < len(m.Contents) || p.hasCoordinates && p.coordinates == 0 {
+		if p.hasCoding != (i == 0) || (p.text == 0 && i < len(m.Contents)) || (p.hasCoordinates && p.coordinates == 0) {
 			t.Errorf("%s: segment %d of %d has %+v", name, i, n, p)
 		}
 	}
@@ -92,7 +92,8 @@ func decodes(t *testing.T, segments [][]byte, want sib.Message) {
 	}
 	aptest.SameBytes(t, got.Contents, want.Contents)
 	aptest.SameBytes(t, got.Coordinates, want.Coordinates)
-	got.Contents, got.Coordinates = want.Contents, want.Coordinates // nil is as good as empty
+	got.Contents = want.Contents
+	got.Coordinates = want.Coordinates // nil is as good as empty
 	aptest.Same(t, got, want)
 }
 
@@ -151,7 +152,8 @@ func TestWhatIsNoWarningIsNotEncoded(t *testing.T) {
 }
 
 func TestSegmentsThatAreNotOneMessageAreRefused(t *testing.T) {
-	first, last := vectors.SIB()["sib8_first"], vectors.SIB()["sib8_last"]
+	first := vectors.SIB()["sib8_first"]
+	last := vectors.SIB()["sib8_last"]
 	foreign := bytes.Clone(last)
 	foreign[3]++
 	for name, segments := range map[string][][]byte{
@@ -170,7 +172,8 @@ func TestSegmentsThatAreNotOneMessageAreRefused(t *testing.T) {
 }
 
 func TestLateExtensionsAndAdditionsAreSkipped(t *testing.T) {
-	late, additions := "00000001 11111111", "0 000001 01 00000001 11111111"
+	late := "00000001 11111111"
+	additions := "0 000001 01 00000001 11111111"
 	segment := aptest.Bits("1 1", fmt.Sprintf("%048b", uint64(0x1100_3000_0180)), late, additions)
 	decodes(t, [][]byte{segment}, sib.Message{SIB: pws.SIB6, ID: etws, Type: 0x0180})
 }
@@ -191,7 +194,7 @@ func FuzzDecode(f *testing.F) {
 			err error
 		)
 		testenv.InProportion(t, len(first)+len(second), func() { m, err = sib.Decode(pws.SIB(kind), segments) })
-		if err != nil || len(m.Contents) > pws.MaxContents || len(m.Coordinates) > pws.MaxCoordinates || m.SIB == pws.SIB6 && !sib.FitSIB6(m.Coordinates, 0) {
+		if err != nil || len(m.Contents) > pws.MaxContents || len(m.Coordinates) > pws.MaxCoordinates || (m.SIB == pws.SIB6 && !sib.FitSIB6(m.Coordinates, 0)) {
 			return
 		}
 		if segments, err = sib.Encode(m, 0); err != nil {

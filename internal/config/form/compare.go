@@ -13,7 +13,8 @@ func (s Shape) Changed(a, b *yaml.Node) []string { return restartKeys("", s.Keys
 
 func restartKeys(prefix string, keys []KeyShape, a, b *yaml.Node) (differing []string) {
 	for _, k := range keys {
-		x, y := ValueOf(a, k.Name), ValueOf(b, k.Name)
+		x := ValueOf(a, k.Name)
+		y := ValueOf(b, k.Name)
 		switch {
 		case k.Rules.Reloadable:
 		case k.Keys != nil && !k.IsList && x != nil && y != nil:

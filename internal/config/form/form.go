@@ -120,7 +120,8 @@ func Section[S any](keys ...Key[S]) Form[S] {
 
 // take applies the key's rules to what a section says of it.
 func (k Key[S]) take(r *Reader, section *Place, given entry, into *S) bool {
-	variant, scope := r.variant(), k.Rules.Scope
+	variant := r.variant()
+	scope := k.Rules.Scope
 	if given.value == nil || isEmpty(given.value) {
 		if !k.Rules.Required || !k.Rules.applyIn(variant) {
 			return true
@@ -169,12 +170,14 @@ func sequence[T any](item Form[T], limit int, canonical func([]T) []T) Form[[]T]
 	return Form[[]T]{
 		Shape: Shape{Want: fmt.Sprintf("a list of up to %d, each %s", limit, item.Want), Keys: item.Keys, IsList: true},
 		Read: func(r *Reader, at *Place, n *yaml.Node, into *[]T) bool {
-			nodes, alone := n.Content, n.Kind != yaml.SequenceNode
+			nodes := n.Content
+			alone := n.Kind != yaml.SequenceNode
 			if alone {
 				nodes = []*yaml.Node{n}
 			}
 			// Entries must not move, since the reader knows them by address.
-			items, ok := make([]T, 0, len(nodes)), true
+			items := make([]T, 0, len(nodes))
+			ok := true
 			for i, node := range nodes {
 				if value := resolve(node); !isEmpty(value) {
 					here := at

@@ -75,8 +75,9 @@ func (t Table[T]) headerOf(row tableRow) Header {
 	for position, text := range row.fields {
 		words := headingWords(text)
 		for i := range t.Columns {
-			name, h := t.Columns[i].Name, t.Columns[i].match(words)
-			if first := header[name]; h != nil && (first == nil || h.rank < first.rank || h.Own && !first.Own) {
+			name := t.Columns[i].Name
+			h := t.Columns[i].match(words)
+			if first := header[name]; h != nil && (first == nil || h.rank < first.rank || (h.Own && !first.Own)) {
 				h.position = position
 				header[name] = h
 			}
@@ -128,7 +129,8 @@ func (t Table[T]) explainHeading(r *Reader, at *Place, text string, header Heade
 	words := headingWords(text)
 	for i := range t.Columns {
 		column := &t.Columns[i]
-		first, again := header[column.Name], column.match(words)
+		first := header[column.Name]
+		again := column.match(words)
 		_, edits := suggestion{name: strings.Join(words, "_"), beside: []KeyShape{column.KeyShape}}.nearest()
 		switch advice := column.Doubtful[strings.Join(words, "")]; {
 		case first != nil && again != nil && again.Own && first.Own:

@@ -56,7 +56,8 @@ func (s suggestion) nearest() (name string, edits int) {
 		d := spelling.Distance(s.name, k.Name)
 		part := len(s.name) > 2 && (strings.Contains(k.Name, s.name) || strings.Contains(s.name, k.Name))
 		if d < edits && (d <= max(1, len(k.Name)/3) || part) {
-			name, edits = k.Name, d
+			name = k.Name
+			edits = d
 		}
 	}
 	return name, edits

@@ -79,7 +79,7 @@ func documents(text string) ([]*yaml.Node, error) {
 // hasListAsKey looks for what YAML makes of [::1]:5000 within brackets.
 func hasListAsKey(n *yaml.Node) bool {
 	for i, child := range n.Content {
-		if n.Kind == yaml.MappingNode && i%2 == 0 && child.Kind == yaml.SequenceNode || hasListAsKey(child) {
+		if (n.Kind == yaml.MappingNode && i%2 == 0 && child.Kind == yaml.SequenceNode) || hasListAsKey(child) {
 			return true
 		}
 	}

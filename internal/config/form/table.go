@@ -182,7 +182,9 @@ func (t Table[T]) findHeader(text string) (separator rune, number int) {
 			if len(t.lacks(header)) == 0 {
 				return candidate, above
 			} else if len(header) > most {
-				separator, number, most = candidate, above, len(header)
+				separator = candidate
+				number = above
+				most = len(header)
 			}
 		}
 	}
@@ -221,7 +223,9 @@ func splitRows(text string, separator rune, firstRow, most int) (rows []tableRow
 		text = spaceBeforeQuote.ReplaceAllString(text, `$1"`)
 	}
 	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.ReuseRecord = separator, -1, true
+	reader.Comma = separator
+	reader.FieldsPerRecord = -1
+	reader.ReuseRecord = true
 	for linesWithin := 0; len(rows) < most; {
 		fields, err := reader.Read()
 		if errors.Is(err, io.EOF) {

@@ -90,7 +90,8 @@ func Spelled[T ~string](value T) Choice[T] { return Choice[T]{string(value), val
 
 // Keyword is one of a few words. A value is printed as the first word for it.
 func Keyword[T comparable](choices ...Choice[T]) Form[T] {
-	values, words := map[string]T{}, map[T]string{}
+	values := map[string]T{}
+	words := map[T]string{}
 	var listed []string
 	for _, c := range choices {
 		values[Fold(c.Word)] = c.Value

@@ -24,7 +24,8 @@ type inlineMode struct {
 // learnNode is told the gNB by the CU's NG Setup, and by each F1 Setup a node that has
 // just the PLMN of the DU's cells.
 func Start(host *peers.Host, f1 *peers.Acceptor, ng []*peers.Acceptor, learnNode func(pws.GNB), handed []peers.Handed) (resumed int) {
-	mode, cfg := &inlineMode{host, learnNode}, host.Config.Load()
+	mode := &inlineMode{host, learnNode}
+	cfg := host.Config.Load()
 	sides := []side{{
 		Acceptor: f1, protocol: ap.F1AP, farRole: peers.RoleCU, to: cfg.F1.CU, bind: cfg.F1.Bind,
 		excludes: func(h peers.Handed) error { return mode.Excluded(h, true) },
@@ -79,7 +80,8 @@ func (mode *inlineMode) resume(sides []side, handed []peers.Handed) (resumed int
 			if near.Origin != s.Origin || !peers.Allowed(s.from, near.Conn.Remote().Addr()) || s.excludes(near) != nil {
 				continue
 			}
-			setup, farName := s.Admit(near.Conn), ""
+			setup := s.Admit(near.Conn)
+			farName := ""
 			serve := func() { mode.join(s, setup) }
 			joined := near.Notes.Load(farPart, &farName)
 			far, whole := left[farName]

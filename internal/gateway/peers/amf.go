@@ -50,7 +50,10 @@ func (h *Host) AMFResumed(a *AMF, node pws.GNB) {
 	h.AMFUp(a, node)
 	defer h.changeAMF(a)()
 	if known {
-		a.Name, a.Since, a.UpdateRefused, a.Bypass = saved.Name, saved.Since, saved.UpdateRefused, saved.Bypass
+		a.Name = saved.Name
+		a.Since = saved.Since
+		a.UpdateRefused = saved.UpdateRefused
+		a.Bypass = saved.Bypass
 	}
 }
 
@@ -63,7 +66,9 @@ func (h *Host) AMFUp(a *AMF, node pws.GNB) (name string) {
 	defer h.changeAMF(a)()
 	a.associations++
 	if !a.Up {
-		a.Up, a.Since, a.Error = true, time.Now().UTC(), ""
+		a.Up = true
+		a.Since = time.Now().UTC()
+		a.Error = ""
 	}
 	h.node = cmp.Or(node, h.node)
 	return a.Name
@@ -94,7 +99,10 @@ func (h *Host) AMFDown(a *AMF, wasUp bool, why error) {
 	if wasUp {
 		a.associations--
 		if a.associations == 0 {
-			a.Up, a.Since, a.UpdateRefused, a.Bypass = false, time.Now().UTC(), "", nil
+			a.Up = false
+			a.Since = time.Now().UTC()
+			a.UpdateRefused = ""
+			a.Bypass = nil
 		}
 	}
 	if !a.Up {

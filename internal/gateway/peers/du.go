@@ -114,7 +114,9 @@ func (d *DU) Attach(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse, acce
 	if m.DU != d.ID {
 		d.Detach()
 	}
-	d.ID, d.Name, d.Since = m.DU, escape.Text(m.Name), time.Now().UTC()
+	d.ID = m.DU
+	d.Name = escape.Text(m.Name)
+	d.Since = time.Now().UTC()
 	d.Cells.SetUp(m, response)
 	d.save()
 	used := 0
@@ -146,7 +148,8 @@ func (h *Host) Excluded(handed Handed, unknownToo bool) error {
 }
 
 func (d *DU) attach(resumed bool, accept func([]pws.Cell), activate func([]pws.Cell) []pws.Cell) error {
-	h, report := d.host, d.Cells.Report()
+	h := d.host
+	report := d.Cells.Report()
 	d.attaching.Lock()
 	defer d.attaching.Unlock()
 	link := fanout.DULink{
@@ -159,7 +162,8 @@ func (d *DU) attach(resumed bool, accept func([]pws.Cell), activate func([]pws.C
 	var earlier *Peer
 	link.Accept = func(cells []pws.Cell) {
 		h.mu.Lock()
-		earlier, h.dus[d.ID] = h.dus[d.ID].peer, duState{d.Peer, d.Name, d.Since}
+		earlier = h.dus[d.ID].peer
+		h.dus[d.ID] = duState{d.Peer, d.Name, d.Since}
 		h.mu.Unlock()
 		if earlier != nil && earlier != d.Peer {
 			earlier.Notes.Delete(duPart)

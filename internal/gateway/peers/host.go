@@ -118,7 +118,9 @@ func (h *Host) DescribeF1(s *view.Status) {
 	defer h.mu.Unlock()
 	for i := range s.DUs {
 		if du, ok := h.dus[s.DUs[i].ID]; ok {
-			s.DUs[i].Name, s.DUs[i].Address, s.DUs[i].Since = du.name, du.peer.Remote.String(), du.since
+			s.DUs[i].Name = du.name
+			s.DUs[i].Address = du.peer.Remote.String()
+			s.DUs[i].Since = du.since
 		}
 	}
 }

@@ -69,16 +69,23 @@ func (h *Host) Adopt(conn transport.Conn, protocol *ap.Protocol, role string) *P
 	_, p.Streams = conn.Streams()
 	options := link.Options{PPID: protocol.PPID, RelayBuffer: f1RelayBuffer}
 	if protocol == ap.NGAP {
-		options.RelayBuffer, options.Backlog = ngRelayBuffer, ngBacklog
+		options.RelayBuffer = ngRelayBuffer
+		options.Backlog = ngBacklog
 	}
 	var in, out *capture.Flow
 	if h.Capture != nil {
-		in, out = h.Capture.Flow(p.Remote, p.Local, protocol.PPID), h.Capture.Flow(p.Local, p.Remote, protocol.PPID)
+		in = h.Capture.Flow(p.Remote, p.Local, protocol.PPID)
+		out = h.Capture.Flow(p.Local, p.Remote, protocol.PPID)
 	}
-	options.Received, options.Sent = h.tap(p, "received", in), h.tap(p, "sent", out)
+	options.Received = h.tap(p, "received", in)
+	options.Sent = h.tap(p, "sent", out)
 	if kept, ok := conn.(*keptConn); ok {
-		p.kept, p.Notes, p.deferred = kept, kept.socket, kept.queues.Deferred
-		options.Keepable, options.Unsent, kept.queues = kept, kept.queues.Unsent, savedQueues{}
+		p.kept = kept
+		p.Notes = kept.socket
+		p.deferred = kept.queues.Deferred
+		options.Keepable = kept
+		options.Unsent = kept.queues.Unsent
+		kept.queues = savedQueues{}
 	}
 	p.Link = link.New(conn, options)
 	p.Log = h.Log.With().Stringer(role, p.Remote).Logger()

@@ -56,7 +56,8 @@ func (a *Acceptor) Admit(conn transport.Conn) *PendingSetup {
 
 // Accept serves each association in a goroutine of its own, until the listener is closed.
 func (a *Acceptor) Accept(serve func(*PendingSetup)) {
-	h, listener := a.host, a.Listener
+	h := a.host
+	listener := a.Listener
 	shortage := rate.Sometimes{Interval: 10 * time.Second}
 	for {
 		conn, err := listener.Accept()
@@ -107,7 +108,8 @@ func (p *PendingSetup) Begin() {
 	a := p.acceptor
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.waiting, p.since = append(a.waiting, p), time.Now()
+	a.waiting = append(a.waiting, p)
+	p.since = time.Now()
 	p.timer = time.AfterFunc(setupTime, func() {
 		if p.Done() {
 			a.host.Limited.Warn().Stringer("from", p.Conn.Remote()).Msg("a peer did not set up in time, and is dropped")

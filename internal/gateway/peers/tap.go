@@ -9,7 +9,8 @@ import (
 
 // tap returns what counts and captures one direction of an association.
 func (h *Host) tap(p *Peer, direction string, flow *capture.Flow) func(transport.Message) {
-	count, cfg := h.Metrics.Messages(p.Protocol, direction), h.Config.Load()
+	count := h.Metrics.Messages(p.Protocol, direction)
+	cfg := h.Config.Load()
 	captureAll := cfg.Mode == config.Standalone || cfg.Capture.Everything
 	return func(m transport.Message) {
 		count(m.Data)
@@ -23,7 +24,7 @@ func (h *Host) tap(p *Peer, direction string, flow *capture.Flow) func(transport
 // of subscribers. A gNB-DU Configuration Update is left out, since it may list UEs.
 func (p *Peer) withoutSubscriberData(pdu []byte) bool {
 	header, ok := p.Protocol.Peek(pdu)
-	setup := p.Protocol == ap.NGAP && NamesNode(header) || p.Protocol == ap.F1AP && header.Procedure == ap.F1Setup
+	setup := (p.Protocol == ap.NGAP && NamesNode(header)) || (p.Protocol == ap.F1AP && header.Procedure == ap.F1Setup)
 	return ok && (setup || p.Protocol.IsPWS(header.Procedure) || p.IsErrorAboutPWS(header, pdu))
 }
 

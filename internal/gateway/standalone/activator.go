@@ -32,7 +32,8 @@ type activations struct {
 }
 
 func (a *activator) resume() {
-	a.Inactive, a.Open = map[pws.Cell]f1ap.Activation{}, map[uint8]*f1ap.GNBCUConfigurationUpdate{}
+	a.Inactive = map[pws.Cell]f1ap.Activation{}
+	a.Open = map[uint8]*f1ap.GNBCUConfigurationUpdate{}
 	a.notes.Load(activationsPart, &a.activations)
 }
 
@@ -45,7 +46,8 @@ func (a *activator) unlock() {
 // reset starts afresh with the cells of an F1 Setup.
 func (a *activator) reset(cells []f1ap.Activation) {
 	a.mu.Lock()
-	a.Inactive, a.Open = map[pws.Cell]f1ap.Activation{}, map[uint8]*f1ap.GNBCUConfigurationUpdate{}
+	a.Inactive = map[pws.Cell]f1ap.Activation{}
+	a.Open = map[uint8]*f1ap.GNBCUConfigurationUpdate{}
 	a.mu.Unlock()
 	a.update(cells, nil)
 }
@@ -91,7 +93,8 @@ func (a *activator) activate(cells []pws.Cell) (asked []pws.Cell) {
 		a.mu.Lock()
 		// The engine hands out Transaction IDs upwards from 0, so these go the other way.
 		a.Next--
-		m.Transaction, a.Open[a.Next] = a.Next, m
+		m.Transaction = a.Next
+		a.Open[a.Next] = m
 		a.unlock()
 		a.send(m)
 	}

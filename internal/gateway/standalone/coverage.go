@@ -66,14 +66,16 @@ func (mode *Mode) updateCoverage() {
 // allNetworks adds the configured TAIs to the known networks. The configured NID goes
 // to those of the gNB's PLMN for which no DU has announced one.
 func allNetworks(cfg *config.Config, known []pws.Network) []pws.Network {
-	all, seen := slices.Clone(known), map[pws.TAI]bool{}
+	all := slices.Clone(known)
+	seen := map[pws.TAI]bool{}
 	for _, n := range known {
 		seen[n.TAI] = true
 	}
 	for _, du := range cfg.DUs {
 		for _, cell := range du.Cells {
 			if t := (pws.TAI{PLMN: *cmp.Or(cell.PLMN, &cfg.GNB.PLMN), TAC: cell.TAC}); !seen[t] {
-				all, seen[t] = append(all, pws.Network{TAI: t}), true
+				all = append(all, pws.Network{TAI: t})
+				seen[t] = true
 			}
 		}
 	}
@@ -82,7 +84,8 @@ func allNetworks(cfg *config.Config, known []pws.Network) []pws.Network {
 	}
 	for i, n := range all {
 		if cfg.GNB.NID != nil && !n.HasNID && n.TAI.PLMN == cfg.GNB.PLMN {
-			all[i].NID, all[i].HasNID = *cfg.GNB.NID, true
+			all[i].NID = *cfg.GNB.NID
+			all[i].HasNID = true
 		}
 	}
 	return sorted.Networks(all)
@@ -93,7 +96,8 @@ func fitCoverage(all []pws.Network) (fitted []pws.Network, left int) {
 	plmns := map[pws.TAC]int{}
 	for _, network := range all {
 		if n := plmns[network.TAI.TAC]; n < ngap.MaxPLMNsPerTAC && (n > 0 || len(plmns) < ngap.MaxTACs) {
-			fitted, plmns[network.TAI.TAC] = append(fitted, network), n+1
+			fitted = append(fitted, network)
+			plmns[network.TAI.TAC] = n + 1
 		}
 	}
 	return fitted, len(all) - len(fitted)
@@ -132,7 +136,8 @@ func (s *ngSession) stopTAIUpdates() {
 // offer sends an update if one is due. One that went unanswered is repeated as
 // it was (TS 38.413 8.7.2.4).
 func (s *ngSession) offer() {
-	mode, c := s.mode, &s.coverage
+	mode := s.mode
+	c := &s.coverage
 	switch {
 	case c.retry == nil:
 	case !c.Awaited && slices.Equal(c.Accepted, mode.supported):
@@ -141,7 +146,8 @@ func (s *ngSession) offer() {
 		c.retry.Reset(time.Until(c.NotBefore))
 	default:
 		if !c.Awaited {
-			c.Offered, c.Awaited = mode.supported, true
+			c.Offered = mode.supported
+			c.Awaited = true
 			s.saveCoverage()
 		}
 		s.peer.SendNG(&ngap.RANConfigurationUpdate{Coverage: ngap.Coverage{Networks: c.Offered, Slices: mode.Config.Load().GNB.Slices}})
@@ -155,7 +161,9 @@ func (s *ngSession) updateAccepted() {
 	s.mode.mu.Lock()
 	defer s.mode.mu.Unlock()
 	if c := &s.coverage; c.Offered != nil {
-		c.Accepted, c.Offered, c.Awaited = c.Offered, nil, false
+		c.Accepted = c.Offered
+		c.Offered = nil
+		c.Awaited = false
 		s.saveCoverage()
 		s.offer()
 	}
@@ -171,7 +179,8 @@ func (s *ngSession) updateRefused(cause ngap.Cause, timeToWait time.Duration) {
 	why := s.explain("RAN Configuration Update", cause, c.Offered)
 	s.mode.SetUpdateRefused(s.state, why.Error())
 	s.peer.Limited.Warn().Err(why).Msg("the AMF may not send us the warnings for new TAIs")
-	c.Awaited, c.NotBefore = false, time.Now().Add(timeToWait)
+	c.Awaited = false
+	c.NotBefore = time.Now().Add(timeToWait)
 	s.saveCoverage()
 	c.retry.Reset(cmp.Or(timeToWait, refusedPause))
 	if !slices.Equal(c.Offered, s.mode.supported) {

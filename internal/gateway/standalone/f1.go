@@ -45,7 +45,8 @@ func (s f1Session) serve() {
 }
 
 func (s f1Session) handle(message transport.Message) {
-	p, pdu := s.Peer, message.Data
+	p := s.Peer
+	pdu := message.Data
 	if s.HandlePWS(pdu) || p.AboutUE(pdu) {
 		return
 	}
@@ -83,7 +84,8 @@ func (s f1Session) handle(message transport.Message) {
 
 func (s f1Session) setUp(m *f1ap.F1SetupRequest) {
 	cfg := s.mode.Config.Load()
-	cause, err := ap.Intervention, s.mode.Admissible(m.DU, s.Peer.Remote, cfg.F1.AcceptUnknown)
+	cause := ap.Intervention
+	err := s.mode.Admissible(m.DU, s.Peer.Remote, cfg.F1.AcceptUnknown)
 	if err == nil {
 		all := peers.ActivateAll(m.Cells)
 		s.activator.reset(all)
@@ -103,10 +105,12 @@ func (s f1Session) setUp(m *f1ap.F1SetupRequest) {
 
 func (s f1Session) reconfigure(m *f1ap.GNBDUConfigurationUpdate) {
 	if !s.Update(func(cells *translate.CellTracker) pws.CellReport {
-		fresh, gone := slices.Clone(m.Add), slices.Clone(m.Delete)
+		fresh := slices.Clone(m.Add)
+		gone := slices.Clone(m.Delete)
 		for _, change := range m.Modify {
 			if change.New.Cell != change.Old {
-				fresh, gone = append(fresh, change.New), append(gone, change.Old)
+				fresh = append(fresh, change.New)
+				gone = append(gone, change.Old)
 			}
 		}
 		all := peers.ActivateAll(fresh)

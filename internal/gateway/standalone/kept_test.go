@@ -23,7 +23,8 @@ func TestPartsAndRouteOfVersion1(t *testing.T) {
 	})
 
 	cfg := config.Default()
-	cfg.GNB.PLMN, cfg.GNB.ID = network[0].TAI.PLMN, 411
+	cfg.GNB.PLMN = network[0].TAI.PLMN
+	cfg.GNB.ID = 411
 	amf := config.AMF{Address: transport.Address{Hosts: []string{"amf.example"}, Port: 38412}, Bind: []string{"10.0.0.3"}}
 	aptest.Same(t, amfOrigin(&cfg, amf).Route, `standalone to amf.example:38412 from ["10.0.0.3"] as 001-01/411 (22 bits) "cu-pwsgw", SST 1 without SD`)
 }

@@ -42,7 +42,9 @@ type ngSession struct {
 // stayConnected holds an association with an AMF for as long as the gateway runs. It
 // begins with a session that may have one already.
 func (mode *Mode) stayConnected(amf config.AMF, s *ngSession) {
-	backoff, lastFailure, state := firstBackoff, "", s.state
+	backoff := firstBackoff
+	lastFailure := ""
+	state := s.state
 	for ; ; s = (&ngSession{mode: mode, state: state}) {
 		err := s.run(amf)
 		if mode.HandingOver() && (s.peer == nil || errors.Is(err, transport.ErrSuspended)) {
@@ -52,7 +54,8 @@ func (mode *Mode) stayConnected(amf config.AMF, s *ngSession) {
 		switch {
 		case s.amf != nil:
 			mode.LogEnd(s.peer, err, "the AMF is lost")
-			backoff, lastFailure = firstBackoff, ""
+			backoff = firstBackoff
+			lastFailure = ""
 		case err.Error() != lastFailure && mode.Stopping.Err() == nil:
 			mode.Log.Warn().Stringer(peers.RoleAMF, amf.Address).Err(err).Msg("the AMF is not up, and will be tried again")
 			lastFailure = err.Error()
@@ -122,7 +125,8 @@ func (s *ngSession) attach() {
 }
 
 func (s *ngSession) handle(message transport.Message) {
-	p, pdu := s.peer, message.Data
+	p := s.peer
+	pdu := message.Data
 	if s.mode.HandleAMF(s.amf, s.state, p, pdu) || p.AboutUE(pdu) {
 		return
 	}
@@ -164,7 +168,8 @@ func mayConcern(m *ngap.ErrorIndication, procedure uint8) bool {
 // refused ends an association whose NG Setup is still open.
 func (s *ngSession) refused(cause ngap.Cause, timeToWait time.Duration) {
 	if s.amf == nil && s.refusal == nil {
-		s.refusal, s.timeToWait = s.explain("NG Setup", cause, s.coverage.Accepted), timeToWait
+		s.refusal = s.explain("NG Setup", cause, s.coverage.Accepted)
+		s.timeToWait = timeToWait
 		s.peer.Finish()
 	}
 }

@@ -48,7 +48,8 @@ func (mode *Mode) Start(f1 *peers.Acceptor, handed []peers.Handed) (resumed int)
 		amfs[i] = &ngSession{mode: mode, state: mode.AMFs[i]}
 		if at := slices.IndexFunc(handed, func(h peers.Handed) bool { return h.Origin == amfOrigin(cfg, amf) }); at >= 0 {
 			amfs[i].resume(handed[at].Conn)
-			handed, resumed = slices.Delete(handed, at, at+1), resumed+1
+			handed = slices.Delete(handed, at, at+1)
+			resumed++
 		}
 	}
 	for _, h := range handed {

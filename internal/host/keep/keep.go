@@ -56,8 +56,9 @@ type Keeper struct {
 // Open takes back what an earlier process has left with systemd. If keeping is not wanted
 // or cannot be done, it has all that closed, and returns a nil Keeper with the reason.
 func Open(unwanted error, log zerolog.Logger) (*Keeper, error) {
-	files, address := activation.Files(true), os.Getenv("NOTIFY_SOCKET")
-	if address == "" || unwanted != nil && len(files) == 0 {
+	files := activation.Files(true)
+	address := os.Getenv("NOTIFY_SOCKET")
+	if address == "" || (unwanted != nil && len(files) == 0) {
 		return nil, cmp.Or(unwanted, errors.New("the gateway does not run under systemd"))
 	}
 	k := &Keeper{log: log, systemd: newNotifier(address, log), sockets: map[string]*Socket{}}
@@ -114,7 +115,8 @@ func (k *Keeper) takeBack(files []*os.File) error {
 	if err := countFailures(notes.header, crash); err != nil {
 		return err
 	}
-	k.notes, k.crash = notes, crash
+	k.notes = notes
+	k.crash = crash
 	taken := map[int]bool{}
 	for _, file := range files {
 		if name := file.Name(); name != notesName && name != crashName {
@@ -125,7 +127,9 @@ func (k *Keeper) takeBack(files []*os.File) error {
 				s.Discard()
 				continue
 			}
-			taken[s.slot], k.used, k.handed = true, max(k.used, s.slot+1), append(k.handed, s)
+			taken[s.slot] = true
+			k.used = max(k.used, s.slot+1)
+			k.handed = append(k.handed, s)
 		}
 	}
 	for slot := range k.used {

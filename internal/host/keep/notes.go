@@ -113,7 +113,9 @@ func readNotes(file *os.File) (*notes, error) {
 	if err != nil {
 		return nil, err
 	}
-	start, end, version := n.header.start.Load(), n.header.end.Load(), n.header.version.Load()
+	start := n.header.start.Load()
+	end := n.header.end.Load()
+	version := n.header.version.Load()
 	switch {
 	case string(n.header.magic[:]) != magic || version == 0 || start < logOffset || end < start || end > info.Size():
 		return nil, errors.New("it is damaged or incomplete")

@@ -43,7 +43,8 @@ func (k *Keeper) Keep(conn syscall.Conn) *Socket {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if last := len(k.free) - 1; last >= 0 {
-		s.slot, k.free = k.free[last], k.free[:last]
+		s.slot = k.free[last]
+		k.free = k.free[:last]
 	} else if k.used < maxSlots {
 		s.slot = k.used
 		k.used++

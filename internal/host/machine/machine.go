@@ -27,7 +27,7 @@ func Intact(file *os.File, size int64) bool {
 		return !PathMistake(err)
 	}
 	open, err := file.Stat()
-	return err != nil || os.SameFile(atPath, open) && open.Size() >= size
+	return err != nil || (os.SameFile(atPath, open) && open.Size() >= size)
 }
 
 // ClockJump returns how far the wall clock was set between two readings of time.Now. It

@@ -11,7 +11,8 @@ import (
 )
 
 func TestStuckGatewayFailsTheCheck(t *testing.T) {
-	path, health := filepath.Join(t.TempDir(), "s"), make(chan string)
+	path := filepath.Join(t.TempDir(), "s")
+	health := make(chan string)
 	server, err := probe.Listen(path, func() string { return <-health })
 	if err != nil {
 		t.Fatal(err)

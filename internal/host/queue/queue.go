@@ -42,7 +42,8 @@ func (q *Queue[T]) Put(item T, size int) {
 	case q.size >= q.limit:
 		q.dropped++
 	default:
-		q.items, q.size = append(q.items, item), q.size+size
+		q.items = append(q.items, item)
+		q.size += size
 		q.work.Signal()
 	}
 }
@@ -63,8 +64,11 @@ func (q *Queue[T]) take() (items []T, dropped int) {
 	for len(q.items) == 0 && !q.closed {
 		q.work.Wait()
 	}
-	items, dropped = q.items, q.dropped
-	q.items, q.size, q.dropped = nil, 0, 0
+	items = q.items
+	dropped = q.dropped
+	q.items = nil
+	q.size = 0
+	q.dropped = 0
 	return items, dropped
 }
 

@@ -13,7 +13,8 @@ func write(path, text string) error { return os.WriteFile(path, []byte(text), 0o
 
 // watched returns a symbolic link to a file, and a set in which that has been read.
 func watched(t *testing.T) (string, *watch.Files) {
-	path, files := filepath.Join(t.TempDir(), "link"), new(watch.Files)
+	path := filepath.Join(t.TempDir(), "link")
+	files := new(watch.Files)
 	if err := cmp.Or(write(path+".1", "one"), os.Symlink(path+".1", path)); err != nil {
 		t.Fatal(err)
 	}
@@ -36,7 +37,8 @@ func TestChangeIsReportedOnceItHasSettled(t *testing.T) {
 			if err := change(path); err != nil {
 				t.Fatal(err)
 			}
-			got[2], got[3] = files.Changed(), files.Changed()
+			got[2] = files.Changed()
+			got[3] = files.Changed()
 			if got != [4]bool{3: true} {
 				t.Errorf("two polls before the change and two after it gave %v", got)
 			}

@@ -159,5 +159,6 @@ func (c *Capture) rotate() error {
 
 func (c *Capture) closeFile() {
 	_ = c.file.Close() // every write to it has been checked
-	c.file, c.size = nil, 0
+	c.file = nil
+	c.size = 0
 }

@@ -20,13 +20,16 @@ func TestPacketsAreThoseThatGopacketMakes(t *testing.T) {
 		{"2001:db8::1", "2001:db8::2", "2001:db8::1"},
 		{"::", "192.0.2.1", "0.0.0.0"},
 	} {
-		from, to, shown := netip.MustParseAddr(c.from), netip.MustParseAddr(c.to), netip.MustParseAddr(c.shownFrom)
+		from := netip.MustParseAddr(c.from)
+		to := netip.MustParseAddr(c.to)
+		shown := netip.MustParseAddr(c.shownFrom)
 		var ip gopacket.SerializableLayer = &layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolSCTP, SrcIP: shown.AsSlice(), DstIP: to.AsSlice()}
 		if to.Is6() {
 			ip = &layers.IPv6{Version: 6, HopLimit: 64, NextHeader: layers.IPProtocolSCTP, SrcIP: shown.AsSlice(), DstIP: to.AsSlice()}
 		}
 		flow := new(Capture).Flow(netip.AddrPortFrom(from, 38472), netip.AddrPortFrom(to, 5000), 62)
-		at, long := time.Unix(1_800_000_000, 123_456_000), bytes.Repeat([]byte{7}, chunkSize+5)
+		at := time.Unix(1_800_000_000, 123_456_000)
+		long := bytes.Repeat([]byte{7}, chunkSize+5)
 		file, err := pcapgo.NewReader(bytes.NewReader(slices.Concat(fileHeader(),
 			flow.packets(transport.Message{Data: []byte{1, 2, 3}, Stream: 9}, at), flow.packets(transport.Message{Data: long, Stream: 9}, at))))
 		if err != nil || file.LinkType() != layers.LinkTypeRaw {

@@ -35,7 +35,8 @@ func JSON(text []byte) []byte {
 		}
 		r, size := utf8.DecodeRune(text[i:])
 		if acts(r) {
-			escaped, done = fmt.Appendf(append(escaped, text[done:i]...), `\u%04x`, r), i+size
+			escaped = fmt.Appendf(append(escaped, text[done:i]...), `\u%04x`, r)
+			done = i + size
 		}
 		i += size
 	}

@@ -228,7 +228,8 @@ func TestEntriesPastTheBacklogAreDroppedAndCounted(t *testing.T) {
 	const fit = 32 << 20 / 4096
 	for entries, want := range map[int]string{fit: "rejected", 10 * fit: fmt.Sprint(9*fit, " entries were lost")} {
 		synctest.Test(t, func(t *testing.T) {
-			disk, degraded := make(hang), false
+			disk := make(hang)
+			degraded := false
 			j := journal.Open(options(t), func(err error) { degraded = degraded || err != nil })
 			defer j.Close()
 			j.Rejection("amf", disk)

@@ -21,11 +21,15 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 		}
 	}
 	s := status()
-	amfs, dus, cells, problems := map[bool]int{}, map[bool]int{}, map[pws.State]int{}, map[string]int{}
+	amfs := map[bool]int{}
+	dus := map[bool]int{}
+	cells := map[pws.State]int{}
+	problems := map[string]int{}
 	for _, amf := range s.AMFs {
 		amfs[amf.Up]++
 	}
-	outOfService, missing := 0, 0
+	outOfService := 0
+	missing := 0
 	for _, du := range s.DUs {
 		dus[du.Up]++
 		for _, cell := range du.Cells {

@@ -93,7 +93,8 @@ const (
 
 // Outcome counts a request.
 func (m *Metrics) Outcome(o *fanout.Outcome, totals *view.Totals) {
-	action, outcome := string(o.Action), none
+	action := string(o.Action)
+	outcome := none
 	switch {
 	case totals.Asked == 0:
 		outcome = elsewhere

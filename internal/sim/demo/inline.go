@@ -21,7 +21,10 @@ func (s *testbed) startCU() (err error) {
 		return err
 	}
 	s.cleanups = append(s.cleanups, s.cu.Close)
-	cfg.Mode, cfg.GNB, cfg.F1.CU, cfg.AMFs[0].Listen = config.Inline, config.Default().GNB, s.cu.Address(), loopback
+	cfg.Mode = config.Inline
+	cfg.GNB = config.Default().GNB
+	cfg.F1.CU = s.cu.Address()
+	cfg.AMFs[0].Listen = loopback
 	s.say("The gateway is inline, in front of a simulated CU at %s that has no PWS.", s.cu.Address())
 	return nil
 }

@@ -80,8 +80,11 @@ func (s *scenario) play(ctx context.Context) error {
 		return err
 	}
 	quake.Count = 600
-	everywhere, zone := pws.Area{All: true}, pws.Area{TAIs: []pws.TAI{{PLMN: node.PLMN, TAC: 2}}}
-	all, inZone, restarted := cells(0x66c011, 0x66c012, 0x66c021, 0x66c022, 0x66c031), cells(0x66c012, 0x66c021, 0x66c022), cells(0x66c021)
+	everywhere := pws.Area{All: true}
+	zone := pws.Area{TAIs: []pws.TAI{{PLMN: node.PLMN, TAC: 2}}}
+	all := cells(0x66c011, 0x66c012, 0x66c021, 0x66c022, 0x66c031)
+	inZone := cells(0x66c012, 0x66c021, 0x66c022)
+	restarted := cells(0x66c021)
 
 	for i, step := range []struct {
 		title string

@@ -76,8 +76,11 @@ func (s *testbed) open(ctx context.Context, options Options) error {
 
 	s.config = config.Default()
 	cfg := &s.config
-	cfg.Network.Kind, cfg.GNB.GNB, cfg.DUs = sctp.Available(), node, site
-	cfg.F1.Listen, cfg.Store.Path = loopback, filepath.Join(dir, "state.db")
+	cfg.Network.Kind = sctp.Available()
+	cfg.GNB.GNB = node
+	cfg.DUs = site
+	cfg.F1.Listen = loopback
+	cfg.Store.Path = filepath.Join(dir, "state.db")
 	cfg.Alerts = prepared
 	if cfg.Network.Kind == sctp.Kernel {
 		s.say("Transport: kernel SCTP, on loopback.")
@@ -126,7 +129,9 @@ func (s *testbed) connectDUs(ctx context.Context, at transport.Address) error {
 		if err != nil {
 			return err
 		}
-		s.dus, s.links, s.cleanups = append(s.dus, du), append(s.links, link), append(s.cleanups, link.Close)
+		s.dus = append(s.dus, du)
+		s.links = append(s.links, link)
+		s.cleanups = append(s.cleanups, link.Close)
 		if s.cu != nil {
 			atCU, err := s.cu.Accept(ctx)
 			if err != nil {

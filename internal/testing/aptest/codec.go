@@ -35,7 +35,8 @@ func (c Codec[M]) CheckVectors(t *testing.T, set vectors.Set, meanings map[strin
 	set.Cover(t, slices.Collect(maps.Keys(meanings)))
 	for _, name := range set.Names() {
 		t.Run(name, func(t *testing.T) {
-			pdu, meaning := set[name], meanings[name]
+			pdu := set[name]
+			meaning := meanings[name]
 			c.Decodes(t, pdu, meaning.Message)
 			if !meaning.Partial {
 				c.Encodes(t, meaning.Message, pdu)

@@ -17,7 +17,8 @@ func Bits(parts ...any) (octets []byte) {
 	free := 0
 	for _, part := range flatten(parts) {
 		if aligned, ok := part.([]byte); ok {
-			octets, free = append(octets, aligned...), 0
+			octets = append(octets, aligned...)
+			free = 0
 			continue
 		}
 		for _, digit := range []byte(part.(string)) {
@@ -26,7 +27,8 @@ func Bits(parts ...any) (octets []byte) {
 				free = 0
 			case '0', '1':
 				if free == 0 {
-					octets, free = append(octets, 0), 8
+					octets = append(octets, 0)
+					free = 8
 				}
 				free--
 				octets[len(octets)-1] |= (digit - '0') << free
@@ -115,7 +117,8 @@ func Split(octets []byte) PDU {
 	open := func(octets []byte) (value, rest []byte) {
 		n, octets := int(octets[0]), octets[1:]
 		if n >= 0x80 {
-			n, octets = (n-0x80)<<8+int(octets[0]), octets[1:]
+			n = (n-0x80)<<8 + int(octets[0])
+			octets = octets[1:]
 		}
 		return octets[:n:n], octets[n:]
 	}

@@ -69,7 +69,8 @@ func associationOn(s socket, settled transport.Association) *association {
 		writeInfo:   make([]byte, unix.CmsgSpace(infoSize)),
 	}
 	header := (*unix.Cmsghdr)(unsafe.Pointer(&c.writeInfo[0]))
-	header.Level, header.Type = sctp.SOL_SCTP, sctp.SCTP_CMSG_SNDRCV
+	header.Level = sctp.SOL_SCTP
+	header.Type = sctp.SCTP_CMSG_SNDRCV
 	header.SetLen(unix.CmsgLen(infoSize))
 	return c
 }
@@ -112,7 +113,8 @@ func (c *association) awaitUp() error {
 	if change.State != sctp.SCTP_COMM_UP {
 		return c.failure()
 	}
-	c.In, c.Out = change.In, change.Out
+	c.In = change.In
+	c.Out = change.Out
 	return nil
 }
 
@@ -129,11 +131,14 @@ func (c *association) Read() (transport.Message, error) {
 }
 
 func (c *association) read() (transport.Message, error) {
-	data, tooLarge := c.buffer[:0], c.half.TooLarge
-	data, c.half = append(data, c.half.Data...), transport.HalfRead{}
+	data := c.buffer[:0]
+	tooLarge := c.half.TooLarge
+	data = append(data, c.half.Data...)
+	c.half = transport.HalfRead{}
 	for {
 		if len(data) > transport.MaxMessage {
-			data, tooLarge = data[:0], true
+			data = data[:0]
+			tooLarge = true
 		}
 		// The room for one piece always holds a whole notification.
 		if cap(data)-len(data) < readBuffer {
@@ -219,7 +224,9 @@ func (c *association) passOn(restart assocChange) {
 	}
 	c.socket.close()
 	next := associationOn(s, c.Association)
-	next.In, next.Out, next.listener = restart.In, restart.Out, c.listener
+	next.In = restart.In
+	next.Out = restart.Out
+	next.listener = c.listener
 	c.listener.offer(next)
 }
 

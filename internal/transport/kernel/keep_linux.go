@@ -37,8 +37,10 @@ func (c *association) recvmsg(fd uintptr, room []byte) (n, flags int, err error)
 	c.vector.Base = &room[0] // which also keeps room on the heap, where it does not move
 	c.vector.SetLen(len(room))
 	h := c.header
-	h.vector, h.vectorLength = uintptr(unsafe.Pointer(&c.vector)), 1
-	h.control, h.controlLength = uintptr(unsafe.Pointer(&c.readInfo[0])), uintptr(len(c.readInfo))
+	h.vector = uintptr(unsafe.Pointer(&c.vector))
+	h.vectorLength = 1
+	h.control = uintptr(unsafe.Pointer(&c.readInfo[0]))
+	h.controlLength = uintptr(len(c.readInfo))
 	size, _, errno := unix.Syscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(h)), 0)
 	c.vector.Base = nil
 	if errno != 0 {

@@ -12,7 +12,8 @@ import (
 
 func TestKernelHalfReadMessageIsFinishedAfterAHandOverAndDiscardedAfterACrash(t *testing.T) {
 	conntest.NeedKernel(t)
-	long, next := transport.Message{Data: conntest.Noise(100_000), Stream: 1, PPID: 62}, transport.Message{Data: []byte{1}}
+	long := transport.Message{Data: conntest.Noise(100_000), Stream: 1, PPID: 62}
+	next := transport.Message{Data: []byte{1}}
 	for _, row := range []struct {
 		halfRead, handedOver bool
 		want                 []transport.Message
@@ -21,7 +22,8 @@ func TestKernelHalfReadMessageIsFinishedAfterAHandOverAndDiscardedAfterACrash(t 
 		{true, true, []transport.Message{long, next}},
 		{true, false, []transport.Message{next}},
 	} {
-		n, record := sctp.Network{Kind: sctp.Kernel}, new(transport.ReadRecord)
+		n := sctp.Network{Kind: sctp.Kernel}
+		record := new(transport.ReadRecord)
 		peer, earlier := conntest.Pair(t, n, 0)
 		earlier.(transport.Keepable).RecordReadsIn(record)
 		conntest.Must(t, peer.Write(long))

@@ -142,6 +142,7 @@ func (l *listener) Close() {
 	for _, c := range l.restarted {
 		c.Close()
 	}
-	l.closed, l.restarted = true, nil
+	l.closed = true
+	l.restarted = nil
 	l.socket.close()
 }

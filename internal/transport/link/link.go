@@ -69,11 +69,13 @@ type Link struct {
 func New(conn transport.Conn, options Options) *Link {
 	options.Backlog = cmp.Or(options.Backlog, defaultBacklog)
 	l := &Link{conn: conn, options: options, written: make(chan struct{})}
-	l.work.L, l.room.L = &l.mu, &l.mu
+	l.work.L = &l.mu
+	l.room.L = &l.mu
 	for _, m := range options.Unsent.Messages {
 		l.relayed.push(m)
 	}
-	l.ahead, l.options.Unsent = min(options.Unsent.Ahead, len(l.relayed.messages)), Unsent{}
+	l.ahead = min(options.Unsent.Ahead, len(l.relayed.messages))
+	l.options.Unsent = Unsent{}
 	go l.write()
 	return l
 }
@@ -201,7 +203,10 @@ func (l *Link) stop(reason error) (first bool) {
 	if l.finishing != nil && reason != nil {
 		l.finishing.Stop()
 	}
-	l.stopped, l.own, l.relayed, l.ahead = true, queue{}, queue{}, 0
+	l.stopped = true
+	l.own = queue{}
+	l.relayed = queue{}
+	l.ahead = 0
 	l.work.Signal()
 	l.room.Broadcast()
 	return first
@@ -244,7 +249,7 @@ func (l *Link) next() (m transport.Message, ok bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.writing = false
-	for !l.released && (l.relaying || l.empty() && l.open()) {
+	for !l.released && (l.relaying || (l.empty() && l.open())) {
 		l.work.Wait()
 	}
 	if l.released || l.empty() {
@@ -265,7 +270,8 @@ func (l *Link) pop() (m transport.Message) {
 		l.room.Broadcast()
 		return l.own.pop()
 	}
-	m, l.ahead = l.relayed.pop(), max(0, l.ahead-1)
+	m = l.relayed.pop()
+	l.ahead = max(0, l.ahead-1)
 	if l.relayed.size <= l.options.RelayBuffer-l.options.RelayBuffer/8 {
 		l.room.Broadcast()
 	}

@@ -31,7 +31,8 @@ func TestLookingUpANameIsNotBoundByTheHandshakesTimeout(t *testing.T) {
 
 func TestDeadNameInAMultiHomedAddressIsLeftOutAndReported(t *testing.T) {
 	withNameServer(t, func() error { return errors.New("no name server") })
-	n, skipped := sctp.Network{Kind: sctp.Available()}, ""
+	n := sctp.Network{Kind: sctp.Available()}
+	skipped := ""
 	l := conntest.Listen(t, n, "127.0.0.1")
 	client, server := conntest.Connect(t, n, l, transport.Address{Hosts: []string{"dead.invalid.", "127.0.0.1"}, Port: l.Addr().Port()},
 		transport.DialOptions{Unresolved: func(err error) { skipped += err.Error() }})

@@ -57,7 +57,8 @@ func configure(socket *net.UDPConn, dscp uint8) error {
 		return nil
 	}
 	// A socket may carry either IP version or both, and takes the options of those.
-	err4, err6 := ipv4.NewConn(socket).SetTOS(int(dscp)<<2), ipv6.NewConn(socket).SetTrafficClass(int(dscp)<<2)
+	err4 := ipv4.NewConn(socket).SetTOS(int(dscp) << 2)
+	err6 := ipv6.NewConn(socket).SetTrafficClass(int(dscp) << 2)
 	if err4 != nil && err6 != nil {
 		return errors.Join(fmt.Errorf("setting the DSCP: %w", err4), socket.Close())
 	}

@@ -97,7 +97,8 @@ func (f *dataFilter) advance(piece fragment) {
 	cutEnd := f.cutFrom + f.cutCount
 	if f.size > transport.MaxMessage {
 		if f.next != cutEnd {
-			f.cutFrom, f.cutCount = f.next, 0
+			f.cutFrom = f.next
+			f.cutCount = 0
 		}
 		f.cutCount++
 	} else {

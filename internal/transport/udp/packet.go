@@ -124,13 +124,15 @@ func newPacket(source, destination uint16, tag uint32, c chunk) packet {
 // outOfTheBlue returns the answer to a packet that belongs to no association,
 // or nil if it gets none (RFC 9260 8.4).
 func (p packet) outOfTheBlue() packet {
-	tag, answer := p.tag(), chunk{chunkAbort, flagReflected, 0, 0}
+	tag := p.tag()
+	answer := chunk{chunkAbort, flagReflected, 0, 0}
 	for c := range p.chunks() {
 		switch c.kind() {
 		case chunkAbort, chunkShutdownComplete, chunkCookieAck, chunkError:
 			return nil
 		case chunkInit:
-			tag, answer[1] = c.initiateTag(), 0
+			tag = c.initiateTag()
+			answer[1] = 0
 		case chunkShutdownAck:
 			answer[0] = chunkShutdownComplete
 		}

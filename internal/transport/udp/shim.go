@@ -80,7 +80,8 @@ func (s *shim) inbound(p packet) packet {
 // readInit reads the peer's INIT or INIT ACK.
 func (s *shim) readInit(p packet, c chunk) {
 	out, in := c.streams()
-	s.in, s.out = min(out, transport.MaxStreams), min(in, s.offered)
+	s.in = min(out, transport.MaxStreams)
+	s.out = min(in, s.offered)
 	s.peerTag = c.initiateTag()
 	s.localPort, s.peerPort = p.destinationPort(), p.sourcePort()
 	s.data = newDataFilter(c.initialTSN())

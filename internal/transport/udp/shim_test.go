@@ -77,7 +77,8 @@ func TestShimReopensTheWindowOnceAllIsRead(t *testing.T) {
 }
 
 func TestShimKeepsOnlyTheCookieOfAnInit(t *testing.T) {
-	addressTypes, cookie := []byte{0, 12, 0, 6, 0, 5, 0, 0}, []byte{0, 7, 0, 5, 42}
+	addressTypes := []byte{0, 12, 0, 6, 0, 5, 0, 0}
+	cookie := []byte{0, 7, 0, 5, 42}
 	for _, want := range []chunk{initChunk(1), append(initChunk(1), cookie...)} {
 		sent := slices.Concat(want[:initHeader], addressTypes, want[initHeader:])
 		if got := new(shim).inbound(newPacket(1, 2, 0, sent)); !bytes.Equal(got, newPacket(1, 2, 0, want)) {
@@ -110,7 +111,8 @@ func FuzzShim(f *testing.F) {
 				t.Fatalf("% x is answered with % x", p, answer)
 			}
 			s.owns(p)
-			met, before := s.peerTag != 0, slices.Clone(p)
+			met := s.peerTag != 0
+			before := slices.Clone(p)
 			edited := s.inbound(p)
 			if !met {
 				s.data.size = int(sizeSoFar % (2 * transport.MaxMessage))

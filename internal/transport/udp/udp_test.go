@@ -56,7 +56,8 @@ func (p *proxy) forward() {
 		}
 		to := client
 		if server := *p.server.Load(); from != server {
-			client, to = from, server
+			client = from
+			to = server
 		}
 		if !(*p.drop.Load())(buffer[:n]) {
 			_, _ = p.socket.WriteToUDPAddrPort(buffer[:n], to)
@@ -153,7 +154,8 @@ func TestUDPIgnoresAnAbortWithTheWrongTag(t *testing.T) {
 }
 
 func TestUDPHasNoMultiHoming(t *testing.T) {
-	n, two := sctp.Network{Kind: sctp.UDP}, []string{"127.0.0.1", "127.0.0.2"}
+	n := sctp.Network{Kind: sctp.UDP}
+	two := []string{"127.0.0.1", "127.0.0.2"}
 	_, listenErr := n.Listen(transport.Address{Hosts: two})
 	_, dialErr := n.Dial(t.Context(), transport.Address{Hosts: two}, transport.DialOptions{})
 	_, bindErr := n.Dial(t.Context(), transport.Address{Hosts: two[:1]}, transport.DialOptions{Bind: two})

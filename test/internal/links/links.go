@@ -12,7 +12,8 @@ import (
 // Check fails a test for each link under root that leads to no file there, or to no heading of that file.
 func Check(t *testing.T, root fs.FS) {
 	t.Helper()
-	link, found := regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`), 0
+	link := regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`)
+	found := 0
 	err := fs.WalkDir(root, ".", func(page string, _ fs.DirEntry, err error) error {
 		if err != nil || path.Ext(page) != ".md" {
 			return err
@@ -20,7 +21,8 @@ func Check(t *testing.T, root fs.FS) {
 		text, err := fs.ReadFile(root, page)
 		for _, m := range link.FindAllStringSubmatch(string(text), -1) {
 			found++
-			file, anchor := page, m[2]
+			file := page
+			anchor := m[2]
 			if m[1] != "" {
 				file = path.Join(path.Dir(page), m[1])
 			}

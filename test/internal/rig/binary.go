@@ -60,7 +60,8 @@ var addresses atomic.Uint32
 // FreeAddress returns an address for a configuration file. Nothing else takes
 // it: its host is this process's own, and its port is never an ephemeral one.
 func FreeAddress() transport.Address {
-	pid, host := os.Getpid(), "127.0.0.1"
+	pid := os.Getpid()
+	host := "127.0.0.1"
 	if runtime.GOOS == "linux" {
 		host = fmt.Sprintf("127.%d.%d.%d", 1+pid>>16, pid>>8&0xff, pid&0xff)
 	}

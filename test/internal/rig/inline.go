@@ -49,8 +49,11 @@ type Wires struct {
 // ask for so many streams.
 func (r *Rig) StartWired(streams int) (w Wires) {
 	r.T.Helper()
-	amf, cu := r.Listen(), r.Listen()
-	r.Config.AMFs[0].Address, r.Config.DUs, r.Config.PWS.RestartOnSetup = transport.AddressOf(amf), r.Config.DUs[:1], false
+	amf := r.Listen()
+	cu := r.Listen()
+	r.Config.AMFs[0].Address = transport.AddressOf(amf)
+	r.Config.DUs = r.Config.DUs[:1]
+	r.Config.PWS.RestartOnSetup = false
 	r.Inline(transport.AddressOf(cu))
 	r.Launch()
 
@@ -61,7 +64,9 @@ func (r *Rig) StartWired(streams int) (w Wires) {
 	w.AMF.Tell(&ngap.NGSetupResponse{Name: "amf", Slices: NGSetup().Slices})
 	Next[*ngap.NGSetupResponse](w.CUNG)
 
-	w.amf, w.cu, w.streams = amf, cu, streams
+	w.amf = amf
+	w.cu = cu
+	w.streams = streams
 	return w.WithDU(r.Config.Site(Node().PLMN)[0])
 }
 

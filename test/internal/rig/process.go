@@ -38,7 +38,8 @@ func Launch(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
 	p := &Process{t: t, cmd: cmd, exited: make(chan struct{}), written: make(chan struct{}, 1)}
 	if cmd.Stderr == nil {
-		cmd.Stdout, cmd.Stderr = p, p
+		cmd.Stdout = p
+		cmd.Stderr = p
 	}
 	// The race detector otherwise makes every exit take a second.
 	cmd.Env = append(cmd.Environ(), "GORACE=atexit_sleep_ms=0")

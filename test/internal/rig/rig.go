@@ -83,9 +83,13 @@ func New(t testing.TB) *Rig {
 	dir := t.TempDir()
 	r := &Rig{T: t, Ctx: Context(t), Config: config.Default(), Path: filepath.Join(dir, "config.yaml")}
 	c := &r.Config
-	c.Network, c.GNB.GNB, c.F1.Listen = Network(), Node(), FreeAddress()
+	c.Network = Network()
+	c.GNB.GNB = Node()
+	c.F1.Listen = FreeAddress()
 	// No peer is taken for silent or lost because the machine is busy.
-	c.Network.Heartbeat, c.Network.PeerTimeout, c.PWS.ResponseTimeout = time.Second, time.Minute, Timeout
+	c.Network.Heartbeat = time.Second
+	c.Network.PeerTimeout = time.Minute
+	c.PWS.ResponseTimeout = Timeout
 	c.Store.Path = filepath.Join(dir, "state.db")
 	c.DUs = []config.DU{
 		{ID: 1, Cells: []config.Cell{{NCI: A1.NCI(), TAC: 1, EmergencyAreas: []pws.EmergencyArea{7}}, {NCI: A2.NCI(), TAC: 2}}},
@@ -101,7 +105,8 @@ func (r *Rig) AddAMF() {
 	amf, err := sim.ListenAMF(r.Config.Network, FreeAddress())
 	r.Check(err)
 	r.T.Cleanup(amf.Close)
-	r.AMFs, r.GNBs = append(r.AMFs, amf), append(r.GNBs, nil)
+	r.AMFs = append(r.AMFs, amf)
+	r.GNBs = append(r.GNBs, nil)
 	r.Config.AMFs = append(r.Config.AMFs, config.AMF{Address: amf.Address()})
 }
 
@@ -154,7 +159,8 @@ func (r *Rig) ConnectAll() {
 	r.T.Helper()
 	if r.DUs == nil {
 		for _, du := range r.Config.Site(Node().PLMN) {
-			r.DUs, r.Links = append(r.DUs, sim.NewDU(du)), append(r.Links, nil)
+			r.DUs = append(r.DUs, sim.NewDU(du))
+			r.Links = append(r.Links, nil)
 		}
 	}
 	for i, du := range r.DUs {

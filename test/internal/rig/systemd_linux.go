@@ -57,7 +57,8 @@ func (r *Rig) UnderSystemd() *Systemd {
 }
 
 func (s *Systemd) listen() {
-	text, rights := make([]byte, 4096), make([]byte, unix.CmsgSpace(4))
+	text := make([]byte, 4096)
+	rights := make([]byte, unix.CmsgSpace(4))
 	for {
 		n, rightsSize, _, _, err := s.socket.ReadMsgUnix(text, rights)
 		if err != nil {
@@ -146,7 +147,8 @@ func (s *Systemd) Spawn() {
 	cmd := exec.Command("sh", append([]string{"-c", `LISTEN_PID=$$ exec "$@"`, "sh", Binary(), "run", "--config", r.Path}, s.Args...)...)
 	var names []string
 	for name, file := range s.Stored() {
-		names, cmd.ExtraFiles = append(names, name), append(cmd.ExtraFiles, file)
+		names = append(names, name)
+		cmd.ExtraFiles = append(cmd.ExtraFiles, file)
 	}
 	cmd.Env = append(os.Environ(), "NOTIFY_SOCKET="+s.socket.LocalAddr().String(),
 		fmt.Sprint("LISTEN_FDS=", len(names)), "LISTEN_FDNAMES="+strings.Join(names, ":"))
