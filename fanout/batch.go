@@ -111,7 +111,7 @@ func (e *Engine) carry(batch *bridge.Batch, arrived time.Time, approve func([]Pr
 		j := e.newSubmitted(batch.From, arrived)
 		j.origin = &origin{batch: batch, until: w.Until}
 		j.Alert = batch.Alert
-		j.areaNames = bridge.Hide(w.Names)
+		j.hiddenOrigin = bridge.Hide(bridge.Origin{Asker: bridge.ByAlert, Names: w.Names})
 		previews[i] = e.preview(j, w.Request)
 		if w.Unmatched != nil {
 			j.Unmatched = *w.Unmatched
@@ -128,7 +128,7 @@ func (e *Engine) carry(batch *bridge.Batch, arrived time.Time, approve func([]Pr
 	var cancels []*job
 	if batch.Cancel != nil {
 		j := e.newSubmitted(batch.From, arrived)
-		j.areaNames = bridge.Hide(batch.Cancel.Names)
+		j.hiddenOrigin = bridge.Hide(bridge.Origin{Asker: bridge.AsIfByAMF, Names: batch.Cancel.Names})
 		cancels = append(cancels, j)
 		e.cancel(j, batch.Cancel.Request)
 	}
@@ -157,7 +157,7 @@ func (e *Engine) stop(s bridge.Stop, from *origin, arrived time.Time) *job {
 	j := e.newSubmitted(from.batch.From, arrived)
 	j.origin = from
 	j.Alert = s.Alert
-	j.areaNames = bridge.Hide(s.Names)
+	j.hiddenOrigin = bridge.Hide(bridge.Origin{Asker: bridge.ByAlert, Names: s.Names})
 	e.cancel(j, &ngap.PWSCancelRequest{ID: s.ID, Area: s.Area})
 	return j
 }

@@ -39,11 +39,11 @@ type Taken struct {
 	// Ends is the latest time at which a write ends, or zero if only a cancel ends it.
 	Ends time.Time
 
-	areaNames
+	hiddenOrigin
 }
 
-// areaNames are what people call the area of a request that comes from the gateway's desk of alerts.
-type areaNames = bridge.Hidden[bridge.Names]
+// hiddenOrigin says who has asked for a request. Only the gateway can read it.
+type hiddenOrigin = bridge.Hidden[bridge.Origin]
 
 // Progress is a step that a warning has taken in some cells.
 type Progress pws.Progress
@@ -64,7 +64,7 @@ type Outcome struct {
 	Dispatched time.Duration // until the last F1 request was handed over
 	Took       time.Duration // until the answer was sent
 
-	areaNames
+	hiddenOrigin
 }
 
 // Effects are what a write means besides its own broadcast.

@@ -16,7 +16,12 @@ type deskSide = bridge.Hidden[bridge.Engine[Pending]]
 
 type stepper struct{ engine *Engine }
 
-func (s stepper) Step(work func(bridge.Step[Pending])) {
+func (s stepper) AwaitEvents() {
+	s.engine.mu.Lock()
+	defer s.engine.mu.Unlock()
+}
+
+func (s stepper) WithLock(work func(bridge.Locked[Pending])) {
 	e := s.engine
 	e.mu.Lock()
 	defer e.unlock()

@@ -62,7 +62,7 @@ func (e *Engine) tellTaken(j *job, lacking []translate.Target, ends time.Time) {
 		Action: j.Action, From: j.From, ID: j.ID, Warning: j.Warning, Area: j.Area, Arrived: j.Arrived,
 		Alert: j.Alert, First: j.origin != nil && j.origin.batch.First,
 		Lacking: lacking, Continues: j.continues, Duplicate: len(lacking) == 0 && len(j.parts) > 0, Ends: ends,
-		areaNames: j.areaNames,
+		hiddenOrigin: j.hiddenOrigin,
 	})
 }
 

@@ -65,12 +65,15 @@ func (s *Server) admit(r *http.Request, need access) (*token, error) {
 	return t, nil
 }
 
+// clientOf says where a request comes from, as the journal has it.
+func clientOf(r *http.Request) string { return "admin " + hostOf(r) }
+
 // senderOf says who asks for a write, as the journal has it.
 func senderOf(r *http.Request) string {
 	if name := tokenOf(r).Name; name != config.AdminToken {
-		return view.Named(view.AdminSender+hostOf(r), name)
+		return view.Named(clientOf(r), name)
 	}
-	return view.AdminSender + hostOf(r)
+	return clientOf(r)
 }
 
 // Access is what a client may do.

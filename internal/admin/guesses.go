@@ -37,7 +37,7 @@ func newGuesses(record func(from string, count int)) *guesses {
 func (g *guesses) note(r *http.Request) {
 	g.mu.Lock()
 	g.pending++
-	g.latest = hostOf(r)
+	g.latest = clientOf(r)
 	first := !g.quiet
 	g.quiet = true
 	g.mu.Unlock()

@@ -57,7 +57,7 @@ func noteOf[V counts | Alert | message | round](key string, v *V) pws.Note {
 // Loading is what a book needs to take up notes.
 type Loading struct {
 	Air      bridge.Air
-	Restored func(time.Time) time.Time // as in bridge.Step
+	Restored func(time.Time) time.Time // as in bridge.Locked
 
 	// Unsent is the name of an alert whose note was saved ahead of its warnings, or "".
 	Unsent string

@@ -60,5 +60,25 @@ type Cancel struct {
 	Names   Names
 }
 
-// Names are what people call the area of a request. The engine's events carry them, hidden.
+// Names are what people call the area of a request.
 type Names []string
+
+// Origin is what the engine's events say of a request besides their public fields.
+type Origin struct {
+	Asker Asker
+	Names Names
+}
+
+// Asker says who has asked for a request.
+type Asker uint8
+
+// The askers.
+const (
+	ByEngine Asker = iota // it has fallen due, as a reload or an owed cancel does
+	ByAMF
+	AsIfByAMF // a person has asked for what an AMF could have, whoever sent the warning that it is about
+	ByAlert   // it is a write or a stop of a Batch
+)
+
+// IsPerson reports whether the request has come through the engine's host, and not from an AMF or the engine.
+func (a Asker) IsPerson() bool { return a == AsIfByAMF || a == ByAlert }

@@ -1,9 +1,10 @@
 // Package bridge is what passes between the desk of alerts and the engine. It lets the desk see
 // more of the engine than a host does, and keeps that out of the public API.
 //
-// The desk works in steps. During a Step it holds the engine's lock, so what it reads of the Air
-// still holds when it hands over a Batch. Between steps, its Listener hears of whatever else
-// changes an alert. Slices of cells are ascending, shared, and never modified.
+// The desk works with the engine's lock held, so what it reads of the Air still holds when it hands
+// over a Batch. At other times, its Listener hears of whatever else changes an alert.
+//
+// Slices of cells are ascending, shared, and never modified.
 package bridge
 
 import (
@@ -12,14 +13,18 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// Engine is the desk's side of the engine. Pending is how the engine returns the outcomes of a batch.
+// Engine is what the gateway can ask of the engine, and other hosts cannot. Pending is how the engine
+// returns the outcomes of a batch.
 type Engine[Pending any] interface {
-	// Step calls work with the engine's lock held. The function must not call the engine in any other way.
-	Step(work func(Step[Pending]))
+	// WithLock calls work with the engine's lock held. The function must not call the engine in any other way.
+	WithLock(work func(Locked[Pending]))
+
+	// AwaitEvents returns once the observer has had the events of all that anybody may have been answered.
+	AwaitEvents()
 }
 
-// Step is the engine while its lock is held.
-type Step[Pending any] interface {
+// Locked is the engine while its lock is held.
+type Locked[Pending any] interface {
 	Air
 
 	// Listen sets the engine's one Listener.

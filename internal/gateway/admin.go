@@ -19,5 +19,5 @@ func (g *Gateway) CountWrongToken() { g.host.Metrics.WrongTokens.Inc() }
 
 // NoteWrongTokens journals a number of wrong tokens, and the client that presented the last.
 func (g *Gateway) NoteWrongTokens(from string, count int) {
-	g.host.Journal.WrongTokens(view.AdminSender+from, count)
+	g.host.Journal.WrongTokens(from, count)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/journal"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
@@ -68,7 +69,7 @@ func (g *Gateway) Live() []pws.Record { return g.host.Engine.Live() }
 
 // Journal returns the record of what has happened, up to now.
 func (g *Gateway) Journal() journal.Directory {
-	_ = g.host.Engine.StoreHealth() // its lock is held from an answer until the journal has that outcome
+	bridge.Reveal(g.host.Engine).AwaitEvents()
 	return g.host.Journal.CatchUp()
 }
 

@@ -6,14 +6,9 @@ import (
 	"strings"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
-
-// AdminSender begins the sender of a request that came through the admin API.
-const AdminSender = "admin "
-
-// FromAdmin reports whether a sender is a client of the admin API.
-func FromAdmin(sender string) bool { return strings.HasPrefix(sender, AdminSender) }
 
 // maxAreaEntries is how much is kept of an AMF's area. It may list a whole country's
 // cells, which would soon push all else out of the journal.
@@ -51,6 +46,11 @@ func namedArea(area pws.Area, names []string, whole bool) *Area {
 		described.Names = names
 	}
 	return described
+}
+
+// askedArea returns the area of a request that the engine has taken. A person's is kept whole.
+func askedArea(area pws.Area, origin bridge.Origin) *Area {
+	return namedArea(area, origin.Names, origin.Asker.IsPerson())
 }
 
 func first[T any](items []T, n int) []T { return items[:min(n, len(items))] }

@@ -141,7 +141,7 @@ type UE struct {
 // resultsOf returns an outcome's results as people are told them. A person's cancel goes to every
 // cell, and counts only those that may have had the warning.
 func resultsOf(o *fanout.Outcome) (results []fanout.Result) {
-	if o.Warning != nil || !FromAdmin(o.From) {
+	if o.Warning != nil || !bridge.Reveal(o).Asker.IsPerson() {
 		return o.Results
 	}
 	for _, r := range o.Results {
@@ -215,7 +215,7 @@ func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
 // EntryOf records an outcome.
 func EntryOf(o *fanout.Outcome) Entry {
 	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), Format: JournalFormat, From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
-	e.Area, e.Unmatched, e.Stops, e.Contradicts = namedArea(o.Area, bridge.Reveal(o), FromAdmin(o.From)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
+	e.Area, e.Unmatched, e.Stops, e.Contradicts = askedArea(o.Area, bridge.Reveal(o)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
 	e.Alert, e.StopsIn, e.Duplicate = o.Alert, extentsOf(o.Effects), isDuplicate(o)
 	if o.Action == fanout.CancelAll || (o.Action == fanout.CancelAgain && o.ID == (pws.WarningID{})) {
 		e.Kind = allWarnings

@@ -56,7 +56,7 @@ func TakenEntry(t *fanout.Taken, names Names) Entry {
 		Identity:  identityOf(t.ID),
 		Duplicate: t.Duplicate,
 		Step:      Step{Action: t.Action, First: t.First, Continues: t.Continues.UTC(), Ends: t.Ends.UTC()},
-		Area:      namedArea(t.Area, bridge.Reveal(t), FromAdmin(t.From)),
+		Area:      askedArea(t.Area, bridge.Reveal(t)),
 	}
 	if t.Action == fanout.CancelAll {
 		e.Kind = allWarnings

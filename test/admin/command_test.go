@@ -29,7 +29,7 @@ func TestCommandsPrintTablesOrJSON(t *testing.T) {
 	warnings := command(r, 0, "warnings")
 	warnings.AwaitLine("Cells", "2 confirmed, 3 in doubt")
 	warnings.AwaitLine("Cancel owed", "001-01/0x66c031")
-	command(r, 0, "history", "--since", "1h").AwaitLine("cancel", "4 of 5 confirmed, 1 du away")
+	command(r, 0, "history", "--since", "1h").AwaitLine("cancel", "4 of 5 stopped, 1 du away")
 
 	var entries []view.Entry
 	r.Check(json.Unmarshal([]byte(command(r, 0, "history", "--json", "--serial", "2").Output()), &entries))

@@ -64,27 +64,27 @@ type Result struct {
 	Unsaved error
 }
 
-// step is the engine while the desk holds its lock.
-type step = bridge.Step[fanout.Pending]
+// locked is the engine while the desk holds its lock.
+type locked = bridge.Locked[fanout.Pending]
 
-// inStep calls work with the engine's lock held, once the book knows of the alerts that have ended.
-func (d *Desk) inStep(work func(step)) {
-	bridge.Reveal(d.engine).Step(func(s step) {
+// withLock calls work with the engine's lock held, once the book knows of the alerts that have ended.
+func (d *Desk) withLock(work func(locked)) {
+	bridge.Reveal(d.engine).WithLock(func(s locked) {
 		d.record(s, d.book.Ends(s, time.Now()))
 		work(withAMFNumbers{s, d.options.SentByAMF})
 	})
 }
 
-// withAMFNumbers is a step in which the numbers that AMFs have lately used are in use.
+// withAMFNumbers is the engine as if the numbers that AMFs have lately used were in use.
 type withAMFNumbers struct {
-	step
+	locked
 	sentByAMF func(pws.WarningID) bool
 }
 
-func (s withAMFNumbers) InUse(id pws.WarningID) bool { return s.step.InUse(id) || s.sentByAMF(id) }
+func (s withAMFNumbers) InUse(id pws.WarningID) bool { return s.locked.InUse(id) || s.sentByAMF(id) }
 
 // record puts entries that no batch carries into the store and the book.
-func (d *Desk) record(s step, entries alert.Entries) { s.Note(d.apply(entries)) }
+func (d *Desk) record(s locked, entries alert.Entries) { s.Note(d.apply(entries)) }
 
 // apply changes the book, and returns the notes that store the change.
 func (d *Desk) apply(entries alert.Entries) []pws.Note {
@@ -137,7 +137,7 @@ func (d *Desk) Do(ctx context.Context, r alert.Request) (*Result, error) {
 	}
 	if r.DryRun {
 		var change *alert.Change
-		d.inStep(func(s step) { change, err = d.book.Change(wish, s, timeOf(r)) })
+		d.withLock(func(s locked) { change, err = d.book.Change(wish, s, timeOf(r)) })
 		return &Result{Change: change}, err
 	}
 	change, pending, err := d.begin(wish)
@@ -153,7 +153,7 @@ func (d *Desk) Do(ctx context.Context, r alert.Request) (*Result, error) {
 	}
 	result := &Result{Change: change, Outcomes: outcomes, Unsaved: d.engine.StoreHealth()}
 	if wish.CAP != nil && slices.ContainsFunc(outcomes, confirmsAWrite) {
-		d.inStep(func(s step) { d.record(s, d.book.Reached(change.Alert)) })
+		d.withLock(func(s locked) { d.record(s, d.book.Reached(change.Alert)) })
 	}
 	return result, nil
 }
@@ -164,7 +164,7 @@ func confirmsAWrite(o *fanout.Outcome) bool {
 
 // begin takes a wish as far as the engine. No CBC remembers an alert for us, so a change that sends anything
 // is saved first. The engine's lock is free during that, so the change is then worked out again. It is
-// carried out in that same step, unless it must be saved again and there is time for that.
+// carried out before the lock is let go, unless it must be saved again and there is time for that.
 func (d *Desk) begin(wish *alert.Wish) (change *alert.Change, pending fanout.Pending, err error) {
 	// The time counts from here, so that alerts which meet a hung disk together do not wait in turn.
 	saving, cancel := context.WithTimeout(context.Background(), saveWait)
@@ -174,7 +174,7 @@ func (d *Desk) begin(wish *alert.Wish) (change *alert.Change, pending fanout.Pen
 	var saved basis
 	for {
 		mustSave := false
-		d.inStep(func(s step) {
+		d.withLock(func(s locked) {
 			change, err = d.book.Change(wish, s, time.Now())
 			if err != nil {
 				mustSave = d.refuse(s, wish, saved)
@@ -213,7 +213,7 @@ func (d *Desk) basisOf(change *alert.Change) basis {
 }
 
 // refuse drops what was saved of a wish, and records an Update that is not carried out. It reports whether it has stored anything.
-func (d *Desk) refuse(s step, wish *alert.Wish, saved basis) bool {
+func (d *Desk) refuse(s locked, wish *alert.Wish, saved basis) bool {
 	notes := d.apply(d.book.Refused(wish, s, time.Now()))
 	if len(notes) > 0 {
 		notes = append(notes, d.apply(d.book.Forget(time.Now()))...)
@@ -226,7 +226,7 @@ func (d *Desk) refuse(s step, wish *alert.Wish, saved basis) bool {
 }
 
 // carry gives the engine a change's batch, and the book its entries. Either way the intent is then dropped.
-func (d *Desk) carry(s step, change *alert.Change) (fanout.Pending, error) {
+func (d *Desk) carry(s locked, change *alert.Change) (fanout.Pending, error) {
 	done := pws.Note{Key: intentKey}
 	batch := change.Batch
 	batch.Notes = append(change.Entries.Notes(), done)
@@ -242,14 +242,14 @@ func (d *Desk) carry(s step, change *alert.Change) (fanout.Pending, error) {
 
 // Alert returns the alert with the given name, as it is now.
 func (d *Desk) Alert(name string) (a *alert.Alert, err error) {
-	d.inStep(func(step) { a, err = d.book.Alert(name) })
+	d.withLock(func(locked) { a, err = d.book.Alert(name) })
 	return a, err
 }
 
 // Labels returns what people call the place of one of an alert's warnings, or nil.
 func (d *Desk) Labels(name string, id pws.WarningID) []string {
 	var a *alert.Alert
-	bridge.Reveal(d.engine).Step(func(step) { a, _ = d.book.Alert(name) })
+	bridge.Reveal(d.engine).WithLock(func(locked) { a, _ = d.book.Alert(name) })
 	if a == nil {
 		return nil
 	}
@@ -258,7 +258,7 @@ func (d *Desk) Labels(name string, id pws.WarningID) []string {
 
 // Alerts returns all alerts that are remembered, the latest first.
 func (d *Desk) Alerts() (alerts []*alert.Alert) {
-	d.inStep(func(step) { alerts = d.book.Alerts() })
+	d.withLock(func(locked) { alerts = d.book.Alerts() })
 	return alerts
 }
 

@@ -82,7 +82,7 @@ func readIntent(value []byte) (in intent, err error) {
 
 // resume carries out an intent that a crash has left. A store that is stale may have missed the alert's
 // cancel, so then only its entries and its own cancels are taken up.
-func (d *Desk) resume(s step, value []byte, stale bool) error {
+func (d *Desk) resume(s locked, value []byte, stale bool) error {
 	batch := bridge.Batch{Notes: []pws.Note{{Key: intentKey}}, Repeated: true}
 	defer func() { s.Note(batch.Notes) }()
 	in, err := readIntent(value)

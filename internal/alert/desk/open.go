@@ -19,7 +19,7 @@ import (
 func Open(engine *fanout.Engine, options Options) *Desk {
 	d := &Desk{options: options, engine: engine, book: alert.NewBook()}
 	notes, stale := engine.Notes()
-	bridge.Reveal(engine).Step(func(s step) {
+	bridge.Reveal(engine).WithLock(func(s locked) {
 		s.Listen(listener{d})
 		d.load(s, notes, stale)
 	})
@@ -36,7 +36,7 @@ func Open(engine *fanout.Engine, options Options) *Desk {
 	return d
 }
 
-func (d *Desk) load(s step, notes []pws.Note, stale bool) {
+func (d *Desk) load(s locked, notes []pws.Note, stale bool) {
 	migrated, err := d.book.Load(notes, alert.Loading{Air: s, Restored: s.Restored})
 	s.Note(migrated)
 	if err != nil {
@@ -52,7 +52,7 @@ func (d *Desk) load(s step, notes []pws.Note, stale bool) {
 	d.record(s, d.book.Opened(stale))
 }
 
-func (d *Desk) sweep(s step) { d.record(s, d.book.Sweep(s, time.Now())) }
+func (d *Desk) sweep(s locked) { d.record(s, d.book.Sweep(s, time.Now())) }
 
 // takeLedger takes in the ledger of an earlier release, and reports whether there was one.
 func (d *Desk) takeLedger() bool {
@@ -63,7 +63,7 @@ func (d *Desk) takeLedger() bool {
 	if file == nil {
 		return false
 	}
-	d.inStep(func(s step) {
+	d.withLock(func(s locked) {
 		entries, outdated := d.book.TakeLedger(file.Messages, alert.Loading{Air: s})
 		d.record(s, entries)
 		for _, name := range outdated {
@@ -74,7 +74,7 @@ func (d *Desk) takeLedger() bool {
 }
 
 // stopOutdated stops an alert of a ledger whose message has been updated, if it is still on air.
-func (d *Desk) stopOutdated(s step, name string) {
+func (d *Desk) stopOutdated(s locked, name string) {
 	d.sweep(s)
 	a, _ := d.book.Alert(name)
 	if a == nil || a.State != alert.Live {
@@ -105,7 +105,7 @@ func (d *Desk) watch(ctx context.Context, tookLedger bool) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			bridge.Reveal(d.engine).Step(d.sweep)
+			bridge.Reveal(d.engine).WithLock(d.sweep)
 		}
 	}
 }
@@ -114,5 +114,5 @@ func (d *Desk) watch(ctx context.Context, tookLedger bool) {
 func (d *Desk) Close() {
 	d.stop()
 	d.watching.Wait()
-	d.inStep(func(s step) { d.record(s, d.book.Closed()) })
+	d.withLock(func(s locked) { d.record(s, d.book.Closed()) })
 }

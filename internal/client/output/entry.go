@@ -83,8 +83,7 @@ func cellsColumn(e view.Entry) string {
 	switch {
 	case e.Totals != nil:
 		done := "confirmed"
-		// An operator's cancel counts only the cells that may have had the warning.
-		if e.Content == nil && view.FromAdmin(e.From) {
+		if e.Content == nil {
 			done = "stopped"
 		}
 		sum := fmt.Sprintf("%d of %d %s, %s", e.Confirmed, e.Asked, done, view.Tally(e.Missed))
