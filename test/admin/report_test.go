@@ -38,7 +38,7 @@ func TestReportAgreesWithTheStatusAndNeedsNoGateway(t *testing.T) {
 	text.AwaitLine("Reached 5 of 5 cells (100%)")
 	text.AwaitLine("stopped", "after 1 broadcast: cancelled by")
 	command(r, 0, "report", "4380/0x0001", "--format", "csv").AwaitLine("001-01/0x66c031,", "interrupted", "the DU is gone")
-	command(r, 0, "history", "4380/0x0002").AwaitLine("cancel", "4 of 5 confirmed")
+	command(r, 0, "history", "4380/0x0002").AwaitLine("cancel", "4 of 5 stopped")
 	command(r, 1, "report", "4380/0x0003").AwaitLine("no request to broadcast")
 	rig.Same(t, "exit code", rig.Command(t, "report", "4380/1", "--journal", r.Config.JournalPath()).Wait(), 0)
 }
