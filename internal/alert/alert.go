@@ -37,8 +37,8 @@ type Alert struct {
 	Reached bool       `json:"reached,omitempty"`
 	Edited  bool       `json:"edited,omitempty"`
 
-	// These say whether a CAP follow-up can bring an alert back that has ended. StoppedBy is the barred
-	// message that has stopped it. Final says that a person or a plain message has stopped it too.
+	// StoppedBy is the barred message that has stopped it. Final says that a person or a plain message has
+	// stopped it too. The method finality tells from them whether a CAP follow-up can bring the alert back.
 	StoppedBy *capxml.ID `json:"stopped_by,omitempty"`
 	Final     bool       `json:"final,omitempty"`
 }

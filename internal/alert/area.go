@@ -45,7 +45,8 @@ func (l *List) UnmarshalJSON(text []byte) error {
 var errNoPLMN = errors.New("the gateway does not know its PLMN until the CU or a DU has set up: " +
 	"give cells or tracking areas with their PLMN, as in 001-01/2, or leave the area out")
 
-// placeNamed returns the place of an area, whose names are looked up by named. An empty list is a mistake, and never every cell.
+// placeNamed returns the place of an area, whose names are looked up by named. An empty list is a mistake,
+// and never every cell.
 func (v *Survey) placeNamed(a Area, named func(name string) (Naming, error)) (Place, error) {
 	if a.Areas != nil && len(a.Areas) == 0 {
 		return Place{}, errors.New("the list of areas is empty: leave it out to mean every cell")
@@ -69,7 +70,8 @@ func (v *Survey) placeNamed(a Area, named func(name string) (Naming, error)) (Pl
 }
 
 func (a Area) resolveNumbers(home pws.PLMN) (area pws.Area, err error) {
-	lists := slices.DeleteFunc([]List{a.Cells, a.TAIs, a.EmergencyAreas}, func(list List) bool { return list == nil })
+	isAbsent := func(list List) bool { return list == nil }
+	lists := slices.DeleteFunc([]List{a.Cells, a.TAIs, a.EmergencyAreas}, isAbsent)
 	switch {
 	case len(lists) == 0:
 		return pws.Area{All: true}, nil
@@ -78,7 +80,8 @@ func (a Area) resolveNumbers(home pws.PLMN) (area pws.Area, err error) {
 	case len(lists[0]) == 0:
 		return area, errors.New("the area's list is empty: leave it out to mean every cell")
 	case len(lists[0]) > ap.MaxAreaEntries:
-		return area, fmt.Errorf("the area's list has %d entries, and NGAP takes at most %d", len(lists[0]), ap.MaxAreaEntries)
+		const tooMany = "the area's list has %d entries, and NGAP takes at most %d"
+		return area, fmt.Errorf(tooMany, len(lists[0]), ap.MaxAreaEntries)
 	}
 	for _, text := range lists[0] {
 		text = strings.TrimSpace(text)

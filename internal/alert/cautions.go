@@ -38,7 +38,8 @@ func (c *work) caution(before *Alert) {
 	w := c.wish
 	next := c.Alert
 	sounds := slices.ContainsFunc(next.Parts, func(p Part) bool { return c.sounds(p.ID()) })
-	if sounds && w.Update == "" && w.CAP == nil && !w.hasArea() {
+	goesEverywhere := w.Update == "" && w.CAP == nil && !w.hasArea()
+	if sounds && goesEverywhere {
 		c.cautionf("this real alert names no area, so it goes to every cell")
 	}
 	if w.Real && !sounds && len(c.Batch.Writes) > 0 {
@@ -89,7 +90,8 @@ func (c *work) cautionOfLanguages(before *Alert) {
 		}
 	}
 	if lost != nil {
-		c.cautionf("%s loses its text in %s: give a text in each language that is to go on", before.Name, list(sorted.Set(lost)))
+		const remedy = "give a text in each language that is to go on"
+		c.cautionf("%s loses its text in %s: %s", before.Name, list(sorted.Set(lost)), remedy)
 	}
 }
 
@@ -97,7 +99,10 @@ func (c *work) cautionOfLanguages(before *Alert) {
 func (c *work) cautionOfOthers() {
 	var named []string
 	for _, other := range c.Others {
-		if len(other.GoesOn.Cells) == 0 || slices.Contains(named, other.Name()) || len(named) == maxNamedOthers {
+		if len(named) == maxNamedOthers {
+			return
+		}
+		if len(other.GoesOn.Cells) == 0 || slices.Contains(named, other.Name()) {
 			continue
 		}
 		named = append(named, other.Name())
@@ -128,7 +133,8 @@ func (c *work) noteStops(before *Alert) {
 	place := c.Alert.Place()
 	held := c.extent(sorted.Minus(place.lost(), c.Leaves.Cells), place)
 	if len(held.Cells) > 0 {
-		c.Note("%s has been stopped or replaced in %s, and does not return there unless you name that area", before.Name, held)
+		c.Note("%s has been stopped or replaced in %s, and does not return there unless you name that area",
+			before.Name, held)
 	}
 	undone := c.extent(sorted.Intersect(before.Place().lost(), place.Cells()), place)
 	if len(undone.Cells) > 0 {

@@ -21,9 +21,10 @@ type message struct {
 	EndedBy *capxml.ID `json:"ended_by,omitempty"`
 
 	// Revocable says that EndedBy is a barred Cancel, which a follow-up may confine to a part of the area.
+	// The method finality reads it.
 	Revocable bool `json:"revocable,omitempty"`
 
-	// Refers is what a follow-up or a refused Update has left standing. Whatever ends the Update ends those.
+	// Refers is what a follow-up or a refused Update has left on air. Whatever ends the Update ends those.
 	Refers []capxml.ID `json:"refers,omitempty"`
 
 	// Spans are where and until when a follow-up lets those go on. No other message has any.
@@ -44,7 +45,8 @@ func (m *message) seen() bool { return m.Alert != "" || m.Refers != nil }
 
 // keyOf returns a key of bounded length for a message's record.
 func keyOf(id capxml.ID, actual bool) string {
-	key := fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendf(nil, "%q%q%d", id.Sender, id.Identifier, id.Sent.UnixNano())))
+	identity := fmt.Appendf(nil, "%q%q%d", id.Sender, id.Identifier, id.Sent.UnixNano())
+	key := fmt.Sprintf("%.16x", sha256.Sum256(identity))
 	if !actual {
 		return key + "/test"
 	}
@@ -61,7 +63,8 @@ func (b *Book) recordOf(m *Message) *message {
 	}
 	bare := capxml.ID{Sender: m.ID.Sender, Identifier: m.ID.Identifier}
 	named := cmp.Or(b.messages[keyOf(bare, m.Actual)], b.messages[keyOf(bare, true)])
-	if own == nil && named != nil && named.EndedBy != nil && !m.ID.Sent.After(named.EndedBy.Sent) {
+	isEndedByName := named != nil && named.EndedBy != nil && !m.ID.Sent.After(named.EndedBy.Sent)
+	if own == nil && isEndedByName {
 		return named
 	}
 	return cmp.Or(own, &message{})

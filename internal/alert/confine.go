@@ -17,7 +17,7 @@ type span struct {
 	Until time.Time `json:"until,omitzero"`
 }
 
-// ownSpans returns those of the wish's message.
+// ownSpans returns the spans of the wish's message.
 func (c *work) ownSpans() (spans []span) {
 	for _, block := range c.wish.CAP.Continues {
 		cells := sorted.Union(block.Place.joined(c.air).Cells(), block.Unplaced)
@@ -68,7 +68,8 @@ func (c *work) confined(parts []Part, spans []span, regain bool) (kept []Part) {
 		if regain {
 			had = sorted.Union(had, p.Place.withheld())
 		}
-		unknown := len(had) == 0 && !p.Place.ByShapes() // a sender that has no engine may not know the cells of an area
+		// A sender that has no engine may not know the cells of an area.
+		unknown := len(had) == 0 && !p.Place.ByShapes()
 		var cells []pws.Cell
 		var ends []time.Time
 		for _, s := range spans {
@@ -104,8 +105,14 @@ func (c *work) until(old Schedule, end time.Time) Schedule {
 
 // confinedTo returns a place of just some of the cells that it has had. No cell joins that, and its stops hold.
 func (p Place) confinedTo(cells, had []pws.Cell) Place {
-	n := Naming{Kind: Confined, Name: strings.Join(p.labelsOfCells(cells), ", "), Digest: digest(sorted.Pack(had)), List: had, Got: cells}
-	n.Except = sorted.Minus(had, cells)
+	n := Naming{
+		Kind:   Confined,
+		Name:   strings.Join(p.labelsOfCells(cells), ", "),
+		Digest: digest(sorted.Pack(had)),
+		List:   had,
+		Except: sorted.Minus(had, cells),
+		Got:    cells,
+	}
 	return Place{Namings: []Naming{n}, Stopped: p.Stopped}
 }
 

@@ -85,7 +85,8 @@ func narrow(parts []Part, placed Placed, air bridge.Air) error {
 		parts[i].Place = place
 	}
 	if len(strangers) > 0 || placed.Coordinates != nil {
-		return errors.New("it is not clear which is meant for the new area: name only cells that it has, or give a text too")
+		return errors.New("it is not clear which is meant for the new area: " +
+			"name only cells that it has, or give a text too")
 	}
 	return nil
 }

@@ -70,7 +70,9 @@ func (c *work) followUpsOf(id capxml.ID, actual bool) (standing []*message) {
 
 func standingAmong(followUps []*message) (standing []*message) {
 	for _, m := range followUps {
-		outdates := func(other *message) bool { return other != m && (other.Sent.After(m.Sent) || other.refersTo(m.ID)) }
+		outdates := func(other *message) bool {
+			return other != m && (other.Sent.After(m.Sent) || other.refersTo(m.ID))
+		}
 		if m.EndedBy == nil && !slices.ContainsFunc(followUps, outdates) {
 			standing = append(standing, m)
 		}
@@ -106,8 +108,9 @@ func (c *work) followUp(known *message) error {
 	others := slices.DeleteFunc(c.followUpsOfAlert(a), func(m *message) bool { return m.ID == own.ID })
 	standing := standingAmong(append(others, &record))
 	c.Entries.putMessage(record)
+	isOutdated := !slices.Contains(standing, &record) || !record.refersTo(*a.Message)
 	switch {
-	case !slices.Contains(standing, &record), !record.refersTo(*a.Message), isRepeated && a.Edited:
+	case isOutdated, isRepeated && a.Edited:
 		c.Note("%s has been updated or corrected since this message, and stays as it is", a.Name)
 		return nil
 	case !a.yieldsTo(own.ID):

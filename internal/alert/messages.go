@@ -56,13 +56,14 @@ func (c *work) followMessage() error {
 	if isEnded {
 		c.Note("nothing is sent, since %s has updated or cancelled this message", known.EndedBy)
 	}
-	// A message that was ended before it came still ends what it refers to, unless a barred Cancel has done that.
-	switch {
-	case m.Standing != FollowUp:
-	case !isEnded:
-		return c.followUp(known)
-	case known.seen() || known.Revocable:
-		return nil
+	if m.Standing == FollowUp {
+		if !isEnded {
+			return c.followUp(known)
+		}
+		// A message that was ended before it came still ends what it refers to, unless a barred Cancel has done that.
+		if known.seen() || known.finality() == revocable {
+			return nil
+		}
 	}
 	referenced := c.endReferenced()
 	c.absorbed = c.spareFollowedUp(referenced)
@@ -96,8 +97,8 @@ func (m *Message) isCancel() bool { return m.Standing == Accepted && m.Parts == 
 func (b *Book) checkReferences(m *Message) error {
 	for _, reference := range m.References {
 		if reference.Sent.IsZero() && !slices.ContainsFunc(b.referenced(reference, m), (*message).seen) {
-			return RefuseCAP(fmt.Errorf("it stops nothing, and its reference %.60q is neither a sender, an identifier and a time, "+
-				"nor the identifier of a known message", reference.Identifier))
+			return RefuseCAP(fmt.Errorf("it stops nothing, and its reference %.60q is neither a sender, "+
+				"an identifier and a time, nor the identifier of a known message", reference.Identifier))
 		}
 	}
 	return nil
@@ -186,8 +187,9 @@ func (c *work) endReferenced() []*Alert {
 	own := c.wish.CAP
 	chain := c.book.chain(own, c.wish.mayEndActual())
 	for _, m := range chain {
-		endsAnew := m.EndedBy == nil || (m.Revocable && own.overrules(*m.EndedBy))
-		if endsAnew && (!m.Actual || c.wish.mayEndActual()) {
+		endsAnew := m.finality() == notStopped || (m.finality() == revocable && own.overrules(*m.EndedBy))
+		mayEnd := !m.Actual || c.wish.mayEndActual()
+		if endsAnew && mayEnd {
 			ended := *m
 			ended.EndedBy = &own.ID
 			ended.Revocable = own.BarredCancel
@@ -197,21 +199,26 @@ func (c *work) endReferenced() []*Alert {
 	return c.alertsOf(chain)
 }
 
-// alertsOf returns the alerts whose present parts are of one of some messages: the real ones first, and then the oldest.
+// alertsOf returns the alerts whose present parts are of one of some messages: the real ones first, and then
+// the oldest.
 func (c *work) alertsOf(chain []*message) (alerts []*Alert) {
 	for _, m := range chain {
 		a := c.book.alerts[m.Alert]
-		if a == nil || a.Message == nil || *a.Message != m.ID || slices.Contains(alerts, a) {
+		if !a.isOf(m.ID) || slices.Contains(alerts, a) {
 			continue
 		}
 		alerts = append(alerts, a)
 		if m.Actual && !c.wish.CAP.Actual {
-			c.needsReal = fmt.Sprintf("it is only a test or an exercise, and it would stop the real warning %s", a.Parts[0].ID())
+			const why = "it is only a test or an exercise, and it would stop the real warning %s"
+			c.needsReal = fmt.Sprintf(why, a.Parts[0].ID())
 		}
 	}
 	slices.SortFunc(alerts, func(a, b *Alert) int { return cmp.Or(compareRealFirst(a, b), a.Since.Compare(b.Since)) })
 	return alerts
 }
+
+// isOf reports whether a message is the latest that has sent or updated the alert, which may be nil.
+func (a *Alert) isOf(id capxml.ID) bool { return a != nil && a.Message != nil && *a.Message == id }
 
 func compareRealFirst(a, b *Alert) int {
 	switch {
@@ -227,7 +234,10 @@ func compareRealFirst(a, b *Alert) int {
 // message may refer only to that, and one that it refers to may be yet to come.
 func (b *Book) Refused(w *Wish, air bridge.Air, now time.Time) Entries {
 	own := w.CAP
-	if own == nil || own.Standing == Ignored || (!own.Update && !own.isCancel()) {
+	if own == nil || own.Standing == Ignored {
+		return Entries{}
+	}
+	if !own.Update && !own.isCancel() {
 		return Entries{}
 	}
 	forbidden := own.Actual && w.Sender == Tester
@@ -237,8 +247,11 @@ func (b *Book) Refused(w *Wish, air bridge.Air, now time.Time) Entries {
 	c := &work{book: b, wish: w, air: air, now: now}
 	c.Entries = b.newEntries()
 	// A message that only ends others which have not come yet must still keep those from being sent.
-	if (own.Standing == Silent || own.isCancel()) && len(c.endReferenced()) > 0 {
-		c.Entries = b.newEntries() // a refused message ends no alert
+	if own.Standing == Silent || own.isCancel() {
+		alerts := c.endReferenced()
+		if len(alerts) > 0 {
+			c.Entries = b.newEntries() // a refused message ends no alert
+		}
 	}
 	if own.isCancel() {
 		return c.Entries.unlessEmpty()
@@ -264,7 +277,8 @@ func (b *Book) Refused(w *Wish, air bridge.Air, now time.Time) Entries {
 // a CAP message that comes again asks that.
 func (b *Book) Reached(sent *Alert) Entries {
 	a := b.alerts[sent.Name]
-	if a == nil || a.Reached || a.Message == nil || sent.Message == nil || *a.Message != *sent.Message {
+	isStillAsSent := sent.Message != nil && a.isOf(*sent.Message)
+	if !isStillAsSent || a.Reached {
 		return Entries{}
 	}
 	next := *a

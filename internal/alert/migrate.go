@@ -50,7 +50,8 @@ func (old *releasedAlert) migrate(how Loading) Alert {
 		}
 		a.Parts = append(a.Parts, p)
 	}
-	// The end that was reported stays. It differs from that of the requests after an extension, or a count that fell short.
+	// The end that was reported stays. It differs from that of the requests after an extension, or a count
+	// that fell short.
 	if a.End().Sub(old.End).Abs() >= time.Second {
 		for i := range a.Parts {
 			a.Parts[i].Count = 0
@@ -78,7 +79,8 @@ func (old *releasedAlert) partOf(w releasedWarning) (Part, pws.Area) {
 	}
 	p.Schedule = Schedule{Period: sent.Period, Count: sent.Count, Since: old.Sent, Until: w.Until}
 	// A count that lasts to within a period of the end was worked out from that end.
-	followsFromEnd := !w.Until.IsZero() && sent.Period > 0 && w.Until.Sub(p.End()) <= seconds(sent.Period)+time.Second
+	shortfall := w.Until.Sub(p.End())
+	followsFromEnd := !w.Until.IsZero() && sent.Period > 0 && shortfall <= seconds(sent.Period)+time.Second
 	if followsFromEnd {
 		p.Count = 0
 	}

@@ -24,6 +24,9 @@ type Group struct {
 	Cells []pws.Cell
 }
 
+// RankOfAreas is where Site.Groups has the areas. The DUs and the cells follow.
+const RankOfAreas = 0
+
 // Fold returns a name as it is compared: in one letter case, with single spaces.
 func Fold(name string) string {
 	return cases.Fold().String(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
@@ -48,10 +51,11 @@ func (site Site) names() names {
 		}
 		for key, g := range ofRank {
 			g.Cells = sorted.Set(g.Cells)
-			if rank == 0 {
+			if rank == RankOfAreas {
 				n.areas[key] = g.Cells
 			}
-			if _, taken := n.all[key]; !taken {
+			_, taken := n.all[key]
+			if !taken {
 				n.all[key] = g
 			}
 		}
@@ -92,7 +96,8 @@ func unknownName(name, what string, known []string) error {
 			distance[other] = 1
 		}
 	}
-	nearest := slices.SortedFunc(maps.Keys(distance), func(a, b string) int { return cmp.Or(distance[a]-distance[b], cmp.Compare(a, b)) })
+	nearerFirst := func(a, b string) int { return cmp.Or(distance[a]-distance[b], cmp.Compare(a, b)) }
+	nearest := slices.SortedFunc(maps.Keys(distance), nearerFirst)
 	nearest = nearest[:min(offered, len(nearest))]
 	for i := range nearest {
 		nearest[i] = strconv.Quote(nearest[i])

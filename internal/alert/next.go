@@ -70,9 +70,10 @@ func (c *work) become(before *Alert, asked []Part, how manner) error {
 
 // takeSame returns the first of the old parts that says what p says, or nil. It also returns the others.
 func (c *work) takeSame(p Part, old []Part) (same *Part, others []Part) {
+	hasSerial := c.wish.Serial != nil || p.continued
 	at := slices.IndexFunc(old, func(other Part) bool {
-		hasSerial := c.wish.Serial != nil || p.continued
-		return (!hasSerial || other.Serial == p.Serial) && other.saysTheSame(p)
+		serialFits := !hasSerial || other.Serial == p.Serial
+		return serialFits && other.saysTheSame(p)
 	})
 	if at < 0 || p.Place.Nowhere() {
 		return nil, old
@@ -80,7 +81,8 @@ func (c *work) takeSame(p Part, old []Part) (same *Part, others []Part) {
 	return &old[at], slices.Concat(old[:at], old[at+1:])
 }
 
-// succeed returns a part with the numbers, the end and the cells that it is to have. former is the place of the whole alert so far.
+// succeed returns a part with the numbers, the end and the cells that it is to have. former is the place of
+// the whole alert so far.
 func (c *work) succeed(p Part, old *Part, before *Alert, former Place, how manner) Part {
 	if p.Since.IsZero() {
 		p.Since = c.now
@@ -110,7 +112,8 @@ func (c *work) succeed(p Part, old *Part, before *Alert, former Place, how manne
 // scheduleAfter returns the schedule of a part that says the same as an old one.
 func (c *work) scheduleAfter(p, old Part, how manner) Schedule {
 	// The same flags a second time ask for the same length, and do not mean to move the end.
-	asksForMore := c.wish.HasEnd() && !c.wish.asPrepared && p.length() != old.length() && compareEnds(p, old) > 0
+	givesEnd := c.wish.HasEnd() && !c.wish.asPrepared
+	asksForMore := givesEnd && p.length() != old.length() && compareEnds(p, old) > 0
 	keepsEnd := how == repeats || (how == namesAnew && !asksForMore)
 	if keepsEnd || p.sameAs(old.Schedule) {
 		return old.Schedule
@@ -147,17 +150,7 @@ func (c *work) nextAlert(before *Alert, successions []succession, dropped []Part
 		}
 	}
 	next.Prepared = c.preparedName(before, &next)
-	earlier := slices.Clone(before.Earlier)
-	for _, p := range dropped {
-		earlier = append(earlier, p.Number)
-	}
-	next.Earlier = nil
-	for i, n := range earlier {
-		isLate := len(earlier)-i <= maxEarlier
-		if isLate || c.air.MayBeOnAir(n.ID(), before.Name) {
-			next.Earlier = append(next.Earlier, n)
-		}
-	}
+	next.Earlier = c.earlierAfter(before, dropped)
 	if before.Real() != next.Real() {
 		next.Keys = nil // tests and real alerts do not share request IDs
 	}
@@ -166,6 +159,21 @@ func (c *work) nextAlert(before *Alert, successions []succession, dropped []Part
 		next.Keys = append(slices.Clone(kept), c.wish.Key)
 	}
 	return next
+}
+
+// earlierAfter returns the earlier warnings of an alert once it has dropped some parts.
+func (c *work) earlierAfter(before *Alert, dropped []Part) (kept []Number) {
+	all := slices.Clone(before.Earlier)
+	for _, p := range dropped {
+		all = append(all, p.Number)
+	}
+	for i, n := range all {
+		isRecent := len(all)-i <= maxEarlier
+		if isRecent || c.air.MayBeOnAir(n.ID(), before.Name) {
+			kept = append(kept, n)
+		}
+	}
+	return kept
 }
 
 // preparedName returns the prepared alert that an alert will be. An evacuation whose text is corrected is still
@@ -206,7 +214,7 @@ func (c *work) record(next Alert) {
 	m := c.wish.CAP
 	switch {
 	case m != nil && m.Standing == FollowUp: // the alert's texts are still those of its earlier message
-	case m != nil && (next.Message == nil || *next.Message != m.ID):
+	case m != nil && !next.isOf(m.ID):
 		next.Message = &m.ID
 		next.Reached = false
 		next.Edited = false

@@ -95,7 +95,8 @@ func (b *Book) load(note pws.Note, how Loading) (migrated []pws.Note, err error)
 }
 
 func (b *Book) loadAlert(name string, value []byte, how Loading) (migrated []pws.Note, err error) {
-	if err := load(b.alerts, name, value); err != nil || len(value) == 0 {
+	err = load(b.alerts, name, value)
+	if err != nil || len(value) == 0 {
 		return nil, err
 	}
 	a := b.alerts[name]

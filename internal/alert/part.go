@@ -32,7 +32,9 @@ type Part struct {
 	// Seed is where a part of a CAP message begins to look for its serial number.
 	Seed uint32 `json:"-"`
 
-	continued bool // while a change is worked out: it is an old part, which a CAP message lets go on under its numbers
+	// continued is set only while a change is worked out. It marks an old part that a CAP message lets go on
+	// under its numbers.
+	continued bool
 }
 
 // Number is the identity of a warning, with a digest of its contents and its coordinates.
@@ -127,7 +129,12 @@ func visible(r rune) bool { return unicode.In(r, unicode.L, unicode.N, unicode.P
 
 // contents returns the part's warning without a period and a count.
 func (p Part) contents() (w pws.Warning, err error) {
-	w = pws.Warning{ID: p.ID(), Type: cbs.KindOf(p.Identifier).WarningType(), Coordinates: p.Coordinates, Concurrent: true}
+	w = pws.Warning{
+		ID:          p.ID(),
+		Type:        cbs.KindOf(p.Identifier).WarningType(),
+		Coordinates: p.Coordinates,
+		Concurrent:  true,
+	}
 	if p.Text != "" {
 		w.Coding = new(uint8)
 		*w.Coding, w.Contents, err = cbs.PackIn(p.Language, p.Text)
@@ -153,6 +160,7 @@ func (p Part) Warning(replace bool, now time.Time) (pws.Warning, error) {
 	case w.Period == 0:
 		return w, errors.New("the text would not be broadcast: period 0 needs count 1")
 	}
-	return w, errors.New("the text would not be broadcast, since a warning that replaces others cannot run until it is cancelled " +
-		"(TS 38.413 8.9.1.4): give it a --duration or a count above 0, or cancel the others and leave --replace out")
+	return w, errors.New("the text would not be broadcast, " +
+		"since a warning that replaces others cannot run until it is cancelled (TS 38.413 8.9.1.4): " +
+		"give it a --duration or a count above 0, or cancel the others and leave --replace out")
 }

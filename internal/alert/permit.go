@@ -36,7 +36,8 @@ func (c *work) permit() error {
 		case w.Sender == Tester:
 			return ErrTestsOnly
 		case !w.Real:
-			return Conflict{fmt.Errorf("%s would stop the real warning %s. It was not sent: %s", p.ID(), list(stopped), sayItIsMeant)}
+			const refusal = "%s would stop the real warning %s. It was not sent: %s"
+			return Conflict{fmt.Errorf(refusal, p.ID(), list(stopped), sayItIsMeant)}
 		}
 	}
 	return nil
@@ -62,7 +63,8 @@ func (c *work) onlyTests() bool {
 // whyReal says why a request that sends something is more than a test, or returns "". No stop needs a reason.
 func (c *work) whyReal() string {
 	m := c.wish.CAP
-	loudTest := slices.IndexFunc(c.Parts, func(p PartChange) bool { return p.Write != nil && !p.Real() && c.partSounds(p) })
+	isLoudTest := func(p PartChange) bool { return p.Write != nil && !p.Real() && c.partSounds(p) }
+	loudTest := slices.IndexFunc(c.Parts, isLoudTest)
 	switch {
 	case c.wish.Stop != nil:
 		return ""
@@ -75,7 +77,8 @@ func (c *work) whyReal() string {
 	}
 	for _, p := range c.Parts {
 		if p.Real() && p.Write != nil {
-			return fmt.Sprintf("%d (%s) is not a test and sounds real phones", p.Identifier, cbs.KindOf(p.Identifier).Title)
+			title := cbs.KindOf(p.Identifier).Title
+			return fmt.Sprintf("%d (%s) is not a test and sounds real phones", p.Identifier, title)
 		}
 	}
 	if slices.ContainsFunc(c.Parts, c.partSounds) {

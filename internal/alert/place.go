@@ -56,6 +56,7 @@ func (p Place) whollyStopped() bool { return len(p.Stopped) > 0 && len(p.Cells()
 // open returns the namings that have not been stopped in all their cells. No cell joins the others.
 func (p Place) open() []Naming { return slices.DeleteFunc(slices.Clone(p.Namings), p.closes) }
 
+// closes reports whether the part is stopped in every cell that has got it through a naming.
 func (p Place) closes(n Naming) bool {
 	return len(n.Got) > 0 && len(sorted.Minus(n.Got, p.Stopped)) == 0
 }
@@ -155,7 +156,8 @@ func (p Place) lost() []pws.Cell { return sorted.Intersect(p.got(), p.Stopped) }
 func (p Place) namesAllOf(other Place) bool {
 	own := p.gotByKey()
 	for _, n := range other.Namings {
-		if _, found := own[n.key()]; !found {
+		_, found := own[n.key()]
+		if !found {
 			return false
 		}
 	}
@@ -185,12 +187,23 @@ func (p Place) area(air bridge.Air) (area pws.Area, asNamed bool) {
 	if area.All {
 		area = pws.Area{All: true}
 	}
-	lists := min(1, len(area.Cells)) + min(1, len(area.TAIs)) + min(1, len(area.EmergencyAreas))
+	isMixed := mixesLists(len(area.Cells), len(area.TAIs), len(area.EmergencyAreas))
 	cells := p.Cells()
-	if lists <= 1 && slices.Equal(air.Cells(area), cells) {
+	if !isMixed && slices.Equal(air.Cells(area), cells) {
 		return area, true
 	}
 	return pws.Area{Cells: cells}, false
+}
+
+// mixesLists reports whether more than one of an area's lists has entries, which no request can carry.
+func mixesLists(lengths ...int) bool {
+	used := 0
+	for _, length := range lengths {
+		if length > 0 {
+			used++
+		}
+	}
+	return used > 1
 }
 
 // through returns the cells that have the part through each tracking area and each emergency area.
@@ -253,8 +266,7 @@ func (p Place) AsArea() (area Area) {
 			return Area{}
 		}
 	}
-	lists := min(1, len(area.Areas)+len(area.Cells)) + min(1, len(area.TAIs)) + min(1, len(area.EmergencyAreas))
-	if lists > 1 {
+	if mixesLists(len(area.Areas)+len(area.Cells), len(area.TAIs), len(area.EmergencyAreas)) {
 		return Area{}
 	}
 	return area
@@ -263,7 +275,8 @@ func (p Place) AsArea() (area Area) {
 // labelsOfCells returns what people call the namings through which any of the cells got the part.
 func (p Place) labelsOfCells(cells []pws.Cell) []string {
 	among := func(cell pws.Cell) bool { return sorted.Has(cells, cell) }
-	return labelsOf(slices.DeleteFunc(slices.Clone(p.Namings), func(n Naming) bool { return !slices.ContainsFunc(n.Got, among) }))
+	hasNone := func(n Naming) bool { return !slices.ContainsFunc(n.Got, among) }
+	return labelsOf(slices.DeleteFunc(slices.Clone(p.Namings), hasNone))
 }
 
 func labelsOf(namings []Naming) (labels []string) {

@@ -105,7 +105,8 @@ func (r Request) Wish(v *Survey, subject *Alert) (w *Wish, err error) {
 	if r.Stop != nil {
 		return w, w.readStop(v)
 	}
-	w.asPrepared = r.Prepared != "" && !r.HasText() && !r.HasKind() && !r.HasEnd() && !r.Replace
+	alters := r.HasText() || r.HasKind() || r.HasEnd() || r.Replace
+	w.asPrepared = r.Prepared != "" && !alters
 	w.Spec, err = r.withPrepared(v.site.Prepared)
 	if err == nil {
 		err = w.readContents()

@@ -9,18 +9,50 @@ import (
 
 // This file decides between a stop and a follow-up, whichever of them comes first.
 
-// yieldsTo reports whether a follow-up may have an alert go on. It may not if anything but a barred message
-// has stopped the alert, or if that was sent later.
-func (a *Alert) yieldsTo(followUp capxml.ID) bool {
-	return a.mayGoOn() && (a.StoppedBy == nil || !a.StoppedBy.Sent.After(followUp.Sent))
+// finality says whether a follow-up can undo the stop of an alert, or the end of a CAP message. It is
+// derived from stored fields by the two methods below.
+type finality int
+
+const (
+	notStopped finality = iota // nothing has stopped it, though its time may be up
+	revocable                  // a barred message has stopped it, and a follow-up that was sent no earlier undoes that
+	final                      // anything else has stopped it
+)
+
+func (a *Alert) finality() finality {
+	switch {
+	case a.Final:
+		return final
+	case a.StoppedBy != nil:
+		return revocable
+	case a.State == Stopped:
+		return final
+	}
+	return notStopped
 }
 
-func (a *Alert) mayGoOn() bool { return !a.Final && (a.State != Stopped || a.StoppedBy != nil) }
+func (m *message) finality() finality {
+	switch {
+	case m.EndedBy == nil:
+		return notStopped
+	case m.Revocable:
+		return revocable
+	}
+	return final
+}
+
+// yieldsTo reports whether a follow-up may have an alert go on.
+func (a *Alert) yieldsTo(followUp capxml.ID) bool {
+	if a.finality() == revocable {
+		return !a.StoppedBy.Sent.After(followUp.Sent)
+	}
+	return a.finality() == notStopped
+}
 
 // outlivesItsCancel reports whether a message that has been ended still holds somewhere, by a follow-up
 // which was sent no earlier than its barred Cancel.
 func (c *work) outlivesItsCancel(known *message) bool {
-	if !known.Revocable {
+	if known.finality() != revocable {
 		return false
 	}
 	own := c.wish.CAP
@@ -32,7 +64,8 @@ func (c *work) outlivesItsCancel(known *message) bool {
 func (c *work) spareFollowedUp(referenced []*Alert) (concerned []*Alert) {
 	for _, a := range referenced {
 		followUps := c.followUpsOfAlert(a)
-		if followUps == nil || a.State != Live || !c.wish.CAP.givesWayTo(followUps[0]) {
+		isSpared := followUps != nil && a.State == Live && c.wish.CAP.givesWayTo(followUps[0])
+		if !isSpared {
 			concerned = append(concerned, a)
 			continue
 		}
@@ -69,22 +102,24 @@ func (c *work) stopByMessage(a *Alert) *Alert {
 	}
 	next := *c.stopEverywhere(a)
 	switch {
-	case !a.mayGoOn():
+	case a.finality() == final:
 		return a
 	case !own.isBarred():
 		next.Final = true
-	case a.StoppedBy == nil || own.overrules(*a.StoppedBy):
+	case a.finality() == notStopped || own.overrules(*a.StoppedBy):
 		next.StoppedBy = &own.ID
 	}
 	return c.Entries.put(next)
 }
 
-// holdAgainstFollowUps records a person's stop in the CAP alerts that have ended, and that a follow-up could bring back.
+// holdAgainstFollowUps records a person's stop in the CAP alerts that have ended, and that a follow-up could
+// bring back.
 func (c *work) holdAgainstFollowUps() {
 	stop := c.wish.Stop
 	for _, a := range c.book.alerts {
-		mayReturn := a.Message != nil && a.State != Live && a.mayGoOn()
-		if !mayReturn || !slices.ContainsFunc(a.Parts, func(p Part) bool { return !p.Forgotten && stop.names(a, p) }) {
+		mayReturn := a.Message != nil && a.State != Live && a.finality() != final
+		isNamed := func(p Part) bool { return !p.Forgotten && stop.names(a, p) }
+		if !mayReturn || !slices.ContainsFunc(a.Parts, isNamed) {
 			continue
 		}
 		cells := c.wish.placed.Place.inheriting(a.Place()).joined(c.air).Cells()

@@ -119,7 +119,8 @@ func (s Spec) Scheduled(old Schedule, now time.Time) (Schedule, error) {
 	}
 	left := next.Until.Sub(now)
 	if s.Period != nil && next.Period < leastPeriod(left) {
-		return next, fmt.Errorf("a duration of %v needs a period of at least %d s", left.Round(time.Second), leastPeriod(left))
+		const tooShort = "a duration of %v needs a period of at least %d s"
+		return next, fmt.Errorf(tooShort, left.Round(time.Second), leastPeriod(left))
 	}
 	return next, nil
 }

@@ -67,7 +67,8 @@ func (r round) take(identifier uint16, inUse func(serial uint16) bool) (uint16, 
 	for range size(identifier) {
 		serial := serialAt(identifier, r.Next)
 		r.Next = (r.Next + 1) % size(identifier)
-		if at := slices.Index(r.Skip, serial); at >= 0 {
+		at := slices.Index(r.Skip, serial)
+		if at >= 0 {
 			r.Skip = slices.Delete(slices.Clone(r.Skip), at, at+1)
 		} else if !inUse(serial) {
 			return serial, r
@@ -154,7 +155,8 @@ func (c *work) numberFromRounds(parts []*Part, inUse func(pws.WarningID) bool) {
 		primary := cbs.InLocalLanguage(p.Identifier)
 		additional, _ := cbs.InAdditionalLanguage(primary)
 		inEitherUse := func(serial uint16) bool {
-			return inUse(pws.WarningID{Identifier: primary, Serial: serial}) || inUse(pws.WarningID{Identifier: additional, Serial: serial})
+			return inUse(pws.WarningID{Identifier: primary, Serial: serial}) ||
+				inUse(pws.WarningID{Identifier: additional, Serial: serial})
 		}
 		if given[p.Identifier] == len(taken[primary]) {
 			serial, next := c.round(primary).take(primary, inEitherUse)
@@ -171,10 +173,12 @@ func (c *work) numberFromRounds(parts []*Part, inUse func(pws.WarningID) bool) {
 func numberFromSeeds(parts []*Part, inUse func(pws.WarningID) bool) {
 	taken := map[pws.WarningID]bool{}
 	for _, p := range parts {
-		p.Serial, _ = round{Next: p.Seed % size(p.Identifier)}.take(p.Identifier, func(serial uint16) bool {
+		isUnavailable := func(serial uint16) bool {
 			id := pws.WarningID{Identifier: p.Identifier, Serial: serial}
 			return taken[id] || inUse(id)
-		})
+		}
+		fromSeed := round{Next: p.Seed % size(p.Identifier)}
+		p.Serial, _ = fromSeed.take(p.Identifier, isUnavailable)
 		taken[p.ID()] = true
 	}
 }
@@ -182,16 +186,16 @@ func numberFromSeeds(parts []*Part, inUse func(pws.WarningID) bool) {
 // noteByHand records numbers that a person has given, and notes those that phones will not treat as meant.
 func (c *work) noteByHand(parts []*Part) {
 	if len(parts) > 0 && *c.wish.Serial&scopeBits != plmnWide {
-		c.Note("the scope of the serial number 0x%04x is a cell or a tracking area, so a phone that moves on sounds again: "+
-			"give one from 0x4000 to 0x7fff, or none", *c.wish.Serial)
+		c.Note("the scope of the serial number 0x%04x is a cell or a tracking area, "+
+			"so a phone that moves on sounds again: give one from 0x4000 to 0x7fff, or none", *c.wish.Serial)
 	}
 	for _, p := range parts {
 		primary := cbs.InLocalLanguage(p.Identifier)
 		c.Entries.rounds[primary] = new(c.round(primary).skipping(primary, p.Serial))
 		for n, a := range c.book.latelyUsed(c.now) {
 			if n.ID() == p.ID() && n.Digest != p.Digest {
-				c.Note("%s has lately carried another text, in %s, and a phone that has shown that one ignores this: leave the serial number out",
-					p.ID(), a.Name)
+				c.Note("%s has lately carried another text, in %s, and a phone that has shown that one ignores this: "+
+					"leave the serial number out", p.ID(), a.Name)
 				break
 			}
 		}
@@ -200,5 +204,6 @@ func (c *work) noteByHand(parts []*Part) {
 
 // round returns the round of an identifier, as the change has left it so far.
 func (c *work) round(identifier uint16) round {
-	return *cmp.Or(c.Entries.rounds[identifier], c.book.rounds[identifier], new(newRound(identifier, c.book.random)))
+	first := newRound(identifier, c.book.random)
+	return *cmp.Or(c.Entries.rounds[identifier], c.book.rounds[identifier], &first)
 }

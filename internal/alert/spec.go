@@ -89,7 +89,8 @@ func ParseID(text string) (pws.WarningID, error) {
 	identifier, err := ParseNumber(first, 16)
 	serial, serialErr := ParseNumber(second, 16)
 	if err != nil || serialErr != nil {
-		return pws.WarningID{}, fmt.Errorf("%q is not a warning: write its identifier and serial number, as in 4370/0x3000", text)
+		const malformed = "%q is not a warning: write its identifier and serial number, as in 4370/0x3000"
+		return pws.WarningID{}, fmt.Errorf(malformed, text)
 	}
 	return pws.WarningID{Identifier: uint16(identifier), Serial: uint16(serial)}, nil
 }
@@ -112,7 +113,8 @@ func (s Spec) texts() ([]Text, error) {
 	}
 	for i, text := range texts {
 		if i > 0 && (text.Text == "" || text.Language == "") {
-			return nil, errors.New("a second language needs both its name and its text, since phones choose by the name")
+			return nil, errors.New("a second language needs both its name and its text, " +
+				"since phones choose by the name")
 		}
 		checked, err := text.checked()
 		if err != nil && i > 0 {
@@ -153,8 +155,10 @@ func ParseNumber(text string, bits int) (uint64, error) {
 		base = 16
 	}
 	n, err := strconv.ParseUint(digits, base, bits)
-	if err != nil || (!hex && len(digits) > 1 && digits[0] == '0') {
-		return 0, fmt.Errorf("%q is not a number from 0 to %d, in decimal without leading zeros or after 0x", text, uint64(1)<<bits-1)
+	hasLeadingZero := !hex && len(digits) > 1 && digits[0] == '0'
+	if err != nil || hasLeadingZero {
+		const malformed = "%q is not a number from 0 to %d, in decimal without leading zeros or after 0x"
+		return 0, fmt.Errorf(malformed, text, uint64(1)<<bits-1)
 	}
 	return n, nil
 }

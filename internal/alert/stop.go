@@ -42,7 +42,10 @@ func (c *work) followStop() error {
 func (c *work) checkLapsedNames() error {
 	for _, name := range c.wish.lapsed {
 		wasSentThere := func(a *Alert) bool {
-			return slices.ContainsFunc(a.Parts, func(p Part) bool { return c.wish.Stop.covers(a, p) && p.Place.namesAllOf(placeOf(name.Naming)) })
+			stopsThere := func(p Part) bool {
+				return c.wish.Stop.covers(a, p) && p.Place.namesAllOf(placeOf(name.Naming))
+			}
+			return slices.ContainsFunc(a.Parts, stopsThere)
 		}
 		if !slices.ContainsFunc(c.book.Alerts(), wasSentThere) {
 			return name.why
@@ -104,7 +107,8 @@ func (c *work) stopIn(a *Alert, named Place) *Alert {
 	return c.Entries.put(next)
 }
 
-// stopByNumbers stops one warning or all, whoever sent them. The book hears from the engine what that does to its alerts.
+// stopByNumbers stops one warning or all, whoever sent them. The book hears from the engine what that does to
+// its alerts.
 func (c *work) stopByNumbers() {
 	stop := c.wish.Stop
 	place := c.wish.placed.Place.joined(c.air)

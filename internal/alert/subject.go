@@ -53,7 +53,8 @@ func (b *Book) withKey(key string, isReal bool) *Alert {
 // retry is for a request that has been carried out before.
 func (c *work) retry(a *Alert, parts []Part) error {
 	if !c.saysAll(a, parts) || !a.Place().covers(c.placeOfAll(parts)) {
-		return Conflict{fmt.Errorf("nothing is sent: this request_id has been used for %s, which has ended since or is not the same", a.Name)}
+		return Conflict{fmt.Errorf("nothing is sent: this request_id has been used for %s, "+
+			"which has ended since or is not the same", a.Name)}
 	}
 	asked := c.placeOfAll(parts).meanings()
 	again := a.withParts(func(p Part) Part {
@@ -104,12 +105,14 @@ func (c *work) sendNew(parts []Part) error {
 	case c.wish.asPrepared:
 		return c.become(twin, parts, namesAnew)
 	default:
-		c.Note("%s says the same in the same area and is still live: cu-pwsgw warn %[1]s would only bring that to the cells that lack it", twin.Name)
+		c.Note("%s says the same in the same area and is still live: "+
+			"cu-pwsgw warn %[1]s would only bring that to the cells that lack it", twin.Name)
 	}
 	return c.become(nil, parts, corrects)
 }
 
-// twinOf returns the latest alert that says what the parts say, and has their numbers or their place. It may return nil.
+// twinOf returns the latest alert that says what the parts say, and has their numbers or their place. It may
+// return nil.
 func (c *work) twinOf(parts []Part) (twin *Alert) {
 	place := c.placeOfAll(parts)
 	for _, a := range c.book.alerts {
@@ -117,7 +120,8 @@ func (c *work) twinOf(parts []Part) (twin *Alert) {
 		if !isLater || !c.saysAll(a, parts) {
 			continue
 		}
-		if c.wish.Serial != nil || (a.Place().covers(place) && place.covers(a.Place())) {
+		hasSamePlace := a.Place().covers(place) && place.covers(a.Place())
+		if c.wish.Serial != nil || hasSamePlace {
 			twin = a
 		}
 	}

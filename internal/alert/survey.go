@@ -218,7 +218,8 @@ func (v *Survey) SetCoordinates(p *Placed, shapes geo.Shapes) error {
 		return err
 	}
 	if simplified {
-		p.Note("the shapes are simplified from %d points to %d, and still contain the original", wide.Points(), fitted.Points())
+		p.Note("the shapes are simplified from %d points to %d, and still contain the original",
+			wide.Points(), fitted.Points())
 	}
 	p.Coordinates, err = fitted.Encode()
 	return err

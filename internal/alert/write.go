@@ -27,7 +27,8 @@ func (c *work) write(before *Alert, s *succession, how manner) error {
 		had = s.old.Place.Cells()
 	}
 	keepsItsPlace := p.continued || how == repeats || (how == corrects && c.wish.placed == nil)
-	if s.old != nil && keepsItsPlace && !replaces && p.runs(c.now) {
+	isOnlySentAgain := s.old != nil && keepsItsPlace && !replaces
+	if isOnlySentAgain && p.runs(c.now) {
 		c.giveWay(p, &warning, before.Name)
 	}
 	change := PartChange{Part: *p, Alert: before.Name, Sounds: s.old == nil}
@@ -71,7 +72,8 @@ func (c *work) send(change *PartChange, warning pws.Warning) error {
 	cells := change.Place.Cells()
 	effects := c.air.Effects(&warning, change.Alert, cells)
 	if effects.Contradicts && (change.Sounds || len(effects.Taken) > 0) {
-		return Conflict{fmt.Errorf("%s is running with other contents, and cells and phones ignore a serial number that they know. "+
+		return Conflict{fmt.Errorf("%s is running with other contents, "+
+			"and cells and phones ignore a serial number that they know. "+
 			"It was not sent: send the correction under a new serial number, as --update does", change.ID())}
 	}
 	write := change.write(warning, c.air, c.now)
@@ -117,7 +119,8 @@ func (a *Alert) Writes(replace bool, air bridge.Air, now time.Time) (writes []br
 
 // cancelWhereItDiffers adds the cancel that a part needs although it keeps its numbers.
 func (c *work) cancelWhereItDiffers(alert string, s *succession, left []pws.Cell, how manner) {
-	// A cell takes a write that it has for a duplicate. So it keeps the old end (TS 38.473 8.5.1.2), and nothing is replaced.
+	// A cell takes a write that it has for a duplicate. So it keeps the old end (TS 38.473 8.5.1.2), and
+	// nothing is replaced.
 	mustReplace := c.wish.Replace && !s.next.continued && (how == corrects || how == updates)
 	// A sender that does not know the cells of an area cannot say which of them are left.
 	leftUnknown := len(s.old.Place.got()) == 0 && !s.next.Place.namesAllOf(s.old.Place)
@@ -166,8 +169,10 @@ func (c *work) cancelEarlier(a *Alert, area pws.Area, names []string) {
 
 // cancel adds a cancel to the batch, which must already have any write of the same numbers.
 func (c *work) cancel(alert string, id pws.WarningID, area pws.Area, names []string) {
-	rewritten := slices.ContainsFunc(c.Batch.Writes, func(w bridge.Write) bool { return w.Request.Warning.ID == id })
-	c.Batch.Stops = append(c.Batch.Stops, bridge.Stop{ID: id, Alert: alert, Area: area, Names: names, Ahead: rewritten && area.All})
+	hasSameNumbers := func(w bridge.Write) bool { return w.Request.Warning.ID == id }
+	isRewritten := slices.ContainsFunc(c.Batch.Writes, hasSameNumbers)
+	stop := bridge.Stop{ID: id, Alert: alert, Area: area, Names: names, Ahead: isRewritten && area.All}
+	c.Batch.Stops = append(c.Batch.Stops, stop)
 }
 
 // compare says which cells lose the alert, and what becomes of other real warnings in its cells.
@@ -185,8 +190,9 @@ func (c *work) compare(before *Alert) {
 		}
 	}
 	for _, running := range c.air.Running(cells) {
-		own := running.Alert == before.Name || slices.ContainsFunc(c.Parts, func(p PartChange) bool { return p.ID() == running.ID })
-		if own || slices.ContainsFunc(c.absorbed, func(a *Alert) bool { return a.Name == running.Alert }) {
+		isPart := slices.ContainsFunc(c.Parts, func(p PartChange) bool { return p.ID() == running.ID })
+		isAbsorbed := slices.ContainsFunc(c.absorbed, func(a *Alert) bool { return a.Name == running.Alert })
+		if running.Alert == before.Name || isPart || isAbsorbed {
 			continue
 		}
 		c.Others = append(c.Others, c.otherOf(running, displaced[running.ID], place))

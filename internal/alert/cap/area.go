@@ -26,13 +26,16 @@ type placing struct {
 
 // sameArea ignores the description, which is in the language of its block.
 func sameArea(a, b capxml.Area) bool {
-	sameShapes := slices.Equal(a.Polygons, b.Polygons) && slices.Equal(a.Circles, b.Circles) && slices.Equal(a.Holes, b.Holes)
-	return sameShapes && slices.Equal(a.Geocodes, b.Geocodes)
+	return slices.Equal(a.Polygons, b.Polygons) &&
+		slices.Equal(a.Circles, b.Circles) &&
+		slices.Equal(a.Holes, b.Holes) &&
+		slices.Equal(a.Geocodes, b.Geocodes)
 }
 
 // placeOnce places areas, unless an earlier block has had the same.
 func (r *reader) placeOnce(areas []capxml.Area) (*placing, error) {
-	at := slices.IndexFunc(r.placings, func(known *placing) bool { return slices.EqualFunc(known.areas, areas, sameArea) })
+	hasAreas := func(known *placing) bool { return slices.EqualFunc(known.areas, areas, sameArea) }
+	at := slices.IndexFunc(r.placings, hasAreas)
 	if at >= 0 {
 		return r.placings[at], r.placings[at].fault
 	}
@@ -116,7 +119,8 @@ func (p *placing) geocodes(regions []alert.Region) alert.Outline {
 	return alert.Outline{Geocodes: geocodesOf(bare...), Fallbacks: geocodesOf(shaped...)}
 }
 
-// regionsOf returns a region for each area. A polygon that has no inside is left out, unless nothing else places its area.
+// regionsOf returns a region for each area. A polygon that has no inside is left out, unless nothing else
+// places its area.
 func regionsOf(areas []capxml.Area, v *alert.Survey) ([]alert.Region, error) {
 	var parser geo.Parser
 	regions := make([]alert.Region, len(areas))
@@ -156,8 +160,8 @@ func geocodesOf(areas ...capxml.Area) (geocodes []string) {
 // descriptionsOf returns what a message calls some areas, as far as that could fit a warning.
 func descriptionsOf(areas []capxml.Area) (descriptions []string) {
 	for _, area := range areas {
-		isNew := len(descriptions) < cbs.MaxCharacters && area.Description != "" && !slices.Contains(descriptions, area.Description)
-		if isNew {
+		isNew := area.Description != "" && !slices.Contains(descriptions, area.Description)
+		if isNew && len(descriptions) < cbs.MaxCharacters {
 			descriptions = append(descriptions, area.Description)
 		}
 	}
@@ -195,8 +199,8 @@ func (p *placing) checkPlaced(regions []alert.Region, v *alert.Survey) error {
 	case !shapesOf(regions).Empty():
 		return alert.ErrNoCoverage
 	case first.Geocodes != nil:
-		return fmt.Errorf("its area %.80q has no shape, and no cell has a geocode of it, such as %.80s, among its areas: %s",
-			first.Description, first.Geocodes[0], alert.NameTheArea)
+		return fmt.Errorf("its area %.80q has no shape, and no cell has a geocode of it, such as %.80s, "+
+			"among its areas: %s", first.Description, first.Geocodes[0], alert.NameTheArea)
 	}
 	return fmt.Errorf("its area %.80q has no shape and no geocode: %s", first.Description, alert.NameTheArea)
 }
@@ -216,7 +220,8 @@ func (p *placing) joinRegions(regions []alert.Region) (joined []alert.Region) {
 		}
 	}
 	if len(joined) > 0 || !holesInAll.Empty() {
-		p.Note("coordinates cannot have holes, so phones in an EXCLUDE_POLYGON show the warning if their cell also serves the area round it")
+		p.Note("coordinates cannot have holes, " +
+			"so phones in an EXCLUDE_POLYGON show the warning if their cell also serves the area round it")
 	}
 	if !whole.Empty() {
 		joined = append(joined, alert.Region{Shapes: whole})

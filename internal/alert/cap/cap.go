@@ -75,7 +75,8 @@ func (r *reader) read(understood *alert.Message) error {
 		r.remarks.Note("the message's signature is not checked")
 	}
 	if m.Type == "cancel" {
-		understood.BarredCancel = slices.ContainsFunc(m.Infos, func(info capxml.Info) bool { return whyBarred(&info) != nil })
+		isBarred := func(info capxml.Info) bool { return whyBarred(&info) != nil }
+		understood.BarredCancel = slices.ContainsFunc(m.Infos, isBarred)
 		return nil
 	}
 	live, barred := r.sortInfos()
@@ -98,8 +99,10 @@ func (r *reader) read(understood *alert.Message) error {
 }
 
 func (r *reader) checkFlags() error {
-	if r.HasText() || r.SecondLanguage != "" || r.Serial != nil || r.Prepared != "" || r.Update != "" {
-		return errors.New("a CAP message brings its own texts and references, and gets its own serial numbers, so give none")
+	givesText := r.HasText() || r.SecondLanguage != "" || r.Prepared != ""
+	if givesText || r.Serial != nil || r.Update != "" {
+		return errors.New("a CAP message brings its own texts and references, " +
+			"and gets its own serial numbers, so give none")
 	}
 	return nil
 }
@@ -167,7 +170,8 @@ func (r *reader) sortInfos() (live, barred []*block) {
 		case isSilence(b.fault):
 			r.omissions.addInItsLanguage(&info, b.fault)
 		case info.Effective.After(r.now.Add(clockSkew)) && !r.Now:
-			r.omissions.add(&info, fmt.Errorf("it is not yet effective, until %s: --now sends it all the same", info.Effective.Format(time.RFC3339)))
+			const early = "it is not yet effective, until %s: --now sends it all the same"
+			r.omissions.add(&info, fmt.Errorf(early, info.Effective.Format(time.RFC3339)))
 		default:
 			live = append(live, b)
 		}
@@ -193,7 +197,8 @@ func withEnds(m *capxml.Message) []capxml.Info {
 		if ending == nil || !infos[i].Expires.IsZero() {
 			continue
 		}
-		alike := slices.IndexFunc(ending, func(other capxml.Info) bool { return slices.EqualFunc(other.Areas, infos[i].Areas, sameArea) })
+		hasSameAreas := func(other capxml.Info) bool { return slices.EqualFunc(other.Areas, infos[i].Areas, sameArea) }
+		alike := slices.IndexFunc(ending, hasSameAreas)
 		infos[i].Expires = ending[max(alike, 0)].Expires
 	}
 	return infos
@@ -228,7 +233,11 @@ func (r *reader) continuationsOf(barred []*block) (continues []alert.Continuatio
 			r.omissions.addInItsLanguage(b.info, err)
 			continue
 		}
-		continues = append(continues, alert.Continuation{Place: placed.Place, Unplaced: placed.Unplaced, Until: b.info.Expires})
+		continues = append(continues, alert.Continuation{
+			Place:    placed.Place,
+			Unplaced: placed.Unplaced,
+			Until:    b.info.Expires,
+		})
 	}
 	return continues
 }

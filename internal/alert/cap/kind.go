@@ -35,12 +35,20 @@ func (r *Rule) matches(m *capxml.Message, info *capxml.Info) bool {
 	for _, code := range info.EventCodes {
 		codes = append(codes, code.Value, code.String())
 	}
-	for i := 0; len(r.Parameter) > 0 && i < len(info.Parameters); i++ {
-		parameters = append(parameters, info.Parameters[i].String())
+	if len(r.Parameter) > 0 {
+		for _, parameter := range info.Parameters {
+			parameters = append(parameters, parameter.String())
+		}
 	}
-	return fits(r.Sender, m.ID.Sender) && fits(r.Category, info.Categories...) && fits(r.Event, info.Event) && fits(r.ResponseType, info.Responses...) &&
-		fits(r.Urgency, info.Urgency) && fits(r.Severity, info.Severity) && fits(r.Certainty, info.Certainty) &&
-		fits(r.EventCode, codes...) && fits(r.Parameter, parameters...)
+	return fits(r.Sender, m.ID.Sender) &&
+		fits(r.Category, info.Categories...) &&
+		fits(r.Event, info.Event) &&
+		fits(r.ResponseType, info.Responses...) &&
+		fits(r.Urgency, info.Urgency) &&
+		fits(r.Severity, info.Severity) &&
+		fits(r.Certainty, info.Certainty) &&
+		fits(r.EventCode, codes...) &&
+		fits(r.Parameter, parameters...)
 }
 
 // ruleFor returns the first rule that matches a part, or nil. No rule makes a real alert of a test.
@@ -75,7 +83,8 @@ func isUnlikely(info *capxml.Info) bool { return info.Certainty == "unlikely" }
 
 // isSlight reports whether a part says that it is less than TS 23.041 has an identifier for.
 func isSlight(info *capxml.Info) bool {
-	return info.Severity == "moderate" || info.Severity == "minor" || info.Urgency == "future" || info.Certainty == "possible"
+	isMild := info.Severity == "moderate" || info.Severity == "minor"
+	return isMild || info.Urgency == "future" || info.Certainty == "possible"
 }
 
 // The identifiers of TS 23.041 9.4.1.2.2 that a CAP message can lead to.
@@ -91,18 +100,24 @@ const (
 
 // handlings are the values of WEAHandling, and their names towards carriers. Imminent Threat goes by degrees.
 var handlings = map[string]uint16{
-	"presidential": presidential, "national": presidential,
-	"earthquake": firstByDegree,
-	"amber":      amber, "child abduction": amber,
+	"presidential":          presidential,
+	"national":              presidential,
+	"earthquake":            firstByDegree,
+	"amber":                 amber,
+	"child abduction":       amber,
 	"public safety":         publicSafety,
 	"required monthly test": monthlyTest,
-	"wea test":              stateOrLocalTest, "state local wea test": stateOrLocalTest,
+	"wea test":              stateOrLocalTest,
+	"state local wea test":  stateOrLocalTest,
 }
 
 // handlingOf returns a part's WEAHandling in lower case. A value that is given twice in a row counts once,
 // and different values are joined, so that they match no known handling.
 func handlingOf(info *capxml.Info) string {
-	return strings.Join(slices.Compact(strings.Split(strings.ToLower(strings.Join(info.Parameter("WEAHandling"), ", ")), ", ")), ", ")
+	const separator = ", " // it may also stand inside one parameter
+	all := strings.ToLower(strings.Join(info.Parameter("WEAHandling"), separator))
+	values := slices.Compact(strings.Split(all, separator))
+	return strings.Join(values, separator)
 }
 
 // isRoutineTest reports whether a part is a Required Monthly or Weekly Test, which has the status Actual.
@@ -112,24 +127,30 @@ func isRoutineTest(info *capxml.Info) bool {
 
 // isEvent reports whether a part has any of some names as its event or as an event code.
 func isEvent(info *capxml.Info, names ...string) bool {
-	return anyOf(names, info.Event) || slices.ContainsFunc(info.EventCodes, func(code capxml.Pair) bool { return anyOf(names, code.Value) })
+	isNamed := func(code capxml.Pair) bool { return anyOf(names, code.Value) }
+	return anyOf(names, info.Event) || slices.ContainsFunc(info.EventCodes, isNamed)
 }
 
 // mayBecome reports whether a part may be sent as a kind. A test may only become a test, and an
 // exercise only an exercise or a test.
 func mayBecome(m *capxml.Message, info *capxml.Info, kind cbs.Kind) bool {
 	test := m.Status == "test" || isRoutineTest(info) || cbs.KindOf(handlings[handlingOf(info)]).Test
-	return kind.Test || (!test && (m.Status == "actual" || kind.Identifier == exercise))
+	if kind.Test {
+		return true
+	}
+	return !test && (m.Status == "actual" || kind.Identifier == exercise)
 }
 
-// identifierOf returns the identifier of TS 23.041 that a part has. The error is a silence if the part is not for phones.
+// identifierOf returns the identifier of TS 23.041 that a part has. The error is a silence if the part is not
+// for phones.
 func (r *reader) identifierOf(info *capxml.Info) (uint16, error) {
 	rule := r.profile.ruleFor(r.Message, info)
 	isAdmitted := rule != nil && rule.Kind != NoKind
 	chosen := r.Spec
 	switch {
 	case hasEnded(info) && !isAdmitted:
-		return 0, silence{errors.New("it says that the danger has ended, and no rule of cap.kinds sends that response_type or urgency")}
+		return 0, silence{errors.New("it says that the danger has ended, " +
+			"and no rule of cap.kinds sends that response_type or urgency")}
 	case isUnlikely(info) && !isAdmitted:
 		return 0, silence{errors.New("its certainty is Unlikely, and no rule of cap.kinds sends that")}
 	case chosen.HasKind():
@@ -174,7 +195,7 @@ func identifierByDegree(info *capxml.Info) (uint16, error) {
 	severity := slices.Index([]string{"extreme", "severe"}, info.Severity)
 	urgency := slices.Index([]string{"immediate", "expected"}, info.Urgency)
 	certainty := slices.Index([]string{"observed", "likely"}, info.Certainty)
-	if min(severity, urgency, certainty) >= 0 {
+	if severity >= 0 && urgency >= 0 && certainty >= 0 {
 		return uint16(firstByDegree + 4*severity + 2*urgency + certainty), nil
 	}
 	err := fmt.Errorf("no identifier is for severity %s, urgency %s and certainty %s: %w",

@@ -47,7 +47,8 @@ func (all *omissions) count(next omission) {
 	}
 }
 
-// refusal returns the first fault, or else the first silence that has a remedy, or else the first. It is nil if nothing is left out.
+// refusal returns the first fault, or else the first silence that has a remedy, or else the first. It is nil
+// if nothing is left out.
 func (all omissions) refusal() error {
 	if len(all) == 0 {
 		return nil
@@ -68,9 +69,11 @@ func (all omissions) note(remarks *alert.Remarks) {
 			remarks.Note("parts are left out for %d more reasons", len(all)-i)
 			return
 		case o.blocks == 1:
-			remarks.Note("the part in %.20s is left out: %v (its event is %.60q)", o.first.Language, o.why, o.first.Event)
+			remarks.Note("the part in %.20s is left out: %v (its event is %.60q)",
+				o.first.Language, o.why, o.first.Event)
 		default:
-			remarks.Note("%d parts are left out, such as %.60q in %.20s: %v", o.blocks, o.first.Event, o.first.Language, o.why)
+			remarks.Note("%d parts are left out, such as %.60q in %.20s: %v",
+				o.blocks, o.first.Event, o.first.Language, o.why)
 		}
 	}
 }

@@ -40,7 +40,8 @@ func (r *reader) blocksOf(live []*block, local string) (blocks []*block) {
 	rank := map[string]int{local: 0}
 	for _, b := range live {
 		b.primaryTag = languageOf(b.info)
-		if _, ranked := rank[b.primaryTag]; !ranked {
+		_, ranked := rank[b.primaryTag]
+		if !ranked {
 			rank[b.primaryTag] = len(rank)
 		}
 	}
@@ -60,9 +61,10 @@ func (r *reader) blocksOf(live []*block, local string) (blocks []*block) {
 }
 
 func (b *block) saysTheSame(other *block) bool {
-	sound := b.fault == nil && other.fault == nil
+	faultless := b.fault == nil && other.fault == nil
 	sameWords := b.identifier == other.identifier && b.language == other.language && b.text == other.text
-	return sound && sameWords && b.info.Expires.Equal(other.info.Expires) && b.bypassesFence() == other.bypassesFence()
+	sameEnd := b.info.Expires.Equal(other.info.Expires)
+	return faultless && sameWords && sameEnd && b.bypassesFence() == other.bypassesFence()
 }
 
 // bypassesFence reports whether phones are to show the block without looking for their position.
@@ -85,7 +87,8 @@ type share struct {
 // withShare adds a share to those that came before. Those need only be told apart by their languages, so
 // the list has one for each, with all its cells.
 func withShare(earlier []share, next share) []share {
-	at := slices.IndexFunc(earlier, func(s share) bool { return strings.EqualFold(s.info.Language, next.info.Language) })
+	hasSameTag := func(s share) bool { return strings.EqualFold(s.info.Language, next.info.Language) }
+	at := slices.IndexFunc(earlier, hasSameTag)
 	if at < 0 {
 		return append(earlier, next)
 	}
@@ -146,11 +149,9 @@ func (r *reader) partsOf(blocks []*block) (parts []alert.Part) {
 			part, err := r.partOf(s, placed)
 			if err != nil {
 				r.omissions.addInItsLanguage(b.info, err)
-			}
-			if err != nil && !s.additional {
-				r.remarks.UnsentBlocks++
-			}
-			if err != nil {
+				if !s.additional {
+					r.remarks.UnsentBlocks++
+				}
 				continue
 			}
 			part.Seed = r.seedOf(s, blocks)
@@ -173,7 +174,8 @@ func (r *reader) noteUnplacedAreas() {
 	areas := sorted.Set(r.remarks.UnplacedAreas)
 	r.remarks.UnplacedAreas = areas
 	if len(areas) > 0 {
-		r.remarks.Note("areas that no shape and no geocode could place: %d, such as %q", len(areas), areas[:min(len(areas), named)])
+		examples := areas[:min(len(areas), named)]
+		r.remarks.Note("areas that no shape and no geocode could place: %d, such as %q", len(areas), examples)
 	}
 }
 
@@ -230,7 +232,8 @@ func (r *reader) partOf(s share, placed *placing) (p alert.Part, err error) {
 func (r *reader) scheduleOf(b *block) (alert.Schedule, error) {
 	if b.info.Expires.IsZero() {
 		if !r.HasEnd() {
-			b.note("it does not say when it expires, so it is broadcast %d times unless --duration or --count is given", alert.DefaultCount)
+			b.note("it does not say when it expires, "+
+				"so it is broadcast %d times unless --duration or --count is given", alert.DefaultCount)
 		}
 		return r.Scheduled(alert.DefaultSchedule(), r.now)
 	}

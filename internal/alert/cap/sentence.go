@@ -13,7 +13,8 @@ import (
 // This file finds where a description can be cut. An end of a sentence that it misses costs only that
 // sentence, and a false one would leave half of one on the phone. So it is strict.
 
-// leadingSentences returns the beginnings of a text that end with a whole sentence and might fit a warning, the longest first.
+// leadingSentences returns the beginnings of a text that end with a whole sentence and might fit a warning,
+// the longest first.
 func leadingSentences(text string) (beginnings []string) {
 	if len(text) > capxml.MaxText {
 		return nil // it still has its markup
@@ -48,7 +49,8 @@ func endsSentence(before, after string) bool {
 	case strings.ContainsRune("!?।؟", mark):
 		return opensSentence
 	case mark == '.':
-		return opensSentence && !mayBeAbbreviation(body[strings.LastIndexAny(body, " \n")+1:len(body)-1])
+		lastWord := body[strings.LastIndexAny(body, " \n")+1 : len(body)-1]
+		return opensSentence && !mayBeAbbreviation(lastWord)
 	}
 	return false
 }

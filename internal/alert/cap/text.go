@@ -31,12 +31,20 @@ const (
 
 func (e Element) in(info *capxml.Info) string {
 	switch e {
+	case Event:
+		return info.Event
+	case Headline:
+		return info.Headline
+	case Description:
+		return info.Description
+	case Instruction:
+		return info.Instruction
 	case AreaDesc:
 		return strings.Join(descriptionsOf(info.Areas), ", ")
 	case Onset:
 		return onsetOf(info)
 	}
-	return map[Element]string{Event: info.Event, Headline: info.Headline, Description: info.Description, Instruction: info.Instruction}[e]
+	return ""
 }
 
 // onsetOf writes an onset in the sender's own time, and in a form that belongs to no language.
@@ -57,8 +65,8 @@ func (b *block) noteOnset(now time.Time) {
 	const hoursAway = 2 * time.Hour
 	wait := b.info.Onset.Sub(now)
 	if wait >= hoursAway && !slices.Contains(b.elements, Onset) {
-		b.note("the onset of %.60q is %.0f hours away, at %s, and its text may say neither when nor where: cap.text can add onset and areaDesc",
-			b.info.Event, wait.Hours(), onsetOf(b.info))
+		b.note("the onset of %.60q is %.0f hours away, at %s, and its text may say neither when nor where: "+
+			"cap.text can add onset and areaDesc", b.info.Event, wait.Hours(), onsetOf(b.info))
 	}
 }
 
@@ -120,7 +128,8 @@ func (b *block) drafts(profile Profile) (drafts []draft) {
 	all := b.present(profile.Text...)
 	byProfile := saysWhatHappens(all)
 	if !byProfile && profile.Text != nil {
-		b.note("the part in %.20s has none of the elements of cap.text that say what happens, so it goes by the others", b.info.Language)
+		b.note("the part in %.20s has none of the elements of cap.text that say what happens, "+
+			"so it goes by the others", b.info.Language)
 	}
 	if !byProfile {
 		all = append(b.present(Headline, Description, Instruction), all...)
@@ -216,7 +225,8 @@ func (b *block) fit(text string) (err error) {
 		return fmt.Errorf("the text of %d characters is far too long for a warning", utf8.RuneCountInString(text))
 	}
 	for _, form := range []string{text, typography.Replace(text)} {
-		if _, _, err = cbs.PackIn(b.language, form); err == nil {
+		_, _, err = cbs.PackIn(b.language, form)
+		if err == nil {
 			b.text = form
 			break
 		}

@@ -77,6 +77,8 @@ func (i *Info) Parameter(name string) (values []string) {
 // maxName bounds a sender and an identifier, which are remembered.
 const maxName = 512
 
+func (id ID) isTooLong() bool { return len(id.Sender) > maxName || len(id.Identifier) > maxName }
+
 // Read returns the message in a file.
 func Read(data []byte) (*Message, error) {
 	root, err := decode(data)
@@ -85,13 +87,17 @@ func Read(data []byte) (*Message, error) {
 	}
 	var r reader
 	m := &Message{
-		ID:     ID{r.required("sender", root.Sender), r.required("identifier", root.Identifier), r.time("sent", r.required("sent", root.Sent))},
+		ID: ID{
+			Sender:     r.required("sender", root.Sender),
+			Identifier: r.required("identifier", root.Identifier),
+			Sent:       r.time("sent", r.required("sent", root.Sent)),
+		},
 		Status: strings.ToLower(r.required("status", root.Status)),
 		Type:   strings.ToLower(r.required("msgType", root.Type)),
 		Scope:  strings.ToLower(r.required("scope", root.Scope)),
 		Signed: root.Signature != nil,
 	}
-	if len(m.ID.Sender) > maxName || len(m.ID.Identifier) > maxName {
+	if m.ID.isTooLong() {
 		r.fail(fmt.Errorf("the sender or the identifier is longer than %d octets", maxName))
 	}
 	if m.Type != "alert" { // whose references are only for information
@@ -131,7 +137,8 @@ func (r *reader) required(name string, texts []string) string {
 func (r *reader) time(name, text string) time.Time {
 	t, err := time.Parse(time.RFC3339, text)
 	if err != nil && text != "" {
-		r.fail(fmt.Errorf("<%s> has %.40q, which is not a time with its zone, as in 2026-03-11T14:46:00+09:00", name, text))
+		const malformed = "<%s> has %.40q, which is not a time with its zone, as in 2026-03-11T14:46:00+09:00"
+		r.fail(fmt.Errorf(malformed, name, text))
 	}
 	return t.UTC()
 }
@@ -141,31 +148,48 @@ func readInfo(e infoElement, sent time.Time) Info {
 	descriptions := slices.DeleteFunc(slices.Clone(e.Description), markup.isData)
 	keyword := func(name string, texts []string) string { return strings.ToLower(r.optional(name, texts)) }
 	info := Info{
-		Language: cmp.Or(r.optional("language", e.Language), "en-US"),
-		Event:    prose(e.Event), Headline: prose(e.Headline), Description: prose(descriptions), Instruction: prose(e.Instruction),
-		Urgency: keyword("urgency", e.Urgency), Severity: keyword("severity", e.Severity),
-		Certainty:  strings.TrimPrefix(keyword("certainty", e.Certainty), "very "), // CAP 1.2 3.2.2: Very Likely is Likely
-		Categories: keywords(e.Categories), Responses: keywords(e.Responses),
-		EventCodes: pairs(e.EventCodes), Parameters: pairs(e.Parameters),
-		Effective: cmp.Or(r.time("effective", r.optional("effective", e.Effective)), sent),
-		Expires:   r.time("expires", r.optional("expires", e.Expires)),
+		Language:    cmp.Or(r.optional("language", e.Language), "en-US"),
+		Event:       prose(e.Event),
+		Headline:    prose(e.Headline),
+		Description: prose(descriptions),
+		Instruction: prose(e.Instruction),
+		Urgency:     keyword("urgency", e.Urgency),
+		Severity:    keyword("severity", e.Severity),
+		Certainty:   keyword("certainty", e.Certainty),
+		Categories:  keywords(e.Categories),
+		Responses:   keywords(e.Responses),
+		EventCodes:  pairs(e.EventCodes),
+		Parameters:  pairs(e.Parameters),
+		Effective:   cmp.Or(r.time("effective", r.optional("effective", e.Effective)), sent),
+		Expires:     r.time("expires", r.optional("expires", e.Expires)),
+		DataDropped: len(descriptions) < len(e.Description),
 	}
-	info.DataDropped = len(descriptions) < len(e.Description)
-	info.Onset, _ = time.Parse(time.RFC3339, oneLine(cmp.Or(e.Onset...))) // nothing is decided by it, so a flaw in it refuses nothing
+	info.Certainty = strings.TrimPrefix(info.Certainty, "very ") // CAP 1.2 3.2.2: Very Likely is Likely
+
+	// Nothing is decided by the onset, so a flaw in it refuses nothing.
+	info.Onset, _ = time.Parse(time.RFC3339, oneLine(cmp.Or(e.Onset...)))
 	info.Flaw = r.err
-	blank := func(text string) bool { return strings.TrimSpace(text) == "" }
 	for _, element := range e.Areas {
-		area := Area{Description: oneLine(element.Description), Polygons: slices.DeleteFunc(element.Polygons, blank), Circles: slices.DeleteFunc(element.Circles, blank)}
-		for _, code := range pairs(element.Geocodes) {
-			if strings.EqualFold(code.Name, "EXCLUDE_POLYGON") {
-				area.Holes = append(area.Holes, code.Value)
-			} else {
-				area.Geocodes = append(area.Geocodes, code)
-			}
-		}
-		info.Areas = append(info.Areas, area)
+		info.Areas = append(info.Areas, readArea(element))
 	}
 	return info
+}
+
+func readArea(e areaElement) Area {
+	blank := func(text string) bool { return strings.TrimSpace(text) == "" }
+	area := Area{
+		Description: oneLine(e.Description),
+		Polygons:    slices.DeleteFunc(e.Polygons, blank),
+		Circles:     slices.DeleteFunc(e.Circles, blank),
+	}
+	for _, code := range pairs(e.Geocodes) {
+		if strings.EqualFold(code.Name, "EXCLUDE_POLYGON") {
+			area.Holes = append(area.Holes, code.Value)
+		} else {
+			area.Geocodes = append(area.Geocodes, code)
+		}
+	}
+	return area
 }
 
 func keywords(texts []string) []string {
@@ -177,7 +201,8 @@ func keywords(texts []string) []string {
 
 func pairs(elements []pairElement) (found []Pair) {
 	for _, e := range elements {
-		if value := strings.TrimSpace(e.Value.text); value != "" {
+		value := strings.TrimSpace(e.Value.text)
+		if value != "" {
 			found = append(found, Pair{strings.TrimSpace(e.Name), value})
 		}
 	}

@@ -26,7 +26,8 @@ func (r *reader) references(text, own string) (ids []ID) {
 	}
 	start := 0
 	for _, at := range referenceTime.FindAllStringSubmatchIndex(text, -1) {
-		sent, _ := time.Parse(time.RFC3339, text[at[2]:at[3]]) // the sender and the identifier are enough to find a message
+		// The sender and the identifier are enough to find a message, so the time may be unreadable.
+		sent, _ := time.Parse(time.RFC3339, text[at[2]:at[3]])
 		ids = append(ids, referencesIn(text[start:at[0]], own, sent.UTC())...)
 		start = at[1]
 	}
@@ -34,7 +35,7 @@ func (r *reader) references(text, own string) (ids []ID) {
 	if len(ids) > maxReferences {
 		r.fail(fmt.Errorf("there are more than %d references", maxReferences))
 	}
-	if slices.ContainsFunc(ids, func(id ID) bool { return len(id.Sender) > maxName || len(id.Identifier) > maxName }) {
+	if slices.ContainsFunc(ids, ID.isTooLong) {
 		r.fail(fmt.Errorf("a reference has a sender or an identifier that is longer than %d octets", maxName))
 	}
 	return ids

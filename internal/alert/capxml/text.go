@@ -16,6 +16,7 @@ const (
 	// blockTags end a line, and inlineTags only adorn it.
 	blockTags  = `br|p|div|hr|li|ul|ol|h[1-6]|tr|table|blockquote`
 	inlineTags = `a|b|i|u|em|strong|span|font|sup|sub|small|big|img|td|th|tbody|thead|html|body`
+	otherTags  = `head|title|style|center|pre|code|section|article|header|footer|dl|dt|dd`
 	attributes = `(\s+[\w:-]+\s*=[^<>]*)?\s*/?>`
 )
 
@@ -36,13 +37,14 @@ var (
 	// labelled is a line such as "Depth: 10 km".
 	labelled = regexp.MustCompile(`(?m)^[ \t]*[\p{Lu}\p{Lo}][^\s:：]{0,30}( [^\s:：]{1,30}){0,3} ?(:(\s|$)|：)`)
 
-	htmlName   = regexp.MustCompile(`(?i)^(` + blockTags + `|` + inlineTags + `|head|title|style|center|pre|code|section|article|header|footer|dl|dt|dd)$`)
+	htmlName   = regexp.MustCompile(`(?i)^(` + blockTags + `|` + inlineTags + `|` + otherTags + `)$`)
 	openingTag = regexp.MustCompile(`<([\w:.-]+)[\s/>]`)
 )
 
 // standIn returns the text that stands for a tag of XML.
 func standIn(name string) string {
-	if tag := "<" + name + ">"; blockTag.MatchString(tag) {
+	tag := "<" + name + ">"
+	if blockTag.MatchString(tag) {
 		return tag
 	}
 	return ""
@@ -61,7 +63,8 @@ func (m markup) isData() bool {
 		return false
 	}
 	const mostRead = 64
-	fields := slices.DeleteFunc(openingTag.FindAllStringSubmatch(text, mostRead), func(tag []string) bool { return isHTML(tag[1]) })
+	tags := openingTag.FindAllStringSubmatch(text, mostRead)
+	fields := slices.DeleteFunc(tags, func(tag []string) bool { return isHTML(tag[1]) })
 	isClosed := strings.Contains(text, "</") || strings.HasSuffix(text, "/>")
 	return isClosed && len(fields) >= several
 }
@@ -96,9 +99,11 @@ func plain(text string, wrapped bool) string {
 	if len(text) > MaxText {
 		return strings.TrimSpace(text)
 	}
-	text = entity.ReplaceAllStringFunc(text, html.UnescapeString) // one without its semicolon is likelier a part of a URL
+	// An entity without its semicolon is likelier a part of a URL.
+	text = entity.ReplaceAllStringFunc(text, html.UnescapeString)
 	text = blockTag.ReplaceAllString(text, "\n\n")
-	text = inlineTag.ReplaceAllString(cellEnd.ReplaceAllString(text, " "), "")
+	text = cellEnd.ReplaceAllString(text, " ")
+	text = inlineTag.ReplaceAllString(text, "")
 	text = link.ReplaceAllString(text, "$1 ($2)")
 	var out strings.Builder
 	ended := false

@@ -59,12 +59,14 @@ type infoElement struct {
 	Description []markup      `xml:"description"`
 	Instruction []markup      `xml:"instruction"`
 	Parameters  []pairElement `xml:"parameter"`
-	Areas       []struct {
-		Description string        `xml:"areaDesc"`
-		Polygons    []string      `xml:"polygon"`
-		Circles     []string      `xml:"circle"`
-		Geocodes    []pairElement `xml:"geocode"`
-	} `xml:"area"`
+	Areas       []areaElement `xml:"area"`
+}
+
+type areaElement struct {
+	Description string        `xml:"areaDesc"`
+	Polygons    []string      `xml:"polygon"`
+	Circles     []string      `xml:"circle"`
+	Geocodes    []pairElement `xml:"geocode"`
 }
 
 type pairElement struct {
@@ -118,7 +120,8 @@ func decode(data []byte) (root alertElement, err error) {
 	if err != nil {
 		return root, err
 	}
-	if err = checkStructure(text); err == nil {
+	err = checkStructure(text)
+	if err == nil {
 		err = decodeAlert(newDecoder(text), &root)
 	}
 	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
@@ -155,8 +158,11 @@ func toUTF8(data []byte) (string, error) {
 	if utf8.ValidString(text) {
 		return text, nil
 	}
-	if match := declaredEncoding.FindSubmatch(data); match != nil {
-		if encoding, err := htmlindex.Get(string(match[1])); err == nil && !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
+	match := declaredEncoding.FindSubmatch(data)
+	if match != nil {
+		name := strings.ToLower(string(match[1]))
+		encoding, err := htmlindex.Get(name)
+		if err == nil && !strings.HasPrefix(name, "utf") {
 			return encoding.NewDecoder().String(text)
 		}
 	}
@@ -231,7 +237,8 @@ func isAlert(name xml.Name, depth int) bool {
 }
 
 func checkAlert(name xml.Name, nth int) error {
-	switch space := namespaceOf(name); {
+	space := namespaceOf(name)
+	switch {
 	case nth > 1:
 		return errors.New("it holds more than one message: take one alert out of it")
 	case space != "" && space != family+"1.1" && space != family+"1.2":

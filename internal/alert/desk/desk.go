@@ -92,6 +92,10 @@ func (d *Desk) apply(entries alert.Entries) []pws.Note {
 	return entries.Notes()
 }
 
+// awaitDisk waits until all that the engine has been given would survive a power cut. It fails if the store
+// does, or at the end of ctx.
+func (d *Desk) awaitDisk(ctx context.Context) error { return d.engine.Keep(ctx, nil) }
+
 // takeUp changes the book, and tells of the alerts that have ended by that.
 func (d *Desk) takeUp(entries alert.Entries) {
 	for _, a := range d.book.Apply(entries) {
@@ -99,8 +103,11 @@ func (d *Desk) takeUp(entries alert.Entries) {
 	}
 }
 
-// wishOf understands a request. That may take long, so no lock is held. find looks up an alert by its name.
-func wishOf(ctx context.Context, r alert.Request, site Site, find func(string) (*alert.Alert, error)) (w *alert.Wish, err error) {
+// finder returns the alert that has a name.
+type finder func(name string) (*alert.Alert, error)
+
+// wishOf looks up the names and shapes of a request. That may take long, so no lock is held.
+func wishOf(ctx context.Context, r alert.Request, site Site, find finder) (w *alert.Wish, err error) {
 	survey := alert.NewSurvey(ctx, site.Site)
 	var subject *alert.Alert
 	switch {
@@ -149,7 +156,7 @@ func (d *Desk) Do(ctx context.Context, r alert.Request) (*Result, error) {
 		return nil, err
 	}
 	if len(outcomes) == 0 {
-		_ = d.engine.Keep(ctx, nil) // an outcome has waited for the disk already, and either way its health says how that went
+		_ = d.awaitDisk(ctx) // an outcome would have waited for it; either way the store's health says how that went
 	}
 	result := &Result{Change: change, Outcomes: outcomes, Unsaved: d.engine.StoreHealth()}
 	if wish.CAP != nil && slices.ContainsFunc(outcomes, confirmsAWrite) {
@@ -159,7 +166,8 @@ func (d *Desk) Do(ctx context.Context, r alert.Request) (*Result, error) {
 }
 
 func confirmsAWrite(o *fanout.Outcome) bool {
-	return o.Warning != nil && slices.ContainsFunc(o.Results, func(r fanout.Result) bool { return len(r.Confirmed) > 0 })
+	confirms := func(r fanout.Result) bool { return len(r.Confirmed) > 0 }
+	return o.Warning != nil && slices.ContainsFunc(o.Results, confirms)
 }
 
 // begin takes a wish as far as the engine. No CBC remembers an alert for us, so a change that sends anything
@@ -190,7 +198,7 @@ func (d *Desk) begin(wish *alert.Wish) (change *alert.Change, pending fanout.Pen
 			pending, err = d.carry(s, change)
 		})
 		if mustSave {
-			_ = d.engine.Keep(saving, nil) // the result says if the store fails
+			_ = d.awaitDisk(saving) // the result says if the store fails
 		}
 		if err != nil || !mustSave {
 			return change, pending, err
@@ -212,7 +220,8 @@ func (d *Desk) basisOf(change *alert.Change) basis {
 	return b
 }
 
-// refuse drops what was saved of a wish, and records an Update that is not carried out. It reports whether it has stored anything.
+// refuse drops what was saved of a wish, and records an Update that is not carried out. It reports whether it
+// has stored anything.
 func (d *Desk) refuse(s locked, wish *alert.Wish, saved basis) bool {
 	notes := d.apply(d.book.Refused(wish, s, time.Now()))
 	if len(notes) > 0 {

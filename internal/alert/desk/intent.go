@@ -30,8 +30,14 @@ type intent struct {
 
 func intentOf(change *alert.Change) intent {
 	batch := &change.Batch
-	in := intent{From: batch.From, Name: batch.Alert, First: batch.First, Cancels: batch.Stops, Notes: map[string][]byte{}}
-	in.Replace = !batch.Writes[0].Request.Warning.Concurrent
+	in := intent{
+		From:    batch.From,
+		Name:    batch.Alert,
+		First:   batch.First,
+		Replace: !batch.Writes[0].Request.Warning.Concurrent,
+		Cancels: batch.Stops,
+		Notes:   map[string][]byte{},
+	}
 	for _, note := range change.Entries.Notes() {
 		in.Notes[note.Key] = note.Value
 	}
@@ -56,9 +62,13 @@ type releasedIntent struct {
 }
 
 func readIntent(value []byte) (in intent, err error) {
-	if err := json.Unmarshal(value, &in); err != nil || in.Name != "" {
+	if err := json.Unmarshal(value, &in); err != nil {
 		return in, err
 	}
+	if in.Name != "" {
+		return in, nil
+	}
+	// Only an intent in a store of version 4 has no name of its own.
 	var old releasedIntent
 	if err := json.Unmarshal(value, &old); err != nil {
 		return in, err
@@ -74,8 +84,12 @@ func readIntent(value []byte) (in intent, err error) {
 		}
 	}
 	for i, stop := range old.Stops[:min(len(old.Stops), len(old.Owners))] {
-		ahead := slices.Contains(written, stop.ID())
-		in.Cancels = append(in.Cancels, bridge.Stop{ID: stop.ID(), Alert: old.Owners[i], Area: pws.Area{All: true}, Ahead: ahead})
+		in.Cancels = append(in.Cancels, bridge.Stop{
+			ID:    stop.ID(),
+			Alert: old.Owners[i],
+			Area:  pws.Area{All: true},
+			Ahead: slices.Contains(written, stop.ID()),
+		})
 	}
 	return in, nil
 }

@@ -29,16 +29,20 @@ const ledgerVersion = 3
 
 // readLedger returns nil if there is no such file. If it cannot understand the file, it moves the file aside.
 func readLedger(path string) (*ledgerFile, error) {
+	const unreadable = "%s cannot be read, so a CAP message cannot update or cancel those sent before: %w"
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
-	var file ledgerFile
-	if err == nil && (json.Unmarshal(data, &file) != nil || file.Version < 1 || file.Version > ledgerVersion) {
-		err = errors.Join(errors.New("it is damaged, or from a later release"), os.Rename(path, path+".damaged-"+time.Now().UTC().Format("20060102T150405Z")))
-	}
 	if err != nil {
-		return nil, fmt.Errorf("%s cannot be read, so a CAP message cannot update or cancel those sent before: %w", path, err)
+		return nil, fmt.Errorf(unreadable, path, err)
+	}
+	var file ledgerFile
+	err = json.Unmarshal(data, &file)
+	if err != nil || file.Version < 1 || file.Version > ledgerVersion {
+		aside := path + ".damaged-" + time.Now().UTC().Format("20060102T150405Z")
+		err = errors.Join(errors.New("it is damaged, or from a later release"), os.Rename(path, aside))
+		return nil, fmt.Errorf(unreadable, path, err)
 	}
 	return &file, nil
 }

@@ -28,7 +28,7 @@ func Open(engine *fanout.Engine, options Options) *Desk {
 	// Until the store has that the book is open, a crash would pass for a clean stop.
 	saving, cancel := context.WithTimeout(context.Background(), saveWait)
 	defer cancel()
-	_ = engine.Keep(saving, nil) // the status says if the store fails
+	_ = d.awaitDisk(saving) // the status says if the store fails
 
 	var ctx context.Context
 	ctx, d.stop = context.WithCancel(context.Background())
@@ -95,7 +95,7 @@ func (d *Desk) watch(ctx context.Context, tookLedger bool) {
 	ticker := time.NewTicker(time.Second)
 	defer ticker.Stop()
 	for {
-		if tookLedger && d.engine.Keep(ctx, nil) == nil {
+		if tookLedger && d.awaitDisk(ctx) == nil {
 			tookLedger = false
 			if err := os.Rename(d.options.Ledger, d.options.Ledger+".migrated"); err != nil {
 				d.options.Trouble(err)

@@ -78,7 +78,8 @@ func Decode(coordinates []byte) (s Shapes, err error) {
 		point := func() Point {
 			return Point{float64(r.Bits(degreeBits))*latStep - 90, float64(r.Bits(degreeBits))*lonStep - 180}
 		}
-		switch corners := 8 * (octets - headOctets) / (2 * degreeBits); {
+		corners := 8 * (octets - headOctets) / (2 * degreeBits)
+		switch {
 		case tag == waitTag:
 		case tag == circleTag && octets == circleOctets:
 			centre := point()

@@ -29,7 +29,8 @@ func (e *Effort) spend(steps int) { e.steps += int64(steps) }
 // Check returns an error if the work is to stop, since it is too much or nobody waits for it.
 func (e *Effort) Check(ctx context.Context) error {
 	if e.steps > maxSteps {
-		return errors.New("the shapes are too intricate to be held against the cells in time: simplify them, or name the area")
+		return errors.New("the shapes are too intricate to be held against the cells in time: " +
+			"simplify them, or name the area")
 	}
 	return ctx.Err()
 }

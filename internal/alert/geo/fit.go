@@ -72,7 +72,8 @@ func (s Shapes) joined(effort *Effort) (fitted Shapes, err error) {
 	slices.SortStableFunc(rings, func(a, b orb.Ring) int { return cmp.Compare(a[0].Lon(), b[0].Lon()) })
 	corners := 8 * (pws.MaxCoordinates/joinedShapes - headOctets) / (2 * degreeBits)
 	for group := range slices.Chunk(rings, (len(rings)+joinedShapes-1)/joinedShapes) {
-		if bound := boundOf(group); bound.Right()-bound.Left() >= 179 {
+		bound := boundOf(group)
+		if bound.Right()-bound.Left() >= 179 {
 			return Shapes{}, errors.New("the shapes are too many to be broadcast, and too far apart to be joined")
 		}
 		fitted.Polygons = append(fitted.Polygons, envelope(group, corners, effort))
@@ -91,7 +92,8 @@ func boundOf(rings []orb.Ring) orb.Bound {
 // envelope returns a polygon of at most so many corners that contains the rings.
 func envelope(rings []orb.Ring, corners int, effort *Effort) (p Polygon) {
 	ring := stripEnvelope(rings, 0, corners/2-1, effort)
-	if other := stripEnvelope(rings, 1, corners/2-1, effort); math.Abs(planar.Area(other)) < math.Abs(planar.Area(ring)) {
+	other := stripEnvelope(rings, 1, corners/2-1, effort)
+	if math.Abs(planar.Area(other)) < math.Abs(planar.Area(ring)) {
 		ring = other
 	}
 	for _, corner := range ring[1:] {
@@ -121,8 +123,12 @@ func stripEnvelope(rings []orb.Ring, axis, strips int, effort *Effort) orb.Ring 
 				effort.spend(stepsOfStrip)
 				from := a[across]
 				to := b[across]
-				if length := b[axis] - a[axis]; length > 0 {
-					at := func(v float64) float64 { return a[across] + (b[across]-a[across])*max(0, min(1, (v-a[axis])/length)) }
+				length := b[axis] - a[axis]
+				if length > 0 {
+					at := func(v float64) float64 {
+						share := max(0, min(1, (v-a[axis])/length))
+						return a[across] + (b[across]-a[across])*share
+					}
 					from = at(start + float64(strip)*width - margin)
 					to = at(start + float64(strip+1)*width + margin)
 				}

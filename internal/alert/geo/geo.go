@@ -100,7 +100,8 @@ func (r *Parser) Shapes(polygons, circles []string, ignore error) (s Shapes, err
 	}
 	for i, text := range circles {
 		c, err := parseCircle(text)
-		if err = cmp.Or(err, r.count()); err != nil {
+		err = cmp.Or(err, r.count())
+		if err != nil {
 			return s, fmt.Errorf("circle %d: %w", i+1, err)
 		}
 		s.Circles = append(s.Circles, c)
@@ -135,7 +136,9 @@ func words(text string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		word := ""
 		for field := range strings.FieldsSeq(text) {
-			if (field[0] == ',' && !strings.Contains(word, ",")) || word == "" || strings.IndexByte(word, ',') == len(word)-1 {
+			bringsComma := field[0] == ',' && !strings.Contains(word, ",")
+			endsInItsComma := strings.IndexByte(word, ',') == len(word)-1
+			if word == "" || bringsComma || endsInItsComma {
 				word += field
 				continue
 			}
@@ -157,7 +160,8 @@ func (r *Parser) polygon(text string) (p Polygon, err error) {
 			continue
 		}
 		point, err := parsePoint(word)
-		if err = cmp.Or(err, r.count()); err != nil {
+		err = cmp.Or(err, r.count())
+		if err != nil {
 			return nil, err
 		}
 		p = append(p, point)
@@ -166,7 +170,8 @@ func (r *Parser) polygon(text string) (p Polygon, err error) {
 	if len(p) < 3 || (len(p) == 3 && p[0] == p[2]) {
 		return p, ErrNoInside
 	}
-	if bound := p.ring().Bound(); bound.Right()-bound.Left() >= 180 {
+	bound := p.ring().Bound()
+	if bound.Right()-bound.Left() >= 180 {
 		return nil, errors.New("it spans half the Earth or encloses a pole, so its inside is in doubt")
 	}
 	return p, nil
@@ -177,8 +182,11 @@ const maxRadius = (1<<radiusBits - 1) * radiusStep
 
 func parseCircle(text string) (c Circle, err error) {
 	const longest = 1024
-	parts := strings.FieldsFunc(text[:min(len(text), longest)], func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
-	if len(text) > longest || len(parts) < 3 || len(parts) > 4 || (len(parts) == 4 && !strings.HasSuffix(strings.ToLower(parts[3]), "m")) {
+	isSeparator := func(r rune) bool { return r == ',' || unicode.IsSpace(r) }
+	parts := strings.FieldsFunc(text[:min(len(text), longest)], isSeparator)
+	hasUnitApart := len(parts) == 4 && strings.HasSuffix(strings.ToLower(parts[3]), "m")
+	isWellFormed := len(parts) == 3 || hasUnitApart
+	if len(text) > longest || !isWellFormed {
 		return c, fmt.Errorf(`%.60q is not a centre and a radius in kilometres, as in "48.1,11.5 2.5"`, text)
 	}
 	centre, err := parsePoint(parts[0] + "," + parts[1])
@@ -187,7 +195,8 @@ func parseCircle(text string) (c Circle, err error) {
 	}
 	radius := strings.TrimSuffix(strings.ToLower(strings.Join(parts[2:], "")), "km")
 	unit := 1000.0
-	if metres, found := strings.CutSuffix(radius, "m"); found {
+	metres, inMetres := strings.CutSuffix(radius, "m")
+	if inMetres {
 		radius = metres
 		unit = 1
 	}
@@ -205,12 +214,15 @@ const maxLongitude = 190
 func parsePoint(text string) (p Point, err error) {
 	lat, lon, _ := strings.Cut(text, ",")
 	for i, part := range []string{lat, lon} {
-		if p[i], err = strconv.ParseFloat(part, 64); err != nil || math.IsNaN(p[i]) {
-			return p, fmt.Errorf("%.40q is not a latitude and a longitude in decimal degrees, as in -33.87,151.21", text)
+		p[i], err = strconv.ParseFloat(part, 64)
+		if err != nil || math.IsNaN(p[i]) {
+			const malformed = "%.40q is not a latitude and a longitude in decimal degrees, as in -33.87,151.21"
+			return p, fmt.Errorf(malformed, text)
 		}
 	}
 	if math.Abs(p[0]) > 90 || math.Abs(p[1]) > maxLongitude {
-		return p, fmt.Errorf("%.40q is out of range: the latitude comes first, from -90 to 90, and then the longitude, from -180 to 180", text)
+		return p, fmt.Errorf("%.40q is out of range: the latitude comes first, from -90 to 90, "+
+			"and then the longitude, from -180 to 180", text)
 	}
 	if math.Abs(p[1]) > 180 {
 		p[1] = Near(p[1], 0)

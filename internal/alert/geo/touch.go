@@ -34,7 +34,8 @@ func (p Polygon) ring() orb.Ring {
 func (c Circle) bound() orb.Bound {
 	lat := slack * c.Radius / MetresPerDegree
 	lon := 180.0
-	if poleward := math.Abs(c.Lat) + lat; poleward < 90 {
+	poleward := math.Abs(c.Lat) + lat
+	if poleward < 90 {
 		lon = min(lon, lat/math.Cos(poleward*math.Pi/180))
 	}
 	return orb.Bound{Min: orb.Point{c.Lon - lon, max(-90, c.Lat-lat)}, Max: orb.Point{c.Lon + lon, min(90, c.Lat+lat)}}
@@ -107,7 +108,14 @@ type Reach struct {
 // ReachOf returns the reach of a cell whose coverage is c.
 func ReachOf(c Circle) Reach {
 	box := c.bound()
-	return Reach{c, box, slack * c.Radius / MetresPerDegree, math.Cos(c.Lat * math.Pi / 180), math.Cos(max(-box.Bottom(), box.Top()) * math.Pi / 180)}
+	poleward := max(-box.Bottom(), box.Top())
+	return Reach{
+		Circle:  c,
+		box:     box,
+		degrees: slack * c.Radius / MetresPerDegree,
+		scale:   math.Cos(c.Lat * math.Pi / 180),
+		least:   math.Cos(poleward * math.Pi / 180),
+	}
 }
 
 // either reports whether a test holds for a reach on either side of the date line.
@@ -214,7 +222,8 @@ func (x *Index) lineMeets(line orb.Ring, r *Reach) bool {
 // surrounds reports whether any polygon winds round the centre of a reach, which is how a phone
 // decides that it is inside. It adds up the edges that a line to the east crosses.
 func (x *Index) surrounds(r *Reach) (inside bool) {
-	x.search(orb.Bound{Min: orb.Point{r.Lon, r.Lat}, Max: orb.Point{x.extent.Right(), r.Lat}}, func(record int) bool {
+	eastward := orb.Bound{Min: orb.Point{r.Lon, r.Lat}, Max: orb.Point{x.extent.Right(), r.Lat}}
+	x.search(eastward, func(record int) bool {
 		if record < len(x.pieces) && x.bounds[x.pieces[record].polygon].Left() <= r.Lon {
 			p := &x.pieces[record]
 			line := p.line
