@@ -79,7 +79,8 @@ func alertName(c *alert.Change) string {
 	return c.Alert.Name
 }
 
-// AnswerOf returns the answer to a change that has been carried out. unsaved says why it is not in the store, or is nil.
+// AnswerOf returns the answer to a change that has been carried out. unsaved says why it is not in the store,
+// or is nil.
 func AnswerOf(c *alert.Change, outcomes []*fanout.Outcome, unsaved error, details config.Details) *Answer {
 	a := newAnswer(c, alertName(c), details)
 	a.WasLive = c.Ends
@@ -106,7 +107,8 @@ func DryRunOf(c *alert.Change, details config.Details) *Answer {
 	for _, p := range c.Writes() {
 		a.add(plannedWrite(p, c.At), details)
 	}
-	if cancel := c.Batch.Cancel; cancel != nil {
+	cancel := c.Batch.Cancel
+	if cancel != nil {
 		e := plannedCancel(cancel.Request.ID, cancel.Request.Area, cancel.Names)
 		if cancel.Request.CancelAll {
 			e.Event = string(fanout.CancelAll)
@@ -150,8 +152,12 @@ func (a *Answer) Writes() []Entry {
 func plannedWrite(p alert.PartChange, at time.Time) Entry {
 	w := &p.Write.Request.Warning
 	e := Entry{
-		Time: at.UTC(), Event: string(fanout.Write), Identity: identityOf(w.ID), Content: ContentOf(w),
-		Area: namedArea(p.Write.Request.Area, p.Write.Names, true), Unmatched: areaOf(*p.Write.Unmatched, true),
+		Time:      at.UTC(),
+		Event:     string(fanout.Write),
+		Identity:  identityOf(w.ID),
+		Content:   ContentOf(w),
+		Area:      namedArea(p.Write.Request.Area, p.Write.Names),
+		Unmatched: areaOf(*p.Write.Unmatched),
 	}
 	if w.Coding != nil {
 		e.Pages, _ = cbs.Pages(*w.Coding, w.Contents) // the content says if they cannot be read
@@ -162,18 +168,30 @@ func plannedWrite(p alert.PartChange, at time.Time) Entry {
 	}
 	for _, reach := range p.Reach {
 		e.DUs = append(e.DUs, EntryOnDU{
-			ID: reach.DU, Cells: texts(reach.Cells), Missed: texts(reach.Missed), Reason: fanout.Reason(reach.Reason), Unreliable: reach.Unreliable,
+			ID:         reach.DU,
+			Cells:      texts(reach.Cells),
+			Missed:     texts(reach.Missed),
+			Reason:     fanout.Reason(reach.Reason),
+			Unreliable: reach.Unreliable,
 		})
 	}
 	return e
 }
 
 func plannedCancel(id pws.WarningID, area pws.Area, names []string) Entry {
-	return Entry{Time: time.Now().UTC(), Event: string(fanout.Cancel), Identity: identityOf(id), Area: namedArea(area, names, true)}
+	return Entry{
+		Time:     time.Now().UTC(),
+		Event:    string(fanout.Cancel),
+		Identity: identityOf(id),
+		Area:     namedArea(area, names),
+	}
 }
 
 // UnplacedEntry records the cells that a warning's shapes could not select.
 func UnplacedEntry(id pws.WarningID, cells []pws.Cell) Entry {
-	note := Count(len(cells), "cell") + " had no coverage, so the shapes could not select them: " + (&Area{Cells: texts(cells)}).Describe(32)
+	const listed = 32
+	area := Area{Cells: texts(cells)}
+	why := " had no coverage, so the shapes could not select them: "
+	note := Count(len(cells), "cell") + why + area.Describe(listed)
 	return Entry{Event: Unplaced, Identity: identityOf(id), Note: note}
 }

@@ -26,36 +26,40 @@ type Area struct {
 	Names []string `json:"names,omitempty"`
 }
 
-// areaOf returns nil for an area that has no entries.
-func areaOf(area pws.Area, whole bool) *Area {
+// areaOf describes the whole of an area. It returns nil for one that has no entries.
+func areaOf(area pws.Area) *Area { return namedArea(area, nil) }
+
+// namedArea is areaOf for a request that may have come with names.
+func namedArea(area pws.Area, names []string) *Area { return cutArea(area, names, air.Entries(area)) }
+
+// cutArea is namedArea with at most so many of the entries.
+func cutArea(area pws.Area, names []string, most int) *Area {
 	entries := air.Entries(area)
 	if entries == 0 && !area.All {
 		return nil
 	}
-	kept := entries
-	if !whole {
-		kept = min(kept, maxAreaEntries)
+	return &Area{
+		All:            area.All,
+		Cells:          texts(first(area.Cells, most)),
+		TAIs:           texts(first(area.TAIs, most)),
+		EmergencyAreas: first(area.EmergencyAreas, most),
+		Omitted:        max(0, entries-most),
+		Names:          names,
 	}
-	return &Area{area.All, texts(first(area.Cells, kept)), texts(first(area.TAIs, kept)), first(area.EmergencyAreas, kept), entries - kept, nil}
-}
-
-// namedArea is areaOf for a request that may have come with names.
-func namedArea(area pws.Area, names []string, whole bool) *Area {
-	described := areaOf(area, whole)
-	if described != nil {
-		described.Names = names
-	}
-	return described
 }
 
 // askedArea returns the area of a request that the engine has taken. A person's is kept whole.
 func askedArea(area pws.Area, origin bridge.Origin) *Area {
-	return namedArea(area, origin.Names, origin.Asker.IsPerson())
+	if origin.Asker.IsPerson() {
+		return namedArea(area, origin.Names)
+	}
+	return cutArea(area, origin.Names, maxAreaEntries)
 }
 
 func first[T any](items []T, n int) []T { return items[:min(n, len(items))] }
 
-// Describe reads like "tracking areas 001-01/2, 001-01/3" or "Quay (cell 001-01/0x11)", and lists at most so many entries.
+// Describe reads like "tracking areas 001-01/2, 001-01/3" or "Quay (cell 001-01/0x11)", and lists at most so
+// many entries.
 func (a *Area) Describe(most int) string {
 	if a == nil {
 		return ""
@@ -83,7 +87,8 @@ func (a *Area) describeEntries(most int) string {
 		noun += "s"
 	}
 	text := noun + " " + strings.Join(first(entries, most), ", ")
-	if more := max(0, len(entries)-most) + a.Omitted; more > 0 {
+	more := max(0, len(entries)-most) + a.Omitted
+	if more > 0 {
 		text += fmt.Sprintf(" and %d more", more)
 	}
 	return text

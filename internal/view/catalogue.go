@@ -21,7 +21,8 @@ type Kind struct {
 	Title string `json:"title"`
 	Test  bool   `json:"test,omitempty"` // not if ordinary phones of the site show it
 
-	// Identifier is the one that it has for the site's phones, and Caveat says in a few words if those do not show it as meant.
+	// Identifier is the one that it has for the site's phones, and Caveat says in a few words if those do not
+	// show it as meant.
 	Identifier uint16 `json:"identifier"`
 	Ignored    bool   `json:"ignored,omitempty"`
 	Caveat     string `json:"caveat,omitempty"`
@@ -30,7 +31,12 @@ type Kind struct {
 // KindsOf returns the kinds as they are for some phones.
 func KindsOf(local phones.Phones) (kinds []Kind) {
 	for _, kind := range local.AllKinds() {
-		own := Kind{Name: kind.Name, Title: kind.Title, Test: !local.IsReal(kind.Identifier), Identifier: kind.Identifier}
+		own := Kind{
+			Name:       kind.Name,
+			Title:      kind.Title,
+			Test:       !local.IsReal(kind.Identifier),
+			Identifier: kind.Identifier,
+		}
 		switch {
 		case kind.Showing == phones.Ignored:
 			own.Ignored = true
@@ -59,7 +65,7 @@ func CatalogueOf(site alert.Site) Catalogue {
 	c := Catalogue{Areas: []string{}, Prepared: []Prepared{}, AreaCells: map[string][]string{}}
 	c.Kinds = KindsOf(site.Phones.In(site.PLMN))
 	named := site.Groups()
-	for _, area := range named[0] {
+	for _, area := range named[alert.RankOfAreas] {
 		c.AreaCells[area.Name] = append(c.AreaCells[area.Name], texts(area.Cells)...)
 	}
 	for _, places := range named {

@@ -83,9 +83,16 @@ func changeOf(c *alert.Change, name string) *Change {
 
 func partChangeOf(p alert.PartChange) PartChange {
 	part := PartChange{
-		Identity: identityOf(p.ID()), Alert: p.Alert, Language: p.Language, Text: p.Text, Ends: p.End().UTC(), Sounds: p.Sounds,
-		Starts: cellsIn(p.Starts), Stays: cellsIn(p.Stays), Stops: cellsIn(p.Stops),
-		Missed: map[fanout.Reason]Runs{},
+		Identity: identityOf(p.ID()),
+		Alert:    p.Alert,
+		Language: p.Language,
+		Text:     p.Text,
+		Ends:     p.End().UTC(),
+		Sounds:   p.Sounds,
+		Starts:   cellsIn(p.Starts),
+		Stays:    cellsIn(p.Stays),
+		Stops:    cellsIn(p.Stops),
+		Missed:   map[fanout.Reason]Runs{},
 	}
 	for _, reach := range p.Reach {
 		if len(reach.Missed) > 0 {

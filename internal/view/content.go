@@ -68,8 +68,14 @@ type Content struct {
 // ContentOf describes a warning.
 func ContentOf(w *pws.Warning) *Content {
 	c := &Content{
-		Period: w.Period, Count: w.Count, Concurrent: w.Concurrent, Remarks: Remarks(w),
-		WarningType: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
+		Period:      w.Period,
+		Count:       w.Count,
+		Concurrent:  w.Concurrent,
+		Remarks:     Remarks(w),
+		WarningType: w.Type,
+		Coding:      w.Coding,
+		Contents:    w.Contents,
+		Coordinates: w.Coordinates,
 	}
 	if w.Type != nil {
 		c.Primary = cbs.DescribeType(*w.Type)
@@ -77,11 +83,13 @@ func ContentOf(w *pws.Warning) *Content {
 	if w.Coding != nil {
 		c.Language = cbs.Language(*w.Coding, w.Contents)
 	}
-	if shapes, _ := geo.Decode(w.Coordinates); !shapes.Empty() { // else a remark says why not
+	shapes, _ := geo.Decode(w.Coordinates) // a remark says if they cannot be read
+	if !shapes.Empty() {
 		c.Shapes = &shapes
 	}
 	var err error
-	if c.Text, err = translate.Text(w); err != nil {
+	c.Text, err = translate.Text(w)
+	if err != nil {
 		c.Unreadable = err.Error()
 	}
 	return c
@@ -91,7 +99,8 @@ func ContentOf(w *pws.Warning) *Content {
 func Remarks(w *pws.Warning) []string {
 	remarks := cbs.Remarks(w)
 	if _, err := geo.Decode(w.Coordinates); err != nil {
-		remarks = append(remarks, "phones will show it wherever they are, since its coordinates cannot be read: "+err.Error())
+		remark := "phones will show it wherever they are, since its coordinates cannot be read: " + err.Error()
+		remarks = append(remarks, remark)
 	}
 	return remarks
 }
@@ -99,7 +108,13 @@ func Remarks(w *pws.Warning) []string {
 // Warning returns the warning that has this content.
 func (c *Content) Warning(id pws.WarningID) pws.Warning {
 	return pws.Warning{
-		ID: id, Period: c.Period, Count: c.Count, Concurrent: c.Concurrent,
-		Type: c.WarningType, Coding: c.Coding, Contents: c.Contents, Coordinates: c.Coordinates,
+		ID:          id,
+		Period:      c.Period,
+		Count:       c.Count,
+		Concurrent:  c.Concurrent,
+		Type:        c.WarningType,
+		Coding:      c.Coding,
+		Contents:    c.Contents,
+		Coordinates: c.Coordinates,
 	}
 }

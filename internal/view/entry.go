@@ -1,43 +1,14 @@
 package view
 
 import (
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// The events of the journal, besides StepEvents and each fanout.Action, fanout.Indication and
-// fanout.ScheduleEventKind.
-const (
-	Started    = "started"
-	Stopped    = "stopped"
-	Rejected   = "rejected"       // a PWS message of an AMF was not acted on
-	Gap        = "gap"            // entries were lost
-	NotWarned  = "ues_not_warned" // a DU has named phones that cannot receive a broadcast
-	Unplaced   = "unplaced"       // shapes could not select some cells, which have no coverage
-	AlertEnded = "alert_ended"
-	WrongToken = "wrong_token" // clients of the admin server have presented unknown tokens
-	Late       = "late_"       // before an action: a DU has answered after the request's entry was written
-)
-
-// Events returns the events of the journal.
-func Events() []string {
-	return append(slices.Concat(Actions(), StepEvents()),
-		Late+string(fanout.Write), Late+string(fanout.Cancel), Late+string(fanout.CancelAll), string(fanout.Restart), string(fanout.Failure),
-		string(fanout.RepetitionEnd), string(fanout.RepetitionGap), NotWarned, Unplaced, AlertEnded, WrongToken, Rejected, Started, Stopped, Gap,
-	)
-}
-
-// Actions returns the kinds of request.
-func Actions() []string {
-	return []string{string(fanout.Write), string(fanout.Cancel), string(fanout.CancelAll), string(fanout.Reload), string(fanout.Replace), string(fanout.CancelAgain)}
-}
+// This file has the form of a line of the journal. events.go, outcome.go and steps.go fill it in.
 
 // JournalFormat is the version of the journal. An entry of version 1 has no Format, and no
 // steps stand beside it.
@@ -58,7 +29,7 @@ type Entry struct {
 	*Totals
 	Step
 
-	Duplicate   bool     `json:"duplicate,omitempty"`   // a write that was sent to no cell, since those in service had it
+	Duplicate   bool     `json:"duplicate,omitempty"`   // a write that all cells in service had, so none was sent it
 	Contradicts bool     `json:"contradicts,omitempty"` // the warning was running with other contents
 	Stops       []string `json:"stops,omitempty"`       // the warnings that a write replaces
 	StopsIn     []Extent `json:"stops_in,omitempty"`    // how far each of those is stopped
@@ -82,8 +53,11 @@ func (e *Entry) Label() string {
 // AddNames gives the DUs and cells of an entry their present names. Steps keep those of their time.
 func (e *Entry) AddNames(details config.Details) {
 	for i := range e.DUs {
-		if du := &e.DUs[i]; du.Runs == nil {
-			du.Name, du.CellNames = details.DUName(du.ID), details.CellNames(du.Confirmed, du.Missed, du.Cells)
+		du := &e.DUs[i]
+		isStep := du.Runs != nil
+		if !isStep {
+			du.Name = details.DUName(du.ID)
+			du.CellNames = details.CellNames(du.Confirmed, du.Missed, du.Cells)
 		}
 	}
 }
@@ -92,13 +66,6 @@ func (e *Entry) AddNames(details config.Details) {
 type Extent struct {
 	Stopped int `json:"stopped"`
 	GoesOn  int `json:"goes_on"`
-}
-
-func extentsOf(effects fanout.Effects) (extents []Extent) {
-	for _, extent := range effects.StopsIn {
-		extents = append(extents, Extent(extent))
-	}
-	return extents
 }
 
 // Totals sum a request up.
@@ -136,133 +103,6 @@ type EntryOnDU struct {
 type UE struct {
 	ID   uint32 `json:"id"` // gNB-CU UE F1AP ID
 	Cell string `json:"cell"`
-}
-
-// resultsOf returns an outcome's results as people are told them. A person's cancel goes to every
-// cell, and counts only those that may have had the warning.
-func resultsOf(o *fanout.Outcome) (results []fanout.Result) {
-	if o.Warning != nil || !bridge.Reveal(o).Asker.IsPerson() {
-		return o.Results
-	}
-	for _, r := range o.Results {
-		r.Asked = sorted.Minus(r.Asked, sorted.Minus(r.NeverHad, r.Confirmed))
-		if len(r.Asked) == len(r.Confirmed) {
-			r.Reason = ""
-		}
-		if len(r.Asked) > 0 {
-			results = append(results, r)
-		}
-	}
-	return results
-}
-
-// TotalsOf sums an outcome up.
-func TotalsOf(o *fanout.Outcome) *Totals {
-	t := &Totals{DispatchedMS: Milliseconds(o.Dispatched), TookMS: Milliseconds(o.Took)}
-	for _, r := range resultsOf(o) {
-		t.Asked += len(r.Asked)
-		t.Confirmed += len(r.Confirmed)
-		t.Duplicates += len(r.Duplicates)
-		if missed := len(r.Asked) - len(r.Confirmed); missed > 0 {
-			if t.Missed == nil {
-				t.Missed = map[fanout.Reason]int{}
-			}
-			t.Missed[r.Reason] += missed
-		}
-	}
-	return t
-}
-
-// Complete reports whether a request did all that it could. A cell that the
-// answer to a cancel leaves out had nothing to stop.
-func Complete(o *fanout.Outcome) bool {
-	for _, r := range resultsOf(o) {
-		if len(r.Confirmed) < len(r.Asked) && (o.Warning != nil || r.Reason != fanout.NotListed) {
-			return false
-		}
-	}
-	return true
-}
-
-// IndicationEntry records a restart or a failure.
-func IndicationEntry(e fanout.CellsIndicated) Entry {
-	return Entry{Event: string(e.Indication), Note: e.Why, DUs: []EntryOnDU{{ID: e.DU, Cells: texts(e.Cells)}}}
-}
-
-// ScheduleEntry records the end of a warning that the gateway repeats, or a gap in it.
-func ScheduleEntry(e fanout.ScheduleEvent) Entry {
-	du := EntryOnDU{ID: e.DU, Cells: texts(e.Cells), Broadcasts: broadcastsOf(e.Counts)}
-	return Entry{Event: string(e.Kind), Note: e.Why, Identity: identityOf(e.ID), DUs: []EntryOnDU{du}}
-}
-
-// NotWarnedEntry records phones that cannot receive a broadcast.
-func NotWarnedEntry(e fanout.DedicatedDelivery) Entry {
-	du := EntryOnDU{ID: e.DU}
-	for _, ue := range e.UEs {
-		du.UEs = append(du.UEs, UE{ue.ID, ue.Cell.String()})
-	}
-	note := fmt.Sprintf("phones that cannot receive SIB%d by broadcast: %d", e.Information.SIB, len(e.UEs))
-	return Entry{Event: NotWarned, Note: note, Identity: identityOf(e.ID), DUs: []EntryOnDU{du}}
-}
-
-func broadcastsOf(counts []pws.CellCount) (broadcasts []uint16) {
-	for _, count := range counts {
-		broadcasts = append(broadcasts, count.Broadcasts)
-	}
-	return broadcasts
-}
-
-// EntryOf records an outcome.
-func EntryOf(o *fanout.Outcome) Entry {
-	e := Entry{Time: o.Arrived.UTC(), Event: string(o.Action), Format: JournalFormat, From: o.From, Identity: identityOf(o.ID), Totals: TotalsOf(o)}
-	e.Area, e.Unmatched, e.Stops, e.Contradicts = askedArea(o.Area, bridge.Reveal(o)), areaOf(o.Unmatched, true), texts(o.Stops), o.Contradicts
-	e.Alert, e.StopsIn, e.Duplicate = o.Alert, extentsOf(o.Effects), isDuplicate(o)
-	if o.Action == fanout.CancelAll || (o.Action == fanout.CancelAgain && o.ID == (pws.WarningID{})) {
-		e.Kind = allWarnings
-	}
-	if o.Contradicts {
-		e.Note = e.Contradiction()
-	} else if e.Duplicate {
-		e.Note = "a duplicate: the cells have it already, so nothing was sent"
-	}
-	if o.Warning != nil {
-		e.Content = ContentOf(o.Warning)
-		e.Remarks = append(e.Remarks, o.Remarks...)
-	}
-	for _, r := range resultsOf(o) {
-		du := EntryOnDU{ID: r.DU, Unreliable: r.Unreliable, Confirmed: texts(r.Confirmed), Missed: texts(sorted.Minus(r.Asked, r.Confirmed)), Reason: r.Reason}
-		du.Broadcasts = broadcastsOf(r.Counts)
-		du.AnsweredMS = Milliseconds(r.Answered)
-		e.DUs = append(e.DUs, du)
-	}
-	return e
-}
-
-// LateEntry records an answer that the entry of its request lacks.
-func LateEntry(late fanout.LateAnswer) Entry {
-	e := EntryOf(&fanout.Outcome{Action: late.Action, ID: late.ID, Results: []fanout.Result{late.Result}})
-	e.Event = Late + e.Event
-	return e
-}
-
-// isDuplicate reports whether a write was sent to no cell, because all that could be sent it had it.
-func isDuplicate(o *fanout.Outcome) (duplicate bool) {
-	for _, r := range o.Results {
-		unreachable := r.Reason == fanout.DUAway || r.Reason == fanout.OutOfService || r.Reason == fanout.Missing
-		if others := sorted.Minus(r.Asked, r.Duplicates); len(sorted.Intersect(others, r.Confirmed)) > 0 || (len(others) > 0 && !unreachable) {
-			return false
-		}
-		duplicate = duplicate || len(r.Duplicates) > 0
-	}
-	return duplicate
-}
-
-// Contradiction says what became of a write whose warning was running with other contents.
-func (t *Totals) Contradiction() string {
-	if t.Duplicates == 0 {
-		return "this serial number is running with contents that differ, and a phone that has shown those ignores these"
-	}
-	return fmt.Sprintf("a duplicate whose contents differ: they are NOT broadcast in %s, where this serial number is running already", Count(t.Duplicates, "cell"))
 }
 
 // Milliseconds returns a duration as the journal has it.

@@ -62,7 +62,8 @@ func (air *OnAir) verdictOn(a *alert.Alert, running []alert.Part) *Verdict {
 		}
 		heard[p.Write.Warning.ID] = true
 		doubted := air.unreliable[p.DU]
-		if doubted != "" && (r.unreliable == "" || doubted < r.unreliable) {
+		comesFirst := r.unreliable == "" || doubted < r.unreliable // so that the same DU is named each time
+		if doubted != "" && comesFirst {
 			r.unreliable = doubted
 			r.beyondOneSlot = len(running) > 1 || p.Write.Warning.Count == 0
 		}

@@ -19,10 +19,7 @@ func (r Runs) MarshalJSON() ([]byte, error) {
 	text := []byte("[")
 	rest := r
 	for len(rest) > 0 {
-		n := 1
-		for n < len(rest) && rest[n] == rest[n-1]+1 && rest[n].PLMN() == rest[0].PLMN() {
-			n++
-		}
+		n := rest.leadingRun()
 		text = append(text, '"')
 		text = append(text, rest[0].String()...)
 		if n > 1 {
@@ -33,6 +30,16 @@ func (r Runs) MarshalJSON() ([]byte, error) {
 		rest = rest[n:]
 	}
 	return append(bytes.TrimSuffix(text, []byte(",")), ']'), nil
+}
+
+// leadingRun returns how many cells at the start have consecutive identities in one PLMN.
+func (r Runs) leadingRun() int {
+	for n := 1; n < len(r); n++ {
+		if r[n] != r[n-1]+1 || r[n].PLMN() != r[0].PLMN() {
+			return n
+		}
+	}
+	return len(r)
 }
 
 // MaxInRuns is the cells that a gNB uses, and as many again that are configured and missing.
@@ -53,7 +60,9 @@ func (r *Runs) UnmarshalJSON(text []byte) error {
 		if err == nil && isRun {
 			last, err = strconv.ParseUint(to, 16, 36)
 		}
-		if err != nil || last < cell.NCI() || uint64(len(*r))+last-cell.NCI() >= MaxInRuns {
+		isAscending := last >= cell.NCI()
+		total := uint64(len(*r)) + last - cell.NCI() + 1
+		if err != nil || !isAscending || total > MaxInRuns {
 			return fmt.Errorf("%q is no run of a gNB's cells", run)
 		}
 		for nci := cell.NCI(); nci <= last; nci++ {

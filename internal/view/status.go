@@ -8,12 +8,11 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/alert/geo"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
+
+// This file has the status, and finds the problems of peers and cells.
 
 // The values of Status.Health.
 const (
@@ -46,9 +45,29 @@ type Status struct {
 // ProblemCodes returns every code that a Problem can have. docs/problems.md says what to do about each.
 func ProblemCodes() []string {
 	return []string{
-		"store", "journal", "capture", "admin", "admin_insecure", "certificate_expiring", "reload_failed", "alert_missed", "alert_unusable",
-		"amf_down", "amf_refuses_update", "amf_bypass", "du_down", "cells_missing", "cells_failed", "cells_out_of_service", "du_id_clash",
-		"du_deaf", "du_cannot_cancel", "period_not_kept", "warnings_stale", "cancel_owed", "cells_unconfirmed",
+		"store",
+		"journal",
+		"capture",
+		"admin",
+		"admin_insecure",
+		"certificate_expiring",
+		"reload_failed",
+		"alert_missed",
+		"alert_unusable",
+		"amf_down",
+		"amf_refuses_update",
+		"amf_bypass",
+		"du_down",
+		"cells_missing",
+		"cells_failed",
+		"cells_out_of_service",
+		"du_id_clash",
+		"du_deaf",
+		"du_cannot_cancel",
+		"period_not_kept",
+		"warnings_stale",
+		"cancel_owed",
+		"cells_unconfirmed",
 	}
 }
 
@@ -73,184 +92,191 @@ type AMF struct {
 	Bypass []string `json:"bypass,omitempty"`
 }
 
-// DU is one that is connected, configured or remembered. Its name comes from outside.
-type DU struct {
-	ID             pws.DUID  `json:"id"`
-	Name           string    `json:"name,omitempty"`
-	ConfiguredName string    `json:"configured_name,omitempty"`
-	Address        string    `json:"address,omitempty"`
-	Up             bool      `json:"up"`
-	Since          time.Time `json:"since,omitzero"`
-	Configured     bool      `json:"configured"`
-	Repetition     string    `json:"repetition"` // "du" or "gateway"
-	Differences    []string  `json:"differences,omitempty"`
-	Cells          []Cell    `json:"cells"`
-}
-
-// Cell is a cell that is in use, or is missing.
-type Cell struct {
-	Cell           string              `json:"cell"`
-	Name           string              `json:"name,omitempty"`
-	Coverage       *geo.Circle         `json:"coverage,omitempty"`
-	TAIs           []string            `json:"tais,omitempty"`
-	EmergencyAreas []pws.EmergencyArea `json:"emergency_areas,omitempty"`
-	Aliases        []string            `json:"aliases,omitempty"`  // the further identities of a shared cell
-	Networks       []string            `json:"networks,omitempty"` // in each TAI, if any is private
-	Failed         bool                `json:"failed,omitempty"`
-	OutOfService   bool                `json:"out_of_service,omitempty"` // one way of having failed
-	Missing        bool                `json:"missing,omitempty"`        // another: it is configured, and its DU does not announce it
-
-	// State is the worst state of the cell's warnings, or Idle if it has none. Failed outranks all of
-	// those but an owed cancel. A cell that is owed a cancel and lacks a real warning shows that lack.
-	State pws.State `json:"state"`
-}
-
 // AddSite fills in the DUs and their cells, and the problems of all peers.
 func (s *Status) AddSite(dus []fanout.DUStatus, live []pws.Record, details config.Details) {
 	states := worstStates(live...)
 	lacks := lackingRealWarnings(live)
 	s.DUs = make([]DU, len(dus))
-	s.Warnings = len(live)
-	var away, missing, failed, outOfService, overloaded, owed, lacking, stale int
-	var cannotCancel, deaf []fanout.DUStatus
-	var clashes []Problem
-	var firstMissing, firstLacking string
 	for i, du := range dus {
-		s.DUs[i] = DU{ID: du.ID, ConfiguredName: details.DUName(du.ID), Up: du.Attached, Configured: du.Configured, Differences: du.Differences, Cells: cellsOf(du, states[du.ID], lacks[du.ID], details)}
-		owed += len(states[du.ID][pws.CancelOwed])
-		if du.Attached {
-			failed = failed + len(du.Failed) - len(du.OutOfService)
-			outOfService += len(du.OutOfService)
-		} else {
-			away++
-		}
-		s.DUs[i].Repetition = "du"
-		if du.ByGateway {
-			s.DUs[i].Repetition = "gateway"
-		}
-		overloaded += len(du.Overloaded)
-		if du.Deaf {
-			deaf = append(deaf, du)
-		}
-		if du.CannotCancel != "" {
-			cannotCancel = append(cannotCancel, du)
-		}
-		if len(du.Clash) > 0 {
-			clashes = append(clashes, Problem{"du_id_clash", fmt.Sprintf("Two DUs may have the ID %d: it has set up with other cells in place of %d, such as %s", du.ID, len(du.Clash), du.Clash[0])})
-		}
-		for _, cells := range lacks[du.ID] {
-			s.CellsLackingAlert += len(cells)
-			firstLacking = cmp.Or(firstLacking, Named(cells[0].String(), details.CellName(cells[0])))
-		}
-		for _, cell := range s.DUs[i].Cells {
-			if isLack(cell.State) && !cell.Failed {
-				lacking++
-			}
-			if cell.Missing {
-				missing++
-				firstMissing = cmp.Or(firstMissing, Named(cell.Cell, cell.Name))
-			}
-		}
+		s.DUs[i] = duOf(du, states[du.ID], lacks[du.ID], details)
 	}
+	s.Warnings = len(live)
 	for _, record := range live {
-		if isStale(record) {
-			stale++
-		}
 		for _, cells := range worstStates(record) {
 			s.OwedCancels += len(cells[pws.CancelOwed])
 		}
 	}
+
+	// People read the problems in this order.
+	s.checkRealWarnings(lacks, details)
+	s.checkAMFs()
+	s.checkLinks()
+	s.checkMissingCells()
+	s.checkFailedCells(dus)
+	s.checkClashes(dus)
+	s.checkDeafDUs(dus, details)
+	s.checkRepetition(dus)
+	s.checkStaleWarnings(live)
+	s.checkUnconfirmedCells(states)
+}
+
+func (s *Status) addProblem(code, format string, args ...any) { // any is what package fmt takes
+	s.Problems = append(s.Problems, Problem{code, fmt.Sprintf(format, args...)})
+}
+
+// checkRealWarnings counts the cells that may lack a real warning. That problem goes before all others.
+func (s *Status) checkRealWarnings(lacks map[pws.DUID]cellsByState, details config.Details) {
+	example := ""
+	for _, du := range s.DUs {
+		for _, state := range States() {
+			cells := lacks[du.ID][state]
+			s.CellsLackingAlert += len(cells)
+			if example == "" && len(cells) > 0 {
+				example = Named(cells[0].String(), details.CellName(cells[0]))
+			}
+		}
+	}
 	if s.CellsLackingAlert > 0 {
-		text := fmt.Sprintf("Cells that may lack a REAL warning: %d, such as %s", s.CellsLackingAlert, firstLacking)
+		text := fmt.Sprintf("Cells that may lack a REAL warning: %d, such as %s", s.CellsLackingAlert, example)
 		s.Problems = slices.Insert(s.Problems, 0, Problem{"alert_missed", text})
 	}
-	s.noteAMFs()
-	s.note(away, "du_down", "DUs that are down: %d of %d", away, len(dus))
-	s.note(1-len(dus), "du_down", "No DU is known")
-	s.note(missing, "cells_missing", "Cells that are configured, and that their DU does not announce: %d, such as %s", missing, firstMissing)
-	s.note(failed, "cells_failed", "Cells that their DU reports as failed: %d", failed)
-	s.note(outOfService, "cells_out_of_service", "Cells that are out of service: %d", outOfService)
-	s.Problems = append(s.Problems, clashes...)
+}
+
+func (s *Status) checkAMFs() {
+	down := countFunc(s.AMFs, func(amf AMF) bool { return !amf.Up })
+	if down > 0 {
+		s.addProblem("amf_down", "AMFs that are down: %d of %d", down, len(s.AMFs))
+	}
+	for _, amf := range s.AMFs {
+		if amf.UpdateRefused != "" {
+			s.addProblem("amf_refuses_update",
+				"AMF %s may not send us the warnings for new TAIs: %s", amf.Address, amf.UpdateRefused)
+		}
+		if len(amf.Bypass) > 0 {
+			s.addProblem("amf_bypass",
+				"AMF %s has asked the CU to dial it at %s, and warnings sent there would pass the gateway by",
+				amf.Address, strings.Join(amf.Bypass, ", "))
+		}
+	}
+}
+
+func (s *Status) checkLinks() {
+	down := countFunc(s.DUs, func(du DU) bool { return !du.Up })
+	if down > 0 {
+		s.addProblem("du_down", "DUs that are down: %d of %d", down, len(s.DUs))
+	}
+	if len(s.DUs) == 0 {
+		s.addProblem("du_down", "No DU is known")
+	}
+}
+
+func (s *Status) checkMissingCells() {
+	missing := 0
+	example := ""
+	for _, du := range s.DUs {
+		for _, cell := range du.Cells {
+			if cell.Missing {
+				missing++
+				example = cmp.Or(example, Named(cell.Cell, cell.Name))
+			}
+		}
+	}
+	if missing > 0 {
+		s.addProblem("cells_missing",
+			"Cells that are configured, and that their DU does not announce: %d, such as %s", missing, example)
+	}
+}
+
+// checkFailedCells leaves out the DUs that are down, since that is a problem of its own.
+func (s *Status) checkFailedCells(dus []fanout.DUStatus) {
+	var failed, outOfService int
+	for _, du := range dus {
+		if du.Attached {
+			failed += len(du.Failed) - len(du.OutOfService) // the first list includes the second
+			outOfService += len(du.OutOfService)
+		}
+	}
+	if failed > 0 {
+		s.addProblem("cells_failed", "Cells that their DU reports as failed: %d", failed)
+	}
+	if outOfService > 0 {
+		s.addProblem("cells_out_of_service", "Cells that are out of service: %d", outOfService)
+	}
+}
+
+func (s *Status) checkClashes(dus []fanout.DUStatus) {
+	for _, du := range dus {
+		if len(du.Clash) > 0 {
+			s.addProblem("du_id_clash",
+				"Two DUs may have the ID %d: it has set up with other cells in place of %d, such as %s",
+				du.ID, len(du.Clash), du.Clash[0])
+		}
+	}
+}
+
+func (s *Status) checkDeafDUs(dus []fanout.DUStatus, details config.Details) {
+	var deaf []pws.DUID
+	for _, du := range dus {
+		if du.Deaf {
+			deaf = append(deaf, du.ID)
+		}
+	}
 	if len(deaf) > 0 {
-		s.note(len(deaf), "du_deaf", "DUs that have never answered a warning: %d, such as %s. It probably does not support public warning, so its cells warn nobody",
-			len(deaf), DULabel(deaf[0].ID, details.DUName(deaf[0].ID)))
-	}
-	if n := len(cannotCancel); n > 0 {
-		s.note(n, "du_cannot_cancel", "DUs that cannot be left to repeat warnings: %d. DU %d %s", n, cannotCancel[0].ID, cannotCancel[0].CannotCancel)
-	}
-	s.note(overloaded, "period_not_kept", "Cells whose warnings are repeated late, because their turns take longer than their periods: %d", overloaded)
-	s.note(stale, "warnings_stale", "Warnings that are not sent again, because the store may have missed their cancels: %d", stale)
-	s.note(owed, "cancel_owed", "Cells that have not confirmed a cancel: %d", owed)
-	s.note(lacking, "cells_unconfirmed", "Cells in service that may lack a warning: %d", lacking)
-}
-
-func (s *Status) noteAMFs() {
-	down := 0
-	for _, amf := range s.AMFs {
-		if !amf.Up {
-			down++
-		}
-	}
-	s.note(down, "amf_down", "AMFs that are down: %d of %d", down, len(s.AMFs))
-	for _, amf := range s.AMFs {
-		s.note(len(amf.UpdateRefused), "amf_refuses_update", "AMF %s may not send us the warnings for new TAIs: %s", amf.Address, amf.UpdateRefused)
-		s.note(len(amf.Bypass), "amf_bypass", "AMF %s has asked the CU to dial it at %s, and warnings sent there would pass the gateway by",
-			amf.Address, strings.Join(amf.Bypass, ", "))
+		example := DULabel(deaf[0], details.DUName(deaf[0]))
+		s.addProblem("du_deaf", "DUs that have never answered a warning: %d, such as %s. "+
+			"It probably does not support public warning, so its cells warn nobody", len(deaf), example)
 	}
 }
 
-func (s *Status) note(count int, code, format string, args ...any) {
-	if count > 0 {
-		s.Problems = append(s.Problems, Problem{code, fmt.Sprintf(format, args...)})
+func (s *Status) checkRepetition(dus []fanout.DUStatus) {
+	var unable []fanout.DUStatus
+	overloaded := 0
+	for _, du := range dus {
+		if du.CannotCancel != "" {
+			unable = append(unable, du)
+		}
+		overloaded += len(du.Overloaded)
+	}
+	if len(unable) > 0 {
+		example := unable[0]
+		s.addProblem("du_cannot_cancel",
+			"DUs that cannot be left to repeat warnings: %d. DU %d %s", len(unable), example.ID, example.CannotCancel)
+	}
+	if overloaded > 0 {
+		s.addProblem("period_not_kept",
+			"Cells whose warnings are repeated late, because their turns take longer than their periods: %d",
+			overloaded)
 	}
 }
 
-func isLack(state pws.State) bool {
-	return state == pws.InDoubt || state == pws.Refused || state == pws.Unsent
+func (s *Status) checkStaleWarnings(live []pws.Record) {
+	stale := countFunc(live, isStale)
+	if stale > 0 {
+		s.addProblem("warnings_stale",
+			"Warnings that are not sent again, because the store may have missed their cancels: %d", stale)
+	}
 }
 
-// lackingRealWarnings returns the cells that may lack a warning which is no test, by DU and state.
-func lackingRealWarnings(live []pws.Record) map[pws.DUID]map[pws.State][]pws.Cell {
-	var lacking pws.Record
-	for _, record := range live {
-		if record.Key.CancelAll || cbs.KindOf(record.Key.ID.Identifier).Test {
-			continue
-		}
-		for _, p := range record.Placements {
-			if isLack(p.State) && !p.Replaced {
-				lacking.Placements = append(lacking.Placements, p)
-			}
-		}
+func (s *Status) checkUnconfirmedCells(states map[pws.DUID]cellsByState) {
+	var owed, lacking int
+	for _, du := range s.DUs {
+		owed += len(states[du.ID][pws.CancelOwed])
+		lacking += countFunc(du.Cells, func(cell Cell) bool { return isLack(cell.State) && !cell.Failed })
 	}
-	return worstStates(lacking)
+	if owed > 0 {
+		s.addProblem("cancel_owed", "Cells that have not confirmed a cancel: %d", owed)
+	}
+	if lacking > 0 {
+		s.addProblem("cells_unconfirmed", "Cells in service that may lack a warning: %d", lacking)
+	}
 }
 
-func cellsOf(du fanout.DUStatus, states, lacks map[pws.State][]pws.Cell, details config.Details) []Cell {
-	cells := make([]Cell, len(du.Cells)+len(du.Missing))
-	for i, served := range append(slices.Clip(du.Cells), du.Missing...) {
-		c := Cell{
-			Cell: served.Cell.String(), Name: details.CellName(served.Cell), Coverage: details.Coverage(served.Cell), TAIs: texts(served.TAIs), EmergencyAreas: served.EmergencyAreas, Networks: texts(served.Networks),
-			Failed: sorted.Has(du.Failed, served.Cell), OutOfService: sorted.Has(du.OutOfService, served.Cell), State: Idle,
+// countFunc returns how many of the items pass a test.
+func countFunc[T any](items []T, passes func(T) bool) (n int) {
+	for _, item := range items {
+		if passes(item) {
+			n++
 		}
-		c.Missing = i >= len(du.Cells)
-		c.Failed = c.Failed || c.Missing
-		for _, alias := range served.Aliases {
-			c.Aliases = append(c.Aliases, alias.Cell.String())
-		}
-		for state, members := range states {
-			if sorted.Has(members, served.Cell) {
-				c.State = state
-			}
-		}
-		if c.Failed && c.State != pws.CancelOwed {
-			c.State = Failed
-		}
-		for state, members := range lacks {
-			if c.State == pws.CancelOwed && sorted.Has(members, served.Cell) {
-				c.State = state
-			}
-		}
-		cells[i] = c
 	}
-	return cells
+	return n
 }

@@ -97,7 +97,8 @@ func StepEntries(steps []fanout.Progress, names Names) (entries []Entry) {
 			MayBeOnAir: p.MayBeOnAir,
 		}
 		at, seen := latest[p.ID]
-		if !seen || entries[at].Event != string(p.Step) || entries[at].Step != step {
+		isAlike := seen && entries[at].Event == string(p.Step) && entries[at].Step == step
+		if !isAlike {
 			at = len(entries)
 			latest[p.ID] = at
 			next := Entry{Time: p.At.UTC(), Event: string(p.Step), Identity: identityOf(p.ID), Step: step}

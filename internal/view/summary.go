@@ -66,8 +66,8 @@ func (s *Summary) add(label string, texts []string, trouble bool) {
 // addDuplicates says if an alert that is sent again was lacking nowhere that it could be sent to.
 func (s *Summary) addDuplicates(c *alert.Change, a *Answer) {
 	writes := a.Writes()
-	wasSent := func(e Entry) bool { return !e.Duplicate }
-	if c.Action == alert.Again && len(writes) > 0 && !slices.ContainsFunc(writes, wasSent) {
+	sentAny := slices.ContainsFunc(writes, func(e Entry) bool { return !e.Duplicate })
+	if c.Action == alert.Again && len(writes) > 0 && !sentAny {
 		s.add("Sent to", []string{"no cell, since all that can be reached have it"}, false)
 	}
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
-	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
@@ -77,20 +76,13 @@ func WarningOf(record pws.Record, listCells bool, details config.Details) Warnin
 // shownContent returns that of the latest write that any cell was sent, with the primary
 // notification or text of another if that has none, and the time of the first write.
 func shownContent(record pws.Record) (content *Content, since time.Time) {
-	rank := map[*pws.Write]int{} // 1 if it was sent
-	for _, p := range record.Placements {
-		if p.Write != nil && rank[p.Write] == 0 {
-			rank[p.Write] = 1
-			if p.State == pws.Unsent {
-				rank[p.Write] = 0
-			}
-		}
-	}
-	if len(rank) == 0 {
+	writes := writesOf(record)
+	if len(writes) == 0 {
 		return nil, since
 	}
-	writes := slices.SortedFunc(maps.Keys(rank), func(a, b *pws.Write) int { return cmp.Or(rank[b]-rank[a], b.At.Compare(a.At)) })
-	shown, since, differ := writes[0].Warning, writes[0].At, false
+	shown := writes[0].Warning
+	since = writes[0].At
+	differ := false
 	for _, other := range writes[1:] {
 		differ = differ || air.Differ(&shown, &other.Warning)
 		if other.At.Before(since) {
@@ -104,9 +96,29 @@ func shownContent(record pws.Record) (content *Content, since time.Time) {
 	}
 	content = ContentOf(&shown)
 	if differ {
-		content.Remarks = append(content.Remarks, "some cells have, or are due, other contents under this serial number")
+		const remark = "some cells have, or are due, other contents under this serial number"
+		content.Remarks = append(content.Remarks, remark)
 	}
 	return content, since.UTC()
+}
+
+// writesOf returns the writes of a warning: those that any cell was sent and then the others, each the latest first.
+func writesOf(record pws.Record) []*pws.Write {
+	isSent := map[*pws.Write]bool{}
+	for _, p := range record.Placements {
+		if p.Write != nil {
+			isSent[p.Write] = isSent[p.Write] || p.State != pws.Unsent
+		}
+	}
+	return slices.SortedFunc(maps.Keys(isSent), func(a, b *pws.Write) int {
+		switch {
+		case isSent[a] == isSent[b]:
+			return b.At.Compare(a.At)
+		case isSent[a]:
+			return -1
+		}
+		return 1
+	})
 }
 
 // AlertName returns the name of the alert that a warning carries, or "".
@@ -129,7 +141,8 @@ func endOf(record pws.Record) (last time.Time) {
 		end := (&air.Broadcast{Write: p.Write, SIB: p.SIB}).End()
 		if end.IsZero() {
 			return end
-		} else if end.After(last) {
+		}
+		if end.After(last) {
 			last = end
 		}
 	}
@@ -140,28 +153,4 @@ func isStale(record pws.Record) bool {
 	return slices.ContainsFunc(record.Placements, func(p pws.Placement) bool {
 		return p.Write != nil && p.Write.Stale && p.State != pws.CancelOwed
 	})
-}
-
-// worstStates puts each cell of the records under the worst state that it has.
-func worstStates(records ...pws.Record) map[pws.DUID]map[pws.State][]pws.Cell {
-	byDU := map[pws.DUID]map[pws.State][]pws.Cell{}
-	for _, record := range records {
-		for _, p := range record.Placements {
-			if byDU[p.DU] == nil {
-				byDU[p.DU] = map[pws.State][]pws.Cell{}
-			}
-			byDU[p.DU][p.State] = sorted.Union(byDU[p.DU][p.State], p.Cells)
-		}
-	}
-	for _, states := range byDU {
-		var worse []pws.Cell
-		for _, state := range States() {
-			states[state] = sorted.Minus(states[state], worse)
-			if len(states[state]) == 0 {
-				delete(states, state)
-			}
-			worse = sorted.Union(worse, states[state])
-		}
-	}
-	return byDU
 }

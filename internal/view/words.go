@@ -47,7 +47,8 @@ const allWarnings = "All warnings"
 func (i *Identity) Name() string {
 	if i == nil {
 		return ""
-	} else if i.Kind == allWarnings {
+	}
+	if i.Kind == allWarnings {
 		return i.Kind
 	}
 	return i.ID().String() + " " + i.Title()
