@@ -85,6 +85,9 @@ type Remarks struct {
 
 	// UnsentBlocks counts those of its blocks that are for phones, and have a fault of another kind.
 	UnsentBlocks int
+
+	// TouchesNoCell says that the shapes of a part touch no cell's coverage, so that nothing is sent for it.
+	TouchesNoCell bool
 }
 
 // Note adds a note.
@@ -168,6 +171,7 @@ func (w *Wish) readPlace(v *Survey, subject *Alert) (err error) {
 	w.placed = &placed
 	w.Notes = placed.Notes
 	w.Unplaced = placed.Unplaced
+	w.TouchesNoCell = placed.Place.Nowhere()
 	return nil
 }
 

@@ -49,6 +49,8 @@ type Answer struct {
 	Change  *Change  `json:"change,omitempty"`
 	Summary *Summary `json:"summary,omitempty"`
 	Verdict *Verdict `json:"verdict,omitempty"`
+
+	touchesNoCell bool // as in alert.Remarks; the JSON has it only as a note, and in the verdict
 }
 
 // RemarksOf returns an answer that has only the notes of a change, and what it could not place.
@@ -63,6 +65,7 @@ func newAnswer(c *alert.Change, name string, details config.Details) *Answer {
 	a := RemarksOf(c, details)
 	a.Alert = name
 	a.UnsentBlocks = c.UnsentBlocks
+	a.touchesNoCell = c.TouchesNoCell
 	a.PhonesIgnore = c.Unshown == alert.PhonesIgnore
 	a.NeedsOptingIn = c.Unshown == alert.NeedsOptingIn
 	a.Change = changeOf(c, name)

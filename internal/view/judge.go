@@ -9,13 +9,18 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 )
 
-// This file finds how far a request has come, for its verdict. It reads only what the answer's JSON has,
+// This file finds how far a request has come, for its verdict. It needs only what the answer's JSON has,
 // so that it also serves for the answer of a gateway that is too old to have a verdict.
+
+// oldNoteOfNoCell is all that such a gateway says of shapes that touch no cell. The text is that of those
+// releases, so it stays even if today's note changes.
+const oldNoteOfNoCell = "the shapes touch no cell's coverage, so nothing is sent for them"
 
 // Judge gives the answer its verdict.
 func (a *Answer) Judge() {
 	sends := len(a.Writes()) > 0
 	changesNothing := a.Change != nil && a.Change.Action == alert.None
+	touchesNoCell := a.touchesNoCell || slices.Contains(a.Notes, oldNoteOfNoCell)
 	var v Verdict
 	switch {
 	case a.Unasked:
@@ -24,7 +29,7 @@ func (a *Answer) Judge() {
 		v = a.reach().verdict(future)
 	case sends:
 		v = a.reach().verdict(past)
-	case a.Entry == nil && slices.Contains(a.Notes, alert.TouchesNoCell):
+	case a.Entry == nil && touchesNoCell:
 		v = Verdict{NotDone, "Not warned: no cell confirmed, since the shapes touch none"}
 	case a.DryRun, changesNothing:
 		v = Verdict{NothingToDo, "Nothing is sent"}

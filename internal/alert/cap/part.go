@@ -159,6 +159,9 @@ func (r *reader) partsOf(blocks []*block) (parts []alert.Part) {
 			shares = withShare(shares, s)
 			notes = append(append(notes, b.notes...), placed.Notes...)
 			r.remarks.Unplaced = sorted.Union(r.remarks.Unplaced, placed.Unplaced)
+			if placed.Place.Nowhere() {
+				r.remarks.TouchesNoCell = true
+			}
 		}
 	}
 	for _, note := range notes {
