@@ -62,7 +62,7 @@ func (l ledger) send(cmd *cobra.Command, gnb *sim.GNB, change *alert.Change) err
 	l.save(cmd)
 	requests := requestsOf(&change.Batch)
 	var responses []ngap.Message
-	missed := len(requests) == 0 && slices.Contains(change.Notes, alert.TouchesNoCell)
+	missed := len(requests) == 0 && change.TouchesNoCell
 	for _, request := range requests {
 		response, confirmed, err := exchange(cmd, gnb, request)
 		if err != nil {
@@ -74,7 +74,7 @@ func (l ledger) send(cmd *cobra.Command, gnb *sim.GNB, change *alert.Change) err
 		missed = missed || (confirmed == 0 && !mayHaveRunOut)
 	}
 	if !missed && len(change.Batch.Writes) > 0 {
-		l.Reached(change)
+		l.Confirmed(change)
 		l.save(cmd)
 	}
 	if gnb != nil {

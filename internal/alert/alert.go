@@ -31,11 +31,11 @@ type Alert struct {
 	// Keys are the request IDs of the latest requests that have sent or corrected it.
 	Keys []string `json:"keys,omitempty"`
 
-	// Message is the latest CAP message that has sent or updated it. Reached says that a cell has
+	// Message is the latest CAP message that has sent or updated it. Confirmed says that a cell has
 	// confirmed that message, and Edited that a person has corrected the alert since.
-	Message *capxml.ID `json:"message,omitempty"`
-	Reached bool       `json:"reached,omitempty"`
-	Edited  bool       `json:"edited,omitempty"`
+	Message   *capxml.ID `json:"message,omitempty"`
+	Confirmed bool       `json:"reached,omitempty"`
+	Edited    bool       `json:"edited,omitempty"`
 
 	// StoppedBy is the barred message that has stopped it. Final says that a person or a plain message has
 	// stopped it too. The method finality tells from them whether a CAP follow-up can bring the alert back.

@@ -171,7 +171,7 @@ func (c *work) repeatMessage(name string, followedUp bool) error {
 			return c.become(a, parts, namesAnew)
 		}
 		return c.become(a, parts, repeats)
-	case a.State == RanOut && !a.Reached && !followedUp:
+	case a.State == RanOut && !a.Confirmed && !followedUp:
 		return c.become(a, parts, updates)
 	default:
 		c.Note("%s, and %s, so it is not sent again", sentBefore, a.Ending())
@@ -273,16 +273,16 @@ func (b *Book) Refused(w *Wish, air bridge.Air, now time.Time) Entries {
 	return c.Entries
 }
 
-// Reached returns what the book must remember when a cell has confirmed an alert as it was sent. Only
+// Confirmed returns what the book must remember when a cell has confirmed an alert as it was sent. Only
 // a CAP message that comes again asks that.
-func (b *Book) Reached(sent *Alert) Entries {
+func (b *Book) Confirmed(sent *Alert) Entries {
 	a := b.alerts[sent.Name]
 	isStillAsSent := sent.Message != nil && a.isOf(*sent.Message)
-	if !isStillAsSent || a.Reached {
+	if !isStillAsSent || a.Confirmed {
 		return Entries{}
 	}
 	next := *a
-	next.Reached = true
+	next.Confirmed = true
 	entries := b.newEntries()
 	entries.put(next)
 	return entries

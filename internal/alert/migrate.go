@@ -169,7 +169,7 @@ func (m LedgerMessage) alert(name string) *releasedAlert {
 	}
 	for _, w := range m.Warnings {
 		a.Warnings = append(a.Warnings, releasedWarning{Number: w.Number})
-		a.Reached = a.Reached || len(w.Areas) > 0
+		a.Confirmed = a.Confirmed || len(w.Areas) > 0
 	}
 	return a
 }

@@ -216,7 +216,7 @@ func (c *work) record(next Alert) {
 	case m != nil && m.Standing == FollowUp: // the alert's texts are still those of its earlier message
 	case m != nil && !next.isOf(m.ID):
 		next.Message = &m.ID
-		next.Reached = false
+		next.Confirmed = false
 		next.Edited = false
 		c.Entries.putMessage(message{ID: m.ID, Actual: m.Actual, Alert: next.Name})
 	case m == nil && next.Message != nil && c.Action == Correction:

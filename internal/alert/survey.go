@@ -203,7 +203,7 @@ func (v *Survey) Place(named Area, shapes geo.Shapes) (p Placed, err error) {
 // SetCoordinates gives a place the coordinates of shapes, which are simplified if they do not fit.
 func (v *Survey) SetCoordinates(p *Placed, shapes geo.Shapes) error {
 	if p.Place.Nowhere() {
-		p.Note("%s", TouchesNoCell)
+		p.Note("the shapes touch no cell's coverage, so nothing is sent for them")
 	}
 	wide := shapes
 	wide.Circles = slices.DeleteFunc(slices.Clone(shapes.Circles), func(c geo.Circle) bool { return c.Radius == 0 })
@@ -224,9 +224,6 @@ func (v *Survey) SetCoordinates(p *Placed, shapes geo.Shapes) error {
 	p.Coordinates, err = fitted.Encode()
 	return err
 }
-
-// TouchesNoCell is the note of a part that is for nowhere.
-const TouchesNoCell = "the shapes touch no cell's coverage, so nothing is sent for them"
 
 // NameTheArea is the remedy where shapes and geocodes select no cell.
 const NameTheArea = "name the area with --area, --cell, --tai or --emergency-area"

@@ -160,7 +160,7 @@ func (d *Desk) Do(ctx context.Context, r alert.Request) (*Result, error) {
 	}
 	result := &Result{Change: change, Outcomes: outcomes, Unsaved: d.engine.StoreHealth()}
 	if wish.CAP != nil && slices.ContainsFunc(outcomes, confirmsAWrite) {
-		d.withLock(func(s locked) { d.record(s, d.book.Reached(change.Alert)) })
+		d.withLock(func(s locked) { d.record(s, d.book.Confirmed(change.Alert)) })
 	}
 	return result, nil
 }

@@ -34,7 +34,7 @@ func act(t *testing.T, path, text string, finish bool) *alert.Change {
 	check(t, err)
 	sender.Record(change)
 	if finish && len(change.Batch.Writes) > 0 {
-		sender.Reached(change)
+		sender.Confirmed(change)
 	}
 	check(t, sender.Save(path))
 	return change

@@ -46,8 +46,8 @@ func (o *Offline) Record(change *alert.Change) {
 	o.book.Apply(o.book.Forget(time.Now()))
 }
 
-// Reached notes that a change has been seen through.
-func (o *Offline) Reached(change *alert.Change) { o.book.Apply(o.book.Reached(change.Alert)) }
+// Confirmed records that cells have confirmed a change.
+func (o *Offline) Confirmed(change *alert.Change) { o.book.Apply(o.book.Confirmed(change.Alert)) }
 
 // byTheClock is the bridge.Air of such a sender. It takes an alert to be on air until its time is up.
 type byTheClock struct {
@@ -79,7 +79,7 @@ func (air *byTheClock) Wants(_ pws.WarningID, name string) bool {
 // owes their cancels for it.
 func (air *byTheClock) MayBeOnAir(id pws.WarningID, name string) bool {
 	a, err := air.book.Alert(name)
-	return err == nil && !a.Reached && slices.ContainsFunc(a.Earlier, func(n alert.Number) bool { return n.ID() == id })
+	return err == nil && !a.Confirmed && slices.ContainsFunc(a.Earlier, func(n alert.Number) bool { return n.ID() == id })
 }
 
 // The sender knows nothing of the following.
