@@ -49,7 +49,8 @@ func itemListFrom[T any](least int, id uint16, item ap.Type[T]) ap.Type[[]T] {
 
 // appendItem reads one container, and appends its item unless it has another id.
 func appendItem[T any](r *ap.Reader, id uint16, item ap.Type[T], list []T) []T {
-	if found, criticality := ap.FieldHeader(&r.Reader); found != id {
+	found, criticality := ap.FieldHeader(&r.Reader)
+	if found != id {
 		r.Unknown(found, criticality)
 		return list
 	}
@@ -96,7 +97,11 @@ func longItemList[T any](ie ap.IE, item ap.Type[T]) ap.Type[[]T] {
 		Get: func(r *ap.Reader) (items []T) {
 			for more := true; more; {
 				var n int
-				for n, more = r.Length(); n > 0 && r.Err() == nil; n-- {
+				n, more = r.Length()
+				for range n {
+					if r.Err() != nil {
+						break
+					}
 					ap.FieldHeader(&r.Reader)
 					outer := r.Enter()
 					items = append(items, item.Get(r))

@@ -55,8 +55,14 @@ var (
 
 	// In an item, what follows the cell's information is not read.
 	servedItem = ap.Type[ServedCell]{
-		Put: func(w *per.Writer, cell ServedCell) { w.Zeros(3); putServedCell(w, cell) },
-		Get: func(r *ap.Reader) ServedCell { r.Sequence(1); return getServedCell(r) },
+		Put: func(w *per.Writer, cell ServedCell) {
+			w.Zeros(3)
+			putServedCell(w, cell)
+		},
+		Get: func(r *ap.Reader) ServedCell {
+			r.Sequence(1)
+			return getServedCell(r)
+		},
 	}
 	cellsToModify = itemList(61, ap.Type[Modification]{
 		Put: func(w *per.Writer, m Modification) {

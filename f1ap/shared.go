@@ -32,7 +32,10 @@ var (
 
 	// availablePLMNs has items with iE-Extensions and no extension marker.
 	availablePLMNs = ap.ListOf(ap.Type[pws.PLMN]{
-		Put: func(w *per.Writer, plmn pws.PLMN) { w.Bool(false); ap.PLMN.Put(w, plmn) },
+		Put: func(w *per.Writer, plmn pws.PLMN) {
+			w.Bool(false)
+			ap.PLMN.Put(w, plmn)
+		},
 		Get: func(r *ap.Reader) pws.PLMN {
 			extended := r.Bool()
 			plmn := ap.PLMN.Get(r)

@@ -102,7 +102,10 @@ var (
 	cellsToDeactivate = cellList(6)
 
 	cellsFailedToActivate = itemList(2, ap.Type[pws.Cell]{
-		Put: func(w *per.Writer, cell pws.Cell) { ap.CellItem.Put(w, cell); w.Zeros(3 + 1 + 4) },
+		Put: func(w *per.Writer, cell pws.Cell) {
+			ap.CellItem.Put(w, cell)
+			w.Zeros(3 + 1 + 4)
+		},
 		Get: func(r *ap.Reader) pws.Cell {
 			r.Sequence(0)
 			cell := ap.GetCell(r)

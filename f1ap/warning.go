@@ -130,7 +130,11 @@ var (
 	cellsFailed      = nonEmpty(itemList(155, ap.CellCountItem))
 
 	dedicatedDelivery = lenient(longItemList(ap.Ignoring(190), ap.Type[UE]{
-		Put: func(w *per.Writer, ue UE) { w.Zeros(2); w.Uint32(ue.ID); ap.PutCell(w, ue.Cell) },
+		Put: func(w *per.Writer, ue UE) {
+			w.Zeros(2)
+			w.Uint32(ue.ID)
+			ap.PutCell(w, ue.Cell)
+		},
 		Get: func(r *ap.Reader) UE {
 			s := r.Sequence(0)
 			ue := UE{r.Uint32(), ap.GetCell(r)}
@@ -140,7 +144,10 @@ var (
 	}))
 
 	repetitionPeriod = ap.Type[uint32]{
-		Put: func(w *per.Writer, seconds uint32) { w.Bool(false); w.Int(int(seconds), 0, pws.MaxPeriod) },
+		Put: func(w *per.Writer, seconds uint32) {
+			w.Bool(false)
+			w.Int(int(seconds), 0, pws.MaxPeriod)
+		},
 		Get: func(r *ap.Reader) uint32 { return uint32(ap.RootInt(r, 0, pws.MaxPeriod)) },
 	}
 
@@ -157,7 +164,10 @@ var (
 
 	// additionalSIBs has items with iE-Extensions and no extension marker.
 	additionalSIBs = ap.ListOf(ap.Type[[]byte]{
-		Put: func(w *per.Writer, segment []byte) { w.Bool(false); w.Octets(segment) },
+		Put: func(w *per.Writer, segment []byte) {
+			w.Bool(false)
+			w.Octets(segment)
+		},
 		Get: func(r *ap.Reader) []byte {
 			extended := r.Bool()
 			segment := r.Octets()

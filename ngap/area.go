@@ -150,7 +150,10 @@ func groups[A, C any](area ap.Type[A], cells ap.Type[[]C]) ap.Type[[]Group[A, C]
 
 // indicatedCells is the CHOICE of both indications, of which NR is the second.
 var indicatedCells = ap.Type[[]pws.Cell]{
-	Put: func(w *per.Writer, cells []pws.Cell) { w.Bits(1, 2); gnbCells.Put(w, cells) },
+	Put: func(w *per.Writer, cells []pws.Cell) {
+		w.Bits(1, 2)
+		gnbCells.Put(w, cells)
+	},
 	Get: func(r *ap.Reader) []pws.Cell {
 		if r.Bits(2) != 1 {
 			r.Fail("not a list of NR cells")

@@ -28,13 +28,18 @@ var (
 		r.Int(0, 255) // weight
 	})
 	associationsToRemove = associations(0, func(*per.Writer) {}, func(*ap.Reader, ap.Preamble) {})
-	associationsFailed   = associations(0, func(w *per.Writer) { cause.Put(w, "transport/transport-resource-unavailable") },
+	associationsFailed   = associations(0,
+		func(w *per.Writer) { cause.Put(w, "transport/transport-resource-unavailable") },
 		func(r *ap.Reader, _ ap.Preamble) { cause.Get(r) })
 )
 
 // associations returns a list whose items begin with an endpoint, and have so many
 // OPTIONAL components. putRest and skipRest deal with what follows the endpoint.
-func associations(optional int, putRest func(*per.Writer), skipRest func(*ap.Reader, ap.Preamble)) ap.Type[TNLAssociations] {
+func associations(
+	optional int,
+	putRest func(*per.Writer),
+	skipRest func(*ap.Reader, ap.Preamble),
+) ap.Type[TNLAssociations] {
 	list := ap.ListOf(ap.Type[TNLEndpoint]{
 		Put: func(w *per.Writer, e TNLEndpoint) {
 			w.Zeros(2 + optional)
@@ -74,7 +79,8 @@ func getEndpoint(r *ap.Reader) TNLEndpoint {
 	if !r.Bool() {
 		return getAddress(r)
 	}
-	if id, _ := ap.FieldHeader(&r.Reader); id != idEndpointAndPort {
+	id, _ := ap.FieldHeader(&r.Reader)
+	if id != idEndpointAndPort {
 		r.Fail("an endpoint from a later release")
 	}
 	outer := r.Enter()

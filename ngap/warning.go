@@ -143,7 +143,10 @@ var (
 // octetString returns the type OCTET STRING (SIZE(1..limit)).
 func octetString(limit int) ap.Type[[]byte] {
 	return ap.Type[[]byte]{
-		Put: func(w *per.Writer, octets []byte) { w.Int(len(octets), 1, limit); w.Raw(octets) },
+		Put: func(w *per.Writer, octets []byte) {
+			w.Int(len(octets), 1, limit)
+			w.Raw(octets)
+		},
 		Get: func(r *ap.Reader) []byte { return r.Raw(r.Int(1, limit)) },
 	}
 }

@@ -21,7 +21,8 @@ func ParsePLMN(s string) (PLMN, error) {
 		digits = s[:3] + s[4:]
 	}
 	if len(digits) < 5 || len(digits) > 6 || strings.Trim(digits, "0123456789") != "" {
-		return PLMN{}, fmt.Errorf("%q is not a PLMN: write three MCC digits and two or three MNC digits, as in 001-01", s)
+		return PLMN{}, fmt.Errorf("%q is not a PLMN: "+
+			"write three MCC digits and two or three MNC digits, as in 001-01", s)
 	}
 	d := []byte(digits)
 	for i := range d {
@@ -38,7 +39,8 @@ func (p PLMN) String() string { return string(p.appendText(nil)) }
 func (p PLMN) appendText(text []byte) []byte {
 	const digits = "0123456789abcdef"
 	text = append(text, digits[p[0]&0xf], digits[p[0]>>4], digits[p[1]&0xf], '-')
-	if first := p[1] >> 4; first != fillerDigit {
+	first := p[1] >> 4
+	if first != fillerDigit {
 		text = append(text, digits[first])
 	}
 	return append(text, digits[p[2]&0xf], digits[p[2]>>4])
@@ -106,8 +108,10 @@ func parseQualified(s string, bits int, what, example string) (PLMN, uint64, err
 	}
 	plmn, plmnErr := ParsePLMN(network)
 	n, err := strconv.ParseUint(digits, base, bits)
-	if plmnErr != nil || err != nil || (!hex && len(digits) > 1 && digits[0] == '0') {
-		return PLMN{}, 0, fmt.Errorf("%q is not a %s: write a PLMN and a number of %d bits, as in %s", s, what, bits, example)
+	leadingZero := !hex && len(digits) > 1 && digits[0] == '0'
+	if plmnErr != nil || err != nil || leadingZero {
+		return PLMN{}, 0, fmt.Errorf("%q is not a %s: write a PLMN and a number of %d bits, as in %s",
+			s, what, bits, example)
 	}
 	return plmn, n, nil
 }

@@ -64,14 +64,21 @@ func read(path string) (stored pws.Snapshot, err error) {
 	dus, hasDUs := buckets[dusBucket]
 	histories, hasHistories := buckets[historiesBucket]
 	notes, hasNotes := buckets[notesBucket]
+	lacksBucket := !hasWarnings || !hasDUs || (version > 1 && !hasHistories) || (version > 3 && !hasNotes)
 	switch {
 	case version > formatVersion:
-		return stored, fmt.Errorf("has format version %d, which is newer than this release's %d: %w", version, formatVersion, errNewer)
-	case version < 1 || !hasWarnings || !hasDUs || (version > 1 && !hasHistories) || (version > 3 && !hasNotes):
+		return stored, fmt.Errorf("has format version %d, which is newer than this release's %d: %w",
+			version, formatVersion, errNewer)
+	case version < 1 || lacksBucket:
 		damage = cmp.Or(damage, fmt.Errorf("%w (it is no store of this program)", errDamaged))
 	}
-	err = cmp.Or(damage, readBucket(dus, decodeDU, &stored.DUs), readBucket(warnings, cellLists{}.decodeRecord, &stored.Records),
-		readBucket(histories, decodeHistory, &stored.Histories), readBucket(notes, decodeNote, &stored.Notes))
+	err = cmp.Or(
+		damage,
+		readBucket(dus, decodeDU, &stored.DUs),
+		readBucket(warnings, cellLists{}.decodeRecord, &stored.Records),
+		readBucket(histories, decodeHistory, &stored.Histories),
+		readBucket(notes, decodeNote, &stored.Notes),
+	)
 	return stored, err
 }
 
@@ -80,7 +87,8 @@ func readBucket[T any](pairs []pair, decode func(key, value []byte) (T, error), 
 	for _, p := range pairs {
 		v, err := decode(p.key, p.value)
 		if err == nil && bytes.Compare(p.key, previous) > 0 {
-			*into, previous = append(*into, v), p.key
+			*into = append(*into, v)
+			previous = p.key
 		}
 		if p.bucket {
 			err = errors.New("marked as a bucket")
@@ -113,27 +121,32 @@ func write(tx *bbolt.Tx, change pws.Snapshot) error {
 	if err := prepare(tx, change.Whole); err != nil {
 		return err
 	}
-	if err := put(tx.Bucket([]byte(metaBucket)), []byte(savedKey), change.Saved.IsZero(), change.Saved.UTC()); err != nil {
+	meta := tx.Bucket([]byte(metaBucket))
+	if err := put(meta, []byte(savedKey), change.Saved.IsZero(), change.Saved.UTC()); err != nil {
 		return err
 	}
+	warnings := tx.Bucket([]byte(warningsBucket))
 	for _, record := range change.Records {
-		if err := put(tx.Bucket([]byte(warningsBucket)), recordKey(record.Key), len(record.Placements) == 0, recordEntryOf(record)); err != nil {
+		if err := put(warnings, recordKey(record.Key), len(record.Placements) == 0, recordEntryOf(record)); err != nil {
 			return err
 		}
 	}
+	dus := tx.Bucket([]byte(dusBucket))
 	for _, du := range change.DUs {
-		if err := put(tx.Bucket([]byte(dusBucket)), duKey(du.ID), len(du.Cells) == 0, duEntry{cellEntriesOf(du.Cells)}); err != nil {
+		if err := put(dus, duKey(du.ID), len(du.Cells) == 0, duEntry{cellEntriesOf(du.Cells)}); err != nil {
 			return err
 		}
 	}
+	histories := tx.Bucket([]byte(historiesBucket))
 	for _, h := range change.Histories {
-		entry := historyEntry{h.Configured, cellEntriesOf(h.Unused)}
-		if err := put(tx.Bucket([]byte(historiesBucket)), duKey(h.DU), !h.Configured && len(h.Unused) == 0, entry); err != nil {
+		empty := !h.Configured && len(h.Unused) == 0
+		if err := put(histories, duKey(h.DU), empty, historyEntry{h.Configured, cellEntriesOf(h.Unused)}); err != nil {
 			return err
 		}
 	}
+	notes := tx.Bucket([]byte(notesBucket))
 	for _, note := range change.Notes {
-		if err := put(tx.Bucket([]byte(notesBucket)), []byte(note.Key), len(note.Value) == 0, note.Value); err != nil {
+		if err := put(notes, []byte(note.Key), len(note.Value) == 0, note.Value); err != nil {
 			return err
 		}
 	}

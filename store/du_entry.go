@@ -74,7 +74,9 @@ func servedCellsOf(entries []cellEntry) []pws.ServedCell {
 	return each(entries, func(c cellEntry) pws.ServedCell {
 		return pws.ServedCell{
 			Cell: c.Cell, TAIs: each(c.TAIs, unpackTAI), EmergencyAreas: c.EmergencyAreas,
-			Aliases: each(c.Aliases, func(a aliasEntry) pws.Alias { return pws.Alias{Cell: a.Cell, TAIs: each(a.TAIs, unpackTAI)} }),
+			Aliases: each(c.Aliases, func(a aliasEntry) pws.Alias {
+				return pws.Alias{Cell: a.Cell, TAIs: each(a.TAIs, unpackTAI)}
+			}),
 			Networks: each(c.Networks, func(n networkEntry) pws.Network {
 				return pws.Network{TAI: unpackTAI(n.TAI), NID: *cmp.Or(n.NID, new(pws.NID)), HasNID: n.NID != nil}
 			}),

@@ -90,19 +90,27 @@ func checksum(key, text []byte) uint32 {
 func recordEntryOf(record pws.Record) (e recordEntry) {
 	numbers := map[*pws.Write]int{nil: 0}
 	for _, p := range record.Placements {
-		if _, seen := numbers[p.Write]; !seen {
-			w := &p.Write.Warning
-			e.Writes = append(e.Writes, writeEntry{
-				p.Write.At.UTC(), w.Period, w.Count, w.Concurrent, w.Type, w.Coding, w.Contents, w.Coordinates, p.Write.Stale, p.Write.Local,
-				p.Write.Alert, p.Write.Until.UTC(),
-			})
+		_, seen := numbers[p.Write]
+		if !seen {
+			e.Writes = append(e.Writes, writeEntryOf(p.Write))
 			numbers[p.Write] = len(e.Writes)
 		}
 		var turns *turnsEntry
-		if t := p.Turns; t != nil {
-			turns = &turnsEntry{t.Made, t.Left, t.Last.UTC()}
+		if p.Turns != nil {
+			turns = &turnsEntry{p.Turns.Made, p.Turns.Left, p.Turns.Last.UTC()}
 		}
-		e.Placements = append(e.Placements, placementEntry{p.DU, sorted.Pack(p.Cells), p.State, p.Order, numbers[p.Write], p.SIB, p.Replaced, turns, p.Overrun, p.Precaution})
+		e.Placements = append(e.Placements, placementEntry{
+			DU:         p.DU,
+			Cells:      sorted.Pack(p.Cells),
+			State:      p.State,
+			Order:      p.Order,
+			Write:      numbers[p.Write],
+			SIB:        p.SIB,
+			Replaced:   p.Replaced,
+			Turns:      turns,
+			Overrun:    p.Overrun,
+			Precaution: p.Precaution,
+		})
 	}
 	for _, n := range record.Namings {
 		// Only one of the three is not zero.
@@ -110,6 +118,43 @@ func recordEntryOf(record pws.Record) (e recordEntry) {
 		e.Namings = append(e.Namings, namingEntry{n.DU, sorted.Pack(n.Cells), n.Entry.Kind, name})
 	}
 	return e
+}
+
+func writeEntryOf(w *pws.Write) writeEntry {
+	return writeEntry{
+		At:          w.At.UTC(),
+		Period:      w.Warning.Period,
+		Count:       w.Warning.Count,
+		Concurrent:  w.Warning.Concurrent,
+		Type:        w.Warning.Type,
+		Coding:      w.Warning.Coding,
+		Contents:    w.Warning.Contents,
+		Coordinates: w.Warning.Coordinates,
+		Stale:       w.Stale,
+		Local:       w.Local,
+		Alert:       w.Alert,
+		Until:       w.Until.UTC(),
+	}
+}
+
+func (w writeEntry) decode(id pws.WarningID) *pws.Write {
+	return &pws.Write{
+		Warning: pws.Warning{
+			ID:          id,
+			Period:      w.Period,
+			Count:       w.Count,
+			Concurrent:  w.Concurrent,
+			Type:        w.Type,
+			Coding:      w.Coding,
+			Contents:    w.Contents,
+			Coordinates: w.Coordinates,
+		},
+		At:    w.At,
+		Stale: w.Stale,
+		Local: w.Local,
+		Alert: w.Alert,
+		Until: w.Until,
+	}
 }
 
 func decodeRecord(key, value []byte) (record pws.Record, err error) {
@@ -120,16 +165,14 @@ func decodeRecord(key, value []byte) (record pws.Record, err error) {
 	case string(key) == cancelAllKey:
 		record.Key.CancelAll = true
 	case len(key) == 4:
-		record.Key.ID = pws.WarningID{Identifier: binary.BigEndian.Uint16(key), Serial: binary.BigEndian.Uint16(key[2:])}
+		record.Key.ID.Identifier = binary.BigEndian.Uint16(key)
+		record.Key.ID.Serial = binary.BigEndian.Uint16(key[2:])
 	default:
 		return record, errors.New("not the key of a warning")
 	}
 	writes := []*pws.Write{nil}
 	for _, w := range e.Writes {
-		writes = append(writes, &pws.Write{At: w.At, Stale: w.Stale, Local: w.Local, Alert: w.Alert, Until: w.Until, Warning: pws.Warning{
-			ID: record.Key.ID, Period: w.Period, Count: w.Count, Concurrent: w.Concurrent,
-			Type: w.Type, Coding: w.Coding, Contents: w.Contents, Coordinates: w.Coordinates,
-		}})
+		writes = append(writes, w.decode(record.Key.ID))
 	}
 	for i, p := range e.Placements {
 		cells := sorted.Unpack(p.Cells, pws.MaxCellsPerDU)
@@ -192,6 +235,6 @@ func (p placementEntry) plausible() bool {
 	if p.Write == 0 {
 		return p.State == pws.CancelOwed
 	}
-	return pws.SIB6 <= p.SIB && p.SIB <= pws.SIB8 &&
-		slices.Contains([]pws.State{pws.Sending, pws.Confirmed, pws.InDoubt, pws.Refused, pws.Unsent, pws.CancelOwed}, p.State)
+	states := []pws.State{pws.Sending, pws.Confirmed, pws.InDoubt, pws.Refused, pws.Unsent, pws.CancelOwed}
+	return pws.SIB6 <= p.SIB && p.SIB <= pws.SIB8 && slices.Contains(states, p.State)
 }

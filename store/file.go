@@ -51,13 +51,17 @@ func openFile(path string) (_ *file, stored pws.Snapshot, err error) {
 		Timeout:      lockWait,
 		FreelistType: bbolt.FreelistMapType,
 		OpenFile: func(name string, flag int, mode fs.FileMode) (_ *os.File, err error) {
-			if f.handle, err = os.OpenFile(name, flag, mode); err == nil {
+			f.handle, err = os.OpenFile(name, flag, mode)
+			if err == nil {
 				f.size, err = f.handle.Seek(0, io.SeekEnd)
 			}
 			return f.handle, err
 		},
 	}
-	err = guard(func() (err error) { f.db, err = bbolt.Open(path, 0o600, options); return err })
+	err = guard(func() (err error) {
+		f.db, err = bbolt.Open(path, 0o600, options)
+		return err
+	})
 	_, system := errors.AsType[syscall.Errno](err)
 	switch {
 	case errors.Is(err, bolterrors.ErrTimeout):
@@ -123,7 +127,8 @@ func (f *file) update(change func(*bbolt.Tx) error) error {
 }
 
 func (f *file) remember() {
-	if info, err := f.handle.Stat(); err == nil {
+	info, err := f.handle.Stat()
+	if err == nil {
 		f.size = info.Size()
 	}
 	f.headers, _ = f.readHeaders() // a disk that fails here fails the comparison too
@@ -131,10 +136,12 @@ func (f *file) remember() {
 
 // readHeaders returns the start of the two pages that change with each transaction.
 func (f *file) readHeaders() (headers [2][80]byte, err error) {
-	for i := 0; i < len(headers) && err == nil; i++ {
-		_, err = f.handle.ReadAt(headers[i][:], int64(i*os.Getpagesize()))
+	for i := range headers {
+		if _, err := f.handle.ReadAt(headers[i][:], int64(i*os.Getpagesize())); err != nil {
+			return headers, err
+		}
 	}
-	return headers, err
+	return headers, nil
 }
 
 // intact reports whether the file is at its path, as our last write left it.
@@ -155,7 +162,8 @@ func (f *file) close() error {
 func guard(f func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
-		if p := recover(); p != nil {
+		p := recover()
+		if p != nil {
 			err = fmt.Errorf("%w (%v)", errDamaged, p)
 		}
 	}()

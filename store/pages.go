@@ -25,6 +25,9 @@ const (
 
 	branchPage, leafPage, freelistPage = 0x01, 0x02, 0x10
 
+	minPageSize = 1 << 10
+	maxPageSize = 1 << 16
+
 	noFreelist = 1<<64 - 1
 	maxDepth   = 64
 )
@@ -65,7 +68,8 @@ func walk(file io.ReaderAt, size uint64) (map[string][]pair, error) {
 	}
 	buckets := map[string][]pair{}
 	for _, p := range w.tree(w.page(h.root), 0) {
-		switch name := string(p.key); {
+		name := string(p.key)
+		switch {
 		case !p.bucket || len(p.value) < bucketHeader:
 			w.flaw("%.16q is no bucket", name)
 		case u64(p.value) == 0: // a small bucket holds its page itself
@@ -90,9 +94,13 @@ func (w *walker) chooseHeader() bool {
 	first, firstOK := w.headerAt(0)
 	var second header
 	var secondOK bool
-	for size := uint64(1 << 10); size <= 1<<16 && !secondOK; size *= 2 {
+	// The second header begins the second page, so it is looked for at each possible page size.
+	for size := uint64(minPageSize); size <= maxPageSize; size *= 2 {
 		second, secondOK = w.headerAt(size)
 		secondOK = secondOK && second.pageSize == size
+		if secondOK {
+			break
+		}
 	}
 	if !firstOK || !secondOK {
 		w.flaw("a header is unreadable")
@@ -110,8 +118,9 @@ func (w *walker) headerAt(offset uint64) (h header, ok bool) {
 	sum := fnv.New64a()
 	sum.Write(b[:56])
 	h = header{pageSize: u32(b[8:]), root: u64(b[16:]), freelist: u64(b[32:]), pages: u64(b[40:]), commit: u64(b[48:])}
-	return h, err == nil && u32(b) == boltMagic && u32(b[4:]) == boltVersion && u64(b[56:]) == sum.Sum64() &&
-		1<<10 <= h.pageSize && h.pageSize <= 1<<16
+	isBolt := u32(b) == boltMagic && u32(b[4:]) == boltVersion
+	intact := err == nil && u64(b[56:]) == sum.Sum64()
+	return h, isBolt && intact && minPageSize <= h.pageSize && h.pageSize <= maxPageSize
 }
 
 // claim notes the one use of a page.
@@ -164,7 +173,9 @@ func (w *walker) tree(page []byte, depth int) (pairs []pair) {
 	kind := u16(page[8:])
 	count := u16(page[10:])
 	next := pageHeader + count*elementSize // keys and values follow without gaps
-	if next > uint64(len(page)) || (kind != leafPage && (kind != branchPage || count == 0 || depth == maxDepth)) {
+	soundBranch := kind == branchPage && count > 0 && depth != maxDepth
+	soundKind := kind == leafPage || soundBranch
+	if !soundKind || next > uint64(len(page)) {
 		w.flaw("page %d makes no sense", u64(page))
 		return nil
 	}
@@ -221,9 +232,10 @@ func (w *walker) checkFreeList(page []byte) {
 	for i := range count {
 		w.claim(u64(ids[8*i:]))
 	}
-	for id := 2; id < len(w.seen) && w.damage == nil; id++ {
+	for id := 2; id < len(w.seen); id++ {
 		if !w.seen[id] {
 			w.flaw("page %d is lost", id)
+			return
 		}
 	}
 }

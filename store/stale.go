@@ -14,7 +14,8 @@ import (
 const staleSuffix = ".stale"
 
 func isStale(path string) bool {
-	if _, err := os.Lstat(path + staleSuffix); err == nil {
+	_, err := os.Lstat(path + staleSuffix)
+	if err == nil {
 		return true
 	}
 	info, err := os.Stat(path)
@@ -23,8 +24,11 @@ func isStale(path string) bool {
 
 // markStale reports whether the disk has taken the mark.
 func markStale(path string) bool {
-	return (os.WriteFile(path+staleSuffix, nil, 0o600) == nil && syncPath(filepath.Dir(path))) ||
-		(setSticky(path, fs.ModeSticky) && syncPath(path))
+	err := os.WriteFile(path+staleSuffix, nil, 0o600)
+	if err == nil && syncPath(filepath.Dir(path)) {
+		return true
+	}
+	return setSticky(path, fs.ModeSticky) && syncPath(path)
 }
 
 // unmarkStale needs no sync, since a mark that stays errs on the safe side.

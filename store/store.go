@@ -46,7 +46,8 @@ func Open(path string) (*Store, error) {
 	s := &Store{path: path, marked: isStale(path)}
 	var stored pws.Snapshot
 	var err error
-	if s.file, stored, err = openFile(path); err == nil {
+	s.file, stored, err = openFile(path)
+	if err == nil {
 		err = s.update(func(*bbolt.Tx) error { return nil }) // shows that it can be written
 	}
 	stored.Stale = s.marked || err != nil
@@ -56,9 +57,11 @@ func Open(path string) (*Store, error) {
 	case errors.Is(err, errHeld) || errors.Is(err, errNewer) || machine.PathMistake(err):
 		return nil, fmt.Errorf("store %s %w", path, err)
 	case err != nil:
-		s.failing, s.trouble = true, fmt.Errorf("store %s cannot be written for now: %w", path, err)
+		s.failing = true
+		s.trouble = fmt.Errorf("store %s cannot be written for now: %w", path, err)
 		// A file that could not even be read must not be written over.
-		s.foreign = s.file == nil && stored.Saved.IsZero() && len(stored.Records)+len(stored.DUs) == 0 && exists(path)
+		nothingRead := stored.Saved.IsZero() && len(stored.Records)+len(stored.DUs) == 0
+		s.foreign = s.file == nil && nothingRead && exists(path)
 	}
 	s.loaded = &stored
 	return s, nil
@@ -77,14 +80,17 @@ func (s *Store) replaceDamaged(intact pws.Snapshot, damage error) {
 		return
 	}
 	intact.Whole = true
-	s.trouble = errors.Join(fmt.Errorf("store %s was %w and is kept as %s; %d warnings were recovered, and a cancel still reaches any other",
-		s.path, damage, aside, len(intact.Records)), s.write(intact))
+	recovered := fmt.Errorf("store %s was %w and is kept as %s; "+
+		"%d warnings were recovered, and a cancel still reaches any other", s.path, damage, aside, len(intact.Records))
+	s.trouble = errors.Join(recovered, s.write(intact))
 }
 
 // moveAside clears the path, and returns the new name of what was there.
 func (s *Store) moveAside(why string) (aside string, err error) {
+	info, statErr := os.Stat(s.path)
+	ours := statErr == nil && os.SameFile(info, s.own)
 	if exists(s.path) {
-		if info, err := os.Stat(s.path); err == nil && !os.SameFile(info, s.own) {
+		if !ours {
 			release, err := lockShared(s.path)
 			if err != nil {
 				return "", err
@@ -93,7 +99,7 @@ func (s *Store) moveAside(why string) (aside string, err error) {
 		}
 		aside = s.path + "." + why + "-" + time.Now().UTC().Format("20060102T150405.000000000Z")
 		err = os.Rename(s.path, aside)
-	} else if info, statErr := os.Stat(s.path); statErr == nil && os.SameFile(info, s.own) {
+	} else if ours {
 		err = os.Remove(s.path) // it is empty, and may still bear our lock
 	}
 	if err != nil {
@@ -175,7 +181,10 @@ func (s *Store) write(change pws.Snapshot) (err error) {
 	s.verify()
 	if s.lost && !change.Whole {
 		err = errLost
-	} else if err = s.reopen(); err == nil {
+	} else {
+		err = s.reopen()
+	}
+	if err == nil {
 		err = s.update(func(tx *bbolt.Tx) error { return write(tx, change) })
 	}
 	if err != nil {
@@ -191,7 +200,8 @@ func (s *Store) reopen() (err error) {
 		_, err = s.moveAside("replaced")
 	}
 	if s.file == nil && err == nil {
-		if s.file, _, err = openFile(s.path); errors.Is(err, errDamaged) {
+		s.file, _, err = openFile(s.path)
+		if errors.Is(err, errDamaged) {
 			s.lose()
 		}
 	}

@@ -60,9 +60,11 @@ func (x index[A]) add(d *siteDU, areasOf func(pws.ServedCell) []A, nameIn func(p
 	shared := slices.ContainsFunc(d.served, func(c pws.ServedCell) bool { return len(c.Aliases) > 0 })
 	for area, m := range masks(d, areasOf) {
 		s := &share{Target: Target{d.id, m.pick(d.cells)}, mask: *m, owner: d}
-		for i := 0; shared && i < len(s.Cells); i++ {
-			at, _ := slices.BinarySearch(d.cells, s.Cells[i])
-			s.names = append(s.names, nameIn(d.served[at], area))
+		if shared {
+			for _, cell := range s.Cells {
+				at, _ := slices.BinarySearch(d.cells, cell)
+				s.names = append(s.names, nameIn(d.served[at], area))
+			}
 		}
 		x[area] = slices.Insert(x[area], x.position(area, d.id), s)
 	}

@@ -88,7 +88,10 @@ func (p *Plan) selectAliases(s *Site, cells []pws.Cell, chosen selection) {
 		p.own = append(p.own, &share{Target: Target{d.id, m.pick(d.cells)}})
 	}
 	slices.SortFunc(p.own, func(a, b *share) int { return cmp.Compare(a.DU, b.DU) })
-	others := slices.DeleteFunc(slices.Clone(cells), func(cell pws.Cell) bool { _, own := s.cells[cell]; return own })
+	others := slices.DeleteFunc(slices.Clone(cells), func(cell pws.Cell) bool {
+		_, own := s.cells[cell]
+		return own
+	})
 	p.aliases = s.aliases.selectAreas(others, chosen)
 }
 
@@ -141,7 +144,8 @@ func (p *Plan) Include(entry pws.AreaEntry, t Target) {
 		return
 	}
 	p.extended = true
-	if at, found := p.find(t.DU); found {
+	at, found := p.find(t.DU)
+	if found {
 		p.Targets[at].Cells = sorted.Union(p.Targets[at].Cells, t.Cells)
 	} else {
 		p.Targets = slices.Insert(p.Targets, at, t)
@@ -244,7 +248,8 @@ func report[C any](p *Plan, results [][]C, cellOf func(*C) *pws.Cell) (list ngap
 
 func groups[A comparable, C any](areas []named[A], cellsIn func([]*share) []C) (list []ngap.Group[A, C]) {
 	for _, a := range areas {
-		if cells := cellsIn(a.shares); len(cells) > 0 {
+		cells := cellsIn(a.shares)
+		if len(cells) > 0 {
 			list = append(list, ngap.Group[A, C]{Area: a.area, Cells: cells})
 		}
 	}

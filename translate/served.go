@@ -32,7 +32,8 @@ func Updated(before []pws.ServedCell, m *f1ap.GNBDUConfigurationUpdate) (cells [
 		gone[added.Cell] = true
 		fresh = append(fresh, served(added))
 	}
-	cells = append(slices.DeleteFunc(slices.Clone(before), func(c pws.ServedCell) bool { return gone[c.Cell] }), fresh...)
+	cells = slices.DeleteFunc(slices.Clone(before), func(c pws.ServedCell) bool { return gone[c.Cell] })
+	cells = append(cells, fresh...)
 	return cells[:min(len(cells), pws.MaxCellsPerDU)]
 }
 
@@ -64,7 +65,8 @@ func served(announced f1ap.ServedCell) pws.ServedCell {
 		room -= len(members)
 		var tais []pws.TAI
 		for _, n := range members {
-			if tai, fresh := add(n, cmp.Or(id.TAC, announced.TAC)); fresh {
+			tai, fresh := add(n, cmp.Or(id.TAC, announced.TAC))
+			if fresh {
 				tais = append(tais, tai)
 			}
 		}
@@ -80,7 +82,8 @@ func served(announced f1ap.ServedCell) pws.ServedCell {
 }
 
 func addAlias(cell *pws.ServedCell, alias pws.Alias) {
-	if at := slices.IndexFunc(cell.Aliases, func(a pws.Alias) bool { return a.Cell == alias.Cell }); at >= 0 {
+	at := slices.IndexFunc(cell.Aliases, func(a pws.Alias) bool { return a.Cell == alias.Cell })
+	if at >= 0 {
 		cell.Aliases[at].TAIs = append(cell.Aliases[at].TAIs, alias.TAIs...)
 	} else if alias.Cell != cell.Cell {
 		cell.Aliases = append(cell.Aliases, alias)
@@ -114,9 +117,11 @@ func unlistedNetworks(cell f1ap.ServedCell) []pws.Network {
 	// A private network has an entry among the served PLMNs, which is then no public one.
 	public := slices.Clone(cell.PLMNs)
 	for _, n := range private {
-		if at := slices.Index(public, n.TAI.PLMN); at >= 0 {
+		at := slices.Index(public, n.TAI.PLMN)
+		if at >= 0 {
 			public = slices.Delete(public, at, at+1)
 		}
 	}
-	return slices.DeleteFunc(networksOf(public, cell.SNPNs), func(n pws.Network) bool { return slices.Contains(listed, n) })
+	all := networksOf(public, cell.SNPNs)
+	return slices.DeleteFunc(all, func(n pws.Network) bool { return slices.Contains(listed, n) })
 }

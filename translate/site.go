@@ -44,9 +44,17 @@ type position struct {
 // cells of another DU, and cells past pws.MaxCellsPerDU are left out.
 func (s *Site) Set(du pws.DU) {
 	if s.dus == nil {
-		*s = Site{map[pws.DUID]*siteDU{}, map[pws.Cell]position{}, index[pws.TAI]{}, index[pws.EmergencyArea]{}, index[pws.Cell]{}, map[pws.Network]int{}}
+		*s = Site{
+			dus:            map[pws.DUID]*siteDU{},
+			cells:          map[pws.Cell]position{},
+			tais:           index[pws.TAI]{},
+			emergencyAreas: index[pws.EmergencyArea]{},
+			aliases:        index[pws.Cell]{},
+			networks:       map[pws.Network]int{},
+		}
 	}
-	if old := s.dus[du.ID]; old != nil {
+	old := s.dus[du.ID]
+	if old != nil {
 		for _, cell := range old.cells {
 			delete(s.cells, cell)
 		}
@@ -58,7 +66,8 @@ func (s *Site) Set(du pws.DU) {
 	}
 	d := &siteDU{id: du.ID, served: make([]pws.ServedCell, 0, min(len(du.Cells), pws.MaxCellsPerDU))}
 	for _, served := range du.Cells {
-		if _, taken := s.cells[served.Cell]; !taken && len(d.served) < pws.MaxCellsPerDU {
+		_, taken := s.cells[served.Cell]
+		if !taken && len(d.served) < pws.MaxCellsPerDU {
 			s.cells[served.Cell] = position{}
 			d.served = append(d.served, served)
 		}
@@ -69,7 +78,8 @@ func (s *Site) Set(du pws.DU) {
 	slices.SortFunc(d.served, func(a, b pws.ServedCell) int { return cmp.Compare(a.Cell, b.Cell) })
 	d.cells = make([]pws.Cell, len(d.served))
 	for i, served := range d.served {
-		d.cells[i], s.cells[served.Cell] = served.Cell, position{d, i}
+		d.cells[i] = served.Cell
+		s.cells[served.Cell] = position{d, i}
 	}
 	s.tais.add(d, taisOf, identityIn)
 	s.emergencyAreas.add(d, emergencyAreasOf, func(c pws.ServedCell, _ pws.EmergencyArea) pws.Cell { return c.Cell })
@@ -94,7 +104,8 @@ func (s *Site) Len() int { return len(s.cells) }
 
 // Cells returns the cells of a DU.
 func (s *Site) Cells(du pws.DUID) []pws.Cell {
-	if d := s.dus[du]; d != nil {
+	d := s.dus[du]
+	if d != nil {
 		return d.cells
 	}
 	return nil
@@ -102,7 +113,8 @@ func (s *Site) Cells(du pws.DUID) []pws.Cell {
 
 // Served returns the cells of a DU with their areas.
 func (s *Site) Served(du pws.DUID) []pws.ServedCell {
-	if d := s.dus[du]; d != nil {
+	d := s.dus[du]
+	if d != nil {
 		return d.served
 	}
 	return nil
@@ -125,10 +137,12 @@ func (s *Site) positions(cells []pws.Cell) iter.Seq[position] {
 			// Lists mostly name neighbours in order, which then need no look-up.
 			if last.at+1 < len(last.du.cells) && last.du.cells[last.at+1] == cell {
 				last.at++
-			} else if p, ours := s.cells[cell]; ours {
-				last = p
 			} else {
-				continue
+				p, ours := s.cells[cell]
+				if !ours {
+					continue
+				}
+				last = p
 			}
 			if !yield(last) {
 				return
@@ -161,13 +175,15 @@ func (s *Site) Restart(node pws.GNB, cells []pws.Cell) (indications []*ngap.PWSR
 	for p := range s.positions(cells) {
 		served := p.du.served[p.at]
 		// A cell in very many emergency areas takes several indications.
-		for areas, first := served.EmergencyAreas, true; first || len(areas) > 0; first = false {
+		areas := served.EmergencyAreas
+		for first := true; first || len(areas) > 0; first = false {
 			some := areas[:min(len(areas), ngap.MaxRestartEmergencyAreas)]
 			areas = areas[len(some):]
 			tais := merge(m.TAIs, served.TAIs)
 			emergencyAreas := merge(m.EmergencyAreas, some)
-			if !first || len(m.Cells)+len(served.Aliases) >= pws.MaxCells ||
-				len(tais) > ngap.MaxRestartTAIs || len(emergencyAreas) > ngap.MaxRestartEmergencyAreas {
+			tooManyCells := len(m.Cells)+len(served.Aliases) >= pws.MaxCells
+			tooManyAreas := len(tais) > ngap.MaxRestartTAIs || len(emergencyAreas) > ngap.MaxRestartEmergencyAreas
+			if !first || tooManyCells || tooManyAreas {
 				flush()
 				tais = merge(nil, served.TAIs)
 				emergencyAreas = merge(nil, some)

@@ -1,7 +1,6 @@
 package translate
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"slices"
@@ -34,11 +33,16 @@ const (
 // SetUp starts afresh after F1 Setup.
 func (t *CellTracker) SetUp(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse) pws.CellReport {
 	*t = CellTracker{}
-	return t.DUUpdate(&f1ap.GNBDUConfigurationUpdate{Add: m.Cells}, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: response.Activate})
+	update := &f1ap.GNBDUConfigurationUpdate{Add: m.Cells}
+	ack := &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: response.Activate}
+	return t.DUUpdate(update, ack)
 }
 
 // DUUpdate applies a gNB-DU Configuration Update (TS 38.473 8.2.4.2).
-func (t *CellTracker) DUUpdate(m *f1ap.GNBDUConfigurationUpdate, ack *f1ap.GNBDUConfigurationUpdateAcknowledge) pws.CellReport {
+func (t *CellTracker) DUUpdate(
+	m *f1ap.GNBDUConfigurationUpdate,
+	ack *f1ap.GNBDUConfigurationUpdateAcknowledge,
+) pws.CellReport {
 	before := t.states
 	renamed := map[pws.Cell]pws.Cell{}
 	t.cells = Updated(t.cells, m)
@@ -50,7 +54,8 @@ func (t *CellTracker) DUUpdate(m *f1ap.GNBDUConfigurationUpdate, ack *f1ap.GNBDU
 		t.set(cell, inactive) // it may have been added again
 	}
 	for _, change := range m.Modify {
-		if state, known := before[change.Old]; known && change.Old != change.New.Cell {
+		state, known := before[change.Old]
+		if known && change.Old != change.New.Cell {
 			renamed[change.Old] = change.New.Cell
 			t.set(change.New.Cell, state)
 		}
@@ -73,7 +78,10 @@ func (t *CellTracker) DUUpdate(m *f1ap.GNBDUConfigurationUpdate, ack *f1ap.GNBDU
 }
 
 // CUUpdate applies a gNB-CU Configuration Update (TS 38.473 8.2.5.2).
-func (t *CellTracker) CUUpdate(m *f1ap.GNBCUConfigurationUpdate, ack *f1ap.GNBCUConfigurationUpdateAcknowledge) pws.CellReport {
+func (t *CellTracker) CUUpdate(
+	m *f1ap.GNBCUConfigurationUpdate,
+	ack *f1ap.GNBCUConfigurationUpdateAcknowledge,
+) pws.CellReport {
 	t.switchCells(m.Activate, m.Deactivate)
 	for _, cell := range ack.Failed {
 		t.set(cell, activationFailed)
@@ -95,7 +103,8 @@ func (t *CellTracker) switchCells(activate []f1ap.Activation, deactivate []pws.C
 
 // set ignores a cell that the DU has not announced.
 func (t *CellTracker) set(cell pws.Cell, state cellState) {
-	if _, known := t.states[cell]; known {
+	_, known := t.states[cell]
+	if known {
 		t.states[cell] = state
 	}
 }
@@ -136,8 +145,11 @@ func (t *CellTracker) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON reads what MarshalJSON has written, in this release or an earlier one.
 func (t *CellTracker) UnmarshalJSON(text []byte) error {
 	var saved savedTracker
-	if err := json.Unmarshal(text, &saved); err != nil || len(saved.States) != len(saved.Cells) {
-		return cmp.Or(err, errors.New("the cells and their states differ in number"))
+	if err := json.Unmarshal(text, &saved); err != nil {
+		return err
+	}
+	if len(saved.States) != len(saved.Cells) {
+		return errors.New("the cells and their states differ in number")
 	}
 	*t = CellTracker{saved.Cells, map[pws.Cell]cellState{}}
 	for i, served := range saved.Cells {

@@ -39,10 +39,15 @@ func run() error {
 	// The CU has sent its Global gNB ID in NG Setup, and has had the DU's cells in F1 Setup.
 	toAMF := make(chan []byte, queueLength)
 	toDU := make(chan []byte, queueLength)
-	amf := engine.AttachAMF(fanout.AMFLink{Name: "amf", Node: nodeOf(ownID()), Send: func(pdu []byte) { toAMF <- pdu }})
+	amf := engine.AttachAMF(fanout.AMFLink{
+		Name: "amf",
+		Node: nodeOf(ownID()),
+		Send: func(pdu []byte) { toAMF <- pdu },
+	})
 	defer amf.Detach()
+	served := pws.ServedCell{Cell: cellOf(servedCell()), TAIs: []pws.TAI{taiOf(servedTAI())}}
 	du, err := engine.AttachDU(fanout.DULink{
-		DU:   pws.DU{ID: 1, Cells: []pws.ServedCell{{Cell: cellOf(servedCell()), TAIs: []pws.TAI{taiOf(servedTAI())}}}},
+		DU:   pws.DU{ID: 1, Cells: []pws.ServedCell{served}},
 		Send: func(pdu []byte) { toDU <- pdu },
 	})
 	if err != nil {
@@ -82,7 +87,8 @@ const queueLength = 64
 
 // receiveNG is the body of the CU's receive loop.
 func receiveNG(amf *fanout.AMF, pdu []byte) error {
-	if taken, err := amf.Handle(pdu); taken {
+	taken, err := amf.Handle(pdu)
+	if taken {
 		return err
 	}
 	message, err := free5gc.Decoder(pdu)
@@ -94,7 +100,11 @@ func receiveNG(amf *fanout.AMF, pdu []byte) error {
 
 func nodeOf(id ngapType.GlobalGNBID) pws.GNB {
 	bits := id.GNBID.GNBID
-	return pws.GNB{PLMN: pws.PLMN(id.PLMNIdentity.Value), ID: uint32(number(bits.Bytes, bits.BitLength)), Bits: int(bits.BitLength)}
+	return pws.GNB{
+		PLMN: pws.PLMN(id.PLMNIdentity.Value),
+		ID:   uint32(number(bits.Bytes, bits.BitLength)),
+		Bits: int(bits.BitLength),
+	}
 }
 
 func cellOf(cgi ngapType.NRCGI) pws.Cell {

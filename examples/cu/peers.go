@@ -21,9 +21,10 @@ func testNetwork() ngapType.PLMNIdentity {
 }
 
 func ownID() ngapType.GlobalGNBID {
+	bits := aper.BitString{Bytes: []byte{0x00, 0x06, 0x6c}, BitLength: 22}
 	return ngapType.GlobalGNBID{
 		PLMNIdentity: testNetwork(),
-		GNBID:        ngapType.GNBID{Present: ngapType.GNBIDPresentGNBID, GNBID: &aper.BitString{Bytes: []byte{0x00, 0x06, 0x6c}, BitLength: 22}},
+		GNBID:        ngapType.GNBID{Present: ngapType.GNBIDPresentGNBID, GNBID: &bits},
 	}
 }
 
@@ -42,14 +43,18 @@ func fromAMF() ([][]byte, error) {
 		Present: ngapType.NGAPPDUPresentInitiatingMessage,
 		InitiatingMessage: &ngapType.InitiatingMessage{
 			ProcedureCode: ngapType.ProcedureCode{Value: ngapType.ProcedureCodeOverloadStop},
-			Value:         ngapType.InitiatingMessageValue{Present: ngapType.InitiatingMessagePresentOverloadStop, OverloadStop: &ngapType.OverloadStop{}},
+			Value: ngapType.InitiatingMessageValue{
+				Present:      ngapType.InitiatingMessagePresentOverloadStop,
+				OverloadStop: &ngapType.OverloadStop{},
+			},
 		},
 	})
 	if err != nil {
 		return nil, err
 	}
+	id := pws.WarningID{Identifier: 4380, Serial: 0x3000}
 	request := &ngap.WriteReplaceWarningRequest{
-		Warning: pws.Warning{ID: pws.WarningID{Identifier: 4380, Serial: 0x3000}, Period: 30, Count: 10, Concurrent: true},
+		Warning: pws.Warning{ID: id, Period: 30, Count: 10, Concurrent: true},
 		Area:    pws.Area{TAIs: []pws.TAI{taiOf(servedTAI())}},
 	}
 	if err := translate.SetText(&request.Warning, "Flood drill"); err != nil {
@@ -76,10 +81,13 @@ func readAsAMF(pdu []byte) error {
 		return err
 	}
 	for _, ie := range message.SuccessfulOutcome.Value.WriteReplaceWarningResponse.ProtocolIEs.List {
-		if completed := ie.Value.BroadcastCompletedAreaList; completed != nil {
-			for _, area := range completed.TAIBroadcastNR.List {
-				fmt.Println("AMF: completed in", taiOf(area.TAI), "by", cellOf(area.CompletedCellsInTAINR.List[0].NRCGI))
-			}
+		completed := ie.Value.BroadcastCompletedAreaList
+		if completed == nil {
+			continue
+		}
+		for _, area := range completed.TAIBroadcastNR.List {
+			cell := area.CompletedCellsInTAINR.List[0].NRCGI
+			fmt.Println("AMF: completed in", taiOf(area.TAI), "by", cellOf(cell))
 		}
 	}
 	return nil

@@ -46,7 +46,10 @@ var (
 	}
 	f1apCauses = []causeGroup{
 		{"radioNetwork", 11, map[int]string{
-			0: "unspecified", 8: "no-radio-resources-available", 11: "cell-not-available", 17: "plmn-not-served-by-the-gNB-CU",
+			0:  "unspecified",
+			8:  "no-radio-resources-available",
+			11: "cell-not-available",
+			17: "plmn-not-served-by-the-gNB-CU",
 		}},
 		{"transport", 2, map[int]string{0: "unspecified", 1: "transport-resource-unavailable"}},
 		protocolCauses,

@@ -29,7 +29,8 @@ func CellListOf(item Type[pws.Cell], limit int) Type[[]pws.Cell] {
 			}
 			w.Grow(cellOctets * (len(cells) + 1))
 			item.Put(w, cells[0])
-			if last := len(cells) - 1; last > 0 {
+			last := len(cells) - 1
+			if last > 0 {
 				putCellRun(w, nil, cells[1:last])
 				w.Bits(uint64(cells[last]), CellBits)
 			}
@@ -39,16 +40,27 @@ func CellListOf(item Type[pws.Cell], limit int) Type[[]pws.Cell] {
 			for i := 0; i < len(cells); {
 				cells[i] = item.Get(r)
 				octets, read := r.Ahead()
-				first := i + 1
-				for i = first; i < len(cells) && read == 8-spareBits && len(octets) > cellOctets && octets[0]&(1<<spareBits-1) == 0; i++ {
+				i++
+				if read != 8-spareBits {
+					continue
+				}
+				first := i
+				for i < len(cells) && plainEntryFollows(octets) {
 					cells[i] = pws.Cell(binary.BigEndian.Uint64(octets[1:]) >> spareBits)
 					octets = octets[cellOctets:]
+					i++
 				}
 				r.Skip(cellOctets * (i - first))
 			}
 			return cells
 		},
 	}
+}
+
+// plainEntryFollows reports whether the last octet of an entry is followed by a whole entry that has
+// no extension. That entry's preambles are in the spare bits of the octet.
+func plainEntryFollows(octets []byte) bool {
+	return len(octets) > cellOctets && octets[0]&(1<<spareBits-1) == 0
 }
 
 // putCellRun writes each cell after a head of at most 8 octets, and pads it to an octet.
@@ -61,7 +73,7 @@ func putCellRun(w *per.Writer, head []byte, cells []pws.Cell) {
 		*(*[8]byte)(octets) = padded
 		binary.BigEndian.PutUint64(octets[len(head):], uint64(cell)<<spareBits)
 		octets = octets[size:]
-		all = all | cell
+		all |= cell
 	}
 	if all>>CellBits != 0 {
 		w.Fail("a cell does not fit in %d bits", CellBits)
@@ -84,10 +96,19 @@ func GetCellFields(r *Reader, id uint16, cells []pws.Cell, n int) []pws.Cell {
 	r.Align()
 	octets, _ := r.Ahead()
 	const size = 5 + cellOctets
+	const ignoreBit = uint32(Ignore) << 14
 	head := cellFieldHead(id)
 	before := len(cells)
 	want := binary.BigEndian.Uint32(head[:])
-	for ; n > 0 && len(octets) >= size && binary.BigEndian.Uint32(octets)&^(uint32(Ignore)<<14) == want && octets[4] == 0; n-- {
+	for range n {
+		if len(octets) < size {
+			break
+		}
+		sameField := binary.BigEndian.Uint32(octets)&^ignoreBit == want
+		extended := octets[4] != 0
+		if !sameField || extended {
+			break
+		}
 		cells = append(cells, pws.Cell(binary.BigEndian.Uint64(octets[5:])>>spareBits))
 		octets = octets[size:]
 	}

@@ -50,7 +50,8 @@ func (codec *Codec[M]) Decode(pdu []byte) (_ M, notice *Diagnostics, err error) 
 
 // ToAnswer returns the Error in err if its sender is to be told, or else nil.
 func ToAnswer(err error) *Error {
-	if refusal, ok := errors.AsType[*Error](err); ok && !refusal.Silent {
+	refusal, ok := errors.AsType[*Error](err)
+	if ok && !refusal.Silent {
 		return refusal
 	}
 	return nil

@@ -55,12 +55,13 @@ func (c *Container) diagnostics() *Diagnostics {
 // refuse leaves an Error Indication unanswered (clause 10.5), and likewise an
 // abstract syntax error in a response (10.3.4.2, 10.3.5, 10.3.6).
 func (c *Container) refuse(cause Cause, why string) *Error {
+	isErrorIndication := c.header.Procedure == c.protocol.errorIndication
+	abstractErrorInResponse := c.header.Kind != Initiating && cause != TransferSyntaxError
 	return &Error{
 		Cause:       cause,
 		Diagnostics: c.diagnostics(),
-		Silent: c.header.Procedure == c.protocol.errorIndication ||
-			(c.header.Kind != Initiating && cause != TransferSyntaxError),
-		text: fmt.Sprintf("%s procedure %d: %s", c.protocol.Name, c.header.Procedure, why),
+		Silent:      isErrorIndication || abstractErrorInResponse,
+		text:        fmt.Sprintf("%s procedure %d: %s", c.protocol.Name, c.header.Procedure, why),
 	}
 }
 

@@ -88,7 +88,8 @@ func (p *Protocol) Encoder(h Header) *Container {
 
 // Bytes returns the PDU.
 func (c *Container) Bytes() ([]byte, error) {
-	if written, err := c.w.Bytes(); err == nil {
+	written, err := c.w.Bytes()
+	if err == nil {
 		written[c.start+2] = c.count
 	}
 	c.w.Leave(c.start)

@@ -70,7 +70,8 @@ func (r *Reader) CloseWith(p Preamble, known map[uint16]func()) {
 func (r *Reader) Extensions(known map[uint16]func()) {
 	for range r.Count(1, 65535, fieldBits) {
 		id, criticality := FieldHeader(&r.Reader)
-		if get := known[id]; get != nil {
+		get := known[id]
+		if get != nil {
 			outer := r.Enter()
 			get()
 			r.Leave(outer)

@@ -13,8 +13,14 @@ import (
 // Number returns the type of an unsigned value that takes so many bits.
 func Number[T ~uint8 | ~uint16 | ~uint32](bits int) Type[T] {
 	return Type[T]{
-		Put: func(w *per.Writer, v T) { w.Align(); w.Bits(uint64(v), bits) },
-		Get: func(r *Reader) T { r.Align(); return T(r.Bits(bits)) },
+		Put: func(w *per.Writer, v T) {
+			w.Align()
+			w.Bits(uint64(v), bits)
+		},
+		Get: func(r *Reader) T {
+			r.Align()
+			return T(r.Bits(bits))
+		},
 	}
 }
 
@@ -27,7 +33,10 @@ var Unparsed = Type[[]byte]{Put: (*per.Writer).Raw, Get: func(r *Reader) []byte 
 // PLMN is a PLMN Identity.
 var PLMN = Type[pws.PLMN]{
 	Put: func(w *per.Writer, p pws.PLMN) { w.Raw(p[:]) },
-	Get: func(r *Reader) (p pws.PLMN) { copy(p[:], r.Raw(3)); return p },
+	Get: func(r *Reader) (p pws.PLMN) {
+		copy(p[:], r.Raw(3))
+		return p
+	},
 }
 
 // TAC is a 5GS Tracking Area Code.
@@ -35,14 +44,23 @@ var TAC = Number[pws.TAC](24)
 
 // NID is a Network Identifier.
 var NID = Type[pws.NID]{
-	Put: func(w *per.Writer, nid pws.NID) { w.Align(); w.Bits(uint64(nid), 44) },
-	Get: func(r *Reader) pws.NID { r.Align(); return pws.NID(r.Bits(44)) },
+	Put: func(w *per.Writer, nid pws.NID) {
+		w.Align()
+		w.Bits(uint64(nid), 44)
+	},
+	Get: func(r *Reader) pws.NID {
+		r.Align()
+		return pws.NID(r.Bits(44))
+	},
 }
 
 // NPNSupport is NGAP's NPN Support and F1AP's NPN Support Information: a CHOICE whose
 // only alternative so far is a NID.
 var NPNSupport = Type[pws.NID]{
-	Put: func(w *per.Writer, nid pws.NID) { w.Bool(false); NID.Put(w, nid) },
+	Put: func(w *per.Writer, nid pws.NID) {
+		w.Bool(false)
+		NID.Put(w, nid)
+	},
 	Get: func(r *Reader) pws.NID {
 		if r.Bool() {
 			r.Fail("a kind of non-public network from a later release")
@@ -72,7 +90,10 @@ func GetCell(r *Reader) pws.Cell {
 
 // CellItem is a SEQUENCE that holds just an NR CGI.
 var CellItem = Type[pws.Cell]{
-	Put: func(w *per.Writer, cell pws.Cell) { w.Zeros(2); PutCell(w, cell) },
+	Put: func(w *per.Writer, cell pws.Cell) {
+		w.Zeros(2)
+		PutCell(w, cell)
+	},
 	Get: func(r *Reader) pws.Cell {
 		s := r.Sequence(0)
 		cell := GetCell(r)
@@ -83,7 +104,10 @@ var CellItem = Type[pws.Cell]{
 
 // CellCountItem is a SEQUENCE of an NR CGI and a Number of Broadcasts.
 var CellCountItem = Type[pws.CellCount]{
-	Put: func(w *per.Writer, c pws.CellCount) { CellItem.Put(w, c.Cell); Uint16.Put(w, c.Broadcasts) },
+	Put: func(w *per.Writer, c pws.CellCount) {
+		CellItem.Put(w, c.Cell)
+		Uint16.Put(w, c.Broadcasts)
+	},
 	Get: func(r *Reader) pws.CellCount {
 		s := r.Sequence(0)
 		c := pws.CellCount{Cell: GetCell(r), Broadcasts: Uint16.Get(r)}
@@ -129,7 +153,10 @@ var TimeToWait = Type[time.Duration]{
 
 // transactionID is INTEGER (0..255, ...).
 var transactionID = Type[uint8]{
-	Put: func(w *per.Writer, id uint8) { w.Bool(false); w.Int(int(id), 0, 255) },
+	Put: func(w *per.Writer, id uint8) {
+		w.Bool(false)
+		w.Int(int(id), 0, 255)
+	},
 	Get: func(r *Reader) uint8 { return uint8(RootInt(r, 0, 255)) },
 }
 
@@ -175,7 +202,8 @@ func Unmarshal[T any](r *Reader) (v T) {
 }
 
 func failOnPanic(fail func(format string, args ...any)) {
-	if p := recover(); p != nil {
+	p := recover()
+	if p != nil {
 		fail("free5gc/aper: %v", p)
 	}
 }

@@ -23,10 +23,12 @@ func septetsOf(r rune) []byte {
 	if r == 0 || r == escape {
 		return nil
 	}
-	if i := slices.Index(alphabet, r); i >= 0 {
+	i := slices.Index(alphabet, r)
+	if i >= 0 {
 		return []byte{byte(i)}
 	}
-	if i := slices.Index(extension[:], r); i >= 0 {
+	i = slices.Index(extension[:], r)
+	if i >= 0 {
 		return []byte{escape, byte(i)}
 	}
 	return nil
@@ -53,7 +55,8 @@ func decodeGSM7(page []byte) string {
 	septets := make([]byte, 8*len(page)/7)
 	for i := range septets {
 		pair := uint16(page[7*i/8])
-		if next := 7*i/8 + 1; next < len(page) {
+		next := 7*i/8 + 1
+		if next < len(page) {
 			pair |= uint16(page[next]) << 8
 		}
 		septets[i] = byte(pair >> (7 * i % 8) & 0x7f)

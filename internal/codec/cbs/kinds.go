@@ -58,7 +58,8 @@ func (k namedKind) isAdditional(identifier uint16) bool {
 const firstForDevices, lastForDevices = 4401, 4422
 
 var hazards = []string{
-	"warning", "earthquake", "volcanic eruption", "water", "fire", "pressure", "wind", "dust", "chemical hazard", "epidemic", "test",
+	"warning", "earthquake", "volcanic eruption", "water", "fire", "pressure", "wind", "dust", "chemical hazard",
+	"epidemic", "test",
 }
 
 // otherTitles are the ranges that have no name on the command line.
@@ -89,7 +90,8 @@ func KindNames() (names []string) {
 
 // KindNamed looks a kind up, in any letter case.
 func KindNamed(name string) (Kind, error) {
-	if i := slices.Index(KindNames(), strings.ToLower(name)); i >= 0 {
+	i := slices.Index(KindNames(), strings.ToLower(name))
+	if i >= 0 {
 		return kinds[i].kind(), nil
 	}
 	return Kind{}, fmt.Errorf("%q is no kind of alert: choose from %s", name, strings.Join(KindNames(), ", "))
@@ -174,8 +176,9 @@ func (k Kind) WarningType() *uint16 {
 
 // DescribeType puts a Warning Type into words.
 func DescribeType(warningType uint16) string {
-	text := fmt.Sprintf("type %d", warningType>>9)
-	if value := int(warningType >> 9); value < len(warningTypes) {
+	value := int(warningType >> 9)
+	text := fmt.Sprintf("type %d", value)
+	if value < len(warningTypes) {
 		text = warningTypes[value]
 	}
 	if warningType&userAlert != 0 {

@@ -26,11 +26,14 @@ var (
 
 // ParseLanguage returns the two letters of ISO 639 in a tag such as "es" or "en-US".
 func ParseLanguage(tag string) (string, error) {
-	language, _, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(tag)), "_", "-"), "-")
+	normal := strings.ToLower(strings.TrimSpace(tag))
+	language, _, _ := strings.Cut(strings.ReplaceAll(normal, "_", "-"), "-")
 	if len(language) != 2 || strings.Trim(language, "abcdefghijklmnopqrstuvwxyz") != "" {
-		return "", fmt.Errorf("%.20q is not a language that a warning can name: write two letters of ISO 639, as in en or es", tag)
+		return "", fmt.Errorf("%.20q is not a language that a warning can name: "+
+			"write two letters of ISO 639, as in en or es", tag)
 	}
-	return cmp.Or(map[string]string{"nb": "no", "nn": "no", "iw": "he"}[language], language), nil
+	synonyms := map[string]string{"nb": "no", "nn": "no", "iw": "he"}
+	return cmp.Or(synonyms[language], language), nil
 }
 
 // codingFor returns the coding scheme, and what each page must begin with.
@@ -43,10 +46,12 @@ func codingFor(language string, ucs2 bool) (coding uint8, prefix []byte) {
 	case ucs2: // lower-case letters have the same codes as in ASCII
 		return codingNamedUCS2, []byte{language[0] | language[1]<<7, language[1] >> 1}
 	}
-	if i := slices.Index(firstLanguages, language); i >= 0 {
+	i := slices.Index(firstLanguages, language)
+	if i >= 0 {
 		return uint8(i), nil
 	}
-	if i := slices.Index(secondLanguages, language); i >= 0 {
+	i = slices.Index(secondLanguages, language)
+	if i >= 0 {
 		return secondGroup + uint8(i), nil
 	}
 	return codingNamedGSM7, []byte(language + "\r")

@@ -65,13 +65,17 @@ func PackIn(language, text string) (coding uint8, contents []byte, err error) {
 
 // tooLong names the limit. beyond is the index of the first character that GSM 7-bit lacks, or -1.
 func tooLong(text string, pages, room, beyond int) error {
-	size := fmt.Sprintf("the text of %d characters needs %d pages and a warning has %d", utf8.RuneCountInString(text), pages, maxPages)
+	characters := utf8.RuneCountInString(text)
+	size := fmt.Sprintf("the text of %d characters needs %d pages and a warning has %d", characters, pages, maxPages)
 	if beyond < 0 {
-		return fmt.Errorf("%s: at most %d characters, with each of ^{}[]~|€ and the backslash counted twice", size, maxPages*room)
+		return fmt.Errorf("%s: at most %d characters, with each of ^{}[]~|€ and the backslash counted twice",
+			size, maxPages*room)
 	}
 	r, _ := utf8.DecodeRuneInString(text[beyond:])
-	return fmt.Errorf("%s: at most %d characters, because %q (%U, character %d) is not in the GSM 7-bit alphabet and forces UCS-2",
-		size, maxPages*room/2, r, r, 1+utf8.RuneCountInString(text[:beyond]))
+	place := 1 + utf8.RuneCountInString(text[:beyond])
+	culprit := fmt.Sprintf("%q (%U, character %d)", r, r, place)
+	return fmt.Errorf("%s: at most %d characters, because %s is not in the GSM 7-bit alphabet and forces UCS-2",
+		size, maxPages*room/2, culprit)
 }
 
 // utf16Of goes beyond UCS-2 with surrogate pairs, which phones understand.
@@ -114,7 +118,8 @@ func Pages(coding uint8, contents []byte) (pages []string, err error) {
 
 // decoderFor applies TS 23.038 clause 5. Reserved groups are GSM 7-bit.
 func decoderFor(coding uint8) func(page []byte) string {
-	switch group := coding >> 4; {
+	group := coding >> 4
+	switch {
 	case coding == codingNamedGSM7: // two letters and a CR name the language
 		return func(page []byte) string {
 			text := []rune(decodeGSM7(page))
@@ -123,7 +128,9 @@ func decoderFor(coding uint8) func(page []byte) string {
 	case coding == codingNamedUCS2: // two octets name the language
 		return func(page []byte) string { return decodeUCS2(page[min(2, len(page)):]) }
 	case group>>2 == 1:
-		switch compressed, alphabet := coding&0x20 != 0, coding>>2&3; {
+		compressed := coding&0x20 != 0
+		alphabet := coding >> 2 & 3
+		switch {
 		case compressed:
 			return nil
 		case alphabet == 1:

@@ -152,7 +152,8 @@ func (r *Reader) Count(lo, hi, itemBits int) int {
 // follows the items that it counts.
 func (r *Reader) Length() (n int, more bool) {
 	r.Align()
-	switch first := int(r.Bits(8)); {
+	first := int(r.Bits(8))
+	switch {
 	case first < 0x80:
 		return first, false
 	case first < 0xc0:
@@ -168,7 +169,9 @@ func (r *Reader) Length() (n int, more bool) {
 // Octets reads an unconstrained OCTET STRING, or an open type as its octets.
 func (r *Reader) Octets() []byte {
 	// Each cell of an F1 list is in a short open type of its own.
-	if rest := r.data[(r.at+7)>>3:]; !r.Unaligned && len(rest) > 0 && int(rest[0]) < min(0x80, len(rest)) {
+	rest := r.data[(r.at+7)>>3:]
+	short := len(rest) > 0 && int(rest[0]) < min(0x80, len(rest))
+	if short && !r.Unaligned {
 		end := 1 + int(rest[0])
 		r.at = 8 * (len(r.data) - len(rest) + end)
 		return rest[1:end:end]
@@ -275,7 +278,10 @@ func (r *Reader) FirstAddition() (first []byte) {
 		defined = int(r.Bits(6)) + 1
 	}
 	hasFirst := defined > 0 && r.Bool()
-	for ; defined > 1 && r.err == nil; defined-- {
+	for range defined - 1 {
+		if r.err != nil {
+			break
+		}
 		others += int(r.Bits(1))
 	}
 	if hasFirst {

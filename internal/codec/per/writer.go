@@ -164,7 +164,8 @@ func determinant(n int) (octets []byte, counted int) {
 // Fragments writes n items under unconstrained length determinants, calling
 // put for each run of them.
 func (w *Writer) Fragments(n int, put func(from, to int)) {
-	for at, more := 0, true; more; {
+	at := 0
+	for more := true; more; {
 		length, counted := determinant(n - at)
 		w.Raw(length)
 		put(at, at+counted)
@@ -188,7 +189,8 @@ func (w *Writer) Enter() (start int) {
 // Leave ends an open type, and puts its length in front of it.
 func (w *Writer) Leave(start int) {
 	w.Align()
-	if n := len(w.buf) - start; n < 128 {
+	n := len(w.buf) - start
+	if n < 128 {
 		w.buf[start-1] = byte(n)
 	} else {
 		w.leaveLong(start)
@@ -197,7 +199,10 @@ func (w *Writer) Leave(start int) {
 
 // leaveLong makes room for determinants where the value lies.
 func (w *Writer) leaveLong(start int) {
-	for from, to, more := start-1, start, true; more; {
+	// The first determinant replaces the octet that Enter has reserved. The others are inserted.
+	from := start - 1
+	to := start
+	for more := true; more; {
 		length, counted := determinant(len(w.buf) - to)
 		w.buf = slices.Replace(w.buf, from, to, length...)
 		from += len(length) + counted

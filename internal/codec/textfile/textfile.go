@@ -20,7 +20,8 @@ func Decode(data []byte) string {
 	case bytes.HasPrefix(data, []byte{0xfe, 0xff}), len(data) > 1 && data[0] == 0:
 		text = decodeUTF16(data, binary.BigEndian)
 	}
-	return strings.TrimRight(strings.TrimPrefix(text, "\ufeff"), "\x00\x1a") // the latter is the end-of-file mark of DOS
+	text = strings.TrimPrefix(text, "\ufeff")
+	return strings.TrimRight(text, "\x00\x1a") // the latter is the end-of-file mark of DOS
 }
 
 func decodeUTF16(data []byte, order binary.ByteOrder) string {
