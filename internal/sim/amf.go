@@ -31,7 +31,8 @@ func (a *AMF) serve(conn transport.Conn) {
 	g.run(func(message transport.Message) {
 		m, _, err := ngap.Decode(message.Data)
 		if err != nil {
-			if refusal := ngap.Refusal(err); refusal != nil {
+			refusal := ngap.Refusal(err)
+			if refusal != nil {
 				g.Tell(refusal)
 			}
 			return
@@ -52,7 +53,10 @@ func (a *AMF) serve(conn transport.Conn) {
 }
 
 // Write sends a warning and waits for the answer.
-func (g *GNB) Write(ctx context.Context, m *ngap.WriteReplaceWarningRequest) (*ngap.WriteReplaceWarningResponse, error) {
+func (g *GNB) Write(
+	ctx context.Context,
+	m *ngap.WriteReplaceWarningRequest,
+) (*ngap.WriteReplaceWarningResponse, error) {
 	return ask(ctx, g, m, func(r *ngap.WriteReplaceWarningResponse) bool { return r.ID == m.Warning.ID })
 }
 
@@ -61,7 +65,12 @@ func (g *GNB) Cancel(ctx context.Context, m *ngap.PWSCancelRequest) (*ngap.PWSCa
 	return ask(ctx, g, m, func(r *ngap.PWSCancelResponse) bool { return r.ID == m.ID })
 }
 
-func ask[R ngap.Message](ctx context.Context, g *GNB, request ngap.Message, answers func(R) bool) (response R, err error) {
+func ask[R ngap.Message](
+	ctx context.Context,
+	g *GNB,
+	request ngap.Message,
+	answers func(R) bool,
+) (response R, err error) {
 	g.Tell(request)
 	m, err := g.Take(ctx, func(m ngap.Message) bool {
 		if refusal, ok := m.(*ngap.ErrorIndication); ok {

@@ -69,7 +69,11 @@ type Association[M any] struct {
 }
 
 func newAssociation[M any](conn transport.Conn, ppid uint32, encode func(M) ([]byte, error)) *Association[M] {
-	return &Association[M]{Link: link.New(conn, link.Options{PPID: ppid, RelayBuffer: 1 << 20}), encode: encode, ended: make(chan struct{})}
+	return &Association[M]{
+		Link:   link.New(conn, link.Options{PPID: ppid, RelayBuffer: 1 << 20}),
+		encode: encode,
+		ended:  make(chan struct{}),
+	}
 }
 
 // run reads until the association ends.
@@ -77,7 +81,8 @@ func (a *Association[M]) run(handle func(transport.Message)) {
 	defer close(a.ended)
 	defer a.Link.Close()
 	for {
-		switch m, err := a.Read(); {
+		m, err := a.Read()
+		switch {
 		case err == nil:
 			handle(m)
 		case !errors.Is(err, transport.ErrTooLarge):
@@ -122,7 +127,8 @@ func (a *Association[M]) Leave(ctx context.Context) {
 // Take waits for the first message that matches, and leaves the others.
 func (a *Association[M]) Take(ctx context.Context, match func(M) bool) (m M, err error) {
 	waitErr := a.await(ctx, func() bool {
-		if i := slices.IndexFunc(a.inbox, match); i >= 0 {
+		i := slices.IndexFunc(a.inbox, match)
+		if i >= 0 {
 			m = a.inbox[i]
 			a.inbox = slices.Delete(a.inbox, i, i+1)
 			return true
@@ -135,7 +141,11 @@ func (a *Association[M]) Take(ctx context.Context, match func(M) bool) (m M, err
 
 // setUp waits for the answer to a set-up request, and closes the association
 // unless it is accepted.
-func (a *Association[M]) setUp(ctx context.Context, procedure string, judge func(M) (answered bool, refusal *ap.Cause)) (*Association[M], error) {
+func (a *Association[M]) setUp(
+	ctx context.Context,
+	procedure string,
+	judge func(M) (answered bool, refusal *ap.Cause),
+) (*Association[M], error) {
 	var refusal *ap.Cause
 	_, err := a.Take(ctx, func(m M) (answered bool) {
 		answered, refusal = judge(m)

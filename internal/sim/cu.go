@@ -44,14 +44,20 @@ func (c *CU) serve(conn transport.Conn) {
 			answer = response
 			c.announce(a, a.ended)
 		}
-		if pdu, err := f1ap.Encode(answer); err == nil {
+		pdu, err := f1ap.Encode(answer)
+		if err == nil {
 			a.Send(pdu)
 		}
 	})
 }
 
 // ConnectAMF sets a CU up with an AMF.
-func ConnectAMF(ctx context.Context, network sctp.Network, amf transport.Address, setup *ngap.NGSetupRequest) (*Association[[]byte], error) {
+func ConnectAMF(
+	ctx context.Context,
+	network sctp.Network,
+	amf transport.Address,
+	setup *ngap.NGSetupRequest,
+) (*Association[[]byte], error) {
 	request, err := ngap.Encode(setup)
 	if err != nil {
 		return nil, err

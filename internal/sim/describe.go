@@ -34,7 +34,9 @@ func Describe(m ngap.Message) []string {
 			return fmt.Sprintf("%s (%s)", c.Cell, view.Count(int(c.Broadcasts), "broadcast"))
 		})
 	case *ngap.PWSRestartIndication:
-		return []string{fmt.Sprintf("PWS restart of %s in TAI %s", join(m.Cells, pws.Cell.String), join(m.TAIs, pws.TAI.String))}
+		cells := join(m.Cells, pws.Cell.String)
+		tais := join(m.TAIs, pws.TAI.String)
+		return []string{fmt.Sprintf("PWS restart of %s in TAI %s", cells, tais)}
 	case *ngap.PWSFailureIndication:
 		return []string{"PWS failure of " + join(m.Cells, pws.Cell.String)}
 	}

@@ -60,7 +60,8 @@ func (b *Broadcast) made() (n uint16, over bool) {
 	elapsed := time.Since(b.Since)
 	periods := int64(elapsed/time.Second) / int64(max(1, b.Period))
 	if b.lasts > 0 {
-		return uint16(min(periods+1, int64(b.Count))), elapsed >= time.Duration(b.Count-1)*time.Duration(b.Period)*time.Second+b.lasts
+		lastBegins := time.Duration(b.Count-1) * time.Duration(b.Period) * time.Second
+		return uint16(min(periods+1, int64(b.Count))), elapsed >= lastBegins+b.lasts
 	}
 	if b.Count == 0 {
 		return uint16(min(periods+1, 65535)), false
@@ -84,18 +85,27 @@ func NewDU(du pws.DU) *DU {
 }
 
 // Connect sets up with a CU.
-func (d *DU) Connect(ctx context.Context, network sctp.Network, cu transport.Address) (*Association[f1ap.Message], error) {
+func (d *DU) Connect(
+	ctx context.Context,
+	network sctp.Network,
+	cu transport.Address,
+) (*Association[f1ap.Message], error) {
 	conn, err := network.Dial(ctx, cu, transport.DialOptions{})
 	if err != nil {
 		return nil, err
 	}
 	a := newAssociation(conn, ap.F1AP.PPID, f1ap.Encode)
 	go a.run(func(message transport.Message) {
-		if m, _, err := f1ap.Decode(message.Data); err != nil {
-			if refusal := f1ap.Refusal(err); refusal != nil {
+		m, _, err := f1ap.Decode(message.Data)
+		if err != nil {
+			refusal := f1ap.Refusal(err)
+			if refusal != nil {
 				a.Tell(refusal)
 			}
-		} else if answer := d.Answer(m); answer != nil {
+			return
+		}
+		answer := d.Answer(m)
+		if answer != nil {
 			a.Tell(answer)
 		} else {
 			a.enqueue(m)
@@ -139,8 +149,12 @@ func (d *DU) addressed(list []pws.Cell) (cells []pws.Cell) {
 		}
 	}
 	for _, cell := range list {
-		if air, ours := d.air[cell]; ours {
-			d.air[cell] = slices.DeleteFunc(air, func(b *Broadcast) bool { _, over := b.made(); return over })
+		air, ours := d.air[cell]
+		if ours {
+			d.air[cell] = slices.DeleteFunc(air, func(b *Broadcast) bool {
+				_, over := b.made()
+				return over
+			})
 			cells = append(cells, cell)
 		}
 	}

@@ -30,8 +30,10 @@ func (d *DU) writeToSlots(b *Broadcast, segments [][]byte, cells []pws.Cell) {
 	}
 	for _, cell := range cells {
 		happening := what
-		if at := slices.IndexFunc(d.air[cell], func(old *Broadcast) bool { return old.SIB == b.SIB }); at >= 0 {
-			if old := d.air[cell][at]; what == Started && reflect.DeepEqual(old.Message, b.Message) {
+		at := slices.IndexFunc(d.air[cell], func(old *Broadcast) bool { return old.SIB == b.SIB })
+		if at >= 0 {
+			old := d.air[cell][at]
+			if what == Started && reflect.DeepEqual(old.Message, b.Message) {
 				happening = Prolonged
 			} else {
 				d.report(cell, old, Displaced)

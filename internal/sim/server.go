@@ -27,7 +27,11 @@ func (s *server[P]) listen(network sctp.Network, at transport.Address, serve fun
 	s.arrivals = make(chan P)
 	s.closing, s.close = context.WithCancel(context.Background())
 	s.running.Go(func() {
-		for conn, err := s.listener.Accept(); !errors.Is(err, net.ErrClosed); conn, err = s.listener.Accept() {
+		for {
+			conn, err := s.listener.Accept()
+			if errors.Is(err, net.ErrClosed) {
+				return
+			}
 			if err != nil {
 				continue
 			}

@@ -21,7 +21,9 @@ func Networks(networks []pws.Network) []pws.Network {
 		}
 		return int64(n.NID)
 	}
-	slices.SortFunc(networks, func(a, b pws.Network) int { return cmp.Or(compareTAIs(a.TAI, b.TAI), cmp.Compare(rank(a), rank(b))) })
+	slices.SortFunc(networks, func(a, b pws.Network) int {
+		return cmp.Or(compareTAIs(a.TAI, b.TAI), cmp.Compare(rank(a), rank(b)))
+	})
 	return slices.Compact(networks)
 }
 

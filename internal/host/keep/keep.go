@@ -87,7 +87,8 @@ func Open(unwanted error, log zerolog.Logger) (*Keeper, error) {
 
 // begin starts with empty notes.
 func (k *Keeper) begin() (err error) {
-	if k.notes, err = newNotes(); err == nil {
+	k.notes, err = newNotes()
+	if err == nil {
 		k.crash, err = newMemoryFile(crashName)
 	}
 	if err != nil {
@@ -119,18 +120,21 @@ func (k *Keeper) takeBack(files []*os.File) error {
 	k.crash = crash
 	taken := map[int]bool{}
 	for _, file := range files {
-		if name := file.Name(); name != notesName && name != crashName {
-			s := &Socket{keeper: k, name: name, File: file, holders: 1}
-			k.sockets[name] = s
-			if !s.Load(slotPart, &s.slot) || s.slot < 0 || s.slot >= maxSlots || taken[s.slot] {
-				s.holders = 0
-				s.Discard()
-				continue
-			}
-			taken[s.slot] = true
-			k.used = max(k.used, s.slot+1)
-			k.handed = append(k.handed, s)
+		name := file.Name()
+		if name == notesName || name == crashName {
+			continue
 		}
+		s := &Socket{keeper: k, name: name, File: file, holders: 1}
+		k.sockets[name] = s
+		hasSlot := s.Load(slotPart, &s.slot) && 0 <= s.slot && s.slot < maxSlots
+		if !hasSlot || taken[s.slot] {
+			s.holders = 0
+			s.Discard()
+			continue
+		}
+		taken[s.slot] = true
+		k.used = max(k.used, s.slot+1)
+		k.handed = append(k.handed, s)
 	}
 	for slot := range k.used {
 		if !taken[slot] {
@@ -150,7 +154,10 @@ func (k *Keeper) takeBack(files []*os.File) error {
 // says nothing about what was handed over.
 func countFailures(h *header, crash *os.File) error {
 	printed, err := crash.Seek(0, io.SeekEnd)
-	if phase := h.phase.Load(); phase != starting && (phase != onProbation || printed == 0) {
+	phase := h.phase.Load()
+	crashedSoon := phase == onProbation && printed != 0
+	failed := phase == starting || crashedSoon
+	if !failed {
 		h.failures.Store(0)
 	} else if h.failures.Add(1) >= maxFailures {
 		return fmt.Errorf("the gateway has failed on them %d times in a row", maxFailures)

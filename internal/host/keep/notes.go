@@ -99,8 +99,10 @@ func mapNotes(file *os.File) (*notes, error) {
 		return nil, err
 	}
 	return &notes{
-		file: file, header: (*header)(unsafe.Pointer(&memory[0])), slots: (*[maxSlots]Memory)(unsafe.Pointer(&memory[slotsOffset])),
-		parts: map[string]map[string][]byte{},
+		file:   file,
+		header: (*header)(unsafe.Pointer(&memory[0])),
+		slots:  (*[maxSlots]Memory)(unsafe.Pointer(&memory[slotsOffset])),
+		parts:  map[string]map[string][]byte{},
 	}, nil
 }
 
@@ -116,11 +118,13 @@ func readNotes(file *os.File) (*notes, error) {
 	start := n.header.start.Load()
 	end := n.header.end.Load()
 	version := n.header.version.Load()
+	logFits := logOffset <= start && start <= end && end <= info.Size()
 	switch {
-	case string(n.header.magic[:]) != magic || version == 0 || start < logOffset || end < start || end > info.Size():
+	case string(n.header.magic[:]) != magic || version == 0 || !logFits:
 		return nil, errors.New("it is damaged or incomplete")
 	case version > formatVersion:
-		return nil, fmt.Errorf("it has format version %d, which is newer than this release's %d", version, formatVersion)
+		return nil, fmt.Errorf("it has format version %d, which is newer than this release's %d",
+			version, formatVersion)
 	}
 	log := make([]byte, end-start)
 	if _, err := file.ReadAt(log, start); err != nil {
@@ -190,7 +194,10 @@ func (n *notes) set(subject, part string, value []byte) error {
 	if err := n.append(appendEntry(nil, subject, part, value)); err != nil {
 		return err
 	}
-	if start, end := n.header.start.Load(), n.header.end.Load(); end-start > 2*(n.live+perSubject*int64(len(n.parts)))+logSlack {
+	start := n.header.start.Load()
+	end := n.header.end.Load()
+	needed := n.live + perSubject*int64(len(n.parts))
+	if end-start > 2*needed+logSlack {
 		return n.compact(start, end)
 	}
 	return nil

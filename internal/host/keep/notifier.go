@@ -76,7 +76,8 @@ func (n *notifier) consume(all []notification, _ int) {
 			n.check(send(n.socket, n.address, item.text, item.conn))
 			sent++
 		}
-		if sent > 0 && (item.reached != nil || sent == batchSize || i == len(all)-1) {
+		endsBatch := item.reached != nil || sent == batchSize || i == len(all)-1
+		if sent > 0 && endsBatch {
 			n.check(n.barrier())
 			sent = 0
 		}
@@ -101,7 +102,12 @@ func (n *notifier) barrier() error {
 		return nil // a want of descriptors passes, and is no fault of what was sent
 	}
 	defer func() { _ = read.Close() }()
-	if err := errors.Join(send(n.socket, n.address, "BARRIER=1", write), write.Close(), read.SetReadDeadline(time.Now().Add(answerTime))); err != nil {
+	err = errors.Join(
+		send(n.socket, n.address, "BARRIER=1", write),
+		write.Close(),
+		read.SetReadDeadline(time.Now().Add(answerTime)),
+	)
+	if err != nil {
 		return err
 	}
 	_, _ = read.Read(make([]byte, 1)) // a systemd that is slow will still act on them

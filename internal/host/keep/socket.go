@@ -42,20 +42,24 @@ func (k *Keeper) Keep(conn syscall.Conn) *Socket {
 	s := &Socket{keeper: k, name: strconv.FormatUint(inode, 36), holders: 1}
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	if last := len(k.free) - 1; last >= 0 {
+	switch {
+	case len(k.free) > 0:
+		last := len(k.free) - 1
 		s.slot = k.free[last]
 		k.free = k.free[:last]
-	} else if k.used < maxSlots {
+	case k.used < maxSlots:
 		s.slot = k.used
 		k.used++
-	} else {
+	default:
 		k.fail(fmt.Errorf("there are more than %d sockets", maxSlots))
 		return nil
 	}
-	if earlier := k.sockets[s.name]; earlier != nil {
+	earlier := k.sockets[s.name]
+	if earlier != nil {
 		earlier.dropped = true // its peer has restarted on the same socket
 	}
-	k.sockets[s.name], *s.Memory() = s, Memory{}
+	k.sockets[s.name] = s
+	*s.Memory() = Memory{}
 	k.note(s.name, "", nil)
 	k.note(s.name, slotPart, []byte(strconv.Itoa(s.slot)))
 	k.systemd.add(s.name, conn)
@@ -139,7 +143,8 @@ func (s *Socket) Parts(prefix string) []string {
 	}
 	s.keeper.mu.Lock()
 	defer s.keeper.mu.Unlock()
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(s.keeper.notes.parts[s.name])), func(part string) bool { return !strings.HasPrefix(part, prefix) })
+	all := slices.Sorted(maps.Keys(s.keeper.notes.parts[s.name]))
+	return slices.DeleteFunc(all, func(part string) bool { return !strings.HasPrefix(part, prefix) })
 }
 
 // Drop has systemd close its descriptor, without which an association does not end. Call

@@ -52,7 +52,9 @@ func openNotifySocket() (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return os.NewFile(uintptr(fd), "notify"), unix.SetsockoptTimeval(fd, unix.SOL_SOCKET, unix.SO_SNDTIMEO, new(unix.NsecToTimeval(int64(answerTime))))
+	timeout := unix.NsecToTimeval(int64(answerTime))
+	err = unix.SetsockoptTimeval(fd, unix.SOL_SOCKET, unix.SO_SNDTIMEO, &timeout)
+	return os.NewFile(uintptr(fd), "notify"), err
 }
 
 // send sends a notification, with a descriptor if conn is set. It sends nothing for a conn
@@ -61,7 +63,8 @@ func send(from *os.File, address, text string, conn syscall.Conn) (err error) {
 	with := func(rights []byte) error {
 		return control(from, func(fd int) error {
 			for {
-				if err := unix.Sendmsg(fd, []byte(text), rights, &unix.SockaddrUnix{Name: address}, 0); !errors.Is(err, unix.EINTR) {
+				err := unix.Sendmsg(fd, []byte(text), rights, &unix.SockaddrUnix{Name: address}, 0)
+				if !errors.Is(err, unix.EINTR) {
 					return err
 				}
 			}
@@ -70,7 +73,10 @@ func send(from *os.File, address, text string, conn syscall.Conn) (err error) {
 	if conn == nil {
 		return with(nil)
 	}
-	_ = control(conn, func(fd int) error { err = with(unix.UnixRights(fd)); return nil })
+	_ = control(conn, func(fd int) error {
+		err = with(unix.UnixRights(fd))
+		return nil
+	})
 	return err
 }
 
@@ -79,7 +85,8 @@ func control(conn syscall.Conn, f func(fd int) error) error {
 	if err != nil {
 		return err
 	}
-	if closed := raw.Control(func(fd uintptr) { err = f(int(fd)) }); closed != nil {
+	closed := raw.Control(func(fd uintptr) { err = f(int(fd)) })
+	if closed != nil {
 		return closed
 	}
 	return err

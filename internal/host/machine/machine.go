@@ -34,7 +34,8 @@ func Intact(file *os.File, size int64) bool {
 // returns 0 for less than a second.
 func ClockJump(from, to time.Time) time.Duration {
 	// Round strips the monotonic reading, which no setting of the clock affects.
-	if jump := to.Round(0).Sub(from.Round(0)) - to.Sub(from); jump.Abs() >= time.Second {
+	jump := to.Round(0).Sub(from.Round(0)) - to.Sub(from)
+	if jump.Abs() >= time.Second {
 		return jump
 	}
 	return 0

@@ -23,7 +23,8 @@ type Server struct {
 
 // Listen answers at a path with what health returns. It replaces the socket that a killed process has left there.
 func Listen(path string, health func() string) (*Server, error) {
-	if info, err := os.Lstat(path); err == nil && info.Mode().Type() == fs.ModeSocket {
+	info, err := os.Lstat(path)
+	if err == nil && info.Mode().Type() == fs.ModeSocket {
 		_ = os.Remove(path) // if that fails, so does Listen
 	}
 	listener, err := net.Listen("unix", path)

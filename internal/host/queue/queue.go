@@ -26,7 +26,11 @@ func New[T any](limit int, consume func(items []T, dropped int)) *Queue[T] {
 	q.work.L = &q.mu
 	go func() {
 		defer close(q.done)
-		for items, dropped := q.take(); len(items)+dropped > 0; items, dropped = q.take() {
+		for {
+			items, dropped := q.take()
+			if len(items) == 0 && dropped == 0 {
+				return // the queue is closed
+			}
 			consume(items, dropped)
 		}
 	}()

@@ -146,13 +146,14 @@ func (c *Capture) extend(octets []byte) error {
 }
 
 func (c *Capture) rotate() error {
-	if info, err := os.Lstat(c.path); err == nil && !info.Mode().IsRegular() {
+	info, err := os.Lstat(c.path)
+	if err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("%s %w", c.path, errNotPlain)
 	}
-	if err := os.Rename(c.path, c.path+".1"); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	err = os.Rename(c.path, c.path+".1")
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	var err error
 	c.file, err = os.OpenFile(c.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	return err
 }

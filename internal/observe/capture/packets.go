@@ -70,7 +70,8 @@ func (f *Flow) sctpPacket(m transport.Message, piece []byte, flags uint8) []byte
 // ipHeader takes the wildcard address of a listener to be of its peer's family.
 func ipHeader(from, to netip.Addr, payload int) []byte {
 	if !from.Is4() && !to.Is4() { // RFC 8200 clause 3
-		return appendFields(nil, uint32(6<<28), uint16(payload), uint8(protocolSCTP), uint8(hopLimit), from.As16(), to.As16())
+		return appendFields(nil, uint32(6<<28), uint16(payload), uint8(protocolSCTP), uint8(hopLimit),
+			from.As16(), to.As16())
 	}
 	const size, checksumAt = 20, 10 // RFC 791 3.1
 	header := appendFields(nil, uint8(4<<4|size/4), uint8(0), uint16(size+payload), uint32(0),

@@ -23,7 +23,8 @@ const (
 // New returns a logger whose lines wait in memory while out is slow, and are
 // counted and dropped past a limit. Call flush at the end.
 func New(out io.Writer) (log zerolog.Logger, flush func()) {
-	if file, ok := out.(*os.File); ok && isatty.IsTerminal(file.Fd()) {
+	file, ok := out.(*os.File)
+	if ok && isatty.IsTerminal(file.Fd()) {
 		out = zerolog.ConsoleWriter{Out: out, TimeFormat: time.TimeOnly, NoColor: os.Getenv("NO_COLOR") != ""}
 	}
 	stamp := zerolog.HookFunc(func(e *zerolog.Event, _ zerolog.Level, _ string) {

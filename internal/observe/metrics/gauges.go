@@ -55,7 +55,8 @@ func (status gauges) Collect(out chan<- prometheus.Metric) {
 	for _, state := range append(view.States(), view.Failed, view.Idle) {
 		cellsIn(cells[state], string(state))
 	}
-	degraded := gauge("degraded", "1 while a file of the gateway cannot be written, or its admin server does not work.", "part")
+	degraded := gauge("degraded",
+		"1 while a file of the gateway cannot be written, or its admin server does not work.", "part")
 	for _, part := range []string{"store", "journal", "capture", "admin"} {
 		degraded(problems[part], part)
 	}

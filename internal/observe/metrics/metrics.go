@@ -33,11 +33,17 @@ const prefix = "cu_pwsgw_"
 // New returns the metrics of a gateway. status and live are called at each scrape.
 func New(status func() view.Status, live func() []pws.Record) *Metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(gauges(status), warningGauges(live), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(
+		gauges(status),
+		warningGauges(live),
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+	)
 	auto := promauto.With(prometheus.WrapRegistererWithPrefix(prefix, registry))
 	counters := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return auto.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
 	}
+	counter := func(name, help string) prometheus.Counter { return counters(name, help).WithLabelValues() }
 	histogram := func(name, help string) prometheus.Histogram {
 		return auto.NewHistogram(prometheus.HistogramOpts{Name: name, Help: help, Buckets: []float64{
 			0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10,
@@ -45,19 +51,22 @@ func New(status func() view.Status, live func() []pws.Record) *Metrics {
 	}
 	m := &Metrics{
 		Registry:    registry,
-		Faults:      counters("peer_faults_total", "Messages that were faulty, out of place, or an Error Indication.").WithLabelValues(),
-		WrongTokens: counters("wrong_tokens_total", "Requests to the admin server with a token that is not known.").WithLabelValues(),
-		StoreErrors: counters("store_errors_total", "Writes to the store that failed.").WithLabelValues(),
-		NotWarned:   counters("ues_not_warned_total", "Phones that a DU named as unable to receive a broadcast, once for each request.").WithLabelValues(),
-		messages:    counters("messages_total", "NG and F1 messages.", "interface", "direction", "procedure", "outcome"),
+		Faults:      counter("peer_faults_total", "Messages that were faulty, out of place, or an Error Indication."),
+		WrongTokens: counter("wrong_tokens_total", "Requests to the admin server with a token that is not known."),
+		StoreErrors: counter("store_errors_total", "Writes to the store that failed."),
+		NotWarned: counter("ues_not_warned_total",
+			"Phones that a DU named as unable to receive a broadcast, once for each request."),
+		messages: counters("messages_total", "NG and F1 messages.",
+			"interface", "direction", "procedure", "outcome"),
 		requests:    counters("requests_total", "Warnings and cancels that have an outcome.", "action", "outcome"),
 		asked:       counters("cells_asked_total", "Cells in the areas of requests.", "action"),
 		confirmed:   counters("cells_confirmed_total", "Cells that DUs confirmed.", "action"),
 		missed:      counters("cells_missed_total", "Cells that a warning did not reach.", "reason"),
 		indications: counters("indications_total", "Restarts and failures of a DU's cells.", "indication"),
-		timeouts:    counters("timeouts_total", "Times that a DU did not answer a request in time.").WithLabelValues(),
-		dispatch:    histogram("dispatch_seconds", "From a request's arrival until its last F1 request was handed to a link."),
-		answer:      histogram("answer_seconds", "From a request's arrival until its answer was sent."),
+		timeouts:    counter("timeouts_total", "Times that a DU did not answer a request in time."),
+		dispatch: histogram("dispatch_seconds",
+			"From a request's arrival until its last F1 request was handed to a link."),
+		answer: histogram("answer_seconds", "From a request's arrival until its answer was sent."),
 	}
 	m.startAtZero()
 	return m
@@ -75,7 +84,8 @@ func (m *Metrics) startAtZero() {
 	}
 	for _, reason := range []fanout.Reason{
 		fanout.NotListed, fanout.ErrorIndicated, fanout.BadAnswer, fanout.Timeout,
-		fanout.DUAway, fanout.DULost, fanout.HandedOver, fanout.OutOfService, fanout.Superseded, fanout.QueueFull, fanout.NoContent,
+		fanout.DUAway, fanout.DULost, fanout.HandedOver, fanout.OutOfService,
+		fanout.Superseded, fanout.QueueFull, fanout.NoContent,
 	} {
 		m.missed.WithLabelValues(string(reason))
 	}

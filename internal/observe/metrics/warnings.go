@@ -37,10 +37,15 @@ func (live warningGauges) Collect(out chan<- prometheus.Metric) {
 		}
 		return -1
 	})
-	desc := prometheus.NewDesc(prefix+"warning_cells", "The cells of a live warning, by its state in each.", []string{"identifier", "serial", "state"}, nil)
+	labels := []string{"identifier", "serial", "state"}
+	const help = "The cells of a live warning, by its state in each."
+	desc := prometheus.NewDesc(prefix+"warning_cells", help, labels, nil)
 	for _, w := range warnings[:min(len(warnings), maxWarnings)] {
+		identifier := fmt.Sprint(w.Identifier)
+		serial := fmt.Sprintf("0x%04x", w.Serial)
 		for _, state := range view.States() {
-			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, float64(w.Cells[state]), fmt.Sprint(w.Identifier), fmt.Sprintf("0x%04x", w.Serial), string(state))
+			cells := float64(w.Cells[state])
+			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, cells, identifier, serial, string(state))
 		}
 	}
 }

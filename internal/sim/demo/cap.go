@@ -20,18 +20,24 @@ func (s *scenario) sendDrill(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	request := alert.Request{Spec: alert.Spec{Count: new(uint16(0))}, Message: message, AsOf: message.ID.Sent.Add(time.Minute)}
+	request := alert.Request{
+		Spec:    alert.Spec{Count: new(uint16(0))},
+		Message: message,
+		AsOf:    message.ID.Sent.Add(time.Minute),
+	}
 	site := desk.Site{Site: s.config.AlertSite(node.PLMN, s.config.Details(), nil)}
 	change, err := desk.NewOffline().Change(ctx, request, site)
 	if err != nil {
 		return err
 	}
+	touched := cells(0x66c011, 0x66c012, 0x66c021)
 	for i, reads := range []string{
 		`SIB8 4380/0x%04x Monthly test: "TEST: storm surge. Leave the quays."`,
 		`SIB8 4393/0x%04x Monthly test (additional language): "PROBE: Sturmflut. Räumen Sie die Kais."`,
 	} {
 		d := change.Batch.Writes[i].Request
-		if err := s.write(ctx, &warning{d.Warning, []string{fmt.Sprintf(reads, d.Warning.ID.Serial)}}, d.Area, cells(0x66c011, 0x66c012, 0x66c021)); err != nil {
+		w := &warning{d.Warning, []string{fmt.Sprintf(reads, d.Warning.ID.Serial)}}
+		if err := s.write(ctx, w, d.Area, touched); err != nil {
 			return err
 		}
 	}

@@ -30,10 +30,10 @@ func (s *testbed) startCU() (err error) {
 }
 
 func (s *testbed) connectCU(ctx context.Context, at transport.Address) (err error) {
-	s.cuNG, err = sim.ConnectAMF(ctx, s.config.Network, at, &ngap.NGSetupRequest{Node: node, Name: "sim-cu", Coverage: ngap.Coverage{
-		TAIs:   []pws.TAI{{PLMN: node.PLMN, TAC: 1}, {PLMN: node.PLMN, TAC: 2}, {PLMN: node.PLMN, TAC: 3}},
-		Slices: s.config.GNB.Slices,
-	}})
+	setup := &ngap.NGSetupRequest{Node: node, Name: "sim-cu"}
+	setup.TAIs = []pws.TAI{{PLMN: node.PLMN, TAC: 1}, {PLMN: node.PLMN, TAC: 2}, {PLMN: node.PLMN, TAC: 3}}
+	setup.Slices = s.config.GNB.Slices
+	s.cuNG, err = sim.ConnectAMF(ctx, s.config.Network, at, setup)
 	if err == nil {
 		s.cleanups = append(s.cleanups, s.cuNG.Close)
 	}

@@ -33,8 +33,11 @@ func Run(ctx context.Context, out io.Writer, options Options) error {
 	if err := s.open(playing, options); err != nil {
 		return err
 	}
-	if err := s.play(playing); err != nil || s.admin == nil {
+	if err := s.play(playing); err != nil {
 		return err
+	}
+	if s.admin == nil {
+		return nil
 	}
 	if err := s.createEveryState(playing); err != nil {
 		return err
@@ -50,7 +53,11 @@ type warning struct {
 }
 
 func newWarning(identifier uint16, text string, reads ...string) (*warning, error) {
-	part := alert.Part{Number: alert.Number{Identifier: identifier, Serial: serial}, Text: text, Schedule: alert.Schedule{Period: 10}}
+	part := alert.Part{
+		Number:   alert.Number{Identifier: identifier, Serial: serial},
+		Text:     text,
+		Schedule: alert.Schedule{Period: 10},
+	}
 	w, err := part.Warning(false, time.Now())
 	reads[len(reads)-1] += ` "` + text + `"`
 	return &warning{w, reads}, err
@@ -105,7 +112,9 @@ func (s *scenario) play(ctx context.Context) error {
 			}
 			return s.cancel(ctx, quake, everywhere, all)
 		}},
-		{"A CAP alert in two languages, to the cells that its polygon touches", func() error { return s.sendDrill(ctx) }},
+		{"A CAP alert in two languages, to the cells that its polygon touches", func() error {
+			return s.sendDrill(ctx)
+		}},
 	} {
 		s.say("\n%d. %s", i+1, step.title)
 		if err := step.act(); err != nil {

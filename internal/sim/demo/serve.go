@@ -63,7 +63,7 @@ func (s *scenario) createEveryState(ctx context.Context) error {
 	if _, err := sim.Expect[*ngap.PWSRestartIndication](ctx, s.gnb.Association); err != nil {
 		return err
 	}
-	if _, err := s.gnb.Cancel(ctx, &ngap.PWSCancelRequest{ID: pws.WarningID{Identifier: 4398, Serial: serial}, Area: everywhere}); err != nil {
+	if _, err := s.gnb.Cancel(ctx, &ngap.PWSCancelRequest{ID: a.ID, Area: everywhere}); err != nil {
 		return err
 	}
 	s.say(`

@@ -29,18 +29,22 @@ var (
 	loopback = transport.Address{Hosts: []string{"127.0.0.1"}}
 	site     = []config.DU{
 		{ID: 1, Name: "Harbour", Cells: []config.Cell{
-			{NCI: 0x66c011, TAC: 1, Name: "West quay", Areas: []string{"Quays"}, Coverage: &geo.Circle{Lat: 53.538, Lon: 9.915, Radius: 2000}},
-			{NCI: 0x66c012, TAC: 2, Name: "East quay", Areas: []string{"Quays"}, Coverage: &geo.Circle{Lat: 53.532, Lon: 9.965, Radius: 2000}},
+			{NCI: 0x66c011, TAC: 1, Name: "West quay", Areas: []string{"Quays"}, Coverage: circle(53.538, 9.915, 2000)},
+			{NCI: 0x66c012, TAC: 2, Name: "East quay", Areas: []string{"Quays"}, Coverage: circle(53.532, 9.965, 2000)},
 		}},
 		{ID: 2, Name: "Town", Cells: []config.Cell{
-			{NCI: 0x66c021, TAC: 2, Name: "Old town", Areas: []string{"City"}, Coverage: &geo.Circle{Lat: 53.548, Lon: 10.01, Radius: 1700}},
-			{NCI: 0x66c022, TAC: 2, Name: "Station", Areas: []string{"City"}, Coverage: &geo.Circle{Lat: 53.578, Lon: 10.02, Radius: 1700}},
+			{NCI: 0x66c021, TAC: 2, Name: "Old town", Areas: []string{"City"}, Coverage: circle(53.548, 10.01, 1700)},
+			{NCI: 0x66c022, TAC: 2, Name: "Station", Areas: []string{"City"}, Coverage: circle(53.578, 10.02, 1700)},
 		}},
 		{ID: 3, Name: "Airfield", Cells: []config.Cell{
-			{NCI: 0x66c031, TAC: 3, Name: "Runway", Areas: []string{"Airport"}, Coverage: &geo.Circle{Lat: 53.588, Lon: 9.945, Radius: 2400}},
+			{NCI: 0x66c031, TAC: 3, Name: "Runway", Areas: []string{"Airport"}, Coverage: circle(53.588, 9.945, 2400)},
 		}},
 	}
 )
+
+func circle(lat, lon, radius float64) *geo.Circle {
+	return &geo.Circle{Lat: lat, Lon: lon, Radius: radius}
+}
 
 // testbed is the gateway and its peers.
 type testbed struct {

@@ -42,7 +42,8 @@ func (c Codec[M]) CheckVectors(t *testing.T, set vectors.Set, meanings map[strin
 				c.Encodes(t, meaning.Message, pdu)
 			}
 			for n := range pdu {
-				if _, _, err := c.Decode(pdu[:n:n]); err == nil {
+				_, _, err := c.Decode(pdu[:n:n])
+				if err == nil {
 					t.Errorf("the first %d of %d octets decode", n, len(pdu))
 				}
 			}
@@ -130,7 +131,8 @@ func (c Codec[M]) Fuzz(f *testing.F, set vectors.Set, more []M) {
 		f.Add(set[name])
 	}
 	for _, m := range more {
-		if pdu := c.MustEncode(f, m); len(pdu) < 1000 {
+		pdu := c.MustEncode(f, m)
+		if len(pdu) < 1000 {
 			f.Add(pdu)
 		}
 	}
@@ -143,7 +145,8 @@ func (c Codec[M]) Fuzz(f *testing.F, set vectors.Set, more []M) {
 		testenv.InProportion(t, len(pdu), func() { m, _, err = c.Decode(pdu) })
 		SameBytes(t, pdu, original)
 		if err != nil {
-			if answer := c.Refusal(err); any(answer) != nil {
+			answer := c.Refusal(err)
+			if any(answer) != nil {
 				c.RoundTrips(t, answer)
 			}
 			return
@@ -178,7 +181,8 @@ func SameBytes(t testing.TB, got, want []byte) {
 	for at < min(len(got), len(want)) && got[at] == want[at] {
 		at++
 	}
-	t.Fatalf("from octet %d:\n got %.64x (%d in all)\nwant %.64x (%d in all)", at, got[at:], len(got), want[at:], len(want))
+	t.Fatalf("from octet %d:\n got %.64x (%d in all)\nwant %.64x (%d in all)",
+		at, got[at:], len(got), want[at:], len(want))
 }
 
 // show uses JSON because that follows pointers.

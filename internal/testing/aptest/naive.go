@@ -115,7 +115,8 @@ type PDU struct {
 // Split takes apart a well-formed PDU of less than 16K.
 func Split(octets []byte) PDU {
 	open := func(octets []byte) (value, rest []byte) {
-		n, octets := int(octets[0]), octets[1:]
+		n := int(octets[0])
+		octets = octets[1:]
 		if n >= 0x80 {
 			n = (n-0x80)<<8 + int(octets[0])
 			octets = octets[1:]

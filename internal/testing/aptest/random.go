@@ -20,7 +20,8 @@ func (r Random) Bool() bool { return r.IntN(2) == 0 }
 // Bits returns a number of up to n bits. Every length is as likely as any other,
 // and so is the largest number.
 func (r Random) Bits(n int) uint64 {
-	if length := r.IntN(n + 2); length <= n {
+	length := r.IntN(n + 2)
+	if length <= n {
 		return r.Uint64N(1 << length)
 	}
 	return 1<<n - 1

@@ -39,7 +39,13 @@ func Listen(t *testing.T, n sctp.Network, hosts ...string) transport.Listener {
 }
 
 // Connect makes an association with a listener, and returns both its ends.
-func Connect(t *testing.T, n sctp.Network, l transport.Listener, to transport.Address, options transport.DialOptions) (client, server transport.Conn) {
+func Connect(
+	t *testing.T,
+	n sctp.Network,
+	l transport.Listener,
+	to transport.Address,
+	options transport.DialOptions,
+) (client, server transport.Conn) {
 	t.Helper()
 	client, err := n.Dial(t.Context(), to, options)
 	if err != nil {
@@ -103,7 +109,8 @@ func Expect(t *testing.T, c transport.Conn, want transport.Message) {
 // ExpectError reads, which must fail with want.
 func ExpectError(t *testing.T, c transport.Conn, want error) {
 	t.Helper()
-	if _, err := c.Read(); !errors.Is(err, want) {
+	_, err := c.Read()
+	if !errors.Is(err, want) {
 		t.Fatalf("Read: %v, want %v", err, want)
 	}
 }
@@ -174,7 +181,8 @@ func ExpectLoss(t *testing.T, client, server transport.Conn) {
 	t.Helper()
 	flooded := Background(func() error { return Flood(client, 64<<10, new(atomic.Int64)) })
 	ExpectError(t, server, transport.ErrSilent)
-	if _, err := client.Read(); err == nil || errors.Is(err, io.EOF) {
+	_, err := client.Read()
+	if err == nil || errors.Is(err, io.EOF) {
 		t.Errorf("Read: %v", err)
 	}
 	if flooded() == nil {
@@ -184,7 +192,11 @@ func ExpectLoss(t *testing.T, client, server transport.Conn) {
 
 // SkipsOversize checks that a message past the limit is discarded, and that the
 // next one is read. unlimited returns a way to write what Write refuses.
-func SkipsOversize(t *testing.T, n sctp.Network, unlimited func(*testing.T, transport.Conn, int) func(transport.Message) error) {
+func SkipsOversize(
+	t *testing.T,
+	n sctp.Network,
+	unlimited func(*testing.T, transport.Conn, int) func(transport.Message) error,
+) {
 	client, server := Pair(t, n, 0)
 	for _, size := range []int{transport.MaxMessage + 1, 5 << 20} {
 		send := unlimited(t, client, size)

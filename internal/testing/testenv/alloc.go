@@ -23,7 +23,8 @@ func InProportion(t testing.TB, size int, parse func()) {
 	if Allocated(parse) <= limit {
 		return
 	}
-	if n := min(Allocated(parse), Allocated(parse)); n > limit {
+	n := min(Allocated(parse), Allocated(parse))
+	if n > limit {
 		t.Fatalf("%d octets of input cost %d of memory", size, n)
 	}
 }

@@ -19,7 +19,13 @@ type State struct {
 
 // NewState returns the state of an empty store.
 func NewState() State {
-	return State{map[pws.Key]pws.Record{}, map[pws.DUID]pws.DU{}, map[pws.DUID]pws.History{}, map[string]pws.Note{}, new(time.Time)}
+	return State{
+		Records:   map[pws.Key]pws.Record{},
+		DUs:       map[pws.DUID]pws.DU{},
+		Histories: map[pws.DUID]pws.History{},
+		Notes:     map[string]pws.Note{},
+		Saved:     new(time.Time),
+	}
 }
 
 // Snapshot returns all of the state.

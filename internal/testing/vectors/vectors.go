@@ -71,7 +71,8 @@ func (s Set) Cover(t testing.TB, used []string) {
 func parse(text string) Set {
 	set := Set{}
 	for line := range strings.Lines(text) {
-		if name, digits, ok := strings.Cut(line, " "); ok && name != "#" {
+		name, digits, ok := strings.Cut(line, " ")
+		if ok && name != "#" {
 			set[name] = Hex(digits)
 		}
 	}
