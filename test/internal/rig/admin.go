@@ -17,7 +17,11 @@ const Token = "d0f1e2a3b4c5-not-for-the-log"
 // WithAdmin configures an admin server on loopback that allows warnings.
 func (r *Rig) WithAdmin() *Rig {
 	r.T.Helper()
-	r.Config.Admin = config.Admin{Listen: FreeAddress().String(), TokenFile: filepath.Join(filepath.Dir(r.Path), "token"), AllowWarnings: true}
+	r.Config.Admin = config.Admin{
+		Listen:        FreeAddress().String(),
+		TokenFile:     filepath.Join(filepath.Dir(r.Path), "token"),
+		AllowWarnings: true,
+	}
 	r.Check(os.WriteFile(r.Config.Admin.TokenFile, []byte(Token+"\n"), 0o600))
 	return r
 }
@@ -29,7 +33,8 @@ func TokenOf(role config.Role) string { return "the-token-that-may-" + role.Stri
 func (r *Rig) WithRoles() *Rig {
 	r.T.Helper()
 	for role := range config.MaySend + 1 {
-		token := config.Token{Name: role.String(), File: filepath.Join(filepath.Dir(r.Path), role.String()+".token"), Role: role}
+		file := filepath.Join(filepath.Dir(r.Path), role.String()+".token")
+		token := config.Token{Name: role.String(), File: file, Role: role}
 		r.Check(os.WriteFile(token.File, []byte(TokenOf(role)), 0o600))
 		r.Config.Admin.Tokens = append(r.Config.Admin.Tokens, token)
 	}

@@ -1,18 +1,22 @@
 // Package rig runs the built gateway between simulated peers on loopback.
 //
 // PWSGW_BIN names a binary to use in place of building one, and PWSGW_TRANSPORT
-// a transport to use in place of the best that works.
+// a transport to use in place of the best that works. Go's test cache notices a
+// change only in files of the module, so a binary elsewhere needs -count=1.
 package rig
 
 import (
 	"cmp"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -20,9 +24,22 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 )
 
+const (
+	binaryVariable = "PWSGW_BIN"
+	gatewayPackage = "github.com/cu-pwsgw/cu-pwsgw/cmd/cu-pwsgw"
+)
+
+// inputs are the files and directories that decide which gateway is tested.
+var inputs struct {
+	paths    []string
+	declared sync.Once
+}
+
 // Main is the TestMain of a package that uses Binary.
 func Main(m *testing.M) {
-	if Binary() != "" {
+	given := os.Getenv(binaryVariable)
+	if given != "" {
+		inputs.paths = []string{given}
 		m.Run()
 		return
 	}
@@ -33,19 +50,49 @@ func Main(m *testing.M) {
 	defer func() { _ = os.RemoveAll(dir) }()
 	binary := filepath.Join(dir, "cu-pwsgw")
 	info, _ := debug.ReadBuildInfo()
-	race := slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
-	build := exec.Command("go", "build", fmt.Sprint("-race=", race), "-o", binary, "github.com/cu-pwsgw/cu-pwsgw/cmd/cu-pwsgw")
-	if out, err := build.CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("building the gateway: %v\n%s", err, out))
-	}
-	if err := os.Setenv("PWSGW_BIN", binary); err != nil {
+	runGo("build", fmt.Sprint("-race=", hasRaceDetector(info)), "-o", binary, gatewayPackage)
+	if err := os.Setenv(binaryVariable, binary); err != nil {
 		panic(err)
 	}
+	inputs.paths = gatewaySources()
 	m.Run()
 }
 
+// gatewaySources returns go.mod, and the directories of the module that the gateway is built from.
+func gatewaySources() []string {
+	const ownDirectories = "{{if and .Module .Module.Main}}{{.Dir}}{{end}}"
+	directories := runGo("list", "-deps", "-f", ownDirectories, gatewayPackage)
+	return append(strings.Split(directories, "\n"), runGo("env", "GOMOD"))
+}
+
+// runGo returns the output of a go command that must succeed.
+func runGo(args ...string) string {
+	cmd := exec.Command("go", args...)
+	cmd.Stderr = os.Stderr
+	output, err := cmd.Output()
+	if err != nil {
+		panic(fmt.Sprintf("%s: %v", cmd, err))
+	}
+	return strings.TrimSpace(string(output))
+}
+
+func hasRaceDetector(info *debug.BuildInfo) bool {
+	return slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+}
+
 // Binary returns the path of the gateway.
-func Binary() string { return os.Getenv("PWSGW_BIN") }
+func Binary() string {
+	inputs.declared.Do(declareInputs)
+	return os.Getenv(binaryVariable)
+}
+
+// declareInputs makes a cached result lapse when the gateway changes. Go does not know that
+// the tests depend on another program, but it notes each path that they look at once m.Run has begun.
+func declareInputs() {
+	for _, path := range inputs.paths {
+		_ = filepath.WalkDir(path, func(string, fs.DirEntry, error) error { return nil }) // only the look matters
+	}
+}
 
 // Network returns the transport under test.
 func Network() sctp.Network {

@@ -14,16 +14,21 @@ import (
 func (r *Rig) CAPFile(identifier, status, messageType string, references ...string) string {
 	r.T.Helper()
 	const sent = "2026-01-01T00:00:00-00:00"
-	text := fmt.Sprintf(`<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2"><identifier>%s</identifier><sender>s</sender><sent>%s</sent>`+
-		`<status>%s</status><msgType>%s</msgType><scope>Public</scope><references>`, identifier, sent, status, messageType)
+	const head = `<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">` +
+		`<identifier>%s</identifier><sender>s</sender><sent>%s</sent>` +
+		`<status>%s</status><msgType>%s</msgType><scope>Public</scope><references>`
+	const infoForm = `<info><language>%s</language>` +
+		`<urgency>Immediate</urgency><severity>Extreme</severity><certainty>Observed</certainty>` +
+		`<expires>%s</expires><headline>%s %s</headline>` +
+		`<area><polygon>47.9,10.9 48.1,10.9 48.1,11.1 47.9,11.1 47.9,10.9</polygon></area></info>`
+	text := fmt.Sprintf(head, identifier, sent, status, messageType)
 	for _, reference := range references {
 		text += " s," + reference + "," + sent
 	}
 	text += "</references>"
 	for _, info := range [][2]string{{"en-US", "Flood"}, {"es-US", "Inundación"}} {
-		text += fmt.Sprintf(`<info><language>%s</language><urgency>Immediate</urgency><severity>Extreme</severity><certainty>Observed</certainty>`+
-			`<expires>%s</expires><headline>%s %s</headline><area><polygon>47.9,10.9 48.1,10.9 48.1,11.1 47.9,11.1 47.9,10.9</polygon></area></info>`,
-			info[0], time.Now().Add(time.Hour).Format(time.RFC3339), info[1], identifier)
+		expires := time.Now().Add(time.Hour).Format(time.RFC3339)
+		text += fmt.Sprintf(infoForm, info[0], expires, info[1], identifier)
 	}
 	path := filepath.Join(r.T.TempDir(), "alert.xml")
 	r.Check(os.WriteFile(path, []byte(text+"</alert>"), 0o600))

@@ -13,7 +13,9 @@ import (
 // Inline puts the configuration in inline mode, in front of a CU at an address.
 func (r *Rig) Inline(cu transport.Address) {
 	c := &r.Config
-	c.Mode, c.GNB, c.F1.CU = config.Inline, config.Default().GNB, cu
+	c.Mode = config.Inline
+	c.GNB = config.Default().GNB
+	c.F1.CU = cu
 	for i := range c.AMFs {
 		c.AMFs[i].Listen = FreeAddress()
 	}
@@ -21,7 +23,8 @@ func (r *Rig) Inline(cu transport.Address) {
 
 // NGSetup returns the request of a CU.
 func NGSetup() *ngap.NGSetupRequest {
-	return &ngap.NGSetupRequest{Node: Node(), Coverage: ngap.Coverage{TAIs: []pws.TAI{TAI(1)}, Slices: []ngap.Slice{{SST: 1}}}}
+	coverage := ngap.Coverage{TAIs: []pws.TAI{TAI(1)}, Slices: []ngap.Slice{{SST: 1}}}
+	return &ngap.NGSetupRequest{Node: Node(), Coverage: coverage}
 }
 
 // ConnectCU sets a simulated CU up with the ith AMF, through the gateway.

@@ -52,7 +52,8 @@ func Launch(t testing.TB, cmd *exec.Cmd) *Process {
 	}()
 	t.Cleanup(func() {
 		p.Kill()
-		if output := p.Output(); strings.Contains(output, "DATA RACE") {
+		output := p.Output()
+		if strings.Contains(output, "DATA RACE") {
 			t.Errorf("%v has a data race:\n%s", cmd.Args, output)
 		} else if t.Failed() {
 			t.Logf("%v ended its output with:\n%s", cmd.Args, output[max(0, len(output)-4000):])
@@ -87,7 +88,8 @@ func (p *Process) Output() string {
 // Lines returns the lines printed so far that hold all of parts.
 func (p *Process) Lines(parts ...string) (lines []string) {
 	for line := range strings.Lines(p.Output()) {
-		if strings.HasSuffix(line, "\n") && !slices.ContainsFunc(parts, func(part string) bool { return !strings.Contains(line, part) }) {
+		lacks := func(part string) bool { return !strings.Contains(line, part) }
+		if strings.HasSuffix(line, "\n") && !slices.ContainsFunc(parts, lacks) {
 			lines = append(lines, line)
 		}
 	}
@@ -103,10 +105,14 @@ func (p *Process) AwaitLine(parts ...string) string {
 // AwaitLines waits for n such lines.
 func (p *Process) AwaitLines(n int, parts ...string) []string {
 	p.t.Helper()
-	for over, ctx := false, Context(p.t); ; {
-		if lines := p.Lines(parts...); len(lines) >= n {
+	ctx := Context(p.t)
+	over := false
+	for {
+		lines := p.Lines(parts...)
+		if len(lines) >= n {
 			return lines
-		} else if over {
+		}
+		if over {
 			p.t.Fatalf("%v printed %d lines with %q, want %d", p.cmd.Args, len(lines), parts, n)
 		}
 		select {

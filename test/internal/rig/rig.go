@@ -55,7 +55,11 @@ func LargeSite(dus, cellsEach int) (site []config.DU) {
 func Alert(serial uint16, area pws.Area) *ngap.WriteReplaceWarningRequest {
 	coding, contents, _ := cbs.Pack("Test: flood warning")
 	return &ngap.WriteReplaceWarningRequest{Area: area, Warning: pws.Warning{
-		ID: pws.WarningID{Identifier: 4380, Serial: serial}, Period: 60, Concurrent: true, Coding: &coding, Contents: contents,
+		ID:         pws.WarningID{Identifier: 4380, Serial: serial},
+		Period:     60,
+		Concurrent: true,
+		Coding:     &coding,
+		Contents:   contents,
 	}}
 }
 
@@ -92,8 +96,14 @@ func New(t testing.TB) *Rig {
 	c.PWS.ResponseTimeout = Timeout
 	c.Store.Path = filepath.Join(dir, "state.db")
 	c.DUs = []config.DU{
-		{ID: 1, Cells: []config.Cell{{NCI: A1.NCI(), TAC: 1, EmergencyAreas: []pws.EmergencyArea{7}}, {NCI: A2.NCI(), TAC: 2}}},
-		{ID: 2, Cells: []config.Cell{{NCI: B1.NCI(), TAC: 2, EmergencyAreas: []pws.EmergencyArea{7, 8}}, {NCI: B2.NCI(), TAC: 2}}},
+		{ID: 1, Cells: []config.Cell{
+			{NCI: A1.NCI(), TAC: 1, EmergencyAreas: []pws.EmergencyArea{7}},
+			{NCI: A2.NCI(), TAC: 2},
+		}},
+		{ID: 2, Cells: []config.Cell{
+			{NCI: B1.NCI(), TAC: 2, EmergencyAreas: []pws.EmergencyArea{7, 8}},
+			{NCI: B2.NCI(), TAC: 2},
+		}},
 		{ID: 3, Cells: []config.Cell{{NCI: C1.NCI(), TAC: 3, EmergencyAreas: []pws.EmergencyArea{8}}}},
 	}
 	r.AddAMF()
@@ -218,7 +228,9 @@ func (r *Rig) AwaitOnAir(id pws.WarningID, cells ...pws.Cell) {
 	r.T.Helper()
 	for _, du := range r.DUs {
 		for _, served := range du.Cells {
-			if du.Await(r.Ctx, served.Cell, func(air []*sim.Broadcast) bool { return has(air, id) == slices.Contains(cells, served.Cell) }) != nil {
+			wanted := slices.Contains(cells, served.Cell)
+			err := du.Await(r.Ctx, served.Cell, func(air []*sim.Broadcast) bool { return has(air, id) == wanted })
+			if err != nil {
 				r.T.Fatalf("%s is on air in %v, want %v", id, r.OnAir(id), cells)
 			}
 		}

@@ -52,7 +52,10 @@ func (r *Rig) UnderSystemd() *Systemd {
 		listening.Wait()
 		s.DropAll()
 	})
-	r.launch = func() { s.Spawn(); s.AwaitReady() }
+	r.launch = func() {
+		s.Spawn()
+		s.AwaitReady()
+	}
 	return s
 }
 
@@ -70,7 +73,8 @@ func (s *Systemd) listen() {
 			said[key] = value
 		}
 		var file *os.File
-		if messages, _ := unix.ParseSocketControlMessage(rights[:rightsSize]); len(messages) > 0 {
+		messages, _ := unix.ParseSocketControlMessage(rights[:rightsSize])
+		if len(messages) > 0 {
 			fds, _ := unix.ParseUnixRights(&messages[0])
 			file = os.NewFile(uintptr(fds[0]), said["FDNAME"])
 		}
@@ -81,7 +85,8 @@ func (s *Systemd) listen() {
 func (s *Systemd) act(said map[string]string, file *os.File) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	switch name := said["FDNAME"]; {
+	name := said["FDNAME"]
+	switch {
 	case said["FDSTORE"] == "1" && !s.refuses:
 		s.stored = append(s.stored, storedFile{name, file})
 	case said["FDSTOREREMOVE"] == "1":
@@ -144,7 +149,8 @@ func (s *Systemd) AwaitStored(sockets int) {
 func (s *Systemd) Spawn() {
 	r := s.rig
 	r.T.Helper()
-	cmd := exec.Command("sh", append([]string{"-c", `LISTEN_PID=$$ exec "$@"`, "sh", Binary(), "run", "--config", r.Path}, s.Args...)...)
+	cmd := exec.Command("sh", "-c", `LISTEN_PID=$$ exec "$@"`, "sh", Binary(), "run", "--config", r.Path)
+	cmd.Args = append(cmd.Args, s.Args...)
 	var names []string
 	for name, file := range s.Stored() {
 		names = append(names, name)
@@ -171,7 +177,8 @@ func (s *Systemd) AwaitReady() {
 func (s *Systemd) Stop(signal os.Signal) {
 	s.rig.T.Helper()
 	s.rig.Gateway.Signal(signal)
-	if code := s.rig.Gateway.Wait(); code != 0 && signal == unix.SIGTERM {
+	code := s.rig.Gateway.Wait()
+	if code != 0 && signal == unix.SIGTERM {
 		s.rig.T.Fatalf("the exit status is %d", code)
 	}
 }

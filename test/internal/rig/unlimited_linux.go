@@ -17,7 +17,11 @@ func (r *Rig) DialUnlimited(room int) io.ReadWriteCloser {
 	if r.Config.Network.Kind == sctp.UDP {
 		socket, err := net.Dial("udp", r.Config.F1.Listen.String())
 		r.Check(err)
-		association, err := pion.ClientContext(r.Ctx, pion.WithNetConn(socket), pion.WithMaxMessageSize(uint32(room)), pion.WithEnableInterleaving(false))
+		association, err := pion.ClientContext(r.Ctx,
+			pion.WithNetConn(socket),
+			pion.WithMaxMessageSize(uint32(room)),
+			pion.WithEnableInterleaving(false),
+		)
 		r.Check(err)
 		stream, err := association.OpenStream(0, 0)
 		r.Check(err)

@@ -5,8 +5,6 @@ import (
 	"debug/buildinfo"
 	"fmt"
 	"os"
-	"runtime/debug"
-	"slices"
 	"strings"
 	"time"
 )
@@ -15,7 +13,8 @@ import (
 // that is not known.
 func (p *Process) PeakMemory() (peak int) {
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.PID()))
-	if _, rest, found := strings.Cut(string(status), "VmHWM:"); found {
+	_, rest, found := strings.Cut(string(status), "VmHWM:")
+	if found {
 		if _, err := fmt.Sscan(rest, &peak); err != nil {
 			p.t.Fatal(err)
 		}
@@ -26,7 +25,8 @@ func (p *Process) PeakMemory() (peak int) {
 // MemoryFactor is about how many times its usual memory the gateway's binary
 // takes, which is more with the race detector.
 func MemoryFactor() int {
-	if info, err := buildinfo.ReadFile(Binary()); err == nil && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	info, err := buildinfo.ReadFile(Binary())
+	if err == nil && hasRaceDetector(info) {
 		return 8
 	}
 	return 1
