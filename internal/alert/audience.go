@@ -20,7 +20,7 @@ func (r Request) IdentifierFor(standard uint16, local phones.Phones) uint16 {
 
 // notePhones says which of the warnings that a change writes are not shown as they are meant.
 func (c *work) notePhones() {
-	local := c.wish.Phones
+	local := c.request.Phones
 	var parts []Part
 	for _, p := range c.Writes() {
 		parts = append(parts, p.Part)
@@ -47,8 +47,8 @@ func forVisitors(p Part, all []Part) bool {
 }
 
 func (c *work) noteFurtherLanguage(identifier uint16) {
-	if c.wish.Phones.Showing(identifier) == phones.Ignored {
-		c.Note("%v ignore the further languages under %d, which are sent for visitors", c.wish.Phones, identifier)
+	if c.request.Phones.Showing(identifier) == phones.Ignored {
+		c.Note("%v ignore the further languages under %d, which are sent for visitors", c.request.Phones, identifier)
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 const maxNamedOthers = 8
 
 // String reads like "Tank farm, Quay (3 cells)".
-func (e Extent) String() string {
+func (e LabelledCells) String() string {
 	count := fmt.Sprint(len(e.Cells), " cells")
 	if len(e.Cells) == 1 {
 		count = "1 cell"
@@ -35,17 +35,17 @@ func (c *work) cautionf(format string, args ...any) { // any is what package fmt
 
 // caution looks over a change that sends something.
 func (c *work) caution(before *Alert) {
-	w := c.wish
+	r := c.request
 	next := c.Alert
-	sounds := slices.ContainsFunc(next.Parts, func(p Part) bool { return c.sounds(p.ID()) })
-	goesEverywhere := w.Update == "" && w.CAP == nil && !w.hasArea()
-	if sounds && goesEverywhere {
+	hasRealPart := slices.ContainsFunc(next.Parts, func(p Part) bool { return c.isRealHere(p.ID()) })
+	goesEverywhere := r.Update == "" && r.CAP == nil && !r.hasArea()
+	if hasRealPart && goesEverywhere {
 		c.cautionf("this real alert names no area, so it goes to every cell")
 	}
-	if w.Real && !sounds && len(c.Batch.Writes) > 0 {
+	if r.Real && !hasRealPart && len(c.Batch.Writes) > 0 {
 		c.cautionOfTest(before)
 	}
-	revived := w.CAP != nil && w.CAP.Standing == FollowUp
+	revived := r.CAP != nil && r.CAP.Treatment == FollowUp
 	if before.State == Stopped && !revived {
 		c.cautionf("%s, and this starts it again", before.Ending())
 	}
@@ -65,9 +65,9 @@ func (c *work) caution(before *Alert) {
 func (c *work) cautionOfTest(before *Alert) {
 	const remedy = "for a real alert give one, as in --kind extreme"
 	switch {
-	case c.wish.CAP != nil:
+	case c.request.CAP != nil:
 		c.cautionf("this message goes out as a test, which most phones hide")
-	case c.wish.HasKind():
+	case c.request.HasKind():
 		c.cautionf("its kind is a test, which most phones hide")
 	case c.Action == New:
 		c.cautionf("no kind is given, so this is a monthly test, which most phones hide: %s", remedy)
@@ -131,12 +131,12 @@ func (c *work) noteStops(before *Alert) {
 		return
 	}
 	place := c.Alert.Place()
-	held := c.extent(sorted.Minus(place.lost(), c.Leaves.Cells), place)
+	held := c.inSite(sorted.Minus(place.lost(), c.Leaves.Cells), place)
 	if len(held.Cells) > 0 {
 		c.Note("%s has been stopped or replaced in %s, and does not return there unless you name that area",
 			before.Name, held)
 	}
-	undone := c.extent(sorted.Intersect(before.Place().lost(), place.Cells()), place)
+	undone := c.inSite(sorted.Intersect(before.Place().lost(), place.Cells()), place)
 	if len(undone.Cells) > 0 {
 		c.Note("%s had been stopped or replaced in %s, and returns there", before.Name, undone)
 	}

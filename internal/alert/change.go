@@ -21,10 +21,10 @@ type Change struct {
 	Alert  *Alert    // as it will be; nil if the change concerns none
 	Ends   bool      // it stops an alert that is live
 
-	Parts  []PartChange // those that the alert will have, and then those that stop
-	Leaves Extent       // the cells that have the alert, and will have no part of it
-	Others []Other      // the real warnings in its cells
-	Tests  []Other      // the tests that it replaces
+	Parts  []PartChange  // those that the alert will have, and then those that stop
+	Leaves LabelledCells // the cells that have the alert, and will have no part of it
+	Others []Other       // the real warnings in its cells
+	Tests  []Other       // the tests that it replaces
 
 	Remarks
 	Cautions []string // say what looks like a slip
@@ -51,7 +51,7 @@ const (
 type PartChange struct {
 	Part
 	Alert                string
-	Starts, Stays, Stops Extent
+	Starts, Stays, Stops LabelledCells
 
 	// Sounds says that it has new numbers, so that phones sound even if they have shown the alert.
 	Sounds bool
@@ -62,8 +62,8 @@ type PartChange struct {
 	Displaces []bridge.Displaced
 }
 
-// Extent is cells of the site, with what people call the places that they are in.
-type Extent struct {
+// LabelledCells is cells of the site, with what people call the places that they are in.
+type LabelledCells struct {
 	Cells  []pws.Cell
 	Places []string
 }
@@ -72,7 +72,7 @@ type Extent struct {
 type Other struct {
 	ID            pws.WarningID
 	Alert, Title  string
-	GoesOn, Stops Extent
+	GoesOn, Stops LabelledCells
 	Elsewhere     int // the cells of its alert that the change does not touch
 }
 
@@ -90,8 +90,8 @@ func (c *work) otherOf(running bridge.Running, stopsIn []pws.Cell, place Place) 
 		other.Elsewhere = len(sorted.Minus(a.runningCells(c.now), running.Cells))
 	}
 	stops, goesOn := sorted.Split(running.Cells, stopsIn)
-	other.Stops = place.Extent(stops)
-	other.GoesOn = place.Extent(goesOn)
+	other.Stops = place.Labelled(stops)
+	other.GoesOn = place.Labelled(goesOn)
 	return other
 }
 
@@ -102,9 +102,9 @@ func (c *Change) Writes() []PartChange {
 
 // Spread divides the cells that will have an alert by what people there notice.
 type Spread struct {
-	Joins  Extent // they have had no part of it
-	Retold Extent // they have had it, and get a part that is new to them
-	Keeps  Extent // nothing new comes to them
+	Joins  LabelledCells // they have had no part of it
+	Retold LabelledCells // they have had it, and get a part that is new to them
+	Keeps  LabelledCells // nothing new comes to them
 }
 
 // Spread adds the parts of the change's alert up.
@@ -123,9 +123,9 @@ func (c *Change) Spread() Spread {
 	retold, joins := sorted.Split(starts, sorted.Union(stays, stops))
 	place := c.Alert.Place()
 	return Spread{
-		Joins:  place.Extent(joins),
-		Retold: place.Extent(retold),
-		Keeps:  place.Extent(sorted.Minus(stays, starts)),
+		Joins:  place.Labelled(joins),
+		Retold: place.Labelled(retold),
+		Keeps:  place.Labelled(sorted.Minus(stays, starts)),
 	}
 }
 
@@ -135,10 +135,10 @@ func (c *Change) AllNotes() []string { return slices.Concat(c.Cautions, c.Notes)
 // work is a change while it is worked out.
 type work struct {
 	Change
-	book *Book
-	wish *Wish
-	air  bridge.Air
-	now  time.Time
+	book    *Book
+	request *Resolved
+	air     bridge.Air
+	now     time.Time
 
 	// needsReal says why the sender must say that the request is meant, or is "".
 	needsReal string
@@ -147,18 +147,18 @@ type work struct {
 	absorbed []*Alert
 }
 
-// Change works out what a wish changes. The book must know of the alerts that have ended: see Ends.
+// Change works out what a request changes. The book must know of the alerts that have ended: see Ends.
 // An error is a Mistake, a Conflict or ErrTestsOnly.
-func (b *Book) Change(w *Wish, air bridge.Air, now time.Time) (*Change, error) {
-	c := b.begin(w, air, now)
+func (b *Book) Change(r *Resolved, air bridge.Air, now time.Time) (*Change, error) {
+	c := b.begin(r, air, now)
 	var err error
 	switch {
-	case w.Stop != nil:
-		err = c.followStop()
-	case w.CAP != nil:
-		err = c.followMessage()
+	case r.Stop != nil:
+		err = c.changeByStop()
+	case r.CAP != nil:
+		err = c.changeByMessage()
 	default:
-		err = c.followSpec()
+		err = c.changeBySpec()
 	}
 	if err == nil {
 		c.notePhones()
@@ -173,23 +173,23 @@ func (b *Book) Change(w *Wish, air bridge.Air, now time.Time) (*Change, error) {
 	return &c.Change, nil
 }
 
-func (b *Book) begin(w *Wish, air bridge.Air, now time.Time) *work {
-	c := &work{book: b, wish: w, air: air, now: now}
+func (b *Book) begin(r *Resolved, air bridge.Air, now time.Time) *work {
+	c := &work{book: b, request: r, air: air, now: now}
 	c.Action = None
 	c.At = now
-	c.Remarks = w.Remarks
-	c.Notes = slices.Clone(w.Notes)
-	c.Batch.From = w.From
+	c.Remarks = r.Remarks
+	c.Notes = slices.Clone(r.Notes)
+	c.Batch.From = r.From
 	c.Entries = b.newEntries()
 	c.Entries.counts.Open = true
 	return c
 }
 
-// extent returns those of a place's cells that are in the site.
-func (c *work) extent(cells []pws.Cell, place Place) Extent {
+// inSite returns those of a place's cells that are in the site.
+func (c *work) inSite(cells []pws.Cell, place Place) LabelledCells {
 	var lists [][]pws.Cell
 	for _, reach := range c.air.Reach(cells) {
 		lists = append(lists, reach.Cells)
 	}
-	return place.Extent(union(lists...))
+	return place.Labelled(union(lists...))
 }

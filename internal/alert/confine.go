@@ -17,9 +17,9 @@ type span struct {
 	Until time.Time `json:"until,omitzero"`
 }
 
-// ownSpans returns the spans of the wish's message.
+// ownSpans returns the spans of the request's message.
 func (c *work) ownSpans() (spans []span) {
-	for _, block := range c.wish.CAP.Continues {
+	for _, block := range c.request.CAP.Continues {
 		cells := sorted.Union(block.Place.joined(c.air).Cells(), block.Unplaced)
 		at := slices.IndexFunc(spans, func(s span) bool { return s.Until.Equal(block.Until) })
 		if at < 0 {
@@ -43,9 +43,9 @@ func (c *work) continuing(a *Alert) (parts []Part) {
 	return parts
 }
 
-// continuedBeside returns the parts of an alert that go on where the wish's Update has only barred blocks.
+// continuedBeside returns the parts of an alert that go on where the request's Update has only barred blocks.
 func (c *work) continuedBeside(a *Alert) []Part {
-	own := c.wish.CAP
+	own := c.request.CAP
 	if own.Continues == nil || !a.yieldsTo(own.ID) {
 		return nil
 	}
@@ -98,7 +98,7 @@ func (c *work) until(old Schedule, end time.Time) Schedule {
 	if end.IsZero() || old.Period == 0 {
 		return old
 	}
-	next, _ := c.wish.Scheduled(Schedule{Period: old.Period}, c.now) // package cap has refused flags that are wrong
+	next, _ := c.request.Scheduled(Schedule{Period: old.Period}, c.now) // package cap has refused flags that are wrong
 	next, _ = next.Expiring(end, c.now)
 	return next
 }

@@ -15,18 +15,18 @@ import (
 // This file applies what a person has said to the parts of an alert. What the person has not said stays.
 
 // newParts returns the parts of a new alert.
-func (w *Wish) newParts(now time.Time) ([]Part, error) {
-	return w.edit([]Part{{Schedule: DefaultSchedule()}}, now)
+func (r *Resolved) newParts(now time.Time) ([]Part, error) {
+	return r.edit([]Part{{Schedule: DefaultSchedule()}}, now)
 }
 
 // correctedParts returns the parts of an alert after a correction. A part that is over, or has been stopped
 // while the others go on, is left as it is. Only new texts take its place.
-func (w *Wish) correctedParts(a *Alert, air bridge.Air, now time.Time) ([]Part, error) {
+func (r *Resolved) correctedParts(a *Alert, air bridge.Air, now time.Time) ([]Part, error) {
 	var concerned, untouched []Part
-	resumes := w.Resume && a.State == Stopped && a.hasTimeLeft(now)
+	resumes := r.Resume && a.State == Stopped && a.hasTimeLeft(now)
 	runs := a.runs(now) || resumes
 	for _, p := range a.Parts {
-		p.Place = p.Place.lookedUp(w.meanings)
+		p.Place = p.Place.lookedUp(r.meanings)
 		if p.Place.whollyStopped() || (runs && !p.runs(now)) {
 			untouched = append(untouched, p)
 		} else {
@@ -37,11 +37,11 @@ func (w *Wish) correctedParts(a *Alert, air bridge.Air, now time.Time) ([]Part, 
 		concerned = untouched
 	}
 	forgotten := slices.ContainsFunc(concerned, func(p Part) bool { return p.Forgotten })
-	if forgotten && (w.texts == nil || w.placed == nil) {
+	if forgotten && (r.texts == nil || r.placed == nil) {
 		return nil, fmt.Errorf("the text and the area of %s are no longer remembered, so give both", a.Name)
 	}
-	if w.texts != nil {
-		return w.edit(concerned, now)
+	if r.texts != nil {
+		return r.edit(concerned, now)
 	}
 	if !runs {
 		return nil, notSentAgain(a, now)
@@ -50,14 +50,14 @@ func (w *Wish) correctedParts(a *Alert, air bridge.Air, now time.Time) ([]Part, 
 		untouched = nil // they would take new numbers, and never be broadcast
 	}
 	elsewhere := func(p Part) bool { return !p.Place.namesTheSame(concerned[0].Place) }
-	if w.placed == nil || !slices.ContainsFunc(concerned, elsewhere) {
-		parts, err := w.edit(concerned, now)
+	if r.placed == nil || !slices.ContainsFunc(concerned, elsewhere) {
+		parts, err := r.edit(concerned, now)
 		return append(parts, untouched...), err
 	}
-	if err := narrow(concerned, *w.placed, air); err != nil {
+	if err := narrow(concerned, *r.placed, air); err != nil {
 		return nil, fmt.Errorf("%s says different things in different places, and %w", a.Name, err)
 	}
-	inPlace := *w
+	inPlace := *r
 	inPlace.placed = nil
 	parts, err := inPlace.edit(concerned, now)
 	return append(parts, untouched...), err
@@ -91,25 +91,25 @@ func narrow(parts []Part, placed Placed, air bridge.Air) error {
 	return nil
 }
 
-// edit gives parts the wish's kind, end, place and texts, in that order.
-func (w *Wish) edit(old []Part, now time.Time) (parts []Part, err error) {
+// edit gives parts the request's kind, end, place and texts, in that order.
+func (r *Resolved) edit(old []Part, now time.Time) (parts []Part, err error) {
 	for _, p := range old {
-		p.Identifier, err = w.identifierOf(p, old)
+		p.Identifier, err = r.identifierOf(p, old)
 		if err != nil {
 			return nil, err
 		}
-		p.Schedule, err = w.Scheduled(p.Schedule, now)
+		p.Schedule, err = r.Scheduled(p.Schedule, now)
 		if err != nil {
 			return nil, err
 		}
-		if w.placed != nil {
-			p.Place = w.placed.Place
-			p.Coordinates = w.placed.Coordinates
+		if r.placed != nil {
+			p.Place = r.placed.Place
+			p.Coordinates = r.placed.Coordinates
 		}
 		parts = append(parts, p)
 	}
-	if w.texts != nil {
-		parts, err = w.retold(parts)
+	if r.texts != nil {
+		parts, err = r.retold(parts)
 	}
 	if err != nil {
 		return nil, err
@@ -120,30 +120,30 @@ func (w *Wish) edit(old []Part, now time.Time) (parts []Part, err error) {
 			return nil, err
 		}
 	}
-	w.numberByHand(parts)
+	r.numberByHand(parts)
 	return parts, nil
 }
 
 // identifierOf returns the identifier that one of the old parts is to have. With new texts, that is the one
 // for their first language.
-func (w *Wish) identifierOf(p Part, old []Part) (uint16, error) {
+func (r *Resolved) identifierOf(p Part, old []Part) (uint16, error) {
 	additional := cbs.KindOf(p.Identifier).AdditionalLanguage
 	switch {
-	case w.identifier != nil && w.texts == nil && additional && len(old) > 1:
-		return w.inAdditionalLanguage(*w.identifier)
-	case w.identifier != nil:
-		return *w.identifier, nil
-	case w.texts != nil && additional:
-		return w.inFirstLanguage(p.Identifier, old), nil
+	case r.identifier != nil && r.texts == nil && additional && len(old) > 1:
+		return r.inAdditionalLanguage(*r.identifier)
+	case r.identifier != nil:
+		return *r.identifier, nil
+	case r.texts != nil && additional:
+		return r.inFirstLanguage(p.Identifier, old), nil
 	}
 	return p.Identifier, nil
 }
 
 // inFirstLanguage returns the identifier that goes with one for a further language. Among the old parts,
 // that may be one of the country's own.
-func (w *Wish) inFirstLanguage(additional uint16, old []Part) uint16 {
+func (r *Resolved) inFirstLanguage(additional uint16, old []Part) uint16 {
 	for _, p := range old {
-		further, err := w.inAdditionalLanguage(p.Identifier)
+		further, err := r.inAdditionalLanguage(p.Identifier)
 		if err == nil && further == additional {
 			return p.Identifier
 		}
@@ -151,8 +151,8 @@ func (w *Wish) inFirstLanguage(additional uint16, old []Part) uint16 {
 	return cbs.InLocalLanguage(additional)
 }
 
-func (w *Wish) inAdditionalLanguage(identifier uint16) (uint16, error) {
-	additional, exists := w.Phones.InAdditionalLanguage(identifier)
+func (r *Resolved) inAdditionalLanguage(identifier uint16) (uint16, error) {
+	additional, exists := r.Phones.InAdditionalLanguage(identifier)
 	if !exists || additional == identifier {
 		return 0, fmt.Errorf("%d (%s) has no identifier for a second language: put both languages in one text",
 			identifier, cbs.KindOf(identifier))
@@ -160,20 +160,20 @@ func (w *Wish) inAdditionalLanguage(identifier uint16) (uint16, error) {
 	return additional, nil
 }
 
-// retold returns a part for each of the wish's texts, in each place that the old parts have.
-func (w *Wish) retold(old []Part) (parts []Part, err error) {
-	if w.placed != nil {
+// retold returns a part for each of the request's texts, in each place that the old parts have.
+func (r *Resolved) retold(old []Part) (parts []Part, err error) {
+	if r.placed != nil {
 		only := old[0]
 		only.Schedule = slices.MaxFunc(old, compareEnds).Schedule
 		old = []Part{only}
 	}
 	for _, first := range withoutLanguages(old) {
-		for i, text := range w.texts {
+		for i, text := range r.texts {
 			p := first
 			p.Language = text.Language
 			p.Text = text.Text
 			if i > 0 {
-				p.Identifier, err = w.inAdditionalLanguage(first.Identifier)
+				p.Identifier, err = r.inAdditionalLanguage(first.Identifier)
 			}
 			if err != nil {
 				return nil, err
@@ -209,16 +209,16 @@ func withoutLanguages(parts []Part) (joined []Part) {
 	return joined
 }
 
-// numberByHand gives parts the serial number that the wish has, if any. Each further part under an
+// numberByHand gives parts the serial number that the request has, if any. Each further part under an
 // identifier gets the next Message Code.
-func (w *Wish) numberByHand(parts []Part) {
-	if w.Serial == nil {
+func (r *Resolved) numberByHand(parts []Part) {
+	if r.Serial == nil {
 		return
 	}
 	earlier := map[uint16]uint16{}
 	for i := range parts {
 		p := &parts[i]
-		p.Serial = *w.Serial + earlier[p.Identifier]<<updateBits
+		p.Serial = *r.Serial + earlier[p.Identifier]<<updateBits
 		earlier[p.Identifier]++
 	}
 }

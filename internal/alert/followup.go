@@ -31,10 +31,10 @@ func spansOf(followUps []*message) (spans []span) {
 	return spans
 }
 
-// followUpRecord returns the record of the wish's follow-up. It refers to the whole chain, and last to
+// followUpRecord returns the record of the request's follow-up. It refers to the whole chain, and last to
 // the message of its alert, if it has one.
 func (c *work) followUpRecord(chain []*message, a *Alert) message {
-	own := c.wish.CAP
+	own := c.request.CAP
 	record := message{ID: own.ID, Actual: own.Actual, Spans: c.ownSpans()}
 	var refers []capxml.ID
 	for _, m := range chain {
@@ -57,7 +57,7 @@ func (m *message) refersTo(id capxml.ID) bool {
 
 // followUpsOf returns the follow-ups that say where a message holds now. Those are the latest that nothing has
 // ended or followed up in turn. There are several if they were sent at once, each for its own area.
-func (c *work) followUpsOf(id capxml.ID, actual bool) (standing []*message) {
+func (c *work) followUpsOf(id capxml.ID, actual bool) (current []*message) {
 	var all []*message
 	for key, m := range c.book.messages {
 		m = cmp.Or(c.Entries.messages[key], m)
@@ -65,20 +65,20 @@ func (c *work) followUpsOf(id capxml.ID, actual bool) (standing []*message) {
 			all = append(all, m)
 		}
 	}
-	return standingAmong(all)
+	return currentAmong(all)
 }
 
-func standingAmong(followUps []*message) (standing []*message) {
+func currentAmong(followUps []*message) (current []*message) {
 	for _, m := range followUps {
 		outdates := func(other *message) bool {
 			return other != m && (other.Sent.After(m.Sent) || other.refersTo(m.ID))
 		}
 		if m.EndedBy == nil && !slices.ContainsFunc(followUps, outdates) {
-			standing = append(standing, m)
+			current = append(current, m)
 		}
 	}
-	slices.SortFunc(standing, func(a, b *message) int { return strings.Compare(a.Identifier, b.Identifier) })
-	return standing
+	slices.SortFunc(current, func(a, b *message) int { return strings.Compare(a.Identifier, b.Identifier) })
+	return current
 }
 
 // followUpsOfAlert is followUpsOf for the message of an alert.
@@ -87,10 +87,10 @@ func (c *work) followUpsOfAlert(a *Alert) []*message {
 	return c.followUpsOf(*a.Message, actual != nil && actual.Alert == a.Name)
 }
 
-// followUp confines the first alert that the wish's follow-up refers to. known is the follow-up's record.
+// followUp confines the first alert that the request's follow-up refers to. known is the follow-up's record.
 func (c *work) followUp(known *message) error {
-	own := c.wish.CAP
-	chain := c.book.chain(own, c.wish.mayEndActual())
+	own := c.request.CAP
+	chain := c.book.chain(own, c.request.mayEndActual())
 	alerts := c.alertsOf(chain)
 	if alerts == nil {
 		return RefuseCAP(own.Refusal)
@@ -106,9 +106,9 @@ func (c *work) followUp(known *message) error {
 		record.Refers = known.Refers
 	}
 	others := slices.DeleteFunc(c.followUpsOfAlert(a), func(m *message) bool { return m.ID == own.ID })
-	standing := standingAmong(append(others, &record))
+	current := currentAmong(append(others, &record))
 	c.Entries.putMessage(record)
-	isOutdated := !slices.Contains(standing, &record) || !record.refersTo(*a.Message)
+	isOutdated := !slices.Contains(current, &record) || !record.refersTo(*a.Message)
 	switch {
 	case isOutdated, isRepeated && a.Edited:
 		c.Note("%s has been updated or corrected since this message, and stays as it is", a.Name)
@@ -117,7 +117,7 @@ func (c *work) followUp(known *message) error {
 		c.Note("%s, and this message does not start it again", a.Ending())
 		return nil
 	}
-	parts := c.confined(c.continuing(a), spansOf(standing), len(standing) > 1)
+	parts := c.confined(c.continuing(a), spansOf(current), len(current) > 1)
 	if parts == nil {
 		c.Note("it has none of the cells of %s, so it only ends that", a.Name)
 		c.Alert = c.stopByMessage(a)

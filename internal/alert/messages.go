@@ -19,9 +19,9 @@ type Message struct {
 	Update     bool // its type is Update
 	Actual     bool // it is neither a test nor an exercise
 
-	Standing Standing
-	Refusal  error  // why it is not Accepted
-	Parts    []Part // none in a Cancel
+	Treatment Treatment
+	Refusal   error  // why it is not Accepted
+	Parts     []Part // none in a Cancel
 
 	// Continues has the blocks of an Update that are live, and only barred from phones.
 	Continues []Continuation
@@ -30,33 +30,33 @@ type Message struct {
 	BarredCancel bool
 }
 
-// Standing says how far a message is acted on.
-type Standing int
+// Treatment says how far a message is acted on.
+type Treatment int
 
-// The standings.
+// The treatments.
 const (
-	Accepted Standing = iota
-	Silent            // it has nothing for phones any more, so it only ends what it refers to
-	FollowUp          // it has no part, and lets what it refers to go on: see followup.go
-	Refused           // it cannot be sent, so what it refers to stays on air
-	Ignored           // it is no public alert, update or cancel
+	Accepted Treatment = iota
+	OnlyEnds           // it has nothing for phones any more, so it only ends what it refers to
+	FollowUp           // it has no part, and lets what it refers to go on: see followup.go
+	Refused            // it cannot be sent, so what it refers to stays on air
+	Ignored            // it is no public alert, update or cancel
 )
 
 // RefuseCAP words the cause for which a message is not acted on.
 func RefuseCAP(cause error) error { return fmt.Errorf("the CAP message is refused: %w", cause) }
 
-// followMessage has an Update correct the first alert that it refers to, and stop any others.
-func (c *work) followMessage() error {
-	m := c.wish.CAP
-	if m.Actual && c.wish.Sender == Tester && !c.wish.DryRun {
+// changeByMessage has an Update correct the first alert that it refers to, and stop any others.
+func (c *work) changeByMessage() error {
+	m := c.request.CAP
+	if m.Actual && c.request.Sender == Tester && !c.request.DryRun {
 		return ErrTestsOnly
 	}
 	known := c.book.recordOf(m)
-	isEnded := known.EndedBy != nil && m.Standing != Ignored && !c.outlivesItsCancel(known)
+	isEnded := known.EndedBy != nil && m.Treatment != Ignored && !c.outlivesItsCancel(known)
 	if isEnded {
 		c.Note("nothing is sent, since %s has updated or cancelled this message", known.EndedBy)
 	}
-	if m.Standing == FollowUp {
+	if m.Treatment == FollowUp {
 		if !isEnded {
 			return c.followUp(known)
 		}
@@ -71,11 +71,11 @@ func (c *work) followMessage() error {
 	var err error
 	switch {
 	case isEnded:
-	case m.Standing == Silent && len(referenced) > 0:
+	case m.Treatment == OnlyEnds && len(referenced) > 0:
 		c.Note("so it only ends what it updates")
-	case m.Standing != Accepted && live >= 0:
+	case m.Treatment != Accepted && live >= 0:
 		return RefuseCAP(fmt.Errorf("%w. What it refers to is not stopped: %s", m.Refusal, referenced[live].Name))
-	case m.Standing != Accepted:
+	case m.Treatment != Accepted:
 		return RefuseCAP(m.Refusal)
 	case m.Parts != nil:
 		err = c.sendParts(known)
@@ -91,7 +91,7 @@ func (c *work) followMessage() error {
 	return err
 }
 
-func (m *Message) isCancel() bool { return m.Standing == Accepted && m.Parts == nil }
+func (m *Message) isCancel() bool { return m.Treatment == Accepted && m.Parts == nil }
 
 // checkReferences refuses a Cancel that stops nothing, if that may be because of a reference which cannot be read.
 func (b *Book) checkReferences(m *Message) error {
@@ -106,7 +106,7 @@ func (b *Book) checkReferences(m *Message) error {
 
 // sendParts is for a message that has parts. known is its record.
 func (c *work) sendParts(known *message) error {
-	m := c.wish.CAP
+	m := c.request.CAP
 	followUps := c.followUpsOf(m.ID, m.Actual)
 	if known.Alert != "" {
 		return c.repeatMessage(known.Alert, followUps != nil)
@@ -150,7 +150,7 @@ func (c *work) show(parts []Part) error {
 // unless it has been stopped or corrected since, or has run its course.
 func (c *work) repeatMessage(name string, followedUp bool) error {
 	const sentBefore = "this message has been sent before"
-	parts := c.wish.CAP.Parts
+	parts := c.request.CAP.Parts
 	a := c.book.alerts[name]
 	c.Alert = a
 	switch {
@@ -158,14 +158,14 @@ func (c *work) repeatMessage(name string, followedUp bool) error {
 		c.Note("%s, as %s, and is not sent again", sentBefore, name)
 	case a.Edited:
 		c.Note("%s, and a person has corrected %s since, so it is not sent again", sentBefore, name)
-	case touchNoCell(parts) && c.wish.CAP.Continues == nil:
+	case touchNoCell(parts) && c.request.CAP.Continues == nil:
 		return c.show(parts)
 	case a.runs(c.now):
 		c.Note("%s, as %s, so it goes only to cells that lack it", sentBefore, name)
 		if followedUp {
 			return c.become(a, c.continuing(a), repeats)
 		}
-		namesMore := c.wish.hasArea() && !a.Place().namesAllOf(parts[0].Place)
+		namesMore := c.request.hasArea() && !a.Place().namesAllOf(parts[0].Place)
 		parts = slices.Concat(c.continuedBeside(a), parts)
 		if namesMore {
 			return c.become(a, parts, namesAnew)
@@ -179,16 +179,16 @@ func (c *work) repeatMessage(name string, followedUp bool) error {
 	return nil
 }
 
-// mayEndActual reports whether the wish's message may end one that is Actual.
-func (w *Wish) mayEndActual() bool { return w.CAP.Actual || (w.Real && w.Sender != Tester) }
+// mayEndActual reports whether the request's message may end one that is Actual.
+func (r *Resolved) mayEndActual() bool { return r.CAP.Actual || (r.Real && r.Sender != Tester) }
 
-// endReferenced notes that the wish's message ends those of its chain, and returns their alerts.
+// endReferenced records that the request's message ends those of its chain, and returns their alerts.
 func (c *work) endReferenced() []*Alert {
-	own := c.wish.CAP
-	chain := c.book.chain(own, c.wish.mayEndActual())
+	own := c.request.CAP
+	chain := c.book.chain(own, c.request.mayEndActual())
 	for _, m := range chain {
 		endsAnew := m.finality() == notStopped || (m.finality() == revocable && own.overrules(*m.EndedBy))
-		mayEnd := !m.Actual || c.wish.mayEndActual()
+		mayEnd := !m.Actual || c.request.mayEndActual()
 		if endsAnew && mayEnd {
 			ended := *m
 			ended.EndedBy = &own.ID
@@ -208,7 +208,7 @@ func (c *work) alertsOf(chain []*message) (alerts []*Alert) {
 			continue
 		}
 		alerts = append(alerts, a)
-		if m.Actual && !c.wish.CAP.Actual {
+		if m.Actual && !c.request.CAP.Actual {
 			const why = "it is only a test or an exercise, and it would stop the real warning %s"
 			c.needsReal = fmt.Sprintf(why, a.Parts[0].ID())
 		}
@@ -232,22 +232,22 @@ func compareRealFirst(a, b *Alert) int {
 
 // Refused returns what the book must remember of an Update or a Cancel that is not carried out. A later
 // message may refer only to that, and one that it refers to may be yet to come.
-func (b *Book) Refused(w *Wish, air bridge.Air, now time.Time) Entries {
-	own := w.CAP
-	if own == nil || own.Standing == Ignored {
+func (b *Book) Refused(r *Resolved, air bridge.Air, now time.Time) Entries {
+	own := r.CAP
+	if own == nil || own.Treatment == Ignored {
 		return Entries{}
 	}
 	if !own.Update && !own.isCancel() {
 		return Entries{}
 	}
-	forbidden := own.Actual && w.Sender == Tester
+	forbidden := own.Actual && r.Sender == Tester
 	if forbidden || b.messages[keyOf(own.ID, own.Actual)] != nil {
 		return Entries{}
 	}
-	c := &work{book: b, wish: w, air: air, now: now}
+	c := &work{book: b, request: r, air: air, now: now}
 	c.Entries = b.newEntries()
 	// A message that only ends others which have not come yet must still keep those from being sent.
-	if own.Standing == Silent || own.isCancel() {
+	if own.Treatment == OnlyEnds || own.isCancel() {
 		alerts := c.endReferenced()
 		if len(alerts) > 0 {
 			c.Entries = b.newEntries() // a refused message ends no alert
@@ -256,8 +256,8 @@ func (b *Book) Refused(w *Wish, air bridge.Air, now time.Time) Entries {
 	if own.isCancel() {
 		return c.Entries.unlessEmpty()
 	}
-	chain := b.chain(own, w.mayEndActual())
-	if own.Standing == FollowUp && c.alertsOf(chain) == nil {
+	chain := b.chain(own, r.mayEndActual())
+	if own.Treatment == FollowUp && c.alertsOf(chain) == nil {
 		c.Entries.putMessage(c.followUpRecord(chain, nil))
 		return c.Entries
 	}

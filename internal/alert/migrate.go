@@ -105,15 +105,15 @@ func (p Place) asWanted(wanted []pws.Cell, unsent bool) Place {
 // Actual message with the same identity shared one record.
 const releasedMessageKey = "cap"
 
-func (b *Book) migrateMessage(note pws.Note) (migrated []pws.Note, err error) {
+func (b *Book) migrateMessage(item pws.Note) (migrated []pws.Note, err error) {
 	var old struct {
 		message
 		ByTest bool `json:"by_test"` // it was ended by a message that may not end an Actual one
 	}
-	if len(note.Value) == 0 {
+	if len(item.Value) == 0 {
 		return nil, nil
 	}
-	if err := json.Unmarshal(note.Value, &old); err != nil {
+	if err := json.Unmarshal(item.Value, &old); err != nil {
 		return nil, err
 	}
 	m := old.message
@@ -125,7 +125,7 @@ func (b *Book) migrateMessage(note pws.Note) (migrated []pws.Note, err error) {
 	}
 	key := keyOf(m.ID, m.Actual)
 	b.messages[key] = &m
-	return []pws.Note{{Key: note.Key}, noteOf(messageKey+"/"+key, &m)}, nil
+	return []pws.Note{{Key: item.Key}, itemOf(messageKey+"/"+key, &m)}, nil
 }
 
 // LedgerMessage is a CAP message in a ledger of version 1, which releases before alerts kept beside the store.

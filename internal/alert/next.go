@@ -62,7 +62,7 @@ func (c *work) become(before *Alert, asked []Part, how manner) error {
 	next := c.nextAlert(before, successions, dropped)
 	c.stopDropped(before, dropped)
 	c.Action = c.actionOf(successions, dropped)
-	c.record(next)
+	c.putAlert(next)
 	c.compare(before)
 	c.caution(before)
 	return nil
@@ -70,7 +70,7 @@ func (c *work) become(before *Alert, asked []Part, how manner) error {
 
 // takeSame returns the first of the old parts that says what p says, or nil. It also returns the others.
 func (c *work) takeSame(p Part, old []Part) (same *Part, others []Part) {
-	hasSerial := c.wish.Serial != nil || p.continued
+	hasSerial := c.request.Serial != nil || p.continued
 	at := slices.IndexFunc(old, func(other Part) bool {
 		serialFits := !hasSerial || other.Serial == p.Serial
 		return serialFits && other.saysTheSame(p)
@@ -112,7 +112,7 @@ func (c *work) succeed(p Part, old *Part, before *Alert, former Place, how manne
 // scheduleAfter returns the schedule of a part that says the same as an old one.
 func (c *work) scheduleAfter(p, old Part, how manner) Schedule {
 	// The same flags a second time ask for the same length, and do not mean to move the end.
-	givesEnd := c.wish.HasEnd() && !c.wish.asPrepared
+	givesEnd := c.request.HasEnd() && !c.request.asPrepared
 	asksForMore := givesEnd && p.length() != old.length() && compareEnds(p, old) > 0
 	keepsEnd := how == repeats || (how == namesAnew && !asksForMore)
 	if keepsEnd || p.sameAs(old.Schedule) {
@@ -154,9 +154,9 @@ func (c *work) nextAlert(before *Alert, successions []succession, dropped []Part
 	if before.Real() != next.Real() {
 		next.Keys = nil // tests and real alerts do not share request IDs
 	}
-	if c.wish.Key != "" && !slices.Contains(next.Keys, c.wish.Key) {
+	if c.request.Key != "" && !slices.Contains(next.Keys, c.request.Key) {
 		kept := next.Keys[max(0, len(next.Keys)+1-maxKeys):]
-		next.Keys = append(slices.Clone(kept), c.wish.Key)
+		next.Keys = append(slices.Clone(kept), c.request.Key)
 	}
 	return next
 }
@@ -182,10 +182,10 @@ func (c *work) preparedName(before, next *Alert) string {
 	hadKind := func(p Part) bool {
 		return slices.ContainsFunc(before.Parts, func(old Part) bool { return old.Identifier == p.Identifier })
 	}
-	retoldByCAP := c.wish.CAP != nil && c.wish.CAP.Standing != FollowUp
+	retoldByCAP := c.request.CAP != nil && c.request.CAP.Treatment != FollowUp
 	switch {
-	case c.wish.Prepared != "":
-		return c.wish.Prepared
+	case c.request.Prepared != "":
+		return c.request.Prepared
 	case retoldByCAP, !slices.ContainsFunc(next.Parts, hadKind):
 		return ""
 	}
@@ -209,11 +209,11 @@ func (c *work) actionOf(successions []succession, dropped []Part) Action {
 	return Again
 }
 
-// record puts the next state of the change's alert into its entries, with the CAP message behind it.
-func (c *work) record(next Alert) {
-	m := c.wish.CAP
+// putAlert puts the next state of the change's alert into its entries, with the CAP message behind it.
+func (c *work) putAlert(next Alert) {
+	m := c.request.CAP
 	switch {
-	case m != nil && m.Standing == FollowUp: // the alert's texts are still those of its earlier message
+	case m != nil && m.Treatment == FollowUp: // the alert's texts are still those of its earlier message
 	case m != nil && !next.isOf(m.ID):
 		next.Message = &m.ID
 		next.Confirmed = false

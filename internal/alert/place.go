@@ -244,8 +244,10 @@ func (p Place) names() []string {
 	return p.Labels()
 }
 
-// Extent returns some cells of the place, with what people call the namings that they lie in.
-func (p Place) Extent(cells []pws.Cell) Extent { return Extent{cells, p.labelsOfCells(cells)} }
+// Labelled returns some cells of the place, with what people call the namings that they lie in.
+func (p Place) Labelled(cells []pws.Cell) LabelledCells {
+	return LabelledCells{cells, p.labelsOfCells(cells)}
+}
 
 // AsArea returns the place as a request would name it. It returns the zero Area for every cell, and for
 // a place that one request cannot name.

@@ -68,10 +68,10 @@ func (s Spec) withPrepared(all []Prepared) (Spec, error) {
 
 // Check returns why a prepared alert could not be sent, or would reach no cell.
 func (p Prepared) Check(v *Survey, now time.Time) error {
-	w, err := Request{Spec: Spec{Prepared: p.Name}}.Wish(v, nil)
+	r, err := Request{Spec: Spec{Prepared: p.Name}}.Resolve(v, nil)
 	var parts []Part
 	if err == nil {
-		parts, err = w.newParts(now)
+		parts, err = r.newParts(now)
 	}
 	for _, part := range parts {
 		_, fault := part.Warning(false, now)

@@ -10,7 +10,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file understands a request, as far as that does not depend on what has been sent.
+// This file makes sense of a request, as far as that does not depend on what has been sent.
 
 // Request is what a person or a program asks for.
 type Request struct {
@@ -48,8 +48,8 @@ type Stopping struct {
 	ID    pws.WarningID
 }
 
-// Wish is a request whose names and shapes have been looked up.
-type Wish struct {
+// Resolved is a request whose names and shapes have been looked up.
+type Resolved struct {
 	Request
 	Remarks
 	Phones phones.Phones
@@ -95,83 +95,83 @@ func (r *Remarks) Note(format string, args ...any) { // any is what package fmt 
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
 
-// Wish understands a request that has no CAP message. subject is the alert that it corrects, or nil.
-// That may have changed again when the wish is carried out.
-func (r Request) Wish(v *Survey, subject *Alert) (w *Wish, err error) {
-	if len(r.Key) > maxKeyLength {
+// Resolve looks up the names and shapes of a request that has no CAP message. subject is the alert that it
+// corrects, or nil. That may have changed again when the request is carried out.
+func (asked Request) Resolve(v *Survey, subject *Alert) (r *Resolved, err error) {
+	if len(asked.Key) > maxKeyLength {
 		return nil, fmt.Errorf("the request_id is longer than %d octets", maxKeyLength)
 	}
-	if r.Resume && r.Update == "" {
+	if asked.Resume && asked.Update == "" {
 		return nil, errors.New("name the alert that is to be resumed, as in A17")
 	}
-	w = &Wish{Request: r, Phones: v.Phones()}
-	if r.Stop != nil {
-		return w, w.readStop(v)
+	r = &Resolved{Request: asked, Phones: v.Phones()}
+	if asked.Stop != nil {
+		return r, r.readStop(v)
 	}
-	alters := r.HasText() || r.HasKind() || r.HasEnd() || r.Replace
-	w.asPrepared = r.Prepared != "" && !alters
-	w.Spec, err = r.withPrepared(v.site.Prepared)
+	alters := asked.HasText() || asked.HasKind() || asked.HasEnd() || asked.Replace
+	r.asPrepared = asked.Prepared != "" && !alters
+	r.Spec, err = asked.withPrepared(v.site.Prepared)
 	if err == nil {
-		err = w.readContents()
+		err = r.readContents()
 	}
 	if err == nil {
-		err = w.readPlace(v, subject)
+		err = r.readPlace(v, subject)
 	}
-	return w, err
+	return r, err
 }
 
 // readStop goes on even if the survey's context has ended, since no cancel may be lost.
-func (w *Wish) readStop(v *Survey) error {
+func (r *Resolved) readStop(v *Survey) error {
 	keepLapsed := func(name string) (Naming, error) {
 		n, err := v.named(name)
 		if err != nil {
 			n = Naming{Kind: ByName, Name: name}
-			w.lapsed = append(w.lapsed, lapsedName{n, err})
+			r.lapsed = append(r.lapsed, lapsedName{n, err})
 		}
 		return n, nil
 	}
-	place, err := v.placeNamed(w.Area, keepLapsed)
-	w.placed = &Placed{Place: place}
+	place, err := v.placeNamed(r.Area, keepLapsed)
+	r.placed = &Placed{Place: place}
 	return err
 }
 
-func (w *Wish) readContents() (err error) {
-	isNew := w.Update == ""
-	if isNew || w.HasKind() {
-		id, err := w.ID(func(uint16) uint16 { return 0 })
+func (r *Resolved) readContents() (err error) {
+	isNew := r.Update == ""
+	if isNew || r.HasKind() {
+		id, err := r.ID(func(uint16) uint16 { return 0 })
 		if err != nil {
 			return err
 		}
-		w.identifier = new(w.IdentifierFor(id.Identifier, w.Phones))
+		r.identifier = new(r.IdentifierFor(id.Identifier, r.Phones))
 	}
 	switch {
-	case isNew || w.HasText():
-		w.texts, err = w.Spec.texts()
-	case w.Language != "" || w.SecondLanguage != "":
+	case isNew || r.HasText():
+		r.texts, err = r.Spec.texts()
+	case r.Language != "" || r.SecondLanguage != "":
 		err = errors.New("a language goes with a text of its own, so give that too")
 	}
 	return err
 }
 
-func (w *Wish) readPlace(v *Survey, subject *Alert) (err error) {
+func (r *Resolved) readPlace(v *Survey, subject *Alert) (err error) {
 	if subject != nil {
-		w.meanings, w.Unplaced, err = v.lookUp(subject.Place())
+		r.meanings, r.Unplaced, err = v.lookUp(subject.Place())
 	}
-	keepsPlace := w.Update != "" && !w.hasArea()
+	keepsPlace := r.Update != "" && !r.hasArea()
 	if err != nil || keepsPlace {
 		return err
 	}
-	placed, err := w.Placed(v)
+	placed, err := r.Placed(v)
 	if err != nil {
 		return err
 	}
-	if placed.Place.Nowhere() && !w.DryRun {
+	if placed.Place.Nowhere() && !r.DryRun {
 		return fmt.Errorf("the shapes touch no cell's coverage; cells that have none: %d", len(placed.Unplaced))
 	}
-	w.placed = &placed
-	w.Notes = placed.Notes
-	w.Unplaced = placed.Unplaced
-	w.TouchesNoCell = placed.Place.Nowhere()
+	r.placed = &placed
+	r.Notes = placed.Notes
+	r.Unplaced = placed.Unplaced
+	r.TouchesNoCell = placed.Place.Nowhere()
 	return nil
 }
 

@@ -55,16 +55,16 @@ func (c *work) outlivesItsCancel(known *message) bool {
 	if known.finality() != revocable {
 		return false
 	}
-	own := c.wish.CAP
+	own := c.request.CAP
 	followUps := c.followUpsOf(own.ID, own.Actual)
 	return followUps != nil && !known.EndedBy.Sent.After(followUps[0].Sent)
 }
 
-// spareFollowedUp returns those of some alerts that the wish's message acts on. The others stay as they are.
+// spareFollowedUp returns those of some alerts that the request's message acts on. The others stay as they are.
 func (c *work) spareFollowedUp(referenced []*Alert) (concerned []*Alert) {
 	for _, a := range referenced {
 		followUps := c.followUpsOfAlert(a)
-		isSpared := followUps != nil && a.State == Live && c.wish.CAP.givesWayTo(followUps[0])
+		isSpared := followUps != nil && a.State == Live && c.request.CAP.givesWayTo(followUps[0])
 		if !isSpared {
 			concerned = append(concerned, a)
 			continue
@@ -82,7 +82,7 @@ func (c *work) spareFollowedUp(referenced []*Alert) (concerned []*Alert) {
 // Cancel which was sent no later, or an Update which it has overtaken.
 func (m *Message) givesWayTo(followUp *message) bool {
 	isBeside := m.BarredCancel && !m.ID.Sent.After(followUp.Sent)
-	isOvertaken := m.Standing == Silent && (followUp.Sent.After(m.ID.Sent) || followUp.refersTo(m.ID))
+	isOvertaken := m.Treatment == OnlyEnds && (followUp.Sent.After(m.ID.Sent) || followUp.refersTo(m.ID))
 	return isBeside || isOvertaken
 }
 
@@ -91,14 +91,14 @@ func (m *Message) overrules(barred capxml.ID) bool {
 	return !m.isBarred() || m.ID.Sent.After(barred.Sent)
 }
 
-func (m *Message) isBarred() bool { return m.BarredCancel || m.Standing == FollowUp }
+func (m *Message) isBarred() bool { return m.BarredCancel || m.Treatment == FollowUp }
 
-// stopByMessage is stopEverywhere for the wish's message. It records whether a follow-up can undo the stop.
+// stopByMessage is stopEverywhere for the request's message. It records whether a follow-up can undo the stop.
 func (c *work) stopByMessage(a *Alert) *Alert {
-	own := c.wish.CAP
+	own := c.request.CAP
 	if c.Action == None {
 		c.Action = Stop
-		c.Leaves = c.extent(a.runningCells(c.now), a.Place())
+		c.Leaves = c.inSite(a.runningCells(c.now), a.Place())
 	}
 	next := *c.stopEverywhere(a)
 	switch {
@@ -115,14 +115,14 @@ func (c *work) stopByMessage(a *Alert) *Alert {
 // holdAgainstFollowUps records a person's stop in the CAP alerts that have ended, and that a follow-up could
 // bring back.
 func (c *work) holdAgainstFollowUps() {
-	stop := c.wish.Stop
+	stop := c.request.Stop
 	for _, a := range c.book.alerts {
 		mayReturn := a.Message != nil && a.State != Live && a.finality() != final
 		isNamed := func(p Part) bool { return !p.Forgotten && stop.names(a, p) }
 		if !mayReturn || !slices.ContainsFunc(a.Parts, isNamed) {
 			continue
 		}
-		cells := c.wish.placed.Place.inheriting(a.Place()).joined(c.air).Cells()
+		cells := c.request.placed.Place.inheriting(a.Place()).joined(c.air).Cells()
 		next := a.withParts(func(p Part) Part {
 			if stop.names(a, p) {
 				p.Place = p.Place.stoppedIn(cells)

@@ -95,9 +95,9 @@ func (c *work) number(successions []succession) {
 		}
 	}
 	switch {
-	case c.wish.Serial != nil:
+	case c.request.Serial != nil:
 		c.noteByHand(fresh)
-	case c.wish.CAP != nil:
+	case c.request.CAP != nil:
 		numberFromSeeds(fresh, c.inUse())
 	default:
 		c.numberFromRounds(fresh, c.inUse())
@@ -185,9 +185,9 @@ func numberFromSeeds(parts []*Part, inUse func(pws.WarningID) bool) {
 
 // noteByHand records numbers that a person has given, and notes those that phones will not treat as meant.
 func (c *work) noteByHand(parts []*Part) {
-	if len(parts) > 0 && *c.wish.Serial&scopeBits != plmnWide {
+	if len(parts) > 0 && *c.request.Serial&scopeBits != plmnWide {
 		c.Note("the scope of the serial number 0x%04x is a cell or a tracking area, "+
-			"so a phone that moves on sounds again: give one from 0x4000 to 0x7fff, or none", *c.wish.Serial)
+			"so a phone that moves on sounds again: give one from 0x4000 to 0x7fff, or none", *c.request.Serial)
 	}
 	for _, p := range parts {
 		primary := cbs.InLocalLanguage(p.Identifier)

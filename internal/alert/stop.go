@@ -11,17 +11,17 @@ import (
 
 // This file works out what a stop changes.
 
-func (c *work) followStop() error {
+func (c *work) changeByStop() error {
 	c.Action = Stop
 	if err := c.checkLapsedNames(); err != nil {
 		return err
 	}
 	c.holdAgainstFollowUps()
-	if c.wish.Stop.Alert == "" {
+	if c.request.Stop.Alert == "" {
 		c.stopByNumbers()
 		return nil
 	}
-	a, err := c.book.Alert(c.wish.Stop.Alert)
+	a, err := c.book.Alert(c.request.Stop.Alert)
 	if err != nil {
 		return err
 	}
@@ -29,21 +29,21 @@ func (c *work) followStop() error {
 	if a.State != Live {
 		c.Note("%s, before this cancel", a.Ending())
 	}
-	if c.wish.Named() {
-		c.Alert = c.stopIn(a, c.wish.placed.Place)
+	if c.request.Named() {
+		c.Alert = c.stopIn(a, c.request.placed.Place)
 	} else {
 		c.Alert = c.stopEverywhere(a)
 	}
-	c.Leaves = c.extent(sorted.Minus(a.runningCells(c.now), c.Alert.runningCells(c.now)), a.Place())
+	c.Leaves = c.inSite(sorted.Minus(a.runningCells(c.now), c.Alert.runningCells(c.now)), a.Place())
 	return nil
 }
 
 // checkLapsedNames refuses a name that stands for no cell, unless something that is to stop was sent to it.
 func (c *work) checkLapsedNames() error {
-	for _, name := range c.wish.lapsed {
+	for _, name := range c.request.lapsed {
 		wasSentThere := func(a *Alert) bool {
 			stopsThere := func(p Part) bool {
-				return c.wish.Stop.covers(a, p) && p.Place.namesAllOf(placeOf(name.Naming))
+				return c.request.Stop.covers(a, p) && p.Place.namesAllOf(placeOf(name.Naming))
 			}
 			return slices.ContainsFunc(a.Parts, stopsThere)
 		}
@@ -110,10 +110,10 @@ func (c *work) stopIn(a *Alert, named Place) *Alert {
 // stopByNumbers stops one warning or all, whoever sent them. The book hears from the engine what that does to
 // its alerts.
 func (c *work) stopByNumbers() {
-	stop := c.wish.Stop
-	place := c.wish.placed.Place.joined(c.air)
+	stop := c.request.Stop
+	place := c.request.placed.Place.joined(c.air)
 	area, _ := place.area(c.air)
-	onlyLapsedNames := len(c.wish.lapsed) > 0 && len(area.Cells) == 0
+	onlyLapsedNames := len(c.request.lapsed) > 0 && len(area.Cells) == 0
 	if !onlyLapsedNames {
 		request := &ngap.PWSCancelRequest{ID: stop.ID, CancelAll: stop.All, Area: area}
 		c.Batch.Cancel = &bridge.Cancel{Request: request, Names: place.names()}
@@ -136,7 +136,7 @@ func (c *work) stopByNumbers() {
 func (c *work) stopInFormerCells(place Place) {
 	for _, a := range c.book.Alerts() {
 		for _, p := range a.Parts {
-			if !c.wish.Stop.covers(a, p) {
+			if !c.request.Stop.covers(a, p) {
 				continue
 			}
 			former := sorted.Minus(place.inheriting(p.Place).got(), place.got())

@@ -7,13 +7,13 @@ import (
 
 // This file decides which alert a person's request is about.
 
-// followSpec is for a request that describes an alert or corrects one.
-func (c *work) followSpec() error {
+// changeBySpec is for a request that describes an alert or corrects one.
+func (c *work) changeBySpec() error {
 	subject, parts, err := c.partsAskedFor()
 	if err != nil {
 		return err
 	}
-	retried := c.book.withKey(c.wish.Key, anyReal(parts))
+	retried := c.book.withKey(c.request.Key, anyReal(parts))
 	switch {
 	case retried != nil:
 		return c.retry(retried, parts)
@@ -23,17 +23,17 @@ func (c *work) followSpec() error {
 	return c.sendNew(parts)
 }
 
-// partsAskedFor returns the alert that the wish corrects, or nil, and the parts that it asks for.
+// partsAskedFor returns the alert that the request corrects, or nil, and the parts that it asks for.
 func (c *work) partsAskedFor() (subject *Alert, parts []Part, err error) {
-	if c.wish.Update == "" {
-		parts, err = c.wish.newParts(c.now)
+	if c.request.Update == "" {
+		parts, err = c.request.newParts(c.now)
 		return nil, parts, err
 	}
-	subject, err = c.book.Alert(c.wish.Update)
+	subject, err = c.book.Alert(c.request.Update)
 	if err != nil {
 		return nil, nil, err
 	}
-	parts, err = c.wish.correctedParts(subject, c.air, c.now)
+	parts, err = c.request.correctedParts(subject, c.air, c.now)
 	return subject, parts, err
 }
 
@@ -99,10 +99,10 @@ func (c *work) sendNew(parts []Part) error {
 	twin := c.twinOf(parts)
 	switch {
 	case twin == nil:
-	case c.wish.Serial != nil:
+	case c.request.Serial != nil:
 		return c.become(twin, parts, namesAnew)
 	case parts[0].ID().ETWS():
-	case c.wish.asPrepared:
+	case c.request.asPrepared:
 		return c.become(twin, parts, namesAnew)
 	default:
 		c.Note("%s says the same in the same area and is still live: "+
@@ -121,7 +121,7 @@ func (c *work) twinOf(parts []Part) (twin *Alert) {
 			continue
 		}
 		hasSamePlace := a.Place().covers(place) && place.covers(a.Place())
-		if c.wish.Serial != nil || hasSamePlace {
+		if c.request.Serial != nil || hasSamePlace {
 			twin = a
 		}
 	}

@@ -39,9 +39,9 @@ type Survey struct {
 
 // coverage is where a site's cells can be received.
 type coverage struct {
-	placed   []pws.Cell
-	reaches  []geo.Reach // of those
-	unplaced []pws.Cell  // ascending
+	placed     []pws.Cell
+	footprints []geo.Footprint // of those
+	unplaced   []pws.Cell      // ascending
 }
 
 // NewSurvey begins to look at a site.
@@ -58,7 +58,7 @@ func (site Site) coverage() (c coverage) {
 				continue
 			}
 			c.placed = append(c.placed, served.Cell)
-			c.reaches = append(c.reaches, geo.ReachOf(*circle))
+			c.footprints = append(c.footprints, geo.FootprintOf(*circle))
 		}
 	}
 	c.unplaced = sorted.Set(c.unplaced)
@@ -95,11 +95,11 @@ func (v *Survey) Touched(regions []Region) (cells []pws.Cell, err error) {
 		c := v.coverage()
 		shapes := region.Shapes.Index(&v.effort)
 		holes := region.Holes.Index(&v.effort)
-		for i := range c.reaches {
+		for i := range c.footprints {
 			if err := v.effort.Check(v.ctx); err != nil {
 				return nil, err
 			}
-			if shapes.Touches(&c.reaches[i]) && !holes.Encloses(&c.reaches[i]) {
+			if shapes.Touches(&c.footprints[i]) && !holes.Encloses(&c.footprints[i]) {
 				cells = append(cells, c.placed[i])
 			}
 		}

@@ -16,7 +16,7 @@ import (
 // write adds what becomes of one part that the alert will have.
 func (c *work) write(before *Alert, s *succession, how manner) error {
 	p := &s.next
-	replaces := c.wish.Replace && how != repeats && !p.continued
+	replaces := c.request.Replace && how != repeats && !p.continued
 	// Only the first warning replaces others, or it would be replaced by the second.
 	warning, err := p.Warning(replaces && len(c.Batch.Writes) == 0, c.now)
 	if err != nil {
@@ -26,7 +26,7 @@ func (c *work) write(before *Alert, s *succession, how manner) error {
 	if s.old != nil && before.State == Live && s.old.runs(c.now) {
 		had = s.old.Place.Cells()
 	}
-	keepsItsPlace := p.continued || how == repeats || (how == corrects && c.wish.placed == nil)
+	keepsItsPlace := p.continued || how == repeats || (how == corrects && c.request.placed == nil)
 	isOnlySentAgain := s.old != nil && keepsItsPlace && !replaces
 	if isOnlySentAgain && p.runs(c.now) {
 		c.giveWay(p, &warning, before.Name)
@@ -40,11 +40,11 @@ func (c *work) write(before *Alert, s *succession, how manner) error {
 		}
 	}
 	stays, starts := sorted.Split(cells, had)
-	change.Starts = c.extent(starts, p.Place)
-	change.Stays = c.extent(stays, p.Place)
+	change.Starts = c.inSite(starts, p.Place)
+	change.Stays = c.inSite(stays, p.Place)
 	if s.old != nil {
 		left := sorted.Minus(had, cells)
-		change.Stops = c.extent(left, s.old.Place)
+		change.Stops = c.inSite(left, s.old.Place)
 		c.cancelWhereItDiffers(before.Name, s, left, how)
 	}
 	c.Parts = append(c.Parts, change)
@@ -121,7 +121,7 @@ func (a *Alert) Writes(replace bool, air bridge.Air, now time.Time) (writes []br
 func (c *work) cancelWhereItDiffers(alert string, s *succession, left []pws.Cell, how manner) {
 	// A cell takes a write that it has for a duplicate. So it keeps the old end (TS 38.473 8.5.1.2), and
 	// nothing is replaced.
-	mustReplace := c.wish.Replace && !s.next.continued && (how == corrects || how == updates)
+	mustReplace := c.request.Replace && !s.next.continued && (how == corrects || how == updates)
 	// A sender that does not know the cells of an area cannot say which of them are left.
 	leftUnknown := len(s.old.Place.got()) == 0 && !s.next.Place.namesAllOf(s.old.Place)
 	switch {
@@ -146,8 +146,8 @@ func (c *work) stopPart(a *Alert, p Part, cells []pws.Cell) {
 	change := PartChange{Part: p, Alert: a.Name}
 	if a.State == Live && p.runs(c.now) {
 		stops, stays := sorted.Split(p.Place.Cells(), cells)
-		change.Stops = c.extent(stops, p.Place)
-		change.Stays = c.extent(stays, p.Place)
+		change.Stops = c.inSite(stops, p.Place)
+		change.Stays = c.inSite(stays, p.Place)
 	}
 	c.Parts = append(c.Parts, change)
 }
@@ -178,7 +178,7 @@ func (c *work) cancel(alert string, id pws.WarningID, area pws.Area, names []str
 // compare says which cells lose the alert, and what becomes of other real warnings in its cells.
 func (c *work) compare(before *Alert) {
 	cells := c.Alert.runningCells(c.now)
-	c.Leaves = c.extent(sorted.Minus(before.runningCells(c.now), cells), before.Place())
+	c.Leaves = c.inSite(sorted.Minus(before.runningCells(c.now), cells), before.Place())
 	displaced := map[pws.WarningID][]pws.Cell{}
 	place := c.Alert.Place()
 	for _, p := range c.Parts {

@@ -49,7 +49,7 @@ func AlertOf(a *alert.Alert, air *OnAir) Alert {
 		Ended:    a.Ended,
 		Stopped:  a.State == alert.Stopped,
 		Place:    place.Labels(),
-		Cells:    cellsIn(place.Extent(place.Cells())),
+		Cells:    cellsIn(place.Labelled(place.Cells())),
 		Area:     place.AsArea(),
 		Verdict:  air.verdictOn(a, running),
 	}

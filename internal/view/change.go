@@ -50,14 +50,14 @@ type Cells struct {
 	Places []string `json:"places,omitempty"`
 }
 
-func cellsIn(e alert.Extent) Cells {
+func cellsIn(e alert.LabelledCells) Cells {
 	if len(e.Cells) == 0 {
 		return Cells{}
 	}
 	return Cells{len(e.Cells), e.Cells, e.Places}
 }
 
-func (c Cells) String() string { return alert.Extent{Cells: c.Runs, Places: c.Places}.String() }
+func (c Cells) String() string { return alert.LabelledCells{Cells: c.Runs, Places: c.Places}.String() }
 
 // changeOf describes a change. name is that of its alert, as the answer has it.
 func changeOf(c *alert.Change, name string) *Change {

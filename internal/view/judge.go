@@ -26,9 +26,9 @@ func (a *Answer) Judge() {
 	case a.Unasked:
 		v = Verdict{NotDone, "Not ready: the gateway cannot be asked, so no cell would be warned"}
 	case sends && a.DryRun:
-		v = a.reach().verdict(future)
+		v = a.evidence().verdict(future)
 	case sends:
-		v = a.reach().verdict(past)
+		v = a.evidence().verdict(past)
 	case a.Entry == nil && touchesNoCell:
 		v = Verdict{NotDone, "Not warned: no cell confirmed, since the shapes touch none"}
 	case a.DryRun, changesNothing:
@@ -76,7 +76,7 @@ func (a *Answer) unanswered() (dus []EntryOnDU) {
 	return dus
 }
 
-func (a *Answer) reach() (r reach) {
+func (a *Answer) evidence() (ev evidence) {
 	writes := a.Writes()
 	var asked, missed []string
 	for _, e := range writes {
@@ -87,26 +87,26 @@ func (a *Answer) reach() (r reach) {
 			// An outcome lists the cells that have confirmed, and a dry run all that are asked.
 			reached += len(du.Confirmed) + max(0, len(du.Cells)-len(du.Missed))
 			if du.Unreliable {
-				r.unreliable = cmp.Or(r.unreliable, DULabel(du.ID, du.Name))
+				ev.unreliable = cmp.Or(ev.unreliable, DULabel(du.ID, du.Name))
 			}
 		}
-		r.someUnheard = r.someUnheard || reached == 0
+		ev.someUnheard = ev.someUnheard || reached == 0
 	}
 	asked = sorted.Set(asked)
 	outdated, unstopped := sorted.Split(a.owedCancel(), asked)
-	r.asked = len(asked)
-	r.missed = len(sorted.Set(missed))
-	r.outdated = len(outdated)
-	r.unstopped = len(unstopped)
-	r.beyondOneSlot = len(writes) > 1 || writes[0].Count == 0
-	r.leftOut = a.leftOut()
+	ev.asked = len(asked)
+	ev.missed = len(sorted.Set(missed))
+	ev.outdated = len(outdated)
+	ev.unstopped = len(unstopped)
+	ev.beyondOneSlot = len(writes) > 1 || writes[0].Count == 0
+	ev.leftOut = a.leftOut()
 	switch {
 	case a.PhonesIgnore:
-		r.unshown = alert.PhonesIgnore
+		ev.unshown = alert.PhonesIgnore
 	case a.NeedsOptingIn:
-		r.unshown = alert.NeedsOptingIn
+		ev.unshown = alert.NeedsOptingIn
 	}
-	return r
+	return ev
 }
 
 // leftOut says what was asked for and has come to no cell at all, or returns "".

@@ -49,7 +49,7 @@ func isUnwanted(p pws.Placement) bool { return p.State == pws.CancelOwed || p.Re
 func (air *OnAir) verdictOn(a *alert.Alert, running []alert.Part) *Verdict {
 	var wanted, missed, unwanted []pws.Cell
 	heard := map[pws.WarningID]bool{}
-	r := reach{unshown: alert.UnshownOf(running, air.phones)}
+	ev := evidence{unshown: alert.UnshownOf(running, air.phones)}
 	for _, p := range air.byAlert[a.Name] {
 		if isUnwanted(p) {
 			unwanted = append(unwanted, p.Cells...)
@@ -62,10 +62,10 @@ func (air *OnAir) verdictOn(a *alert.Alert, running []alert.Part) *Verdict {
 		}
 		heard[p.Write.Warning.ID] = true
 		doubted := air.unreliable[p.DU]
-		comesFirst := r.unreliable == "" || doubted < r.unreliable // so that the same DU is named each time
+		comesFirst := ev.unreliable == "" || doubted < ev.unreliable // so that the same DU is named each time
 		if doubted != "" && comesFirst {
-			r.unreliable = doubted
-			r.beyondOneSlot = len(running) > 1 || p.Write.Warning.Count == 0
+			ev.unreliable = doubted
+			ev.beyondOneSlot = len(running) > 1 || p.Write.Warning.Count == 0
 		}
 	}
 	wanted = sorted.Set(wanted)
@@ -74,10 +74,10 @@ func (air *OnAir) verdictOn(a *alert.Alert, running []alert.Part) *Verdict {
 		return verdictOnEnd(a.State, len(unwanted)).sentence()
 	}
 	outdated, unstopped := sorted.Split(unwanted, wanted)
-	r.asked = len(wanted)
-	r.missed = len(sorted.Set(missed))
-	r.outdated = len(outdated)
-	r.unstopped = len(unstopped)
-	r.someUnheard = slices.ContainsFunc(running, func(p alert.Part) bool { return !heard[p.ID()] })
-	return r.verdict(present).sentence()
+	ev.asked = len(wanted)
+	ev.missed = len(sorted.Set(missed))
+	ev.outdated = len(outdated)
+	ev.unstopped = len(unstopped)
+	ev.someUnheard = slices.ContainsFunc(running, func(p alert.Part) bool { return !heard[p.ID()] })
+	return ev.verdict(present).sentence()
 }

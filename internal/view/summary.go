@@ -34,17 +34,17 @@ const (
 func summaryOf(c *alert.Change, a *Answer) *Summary {
 	spread := c.Spread()
 	s := &Summary{Headline: headline(c, a, spread)}
-	s.addExtent("Starts in", spread.Joins, "", false)
-	s.addExtent("New text in", spread.Retold, ", where phones sound again", false)
-	s.addExtent("Stays in", spread.Keeps, "", false)
-	s.addExtent("Stops in", c.Leaves, "", c.Action != alert.Stop)
+	s.addCells("Starts in", spread.Joins, "", false)
+	s.addCells("New text in", spread.Retold, ", where phones sound again", false)
+	s.addCells("Stays in", spread.Keeps, "", false)
+	s.addCells("Stops in", c.Leaves, "", c.Action != alert.Stop)
 	s.addDuplicates(c, a)
 	s.addOthers(c, a)
 	s.addTrouble(c, a)
 	return s
 }
 
-func (s *Summary) addExtent(label string, e alert.Extent, remark string, trouble bool) {
+func (s *Summary) addCells(label string, e alert.LabelledCells, remark string, trouble bool) {
 	if len(e.Cells) > 0 {
 		s.Lines = append(s.Lines, Line{label, e.String() + remark, trouble})
 	}

@@ -31,8 +31,8 @@ func (s *Summary) addTrouble(c *alert.Change, a *Answer) {
 			unmatched = append(unmatched, e.Unmatched.Describe(maxListed))
 		}
 	}
-	s.add("Missed", gapsOf(missed, c.Alert), true)
-	s.add("Not stopped", gapsOf(a.unanswered(), c.Before), true)
+	s.add("Missed", missesOf(missed, c.Alert), true)
+	s.add("Not stopped", missesOf(a.unanswered(), c.Before), true)
 	s.add("No cell in", unmatched, true)
 	s.add("In doubt", doubts, true)
 	if len(a.Unplaced) > 0 {
@@ -46,39 +46,39 @@ func (du *EntryOnDU) Doubt() string {
 	return DULabel(du.ID, du.Name) + " confirms warnings that it may not transmit: set pws.repetition to gateway"
 }
 
-// gap is the cells that have been missed for one reason.
-type gap struct {
+// miss is the cells that have been missed for one reason.
+type miss struct {
 	reason fanout.Reason
 	dus    []EntryOnDU // each has missed some, perhaps in several requests
 }
 
-// gapsOf returns a sentence for each reason for which cells were missed. a names their places, and may be nil.
-func gapsOf(dus []EntryOnDU, a *alert.Alert) (sentences []string) {
-	var gaps []gap
+// missesOf returns a sentence for each reason for which cells were missed. a names their places, and may be nil.
+func missesOf(dus []EntryOnDU, a *alert.Alert) (sentences []string) {
+	var misses []miss
 	for _, du := range dus {
-		at := slices.IndexFunc(gaps, func(g gap) bool { return g.reason == du.Reason })
+		at := slices.IndexFunc(misses, func(m miss) bool { return m.reason == du.Reason })
 		if at < 0 {
-			at = len(gaps)
-			gaps = append(gaps, gap{reason: du.Reason})
+			at = len(misses)
+			misses = append(misses, miss{reason: du.Reason})
 		}
-		gaps[at].dus = append(gaps[at].dus, du)
+		misses[at].dus = append(misses[at].dus, du)
 	}
 	var place alert.Place
 	if a != nil {
 		place = a.Place()
 	}
-	for _, g := range gaps {
-		sentences = append(sentences, g.sentence(place))
+	for _, m := range misses {
+		sentences = append(sentences, m.sentence(place))
 	}
 	return sentences
 }
 
 // sentence reads like "Quay (2 cells), since DU 7 (Pier) is away: Pier north, Pier east".
-func (g gap) sentence(place alert.Place) string {
+func (m miss) sentence(place alert.Place) string {
 	var missed, dus []string
 	names := map[string]string{}
-	slices.SortStableFunc(g.dus, func(a, b EntryOnDU) int { return cmp.Compare(a.ID, b.ID) })
-	for _, du := range g.dus {
+	slices.SortStableFunc(m.dus, func(a, b EntryOnDU) int { return cmp.Compare(a.ID, b.ID) })
+	for _, du := range m.dus {
 		missed = append(missed, du.Missed...)
 		dus = append(dus, DULabel(du.ID, du.Name))
 		for _, cell := range du.Missed {
@@ -91,8 +91,8 @@ func (g gap) sentence(place alert.Place) string {
 		cell, _ := pws.ParseCell(text) // the entry has printed it
 		cells = append(cells, cell)
 	}
-	where := place.Extent(sorted.Set(cells))
-	return fmt.Sprintf("%s, since %s: %s", where, because(g.reason, slices.Compact(dus)), ListCells(missed, names))
+	where := place.Labelled(sorted.Set(cells))
+	return fmt.Sprintf("%s, since %s: %s", where, because(m.reason, slices.Compact(dus)), ListCells(missed, names))
 }
 
 // because completes "since" for a reason and the DUs that have it.

@@ -40,8 +40,8 @@ var (
 	present = tense{"On air", "Partly on air", "Not on air", "confirmed"}
 )
 
-// reach is how far the warnings of an alert have come, or would. It is all that a verdict on them goes by.
-type reach struct {
+// evidence is how far the warnings of an alert have come, or would. It is all that a verdict on them goes by.
+type evidence struct {
 	asked       int  // the cells that are to have it
 	missed      int  // those of them that lack any of its warnings
 	someUnheard bool // a warning has reached no cell
@@ -59,26 +59,26 @@ type reach struct {
 	leftOut string // says what was asked for and has come to no cell at all, or is ""
 }
 
-func (r reach) verdict(t tense) Verdict {
-	share := fmt.Sprintf("%d of %s", r.asked-r.missed, Count(r.asked, "cell"))
+func (ev evidence) verdict(t tense) Verdict {
+	share := fmt.Sprintf("%d of %s", ev.asked-ev.missed, Count(ev.asked, "cell"))
 	reached := share + " " + t.reached
-	flaw := r.flaw()
-	doubt := r.doubt()
+	flaw := ev.flaw()
+	doubt := ev.doubt()
 	switch {
-	case r.asked == 0:
-		return Verdict{NotDone, t.notDone + ": " + cmp.Or(r.leftOut, "no cell is known in its area")}
-	case r.someUnheard && r.missed < r.asked:
+	case ev.asked == 0:
+		return Verdict{NotDone, t.notDone + ": " + cmp.Or(ev.leftOut, "no cell is known in its area")}
+	case ev.someUnheard && ev.missed < ev.asked:
 		return Verdict{NotDone, t.notDone + " in full: one of its parts reaches no cell, and " + reached}
-	case r.someUnheard:
+	case ev.someUnheard:
 		return Verdict{NotDone, t.notDone + ": " + reached}
-	case r.unstopped > 0:
-		left := Count(r.unstopped, "cell")
+	case ev.unstopped > 0:
+		left := Count(ev.unstopped, "cell")
 		return Verdict{NotDone, "It may still be on air in " + left + " that it has left; elsewhere " + reached}
-	case r.unshown == alert.PhonesIgnore:
+	case ev.unshown == alert.PhonesIgnore:
 		return Verdict{PartlyDone, "People may not be warned: Android phones here ignore this kind; " + reached}
 	case flaw != "":
 		return Verdict{PartlyDone, t.partlyDone + ": " + reached + flaw}
-	case r.missed > 0:
+	case ev.missed > 0:
 		return Verdict{PartlyDone, t.partlyDone + ": " + reached}
 	case doubt != "":
 		return Verdict{Done, t.done + ": " + reached + ", but " + doubt}
@@ -87,24 +87,24 @@ func (r reach) verdict(t tense) Verdict {
 }
 
 // flaw says what is wrong besides the cells that are missed, or returns "".
-func (r reach) flaw() string {
+func (ev evidence) flaw() string {
 	switch {
-	case r.outdated > 0:
-		return fmt.Sprintf(", and %d may still broadcast the earlier text", r.outdated)
-	case r.leftOut != "":
-		return ", but " + r.leftOut
-	case r.beyondOneSlot && r.unreliable != "":
-		return ", but " + r.doubt()
+	case ev.outdated > 0:
+		return fmt.Sprintf(", and %d may still broadcast the earlier text", ev.outdated)
+	case ev.leftOut != "":
+		return ", but " + ev.leftOut
+	case ev.beyondOneSlot && ev.unreliable != "":
+		return ", but " + ev.doubt()
 	}
 	return ""
 }
 
 // doubt says why people may not be warned although nothing is known to be missed, or returns "".
-func (r reach) doubt() string {
+func (ev evidence) doubt() string {
 	switch {
-	case r.unreliable != "":
-		return r.unreliable + " may not transmit what it confirms"
-	case r.unshown == alert.NeedsOptingIn:
+	case ev.unreliable != "":
+		return ev.unreliable + " may not transmit what it confirms"
+	case ev.unshown == alert.NeedsOptingIn:
 		return "Android phones show this kind only if it is switched on"
 	}
 	return ""

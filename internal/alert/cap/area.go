@@ -179,7 +179,7 @@ func descriptionOf(areas []capxml.Area) string {
 	return whole
 }
 
-// checkPlaced notes the areas that neither shapes nor geocodes can place, and fails if that is all of them.
+// checkPlaced records the areas that neither shapes nor geocodes can place, and fails if that is all of them.
 func (p *placing) checkPlaced(regions []alert.Region, v *alert.Survey) error {
 	placed := 0
 	for i, area := range p.areas {

@@ -1,4 +1,4 @@
-// Package cap makes a wish for an alert of a message in the Common Alerting Protocol. It chooses the
+// Package cap resolves a request that has a message in the Common Alerting Protocol. It chooses the
 // blocks that are for phones, and gives each a kind, a text, a place and an end. Package capxml reads the XML.
 package cap
 
@@ -37,26 +37,26 @@ type reader struct {
 	placings  []*placing
 }
 
-// Wish understands a request that has a message. A message that is refused makes a wish too, since
-// what it refers to may be ended all the same.
-func Wish(request alert.Request, profile Profile, v *alert.Survey, now time.Time) *alert.Wish {
+// Resolve looks up the names and shapes of a request that has a message. It has a result even if the message
+// is refused, since what it refers to may be ended all the same.
+func Resolve(request alert.Request, profile Profile, v *alert.Survey, now time.Time) *alert.Resolved {
 	m := request.Message
 	r := &reader{Request: request, profile: profile, survey: v, phones: v.Phones(), now: now}
 	understood := &alert.Message{ID: m.ID, References: m.References, Update: m.Type == "update", Actual: isActual(m)}
 	understood.Refusal = r.read(understood)
 	switch {
 	case understood.Refusal == nil:
-		understood.Standing = alert.Accepted
+		understood.Treatment = alert.Accepted
 	case checkEnvelope(m) != nil:
-		understood.Standing = alert.Ignored
+		understood.Treatment = alert.Ignored
 	case understood.Continues != nil:
-		understood.Standing = alert.FollowUp
+		understood.Treatment = alert.FollowUp
 	case isSilence(understood.Refusal):
-		understood.Standing = alert.Silent
+		understood.Treatment = alert.OnlyEnds
 	default:
-		understood.Standing = alert.Refused
+		understood.Treatment = alert.Refused
 	}
-	return &alert.Wish{Request: request, Remarks: r.remarks, Phones: r.phones, CAP: understood}
+	return &alert.Resolved{Request: request, Remarks: r.remarks, Phones: r.phones, CAP: understood}
 }
 
 // isActual reports whether a message is no test. A routine test has the status Actual.

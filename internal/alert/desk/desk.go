@@ -70,7 +70,7 @@ type locked = bridge.Locked[fanout.Pending]
 // withLock calls work with the engine's lock held, once the book knows of the alerts that have ended.
 func (d *Desk) withLock(work func(locked)) {
 	bridge.Reveal(d.engine).WithLock(func(s locked) {
-		d.record(s, d.book.Ends(s, time.Now()))
+		d.store(s, d.book.Ends(s, time.Now()))
 		work(withAMFNumbers{s, d.options.SentByAMF})
 	})
 }
@@ -83,13 +83,13 @@ type withAMFNumbers struct {
 
 func (s withAMFNumbers) InUse(id pws.WarningID) bool { return s.locked.InUse(id) || s.sentByAMF(id) }
 
-// record puts entries that no batch carries into the store and the book.
-func (d *Desk) record(s locked, entries alert.Entries) { s.Note(d.apply(entries)) }
+// store puts entries that no batch carries into the store and the book.
+func (d *Desk) store(s locked, entries alert.Entries) { s.Note(d.apply(entries)) }
 
-// apply changes the book, and returns the notes that store the change.
+// apply changes the book, and returns the items that store the change.
 func (d *Desk) apply(entries alert.Entries) []pws.Note {
 	d.takeUp(entries)
-	return entries.Notes()
+	return entries.Stored()
 }
 
 // awaitDisk waits until all that the engine has been given would survive a power cut. It fails if the store
@@ -106,24 +106,24 @@ func (d *Desk) takeUp(entries alert.Entries) {
 // finder returns the alert that has a name.
 type finder func(name string) (*alert.Alert, error)
 
-// wishOf looks up the names and shapes of a request. That may take long, so no lock is held.
-func wishOf(ctx context.Context, r alert.Request, site Site, find finder) (w *alert.Wish, err error) {
+// resolve looks up the names and shapes of a request. That may take long, so no lock is held.
+func resolve(ctx context.Context, r alert.Request, site Site, find finder) (resolved *alert.Resolved, err error) {
 	survey := alert.NewSurvey(ctx, site.Site)
 	var subject *alert.Alert
 	switch {
 	case r.Message != nil:
 		r.From += fmt.Sprintf(", CAP %s of %s", printable(r.Message.ID.Identifier), printable(r.Message.ID.Sender))
-		return cap.Wish(r, site.CAP, survey, timeOf(r)), ctx.Err()
+		return cap.Resolve(r, site.CAP, survey, timeOf(r)), ctx.Err()
 	case r.Update != "":
 		subject, err = find(r.Update)
 	}
 	if err == nil {
-		w, err = r.Wish(survey, subject)
+		resolved, err = r.Resolve(survey, subject)
 	}
 	if err != nil {
 		return nil, alert.Mistake{Err: err}
 	}
-	return w, nil
+	return resolved, nil
 }
 
 // timeOf returns the time as of which a request is judged.
@@ -138,16 +138,16 @@ func printable(name string) string {
 // Do works out what a request changes. Unless it is a dry run, Do saves that, has the engine carry it out,
 // and waits for the outcomes. The end of ctx ends the understanding of the request, or later only the waiting.
 func (d *Desk) Do(ctx context.Context, r alert.Request) (*Result, error) {
-	wish, err := wishOf(ctx, r, d.options.Site(), d.Alert)
+	request, err := resolve(ctx, r, d.options.Site(), d.Alert)
 	if err != nil {
 		return nil, err
 	}
 	if r.DryRun {
 		var change *alert.Change
-		d.withLock(func(s locked) { change, err = d.book.Change(wish, s, timeOf(r)) })
+		d.withLock(func(s locked) { change, err = d.book.Change(request, s, timeOf(r)) })
 		return &Result{Change: change}, err
 	}
-	change, pending, err := d.begin(wish)
+	change, pending, err := d.begin(request)
 	if err != nil {
 		return nil, err
 	}
@@ -159,8 +159,8 @@ func (d *Desk) Do(ctx context.Context, r alert.Request) (*Result, error) {
 		_ = d.awaitDisk(ctx) // an outcome would have waited for it; either way the store's health says how that went
 	}
 	result := &Result{Change: change, Outcomes: outcomes, Unsaved: d.engine.StoreHealth()}
-	if wish.CAP != nil && slices.ContainsFunc(outcomes, confirmsAWrite) {
-		d.withLock(func(s locked) { d.record(s, d.book.Confirmed(change.Alert)) })
+	if request.CAP != nil && slices.ContainsFunc(outcomes, confirmsAWrite) {
+		d.withLock(func(s locked) { d.store(s, d.book.Confirmed(change.Alert)) })
 	}
 	return result, nil
 }
@@ -170,10 +170,10 @@ func confirmsAWrite(o *fanout.Outcome) bool {
 	return o.Warning != nil && slices.ContainsFunc(o.Results, confirms)
 }
 
-// begin takes a wish as far as the engine. No CBC remembers an alert for us, so a change that sends anything
+// begin takes a request as far as the engine. No CBC remembers an alert for us, so a change that sends anything
 // is saved first. The engine's lock is free during that, so the change is then worked out again. It is
 // carried out before the lock is let go, unless it must be saved again and there is time for that.
-func (d *Desk) begin(wish *alert.Wish) (change *alert.Change, pending fanout.Pending, err error) {
+func (d *Desk) begin(request *alert.Resolved) (change *alert.Change, pending fanout.Pending, err error) {
 	// The time counts from here, so that alerts which meet a hung disk together do not wait in turn.
 	saving, cancel := context.WithTimeout(context.Background(), saveWait)
 	defer cancel()
@@ -183,16 +183,16 @@ func (d *Desk) begin(wish *alert.Wish) (change *alert.Change, pending fanout.Pen
 	for {
 		mustSave := false
 		d.withLock(func(s locked) {
-			change, err = d.book.Change(wish, s, time.Now())
+			change, err = d.book.Change(request, s, time.Now())
 			if err != nil {
-				mustSave = d.refuse(s, wish, saved)
+				mustSave = d.refuse(s, request, saved)
 				return
 			}
 			current := d.basisOf(change)
 			mustSave = len(change.Batch.Writes) > 0 && current != saved && saving.Err() == nil
 			if mustSave {
 				saved = current
-				s.Note([]pws.Note{intentOf(change).note()})
+				s.Note([]pws.Note{intentOf(change).item()})
 				return
 			}
 			pending, err = d.carry(s, change)
@@ -220,32 +220,32 @@ func (d *Desk) basisOf(change *alert.Change) basis {
 	return b
 }
 
-// refuse drops what was saved of a wish, and records an Update that is not carried out. It reports whether it
+// refuse drops what was saved of a request, and records an Update that is not carried out. It reports whether it
 // has stored anything.
-func (d *Desk) refuse(s locked, wish *alert.Wish, saved basis) bool {
-	notes := d.apply(d.book.Refused(wish, s, time.Now()))
-	if len(notes) > 0 {
-		notes = append(notes, d.apply(d.book.Forget(time.Now()))...)
+func (d *Desk) refuse(s locked, request *alert.Resolved, saved basis) bool {
+	stored := d.apply(d.book.Refused(request, s, time.Now()))
+	if len(stored) > 0 {
+		stored = append(stored, d.apply(d.book.Forget(time.Now()))...)
 	}
 	if saved != (basis{}) {
-		notes = append(notes, pws.Note{Key: intentKey})
+		stored = append(stored, pws.Note{Key: intentKey})
 	}
-	s.Note(notes)
-	return len(notes) > 0
+	s.Note(stored)
+	return len(stored) > 0
 }
 
 // carry gives the engine a change's batch, and the book its entries. Either way the intent is then dropped.
 func (d *Desk) carry(s locked, change *alert.Change) (fanout.Pending, error) {
 	done := pws.Note{Key: intentKey}
 	batch := change.Batch
-	batch.Notes = append(change.Entries.Notes(), done)
+	batch.Notes = append(change.Entries.Stored(), done)
 	pending, err := s.Carry(batch)
 	if err != nil {
 		s.Note([]pws.Note{done})
 		return pending, err
 	}
 	d.takeUp(change.Entries)
-	d.record(s, d.book.Forget(time.Now()))
+	d.store(s, d.book.Forget(time.Now()))
 	return pending, nil
 }
 

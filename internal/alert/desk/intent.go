@@ -13,7 +13,7 @@ import (
 
 // This file keeps a change between its saving and its sending.
 
-// intentKey is the key of the note that holds it.
+// intentKey is the key of the item that holds it.
 const intentKey = "intent"
 
 // intent is a change that is about to be carried out. Its batch deletes it, in the transaction that stores
@@ -25,7 +25,7 @@ type intent struct {
 	First   bool              `json:"first,omitempty"`
 	Replace bool              `json:"replace,omitempty"`
 	Cancels []bridge.Stop     `json:"cancels,omitempty"`
-	Notes   map[string][]byte `json:"notes"` // the book's entries
+	Stored  map[string][]byte `json:"notes"` // the book's entries
 }
 
 func intentOf(change *alert.Change) intent {
@@ -36,15 +36,15 @@ func intentOf(change *alert.Change) intent {
 		First:   batch.First,
 		Replace: !batch.Writes[0].Request.Warning.Concurrent,
 		Cancels: batch.Stops,
-		Notes:   map[string][]byte{},
+		Stored:  map[string][]byte{},
 	}
-	for _, note := range change.Entries.Notes() {
-		in.Notes[note.Key] = note.Value
+	for _, item := range change.Entries.Stored() {
+		in.Stored[item.Key] = item.Value
 	}
 	return in
 }
 
-func (in intent) note() pws.Note {
+func (in intent) item() pws.Note {
 	value, _ := json.Marshal(in) // it has nothing that JSON cannot hold
 	return pws.Note{Key: intentKey, Value: value}
 }
@@ -76,7 +76,7 @@ func readIntent(value []byte) (in intent, err error) {
 	in.Name = old.Alert.Name
 	var written []pws.WarningID
 	for _, w := range old.Alert.Warnings {
-		m, _, _ := ngap.Decode(w.Request) // the alert's own note says what is sent
+		m, _, _ := ngap.Decode(w.Request) // the alert's own item says what is sent
 		request, ok := m.(*ngap.WriteReplaceWarningRequest)
 		if ok {
 			written = append(written, request.Warning.ID)
@@ -94,16 +94,16 @@ func readIntent(value []byte) (in intent, err error) {
 	return in, nil
 }
 
-// resume carries out an intent that a crash has left. A store that is stale may have missed the alert's
+// recoverIntent carries out an intent that a crash has left. A store that is stale may have missed the alert's
 // cancel, so then only its entries and its own cancels are taken up.
-func (d *Desk) resume(s locked, value []byte, stale bool) error {
+func (d *Desk) recoverIntent(s locked, value []byte, stale bool) error {
 	batch := bridge.Batch{Notes: []pws.Note{{Key: intentKey}}, Repeated: true}
 	defer func() { s.Note(batch.Notes) }()
 	in, err := readIntent(value)
 	if err != nil {
 		return err
 	}
-	for key, value := range in.Notes {
+	for key, value := range in.Stored {
 		batch.Notes = append(batch.Notes, pws.Note{Key: key, Value: value})
 	}
 	migrated, err := d.book.Load(batch.Notes, alert.Loading{Air: s, Restored: s.Restored, Unsent: in.Name})

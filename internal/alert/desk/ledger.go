@@ -17,12 +17,12 @@ import (
 // This file has books that are kept in a file: that of a simulated AMF, which has no store, and
 // the ledger of CAP messages that earlier releases kept beside the store.
 
-// ledgerFile is such a file. Version 1 has messages. Version 2 has the notes of a store of version 4, and
+// ledgerFile is such a file. Version 1 has messages. Version 2 has the items of a store of version 4, and
 // version 3 those of today's.
 type ledgerFile struct {
 	Version  int                        `json:"version"`
 	Messages []alert.LedgerMessage      `json:"messages,omitempty"`
-	Notes    map[string]json.RawMessage `json:"notes,omitempty"`
+	Stored   map[string]json.RawMessage `json:"notes,omitempty"`
 }
 
 const ledgerVersion = 3
@@ -55,12 +55,12 @@ func OpenLedger(path string) (*Offline, error) {
 	if file == nil {
 		return o, err
 	}
-	var notes []pws.Note
-	for key, value := range file.Notes {
-		notes = append(notes, pws.Note{Key: key, Value: value})
+	var stored []pws.Note
+	for key, value := range file.Stored {
+		stored = append(stored, pws.Note{Key: key, Value: value})
 	}
 	how := alert.Loading{Air: &byTheClock{}, Restored: func(t time.Time) time.Time { return t }}
-	_, err = o.book.Load(notes, how) // Save writes the whole book
+	_, err = o.book.Load(stored, how) // Save writes the whole book
 	entries, _ := o.book.TakeLedger(file.Messages, how)
 	o.book.Apply(entries)
 	return o, err
@@ -68,9 +68,9 @@ func OpenLedger(path string) (*Offline, error) {
 
 // Save replaces a ledger's file, so that a crash leaves the old one or the new.
 func (o *Offline) Save(path string) error {
-	file := ledgerFile{Version: ledgerVersion, Notes: map[string]json.RawMessage{}}
-	for _, note := range o.book.Notes() {
-		file.Notes[note.Key] = note.Value
+	file := ledgerFile{Version: ledgerVersion, Stored: map[string]json.RawMessage{}}
+	for _, item := range o.book.Stored() {
+		file.Stored[item.Key] = item.Value
 	}
 	data, err := json.Marshal(file)
 	if err == nil {

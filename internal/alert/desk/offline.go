@@ -29,18 +29,18 @@ func (o *Offline) Change(ctx context.Context, r alert.Request, site Site) (*aler
 	}
 	o.book.Apply(o.book.Ends(air, air.now))
 	r.AsOf = air.now
-	wish, err := wishOf(ctx, r, site, o.book.Alert)
+	request, err := resolve(ctx, r, site, o.book.Alert)
 	if err != nil {
 		return &alert.Change{}, err
 	}
-	change, err := o.book.Change(wish, air, air.now)
+	change, err := o.book.Change(request, air, air.now)
 	if err != nil {
-		return &alert.Change{Entries: o.book.Refused(wish, air, air.now)}, err
+		return &alert.Change{Entries: o.book.Refused(request, air, air.now)}, err
 	}
 	return change, nil
 }
 
-// Record notes the latest change.
+// Record puts the latest change into the book.
 func (o *Offline) Record(change *alert.Change) {
 	o.book.Apply(change.Entries)
 	o.book.Apply(o.book.Forget(time.Now()))
@@ -79,7 +79,8 @@ func (air *byTheClock) Wants(_ pws.WarningID, name string) bool {
 // owes their cancels for it.
 func (air *byTheClock) MayBeOnAir(id pws.WarningID, name string) bool {
 	a, err := air.book.Alert(name)
-	return err == nil && !a.Confirmed && slices.ContainsFunc(a.Earlier, func(n alert.Number) bool { return n.ID() == id })
+	hasID := func(n alert.Number) bool { return n.ID() == id }
+	return err == nil && !a.Confirmed && slices.ContainsFunc(a.Earlier, hasID)
 }
 
 // The sender knows nothing of the following.

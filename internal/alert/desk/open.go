@@ -18,10 +18,10 @@ import (
 // Open starts a desk on an engine that has no DU attached yet. It cannot fail: what cannot be read goes to Trouble.
 func Open(engine *fanout.Engine, options Options) *Desk {
 	d := &Desk{options: options, engine: engine, book: alert.NewBook()}
-	notes, stale := engine.Notes()
+	stored, stale := engine.Notes()
 	bridge.Reveal(engine).WithLock(func(s locked) {
 		s.Listen(listener{d})
-		d.load(s, notes, stale)
+		d.load(s, stored, stale)
 	})
 	tookLedger := d.takeLedger()
 
@@ -36,23 +36,23 @@ func Open(engine *fanout.Engine, options Options) *Desk {
 	return d
 }
 
-func (d *Desk) load(s locked, notes []pws.Note, stale bool) {
-	migrated, err := d.book.Load(notes, alert.Loading{Air: s, Restored: s.Restored})
+func (d *Desk) load(s locked, stored []pws.Note, stale bool) {
+	migrated, err := d.book.Load(stored, alert.Loading{Air: s, Restored: s.Restored})
 	s.Note(migrated)
 	if err != nil {
 		d.options.Trouble(err)
 	}
-	at := slices.IndexFunc(notes, func(note pws.Note) bool { return note.Key == intentKey })
+	at := slices.IndexFunc(stored, func(item pws.Note) bool { return item.Key == intentKey })
 	if at >= 0 {
-		if err := d.resume(s, notes[at].Value, stale); err != nil {
+		if err := d.recoverIntent(s, stored[at].Value, stale); err != nil {
 			d.options.Trouble(fmt.Errorf("an alert that was being sent at a crash is lost: %w", err))
 		}
 	}
 	d.sweep(s)
-	d.record(s, d.book.Opened(stale))
+	d.store(s, d.book.Opened(stale))
 }
 
-func (d *Desk) sweep(s locked) { d.record(s, d.book.Sweep(s, time.Now())) }
+func (d *Desk) sweep(s locked) { d.store(s, d.book.Sweep(s, time.Now())) }
 
 // takeLedger takes in the ledger of an earlier release, and reports whether there was one.
 func (d *Desk) takeLedger() bool {
@@ -65,7 +65,7 @@ func (d *Desk) takeLedger() bool {
 	}
 	d.withLock(func(s locked) {
 		entries, outdated := d.book.TakeLedger(file.Messages, alert.Loading{Air: s})
-		d.record(s, entries)
+		d.store(s, entries)
 		for _, name := range outdated {
 			d.stopOutdated(s, name)
 		}
@@ -80,8 +80,8 @@ func (d *Desk) stopOutdated(s locked, name string) {
 	if a == nil || a.State != alert.Live {
 		return
 	}
-	wish := &alert.Wish{Request: alert.Request{From: "the gateway", Stop: &alert.Stopping{Alert: name}}}
-	change, err := d.book.Change(wish, s, time.Now())
+	request := &alert.Resolved{Request: alert.Request{From: "the gateway", Stop: &alert.Stopping{Alert: name}}}
+	change, err := d.book.Change(request, s, time.Now())
 	if err == nil {
 		_, err = d.carry(s, change)
 	}
@@ -90,7 +90,7 @@ func (d *Desk) stopOutdated(s locked, name string) {
 	}
 }
 
-// watch notes the ends of alerts, and sets a ledger aside once the store has all of it.
+// watch records the ends of alerts, and sets a ledger aside once the store has all of it.
 func (d *Desk) watch(ctx context.Context, tookLedger bool) {
 	ticker := time.NewTicker(time.Second)
 	defer ticker.Stop()
@@ -110,9 +110,9 @@ func (d *Desk) watch(ctx context.Context, tookLedger bool) {
 	}
 }
 
-// Close stops the desk, and notes that it has stopped cleanly. Close the engine after it.
+// Close stops the desk, and records that it has stopped cleanly. Close the engine after it.
 func (d *Desk) Close() {
 	d.stop()
 	d.watching.Wait()
-	d.withLock(func(s locked) { d.record(s, d.book.Closed()) })
+	d.withLock(func(s locked) { d.store(s, d.book.Closed()) })
 }

@@ -69,7 +69,7 @@ func TestShapesTouchTheCellsThatReachThem(t *testing.T) {
 			polygons = nil
 			circles = []string{c.circle}
 		}
-		if got := parse(t, polygons, circles).Index(new(geo.Effort)).Touches(new(geo.ReachOf(c.cell))); got != c.want {
+		if got := parse(t, polygons, circles).Index(new(geo.Effort)).Touches(new(geo.FootprintOf(c.cell))); got != c.want {
 			t.Errorf("%+v: got %t", c, got)
 		}
 	}
@@ -99,7 +99,7 @@ func TestSmallCellsTouchAJaggedPolygonWhereAPhoneIsInside(t *testing.T) {
 	index := geo.Shapes{Polygons: []geo.Polygon{p}}.Index(new(geo.Effort))
 	for range 5000 {
 		point := geo.Point{-31.5 + 3*random.Float64(), math.Remainder(178.5+3*random.Float64(), 360)}
-		if got := index.Touches(new(geo.ReachOf(geo.Circle{Lat: point[0], Lon: point[1], Radius: 1e-6}))); got != inside(p, point) {
+		if got := index.Touches(new(geo.FootprintOf(geo.Circle{Lat: point[0], Lon: point[1], Radius: 1e-6}))); got != inside(p, point) {
 			t.Fatalf("%v: got %t", point, got)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 // MetresPerDegree is the length of a degree of latitude.
 const MetresPerDegree = orb.EarthRadius * math.Pi / 180
 
-// slack widens a cell's reach by more than the Earth differs from a sphere, so that no
+// slack widens a cell's footprint by more than the Earth differs from a sphere, so that no
 // cell at the edge is missed.
 const slack = 1.007
 
@@ -44,7 +44,7 @@ func (c Circle) bound() orb.Bound {
 // Index finds the cells that shapes touch. It is not safe for concurrent use.
 type Index struct {
 	tree    *rtree.RTree // of the pieces, and after them of the circles
-	extent  orb.Bound
+	whole   orb.Bound    // of all shapes
 	pieces  []piece
 	bounds  []orb.Bound // of each polygon
 	circles []Circle
@@ -87,8 +87,8 @@ func (s Shapes) Index(effort *Effort) *Index {
 		items[i].Box.MaxY += hair * float64(i)
 	}
 	x.tree = rtree.BulkLoad(items)
-	extent, _ := x.tree.Extent() // without any, the tree finds nothing
-	x.extent = orb.Bound{Min: orb.Point{extent.MinX, extent.MinY}, Max: orb.Point{extent.MaxX, extent.MaxY}}
+	box, _ := x.tree.Extent() // without any, the tree finds nothing
+	x.whole = orb.Bound{Min: orb.Point{box.MinX, box.MinY}, Max: orb.Point{box.MaxX, box.MaxY}}
 	return x
 }
 
@@ -96,8 +96,8 @@ func boxOf(b orb.Bound) rtree.Box {
 	return rtree.Box{MinX: b.Left(), MinY: b.Bottom(), MaxX: b.Right(), MaxY: b.Top()}
 }
 
-// Reach is a cell's coverage, made ready to be held against many shapes.
-type Reach struct {
+// Footprint is a cell's coverage, made ready to be held against many shapes.
+type Footprint struct {
 	Circle
 	box     orb.Bound
 	degrees float64 // of latitude that it spans from its centre
@@ -105,11 +105,11 @@ type Reach struct {
 	least   float64 // the least that scale is anywhere in the box
 }
 
-// ReachOf returns the reach of a cell whose coverage is c.
-func ReachOf(c Circle) Reach {
+// FootprintOf returns the footprint of a cell whose coverage is c.
+func FootprintOf(c Circle) Footprint {
 	box := c.bound()
 	poleward := max(-box.Bottom(), box.Top())
-	return Reach{
+	return Footprint{
 		Circle:  c,
 		box:     box,
 		degrees: slack * c.Radius / MetresPerDegree,
@@ -118,20 +118,20 @@ func ReachOf(c Circle) Reach {
 	}
 }
 
-// either reports whether a test holds for a reach on either side of the date line.
-func (x *Index) either(r *Reach, test func(*Reach) bool) bool {
+// either reports whether a test holds for a footprint on either side of the date line.
+func (x *Index) either(f *Footprint, test func(*Footprint) bool) bool {
 	x.effort.spend(stepsOfGlance)
-	if r.box.Top() < x.extent.Bottom() || r.box.Bottom() > x.extent.Top() {
+	if f.box.Top() < x.whole.Bottom() || f.box.Bottom() > x.whole.Top() {
 		return false
 	}
 	for _, shift := range [...]float64{0, -360, 360} {
-		if r.box.Right()+shift < x.extent.Left() || r.box.Left()+shift > x.extent.Right() {
+		if f.box.Right()+shift < x.whole.Left() || f.box.Left()+shift > x.whole.Right() {
 			continue
 		}
-		shifted := *r
-		shifted.Lon = r.Lon + shift
-		shifted.box.Min[0] = r.box.Left() + shift
-		shifted.box.Max[0] = r.box.Right() + shift
+		shifted := *f
+		shifted.Lon = f.Lon + shift
+		shifted.box.Min[0] = f.box.Left() + shift
+		shifted.box.Max[0] = f.box.Right() + shift
 		if test(&shifted) {
 			return true
 		}
@@ -139,13 +139,13 @@ func (x *Index) either(r *Reach, test func(*Reach) bool) bool {
 	return false
 }
 
-// Touches reports whether a reach has any place in common with the shapes.
-func (x *Index) Touches(r *Reach) bool {
-	return x.either(r, func(r *Reach) bool { return x.meets(r) || x.surrounds(r) })
+// Touches reports whether a footprint has any place in common with the shapes.
+func (x *Index) Touches(f *Footprint) bool {
+	return x.either(f, func(f *Footprint) bool { return x.meets(f) || x.surrounds(f) })
 }
 
-// Encloses reports whether a reach lies inside the polygons, and meets none of their edges.
-func (x *Index) Encloses(r *Reach) bool { return x.either(r, x.surrounds) && !x.either(r, x.meets) }
+// Encloses reports whether a footprint lies inside the polygons, and meets none of their edges.
+func (x *Index) Encloses(f *Footprint) bool { return x.either(f, x.surrounds) && !x.either(f, x.meets) }
 
 // search reports whether a test holds for any piece or circle whose bound meets a box.
 func (x *Index) search(box orb.Bound, test func(record int) bool) (found bool) {
@@ -161,77 +161,77 @@ func (x *Index) search(box orb.Bound, test func(record int) bool) (found bool) {
 	return found
 }
 
-// meets reports whether an edge or a circle comes within a reach.
-func (x *Index) meets(r *Reach) bool {
-	return x.search(r.box, func(record int) bool {
+// meets reports whether an edge or a circle comes within a footprint.
+func (x *Index) meets(f *Footprint) bool {
+	return x.search(f.box, func(record int) bool {
 		if record >= len(x.pieces) {
 			c := &x.circles[record-len(x.pieces)]
-			return x.within(r, orb.Point{c.Lon, c.Lat}, c.Radius)
+			return x.within(f, orb.Point{c.Lon, c.Lat}, c.Radius)
 		}
 		p := &x.pieces[record]
-		east := max(p.bound.Left()-r.Lon, 0, r.Lon-p.bound.Right())
-		north := max(p.bound.Bottom()-r.Lat, 0, r.Lat-p.bound.Top())
-		return !r.fallsShort(east, north) && x.lineMeets(p.line, r)
+		east := max(p.bound.Left()-f.Lon, 0, f.Lon-p.bound.Right())
+		north := max(p.bound.Bottom()-f.Lat, 0, f.Lat-p.bound.Top())
+		return !f.fallsShort(east, north) && x.lineMeets(p.line, f)
 	})
 }
 
-// fallsShort is a quick test that a reach does not get so many degrees east and north of its centre.
-func (r *Reach) fallsShort(east, north float64) bool {
-	return east*east*r.least*r.least+north*north > r.degrees*r.degrees
+// fallsShort is a quick test that a footprint does not get so many degrees east and north of its centre.
+func (f *Footprint) fallsShort(east, north float64) bool {
+	return east*east*f.least*f.least+north*north > f.degrees*f.degrees
 }
 
-// missesLine is a quick test that a reach does not get to the line through two points.
-func (r *Reach) missesLine(a, b orb.Point) bool {
-	dx := (b[0] - a[0]) * r.least
+// missesLine is a quick test that a footprint does not get to the line through two points.
+func (f *Footprint) missesLine(a, b orb.Point) bool {
+	dx := (b[0] - a[0]) * f.least
 	dy := b[1] - a[1]
-	across := dx*(r.Lat-a[1]) - dy*(r.Lon-a[0])*r.least
-	return across*across > r.degrees*r.degrees*(dx*dx+dy*dy)
+	across := dx*(f.Lat-a[1]) - dy*(f.Lon-a[0])*f.least
+	return across*across > f.degrees*f.degrees*(dx*dx+dy*dy)
 }
 
-func (x *Index) within(r *Reach, p orb.Point, radius float64) bool {
+func (x *Index) within(f *Footprint, p orb.Point, radius float64) bool {
 	x.effort.spend(stepsOfDistance)
-	return orbgeo.DistanceHaversine(orb.Point{r.Lon, r.Lat}, p) <= slack*(r.Radius+radius)
+	return orbgeo.DistanceHaversine(orb.Point{f.Lon, f.Lat}, p) <= slack*(f.Radius+radius)
 }
 
 // lineMeets finds the nearest point of each edge on a flat map that is true to scale at the
-// centre of the reach, and measures the way there on the globe.
-func (x *Index) lineMeets(line orb.Ring, r *Reach) bool {
+// centre of the footprint, and measures the way there on the globe.
+func (x *Index) lineMeets(line orb.Ring, f *Footprint) bool {
 	x.effort.spend(stepsOfEdge * len(line))
 	for i, a := range line[:len(line)-1] {
 		b := line[i+1]
-		if r.missesLine(a, b) {
+		if f.missesLine(a, b) {
 			continue
 		}
 		x.effort.spend(stepsOfNearEdge)
-		dx := (b.Lon() - a.Lon()) * r.scale
+		dx := (b.Lon() - a.Lon()) * f.scale
 		dy := b.Lat() - a.Lat()
-		along := ((r.Lon-a.Lon())*r.scale*dx + (r.Lat-a.Lat())*dy) / (dx*dx + dy*dy)
+		along := ((f.Lon-a.Lon())*f.scale*dx + (f.Lat-a.Lat())*dy) / (dx*dx + dy*dy)
 		nearest := a // also for an edge of no length
 		if along >= 1 {
 			nearest = b
 		} else if along > 0 {
 			nearest = orb.Point{a.Lon() + along*(b.Lon()-a.Lon()), a.Lat() + along*dy}
 		}
-		if !r.fallsShort(nearest.Lon()-r.Lon, nearest.Lat()-r.Lat) && x.within(r, nearest, 0) {
+		if !f.fallsShort(nearest.Lon()-f.Lon, nearest.Lat()-f.Lat) && x.within(f, nearest, 0) {
 			return true
 		}
 	}
 	return false
 }
 
-// surrounds reports whether any polygon winds round the centre of a reach, which is how a phone
+// surrounds reports whether any polygon winds round the centre of a footprint, which is how a phone
 // decides that it is inside. It adds up the edges that a line to the east crosses.
-func (x *Index) surrounds(r *Reach) (inside bool) {
-	eastward := orb.Bound{Min: orb.Point{r.Lon, r.Lat}, Max: orb.Point{x.extent.Right(), r.Lat}}
+func (x *Index) surrounds(f *Footprint) (inside bool) {
+	eastward := orb.Bound{Min: orb.Point{f.Lon, f.Lat}, Max: orb.Point{x.whole.Right(), f.Lat}}
 	x.search(eastward, func(record int) bool {
-		if record < len(x.pieces) && x.bounds[x.pieces[record].polygon].Left() <= r.Lon {
+		if record < len(x.pieces) && x.bounds[x.pieces[record].polygon].Left() <= f.Lon {
 			p := &x.pieces[record]
 			line := p.line
-			if p.bound.Left() > r.Lon { // all of it is to the east, so only its ends count
+			if p.bound.Left() > f.Lon { // all of it is to the east, so only its ends count
 				line = orb.Ring{line[0], line[len(line)-1]}
 			}
 			x.effort.spend(stepsOfCrossing * len(line))
-			x.winding[p.polygon] += crossings(line, r.Lon, r.Lat)
+			x.winding[p.polygon] += crossings(line, f.Lon, f.Lat)
 			x.crossed = append(x.crossed, p.polygon)
 		}
 		return false
