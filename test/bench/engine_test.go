@@ -83,6 +83,12 @@ func (c canned) answer(request []byte) []byte {
 	return response
 }
 
+// newEngine returns an engine whose observer does nothing. The gateway always has an observer,
+// and an engine without one would skip the work of telling it.
+func newEngine(settings fanout.Settings, store fanout.Store) *fanout.Engine {
+	return must(fanout.New(fanout.Config{Settings: settings, Store: store, Observe: func(fanout.Event) {}}))
+}
+
 // bench is the real engine without sockets or a disk.
 type bench struct {
 	engine        *fanout.Engine
@@ -104,7 +110,7 @@ func newBench(tb testing.TB, site []config.DU) *bench { return newBenchWith(tb, 
 
 func newBenchWith(tb testing.TB, site []config.DU, store fanout.Store) *bench {
 	dus := (&config.Config{DUs: site}).Site(rig.Node().PLMN)
-	engine := must(fanout.New(fanout.Config{Store: store, Settings: fanout.Settings{DUs: dus, ResponseTimeout: rig.Timeout}}))
+	engine := newEngine(fanout.Settings{DUs: dus, ResponseTimeout: rig.Timeout}, store)
 	tb.Cleanup(engine.Close)
 	x := &bench{engine: engine, cells: cellsOf(dus...)}
 	x.amf = engine.AttachAMF(fanout.AMFLink{Send: func(pdu []byte) { x.response = pdu }})

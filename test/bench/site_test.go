@@ -37,7 +37,7 @@ func setUpAll(b *testing.B, engine *fanout.Engine, dus []pws.DU) {
 // BenchmarkSiteReload configures the engine with the settings that it has.
 func BenchmarkSiteReload(b *testing.B) {
 	eachSite(b, func(b *testing.B, settings fanout.Settings) {
-		engine := must(fanout.New(fanout.Config{Settings: settings}))
+		engine := newEngine(settings, nil)
 		defer engine.Close()
 		setUpAll(b, engine, settings.DUs)
 		for b.Loop() {
@@ -51,7 +51,7 @@ func BenchmarkSiteSetup(b *testing.B) {
 	eachSite(b, func(b *testing.B, settings fanout.Settings) {
 		for b.Loop() {
 			b.StopTimer()
-			engine := must(fanout.New(fanout.Config{Settings: settings}))
+			engine := newEngine(settings, nil)
 			b.StartTimer()
 			setUpAll(b, engine, settings.DUs)
 			b.StopTimer()
