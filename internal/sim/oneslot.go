@@ -28,12 +28,19 @@ func (d *DU) writeToSlots(b *Broadcast, segments [][]byte, cells []pws.Cell) {
 	} else if slices.ContainsFunc(segments, func(segment []byte) bool { return len(segment) > d.OneSlot.GrantBytes }) {
 		what = TooLarge
 	}
+	// The cells mostly hold one and the same broadcast, which is then compared only once.
+	var compared *Broadcast
+	var same bool
 	for _, cell := range cells {
 		happening := what
 		at := slices.IndexFunc(d.air[cell], func(old *Broadcast) bool { return old.SIB == b.SIB })
 		if at >= 0 {
 			old := d.air[cell][at]
-			if what == Started && reflect.DeepEqual(old.Message, b.Message) {
+			if old != compared {
+				compared = old
+				same = reflect.DeepEqual(old.Message, b.Message)
+			}
+			if what == Started && same {
 				happening = Prolonged
 			} else {
 				d.report(cell, old, Displaced)
