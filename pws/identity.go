@@ -77,7 +77,9 @@ func (c Cell) NCI() uint64 { return uint64(c) & MaxNCI }
 
 func (c Cell) String() string {
 	var buffer [len("001-001/0xfffffffff")]byte
-	return string(strconv.AppendUint(append(c.PLMN().appendText(buffer[:0]), "/0x"...), c.NCI(), 16))
+	text := c.PLMN().appendText(buffer[:0])
+	text = append(text, "/0x"...)
+	return string(strconv.AppendUint(text, c.NCI(), 16))
 }
 
 // TAC is a 24-bit Tracking Area Code.

@@ -14,7 +14,9 @@ func (id WarningID) String() string { return fmt.Sprintf("%d/0x%04x", id.Identif
 // ETWS reports whether the identifier is one of the Earthquake and Tsunami
 // Warning System (TS 23.041 9.4.1.2.2).
 func (id WarningID) ETWS() bool {
-	return (4352 <= id.Identifier && id.Identifier <= 4359) || (4412 <= id.Identifier && id.Identifier <= 4422)
+	forPeople := 4352 <= id.Identifier && id.Identifier <= 4359
+	forDevices := 4412 <= id.Identifier && id.Identifier <= 4422
+	return forPeople || forDevices
 }
 
 // Warning is what an authority asks to have broadcast (TS 38.413 9.2.8.1).

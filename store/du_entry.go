@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"slices"
@@ -78,7 +77,10 @@ func servedCellsOf(entries []cellEntry) []pws.ServedCell {
 				return pws.Alias{Cell: a.Cell, TAIs: each(a.TAIs, unpackTAI)}
 			}),
 			Networks: each(c.Networks, func(n networkEntry) pws.Network {
-				return pws.Network{TAI: unpackTAI(n.TAI), NID: *cmp.Or(n.NID, new(pws.NID)), HasNID: n.NID != nil}
+				if n.NID == nil {
+					return pws.Network{TAI: unpackTAI(n.TAI)}
+				}
+				return pws.Network{TAI: unpackTAI(n.TAI), NID: *n.NID, HasNID: true}
 			}),
 		}
 	})

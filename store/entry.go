@@ -72,7 +72,9 @@ type namingEntry struct {
 // own headers, and a flipped bit must not become another cell or another text.
 func encodeChecked[E entry](key []byte, e E) ([]byte, error) {
 	text, err := json.Marshal(e)
-	return append(binary.BigEndian.AppendUint32(make([]byte, 0, 4+len(text)), checksum(key, text)), text...), err
+	value := make([]byte, 0, 4+len(text))
+	value = binary.BigEndian.AppendUint32(value, checksum(key, text))
+	return append(value, text...), err
 }
 
 func decodeChecked[E entry](key, value []byte) (e E, err error) {

@@ -160,7 +160,8 @@ func (f *file) close() error {
 // guard turns the panics and memory faults with which bbolt meets a damaged
 // file into errors.
 func guard(f func() error) (err error) {
-	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	previous := debug.SetPanicOnFault(true)
+	defer debug.SetPanicOnFault(previous)
 	defer func() {
 		p := recover()
 		if p != nil {

@@ -116,7 +116,12 @@ func (x index[A]) selectAreas(areas []A, chosen selection) (found []named[A]) {
 func (p *Plan) Areas() iter.Seq2[pws.AreaEntry, Target] {
 	return func(yield func(pws.AreaEntry, Target) bool) {
 		each := func(entry pws.AreaEntry, shares []*share) bool {
-			return !slices.ContainsFunc(shares, func(s *share) bool { return !yield(entry, s.Target) })
+			for _, s := range shares {
+				if !yield(entry, s.Target) {
+					return false
+				}
+			}
+			return true
 		}
 		for _, a := range p.aliases {
 			if !each(pws.AreaEntry{Kind: pws.ByCell, Cell: a.area}, a.shares) {

@@ -93,7 +93,12 @@ func (a *Association[M]) run(handle func(transport.Message)) {
 }
 
 func (a *Association[M]) enqueue(m M) {
-	a.update(func() { a.inbox = append(a.inbox[max(0, len(a.inbox)+1-maxInbox):], m) })
+	a.update(func() {
+		if len(a.inbox) == maxInbox {
+			a.inbox = a.inbox[1:]
+		}
+		a.inbox = append(a.inbox, m)
+	})
 }
 
 // Tell sends a message. One that cannot be encoded ends the association.

@@ -103,10 +103,16 @@ func Pages(coding uint8, contents []byte) (pages []string, err error) {
 	if decode == nil {
 		return nil, fmt.Errorf("coding scheme 0x%02x is not text", coding)
 	}
-	if len(contents) == 0 || contents[0] == 0 || len(contents) < 1+int(contents[0])*(pageOctets+1) {
+	const pageSize = pageOctets + 1 // each page ends with its length
+	count := 0
+	if len(contents) > 0 {
+		count = int(contents[0])
+	}
+	end := 1 + count*pageSize
+	if count == 0 || len(contents) < end {
 		return nil, fmt.Errorf("%d octets are not the CB pages that they claim to be", len(contents))
 	}
-	for page := range slices.Chunk(contents[1:1+int(contents[0])*(pageOctets+1)], pageOctets+1) {
+	for page := range slices.Chunk(contents[1:end], pageSize) {
 		used := int(page[pageOctets])
 		if used > pageOctets {
 			return nil, fmt.Errorf("a page claims %d octets", used)

@@ -18,7 +18,8 @@ func Distance(a, b string) int {
 				change++
 			}
 			row[j+1] = min(change, above[j+1]+1, row[j]+1)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+			swapped := i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j]
+			if swapped {
 				row[j+1] = min(row[j+1], before[j-1]+1)
 			}
 		}

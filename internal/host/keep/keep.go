@@ -62,27 +62,31 @@ func Open(unwanted error, log zerolog.Logger) (*Keeper, error) {
 		return nil, cmp.Or(unwanted, errors.New("the gateway does not run under systemd"))
 	}
 	k := &Keeper{log: log, systemd: newNotifier(address, log), sockets: map[string]*Socket{}}
-	err := unwanted
-	if len(files) > 0 {
-		why := unwanted
-		if why == nil {
-			why = k.takeBack(files)
-		}
-		if why != nil {
-			k.giveUp(files, why)
-		}
-	} else if err == nil && !k.systemd.storesDescriptors() {
-		err = errors.New("systemd stores no descriptors for this unit: set FileDescriptorStoreMax")
-	}
-	if err == nil && k.notes == nil {
-		err = k.begin()
-	}
-	if err != nil {
+	if err := k.start(files, unwanted); err != nil {
 		k.systemd.close()
 		return nil, err
 	}
 	k.notes.header.phase.Store(starting)
 	return k, nil
+}
+
+// start goes on with the notes among the files that were handed over, or else begins new ones.
+func (k *Keeper) start(files []*os.File, unwanted error) error {
+	if unwanted != nil {
+		k.giveUp(files, unwanted)
+		return unwanted
+	}
+	if len(files) == 0 {
+		if !k.systemd.storesDescriptors() {
+			return errors.New("systemd stores no descriptors for this unit: set FileDescriptorStoreMax")
+		}
+		return k.begin()
+	}
+	if err := k.takeBack(files); err != nil {
+		k.giveUp(files, err)
+		return k.begin()
+	}
+	return nil
 }
 
 // begin starts with empty notes.

@@ -145,7 +145,8 @@ func readNotes(file *os.File) (*notes, error) {
 func appendEntry(log []byte, subject, part string, value []byte) []byte {
 	body := slices.Concat([]byte(subject+"\x00"+part+"\x00"), value)
 	log = binary.BigEndian.AppendUint32(log, uint32(len(body)))
-	return append(binary.BigEndian.AppendUint32(log, crc32.ChecksumIEEE(body)), body...)
+	log = binary.BigEndian.AppendUint32(log, crc32.ChecksumIEEE(body))
+	return append(log, body...)
 }
 
 // cutEntry returns no fields unless the first entry is intact.

@@ -39,10 +39,11 @@ func inodeOf(conn syscall.Conn) (uint64, error) {
 
 // hasWriter reports whether anyone still holds the other end of an empty pipe.
 func hasWriter(pipe *os.File) bool {
-	return errors.Is(control(pipe, func(fd int) error {
+	err := control(pipe, func(fd int) error {
 		_, err := unix.Read(fd, make([]byte, 1))
 		return err
-	}), unix.EAGAIN)
+	})
+	return errors.Is(err, unix.EAGAIN)
 }
 
 // openNotifySocket returns a socket for send. It is made once, so that an association can be
