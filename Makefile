@@ -6,12 +6,19 @@ RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 # Records the commit whatever GOFLAGS says, if this is a git checkout.
 BUILDVCS = $(shell test -e .git && git rev-parse HEAD >/dev/null && echo true || echo false)
 
+# The target lint runs go vet, so the tests need not.
+GO_TEST = go test -vet=off
+
+# The release's settings. Whatever is built with them shares its compiled packages with scripts/dist and scripts/image.
+STATIC_BUILD = CGO_ENABLED=0 go build -trimpath
+STATIC_TESTS = CGO_ENABLED=0 $(GO_TEST) -trimpath -c -o bin/
+
 ON_KERNEL_SCTP = PWSGW_REQUIRE_SCTP=1 PWSGW_TRANSPORT=sctp PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw scripts/with-sctp
 
-.PHONY: build dist image demo test test-sctp tools test-containers fuzz soak bench bench-sctp lint api clean
+.PHONY: build dist image demo quick test test-sctp tools test-containers fuzz soak bench bench-sctp lint api clean
 
 build:
-	CGO_ENABLED=0 go build -buildvcs=$(BUILDVCS) -o bin/cu-pwsgw ./cmd/cu-pwsgw
+	$(STATIC_BUILD) -buildvcs=$(BUILDVCS) -o bin/cu-pwsgw ./cmd/cu-pwsgw
 
 dist:
 	rm -rf dist
@@ -23,17 +30,33 @@ image:
 demo: build
 	bin/cu-pwsgw demo
 
+# The gateway is linked once for all packages of tests. A program that has not changed keeps its
+# time of modification, so that Go's cached results for it stay valid.
+bin/quick/cu-pwsgw bin/test/cu-pwsgw:
+	go build $(GATEWAY_FLAGS) -ldflags=-w -o $@.built ./cmd/cu-pwsgw
+	install -C $@.built $@
+
+bin/test/cu-pwsgw: GATEWAY_FLAGS = $(RACE)
+.PHONY: bin/quick/cu-pwsgw bin/test/cu-pwsgw
+
+QUICK_PACKAGES = ./test/e2e ./test/docs $(shell go list ./... | grep -v /test/)
+
+# The test that is skipped fills the book of alerts, which takes longer than any package of unit tests.
+quick: bin/quick/cu-pwsgw
+	PWSGW_BIN=$(CURDIR)/$< $(GO_TEST) -skip TestFullBook $(QUICK_PACKAGES)
+	$(GO_TEST) ./test/model -histories 200
+
 # The race detector makes the model's histories five times slower, so it watches only a tenth of them.
-test:
-	go test $(RACE) -skip TestRandomHistories ./...
-	go test $(RACE) -run TestRandomHistories ./test/model -histories 200
-	go test -run TestRandomHistories ./test/model
+test: bin/test/cu-pwsgw
+	PWSGW_BIN=$(CURDIR)/$< $(GO_TEST) $(RACE) -skip TestRandomHistories ./...
+	$(GO_TEST) $(RACE) -run TestRandomHistories ./test/model -histories 200
+	$(GO_TEST) -run TestRandomHistories ./test/model
 
 # The tests that use sockets, on kernel SCTP. They are built out here, because
 # the guest kernel that may have to run them is slow.
 # The two tests that are skipped are slow in a guest kernel, and do not depend on the transport.
 test-sctp: build
-	CGO_ENABLED=0 go test -c -o bin/ ./internal/transport/sctp ./internal/transport/kernel ./test/e2e
+	$(STATIC_TESTS) ./internal/transport/sctp ./internal/transport/kernel ./test/e2e
 	$(ON_KERNEL_SCTP) sh -c 'bin/sctp.test && bin/kernel.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2 -test.skip "EveryCommand|SurvivesSIGKILL"'
 
 # Helm is large, and is built without optimisation to halve the time that takes.
@@ -43,7 +66,7 @@ tools:
 # This needs root. The containers' networks lie inside a namespace that has no way out.
 # The image's binary is built first, so that nothing has to be fetched in there.
 test-containers: build tools
-	go test -c -o bin/ ./test/container
+	$(GO_TEST) -c -o bin/ ./test/container
 	cd test/container && PATH="$(CURDIR)/bin:$$PATH" unshare --net sh -c 'ip link set lo up && container.test -containers'
 
 FUZZTIME ?= 5m
@@ -57,7 +80,7 @@ soak: build
 	go test -count 1 -timeout 1h -v ./test/e2e -run SIGKILL -kills 100
 	go test -count 1 -timeout 1h -v ./test/soak -requests 100000
 	PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw PWSGW_TRANSPORT=sctp-udp go test -count 1 -timeout 1h -v ./test/limits -limits
-	CGO_ENABLED=0 go test -c -o bin/ ./test/e2e
+	$(STATIC_TESTS) ./test/e2e
 	$(ON_KERNEL_SCTP) bin/e2e.test -test.v -test.run RestartsUnderLoad -restarts 100
 
 bench: build
