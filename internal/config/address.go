@@ -47,7 +47,12 @@ func address(defaultPort uint16) form.Form[transport.Address] {
 				if a.Port == 0 {
 					a.Port = e.port
 				} else if e.port != 0 && e.port != a.Port {
-					return r.Fail(at, "the hosts of one address have ports %d and %d; write the same port for all", a.Port, e.port)
+					return r.Fail(
+						at,
+						"the hosts of one address have ports %d and %d; write the same port for all",
+						a.Port,
+						e.port,
+					)
 				}
 				a.Hosts = append(a.Hosts, e.host)
 			}
@@ -96,14 +101,19 @@ func distinct[T comparable](items []T) []T {
 // parseEndpoint gives each host one spelling, so that hosts compare as strings.
 func parseEndpoint(s string) (endpoint, error) {
 	s = strings.TrimSpace(s)
+	host, portText, err := net.SplitHostPort(s)
 	var e endpoint
-	host, port, err := net.SplitHostPort(s)
 	if err != nil {
 		host = unbracket(s)
-	} else if e.port, err = parsePort(port); err != nil {
-		return e, err
+	} else {
+		e.port, err = parsePort(portText)
+		if err != nil {
+			return e, err
+		}
 	}
-	if ip, err := netip.ParseAddr(host); err == nil && (ip.Zone() == "" || form.MadeOf(strings.ToLower(ip.Zone()), nameCharacters)) {
+	ip, err := netip.ParseAddr(host)
+	hasSoundZone := ip.Zone() == "" || form.MadeOf(strings.ToLower(ip.Zone()), nameCharacters)
+	if err == nil && hasSoundZone {
 		e.host = ip.Unmap().String()
 		return e, nil
 	}
@@ -131,8 +141,9 @@ const nameCharacters = form.Letters + form.DecimalDigits + "-_."
 // (RFC 1123 2.1).
 func isHostName(s string) bool {
 	labels := strings.Split(strings.TrimSuffix(s, "."), ".")
-	return len(s) <= 254 && form.MadeOf(s, nameCharacters) && !slices.Contains(labels, "") &&
-		!form.MadeOf(labels[len(labels)-1], form.DecimalDigits)
+	hasEmptyLabel := slices.Contains(labels, "")
+	endsInNumber := form.MadeOf(labels[len(labels)-1], form.DecimalDigits)
+	return len(s) <= 254 && form.MadeOf(s, nameCharacters) && !hasEmptyLabel && !endsInNumber
 }
 
 func unbracket(s string) string {
@@ -144,8 +155,9 @@ func unbracket(s string) string {
 
 // networks are where a peer may connect from.
 func networks() form.Form[prefixes] {
-	return form.Set(form.Scalar("an IP address or a network, as in 10.0.0.0/8", parsePrefix,
-		func(p netip.Prefix) *yaml.Node { return form.Quoted(p.String()) }), maxNetworks, canonicalPrefixes)
+	write := func(p netip.Prefix) *yaml.Node { return form.Quoted(p.String()) }
+	network := form.Scalar("an IP address or a network, as in 10.0.0.0/8", parsePrefix, write)
+	return form.Set(network, maxNetworks, canonicalPrefixes)
 }
 
 func parsePrefix(s string) (netip.Prefix, error) {
@@ -156,7 +168,8 @@ func parsePrefix(s string) (netip.Prefix, error) {
 	}
 	bits := ip.BitLen()
 	if hasLength {
-		if bits, err = form.ParseNumber(length, 0, ip.BitLen()); err != nil {
+		bits, err = form.ParseNumber(length, 0, ip.BitLen())
+		if err != nil {
 			return netip.Prefix{}, fmt.Errorf("has no valid prefix length; write 0 to %d after the slash", ip.BitLen())
 		}
 	}
@@ -181,7 +194,8 @@ func overlap(a, b transport.Address) bool {
 // covers reports whether what listens at one host is reached at another.
 func covers(listening, host string) bool {
 	ip, err := netip.ParseAddr(host)
-	local := host == "localhost" || (err == nil && (ip.IsLoopback() || ip.IsUnspecified()))
+	isLocalIP := err == nil && (ip.IsLoopback() || ip.IsUnspecified())
+	local := host == "localhost" || isLocalIP
 	switch listening {
 	case "::":
 		return local

@@ -37,16 +37,18 @@ func kind(further ...string) form.Form[string] {
 }
 
 func alertKeys() form.Form[alert.Prepared] {
+	code := form.UnlessEmpty(language())
 	text := form.Section(
-		form.Field("language", optional, form.UnlessEmpty(language()), func(t *alert.Text) *string { return &t.Language }),
+		form.Field("language", optional, code, func(t *alert.Text) *string { return &t.Language }),
 		form.Field("text", required, prose(), func(t *alert.Text) *string { return &t.Text }),
 	)
+	texts := form.List(text, maxTexts)
 	return form.Section(
 		form.Field("name", required, alertName(), func(p *alert.Prepared) *string { return &p.Name }),
 		form.Field("kind", required, kind(), func(p *alert.Prepared) *string { return &p.Kind }),
 		form.Field("duration", optional, lifetime(), func(p *alert.Prepared) *time.Duration { return &p.Duration }),
 		form.Field("areas", optional, areaNames(), func(p *alert.Prepared) *[]string { return &p.Areas }),
-		form.Field("texts", optional, form.List(text, maxTexts), func(p *alert.Prepared) *[]alert.Text { return &p.Texts }),
+		form.Field("texts", optional, texts, func(p *alert.Prepared) *[]alert.Text { return &p.Texts }),
 	)
 }
 
@@ -54,9 +56,10 @@ func alertName() form.Form[string] {
 	return form.Scalar("one word of letters, digits, - and _, as in all-clear", func(s string) (string, error) {
 		s = strings.TrimSpace(s)
 		odd := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '-' && r != '_' }
-		if _, taken := alert.ParseName(s); taken {
+		if _, ok := alert.ParseName(s); ok {
 			return "", errors.New("is like the name that an alert gets when it is sent")
-		} else if s == "" || len(s) > 80 || s[0] == '-' || strings.ContainsFunc(s, odd) {
+		}
+		if s == "" || len(s) > 80 || s[0] == '-' || strings.ContainsFunc(s, odd) {
 			return "", errors.New("is no such word")
 		}
 		return s, nil
@@ -104,12 +107,14 @@ func (r checker) checkAlerts() {
 	for i := range r.config.Alerts {
 		p := &r.config.Alerts[i]
 		at := form.Given(r.Reader, &p.Name)
-		if first := seen[alert.Fold(p.Name)]; first != nil && at != nil {
+		first := seen[alert.Fold(p.Name)]
+		if first != nil && at != nil {
 			r.Fail(at, "%s is also the name at %v; give each alert its own", p.Name, first)
 		}
 		seen[alert.Fold(p.Name)] = at
-		if at := form.Given(r.Reader, &p.Areas); at != nil && len(p.Areas) == 0 {
-			r.Fail(at, "the list is empty; name an area, or leave the key out to mean every cell")
+		areasAt := form.Given(r.Reader, &p.Areas)
+		if areasAt != nil && len(p.Areas) == 0 {
+			r.Fail(areasAt, "the list is empty; name an area, or leave the key out to mean every cell")
 		}
 	}
 }
@@ -123,26 +128,45 @@ func (c *Config) AlertSite(home pws.PLMN, details Details, known func() []pws.DU
 	if known == nil {
 		known = func() []pws.DU { return c.Site(home) }
 	}
-	return alert.Site{PLMN: home, DUs: known, Coverage: details.Coverage, Prepared: c.Alerts, Phones: c.Phones, Groups: func() [3][]alert.Group {
-		var areas, dus, cells []alert.Group
-		for _, du := range c.DUs {
-			for _, cell := range du.Cells {
-				only := []pws.Cell{cell.in(home)}
-				for _, name := range cell.Areas {
-					areas = append(areas, alert.Group{Name: name, Cells: only})
-				}
-				if cell.Name != "" {
-					cells = append(cells, alert.Group{Name: cell.Name, Cells: only})
-				}
+	groups := func() [3][]alert.Group {
+		areas, cells := c.namedAreasAndCells(home)
+		return [3][]alert.Group{areas, namedDUs(known(), details), cells}
+	}
+	return alert.Site{
+		PLMN:     home,
+		DUs:      known,
+		Coverage: details.Coverage,
+		Prepared: c.Alerts,
+		Phones:   c.Phones,
+		Groups:   groups,
+	}
+}
+
+// namedAreasAndCells returns a group of one cell for each area that the cell is in, and for the cell's own name.
+func (c *Config) namedAreasAndCells(home pws.PLMN) (areas, cells []alert.Group) {
+	for _, du := range c.DUs {
+		for _, cell := range du.Cells {
+			only := []pws.Cell{cell.in(home)}
+			for _, name := range cell.Areas {
+				areas = append(areas, alert.Group{Name: name, Cells: only})
+			}
+			if cell.Name != "" {
+				cells = append(cells, alert.Group{Name: cell.Name, Cells: only})
 			}
 		}
-		for _, du := range known() {
-			if name := details.DUName(du.ID); name != "" {
-				dus = append(dus, alert.Group{Name: name, Cells: site.Identities(du.Cells)})
-			}
+	}
+	return areas, cells
+}
+
+// namedDUs returns a group for each DU that has a name.
+func namedDUs(dus []pws.DU, details Details) (groups []alert.Group) {
+	for _, du := range dus {
+		name := details.DUName(du.ID)
+		if name != "" {
+			groups = append(groups, alert.Group{Name: name, Cells: site.Identities(du.Cells)})
 		}
-		return [3][]alert.Group{areas, dus, cells}
-	}}
+	}
+	return groups
 }
 
 // CheckAlerts returns an error for each prepared alert that does not fit, or that has no cells.
@@ -150,7 +174,8 @@ func (c *Config) CheckAlerts() (faults []error) {
 	if len(c.Alerts) == 0 {
 		return nil
 	}
-	survey := alert.NewSurvey(context.Background(), c.AlertSite(cmp.Or(c.GNB.PLMN, TestNetwork()), c.Details(), nil))
+	home := cmp.Or(c.GNB.PLMN, TestNetwork())
+	survey := alert.NewSurvey(context.Background(), c.AlertSite(home, c.Details(), nil))
 	hasCells := c.Mode == Inline || c.F1.AcceptUnknown || len(c.DUs) > 0
 	for _, p := range c.Alerts {
 		if err := p.Check(survey, time.Now()); err != nil {

@@ -27,7 +27,8 @@ func (c *Config) YAML() (out []byte) {
 		}
 		out = append(out, "dus:\n"...)
 		for du := range slices.Chunk(value.Content, 1) {
-			out = append(out, bytes.TrimPrefix(encodeKey(key, &yaml.Node{Kind: yaml.SequenceNode, Content: du}), []byte("dus:\n"))...)
+			listOfOne := encodeKey(key, &yaml.Node{Kind: yaml.SequenceNode, Content: du})
+			out = append(out, bytes.TrimPrefix(listOfOne, []byte("dus:\n"))...)
 		}
 	}
 	return out
@@ -37,7 +38,8 @@ func encodeKey(key, value *yaml.Node) []byte {
 	var out bytes.Buffer
 	e := yaml.NewEncoder(&out)
 	e.SetIndent(2)
-	if err := cmp.Or(e.Encode(&yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{key, value}}), e.Close()); err != nil {
+	document := &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{key, value}}
+	if err := cmp.Or(e.Encode(document), e.Close()); err != nil {
 		panic(err) // untagged nodes always encode, and a buffer takes every write
 	}
 	return out.Bytes()
@@ -57,7 +59,14 @@ func (c *Config) RestartKeys(next *Config) []string {
 // canonicalize settles what the file can say in several ways. It moves the
 // entries of lists, so it comes after every check.
 func (c *Config) canonicalize(dir string) {
-	paths := []*string{&c.Store.Path, &c.Journal.Path, &c.Capture.Path, &c.Admin.TokenFile, &c.Admin.TLSCert, &c.Admin.TLSKey}
+	paths := []*string{
+		&c.Store.Path,
+		&c.Journal.Path,
+		&c.Capture.Path,
+		&c.Admin.TokenFile,
+		&c.Admin.TLSCert,
+		&c.Admin.TLSKey,
+	}
 	for i := range c.Admin.Tokens {
 		paths = append(paths, &c.Admin.Tokens[i].File)
 	}
@@ -88,7 +97,9 @@ func canonicalSlices(all []ngap.Slice) []ngap.Slice {
 		}
 		return int(s.SD)
 	}
-	slices.SortFunc(all, func(a, b ngap.Slice) int { return cmp.Or(cmp.Compare(a.SST, b.SST), cmp.Compare(rank(a), rank(b))) })
+	slices.SortFunc(all, func(a, b ngap.Slice) int {
+		return cmp.Or(cmp.Compare(a.SST, b.SST), cmp.Compare(rank(a), rank(b)))
+	})
 	return slices.Compact(all)
 }
 

@@ -11,14 +11,25 @@ import (
 
 // This file has the keys of a country's profile of CAP.
 
-const maxRules, maxRuleValues = 256, 64
+const (
+	maxRules      = 256
+	maxRuleValues = 64
+)
 
 func capKeys() form.Form[cap.Profile] {
-	element := form.Keyword(form.Spelled(cap.Event), form.Spelled(cap.Headline), form.Spelled(cap.Description), form.Spelled(cap.Instruction),
-		form.Spelled(cap.AreaDesc), form.Spelled(cap.Onset))
+	element := form.Keyword(
+		form.Spelled(cap.Event),
+		form.Spelled(cap.Headline),
+		form.Spelled(cap.Description),
+		form.Spelled(cap.Instruction),
+		form.Spelled(cap.AreaDesc),
+		form.Spelled(cap.Onset),
+	)
+	elements := form.OneLine(form.List(element, 6))
+	rules := form.List(ruleKeys(), maxRules)
 	return form.Section(
-		form.Field("text", optional, form.OneLine(form.List(element, 6)), func(p *cap.Profile) *[]cap.Element { return &p.Text }),
-		form.Field("kinds", optional, form.List(ruleKeys(), maxRules), func(p *cap.Profile) *[]cap.Rule { return &p.Kinds }),
+		form.Field("text", optional, elements, func(p *cap.Profile) *[]cap.Element { return &p.Text }),
+		form.Field("kinds", optional, rules, func(p *cap.Profile) *[]cap.Rule { return &p.Kinds }),
 	)
 }
 
@@ -32,15 +43,20 @@ func ruleKeys() form.Form[cap.Rule] {
 		}
 		return anyOf(form.Keyword(choices...))
 	}
+	categories := keywords("geo met safety security rescue fire health env transport infra cbrne other")
+	responses := keywords("shelter evacuate prepare execute avoid monitor assess allclear none")
+	urgencies := keywords("immediate expected future past unknown")
+	severities := keywords("extreme severe moderate minor unknown")
+	certainties := keywords("observed likely possible unlikely unknown")
 	return form.OneLine(form.Section(
 		form.Field("sender", optional, anyOf(label()), func(r *cap.Rule) *[]string { return &r.Sender }),
-		form.Field("category", optional, keywords("geo met safety security rescue fire health env transport infra cbrne other"), func(r *cap.Rule) *[]string { return &r.Category }),
+		form.Field("category", optional, categories, func(r *cap.Rule) *[]string { return &r.Category }),
 		form.Field("event", optional, anyOf(label()), func(r *cap.Rule) *[]string { return &r.Event }),
 		form.Field("event_code", optional, anyOf(label()), func(r *cap.Rule) *[]string { return &r.EventCode }),
-		form.Field("response_type", optional, keywords("shelter evacuate prepare execute avoid monitor assess allclear none"), func(r *cap.Rule) *[]string { return &r.ResponseType }),
-		form.Field("urgency", optional, keywords("immediate expected future past unknown"), func(r *cap.Rule) *[]string { return &r.Urgency }),
-		form.Field("severity", optional, keywords("extreme severe moderate minor unknown"), func(r *cap.Rule) *[]string { return &r.Severity }),
-		form.Field("certainty", optional, keywords("observed likely possible unlikely unknown"), func(r *cap.Rule) *[]string { return &r.Certainty }),
+		form.Field("response_type", optional, responses, func(r *cap.Rule) *[]string { return &r.ResponseType }),
+		form.Field("urgency", optional, urgencies, func(r *cap.Rule) *[]string { return &r.Urgency }),
+		form.Field("severity", optional, severities, func(r *cap.Rule) *[]string { return &r.Severity }),
+		form.Field("certainty", optional, certainties, func(r *cap.Rule) *[]string { return &r.Certainty }),
 		form.Field("parameter", optional, anyOf(parameter()), func(r *cap.Rule) *[]string { return &r.Parameter }),
 		form.Field("kind", required, kind(cap.NoKind), func(r *cap.Rule) *string { return &r.Kind }),
 	))

@@ -32,16 +32,20 @@ func (r checker) check() {
 	r.checkAlerts()
 	r.checkAdmin()
 	r.checkCapture()
-	if r.checkGNB() {
+	hasGNB := r.checkGNB()
+	if hasGNB {
 		r.checkCellsBeginWithGNB()
 	}
 }
 
 func (r checker) checkTimers() {
 	n := &r.config.Network
-	if form.Usable(r.Reader, &n.Heartbeat) && form.Usable(r.Reader, &n.PeerTimeout) && n.PeerTimeout <= n.Heartbeat {
-		r.Fail(cmp.Or(form.Given(r.Reader, &n.PeerTimeout), form.Given(r.Reader, &n.Heartbeat)),
-			"a peer would time out (%v) before it is probed (%v); write a peer_timeout of several heartbeats", n.PeerTimeout, n.Heartbeat)
+	bothUsable := form.Usable(r.Reader, &n.Heartbeat) && form.Usable(r.Reader, &n.PeerTimeout)
+	if bothUsable && n.PeerTimeout <= n.Heartbeat {
+		const mistake = "a peer would time out (%v) before it is probed (%v); " +
+			"write a peer_timeout of several heartbeats"
+		at := cmp.Or(form.Given(r.Reader, &n.PeerTimeout), form.Given(r.Reader, &n.Heartbeat))
+		r.Fail(at, mistake, n.PeerTimeout, n.Heartbeat)
 	}
 }
 
@@ -52,8 +56,15 @@ func (r checker) checkGNB() bool {
 	if at == nil || !form.Usable(r.Reader, &g.Bits) {
 		return false
 	}
-	if most := uint64(1)<<g.Bits - 1; uint64(g.ID) > most {
-		return r.Fail(at, "%d is out of range for %d bits; write a number up to %d, or raise gnb.id_bits", g.ID, g.Bits, most)
+	most := uint64(1)<<g.Bits - 1
+	if uint64(g.ID) > most {
+		return r.Fail(
+			at,
+			"%d is out of range for %d bits; write a number up to %d, or raise gnb.id_bits",
+			g.ID,
+			g.Bits,
+			most,
+		)
 	}
 	return true
 }
@@ -103,7 +114,8 @@ func (all placedAddresses) find(a transport.Address) *form.Place {
 func (r checker) checkAddresses() {
 	c := r.config
 	add := func(all placedAddresses, a *transport.Address) placedAddresses {
-		if at := form.Given(r.Reader, a); at != nil {
+		at := form.Given(r.Reader, a)
+		if at != nil {
 			return append(all, placedAddress{*a, at})
 		}
 		return all
@@ -117,16 +129,24 @@ func (r checker) checkAddresses() {
 	dialled = add(dialled, &c.F1.CU)
 
 	for i, a := range listening {
-		if other := listening[:i].find(a.Address); other != nil {
+		other := listening[:i].find(a.Address)
+		if other != nil {
 			r.Fail(a.at, "%v listens there already; write another host or port", other)
 		}
 	}
 	for i, a := range dialled {
-		if slices.ContainsFunc(a.Hosts, isWildcard) {
+		own := listening.find(a.Address)
+		other := dialled[:i].find(a.Address)
+		switch {
+		case slices.ContainsFunc(a.Hosts, isWildcard):
 			r.Fail(a.at, "a wildcard cannot be dialled; write the peer's own address")
-		} else if own := listening.find(a.Address); own != nil {
-			r.Fail(a.at, "the gateway would dial itself at %v; write the peer's own address, or listen on another host or port", own)
-		} else if other := dialled[:i].find(a.Address); other != nil {
+		case own != nil:
+			r.Fail(
+				a.at,
+				"the gateway would dial itself at %v; write the peer's own address, or listen on another host or port",
+				own,
+			)
+		case other != nil:
 			r.Fail(a.at, "repeated peer, first given at %v; list each once", other)
 		}
 	}
@@ -135,8 +155,15 @@ func (r checker) checkAddresses() {
 // checkAMFsAreGiven lets only a gateway that can originate warnings do without an AMF.
 func (r checker) checkAMFsAreGiven() {
 	c := r.config
-	if len(c.AMFs) == 0 && form.PlaceOf(r.Reader, &c.AMFs) == nil && (c.Mode == Inline || (!c.Admin.AllowWarnings && form.Usable(r.Reader, &c.Admin.AllowWarnings))) {
-		r.Fail(r.Missing("amfs"), "missing; write a list of AMFs, each with an address. A standalone gateway with admin.allow_warnings needs none")
+	isLeftOut := len(c.AMFs) == 0 && form.PlaceOf(r.Reader, &c.AMFs) == nil
+	forbidsWarnings := !c.Admin.AllowWarnings && form.Usable(r.Reader, &c.Admin.AllowWarnings)
+	needsAMF := c.Mode == Inline || forbidsWarnings
+	if isLeftOut && needsAMF {
+		r.Fail(
+			r.Missing("amfs"),
+			"missing; write a list of AMFs, each with an address. "+
+				"A standalone gateway with admin.allow_warnings needs none",
+		)
 	}
 }
 
@@ -144,13 +171,16 @@ func (r checker) checkDUs() {
 	dus := map[pws.DUID]*form.Place{}
 	for i := range r.config.DUs {
 		id := &r.config.DUs[i].ID
-		if at := form.Given(r.Reader, id); at != nil {
-			if first := dus[*id]; first != nil {
-				r.Fail(at, "repeated DU %d, first given at %v; list its cells under one entry, or correct the id", *id, first)
-			} else {
-				dus[*id] = at
-			}
+		at := form.Given(r.Reader, id)
+		if at == nil {
+			continue
 		}
+		first := dus[*id]
+		if first == nil {
+			dus[*id] = at
+			continue
+		}
+		r.Fail(at, "repeated DU %d, first given at %v; list its cells under one entry, or correct the id", *id, first)
 	}
 }
 
@@ -164,7 +194,11 @@ func (r checker) cells(yield func(pws.DUID, *Cell) bool) {
 		}
 	}
 	for i := range r.plan {
-		if row := &r.plan[i]; form.Given(r.Reader, &row.du) != nil && !yield(row.du, &row.cell) {
+		row := &r.plan[i]
+		if form.Given(r.Reader, &row.du) == nil {
+			continue
+		}
+		if !yield(row.du, &row.cell) {
 			return
 		}
 	}
@@ -183,7 +217,9 @@ func (r checker) checkCells() {
 		r.checkCell(du, cell, seen)
 		total++
 		perDU[du]++
-		if at := form.Given(r.Reader, &cell.NCI); r.plan != nil && at != nil && perDU[du] == pws.MaxCellsPerDU+1 {
+		at := form.Given(r.Reader, &cell.NCI)
+		isFirstTooMany := perDU[du] == pws.MaxCellsPerDU+1
+		if r.plan != nil && at != nil && isFirstTooMany {
 			r.Fail(at, "DU %d has more than %d cells; write at most so many", du, pws.MaxCellsPerDU)
 		}
 	}
@@ -204,7 +240,8 @@ func (r checker) checkCell(du pws.DUID, cell *Cell, seen map[pws.Cell]listing) {
 		return
 	}
 	id := cell.in(r.config.GNB.PLMN)
-	switch first := seen[id]; {
+	first := seen[id]
+	switch {
 	case first.at == nil:
 		seen[id] = listing{du, at}
 	case first.du == du:
@@ -220,14 +257,29 @@ func (r checker) checkCellsBeginWithGNB() {
 	last := first | pws.MaxNCI>>g.Bits
 	strays := 0
 	for _, cell := range r.cells {
-		if at := form.Given(r.Reader, &cell.NCI); at != nil && !g.Contains(cell.NCI) {
+		at := form.Given(r.Reader, &cell.NCI)
+		if at != nil && !g.Contains(cell.NCI) {
 			strays++
 			if strays <= maxCellWarnings {
-				r.Warn(at, "%#x does not begin with gNB ID %d, so an AMF may not send its warnings here; write %#x to %#x, or correct gnb.id and gnb.id_bits", cell.NCI, g.ID, first, last)
+				r.Warn(
+					at,
+					"%#x does not begin with gNB ID %d, so an AMF may not send its warnings here; "+
+						"write %#x to %#x, or correct gnb.id and gnb.id_bits",
+					cell.NCI,
+					g.ID,
+					first,
+					last,
+				)
 			}
 		}
 	}
 	if strays > maxCellWarnings {
-		r.Warn(r.placeOfCells(), "%d cells do not begin with gNB ID %d, of which %d are listed; check gnb.id and gnb.id_bits", strays, g.ID, maxCellWarnings)
+		r.Warn(
+			r.placeOfCells(),
+			"%d cells do not begin with gNB ID %d, of which %d are listed; check gnb.id and gnb.id_bits",
+			strays,
+			g.ID,
+			maxCellWarnings,
+		)
 	}
 }

@@ -133,8 +133,13 @@ func Default() Config {
 		GNB:   GNB{GNB: pws.GNB{Bits: 22}, Name: "cu-pwsgw", Slices: []ngap.Slice{{SST: 1}}, TAC: 1},
 		Store: Store{Path: "state.db"},
 		PWS: PWS{
-			ResponseTimeout: 3 * time.Second, RestartOnSetup: true, MaxSegmentBytes: 160,
-			Repetition: fanout.Repetition{PagingCycle: fanout.DefaultPagingCycle, SIPeriod: fanout.DefaultSIPeriod},
+			ResponseTimeout: 3 * time.Second,
+			RestartOnSetup:  true,
+			MaxSegmentBytes: 160,
+			Repetition: fanout.Repetition{
+				PagingCycle: fanout.DefaultPagingCycle,
+				SIPeriod:    fanout.DefaultSIPeriod,
+			},
 		},
 		Log: Log{Level: zerolog.InfoLevel},
 

@@ -18,7 +18,7 @@ type Details struct {
 	coverage map[pws.Cell]*geo.Circle
 }
 
-// Details returns those in the configuration.
+// Details returns the names and the coverage that the configuration gives.
 func (c *Config) Details() Details {
 	d := Details{map[pws.DUID]string{}, map[pws.Cell]string{}, map[pws.Cell]*geo.Circle{}}
 	for _, du := range c.DUs {
@@ -60,7 +60,8 @@ func (d Details) CellNames(lists ...[]string) (names map[string]string) {
 	}
 	names = map[string]string{}
 	for _, text := range slices.Concat(lists...) {
-		if cell, err := pws.ParseCell(text); err == nil && d.CellName(cell) != "" {
+		cell, err := pws.ParseCell(text)
+		if err == nil && d.CellName(cell) != "" {
 			names[text] = d.CellName(cell)
 		}
 	}

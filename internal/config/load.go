@@ -39,11 +39,13 @@ func LoadAdmin(path string) *Config {
 	if err != nil {
 		return nil
 	}
+	// The whole file is tried first, and then less and less of it.
 	for _, keys := range [][]string{nil, {"admin", "store", "journal"}, {"admin"}} {
 		c := Default()
 		found := false
 		file := fileOf(path, data, &c, func(r *form.Reader) {
-			found = form.Given(r, &c.Admin.Listen) != nil && form.Usable(r, &c.Admin.TokenFile) && form.Usable(r, &c.Admin.TLSCert)
+			credentialsAreUsable := form.Usable(r, &c.Admin.TokenFile) && form.Usable(r, &c.Admin.TLSCert)
+			found = form.Given(r, &c.Admin.Listen) != nil && credentialsAreUsable
 		})
 		if keys != nil {
 			file = file.Only(keys...)
@@ -59,10 +61,12 @@ func LoadAdmin(path string) *Config {
 
 // open returns the contents of a configuration file, and its directory.
 func open(path string) (data []byte, dir string, err error) {
-	if data, err = readFile(path); err != nil {
+	data, err = readFile(path)
+	if err != nil {
 		return nil, "", fmt.Errorf("cannot read the configuration file %s: %w", path, err)
 	}
-	if dir, err = filepath.Abs(filepath.Dir(path)); err != nil {
+	dir, err = filepath.Abs(filepath.Dir(path))
+	if err != nil {
 		return nil, "", fmt.Errorf("cannot find the directory of %s: %w", path, err)
 	}
 	return data, dir, nil
@@ -88,7 +92,9 @@ func readFile(path string) (data []byte, err error) {
 // file if there is one already, and else in the state directory of a systemd unit.
 func defaultStore(dir, name string) string {
 	state := filepath.SplitList(os.Getenv("STATE_DIRECTORY"))
-	if _, err := os.Lstat(filepath.Join(dir, name)); err == nil || len(state) == 0 {
+	_, err := os.Lstat(filepath.Join(dir, name))
+	isBeside := err == nil
+	if isBeside || len(state) == 0 {
 		return name
 	}
 	return filepath.Join(state[0], name)
@@ -98,13 +104,14 @@ func defaultStore(dir, name string) string {
 func parse(name, dir string, data []byte, watch func(path string)) (*Config, []string, error) {
 	c := Default()
 	var plan []planRow
-	warnings, err := fileOf(name, data, &c, func(r *form.Reader) {
+	file := fileOf(name, data, &c, func(r *form.Reader) {
 		plan = readPlan(r, &c, dir, watch)
-		(checker{r, &c, plan}).check()
+		checker{r, &c, plan}.check()
 		if form.Given(r, &c.Store.Path) == nil {
 			c.Store.Path = defaultStore(dir, c.Store.Path)
 		}
-	}).ReadInto(&c)
+	})
+	warnings, err := file.ReadInto(&c)
 	if err != nil {
 		return nil, warnings, err
 	}
@@ -116,7 +123,11 @@ func parse(name, dir string, data []byte, watch func(path string)) (*Config, []s
 // fileOf returns a file that is to be read into c.
 func fileOf(name string, data []byte, c *Config, check func(*form.Reader)) form.File[Config] {
 	return form.File[Config]{
-		Name: name, Data: data, Schema: schema(), Needed: "gnb, amfs and f1", Check: check,
+		Name:   name,
+		Data:   data,
+		Schema: schema(),
+		Needed: "gnb, amfs and f1",
+		Check:  check,
 		Variant: func(r *form.Reader) string {
 			if !form.Usable(r, &c.Mode) {
 				return ""

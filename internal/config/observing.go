@@ -94,32 +94,34 @@ func adminKeys() form.Form[Admin] {
 	))
 	return form.Section(
 		form.Field("listen", optional, form.UnlessEmpty(httpAddress()), func(a *Admin) *string { return &a.Listen }),
-		form.Field("token_file", reloadable, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TokenFile }),
+		form.Field("token_file", reloadable, fileOrNone(), func(a *Admin) *string { return &a.TokenFile }),
 		form.Field("tokens", reloadable, form.List(token, maxTokens), func(a *Admin) *[]Token { return &a.Tokens }),
 		form.Field("allow_warnings", reloadable, form.Boolean(), func(a *Admin) *bool { return &a.AllowWarnings }),
-		form.Field("tls_cert", reloadable, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TLSCert }),
-		form.Field("tls_key", reloadable, form.UnlessEmpty(form.FilePath()), func(a *Admin) *string { return &a.TLSKey }),
+		form.Field("tls_cert", reloadable, fileOrNone(), func(a *Admin) *string { return &a.TLSCert }),
+		form.Field("tls_key", reloadable, fileOrNone(), func(a *Admin) *string { return &a.TLSKey }),
 	)
 }
 
 func journalKeys() form.Form[Journal] {
+	age := form.Duration(time.Second)
 	return form.Section(
 		form.Field("path", optional, form.UnlessEmpty(form.Directory()), func(j *Journal) *string { return &j.Path }),
-		form.Field("max_age", optional, form.Duration(time.Second), func(j *Journal) *time.Duration { return &j.MaxAge }),
+		form.Field("max_age", optional, age, func(j *Journal) *time.Duration { return &j.MaxAge }),
 		form.Field("max_size", optional, form.Size(), func(j *Journal) *int64 { return &j.MaxSize }),
 	)
 }
 
 func captureKeys() form.Form[Capture] {
 	return form.Section(
-		form.Field("path", optional, form.UnlessEmpty(form.FilePath()), func(c *Capture) *string { return &c.Path }),
+		form.Field("path", optional, fileOrNone(), func(c *Capture) *string { return &c.Path }),
 		form.Field("max_size", optional, form.Size(), func(c *Capture) *int64 { return &c.MaxSize }),
 		form.Field("everything", optional, form.Boolean(), func(c *Capture) *bool { return &c.Everything }),
 	)
 }
 
 func httpAddress() form.Form[string] {
-	return form.Scalar(fmt.Sprintf("host:port, or a host alone for port %d", AdminPort), func(s string) (string, error) {
+	want := fmt.Sprintf("host:port, or a host alone for port %d", AdminPort)
+	return form.Scalar(want, func(s string) (string, error) {
 		e, err := parseEndpoint(s)
 		if e.port == 0 {
 			e.port = AdminPort
@@ -140,28 +142,42 @@ func (r checker) checkAdmin() {
 	names := map[string]bool{AdminToken: a.TokenFile != ""}
 	for i := range a.Tokens {
 		name := &a.Tokens[i].Name
-		if at := form.Given(r.Reader, name); at != nil && names[form.Fold(*name)] {
+		at := form.Given(r.Reader, name)
+		if at != nil && names[form.Fold(*name)] {
 			r.Fail(at, "another token is named %s; give each its own name", *name)
 		}
 		names[form.Fold(*name)] = true
 	}
-	if host, _, _ := net.SplitHostPort(a.Listen); a.Listen != "" && !IsLoopback(host) && !hasToken {
-		r.Fail(form.Given(r.Reader, &a.Listen), "%s is beyond loopback, which needs a token; write admin.token_file, or listen on 127.0.0.1", a.Listen)
+	host, _, _ := net.SplitHostPort(a.Listen)
+	isBeyondLoopback := a.Listen != "" && !IsLoopback(host)
+	if isBeyondLoopback && !hasToken {
+		r.Fail(
+			form.Given(r.Reader, &a.Listen),
+			"%s is beyond loopback, which needs a token; write admin.token_file, or listen on 127.0.0.1",
+			a.Listen,
+		)
 	}
 	if a.AllowWarnings && !hasToken {
 		r.Fail(form.Given(r.Reader, &a.AllowWarnings), "sending warnings needs a token; write admin.token_file")
 	}
-	for _, pair := range [][2]*string{{&a.TLSCert, &a.TLSKey}, {&a.TLSKey, &a.TLSCert}} {
-		if at := form.Given(r.Reader, pair[0]); at != nil && *pair[1] == "" && form.Usable(r.Reader, pair[1]) {
-			r.Fail(at, "TLS needs a certificate and a key; write both admin.tls_cert and admin.tls_key")
-		}
+	r.checkOtherHalfOfTLS(&a.TLSCert, &a.TLSKey)
+	r.checkOtherHalfOfTLS(&a.TLSKey, &a.TLSCert)
+}
+
+// checkOtherHalfOfTLS refuses one of the certificate and the key, if it is given without the other.
+func (r checker) checkOtherHalfOfTLS(one, other *string) {
+	at := form.Given(r.Reader, one)
+	lacksOther := *other == "" && form.Usable(r.Reader, other)
+	if at != nil && lacksOther {
+		r.Fail(at, "TLS needs a certificate and a key; write both admin.tls_cert and admin.tls_key")
 	}
 }
 
 // checkCapture keeps a capture, which replaces its file, off the store.
 func (r checker) checkCapture() {
 	c := r.config
-	if at := form.Given(r.Reader, &c.Capture.Path); at != nil && c.Capture.Path == c.Store.Path {
+	at := form.Given(r.Reader, &c.Capture.Path)
+	if at != nil && c.Capture.Path == c.Store.Path {
 		r.Fail(at, "that is the store's file; write another name")
 	}
 }

@@ -16,9 +16,10 @@ import (
 
 func phonesKeys() form.Form[phones.Settings] {
 	mcc := form.UnlessEmpty(form.Digits("three digits", 3))
+	kinds := identifiersByKind()
 	return form.Section(
 		form.Field("mcc", optional, mcc, func(s *phones.Settings) *string { return &s.MCC }),
-		form.Field("kinds", optional, identifiersByKind(), func(s *phones.Settings) *map[string]uint16 { return &s.Kinds }),
+		form.Field("kinds", optional, kinds, func(s *phones.Settings) *map[string]uint16 { return &s.Kinds }),
 	)
 }
 
@@ -27,7 +28,8 @@ func identifiersByKind() form.Form[map[string]uint16] {
 	names := cbs.KindNames()
 	var keys []form.Key[[]*uint16]
 	for i, name := range names {
-		keys = append(keys, form.Field(name, optional, form.Pointer(identifierOfKind(name)), func(slots *[]*uint16) **uint16 { return &(*slots)[i] }))
+		slot := func(slots *[]*uint16) **uint16 { return &(*slots)[i] }
+		keys = append(keys, form.Field(name, optional, form.Pointer(identifierOfKind(name)), slot))
 	}
 	section := form.OneLine(form.Section(keys...))
 	read := func(r *form.Reader, at *form.Place, n *yaml.Node, into *map[string]uint16) bool {
@@ -55,7 +57,8 @@ func identifiersByKind() form.Form[map[string]uint16] {
 		}
 		return section.Write(variant, &slots)
 	}
-	return form.Form[map[string]uint16]{Shape: form.Shape{Want: "kinds, each with an identifier"}, Read: read, Write: write}
+	shape := form.Shape{Want: "kinds, each with an identifier"}
+	return form.Form[map[string]uint16]{Shape: shape, Read: read, Write: write}
 }
 
 // identifierOfKind lets no test pass for a real alert, and no real alert for a test.

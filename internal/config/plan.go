@@ -38,7 +38,8 @@ func readPlan(r *form.Reader, c *Config, dir string, watch func(path string)) []
 	c.cellsFile = ""
 	c.cellsRadius = nil
 	if at == nil {
-		if given := form.Given(r, &c.cellsRadius); given != nil {
+		given := form.Given(r, &c.cellsRadius)
+		if given != nil {
 			r.Warn(given, "ignored, since it is for the rows of a cells_file; remove it")
 		}
 		return nil
@@ -53,7 +54,14 @@ func readPlan(r *form.Reader, c *Config, dir string, watch func(path string)) []
 		r.Fail(at, "%s cannot be read: %v", path, err)
 		return nil
 	}
-	rows, header := form.Table[planRow]{Name: name, Data: data, Columns: planColumns(), Needs: planNeeds, MaxRows: pws.MaxCells}.Read(r)
+	table := form.Table[planRow]{
+		Name:    name,
+		Data:    data,
+		Columns: planColumns(),
+		Needs:   planNeeds,
+		MaxRows: pws.MaxCells,
+	}
+	rows, header := table.Read(r)
 	p := planReader{Reader: r, config: c, header: header, radius: radius, said: map[string]bool{}}
 	for i := range rows {
 		p.complete(&rows[i])
@@ -71,7 +79,8 @@ type planReader struct {
 	said map[string]bool
 }
 
-// once reports whether something is said for the first time, so that a column draws one line and not one for each row.
+// once reports whether something is said for the first time, so that a column draws one line and not one
+// for each row.
 func (p *planReader) once(topic string) bool {
 	first := !p.said[topic]
 	p.said[topic] = true
@@ -91,16 +100,30 @@ func (p *planReader) composeNCI(row *planRow) {
 		return
 	}
 	bits := cmp.Or(row.gnbBits, p.config.GNB.Bits)
-	switch unknown := row.gnbBits == 0 && p.config.Mode == Inline && form.Given(p.Reader, &p.config.GNB.Bits) == nil; {
-	case unknown && p.once("bits"):
-		p.Fail(at, "the length of the gNB ID is not known; add a column gnb_id_bits, or give the whole identity as nci")
-	case unknown:
-	case uint64(row.gnb)>>bits != 0 || uint64(row.local)>>(nciBits-bits) != 0:
+	localBits := nciBits - bits
+	// Inline mode learns the length from the CU, so the default in the configuration says nothing.
+	lengthIsUnknown := row.gnbBits == 0 && p.config.Mode == Inline && form.Given(p.Reader, &p.config.GNB.Bits) == nil
+	switch {
+	case lengthIsUnknown:
+		if p.once("bits") {
+			p.Fail(
+				at,
+				"the length of the gNB ID is not known; add a column gnb_id_bits, or give the whole identity as nci",
+			)
+		}
+	case uint64(row.gnb)>>bits != 0 || uint64(row.local)>>localBits != 0:
 		if p.once("range") {
-			p.Fail(at, "gNB ID %d and local cell ID %d do not fit in %d and %d bits; correct them, or gnb.id_bits", row.gnb, row.local, bits, nciBits-bits)
+			p.Fail(
+				at,
+				"gNB ID %d and local cell ID %d do not fit in %d and %d bits; correct them, or gnb.id_bits",
+				row.gnb,
+				row.local,
+				bits,
+				localBits,
+			)
 		}
 	default:
-		row.cell.NCI = uint64(row.gnb)<<(nciBits-bits) | uint64(row.local)
+		row.cell.NCI = uint64(row.gnb)<<localBits | uint64(row.local)
 		form.Derive(p.Reader, &row.cell.NCI, at)
 	}
 }
@@ -114,17 +137,22 @@ func (p *planReader) composePLMN(row *planRow) {
 	mcc := fmt.Sprintf("%03s", row.mcc)
 	mnc := row.mnc
 	homeMCC, homeMNC, _ := strings.Cut(p.config.GNB.PLMN.String(), "-")
+	homeMNCAsNumber := cmp.Or(strings.TrimLeft(homeMNC, "0"), "0")
 	switch {
 	case row.mcc == "" || row.mnc == "":
 		if p.once("half") {
 			p.Fail(at, "the PLMN is not complete; write mcc and mnc, or neither")
 		}
 		return
-	case mcc == homeMCC && mnc == cmp.Or(strings.TrimLeft(homeMNC, "0"), "0"):
+	case mcc == homeMCC && mnc == homeMNCAsNumber:
 		mnc = homeMNC
 	case len(mnc) == 1 && (mcc[0] == '3' || mcc[0] == '7'): // the Americas have MNCs of both lengths
 		if p.once("short") {
-			p.Fail(at, "the MNC %s could mean two things; write 0%[1]s or 00%[1]s, in a column that is formatted as text", mnc)
+			p.Fail(
+				at,
+				"the MNC %s could mean two things; write 0%[1]s or 00%[1]s, in a column that is formatted as text",
+				mnc,
+			)
 		}
 		return
 	case len(mnc) == 1:
@@ -134,7 +162,8 @@ func (p *planReader) composePLMN(row *planRow) {
 		}
 	}
 	plmn, err := parsePLMN(mcc + "-" + mnc)
-	if err == nil && (row.cell.PLMN == nil || *row.cell.PLMN == plmn) {
+	agreesWithColumn := row.cell.PLMN == nil || *row.cell.PLMN == plmn
+	if err == nil && agreesWithColumn {
 		row.cell.PLMN = &plmn
 	} else if p.once("other") {
 		p.Fail(at, "%s-%s is no PLMN, or not that of the column plmn; correct it", mcc, mnc)
@@ -146,17 +175,23 @@ func (p *planReader) composeCoverage(row *planRow) {
 	lon := form.PlaceOf(p.Reader, &row.coverage.Lon)
 	radius := form.PlaceOf(p.Reader, &row.coverage.Radius)
 	const remedy = "write lat, lon and radius, or none of them; cells_radius gives a radius to all that have none"
-	switch at := cmp.Or(lat, lon, radius); {
+	at := cmp.Or(lat, lon, radius)
+	hasRadius := radius != nil || p.radius != nil
+	switch {
 	case at == nil:
-	case lat != nil && lon != nil && (radius != nil || p.radius != nil):
+	case lat != nil && lon != nil && hasRadius:
 		row.cell.Coverage = &row.coverage
 		if radius == nil {
 			row.coverage.Radius = *p.radius
 		}
 		if isNullIsland(row.coverage) && p.once("0,0") {
-			p.Warn(lat, "%s; correct this row and others like it, or leave their lat, lon and radius empty", atNullIsland)
+			p.Warn(
+				lat,
+				"%s; correct this row and others like it, or leave their lat, lon and radius empty",
+				atNullIsland,
+			)
 		}
-	case !slices.ContainsFunc([]string{"lat", "lon", "radius"}, func(name string) bool { return p.header[name] != nil && p.header[name].Own }):
+	case !slices.ContainsFunc([]string{"lat", "lon", "radius"}, p.hasOwnHeading):
 		// A sheet may have such headings for other uses, and must then still be read.
 		if p.once("no coverage") {
 			p.Warn(at, "the coverage is not complete, so no shape can select this cell or others like it; %s", remedy)
@@ -164,6 +199,12 @@ func (p *planReader) composeCoverage(row *planRow) {
 	case p.once("coverage"):
 		p.Fail(at, "the coverage is not complete; %s", remedy)
 	}
+}
+
+// hasOwnHeading reports whether the plan has a column under its own name, with no synonym or unit.
+func (p *planReader) hasOwnHeading(column string) bool {
+	heading := p.header[column]
+	return heading != nil && heading.Own
 }
 
 const atNullIsland = "the position 0,0 is in the Atlantic, so no shape round the real place selects this cell"
@@ -191,18 +232,22 @@ func (r checker) checkPositions() {
 func (r checker) checkPlan() {
 	names := map[pws.DUID]*string{}
 	for i := range r.config.DUs {
-		if du := &r.config.DUs[i]; du.Name != "" {
+		du := &r.config.DUs[i]
+		if du.Name != "" {
 			names[du.ID] = &du.Name
 		}
 	}
 	for i := range r.plan {
 		row := &r.plan[i]
-		switch first := names[row.du]; {
+		first := names[row.du]
+		switch {
 		case row.duName == "" || form.Given(r.Reader, &row.du) == nil:
 		case first == nil:
 			names[row.du] = &row.duName
 		case *first != row.duName:
-			r.Fail(form.Given(r.Reader, &row.duName), "DU %d is named %q at %v; give it one name, or correct the du", row.du, *first, form.Given(r.Reader, first))
+			at := form.Given(r.Reader, &row.duName)
+			firstAt := form.Given(r.Reader, first)
+			r.Fail(at, "DU %d is named %q at %v; give it one name, or correct the du", row.du, *first, firstAt)
 		}
 	}
 }
@@ -214,7 +259,8 @@ func (c *Config) merge(plan []planRow) {
 		index[du.ID] = i
 	}
 	for _, row := range plan {
-		if _, listed := index[row.du]; !listed {
+		_, listed := index[row.du]
+		if !listed {
 			index[row.du] = len(c.DUs)
 			c.DUs = append(c.DUs, DU{ID: row.du})
 		}

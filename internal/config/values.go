@@ -40,7 +40,12 @@ func sliceDifferentiator() form.Form[ngap.Slice] {
 		s = form.Fold(s)
 		if len(s) == 6 && form.MadeOf(s, form.DecimalDigits) && s[0] != '0' {
 			n, _ := strconv.Atoi(s) // six digits cannot fail
-			return 0, fmt.Errorf("is ambiguous, since free5GC reads six digits as hexadecimal; write 0x%s for that, or 0x%06x for the decimal number", s, n)
+			return 0, fmt.Errorf(
+				"is ambiguous, since free5GC reads six digits as hexadecimal; "+
+					"write 0x%s for that, or 0x%06x for the decimal number",
+				s,
+				n,
+			)
 		}
 		return parseThreeOctets[uint32](s)
 	}, func(v uint32) *yaml.Node { return form.Plain(fmt.Sprintf("0x%06x", v)) })
@@ -76,7 +81,9 @@ func codePoint() form.Form[uint8] {
 	named := map[string]uint8{"ef": 46}
 	for class := range uint8(8) {
 		named[fmt.Sprintf("cs%d", class)] = 8 * class
-		for drop := uint8(1); 1 <= class && class <= 4 && drop <= 3; drop++ {
+	}
+	for class := uint8(1); class <= 4; class++ {
+		for drop := uint8(1); drop <= 3; drop++ {
 			named[fmt.Sprintf("af%d%d", class, drop)] = 8*class + 2*drop
 		}
 	}
@@ -99,9 +106,11 @@ func plmn() form.Form[pws.PLMN] {
 	whole := form.Scalar(`three MCC digits and two or three MNC digits, as in "001-01"`, parsePLMN,
 		func(p pws.PLMN) *yaml.Node { return form.Quoted(p.String()) })
 	type codes struct{ mcc, mnc string }
+	mcc := form.Digits("three digits, as in 001", 3)
+	mnc := form.Digits("two or three digits, as in 01", 2, 3)
 	parts := form.Section(
-		form.Field("mcc", required, form.Digits("three digits, as in 001", 3), func(c *codes) *string { return &c.mcc }),
-		form.Field("mnc", required, form.Digits("two or three digits, as in 01", 2, 3), func(c *codes) *string { return &c.mnc }),
+		form.Field("mcc", required, mcc, func(c *codes) *string { return &c.mcc }),
+		form.Field("mnc", required, mnc, func(c *codes) *string { return &c.mnc }),
 	)
 	either := whole
 	either.Read = func(r *form.Reader, at *form.Place, n *yaml.Node, into *pws.PLMN) bool {
@@ -128,8 +137,10 @@ func parsePLMN(s string) (pws.PLMN, error) {
 
 // nodeName is a RAN Node Name, a PrintableString (TS 38.413 9.2.6.1).
 func nodeName() form.Form[string] {
-	const longest, signs = 150, "'()+,-./:=?"
-	return form.Scalar(fmt.Sprintf("1 to %d letters, digits, spaces or %s", longest, signs), func(s string) (string, error) {
+	const longest = 150
+	const signs = "'()+,-./:=?"
+	want := fmt.Sprintf("1 to %d letters, digits, spaces or %s", longest, signs)
+	return form.Scalar(want, func(s string) (string, error) {
 		s = strings.TrimSpace(s)
 		switch {
 		case !form.MadeOf(s, form.Letters+strings.ToUpper(form.Letters)+form.DecimalDigits+signs+" "):
@@ -141,10 +152,16 @@ func nodeName() form.Form[string] {
 	}, form.Quoted)
 }
 
-// repeater is who repeats warnings. It is true for the gateway.
-func repeater() form.Form[bool] {
-	return form.Keyword(form.Choice[bool]{Word: "du", Value: false}, form.Choice[bool]{Word: "gateway", Value: true})
+// fileOrNone is the name of a file that need not be given.
+func fileOrNone() form.Form[string] { return form.UnlessEmpty(form.FilePath()) }
+
+// twoWords is a choice of two words, of which the first is kept as false and the second as true.
+func twoWords(no, yes string) form.Form[bool] {
+	return form.Keyword(form.Choice[bool]{Word: no, Value: false}, form.Choice[bool]{Word: yes, Value: true})
 }
+
+// repeater is who repeats warnings. It is true for the gateway.
+func repeater() form.Form[bool] { return twoWords("du", "gateway") }
 
 // A cell's timing is counted in radio frames of 10 ms. The bounds are those of
 // TS 38.331 6.3.2, so they catch a number of frames that is given as milliseconds or
@@ -161,7 +178,8 @@ func siPeriod() form.Form[time.Duration] {
 // label is the operator's name for a DU or a cell.
 func label() form.Form[string] {
 	const longest = 80
-	return form.UnlessEmpty(form.Scalar(fmt.Sprintf("a name of up to %d characters", longest), func(s string) (string, error) {
+	want := fmt.Sprintf("a name of up to %d characters", longest)
+	return form.UnlessEmpty(form.Scalar(want, func(s string) (string, error) {
 		s = norm.NFC.String(strings.Join(strings.Fields(s), " "))
 		if utf8.RuneCountInString(s) > longest {
 			return "", errors.New("is too long")
@@ -208,16 +226,27 @@ func radius() form.Form[float64] {
 		if inKM {
 			v *= 1000
 		}
-		switch mark := strings.IndexAny(s, ".,"); {
+		switch {
 		case err != nil:
 			return 0, errors.New("is not a distance")
 		case !hasUnit && (inKM || v <= maxRadiusKM):
 			return 0, fmt.Errorf("has no unit; write %[1]skm or %[1]sm", s)
-		case !inKM && mark >= 0 && mark <= 3 && len(s)-mark == 4 && !strings.Contains(s, "e"):
+		case !inKM && looksLikeThousands(s):
 			return 0, errors.New("may have a separator of thousands; write whole metres without one")
 		case v < 1 || v > 1000*maxRadiusKM:
 			return 0, errors.New("is out of range")
 		}
 		return math.Round(v), nil
 	}, func(v float64) *yaml.Node { return form.Plain(fmt.Sprintf("%.0fm", v)) })
+}
+
+// looksLikeThousands reports whether a number is written like 1,500 or 12.000, with up to three characters
+// before its point or comma and exactly three after it.
+func looksLikeThousands(number string) bool {
+	mark := strings.IndexAny(number, ".,")
+	if mark < 0 || strings.Contains(number, "e") {
+		return false
+	}
+	after := number[mark+1:]
+	return mark <= 3 && len(after) == 3
 }

@@ -26,7 +26,9 @@ func decodeText(data []byte) string {
 		line = strings.ReplaceAll(line[:quote], "\u00a0", " ") + line[quote:]
 
 		// The parser stumbles over tabs even on lines that hold nothing.
-		if rest := strings.TrimLeft(line, " \t"); rest == "" || rest[0] == '\n' || rest[0] == '#' {
+		rest := strings.TrimLeft(line, " \t")
+		holdsNothing := rest == "" || rest[0] == '\n' || rest[0] == '#'
+		if holdsNothing {
 			line = rest
 		}
 		out.WriteString(line)

@@ -49,7 +49,9 @@ func (f File[T]) Only(keys ...string) File[T] {
 	var kept strings.Builder
 	keep := false
 	for line := range strings.Lines(decodeText(f.Data)) {
-		if key, _, found := strings.Cut(line, ":"); found && !strings.ContainsAny(line[:1], " \t#-") {
+		key, _, hasColon := strings.Cut(line, ":")
+		isTopLevelKey := hasColon && !strings.ContainsAny(line[:1], " \t#-")
+		if isTopLevelKey {
 			keep = slices.Contains(keys, Fold(strings.Trim(key, `"' `)))
 		}
 		if !keep {

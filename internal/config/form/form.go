@@ -109,7 +109,8 @@ func Section[S any](keys ...Key[S]) Form[S] {
 		Write: func(variant string, v *S) *yaml.Node {
 			n := &yaml.Node{Kind: yaml.MappingNode}
 			for _, k := range keys {
-				if value := k.Write(variant, v); value != nil && k.Rules.applyIn(variant) {
+				value := k.Write(variant, v)
+				if value != nil && k.Rules.applyIn(variant) {
 					n.Content = append(n.Content, Plain(k.Name), value)
 				}
 			}
@@ -168,7 +169,11 @@ func Set[T any](item Form[T], limit int, canonical func([]T) []T) Form[[]T] {
 
 func sequence[T any](item Form[T], limit int, canonical func([]T) []T) Form[[]T] {
 	return Form[[]T]{
-		Shape: Shape{Want: fmt.Sprintf("a list of up to %d, each %s", limit, item.Want), Keys: item.Keys, IsList: true},
+		Shape: Shape{
+			Want:   fmt.Sprintf("a list of up to %d, each %s", limit, item.Want),
+			Keys:   item.Keys,
+			IsList: true,
+		},
 		Read: func(r *Reader, at *Place, n *yaml.Node, into *[]T) bool {
 			nodes := n.Content
 			alone := n.Kind != yaml.SequenceNode
@@ -179,14 +184,16 @@ func sequence[T any](item Form[T], limit int, canonical func([]T) []T) Form[[]T]
 			items := make([]T, 0, len(nodes))
 			ok := true
 			for i, node := range nodes {
-				if value := resolve(node); !isEmpty(value) {
-					here := at
-					if !alone {
-						here = at.entry(i, node)
-					}
-					items = items[:len(items)+1]
-					ok = item.Read(r, here, value, &items[len(items)-1]) && ok
+				value := resolve(node)
+				if isEmpty(value) {
+					continue
 				}
+				here := at
+				if !alone {
+					here = at.entry(i, node)
+				}
+				items = items[:len(items)+1]
+				ok = item.Read(r, here, value, &items[len(items)-1]) && ok
 			}
 			*into = canonical(items)
 			if len(*into) > limit {

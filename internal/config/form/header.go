@@ -20,7 +20,8 @@ type Column[T any] struct {
 	// Units are words that may end its heading, each with what it does to a value.
 	Units map[string]func(value string) string
 
-	// Settle, if set, sees all values of the column, and returns what is done to each. A value that becomes "" is left out.
+	// Settle, if set, sees all values of the column, and returns what is done to each. A value that becomes
+	// "" is left out.
 	Settle func(values []string) func(value string) string
 
 	// Exact makes it a mistake if a heading is nearly the column's name. Otherwise such a heading is ignored.
@@ -51,22 +52,32 @@ func headingWords(text string) []string {
 // match returns a Heading if the words name the column, with or without units at their end, and else nil.
 func (c *Column[T]) match(words []string) *Heading {
 	h := &Heading{unit: func(value string) string { return value }}
-	for inUnit := false; len(words) > 0; inUnit = true {
+	hasUnit := false
+	for len(words) > 0 {
 		name := strings.Join(words, "")
 		h.rank = slices.Index(c.Synonyms, name) + 1
 		if h.rank > 0 || name == strings.ReplaceAll(c.Name, "_", "") {
-			h.Own = h.rank == 0 && !inUnit
+			h.Own = h.rank == 0 && !hasUnit
 			return h
 		}
 		last := words[len(words)-1]
-		if unit, known := c.Units[last]; known && unit != nil {
-			h.unit = unit
-		} else if !known && (last != "in" || !inUnit) {
+		convert, isUnit := c.Units[last]
+		leadsToUnit := hasUnit && last == "in" // as in "radius in km"
+		if !isUnit && !leadsToUnit {
 			return nil
 		}
+		if convert != nil {
+			h.unit = convert
+		}
+		hasUnit = true
 		words = words[:len(words)-1]
 	}
 	return nil
+}
+
+// isBetterThan reports whether a heading is to be taken in place of an earlier one, which may be nil.
+func (h *Heading) isBetterThan(earlier *Heading) bool {
+	return earlier == nil || h.rank < earlier.rank || (h.Own && !earlier.Own)
 }
 
 // headerOf returns the columns that a row names. Of several headings for one, it takes the best.
@@ -77,7 +88,7 @@ func (t Table[T]) headerOf(row tableRow) Header {
 		for i := range t.Columns {
 			name := t.Columns[i].Name
 			h := t.Columns[i].match(words)
-			if first := header[name]; h != nil && (first == nil || h.rank < first.rank || (h.Own && !first.Own)) {
+			if h != nil && h.isBetterThan(header[name]) {
 				h.position = position
 				header[name] = h
 			}
@@ -97,8 +108,9 @@ func (t Table[T]) lacks(header Header) (names []string) {
 }
 
 // repeatsHeader reports whether a row is the header again, as in sheets that have been joined.
-func (t Table[T]) repeatsHeader(row, header tableRow) bool {
-	return slices.EqualFunc(row.fields, header.fields, func(a, b string) bool { return slices.Equal(headingWords(a), headingWords(b)) })
+func repeatsHeader(row, header tableRow) bool {
+	sameHeading := func(a, b string) bool { return slices.Equal(headingWords(a), headingWords(b)) }
+	return slices.EqualFunc(row.fields, header.fields, sameHeading)
 }
 
 // readHeader gives r what is wrong with a header, and reports whether it has the columns that are needed.
@@ -111,20 +123,24 @@ func (t Table[T]) readHeader(r *Reader, row tableRow) (header Header, complete b
 	}
 	unexplained := slices.Clone(lacking)
 	for position, text := range row.fields {
-		if words := headingWords(text); !used[position] && len(words) > 0 {
-			doubted := t.explainHeading(r, t.place(row.number, columnLetters(position)), text, header, lacking)
-			unexplained = slices.DeleteFunc(unexplained, func(name string) bool { return name == doubted })
+		if used[position] || len(headingWords(text)) == 0 {
+			continue
 		}
+		at := t.place(row.number, columnLetters(position))
+		doubted := t.explainHeading(r, at, text, header, lacking)
+		unexplained = slices.DeleteFunc(unexplained, func(name string) bool { return name == doubted })
 	}
 	for _, column := range t.Columns {
 		if slices.Contains(unexplained, column.Name) {
-			r.Fail(t.place(row.number, ""), "the column %s is missing; add it, with %s in each row", column.Name, column.Want)
+			at := t.place(row.number, "")
+			r.Fail(at, "the column %s is missing; add it, with %s in each row", column.Name, column.Want)
 		}
 	}
 	return header, len(lacking) == 0
 }
 
-// explainHeading says why a heading is not used. If it may mean a column that is lacking, it returns the name of that.
+// explainHeading says why a heading is not used. If it may mean a column that is lacking, it returns the
+// name of that.
 func (t Table[T]) explainHeading(r *Reader, at *Place, text string, header Header, lacking []string) (doubted string) {
 	words := headingWords(text)
 	for i := range t.Columns {
@@ -132,11 +148,15 @@ func (t Table[T]) explainHeading(r *Reader, at *Place, text string, header Heade
 		first := header[column.Name]
 		again := column.match(words)
 		_, edits := suggestion{name: strings.Join(words, "_"), beside: []KeyShape{column.KeyShape}}.nearest()
-		switch advice := column.Doubtful[strings.Join(words, "")]; {
-		case first != nil && again != nil && again.Own && first.Own:
-			r.Fail(at, "repeated column %s, first given as %s; keep one of them", column.Name, columnLetters(first.position))
-		case first != nil && again != nil:
-			r.Warn(at, "the column %s is ignored, since %s is read from column %s", quote(text), column.Name, columnLetters(first.position))
+		advice := column.Doubtful[strings.Join(words, "")]
+		isRepeated := first != nil && again != nil
+		switch {
+		case isRepeated && again.Own && first.Own:
+			letters := columnLetters(first.position)
+			r.Fail(at, "repeated column %s, first given as %s; keep one of them", column.Name, letters)
+		case isRepeated:
+			letters := columnLetters(first.position)
+			r.Warn(at, "the column %s is ignored, since %s is read from column %s", quote(text), column.Name, letters)
 		case advice != "" && slices.Contains(lacking, column.Name):
 			r.Fail(at, "%s could mean two things; %s", quote(text), advice)
 			return column.Name

@@ -67,7 +67,9 @@ type finding struct {
 
 // describe returns a line for each finding, in the order of the file.
 func describe(file string, findings []finding) []string {
-	slices.SortStableFunc(findings, func(a, b finding) int { return cmp.Or(cmp.Compare(a.table, b.table), cmp.Compare(a.line, b.line)) })
+	slices.SortStableFunc(findings, func(a, b finding) int {
+		return cmp.Or(cmp.Compare(a.table, b.table), cmp.Compare(a.line, b.line))
+	})
 	var lines []string
 	for _, f := range findings {
 		if f.key != "" {
@@ -102,7 +104,8 @@ type report struct {
 
 // Fail records a mistake, and returns false for the caller to pass on.
 func (r *Reader) Fail(at *Place, format string, args ...any) bool {
-	if id := (report{at.node, at.name, format}); !r.reported[id] {
+	id := (report{at.node, at.name, format})
+	if !r.reported[id] {
 		r.reported[id] = true
 		r.mistakes = append(r.mistakes, finding{at.node.Line, at.path(), fmt.Sprintf(format, args...), at.table})
 	}
@@ -120,7 +123,8 @@ func (r *Reader) Missing(name string) *Place { return r.root.child(name, nil) }
 // Given returns the place of a field, or nil if it is absent or wrong. Checks
 // that go by it do not report the consequences of other mistakes.
 func Given[T any](r *Reader, field *T) *Place {
-	if at := r.places[field]; at != nil && at.valid {
+	at := r.places[field]
+	if at != nil && at.valid {
 		return at
 	}
 	return nil
@@ -165,8 +169,12 @@ func (r *Reader) collect(at *Place, n *yaml.Node, keys []KeyShape, into []entry)
 		case name == "<<":
 			merged = append(merged, pair[1])
 		case at.parent == nil && strings.HasPrefix(name, "x-"):
+			// Such a key is the user's own, to hold anchors.
 		case i < 0 && cutByComma:
-			ok = r.Fail(at.child(keyName(name), k), "unknown key; a comma ends a value between { and }, so put the text in quotes")
+			ok = r.Fail(
+				at.child(keyName(name), k),
+				"unknown key; a comma ends a value between { and }, so put the text in quotes",
+			)
 		case i < 0:
 			ok = r.Fail(at.child(keyName(name), k), "unknown key; %s", suggestion{name, keys, r.schema})
 		case own[i] != nil:
@@ -179,7 +187,8 @@ func (r *Reader) collect(at *Place, n *yaml.Node, keys []KeyShape, into []entry)
 		}
 	}
 	for _, m := range merged {
-		if source := resolve(m); source.Kind == yaml.MappingNode {
+		source := resolve(m)
+		if source.Kind == yaml.MappingNode {
 			ok = r.collect(at, source, keys, into) && ok
 		} else if !isEmpty(source) {
 			ok = r.wrongKind(at.child("<<", m), source, "an alias of a section, as in <<: *name")
@@ -199,7 +208,11 @@ func (r *Reader) text(at *Place, n *yaml.Node, want string) (string, bool) {
 	case !strings.HasPrefix(n.Tag, "!!"):
 		return "", r.Fail(at, "the tag %s is not supported; write %s", quote(n.Tag), want)
 	case strings.ContainsRune(text, unreadable):
-		return "", r.Fail(at, "%s has a control character or is in a legacy code page; retype it and save the file as UTF-8", quote(text))
+		return "", r.Fail(
+			at,
+			"%s has a control character or is in a legacy code page; retype it and save the file as UTF-8",
+			quote(text),
+		)
 	case strings.IndexAny(text, "“”„‘’") == 0:
 		return "", r.Fail(at, "%s has typographic quotes; write straight ones", quote(text))
 	}
@@ -250,8 +263,10 @@ func quote(s string) string {
 
 // keyName quotes a key that would otherwise garble a message.
 func keyName(name string) string {
-	if q := quote(name); name == "" || q[1:len(q)-1] != name {
-		return q
+	quoted := quote(name)
+	needsQuotes := name == "" || quoted != `"`+name+`"`
+	if needsQuotes {
+		return quoted
 	}
 	return name
 }

@@ -17,14 +17,16 @@ type suggestion struct {
 }
 
 func (s suggestion) String() string {
-	if name, _, found := strings.Cut(s.name, ":"); found && indexOf(s.beside, name) >= 0 {
+	beforeColon, _, hasColon := strings.Cut(s.name, ":")
+	if hasColon && indexOf(s.beside, beforeColon) >= 0 {
 		return "put a space after the colon"
 	}
 	nearest, edits := s.nearest()
 	var elsewhere []string
 	for path, k := range s.schema.Walk() {
 		if path == s.name {
-			if section, _, nested := strings.Cut(path, "."); nested {
+			section, _, nested := strings.Cut(path, ".")
+			if nested {
 				return fmt.Sprintf("write %s on a line of its own, indented under %s", k.Name, section)
 			}
 			path += " at the top level"
@@ -54,8 +56,10 @@ func (s suggestion) nearest() (name string, edits int) {
 	}
 	for _, k := range s.beside {
 		d := spelling.Distance(s.name, k.Name)
-		part := len(s.name) > 2 && (strings.Contains(k.Name, s.name) || strings.Contains(s.name, k.Name))
-		if d < edits && (d <= max(1, len(k.Name)/3) || part) {
+		overlaps := strings.Contains(k.Name, s.name) || strings.Contains(s.name, k.Name)
+		isPart := len(s.name) > 2 && overlaps
+		isSlip := d <= max(1, len(k.Name)/3)
+		if d < edits && (isSlip || isPart) {
 			name = k.Name
 			edits = d
 		}

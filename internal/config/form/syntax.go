@@ -36,12 +36,14 @@ func document(text, needed string) (*yaml.Node, []finding) {
 		text = strings.NewReplacer(`\\`, `\\`, `\/`, `/`).Replace(text)
 	}
 	roots, err := documents(text)
-	if (err != nil || slices.ContainsFunc(roots, hasListAsKey)) && unquotedIPv6.MatchString(text) {
+	isMisread := err != nil || slices.ContainsFunc(roots, hasListAsKey)
+	if isMisread && unquotedIPv6.MatchString(text) {
 		text = unquotedIPv6.ReplaceAllString(text, `$1"$2"`)
 		roots, err = documents(text)
 	}
 	if err != nil {
-		if mistakes := badLines(text); mistakes != nil {
+		mistakes := badLines(text)
+		if mistakes != nil {
 			return nil, mistakes
 		}
 		return nil, []finding{syntaxError(text, err)}
@@ -51,9 +53,11 @@ func document(text, needed string) (*yaml.Node, []finding) {
 	}
 	var mistakes []finding
 	if len(roots) > 1 {
-		mistakes = []finding{{line: roots[1].Line, text: "a second YAML document begins here; remove the --- above it, or the document"}}
+		const second = "a second YAML document begins here; remove the --- above it, or the document"
+		mistakes = []finding{{line: roots[1].Line, text: second}}
 	}
-	if _, mistake := (expansion{}).sizeOf(roots[0]); mistake != nil {
+	_, mistake := expansion{}.sizeOf(roots[0])
+	if mistake != nil {
 		return nil, append(mistakes, *mistake)
 	}
 	return roots[0], mistakes
@@ -62,14 +66,18 @@ func document(text, needed string) (*yaml.Node, []finding) {
 // documents returns the first two documents that hold anything.
 func documents(text string) ([]*yaml.Node, error) {
 	var roots []*yaml.Node
-	for d := yaml.NewDecoder(strings.NewReader(text)); len(roots) < 2; {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	for len(roots) < 2 {
 		var doc yaml.Node
-		if err := d.Decode(&doc); errors.Is(err, io.EOF) {
+		err := decoder.Decode(&doc)
+		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
-		if root := doc.Content[0]; root.Kind != yaml.ScalarNode || !isEmpty(root) {
+		root := doc.Content[0]
+		if root.Kind != yaml.ScalarNode || !isEmpty(root) {
 			roots = append(roots, root)
 		}
 	}
@@ -79,7 +87,8 @@ func documents(text string) ([]*yaml.Node, error) {
 // hasListAsKey looks for what YAML makes of [::1]:5000 within brackets.
 func hasListAsKey(n *yaml.Node) bool {
 	for i, child := range n.Content {
-		if (n.Kind == yaml.MappingNode && i%2 == 0 && child.Kind == yaml.SequenceNode) || hasListAsKey(child) {
+		isKey := n.Kind == yaml.MappingNode && i%2 == 0
+		if (isKey && child.Kind == yaml.SequenceNode) || hasListAsKey(child) {
 			return true
 		}
 	}
@@ -89,15 +98,20 @@ func hasListAsKey(n *yaml.Node) bool {
 // badLines finds the commonest causes of a syntax error, all at once. Tabs are
 // legal in JSON.
 func badLines(text string) (mistakes []finding) {
+	const (
+		tab   = "the line is indented with a tab, which YAML forbids; write spaces"
+		fence = "a Markdown code fence is not YAML; remove the line"
+	)
 	blameTabs := !strings.HasPrefix(strings.TrimSpace(text), "{")
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
-		switch rest := strings.TrimLeft(line, " -"); {
+		rest := strings.TrimLeft(line, " -")
+		switch {
 		case blameTabs && strings.HasPrefix(rest, "\t"):
-			mistakes = append(mistakes, finding{line: number, text: "the line is indented with a tab, which YAML forbids; write spaces"})
+			mistakes = append(mistakes, finding{line: number, text: tab})
 		case strings.HasPrefix(rest, "```"):
-			mistakes = append(mistakes, finding{line: number, text: "a Markdown code fence is not YAML; remove the line"})
+			mistakes = append(mistakes, finding{line: number, text: fence})
 		}
 	}
 	return mistakes
@@ -136,7 +150,9 @@ func (e expansion) sizeOf(n *yaml.Node) (int, *finding) {
 	if n.Kind == yaml.AliasNode {
 		// An anchor comes before its aliases, so it is unmeasured only from within.
 		if e[n.Alias] == 0 {
-			return 0, &finding{line: n.Line, text: "the alias " + quote("*"+n.Value) + " is within its own anchor, or in another document; write the values out"}
+			alias := quote("*" + n.Value)
+			text := "the alias " + alias + " is within its own anchor, or in another document; write the values out"
+			return 0, &finding{line: n.Line, text: text}
 		}
 		return e[n.Alias], nil
 	}
@@ -149,7 +165,8 @@ func (e expansion) sizeOf(n *yaml.Node) (int, *finding) {
 		}
 		total += size
 		if total > maxExpanded {
-			return 0, &finding{line: child.Line, text: "with its aliases expanded the file has over five million values; write fewer aliases"}
+			const text = "with its aliases expanded the file has over five million values; write fewer aliases"
+			return 0, &finding{line: child.Line, text: text}
 		}
 	}
 	if n.Anchor != "" {

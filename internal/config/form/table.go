@@ -76,11 +76,13 @@ func (t Table[T]) readRows(r *Reader, rows []tableRow, top tableRow, header Head
 			return items[:i]
 		}
 		if len(row.fields) > len(top.fields) {
-			r.Fail(t.place(row.number, columnLetters(len(row.fields)-1)), "the row is longer than the header; put quotes round a value that has the separator in it")
+			at := t.place(row.number, columnLetters(len(row.fields)-1))
+			r.Fail(at, "the row is longer than the header; put quotes round a value that has the separator in it")
 			continue
 		}
 		for _, column := range t.Columns {
-			if heading := header[column.Name]; heading != nil {
+			heading := header[column.Name]
+			if heading != nil {
 				t.readField(r, row, heading, column, &items[i])
 			}
 		}
@@ -143,47 +145,59 @@ func columnLetters(position int) string {
 // or else the row that comes nearest to that.
 func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 	text := t.text(r)
-	if number := longLine(text); number > 0 {
-		r.Fail(t.place(number, ""), "the line is longer than %d KiB; save the sheet as CSV, with a row for each entry", maxLine>>10)
+	tooLong := longLine(text)
+	if tooLong > 0 {
+		at := t.place(tooLong, "")
+		r.Fail(at, "the line is longer than %d KiB; save the sheet as CSV, with a row for each entry", maxLine>>10)
 		return nil, nil
 	}
-	separator, above := t.findHeader(text)
-	if above == 0 {
-		r.Fail(t.place(1, ""), "no header is found; save the sheet as CSV, with columns named %s", enumerate(t.lacks(Header{}), "and"))
+	separator, headerLine := t.findHeader(text)
+	if headerLine == 0 {
+		needed := enumerate(t.lacks(Header{}), "and")
+		r.Fail(t.place(1, ""), "no header is found; save the sheet as CSV, with columns named %s", needed)
 		return nil, nil
 	}
-	rows, err := splitRows(strings.SplitN(text, "\n", above)[above-1], separator, above, t.MaxRows+maxTitleRows)
+	fromHeader := strings.SplitN(text, "\n", headerLine)[headerLine-1]
+	rows, err := splitRows(fromHeader, separator, headerLine, t.MaxRows+maxTitleRows)
 	if fault, ok := errors.AsType[*csv.ParseError](err); ok {
-		r.Fail(t.place(fault.StartLine+above-1, ""), "a quote is not closed or is out of place; write \"\" for one within a value")
+		at := t.place(fault.StartLine+headerLine-1, "")
+		r.Fail(at, "a quote is not closed or is out of place; write \"\" for one within a value")
 		return nil, nil
 	}
-	if last := rows[len(rows)-1]; len(last.fields) > maxColumns {
-		r.Fail(t.place(last.number, columnLetters(len(last.fields)-1)), "there are more than %d columns; remove those that are not needed", maxColumns)
+	last := rows[len(rows)-1]
+	if len(last.fields) > maxColumns {
+		at := t.place(last.number, columnLetters(len(last.fields)-1))
+		r.Fail(at, "there are more than %d columns; remove those that are not needed", maxColumns)
 		return nil, nil
 	}
-	return slices.DeleteFunc(rows[1:], func(row tableRow) bool { return t.repeatsHeader(row, rows[0]) || strings.HasPrefix(row.fields[0], "#") }), &rows[0]
+	header = &rows[0]
+	holdsNoEntry := func(row tableRow) bool {
+		return repeatsHeader(row, *header) || strings.HasPrefix(row.fields[0], "#")
+	}
+	return slices.DeleteFunc(rows[1:], holdsNoEntry), header
 }
 
 // findHeader returns the header's separator and the number of its line, which is 0 if there is no header.
 func (t Table[T]) findHeader(text string) (separator rune, number int) {
 	most := 1 // a title may have one word that is a heading
 	for _, candidate := range ",;\t|" {
-		above := 0
+		lineNumber := 0
 		for line := range strings.Lines(text) {
-			above++
-			if above > maxTitleRows {
+			lineNumber++
+			if lineNumber > maxTitleRows {
 				break
 			}
-			first, _ := splitRows(line, candidate, above, 1) // a line that cannot be read is no header
+			first, _ := splitRows(line, candidate, lineNumber, 1) // a line that cannot be read is no header
 			if len(first) == 0 {
 				continue
 			}
 			header := t.headerOf(first[0])
 			if len(t.lacks(header)) == 0 {
-				return candidate, above
-			} else if len(header) > most {
+				return candidate, lineNumber
+			}
+			if len(header) > most {
 				separator = candidate
-				number = above
+				number = lineNumber
 				most = len(header)
 			}
 		}
@@ -207,7 +221,10 @@ func (t Table[T]) text(r *Reader) string {
 	text := textfile.Decode(t.Data)
 	if !utf8.ValidString(text) {
 		// Only names can be misread so, since all else is ASCII.
-		r.Warn(t.place(1, ""), "the file is not UTF-8, and is read as Windows-1252; save it as CSV UTF-8 if names come out wrong")
+		r.Warn(
+			t.place(1, ""),
+			"the file is not UTF-8, and is read as Windows-1252; save it as CSV UTF-8 if names come out wrong",
+		)
 		text, _ = charmap.Windows1252.NewDecoder().String(text) // every octet has a meaning
 	}
 	return plainLines(text)
@@ -226,11 +243,13 @@ func splitRows(text string, separator rune, firstRow, most int) (rows []tableRow
 	reader.Comma = separator
 	reader.FieldsPerRecord = -1
 	reader.ReuseRecord = true
-	for linesWithin := 0; len(rows) < most; {
+	linesWithin := 0 // line breaks within values, which a spreadsheet does not count as rows
+	for len(rows) < most {
 		fields, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		line, _ := reader.FieldPos(0)
@@ -264,7 +283,12 @@ func Formatted[T any](f Form[T]) Form[T] {
 	read := f.Read
 	f.Read = func(r *Reader, at *Place, n *yaml.Node, into *T) bool {
 		if scientific.MatchString(n.Value) {
-			return r.Fail(at, "%s has been rounded by a spreadsheet, and its digits are lost; format the column as text, and enter the numbers again", quote(n.Value))
+			return r.Fail(
+				at,
+				"%s has been rounded by a spreadsheet, and its digits are lost; "+
+					"format the column as text, and enter the numbers again",
+				quote(n.Value),
+			)
 		}
 		n.Value = zeroDecimals.ReplaceAllString(n.Value, "$1")
 		if thousands.MatchString(n.Value) {
@@ -277,15 +301,17 @@ func Formatted[T any](f Form[T]) Form[T] {
 
 // Joined is a list in one field of a Table, with spaces, commas, semicolons or bars between.
 func Joined[T any](f Form[[]T]) Form[[]T] {
+	isSeparator := func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) }
 	return split(f, func(field string) []string {
-		return strings.FieldsFunc(zeroDecimals.ReplaceAllString(field, "$1"), func(r rune) bool { return strings.ContainsRune(" ,;|[]", r) })
+		return strings.FieldsFunc(zeroDecimals.ReplaceAllString(field, "$1"), isSeparator)
 	})
 }
 
 // JoinedNames is Joined for items that may have spaces and commas, and so have only bars between.
 func JoinedNames[T any](f Form[[]T]) Form[[]T] {
+	isBlank := func(name string) bool { return strings.TrimSpace(name) == "" }
 	return split(f, func(field string) []string {
-		return slices.DeleteFunc(strings.Split(field, "|"), func(name string) bool { return strings.TrimSpace(name) == "" })
+		return slices.DeleteFunc(strings.Split(field, "|"), isBlank)
 	})
 }
 
@@ -294,7 +320,8 @@ func split[T any](f Form[[]T], items func(field string) []string) Form[[]T] {
 	f.Read = func(r *Reader, at *Place, n *yaml.Node, into *[]T) bool {
 		list := &yaml.Node{Kind: yaml.SequenceNode}
 		for _, item := range items(n.Value) {
-			list.Content = append(list.Content, &yaml.Node{Kind: yaml.ScalarNode, Tag: n.Tag, Line: n.Line, Value: item})
+			node := &yaml.Node{Kind: yaml.ScalarNode, Tag: n.Tag, Line: n.Line, Value: item}
+			list.Content = append(list.Content, node)
 		}
 		return read(r, at, list, into)
 	}

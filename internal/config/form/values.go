@@ -48,7 +48,8 @@ func ParseNumber[T integer](s string, least, most T) (T, error) {
 	s, negative := strings.CutPrefix(Fold(s), "-")
 	digits, hex := strings.CutPrefix(s, "0x")
 	base := 10
-	switch significant := strings.TrimLeft(digits, "0"); {
+	significant := strings.TrimLeft(digits, "0")
+	switch {
 	case !MadeOf(digits, HexDigits):
 		return 0, errors.New("is not a whole number")
 	case hex:
@@ -56,7 +57,12 @@ func ParseNumber[T integer](s string, least, most T) (T, error) {
 	case !MadeOf(digits, DecimalDigits):
 		return 0, errors.New("is not a decimal number; write 0x before hexadecimal digits")
 	case digits[0] == '0' && len(significant) > 1:
-		return 0, fmt.Errorf("is ambiguous, since programs read leading zeros as hexadecimal, octal or decimal; write 0x%.20s for hexadecimal or %.20s for decimal", digits, significant)
+		return 0, fmt.Errorf(
+			"is ambiguous, since programs read leading zeros as hexadecimal, octal or decimal; "+
+				"write 0x%.20s for hexadecimal or %.20s for decimal",
+			digits,
+			significant,
+		)
 	}
 	n, err := strconv.ParseUint(digits, base, 64)
 	if err != nil || negative || n < uint64(least) || n > uint64(most) {
@@ -143,7 +149,8 @@ func DurationUpTo(least, most time.Duration) Form[time.Duration] {
 
 // ParseDuration is that of package time, and also reads whole days, as in 7d.
 func ParseDuration(s string) (time.Duration, error) {
-	if days, ok := strings.CutSuffix(s, "d"); ok && MadeOf(days, DecimalDigits) && len(days) <= 5 {
+	days, inDays := strings.CutSuffix(s, "d")
+	if inDays && MadeOf(days, DecimalDigits) && len(days) <= 5 {
 		d, err := time.ParseDuration(days + "h")
 		return 24 * d, err
 	}
@@ -172,7 +179,8 @@ func pathOf(kind string) Form[string] {
 
 // Size is a number of octets with a unit.
 func Size() Form[int64] {
-	const least, most = 16 << 10, 1 << 50
+	const least = 16 << 10
+	const most = 1 << 50
 	units := []struct {
 		name  string
 		bytes int64
@@ -180,13 +188,15 @@ func Size() Form[int64] {
 	return Scalar("a size from 16KiB up, as in 64MiB or 2GB", func(s string) (int64, error) {
 		s = strings.Join(strings.Fields(Fold(s)), "")
 		for _, unit := range units {
-			if digits, ok := strings.CutSuffix(s, Fold(unit.name)); ok && MadeOf(digits, DecimalDigits) {
-				n, err := strconv.ParseInt(digits, 10, 64)
-				if err != nil || n > most/unit.bytes || n*unit.bytes < least {
-					return 0, errRange
-				}
-				return n * unit.bytes, nil
+			digits, hasUnit := strings.CutSuffix(s, Fold(unit.name))
+			if !hasUnit || !MadeOf(digits, DecimalDigits) {
+				continue
 			}
+			n, err := strconv.ParseInt(digits, 10, 64)
+			if err != nil || n > most/unit.bytes || n*unit.bytes < least {
+				return 0, errRange
+			}
+			return n * unit.bytes, nil
 		}
 		return 0, errors.New("is not a whole number and a unit")
 	}, func(n int64) *yaml.Node {
