@@ -42,25 +42,25 @@ func (s *Server) admit(r *http.Request, need access) (*token, error) {
 	wrong := t == nil && presented != "" && len(c.config.AllTokens()) > 0
 	if wrong {
 		s.gateway.CountWrongToken()
-		s.guesses.note(r)
+		s.guesses.countAndDelay(r)
 	}
 	switch {
 	case need == writing && new(http.CrossOriginProtection).Check(r) != nil:
-		return t, refusal{http.StatusForbidden, "cross-origin writes are refused"}
+		return t, forbidden("cross-origin writes are refused")
 	case t == nil && !exposed && !isLocal(r.Host):
 		// A web page can have its own name resolve to loopback.
-		return t, refusal{http.StatusForbidden, "the Host header does not name this machine"}
+		return t, forbidden("the Host header does not name this machine")
 	case need == writing && !c.config.AllowWarnings:
-		return t, refusal{http.StatusForbidden, "warnings cannot be sent or cancelled from here: set admin.allow_warnings"}
+		return t, forbidden("warnings cannot be sent or cancelled from here: set admin.allow_warnings")
 	case need != probe && wrong:
-		return t, refusal{http.StatusUnauthorized, "the token is wrong: it is none of admin.token_file and admin.tokens"}
+		return t, unauthorized("the token is wrong: it is none of admin.token_file and admin.tokens")
 	case need == writing && (t == nil || !bearer):
 		// A browser adds a password to requests by itself, and never a bearer token.
-		return t, refusal{http.StatusUnauthorized, "this needs a token of admin.token_file or admin.tokens, as Authorization: Bearer"}
+		return t, unauthorized("this needs a token of admin.token_file or admin.tokens, as Authorization: Bearer")
 	case need == writing && t.Role == config.MayRead:
-		return t, refusal{http.StatusForbidden, "the token " + t.Name + " may only read"}
+		return t, forbidden("the token " + t.Name + " may only read")
 	case need == reading && t == nil && exposed:
-		return t, refusal{http.StatusUnauthorized, "this needs a token of admin.token_file or admin.tokens"}
+		return t, unauthorized("this needs a token of admin.token_file or admin.tokens")
 	}
 	return t, nil
 }
@@ -70,7 +70,8 @@ func clientOf(r *http.Request) string { return "admin " + hostOf(r) }
 
 // senderOf says who asks for a write, as the journal has it.
 func senderOf(r *http.Request) string {
-	if name := tokenOf(r).Name; name != config.AdminToken {
+	name := tokenOf(r).Name
+	if name != config.AdminToken {
 		return view.Named(clientOf(r), name)
 	}
 	return clientOf(r)
@@ -85,7 +86,8 @@ type Access struct {
 
 func (s *Server) getAccess(w http.ResponseWriter, r *http.Request) error {
 	a := Access{Role: config.MayRead.String(), AllowWarnings: s.Config().AllowWarnings}
-	if t := tokenOf(r); t != nil {
+	t := tokenOf(r)
+	if t != nil {
 		a.Name = t.Name
 		a.Role = t.Role.String()
 	}
@@ -95,8 +97,9 @@ func (s *Server) getAccess(w http.ResponseWriter, r *http.Request) error {
 // presentedBy returns a bearer token, or else the password that a browser has
 // asked its user for.
 func presentedBy(r *http.Request) (token string, bearer bool) {
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		return strings.TrimSpace(token), true
+	scheme, rest, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if strings.EqualFold(scheme, "Bearer") {
+		return strings.TrimSpace(rest), true
 	}
 	_, token, _ = r.BasicAuth()
 	return token, false

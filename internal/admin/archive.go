@@ -126,7 +126,10 @@ func findPage(ctx context.Context, dir journal.Directory, filter journal.Filter,
 // entries yields so many lines with their names. Unless listCells is set, a request lists
 // only the cell that was asked about.
 func (a *archive) entries(
-	lines iter.Seq2[journal.Line, error], left int, cell string, listCells bool,
+	lines iter.Seq2[journal.Line, error],
+	left int,
+	cell string,
+	listCells bool,
 ) iter.Seq2[json.RawMessage, error] {
 	details := a.details()
 	rewritten := details.HasNames() || !listCells
@@ -202,7 +205,10 @@ func (a *archive) getAlertReport(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (a *archive) sendReport(
-	w http.ResponseWriter, r *http.Request, style reportStyle, name string,
+	w http.ResponseWriter,
+	r *http.Request,
+	style reportStyle,
+	name string,
 	build func(journal.Directory) (report.Document, error),
 ) error {
 	dir := a.journal()
@@ -212,10 +218,10 @@ func (a *archive) sendReport(
 			built, err = build(dir)
 			return err
 		})
-		missing, notFound := errors.AsType[report.NotFound](err)
-		if notFound {
-			return refusal{http.StatusNotFound, missing.Error()}
-		} else if err != nil {
+		if missing, ok := errors.AsType[report.NotFound](err); ok {
+			return notFound(missing.Error())
+		}
+		if err != nil {
 			return err
 		}
 		header := w.Header()

@@ -19,8 +19,10 @@ import (
 func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return nil, refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is larger than %d bytes", tooLarge.Limit)}
-	} else if err != nil {
+		text := fmt.Sprintf("the body is larger than %d bytes", tooLarge.Limit)
+		return nil, refusal{http.StatusRequestEntityTooLarge, text}
+	}
+	if err != nil {
 		return nil, badRequest(errors.New("the body did not arrive whole"))
 	}
 	return body, nil
@@ -42,7 +44,8 @@ func parseRequest(body []byte) (asked alert.Request, err error) {
 	}
 	names := json.NewDecoder(bytes.NewReader(body))
 	names.UseNumber() // so that no number is out of its range
-	if name := repeatedField(names); name != "" {
+	name := repeatedField(names)
+	if name != "" {
 		return asked, fmt.Errorf("%.40q is given twice, in whatever letter case: keep one", name)
 	}
 	for name, value := range fields {
@@ -70,7 +73,8 @@ func repeatedField(d *json.Decoder) string {
 			}
 			seen[folded] = true
 		}
-		if name := repeatedField(d); name != "" {
+		name := repeatedField(d)
+		if name != "" {
 			return name
 		}
 	}
@@ -78,9 +82,37 @@ func repeatedField(d *json.Decoder) string {
 	return ""
 }
 
+// bitsOf returns how many bits the number in a field may have, or 0 if the field holds no number.
+func bitsOf(field string) int {
+	switch strings.ToLower(field) {
+	case "identifier", "serial", "count":
+		return 16
+	case "period":
+		return 17
+	}
+	return 0
+}
+
+// inJSON says what JSON must hold for a Go value of a kind.
+func inJSON(kind reflect.Kind) string {
+	switch kind {
+	case reflect.Bool:
+		return "true or false"
+	case reflect.String:
+		return "a string"
+	case reflect.Slice:
+		return "a list"
+	case reflect.Struct:
+		return "an object"
+	default:
+		return ""
+	}
+}
+
 // parseField also takes a number as the commands print it, which in JSON is a string.
 func parseField(asked *alert.Request, name string, value json.RawMessage) error {
-	if bits := map[string]int{"identifier": 16, "serial": 16, "count": 16, "period": 17}[strings.ToLower(name)]; bits > 0 && string(value) != "null" {
+	bits := bitsOf(name)
+	if bits > 0 && string(value) != "null" {
 		n, err := alert.ParseNumber(strings.Trim(string(value), `"`), bits)
 		if err != nil {
 			return err
@@ -92,8 +124,9 @@ func parseField(asked *alert.Request, name string, value json.RawMessage) error 
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(asked)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return errors.New("write " + map[reflect.Kind]string{reflect.Bool: "true or false", reflect.String: "a string", reflect.Slice: "a list", reflect.Struct: "an object"}[wrong.Type.Kind()])
-	} else if err != nil {
+		return errors.New("write " + inJSON(wrong.Type.Kind()))
+	}
+	if err != nil {
 		return errors.New("unknown field; /api/v1/openapi.yaml lists those that there are")
 	}
 	return nil

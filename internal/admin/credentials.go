@@ -55,7 +55,8 @@ func readCredentials(cfg config.Admin, earlier *tls.Certificate) *credentials {
 	certificate, err := tls.LoadX509KeyPair(cfg.TLSCert, cfg.TLSKey)
 	c.certificate = &certificate
 	if err != nil {
-		c.certificate, c.fault = earlier, errors.Join(c.fault, fmt.Errorf("admin.tls_cert and admin.tls_key: %w", err))
+		c.certificate = earlier
+		c.fault = errors.Join(c.fault, fmt.Errorf("admin.tls_cert and admin.tls_key: %w", err))
 	}
 	return c
 }
@@ -64,10 +65,13 @@ func (c *credentials) addToken(described config.Token) error {
 	text, err := ReadToken(described.File)
 	if err != nil && described.File == c.config.TokenFile {
 		return fmt.Errorf("admin.token_file: %w", err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return fmt.Errorf("the token %s: %w", described.Name, err)
 	}
-	if info, err := os.Stat(described.File); err == nil && info.Mode()&0o004 != 0 {
+	const readableByOthers = 0o004
+	info, err := os.Stat(described.File)
+	if err == nil && info.Mode()&readableByOthers != 0 {
 		c.readable = append(c.readable, described.File)
 	}
 	next := token{described, sha256.Sum256([]byte(text)), len(text) < shortToken}
@@ -76,7 +80,11 @@ func (c *credentials) addToken(described config.Token) error {
 		c.tokens = append(c.tokens, next)
 		return nil
 	}
-	err = fmt.Errorf("the tokens %s and %s are the same, so only the lesser role counts: give each its own", c.tokens[twin].Name, next.Name)
+	err = fmt.Errorf(
+		"the tokens %s and %s are the same, so only the lesser role counts: give each its own",
+		c.tokens[twin].Name,
+		next.Name,
+	)
 	if next.Role < c.tokens[twin].Role {
 		c.tokens[twin] = next
 	}
@@ -109,17 +117,23 @@ func (c *credentials) find(presented string) (found *token) {
 
 // weaknesses returns the problems that need an operator, although the server works.
 func (c *credentials) weaknesses(now time.Time) (problems []view.Problem) {
-	note := func(code, text string) { problems = append(problems, view.Problem{Code: code, Text: text}) }
+	add := func(code, text string) { problems = append(problems, view.Problem{Code: code, Text: text}) }
 	for _, t := range c.tokens {
 		if t.short {
-			note("admin_insecure", fmt.Sprintf("The token %s has fewer than %d characters, and can be guessed: make one with openssl rand -hex 32", t.Name, shortToken))
+			const short = "The token %s has fewer than %d characters, and can be guessed: " +
+				"make one with openssl rand -hex 32"
+			add("admin_insecure", fmt.Sprintf(short, t.Name, shortToken))
 		}
 	}
-	if host, _, _ := net.SplitHostPort(c.config.Listen); !config.IsLoopback(host) && c.config.TLSCert == "" {
-		note("admin_insecure", "The admin server is beyond loopback without TLS, so tokens cross the network in the clear: set admin.tls_cert and admin.tls_key")
+	host, _, _ := net.SplitHostPort(c.config.Listen)
+	if !config.IsLoopback(host) && c.config.TLSCert == "" {
+		const inTheClear = "The admin server is beyond loopback without TLS, " +
+			"so tokens cross the network in the clear: set admin.tls_cert and admin.tls_key"
+		add("admin_insecure", inTheClear)
 	}
 	if c.certificate != nil && c.certificate.Leaf.NotAfter.Sub(now) < renewalTime {
-		note("certificate_expiring", "The admin server's certificate expires at "+c.certificate.Leaf.NotAfter.UTC().Format(time.RFC3339)+": renew it, and send SIGHUP")
+		expiry := c.certificate.Leaf.NotAfter.UTC().Format(time.RFC3339)
+		add("certificate_expiring", "The admin server's certificate expires at "+expiry+": renew it, and send SIGHUP")
 	}
 	return problems
 }

@@ -33,8 +33,8 @@ func newGuesses(record func(from string, count int)) *guesses {
 	return &guesses{pace: rate.NewLimiter(guessesPerSecond, guessesAtOnce), record: record}
 }
 
-// note counts a wrong token, and then delays its request if wrong tokens are coming too fast.
-func (g *guesses) note(r *http.Request) {
+// countAndDelay counts a wrong token, and then delays its request if wrong tokens are coming too fast.
+func (g *guesses) countAndDelay(r *http.Request) {
 	g.mu.Lock()
 	g.pending++
 	g.latest = clientOf(r)

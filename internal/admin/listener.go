@@ -45,16 +45,19 @@ func (l *listener) Accept() (net.Conn, error) {
 	}
 	c := &conn{Conn: accepted, listener: l}
 	c.host, _, _ = net.SplitHostPort(accepted.RemoteAddr().String())
-	if victim := l.add(c); victim != nil {
+	victim := l.add(c)
+	if victim != nil {
 		_ = victim.Close() // its handler meets the error
 	}
-	if certificate := l.certificate(); certificate != nil {
-		return tls.Server(c, &tls.Config{Certificates: []tls.Certificate{*certificate}, MinVersion: tls.VersionTLS12}), nil
+	certificate := l.certificate()
+	if certificate != nil {
+		secure := &tls.Config{Certificates: []tls.Certificate{*certificate}, MinVersion: tls.VersionTLS12}
+		return tls.Server(c, secure), nil
 	}
 	return c, nil
 }
 
-// add notes a new connection, and returns the one that must be closed to make room, or nil. Among the
+// add lists a new connection, and returns the one that must be closed to make room, or nil. Among the
 // connections of the lowest standing, it picks the oldest of the host that has the most connections.
 func (l *listener) add(c *conn) *conn {
 	l.mu.Lock()
@@ -68,7 +71,9 @@ func (l *listener) add(c *conn) *conn {
 		ofHost[open.host]++
 	}
 	return slices.MinFunc(l.conns, func(a, b *conn) int {
-		return cmp.Or(cmp.Compare(a.standing.Load(), b.standing.Load()), cmp.Compare(ofHost[b.host], ofHost[a.host]))
+		lowerStanding := cmp.Compare(a.standing.Load(), b.standing.Load())
+		busierHost := cmp.Compare(ofHost[b.host], ofHost[a.host])
+		return cmp.Or(lowerStanding, busierHost)
 	})
 }
 

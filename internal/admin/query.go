@@ -25,8 +25,6 @@ type query struct {
 	err    error
 }
 
-func badRequest(err error) error { return refusal{http.StatusBadRequest, err.Error()} }
-
 func parseQuery(r *http.Request, known ...string) *query {
 	values, err := url.ParseQuery(r.URL.RawQuery)
 	q := &query{values: values}
@@ -78,15 +76,28 @@ func (q *query) uint16(name string) *uint16 {
 
 // ParseTime reads a time, a day in UTC, or a duration for so long ago.
 func ParseTime(text string) (time.Time, error) {
-	if ago, err := form.ParseDuration(form.Fold(text)); err == nil {
+	ago, err := form.ParseDuration(form.Fold(text))
+	if err == nil {
 		return time.Now().Add(-ago.Abs()), nil
 	}
-	for _, layout := range []string{time.RFC3339, time.DateOnly, time.DateTime, "2006-01-02T15:04:05", "2006-01-02 15:04", "2006-01-02T15:04"} {
-		if t, err := time.Parse(layout, text); err == nil {
+	layouts := []string{
+		time.RFC3339,
+		time.DateOnly,
+		time.DateTime,
+		"2006-01-02T15:04:05",
+		"2006-01-02 15:04",
+		"2006-01-02T15:04",
+	}
+	for _, layout := range layouts {
+		t, err := time.Parse(layout, text)
+		if err == nil {
 			return t, nil
 		}
 	}
-	return time.Time{}, fmt.Errorf("%q is not a time: write 2026-03-11T05:46:00Z, 2026-03-11, or 90m, 2h or 1d for so long ago", text)
+	return time.Time{}, fmt.Errorf(
+		"%q is not a time: write 2026-03-11T05:46:00Z, 2026-03-11, or 90m, 2h or 1d for so long ago",
+		text,
+	)
 }
 
 // optional reads a parameter that may be absent.
@@ -158,7 +169,12 @@ func (q *query) list(name string) (list alert.List) {
 }
 
 func (q *query) area() alert.Area {
-	return alert.Area{Areas: q.values["areas"], Cells: q.list("cells"), TAIs: q.list("tais"), EmergencyAreas: q.list("emergency_areas")}
+	return alert.Area{
+		Areas:          q.values["areas"],
+		Cells:          q.list("cells"),
+		TAIs:           q.list("tais"),
+		EmergencyAreas: q.list("emergency_areas"),
+	}
 }
 
 func pathID(r *http.Request) (pws.WarningID, error) {

@@ -35,7 +35,8 @@ func (lock readerLock) take(r *http.Request, work func() error) error {
 
 // memoryFor returns the lock under which a request reads the gateway's state.
 func (s *Server) memoryFor(r *http.Request) readerLock {
-	if t := tokenOf(r); t != nil && t.Role > config.MayRead {
+	t := tokenOf(r)
+	if t != nil && t.Role > config.MayRead {
 		return s.memoryForSenders
 	}
 	return s.memory
@@ -45,7 +46,8 @@ func (s *Server) memoryFor(r *http.Request) readerLock {
 func (s *Server) reply(w http.ResponseWriter, r *http.Request, contentType string, write func(io.Writer) error) error {
 	var body bytes.Buffer
 	hash := fnv.New64a()
-	if err := s.memoryFor(r).take(r, func() error { return write(io.MultiWriter(&body, hash)) }); err != nil {
+	fill := func() error { return write(io.MultiWriter(&body, hash)) }
+	if err := s.memoryFor(r).take(r, fill); err != nil {
 		return err
 	}
 	tag := fmt.Sprintf(`"%x"`, hash.Sum64())
@@ -63,31 +65,40 @@ func (s *Server) reply(w http.ResponseWriter, r *http.Request, contentType strin
 func stream(lock readerLock, w http.ResponseWriter, r *http.Request, items iter.Seq2[json.RawMessage, error]) error {
 	next, stop := iter.Pull2(items)
 	defer stop()
-	w.Header().Set("Content-Type", jsonType)
-	for separator := "["; ; separator = ",\n" {
-		var item json.RawMessage
-		err := lock.take(r, func() (err error) { item, err, _ = next(); return err })
-		switch {
-		case err != nil && separator == "[":
+	// pull returns nil after the last item.
+	pull := func() (item json.RawMessage, err error) {
+		err = lock.take(r, func() (err error) {
+			item, err, _ = next()
 			return err
-		case err != nil:
-			panic(http.ErrAbortHandler) // a part must not pass for the whole
-		case item == nil && separator == "[":
-			_, _ = io.WriteString(w, "[]\n")
-			return nil
-		case item == nil:
-			_, _ = io.WriteString(w, "]\n")
-			return nil
-		}
-		_, _ = io.WriteString(w, separator) // the next write fails too
+		})
+		return item, err
+	}
+	w.Header().Set("Content-Type", jsonType)
+	item, err := pull()
+	if err != nil {
+		return err
+	}
+	_, _ = io.WriteString(w, "[") // if a write fails, so does the next
+	for item != nil {
 		if _, err := w.Write(item); err != nil {
 			panic(http.ErrAbortHandler)
 		}
+		item, err = pull()
+		if err != nil {
+			panic(http.ErrAbortHandler) // a part must not pass for the whole
+		}
+		if item != nil {
+			_, _ = io.WriteString(w, ",\n")
+		}
 	}
+	_, _ = io.WriteString(w, "]\n")
+	return nil
 }
 
 func (s *Server) getStatus(w http.ResponseWriter, r *http.Request) error {
-	return s.reply(w, r, jsonType, func(body io.Writer) error { return json.NewEncoder(body).Encode(s.gateway.Status()) })
+	return s.reply(w, r, jsonType, func(body io.Writer) error {
+		return json.NewEncoder(body).Encode(s.gateway.Status())
+	})
 }
 
 func (s *Server) getWarnings(w http.ResponseWriter, r *http.Request) error {
@@ -126,7 +137,7 @@ func (s *Server) getWarning(w http.ResponseWriter, r *http.Request) error {
 		live := s.gateway.Live()
 		i := slices.IndexFunc(live, func(record pws.Record) bool { return record.Key == pws.Key{ID: id} })
 		if i < 0 {
-			return refusal{http.StatusNotFound, fmt.Sprintf("warning %s is neither running nor owed a cancel", id)}
+			return notFound(fmt.Sprintf("warning %s is neither running nor owed a cancel", id))
 		}
 		return json.NewEncoder(body).Encode(s.describe(live[i], true))
 	})

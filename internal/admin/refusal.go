@@ -21,6 +21,14 @@ type refusal struct {
 
 func (r refusal) Error() string { return r.text }
 
+func badRequest(err error) error { return refusal{http.StatusBadRequest, err.Error()} }
+
+func unauthorized(text string) error { return refusal{http.StatusUnauthorized, text} }
+
+func forbidden(text string) error { return refusal{http.StatusForbidden, text} }
+
+func notFound(text string) error { return refusal{http.StatusNotFound, text} }
+
 // Failure is the body of every error of the API.
 type Failure struct {
 	Error string `json:"error"`

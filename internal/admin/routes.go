@@ -16,6 +16,10 @@ import (
 //go:embed openapi.yaml page
 var files embed.FS
 
+// pagePolicy lets the page load nothing but its own files.
+const pagePolicy = "default-src 'self'; img-src 'self' data:; " +
+	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+
 // route is one path of the server. Its handler returns an error only before it
 // has written anything.
 type route struct {
@@ -44,14 +48,19 @@ func (s *Server) routes() []route {
 		{"DELETE /api/v1/warnings", writing, s.deleteWarnings},
 		{"GET /api/v1/openapi.yaml", reading, file("openapi.yaml")},
 		{"GET /{$}", reading, file("page/index.html")},
-		{"GET /page/{file}", reading, func(w http.ResponseWriter, r *http.Request) error { return file("page/"+r.PathValue("file"))(w, r) }},
+		{"GET /page/{file}", reading, getPageFile},
 	}...)
+}
+
+func getPageFile(w http.ResponseWriter, r *http.Request) error {
+	serve := file("page/" + r.PathValue("file"))
+	return serve(w, r)
 }
 
 func file(name string) func(http.ResponseWriter, *http.Request) error {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		if _, err := fs.Stat(files, name); err != nil {
-			return refusal{http.StatusNotFound, "there is no such file"}
+			return notFound("there is no such file")
 		}
 		http.ServeFileFS(w, r, files, name)
 		return nil
@@ -63,11 +72,14 @@ func (s *Server) handler() http.Handler {
 	needs := map[string]access{}
 	for _, route := range s.routes() {
 		needs[route.pattern] = route.need
-		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) { s.refuse(w, r, route.handle(w, r)) })
+		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) {
+			err := route.handle(w, r)
+			s.refuse(w, r, err)
+		})
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		header := w.Header()
-		header.Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
+		header.Set("Content-Security-Policy", pagePolicy)
 		header.Set("X-Content-Type-Options", "nosniff")
 		header.Set("Cache-Control", "no-store")
 		_, pattern := mux.Handler(r)
@@ -119,12 +131,13 @@ func noRoute(w http.ResponseWriter, r *http.Request, mux *http.ServeMux) error {
 	for _, method := range []string{http.MethodDelete, http.MethodGet, http.MethodHead, http.MethodPost} {
 		other := *r
 		other.Method = method
-		if _, pattern := mux.Handler(&other); pattern != "" {
+		_, pattern := mux.Handler(&other)
+		if pattern != "" {
 			allowed = append(allowed, method)
 		}
 	}
 	if allowed == nil {
-		return refusal{http.StatusNotFound, "there is no such route; /api/v1/openapi.yaml describes those that there are"}
+		return notFound("there is no such route; /api/v1/openapi.yaml describes those that there are")
 	}
 	w.Header().Set("Allow", strings.Join(allowed, ", "))
 	return refusal{http.StatusMethodNotAllowed, "this route takes only " + w.Header().Get("Allow")}
@@ -149,9 +162,15 @@ func (s *Server) getMetrics(w http.ResponseWriter, r *http.Request) error {
 	format := expfmt.NewFormat(expfmt.TypeTextPlain)
 	return s.reply(w, r, string(format), func(body io.Writer) error {
 		families, err := s.gateway.Metrics().Gather()
-		for encoder := expfmt.NewEncoder(body, format); len(families) > 0 && err == nil; families = families[1:] {
-			err = encoder.Encode(families[0])
+		if err != nil {
+			return err
 		}
-		return err
+		encoder := expfmt.NewEncoder(body, format)
+		for _, family := range families {
+			if err := encoder.Encode(family); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }

@@ -60,10 +60,16 @@ type Server struct {
 
 type connKey struct{}
 
-// Listen opens the port, so that a client which comes while the gateway starts waits for it. Follow it with Serve.
-// It cannot fail, since no fault of it may stop a warning: what does not work degrades the gateway's health, and is tried again.
+// Listen opens the port, so that a client which comes while the gateway starts waits for it. Follow it with
+// Serve. It cannot fail, since no fault of it may stop a warning: what does not work degrades the gateway's
+// health, and is tried again.
 func Listen(cfg config.Admin, log zerolog.Logger) *Server {
-	s := &Server{log: log, limited: logging.Limited(log, 20), memory: make(readerLock, 1), memoryForSenders: make(readerLock, 1)}
+	s := &Server{
+		log:              log,
+		limited:          logging.Limited(log, 20),
+		memory:           make(readerLock, 1),
+		memoryForSenders: make(readerLock, 1),
+	}
 	s.credentials.Store(&credentials{config: cfg})
 	s.fault.Store(new(error))
 	s.closing, s.stop = context.WithCancel(context.Background())
@@ -73,7 +79,9 @@ func Listen(cfg config.Admin, log zerolog.Logger) *Server {
 
 // Serve starts to answer for a gateway.
 func (s *Server) Serve(gw *gateway.Gateway) {
-	s.gateway, s.archive, s.guesses = gw, newArchive(gw.Journal, gw.Details), newGuesses(gw.NoteWrongTokens)
+	s.gateway = gw
+	s.archive = newArchive(gw.Journal, gw.Details)
+	s.guesses = newGuesses(gw.JournalWrongTokens)
 	s.http = http.Server{
 		Handler: s.handler(),
 		ConnContext: func(ctx context.Context, c net.Conn) context.Context {
@@ -128,11 +136,12 @@ func (s *Server) retry() {
 func (s *Server) open(cfg config.Admin) {
 	c := readCredentials(cfg, s.credentials.Load().certificate)
 	fault := c.fault
-	if cfg.TLSCert != "" && c.certificate == nil && s.listener != nil {
+	lacksCertificate := cfg.TLSCert != "" && c.certificate == nil
+	if lacksCertificate && s.listener != nil {
 		c.tokens = nil // they would cross the network in the clear
 	}
 	s.credentials.Store(c)
-	if s.listener == nil && (cfg.TLSCert == "" || c.certificate != nil) {
+	if !lacksCertificate && s.listener == nil {
 		fault = errors.Join(fault, s.listen(cfg))
 	}
 	before := *s.fault.Swap(&fault)
@@ -151,7 +160,8 @@ func (s *Server) listen(cfg config.Admin) error {
 	}
 	// Whether this is loopback depends on the bound address, not on the host name.
 	s.exposed.Store(!tcp.Addr().(*net.TCPAddr).IP.IsLoopback())
-	s.listener = &listener{Listener: tcp, certificate: func() *tls.Certificate { return s.credentials.Load().certificate }}
+	certificate := func() *tls.Certificate { return s.credentials.Load().certificate }
+	s.listener = &listener{Listener: tcp, certificate: certificate}
 	if s.gateway != nil {
 		s.answer()
 	}
@@ -162,7 +172,8 @@ func (s *Server) listen(cfg config.Admin) error {
 func (s *Server) answer() {
 	s.log.Info().Str("url", s.URL()).Bool("allow_warnings", s.Config().AllowWarnings).Msg("the admin server is up")
 	s.running.Go(func() {
-		if err := s.http.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
+		err := s.http.Serve(s.listener)
+		if !errors.Is(err, http.ErrServerClosed) {
 			s.log.Error().Err(err).Msg("the admin server has stopped")
 		}
 	})

@@ -18,7 +18,8 @@ func (s *Server) postAlert(w http.ResponseWriter, r *http.Request) error {
 	if strings.Contains(r.Header.Get("Content-Type"), CAPType) {
 		return refusal{http.StatusUnsupportedMediaType, "a CAP message goes to /api/v1/cap"}
 	}
-	if q := parseQuery(r); q.err != nil {
+	q := parseQuery(r)
+	if q.err != nil {
 		return q.err
 	}
 	body, err := readBody(w, r, maxBody)

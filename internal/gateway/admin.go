@@ -17,7 +17,7 @@ func (g *Gateway) WatchAdmin(a Admin) { g.admin.Store(&a) }
 // CountWrongToken counts a wrong token in the metrics.
 func (g *Gateway) CountWrongToken() { g.host.Metrics.WrongTokens.Inc() }
 
-// NoteWrongTokens journals a number of wrong tokens, and the client that presented the last.
-func (g *Gateway) NoteWrongTokens(from string, count int) {
+// JournalWrongTokens journals a number of wrong tokens, and the client that presented the last.
+func (g *Gateway) JournalWrongTokens(from string, count int) {
 	g.host.Journal.WrongTokens(from, count)
 }

@@ -16,7 +16,9 @@ import (
 
 func (g *Gateway) openDesk() {
 	g.desk = desk.Open(g.host.Engine, desk.Options{
-		Site: g.Site, Ledger: g.host.Config.Load().Store.Path + ".cap", SentByAMF: g.amfNumbers.has,
+		Site:      g.Site,
+		Ledger:    g.host.Config.Load().Store.Path + ".cap",
+		SentByAMF: g.amfNumbers.has,
 		Ended: func(a *alert.Alert) {
 			g.host.Journal.AlertEnded(a)
 			g.host.Log.Info().Str("alert", a.Name).Bool("stopped", a.State == alert.Stopped).Msg("an alert has ended")
@@ -92,7 +94,7 @@ func (g *Gateway) storedPLMN(cfg *config.Config) (found pws.PLMN) {
 	return found
 }
 
-// checkAlerts notes which prepared alerts could not be sent. That keeps no other warning from going out.
+// checkAlerts finds and logs the prepared alerts that could not be sent. They keep no other warning from going out.
 func (g *Gateway) checkAlerts(cfg *config.Config) {
 	faults := cfg.CheckAlerts()
 	g.alertFaults.Store(&faults)
@@ -118,7 +120,8 @@ func (r *recentNumbers) add(id pws.WarningID) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.newer == nil || len(r.newer) == generationSize {
-		r.newer, r.earlier = map[pws.WarningID]bool{}, r.newer
+		r.earlier = r.newer
+		r.newer = map[pws.WarningID]bool{}
 	}
 	r.newer[id] = true
 }

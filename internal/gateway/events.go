@@ -30,8 +30,12 @@ func (g *Gateway) observe(event fanout.Event) {
 		g.logOutcome(e, totals)
 	case fanout.LateAnswer:
 		g.host.Journal.Late(e)
-		g.aboutDU(g.notices.Info(), e.Result.DU).Str("action", string(e.Action)).Uint16("identifier", e.ID.Identifier).Uint16("serial", e.ID.Serial).
-			Int("cells_confirmed", len(e.Result.Confirmed)).Msg("a DU has answered after the request's outcome")
+		g.aboutDU(g.notices.Info(), e.Result.DU).
+			Str("action", string(e.Action)).
+			Uint16("identifier", e.ID.Identifier).
+			Uint16("serial", e.ID.Serial).
+			Int("cells_confirmed", len(e.Result.Confirmed)).
+			Msg("a DU has answered after the request's outcome")
 	case fanout.CellsIndicated:
 		g.host.Journal.Indication(e)
 		g.host.Metrics.Indication(e.Indication)
@@ -65,7 +69,8 @@ func (g *Gateway) observe(event fanout.Event) {
 // names returns what the gNB, its DUs and its cells are called now.
 func (g *Gateway) names() view.Names {
 	names := view.Names{Details: g.Details()}
-	if node := g.host.Node(); node != (pws.GNB{}) {
+	node := g.host.Node()
+	if node != (pws.GNB{}) {
 		names.GNB = strings.TrimSuffix(node.String()+", "+g.host.Config.Load().GNB.Name, ", ")
 	}
 	return names

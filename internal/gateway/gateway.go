@@ -65,13 +65,18 @@ type Gateway struct {
 // sentence for the operator. With keepAssociations it takes over those of an earlier
 // process, and Close leaves them to the next.
 func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gateway, error) {
-	g := &Gateway{notices: logging.Limited(log, noticeLines), started: time.Now().UTC(), repeatedUELists: rate.NewLimiter(rate.Every(time.Minute), 10)}
+	g := &Gateway{
+		notices:         logging.Limited(log, noticeLines),
+		started:         time.Now().UTC(),
+		repeatedUELists: rate.NewLimiter(rate.Every(time.Minute), 10),
+	}
 	g.host = peers.NewHost(cfg, log, g.started)
 	g.details.Store(new(cfg.Details()))
 	g.checkAlerts(cfg)
 	g.host.Metrics = metrics.New(g.Status, g.Live)
 	if cfg.Mode == config.Standalone {
-		g.node, g.standalone = cfg.GNB.GNB, standalone.New(g.host)
+		g.node = cfg.GNB.GNB
+		g.standalone = standalone.New(g.host)
 	}
 	g.openKeeper(keepAssociations)
 	earlier := g.inherit()
@@ -84,8 +89,10 @@ func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gate
 	if err := g.store.Trouble(); err != nil {
 		log.Error().Err(err).Msg("the store needs attention")
 	}
-	if largest := cfg.Network.LargestWrite(); largest < transport.MaxMessage {
-		log.Warn().Int("bytes", largest).Msg("larger messages cannot be sent: set the sysctl net.core.wmem_max to 2097152")
+	largest := cfg.Network.LargestWrite()
+	if largest < transport.MaxMessage {
+		const advice = "larger messages cannot be sent: set the sysctl net.core.wmem_max to 2097152"
+		log.Warn().Int("bytes", largest).Msg(advice)
 	}
 	handed := g.takeOver(earlier)
 	if g.standalone != nil {
@@ -98,31 +105,42 @@ func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gate
 }
 
 func (g *Gateway) open(cfg *config.Config, earlier *inheritance) (err error) {
-	if err = cfg.Network.Check(); err != nil {
+	if err := cfg.Network.Check(); err != nil {
 		return err
 	}
-	if g.store, err = store.Open(cfg.Store.Path); err != nil {
+	g.store, err = store.Open(cfg.Store.Path)
+	if err != nil {
 		return err
 	}
-	if err = g.listen(cfg, earlier); err != nil {
+	if err := g.listen(cfg, earlier); err != nil {
 		return err
 	}
 	if cfg.Capture.Path != "" {
-		if g.host.Capture, err = capture.Open(cfg.Capture.Path, cfg.Capture.MaxSize, g.logHealth("capture", "are not captured")); err != nil {
+		health := g.logHealth("capture", "are not captured")
+		g.host.Capture, err = capture.Open(cfg.Capture.Path, cfg.Capture.MaxSize, health)
+		if err != nil {
 			return fmt.Errorf("capture.path: %w", err)
 		}
 	}
-	g.host.Journal = journal.Open(journal.Options{
-		Path: cfg.JournalPath(), MaxAge: cfg.Journal.MaxAge, MaxSize: cfg.Journal.MaxSize, Names: g.names,
+	journalling := journal.Options{
+		Path:       cfg.JournalPath(),
+		MaxAge:     cfg.Journal.MaxAge,
+		MaxSize:    cfg.Journal.MaxSize,
+		Names:      g.names,
 		HandedOver: earlier.engine != nil && len(earlier.associations) > 0,
-	}, g.logHealth("journal", "are not journalled"))
-	g.host.Engine, err = fanout.New(fanout.Config{
-		Settings: g.settings(), Store: countingStore{g.store, g.host.Metrics.StoreErrors.Inc}, Observe: g.observe, HandedOver: earlier.engine,
-	})
-	if err == nil {
-		g.openDesk()
 	}
-	return err
+	g.host.Journal = journal.Open(journalling, g.logHealth("journal", "are not journalled"))
+	g.host.Engine, err = fanout.New(fanout.Config{
+		Settings:   g.settings(),
+		Store:      countingStore{g.store, g.host.Metrics.StoreErrors.Inc},
+		Observe:    g.observe,
+		HandedOver: earlier.engine,
+	})
+	if err != nil {
+		return err
+	}
+	g.openDesk()
+	return nil
 }
 
 // F1Address returns where DUs reach the gateway.
@@ -136,7 +154,8 @@ func (g *Gateway) NGAddress(i int) transport.Address {
 // Close answers what is open and saves the state. It hands the associations over if they
 // are kept, and else ends them gracefully. Broadcasts go on.
 func (g *Gateway) Close() {
-	if admin := g.admin.Load(); admin != nil {
+	admin := g.admin.Load()
+	if admin != nil {
 		(*admin).Flush()
 	}
 	g.desk.Close()

@@ -22,7 +22,7 @@ import (
 // is served meanwhile.
 const drainTime = 500 * time.Millisecond
 
-// The parts of the gateway's own notes.
+// The parts of what the gateway saves for the next process, apart from any socket.
 const (
 	enginePart = "engine" // present only after a hand-over
 	nodePart   = "node"
@@ -51,7 +51,7 @@ func (g *Gateway) openKeeper(asked bool) {
 	}
 }
 
-// FailBeforeStart notes that this process has failed before Start. After too many failures in a row, the
+// FailBeforeStart records that this process has failed before Start. After too many failures in a row, the
 // associations that systemd holds are given up.
 func FailBeforeStart(log zerolog.Logger, keepAssociations bool) {
 	if os.Getenv("LISTEN_FDS") == "" {
@@ -113,7 +113,8 @@ func (g *Gateway) finishTakeOver(earlier *inheritance) {
 	case len(earlier.associations) == 0:
 	case earlier.engine == nil:
 		g.host.Log.Warn().Int("associations", g.takenOver).
-			Msg("associations are taken over after a crash: messages that had been read and not passed on may be lost, and warnings are in doubt")
+			Msg("associations are taken over after a crash: " +
+				"messages that had been read and not passed on may be lost, and warnings are in doubt")
 	default:
 		g.host.Log.Info().Int("associations", g.takenOver).Msg("associations are taken over")
 	}

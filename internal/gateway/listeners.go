@@ -13,7 +13,7 @@ import (
 
 const listenerPart = "listener"
 
-// savedListener is noted with a kept listener.
+// savedListener is saved with a kept listener.
 type savedListener struct {
 	Configured string         `json:"configured"`
 	Bound      netip.AddrPort `json:"bound"`
@@ -27,20 +27,23 @@ func (g *Gateway) listen(cfg *config.Config, earlier *inheritance) error {
 		at     transport.Address
 		origin peers.Origin
 	}
-	// The wording of a route is part of the notes' format: another would end the associations.
+	// The wording of a route is part of the saved format: another would end the associations.
 	origin := func(role string, at, far transport.Address, bind []string) peers.Origin {
 		return peers.Origin{Role: role, Route: fmt.Sprintf("%s at %s to %s from %q", cfg.Mode, at, far, bind)}
 	}
 	all := []wanted{{"f1.listen", cfg.F1.Listen, origin(peers.RoleDU, cfg.F1.Listen, cfg.F1.CU, cfg.F1.Bind)}}
-	for i := 0; cfg.Mode == config.Inline && i < len(cfg.AMFs); i++ {
-		amf := cfg.AMFs[i]
-		all = append(all, wanted{"amfs[].listen", amf.Listen, origin(peers.RoleCU, amf.Listen, amf.Address, amf.Bind)})
+	if cfg.Mode == config.Inline {
+		for _, amf := range cfg.AMFs {
+			toAMF := origin(peers.RoleCU, amf.Listen, amf.Address, amf.Bind)
+			all = append(all, wanted{"amfs[].listen", amf.Listen, toAMF})
+		}
 	}
 
 	resumed := map[string]transport.Listener{}
 	for socket, saved := range earlier.listeners {
 		if slices.ContainsFunc(all, func(w wanted) bool { return w.at.String() == saved.Configured }) {
-			if listener, err := cfg.Network.ResumeListener(socket.File, saved.Bound); err == nil {
+			listener, err := cfg.Network.ResumeListener(socket.File, saved.Bound)
+			if err == nil {
 				resumed[saved.Configured] = listener
 				continue
 			}
@@ -52,7 +55,8 @@ func (g *Gateway) listen(cfg *config.Config, earlier *inheritance) error {
 		listener := resumed[w.at.String()]
 		if listener == nil {
 			var err error
-			if listener, err = cfg.Network.Listen(w.at); err != nil {
+			listener, err = cfg.Network.Listen(w.at)
+			if err != nil {
 				return fmt.Errorf("%s: %w", w.key, err)
 			}
 			if conn, ok := listener.(syscall.Conn); ok {

@@ -12,7 +12,8 @@ func (g *Gateway) settings() fanout.Settings {
 	cfg := g.host.Config.Load()
 	own := map[pws.DUID]fanout.Repetition{}
 	for _, du := range cfg.DUs {
-		if r := cfg.RepetitionOf(du); r != cfg.PWS.Repetition {
+		r := cfg.RepetitionOf(du)
+		if r != cfg.PWS.Repetition {
 			own[du.ID] = r
 		}
 	}
@@ -24,7 +25,10 @@ func (g *Gateway) settings() fanout.Settings {
 		RestoreLocal:    cfg.PWS.RestoreLocal,
 		Repetition:      cfg.PWS.Repetition,
 		RepetitionOf:    own,
-		Options:         translate.Options{AvoidCountZero: cfg.PWS.AvoidCountZero, MaxSegmentBytes: cfg.PWS.MaxSegmentBytes},
+		Options: translate.Options{
+			AvoidCountZero:  cfg.PWS.AvoidCountZero,
+			MaxSegmentBytes: cfg.PWS.MaxSegmentBytes,
+		},
 	}
 }
 
@@ -34,7 +38,8 @@ func (g *Gateway) Reload(next *config.Config) {
 	g.configuring.Lock()
 	defer g.configuring.Unlock()
 	cfg := *g.host.Config.Load()
-	if keys := cfg.RestartKeys(next); len(keys) > 0 {
+	keys := cfg.RestartKeys(next)
+	if len(keys) > 0 {
 		g.host.Log.Warn().Strs("keys", keys).Msg("these keys have changed, and need a restart")
 	}
 	cfg.DUs = next.DUs
@@ -67,7 +72,9 @@ func (g *Gateway) ReloadFailed(err error) {
 func (g *Gateway) learnNode(node pws.GNB) {
 	g.configuring.Lock()
 	defer g.configuring.Unlock()
-	if sure := node.Bits > 0; node != g.node && (sure || g.node == pws.GNB{}) {
+	isSure := node.Bits > 0
+	isFirst := g.node == pws.GNB{}
+	if node != g.node && (isSure || isFirst) {
 		g.node = node
 		g.host.Keeper.Own().Save(nodePart, node)
 		g.host.Engine.Configure(g.settings())

@@ -21,19 +21,20 @@ func (g *Gateway) Ready() bool { return g.host.Ready() }
 func (g *Gateway) Health() (health string, problems []view.Problem) {
 	health = view.Healthy
 	problems = []view.Problem{}
-	note := func(part string, err error) {
+	check := func(part string, err error) {
 		if err != nil {
 			health = view.Degraded
 			problems = append(problems, view.Problem{Code: part, Text: err.Error()})
 		}
 	}
-	note("store", g.host.Engine.StoreHealth())
-	note("journal", g.host.Journal.Err())
+	check("store", g.host.Engine.StoreHealth())
+	check("journal", g.host.Journal.Err())
 	if g.host.Capture != nil {
-		note("capture", g.host.Capture.Err())
+		check("capture", g.host.Capture.Err())
 	}
-	if admin := g.admin.Load(); admin != nil {
-		note("admin", (*admin).Err())
+	admin := g.admin.Load()
+	if admin != nil {
+		check("admin", (*admin).Err())
 	}
 	return health, problems
 }
@@ -50,12 +51,16 @@ func (g *Gateway) Status() view.Status {
 	}
 	if err := g.reloadFailure.Load(); err != nil {
 		first, _, _ := strings.Cut((*err).Error(), "\n")
-		s.Problems = append(s.Problems, view.Problem{Code: "reload_failed", Text: "The configuration was not reloaded, and the earlier one still applies: " + first})
+		text := "The configuration was not reloaded, and the earlier one still applies: " + first
+		s.Problems = append(s.Problems, view.Problem{Code: "reload_failed", Text: text})
 	}
-	if faults := *g.alertFaults.Load(); len(faults) > 0 {
-		s.Problems = append(s.Problems, view.Problem{Code: "alert_unusable", Text: fmt.Sprintf("Prepared alerts that cannot be sent: %d, such as %v", len(faults), faults[0])})
+	faults := *g.alertFaults.Load()
+	if len(faults) > 0 {
+		text := fmt.Sprintf("Prepared alerts that cannot be sent: %d, such as %v", len(faults), faults[0])
+		s.Problems = append(s.Problems, view.Problem{Code: "alert_unusable", Text: text})
 	}
-	if admin := g.admin.Load(); admin != nil {
+	admin := g.admin.Load()
+	if admin != nil {
 		s.Problems = append(s.Problems, (*admin).Weaknesses()...)
 	}
 	g.host.DescribeNG(&s)

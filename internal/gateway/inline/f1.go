@@ -27,7 +27,7 @@ const maxProposals = 512
 
 const proposalPrefix = "proposal/"
 
-// part is the name under which the proposal's PDU is noted.
+// part is the name under which the proposal's PDU is saved.
 func (p proposal) part() string {
 	return fmt.Sprintf("%s%d/%d", proposalPrefix, p.procedure, p.transaction)
 }
@@ -40,7 +40,8 @@ func (mode *inlineMode) openF1(joined *pair) (serve func()) {
 	for _, part := range p.near.Notes.Parts(proposalPrefix) {
 		var pdu []byte
 		p.near.Notes.Load(part, &pdu)
-		if m, _, err := f1ap.Decode(pdu); err == nil {
+		m, _, err := f1ap.Decode(pdu)
+		if err == nil {
 			p.propose(pdu, m)
 		}
 	}
@@ -56,8 +57,9 @@ func (p *f1Pair) fromDU(message transport.Message) {
 	if p.du.HandlePWS(message.Data) {
 		return
 	}
-	switch h, ok := ap.F1AP.Peek(message.Data); {
-	case !ok:
+	h, readable := ap.F1AP.Peek(message.Data)
+	switch {
+	case !readable:
 	case endsHere(p.near, h, message.Data):
 		return
 	case h.Kind == ap.Initiating && startedByDU(h):
@@ -73,8 +75,9 @@ func (p *f1Pair) fromDU(message transport.Message) {
 }
 
 func (p *f1Pair) fromCU(message transport.Message) {
-	switch h, ok := ap.F1AP.Peek(message.Data); {
-	case !ok:
+	h, readable := ap.F1AP.Peek(message.Data)
+	switch {
+	case !readable:
 	case endsHere(p.far, h, message.Data):
 		return
 	case h.Kind == ap.Successful && h.Procedure == ap.F1Removal:
@@ -102,7 +105,7 @@ func (p *f1Pair) fromCU(message transport.Message) {
 	pass(p.near, message)
 }
 
-// proposeCells notes what a DU announces, and reports whether the CU is to see it.
+// proposeCells keeps what a DU announces until the CU has answered, and reports whether the CU is to see it.
 func (p *f1Pair) proposeCells(pdu []byte) bool {
 	m, _, err := f1ap.Decode(pdu)
 	switch m := m.(type) {
@@ -130,7 +133,8 @@ func (p *f1Pair) believeStatus(m *f1ap.GNBDUConfigurationUpdate) {
 	if len(now.Status) == 0 {
 		return
 	}
-	p.locked(func() { p.du.Update(p.du.Reconfigured(now, new(f1ap.GNBDUConfigurationUpdateAcknowledge)), nil) })
+	update := p.du.Reconfigured(now, new(f1ap.GNBDUConfigurationUpdateAcknowledge))
+	p.locked(func() { p.du.Update(update, nil) })
 }
 
 // statusOfNewCells returns the part of an update's Cells Status List that is about the cells
@@ -155,7 +159,8 @@ func proposalIn(pdu []byte) (proposal, bool) {
 // propose keeps a request until the other side has answered it.
 func (p *f1Pair) propose(pdu []byte, m f1ap.Message) {
 	p.locked(func() {
-		if key, ok := proposalIn(pdu); ok && len(p.proposed) < maxProposals {
+		key, ok := proposalIn(pdu)
+		if ok && len(p.proposed) < maxProposals {
 			p.proposed[key] = m
 			p.near.Notes.Save(key.part(), pdu)
 		}

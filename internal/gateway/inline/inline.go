@@ -23,11 +23,21 @@ type inlineMode struct {
 //
 // learnNode is told the gNB by the CU's NG Setup, and by each F1 Setup a node that has
 // just the PLMN of the DU's cells.
-func Start(host *peers.Host, f1 *peers.Acceptor, ng []*peers.Acceptor, learnNode func(pws.GNB), handed []peers.Handed) (resumed int) {
+func Start(
+	host *peers.Host,
+	f1 *peers.Acceptor,
+	ng []*peers.Acceptor,
+	learnNode func(pws.GNB),
+	handed []peers.Handed,
+) (resumed int) {
 	mode := &inlineMode{host, learnNode}
 	cfg := host.Config.Load()
 	sides := []side{{
-		Acceptor: f1, protocol: ap.F1AP, farRole: peers.RoleCU, to: cfg.F1.CU, bind: cfg.F1.Bind,
+		Acceptor: f1,
+		protocol: ap.F1AP,
+		farRole:  peers.RoleCU,
+		to:       cfg.F1.CU,
+		bind:     cfg.F1.Bind,
 		excludes: func(h peers.Handed) error { return mode.Excluded(h, true) },
 		open:     mode.openF1,
 	}}
@@ -35,7 +45,12 @@ func Start(host *peers.Host, f1 *peers.Acceptor, ng []*peers.Acceptor, learnNode
 		route := &amfRoute{AMF: amf, state: host.AMFs[i], listening: ng[i].Listener.Addr()}
 		defer route.resumed()
 		sides = append(sides, side{
-			Acceptor: ng[i], protocol: ap.NGAP, farRole: peers.RoleAMF, to: amf.Address, bind: amf.Bind, from: amf.From,
+			Acceptor:    ng[i],
+			protocol:    ap.NGAP,
+			farRole:     peers.RoleAMF,
+			to:          amf.Address,
+			bind:        amf.Bind,
+			from:        amf.From,
 			excludes:    func(peers.Handed) error { return nil },
 			open:        func(p *pair) func() { return mode.openNG(p, route) },
 			unreachable: func(err error) { mode.AMFDown(route.state, false, err) },
@@ -43,7 +58,8 @@ func Start(host *peers.Host, f1 *peers.Acceptor, ng []*peers.Acceptor, learnNode
 	}
 	resumed = mode.resume(sides, handed)
 	for _, s := range sides {
-		host.Running.Go(func() { s.Accept(func(setup *peers.PendingSetup) { mode.join(s, setup) }) })
+		join := func(setup *peers.PendingSetup) { mode.join(s, setup) }
+		host.Running.Go(func() { s.Accept(join) })
 	}
 	return resumed
 }
@@ -60,11 +76,16 @@ type side struct {
 	// excludes says why the configuration keeps out a peer that had set up.
 	excludes func(peers.Handed) error
 
-	// open takes up a pair, with whatever an earlier process has noted about it, and returns
+	// open takes up a pair, with whatever an earlier process has saved about it, and returns
 	// the function that serves it.
 	open func(*pair) (serve func())
 
 	unreachable func(error) // may be nil
+}
+
+// admits reports whether an association of the earlier process is a near one of this side, and still allowed.
+func (s side) admits(near peers.Handed) bool {
+	return near.Origin == s.Origin && peers.Allowed(s.from, near.Conn.Remote().Addr()) && s.excludes(near) == nil
 }
 
 // resume takes up the pairs that are whole and that the configuration still allows.
@@ -77,7 +98,7 @@ func (mode *inlineMode) resume(sides []side, handed []peers.Handed) (resumed int
 	var starts []func()
 	for _, s := range sides {
 		for _, near := range handed {
-			if near.Origin != s.Origin || !peers.Allowed(s.from, near.Conn.Remote().Addr()) || s.excludes(near) != nil {
+			if !s.admits(near) {
 				continue
 			}
 			setup := s.Admit(near.Conn)

@@ -46,7 +46,7 @@ func (mode *inlineMode) openNG(joined *pair, route *amfRoute) (serve func()) {
 	}
 }
 
-// changing is locked for what may change the proposals.
+// changing runs f as locked does, and then saves the proposals, which f may have changed.
 func (p *ngPair) changing(f func()) {
 	p.locked(func() {
 		f()
@@ -64,8 +64,9 @@ func (p *ngPair) end(why error, removed bool) (wasUp bool) {
 }
 
 func (p *ngPair) fromCU(message transport.Message) {
-	switch h, ok := ap.NGAP.Peek(message.Data); {
-	case !ok:
+	h, readable := ap.NGAP.Peek(message.Data)
+	switch {
+	case !readable:
 	case endsHere(p.near, h, message.Data):
 		return
 	case h.Kind == ap.Initiating && peers.NamesNode(h):
@@ -96,8 +97,9 @@ func (p *ngPair) fromAMF(message transport.Message) {
 	if p.link != nil && p.mode.HandleAMF(p.link.AMF, p.route.state, p.far, message.Data) {
 		return
 	}
-	switch h, ok := ap.NGAP.Peek(message.Data); {
-	case !ok:
+	h, readable := ap.NGAP.Peek(message.Data)
+	switch {
+	case !readable:
 	case endsHere(p.far, h, message.Data):
 		return
 	case h.Kind != ap.Initiating && peers.NamesNode(h):
@@ -145,7 +147,7 @@ func (p *ngPair) remove() {
 	}
 }
 
-// proposeAMFUpdate notes the associations that the AMF asks for at once, since the CU
+// proposeAMFUpdate records the associations that the AMF asks for at once, since the CU
 // makes them before it answers.
 func (p *ngPair) proposeAMFUpdate(pdu []byte) {
 	m, _, _ := ngap.Decode(pdu)
@@ -153,9 +155,11 @@ func (p *ngPair) proposeAMFUpdate(pdu []byte) {
 	if p.Update == nil {
 		return
 	}
-	if bypass := p.outside(p.Update.Add); len(bypass) > 0 {
+	bypass := p.outside(p.Update.Add)
+	if len(bypass) > 0 {
 		p.mode.ChangeBypass(p.route.state, bypass, nil)
-		p.far.Limited.Warn().Strs("addresses", bypass).Msg("the AMF asks the CU to dial it round the gateway, where its warnings would be lost")
+		p.far.Limited.Warn().Strs("addresses", bypass).
+			Msg("the AMF asks the CU to dial it round the gateway, where its warnings would be lost")
 	}
 }
 

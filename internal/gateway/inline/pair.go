@@ -21,7 +21,7 @@ type pair struct {
 	ended bool
 }
 
-// farPart is the note on a near side that names its far one.
+// farPart is saved with a near side, and names its far one.
 const farPart = "far"
 
 // join dials the far side, and serves the pair. If that fails it closes the near side,
@@ -37,12 +37,14 @@ func (mode *inlineMode) join(s side, setup *peers.PendingSetup) {
 	far, err := mode.Dial(peers.Origin{Role: s.farRole}, s.to, transport.DialOptions{Bind: s.bind, Streams: streams})
 	switch {
 	case err == nil:
-		s.open(mode.newPair(s, setup, far))()
+		serve := s.open(mode.newPair(s, setup, far))
+		serve()
 	case mode.HandingOver(): // the next process dials again
 	default:
 		setup.Conn.Close()
 		if mode.Stopping.Err() == nil {
-			mode.Limited.Warn().Stringer(s.Role, near).Err(err).Msg("the far side cannot be reached, so the association is closed")
+			mode.Limited.Warn().Stringer(s.Role, near).Err(err).
+				Msg("the far side cannot be reached, so the association is closed")
 		}
 		if s.unreachable != nil {
 			s.unreachable(err)
@@ -51,7 +53,11 @@ func (mode *inlineMode) join(s side, setup *peers.PendingSetup) {
 }
 
 func (mode *inlineMode) newPair(s side, setup *peers.PendingSetup, far transport.Conn) *pair {
-	p := &pair{near: mode.Adopt(setup.Conn, s.protocol, s.Role), far: mode.Adopt(far, s.protocol, s.farRole), setup: setup}
+	p := &pair{
+		near:  mode.Adopt(setup.Conn, s.protocol, s.Role),
+		far:   mode.Adopt(far, s.protocol, s.farRole),
+		setup: setup,
+	}
 	if p.far.Notes != nil {
 		p.near.Notes.Save(farPart, p.far.Notes.Name())
 	}
@@ -92,12 +98,13 @@ func (p *pair) locked(f func()) {
 // fit returns a message on a stream that the peer has. A stream always maps to
 // the same one, and UE signalling stays off stream 0 if it can (TS 38.412 clause 7).
 func fit(p *peers.Peer, m transport.Message) transport.Message {
-	switch n := uint16(p.Streams); {
-	case m.Stream < n:
-	case n == 1:
+	streams := uint16(p.Streams)
+	switch {
+	case m.Stream < streams:
+	case streams == 1:
 		m.Stream = 0
 	default:
-		m.Stream = 1 + (m.Stream-1)%(n-1)
+		m.Stream = 1 + (m.Stream-1)%(streams-1)
 	}
 	return m
 }
@@ -113,7 +120,8 @@ func endsHere(p *peers.Peer, h ap.Header, pdu []byte) bool {
 		return p.IsErrorAboutPWS(h, pdu)
 	}
 	if p.Role == peers.RoleCU {
-		p.Limited.Warn().Uint8("procedure", h.Procedure).Msg("a PWS message of the CU is dropped: switch its own PWS off")
+		p.Limited.Warn().Uint8("procedure", h.Procedure).
+			Msg("a PWS message of the CU is dropped: switch its own PWS off")
 	} else {
 		p.OutOfPlace(pdu)
 	}

@@ -60,7 +60,7 @@ func (r *amfRoute) attach(engine *fanout.Engine, amf *peers.Peer, node pws.GNB, 
 		node = r.links[0].Node
 	}
 	defer r.keepOneHearing()
-	return r.add(engine, amf, savedLink{node, !further})
+	return r.add(engine, amf, savedLink{Node: node, Hears: !further})
 }
 
 // resume is attach for an association that the earlier process served. It returns nil for any other.
@@ -89,8 +89,10 @@ func (r *amfRoute) resumed() {
 }
 
 func (r *amfRoute) keepOneHearing() {
-	if len(r.links) > 0 && !slices.ContainsFunc(r.links, func(l *routeLink) bool { return l.Hears }) {
-		r.links[0].set(savedLink{r.links[0].Node, true})
+	hears := func(l *routeLink) bool { return l.Hears }
+	if len(r.links) > 0 && !slices.ContainsFunc(r.links, hears) {
+		first := r.links[0]
+		first.set(savedLink{Node: first.Node, Hears: true})
 	}
 }
 
@@ -128,7 +130,8 @@ func (r *amfRoute) outside(list *ngap.TNLAssociations, local netip.Addr) (addres
 	for _, e := range list.Endpoints {
 		port := cmp.Or(e.Port, transport.NGPort)
 		for _, ip := range []netip.Addr{e.IPv4, e.IPv6} {
-			ours := port == r.listening.Port() && (ip == local || ip == r.listening.Addr() || slices.Contains(r.Listen.Hosts, ip.String()))
+			isOurHost := ip == local || ip == r.listening.Addr() || slices.Contains(r.Listen.Hosts, ip.String())
+			ours := isOurHost && port == r.listening.Port()
 			if ip.IsValid() && !ours {
 				addresses = append(addresses, netip.AddrPortFrom(ip, port).String())
 			}

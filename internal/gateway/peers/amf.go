@@ -30,16 +30,13 @@ type savedAMF struct {
 
 func (a *AMF) part() string { return "amf/" + a.Address }
 
-// changeAMF takes the lock, and returns the function that saves the change and releases it.
-func (h *Host) changeAMF(a *AMF) (done func()) {
-	h.mu.Lock()
-	return func() {
-		defer h.mu.Unlock()
-		if a.Up {
-			h.Keeper.Own().Save(a.part(), savedAMF{a.Name, a.Since, a.UpdateRefused, a.Bypass})
-		} else {
-			h.Keeper.Own().Delete(a.part())
-		}
+// saveAndUnlock ends each change of an AMF. It saves the AMF for the next process, and releases mu.
+func (h *Host) saveAndUnlock(a *AMF) {
+	defer h.mu.Unlock()
+	if a.Up {
+		h.Keeper.Own().Save(a.part(), savedAMF{a.Name, a.Since, a.UpdateRefused, a.Bypass})
+	} else {
+		h.Keeper.Own().Delete(a.part())
 	}
 }
 
@@ -48,7 +45,8 @@ func (h *Host) AMFResumed(a *AMF, node pws.GNB) {
 	var saved savedAMF
 	known := h.Keeper.Own().Load(a.part(), &saved)
 	h.AMFUp(a, node)
-	defer h.changeAMF(a)()
+	h.mu.Lock()
+	defer h.saveAndUnlock(a)
 	if known {
 		a.Name = saved.Name
 		a.Since = saved.Since
@@ -60,10 +58,11 @@ func (h *Host) AMFResumed(a *AMF, node pws.GNB) {
 // maxBypass bounds the addresses that are listed for one AMF.
 const maxBypass = 64
 
-// AMFUp notes that an association with an AMF has set up, and returns the AMF's name. A
+// AMFUp records that an association with an AMF has set up, and returns the AMF's name. A
 // zero node is one that the association has not named.
 func (h *Host) AMFUp(a *AMF, node pws.GNB) (name string) {
-	defer h.changeAMF(a)()
+	h.mu.Lock()
+	defer h.saveAndUnlock(a)
 	a.associations++
 	if !a.Up {
 		a.Up = true
@@ -74,28 +73,34 @@ func (h *Host) AMFUp(a *AMF, node pws.GNB) (name string) {
 	return a.Name
 }
 
-// NameAMF notes the name that an AMF has given, unless that is empty.
+// NameAMF records the name that an AMF has given, unless that is empty.
 func (h *Host) NameAMF(a *AMF, name string) {
-	defer h.changeAMF(a)()
+	h.mu.Lock()
+	defer h.saveAndUnlock(a)
 	a.Name = cmp.Or(escape.Text(name), a.Name)
 }
 
-// SetUpdateRefused notes why an AMF has not taken the gNB's TAIs, or with "" that it has.
+// SetUpdateRefused records why an AMF has not taken the gNB's TAIs, or with "" that it has.
 func (h *Host) SetUpdateRefused(a *AMF, why string) {
-	defer h.changeAMF(a)()
+	h.mu.Lock()
+	defer h.saveAndUnlock(a)
 	a.UpdateRefused = why
 }
 
-// ChangeBypass notes addresses at which the CU may dial an AMF directly, and no longer does.
+// ChangeBypass records the addresses at which the CU may now dial an AMF directly, and those at which it no
+// longer does.
 func (h *Host) ChangeBypass(a *AMF, added, ended []string) {
-	defer h.changeAMF(a)()
-	all := sorted.Minus(sorted.Set(slices.Concat(a.Bypass, added)), sorted.Set(ended))
+	h.mu.Lock()
+	defer h.saveAndUnlock(a)
+	withAdded := sorted.Set(slices.Concat(a.Bypass, added))
+	all := sorted.Minus(withAdded, sorted.Set(ended))
 	a.Bypass = all[:min(len(all), maxBypass)]
 }
 
-// AMFDown notes the end of an association, which may not have set up.
+// AMFDown records the end of an association, which may not have set up.
 func (h *Host) AMFDown(a *AMF, wasUp bool, why error) {
-	defer h.changeAMF(a)()
+	h.mu.Lock()
+	defer h.saveAndUnlock(a)
 	if wasUp {
 		a.associations--
 		if a.associations == 0 {
@@ -116,7 +121,8 @@ func (h *Host) HandleAMF(amf *fanout.AMF, from *AMF, p *Peer, pdu []byte) (taken
 		return false
 	}
 	header, readable := ap.NGAP.Peek(pdu)
-	if h.deferring.Load() && readable && p.kept != nil && ap.NGAP.IsPWS(header.Procedure) {
+	isPWS := readable && ap.NGAP.IsPWS(header.Procedure)
+	if isPWS && p.kept != nil && h.hasReached(deferring) {
 		p.deferred = append(p.deferred, transport.Message{Data: pdu})
 		return true
 	}

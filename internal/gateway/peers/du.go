@@ -64,7 +64,8 @@ type duState struct {
 func (h *Host) NewDU(p *Peer) *DU {
 	d := &DU{host: h, Peer: p, limiter: rate.NewLimiter(duRequestsPerSecond, duRequestBurst), letGo: func() {}}
 	if p.Notes != nil {
-		d.letGo, d.unanswered = p.Notes.Hold(), (*fanout.Unanswered)(&p.Notes.Memory().Unanswered)
+		d.letGo = p.Notes.Hold()
+		d.unanswered = (*fanout.Unanswered)(&p.Notes.Memory().Unanswered)
 	}
 	return d
 }
@@ -75,7 +76,9 @@ func (d *DU) Pace() { _ = d.limiter.Wait(d.host.Stopping) }
 
 // HandlePWS sees every PDU of the DU, and reports whether it has dealt with it.
 func (d *DU) HandlePWS(pdu []byte) bool {
-	if header, ok := ap.F1AP.Peek(pdu); ok && header.Kind == ap.Initiating && ap.F1AP.IsPWS(header.Procedure) {
+	header, readable := ap.F1AP.Peek(pdu)
+	isIndication := readable && header.Kind == ap.Initiating && ap.F1AP.IsPWS(header.Procedure)
+	if isIndication {
 		d.Pace()
 	}
 	d.attaching.Lock()
@@ -92,7 +95,8 @@ func (d *DU) HandlePWS(pdu []byte) bool {
 // Admissible says why the configuration keeps a DU out.
 func (h *Host) Admissible(id pws.DUID, from netip.AddrPort, unknownToo bool) error {
 	dus := h.Config.Load().DUs
-	i, listed := slices.BinarySearchFunc(dus, id, func(du config.DU, id pws.DUID) int { return cmp.Compare(du.ID, id) })
+	byID := func(du config.DU, id pws.DUID) int { return cmp.Compare(du.ID, id) }
+	i, listed := slices.BinarySearchFunc(dus, id, byID)
 	switch {
 	case !listed && !unknownToo:
 		return errors.New("it is not in the configuration: add it to dus, or set f1.unknown_dus to accept")
@@ -110,7 +114,12 @@ func (d *DU) Refuse(m *f1ap.F1SetupRequest, cause f1ap.Cause, why error) {
 
 // Attach hands the DU to the engine, and ends any earlier association of it. accept
 // and activate are as in fanout.DULink.
-func (d *DU) Attach(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse, accept func([]pws.Cell), activate func([]pws.Cell) []pws.Cell) error {
+func (d *DU) Attach(
+	m *f1ap.F1SetupRequest,
+	response *f1ap.F1SetupResponse,
+	accept func([]pws.Cell),
+	activate func([]pws.Cell) []pws.Cell,
+) error {
 	if m.DU != d.ID {
 		d.Detach()
 	}
@@ -120,7 +129,11 @@ func (d *DU) Attach(m *f1ap.F1SetupRequest, response *f1ap.F1SetupResponse, acce
 	d.Cells.SetUp(m, response)
 	d.save()
 	used := 0
-	if err := d.attach(false, func(cells []pws.Cell) { used = len(cells); accept(cells) }, activate); err != nil {
+	countAndAccept := func(cells []pws.Cell) {
+		used = len(cells)
+		accept(cells)
+	}
+	if err := d.attach(false, countAndAccept, activate); err != nil {
 		d.Peer.Notes.Delete(duPart)
 		return err
 	}
@@ -133,7 +146,10 @@ func (d *DU) save() { d.Peer.Notes.Save(duPart, &d.savedDU) }
 
 // Resume is Attach for a DU that set up with the earlier process, and reports whether it had.
 func (d *DU) Resume(accept func([]pws.Cell), activate func([]pws.Cell) []pws.Cell) bool {
-	return d.Peer.Notes.Load(duPart, &d.savedDU) && d.attach(true, accept, activate) == nil
+	if !d.Peer.Notes.Load(duPart, &d.savedDU) {
+		return false
+	}
+	return d.attach(true, accept, activate) == nil
 }
 
 // Excluded says why the configuration keeps out the DU that had set up on an association.
@@ -153,8 +169,12 @@ func (d *DU) attach(resumed bool, accept func([]pws.Cell), activate func([]pws.C
 	d.attaching.Lock()
 	defer d.attaching.Unlock()
 	link := fanout.DULink{
-		DU: pws.DU{ID: d.ID, Cells: report.Cells}, OutOfService: report.OutOfService,
-		Send: d.Peer.Send, Activate: activate, Resumed: resumed, Unanswered: d.unanswered,
+		DU:           pws.DU{ID: d.ID, Cells: report.Cells},
+		OutOfService: report.OutOfService,
+		Send:         d.Peer.Send,
+		Activate:     activate,
+		Resumed:      resumed,
+		Unanswered:   d.unanswered,
 	}
 	// OCUDU's DU has no setting for its name, which is always this.
 	link.OneSlot = d.Name == fmt.Sprintf("odu%d", d.ID)
@@ -186,21 +206,31 @@ func (d *DU) attach(resumed bool, accept func([]pws.Cell), activate func([]pws.C
 // Update applies a procedure that has changed the DU's cells, and reports whether
 // the DU has set up.
 func (d *DU) Update(procedure func(*translate.CellTracker) pws.CellReport, accept func([]pws.Cell)) bool {
-	if d.attached != nil {
-		report := procedure(&d.Cells)
-		d.save()
-		d.attached.Change(report, accept)
+	if d.attached == nil {
+		return false
 	}
-	return d.attached != nil
+	report := procedure(&d.Cells)
+	d.save()
+	d.attached.Change(report, accept)
+	return true
 }
 
 // Reconfigured returns the procedure for Update that is a gNB-DU Configuration Update.
-func (d *DU) Reconfigured(m *f1ap.GNBDUConfigurationUpdate, ack *f1ap.GNBDUConfigurationUpdateAcknowledge) func(*translate.CellTracker) pws.CellReport {
+func (d *DU) Reconfigured(
+	m *f1ap.GNBDUConfigurationUpdate,
+	ack *f1ap.GNBDUConfigurationUpdateAcknowledge,
+) func(*translate.CellTracker) pws.CellReport {
 	return func(cells *translate.CellTracker) pws.CellReport {
 		report := cells.DUUpdate(m, ack)
+		if len(m.Add) == 0 {
+			return report
+		}
 		// The tracker leaves out the last cells if it has no room for all.
-		if n := len(m.Add); n > 0 && !slices.ContainsFunc(report.Cells, func(c pws.ServedCell) bool { return c.Cell == m.Add[n-1].Cell }) {
-			d.Peer.Limited.Warn().Uint64("id", uint64(d.ID)).Msgf("the DU announces more than %d cells, and the further ones get no warnings", pws.MaxCellsPerDU)
+		last := m.Add[len(m.Add)-1].Cell
+		hasLast := slices.ContainsFunc(report.Cells, func(c pws.ServedCell) bool { return c.Cell == last })
+		if !hasLast {
+			d.Peer.Limited.Warn().Uint64("id", uint64(d.ID)).
+				Msgf("the DU announces more than %d cells, and the further ones get no warnings", pws.MaxCellsPerDU)
 		}
 		return report
 	}

@@ -51,7 +51,7 @@ type Host struct {
 	Stop     context.CancelFunc
 	Running  sync.WaitGroup // the goroutines that serve peers
 
-	deferring, handingOver atomic.Bool
+	phase atomic.Int32 // a handOverPhase
 
 	rejections *rate.Limiter // keeps faulty requests from crowding the journal
 
@@ -64,8 +64,11 @@ type Host struct {
 // NewHost returns a host that has no peers yet.
 func NewHost(cfg *config.Config, log zerolog.Logger, started time.Time) *Host {
 	h := &Host{
-		Log: log, Limited: logging.Limited(log, faultLines), rejections: rate.NewLimiter(1, faultLines),
-		peers: map[*Peer]struct{}{}, dus: map[pws.DUID]duState{},
+		Log:        log,
+		Limited:    logging.Limited(log, faultLines),
+		rejections: rate.NewLimiter(1, faultLines),
+		peers:      map[*Peer]struct{}{},
+		dus:        map[pws.DUID]duState{},
 	}
 	h.Config.Store(cfg)
 	if cfg.Mode == config.Standalone {
@@ -82,7 +85,9 @@ func NewHost(cfg *config.Config, log zerolog.Logger, started time.Time) *Host {
 func (h *Host) Ready() bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return len(h.dus) > 0 && (len(h.AMFs) == 0 || slices.ContainsFunc(h.AMFs, func(a *AMF) bool { return a.Up }))
+	hasAMF := slices.ContainsFunc(h.AMFs, func(a *AMF) bool { return a.Up })
+	needsNoAMF := len(h.AMFs) == 0
+	return len(h.dus) > 0 && (hasAMF || needsNoAMF)
 }
 
 // Node returns the gNB as an AMF last accepted it. In inline mode it is zero until then.

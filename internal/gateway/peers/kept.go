@@ -12,7 +12,7 @@ import (
 // This file has what both modes do to let associations outlive the process. Each type
 // that is saved here or by a mode is part of the format in docs/formats.md.
 
-// The parts of a kept socket's notes.
+// The parts of what is saved with a kept socket.
 const (
 	associationPart = "association"
 	queuesPart      = "queues"
@@ -57,7 +57,13 @@ func (h *Host) keep(conn transport.Conn, origin Origin) transport.Conn {
 	}
 	keepable.RecordReadsIn(&socket.Memory().Reads)
 	in, out := conn.Streams()
-	socket.Save(associationPart, savedAssociation{origin, transport.Association{LocalAddr: conn.Local(), RemoteAddr: conn.Remote(), In: uint16(in), Out: uint16(out)}})
+	association := transport.Association{
+		LocalAddr:  conn.Local(),
+		RemoteAddr: conn.Remote(),
+		In:         uint16(in),
+		Out:        uint16(out),
+	}
+	socket.Save(associationPart, savedAssociation{origin, association})
 	return &keptConn{Keepable: keepable, socket: socket}
 }
 
@@ -70,7 +76,11 @@ type Handed struct {
 
 // TakeOver returns the associations among sockets, and ends those that are not described.
 // listeners are ours, by route.
-func (h *Host) TakeOver(sockets []*keep.Socket, listeners map[string]transport.Listener, retune bool) (handed []Handed) {
+func (h *Host) TakeOver(
+	sockets []*keep.Socket,
+	listeners map[string]transport.Listener,
+	retune bool,
+) (handed []Handed) {
 	for _, socket := range sockets {
 		var saved savedAssociation
 		if !socket.Load(associationPart, &saved) {
@@ -81,11 +91,17 @@ func (h *Host) TakeOver(sockets []*keep.Socket, listeners map[string]transport.L
 		c := &keptConn{socket: socket, queues: decodeQueues(socket.Octets(queuesPart))}
 		socket.Delete(queuesPart) // after a crash they must not be sent twice
 		var err error
-		if c.Keepable, err = h.Config.Load().Network.Resume(transport.Handed{
-			File: socket.File, Association: saved.Association, Reads: &socket.Memory().Reads, HalfRead: c.queues.HalfRead,
-			Listener: listeners[saved.Route], Retune: retune,
-		}); err != nil {
-			h.Limited.Warn().Stringer(saved.Role, saved.RemoteAddr).Err(err).Msg("an association of the earlier process cannot be taken over")
+		c.Keepable, err = h.Config.Load().Network.Resume(transport.Handed{
+			File:        socket.File,
+			Association: saved.Association,
+			Reads:       &socket.Memory().Reads,
+			HalfRead:    c.queues.HalfRead,
+			Listener:    listeners[saved.Route],
+			Retune:      retune,
+		})
+		if err != nil {
+			h.Limited.Warn().Stringer(saved.Role, saved.RemoteAddr).Err(err).
+				Msg("an association of the earlier process cannot be taken over")
 			socket.Discard()
 			continue
 		}
@@ -117,16 +133,32 @@ func (h *Host) Lose(handed Handed, why error) {
 // ErrExcluded is why an association is lost whose Route the configuration no longer has.
 var ErrExcluded = errors.New("the configuration has changed")
 
-// DeferRequests has the AMFs' requests saved for the next process from now on.
-func (h *Host) DeferRequests() { h.deferring.Store(true) }
+// handOverPhase is how far the host has come in handing its associations over. It starts at zero, where
+// everything is served, and only moves forward.
+type handOverPhase int32
+
+const (
+	// deferring saves the AMFs' requests for the next process, and serves everything else.
+	deferring handOverPhase = iota + 1
+
+	// suspended reads, dials and accepts nothing more.
+	suspended
+)
+
+func (h *Host) enter(phase handOverPhase) { h.phase.Store(int32(phase)) }
+
+func (h *Host) hasReached(phase handOverPhase) bool { return handOverPhase(h.phase.Load()) >= phase }
+
+// DeferRequests has the AMFs' requests saved for the next process from now on. It comes before Suspend.
+func (h *Host) DeferRequests() { h.enter(deferring) }
 
 // HandingOver reports whether associations are to be left as they are.
-func (h *Host) HandingOver() bool { return h.handingOver.Load() }
+func (h *Host) HandingOver() bool { return h.hasReached(suspended) }
 
 // Suspend stops everything that reads, dials or accepts, and ends no association. Close the
 // listeners after it, and then wait for Running.
 func (h *Host) Suspend() {
-	h.handingOver.Store(true)
+	h.enter(suspended)
 	h.Stop()
 	for _, p := range h.allPeers() {
 		p.suspend()
@@ -146,7 +178,8 @@ func (p *Peer) suspend() {
 func (h *Host) Release() int {
 	all := h.allPeers()
 	for _, p := range all {
-		p.Notes.SaveOctets(queuesPart, savedQueues{p.Release(), p.deferred, p.kept.HalfRead()}.encode())
+		queues := savedQueues{Unsent: p.Release(), Deferred: p.deferred, HalfRead: p.kept.HalfRead()}
+		p.Notes.SaveOctets(queuesPart, queues.encode())
 	}
 	return len(all)
 }

@@ -141,7 +141,8 @@ func (h *Host) Serve(p *Peer, handle func(transport.Message)) (why error) {
 		delete(h.peers, p)
 	}()
 	for {
-		switch m, err := p.Read(); {
+		m, err := p.Read()
+		switch {
 		case err == nil:
 			handle(m)
 		case errors.Is(err, transport.ErrTooLarge):
@@ -164,7 +165,8 @@ func (h *Host) LogEnd(p *Peer, why error, what string) {
 
 // Complain logs what was wrong with a message, if anything.
 func (p *Peer) Complain(err error) {
-	if refusal, ok := errors.AsType[*ap.Error](err); ok && refusal.Harmless {
+	refusal, ok := errors.AsType[*ap.Error](err)
+	if ok && refusal.Harmless {
 		p.Limited.Debug().Err(err).Msg("a message from the peer is ignored")
 	} else if err != nil {
 		p.faults.Inc()
@@ -225,7 +227,8 @@ func (p *Peer) OutOfPlace(pdu []byte) {
 
 // Allowed reports whether an address is in a "from" list. An empty one allows all.
 func Allowed(from []netip.Prefix, addr netip.Addr) bool {
-	return len(from) == 0 || slices.ContainsFunc(from, func(p netip.Prefix) bool { return p.Contains(addr.WithZone("")) })
+	contains := func(p netip.Prefix) bool { return p.Contains(addr.WithZone("")) }
+	return len(from) == 0 || slices.ContainsFunc(from, contains)
 }
 
 // IsErrorAboutPWS reports whether a PDU is an Error Indication about a PWS procedure.

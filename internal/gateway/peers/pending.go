@@ -63,10 +63,12 @@ func (a *Acceptor) Accept(serve func(*PendingSetup)) {
 		conn, err := listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
-		} else if err != nil {
+		}
+		if err != nil {
 			shortage.Do(func() {
 				h.Log.Error().Stringer("listener", listener.Addr()).Err(err).
-					Msg("no peer can be accepted: raise the limit on open files (LimitNOFILE, ulimit -n), or free memory")
+					Msg("no peer can be accepted: raise the limit on open files (LimitNOFILE, ulimit -n), " +
+						"or free memory")
 			})
 			continue
 		}

@@ -2,6 +2,7 @@ package peers
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/link"
@@ -33,7 +34,8 @@ const (
 
 func (q savedQueues) encode() (octets []byte) {
 	add := func(kind uint8, m transport.Message) {
-		octets, _ = binary.Append(octets, binary.BigEndian, messageHeader{kind, m.Stream, m.PPID, uint32(len(m.Data))}) // its size is fixed
+		header := messageHeader{kind, m.Stream, m.PPID, uint32(len(m.Data))}
+		octets, _ = binary.Append(octets, binary.BigEndian, header) // its size is fixed
 		octets = append(octets, m.Data...)
 	}
 	for i, m := range q.Unsent.Messages {
@@ -62,8 +64,9 @@ func decodeQueues(octets []byte) (q savedQueues) {
 		if err != nil || uint64(h.Size) > uint64(len(octets)-n) {
 			return q
 		}
-		m := transport.Message{Data: octets[n:][:h.Size:h.Size], Stream: h.Stream, PPID: h.PPID}
-		octets = octets[n:][h.Size:]
+		rest := octets[n:]
+		m := transport.Message{Data: slices.Clip(rest[:h.Size]), Stream: h.Stream, PPID: h.PPID}
+		octets = rest[h.Size:]
 		switch h.Kind {
 		case unsentAhead:
 			q.Unsent.Ahead++

@@ -23,9 +23,13 @@ func (h *Host) tap(p *Peer, direction string, flow *capture.Flow) func(transport
 // withoutSubscriberData reports whether a PDU is of PWS or of a set-up, and so says nothing
 // of subscribers. A gNB-DU Configuration Update is left out, since it may list UEs.
 func (p *Peer) withoutSubscriberData(pdu []byte) bool {
-	header, ok := p.Protocol.Peek(pdu)
-	setup := (p.Protocol == ap.NGAP && NamesNode(header)) || (p.Protocol == ap.F1AP && header.Procedure == ap.F1Setup)
-	return ok && (setup || p.Protocol.IsPWS(header.Procedure) || p.IsErrorAboutPWS(header, pdu))
+	header, readable := p.Protocol.Peek(pdu)
+	if !readable {
+		return false
+	}
+	isNGSetup := p.Protocol == ap.NGAP && NamesNode(header)
+	isF1Setup := p.Protocol == ap.F1AP && header.Procedure == ap.F1Setup
+	return isNGSetup || isF1Setup || p.Protocol.IsPWS(header.Procedure) || p.IsErrorAboutPWS(header, pdu)
 }
 
 // NamesNode reports whether an NGAP procedure may give the gNB's identity.

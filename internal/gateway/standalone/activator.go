@@ -37,8 +37,8 @@ func (a *activator) resume() {
 	a.notes.Load(activationsPart, &a.activations)
 }
 
-// unlock ends each change.
-func (a *activator) unlock() {
+// saveAndUnlock ends each change. It saves the activations for the next process, and releases mu.
+func (a *activator) saveAndUnlock() {
 	a.notes.Save(activationsPart, &a.activations)
 	a.mu.Unlock()
 }
@@ -55,7 +55,7 @@ func (a *activator) reset(cells []f1ap.Activation) {
 // update follows a gNB-DU Configuration Update.
 func (a *activator) update(added []f1ap.Activation, gone []pws.Cell) {
 	a.mu.Lock()
-	defer a.unlock()
+	defer a.saveAndUnlock()
 	for _, cell := range gone {
 		delete(a.Inactive, cell)
 	}
@@ -69,7 +69,7 @@ func (a *activator) update(added []f1ap.Activation, gone []pws.Cell) {
 // take returns the activation of each of the cells that has had none yet.
 func (a *activator) take(cells []pws.Cell) (list []f1ap.Activation) {
 	a.mu.Lock()
-	defer a.unlock()
+	defer a.saveAndUnlock()
 	for _, cell := range cells {
 		if activation, ok := a.Inactive[cell]; ok {
 			list = append(list, activation)
@@ -95,7 +95,7 @@ func (a *activator) activate(cells []pws.Cell) (asked []pws.Cell) {
 		a.Next--
 		m.Transaction = a.Next
 		a.Open[a.Next] = m
-		a.unlock()
+		a.saveAndUnlock()
 		a.send(m)
 	}
 	return asked
@@ -104,7 +104,7 @@ func (a *activator) activate(cells []pws.Cell) (asked []pws.Cell) {
 // answered returns the update that had a Transaction ID, or nil.
 func (a *activator) answered(transaction uint8) *f1ap.GNBCUConfigurationUpdate {
 	a.mu.Lock()
-	defer a.unlock()
+	defer a.saveAndUnlock()
 	m := a.Open[transaction]
 	delete(a.Open, transaction)
 	return m

@@ -50,7 +50,8 @@ func (mode *Mode) SetKnownNetworks(known []pws.Network) {
 func (mode *Mode) updateCoverage() {
 	supported, left := fitCoverage(allNetworks(mode.Config.Load(), mode.known))
 	if left > 0 {
-		mode.Limited.Warn().Int("left_out", left).Msg("AMFs cannot be told all TAIs: NGAP allows 256 TACs with 12 PLMNs each")
+		mode.Limited.Warn().Int("left_out", left).
+			Msg("AMFs cannot be told all TAIs: NGAP allows 256 TACs with 12 PLMNs each")
 	}
 	if slices.Equal(supported, mode.supported) {
 		return
@@ -73,7 +74,9 @@ func allNetworks(cfg *config.Config, known []pws.Network) []pws.Network {
 	}
 	for _, du := range cfg.DUs {
 		for _, cell := range du.Cells {
-			if t := (pws.TAI{PLMN: *cmp.Or(cell.PLMN, &cfg.GNB.PLMN), TAC: cell.TAC}); !seen[t] {
+			plmn := cmp.Or(cell.PLMN, &cfg.GNB.PLMN)
+			t := pws.TAI{PLMN: *plmn, TAC: cell.TAC}
+			if !seen[t] {
 				all = append(all, pws.Network{TAI: t})
 				seen[t] = true
 			}
@@ -95,7 +98,9 @@ func allNetworks(cfg *config.Config, known []pws.Network) []pws.Network {
 func fitCoverage(all []pws.Network) (fitted []pws.Network, left int) {
 	plmns := map[pws.TAC]int{}
 	for _, network := range all {
-		if n := plmns[network.TAI.TAC]; n < ngap.MaxPLMNsPerTAC && (n > 0 || len(plmns) < ngap.MaxTACs) {
+		n := plmns[network.TAI.TAC]
+		hasRoomForTAC := n > 0 || len(plmns) < ngap.MaxTACs
+		if hasRoomForTAC && n < ngap.MaxPLMNsPerTAC {
 			fitted = append(fitted, network)
 			plmns[network.TAI.TAC] = n + 1
 		}
@@ -112,8 +117,10 @@ func (s *ngSession) startTAIUpdates() {
 	s.coverage.retry = time.AfterFunc(answerTime, func() {
 		mode.mu.Lock()
 		defer mode.mu.Unlock()
-		if c := &s.coverage; c.Awaited && c.retry != nil {
-			mode.SetUpdateRefused(s.state, s.advise("it does not answer RAN Configuration Update", c.Offered).Error())
+		c := &s.coverage
+		if c.Awaited && c.retry != nil {
+			why := s.advise("it does not answer RAN Configuration Update", c.Offered)
+			mode.SetUpdateRefused(s.state, why.Error())
 		}
 		s.offer()
 	})
@@ -139,7 +146,7 @@ func (s *ngSession) offer() {
 	mode := s.mode
 	c := &s.coverage
 	switch {
-	case c.retry == nil:
+	case c.retry == nil: // the session has ended
 	case !c.Awaited && slices.Equal(c.Accepted, mode.supported):
 		mode.SetUpdateRefused(s.state, "")
 	case time.Now().Before(c.NotBefore):
@@ -150,7 +157,8 @@ func (s *ngSession) offer() {
 			c.Awaited = true
 			s.saveCoverage()
 		}
-		s.peer.SendNG(&ngap.RANConfigurationUpdate{Coverage: ngap.Coverage{Networks: c.Offered, Slices: mode.Config.Load().GNB.Slices}})
+		offered := ngap.Coverage{Networks: c.Offered, Slices: mode.Config.Load().GNB.Slices}
+		s.peer.SendNG(&ngap.RANConfigurationUpdate{Coverage: offered})
 		c.retry.Reset(answerTime)
 	}
 }
@@ -160,7 +168,8 @@ func (s *ngSession) offer() {
 func (s *ngSession) updateAccepted() {
 	s.mode.mu.Lock()
 	defer s.mode.mu.Unlock()
-	if c := &s.coverage; c.Offered != nil {
+	c := &s.coverage
+	if c.Offered != nil {
 		c.Accepted = c.Offered
 		c.Offered = nil
 		c.Awaited = false

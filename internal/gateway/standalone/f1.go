@@ -39,7 +39,8 @@ func (mode *Mode) resumeDU(setup *peers.PendingSetup) f1Session {
 }
 
 func (s f1Session) serve() {
-	if why := s.mode.Serve(s.Peer, s.handle); !errors.Is(why, transport.ErrSuspended) {
+	why := s.mode.Serve(s.Peer, s.handle)
+	if !errors.Is(why, transport.ErrSuspended) {
 		s.End(why)
 	}
 }
@@ -74,7 +75,8 @@ func (s f1Session) handle(message transport.Message) {
 		p.SendF1(&f1ap.F1RemovalResponse{Transaction: m.Transaction})
 	case *f1ap.ErrorIndication:
 		p.Complain(fmt.Errorf("the DU sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics))
-		if d := m.Diagnostics; d != nil && d.Procedure != nil && *d.Procedure == ap.F1CUConfigurationUpdate {
+		d := m.Diagnostics
+		if d != nil && d.Procedure != nil && *d.Procedure == ap.F1CUConfigurationUpdate {
 			s.activated(*cmp.Or(d.Transaction, &m.Transaction), nil)
 		}
 	default:
@@ -84,27 +86,32 @@ func (s f1Session) handle(message transport.Message) {
 
 func (s f1Session) setUp(m *f1ap.F1SetupRequest) {
 	cfg := s.mode.Config.Load()
-	cause := ap.Intervention
-	err := s.mode.Admissible(m.DU, s.Peer.Remote, cfg.F1.AcceptUnknown)
-	if err == nil {
-		all := peers.ActivateAll(m.Cells)
-		s.activator.reset(all)
-		cause, err = ap.Overload, s.Attach(m, &f1ap.F1SetupResponse{Activate: all}, func(used []pws.Cell) {
-			s.Peer.SendF1(&f1ap.F1SetupResponse{Transaction: m.Transaction, Name: cfg.GNB.Name, Activate: s.activator.take(used)})
-		}, s.activator.activate)
-	}
-	if err == nil {
-		s.setup.Done()
+	if err := s.mode.Admissible(m.DU, s.Peer.Remote, cfg.F1.AcceptUnknown); err != nil {
+		s.refuseSetup(m, ap.Intervention, err)
 		return
 	}
+	all := peers.ActivateAll(m.Cells)
+	s.activator.reset(all)
+	respond := func(used []pws.Cell) {
+		activate := s.activator.take(used)
+		s.Peer.SendF1(&f1ap.F1SetupResponse{Transaction: m.Transaction, Name: cfg.GNB.Name, Activate: activate})
+	}
+	if err := s.Attach(m, &f1ap.F1SetupResponse{Activate: all}, respond, s.activator.activate); err != nil {
+		s.refuseSetup(m, ap.Overload, err)
+		return
+	}
+	s.setup.Done()
+}
+
+func (s f1Session) refuseSetup(m *f1ap.F1SetupRequest, cause f1ap.Cause, why error) {
 	if s.Detach() { // TS 38.473 8.2.3.1: F1 Setup erases what the association stood for
 		s.setup.Begin()
 	}
-	s.Refuse(m, cause, err)
+	s.Refuse(m, cause, why)
 }
 
 func (s f1Session) reconfigure(m *f1ap.GNBDUConfigurationUpdate) {
-	if !s.Update(func(cells *translate.CellTracker) pws.CellReport {
+	apply := func(cells *translate.CellTracker) pws.CellReport {
 		fresh := slices.Clone(m.Add)
 		gone := slices.Clone(m.Delete)
 		for _, change := range m.Modify {
@@ -115,10 +122,15 @@ func (s f1Session) reconfigure(m *f1ap.GNBDUConfigurationUpdate) {
 		}
 		all := peers.ActivateAll(fresh)
 		s.activator.update(all, gone)
-		return s.Reconfigured(m, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: all})(cells)
-	}, func(used []pws.Cell) {
-		s.Peer.SendF1(&f1ap.GNBDUConfigurationUpdateAcknowledge{Transaction: m.Transaction, Activate: s.activator.take(used)})
-	}) {
+		update := s.Reconfigured(m, &f1ap.GNBDUConfigurationUpdateAcknowledge{Activate: all})
+		return update(cells)
+	}
+	acknowledge := func(used []pws.Cell) {
+		activate := s.activator.take(used)
+		s.Peer.SendF1(&f1ap.GNBDUConfigurationUpdateAcknowledge{Transaction: m.Transaction, Activate: activate})
+	}
+	hasSetUp := s.Update(apply, acknowledge)
+	if !hasSetUp {
 		s.Peer.SendF1(&f1ap.GNBDUConfigurationUpdateFailure{Transaction: m.Transaction, Cause: ap.IncompatibleState})
 	}
 }

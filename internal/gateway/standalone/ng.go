@@ -24,6 +24,15 @@ const (
 	answerTime = 5 * time.Second
 )
 
+// ngPhase is how far NG Setup has come on an association. It leaves settingUp once, and never changes again.
+type ngPhase int
+
+const (
+	settingUp    ngPhase = iota // the AMF is being dialled, or has not answered
+	setupRefused                // the association is being ended
+	up                          // the engine serves the AMF
+)
+
 // ngSession is an association with an AMF in standalone mode.
 type ngSession struct {
 	mode  *Mode
@@ -31,10 +40,11 @@ type ngSession struct {
 	state *peers.AMF
 
 	// Only the goroutine that reads the association uses these.
-	amf        *fanout.AMF // nil until NG Setup has succeeded
-	unanswered *time.Timer
-	refusal    error
-	timeToWait time.Duration
+	phase      ngPhase
+	unanswered *time.Timer   // ends the association if it stays in settingUp
+	refusal    error         // in setupRefused
+	timeToWait time.Duration // in setupRefused
+	amf        *fanout.AMF   // in up
 
 	coverage coverage
 }
@@ -45,25 +55,29 @@ func (mode *Mode) stayConnected(amf config.AMF, s *ngSession) {
 	backoff := firstBackoff
 	lastFailure := ""
 	state := s.state
-	for ; ; s = (&ngSession{mode: mode, state: state}) {
+	for {
 		err := s.run(amf)
-		if mode.HandingOver() && (s.peer == nil || errors.Is(err, transport.ErrSuspended)) {
+		isLeftAsItIs := s.peer == nil || errors.Is(err, transport.ErrSuspended)
+		if mode.HandingOver() && isLeftAsItIs {
 			return
 		}
-		mode.AMFDown(state, s.amf != nil, err)
+		wasUp := s.phase == up
+		mode.AMFDown(state, wasUp, err)
 		switch {
-		case s.amf != nil:
+		case wasUp:
 			mode.LogEnd(s.peer, err, "the AMF is lost")
 			backoff = firstBackoff
 			lastFailure = ""
 		case err.Error() != lastFailure && mode.Stopping.Err() == nil:
-			mode.Log.Warn().Stringer(peers.RoleAMF, amf.Address).Err(err).Msg("the AMF is not up, and will be tried again")
+			mode.Log.Warn().Stringer(peers.RoleAMF, amf.Address).Err(err).
+				Msg("the AMF is not up, and will be tried again")
 			lastFailure = err.Error()
 		}
 		if !mode.Pause(max(backoff, s.timeToWait)) {
 			return
 		}
 		backoff = min(2*backoff, maxBackoff)
+		s = &ngSession{mode: mode, state: state}
 	}
 }
 
@@ -71,29 +85,31 @@ func (mode *Mode) stayConnected(amf config.AMF, s *ngSession) {
 func (s *ngSession) run(amf config.AMF) error {
 	mode := s.mode
 	if s.peer == nil {
-		conn, err := mode.Dial(amfOrigin(mode.Config.Load(), amf), amf.Address, transport.DialOptions{Bind: amf.Bind})
+		origin := amfOrigin(mode.Config.Load(), amf)
+		conn, err := mode.Dial(origin, amf.Address, transport.DialOptions{Bind: amf.Bind})
 		if err != nil {
 			return err
 		}
 		s.peer = mode.Adopt(conn, ap.NGAP, peers.RoleAMF)
 		s.requestSetup()
 	}
-	if s.amf == nil {
+	if s.phase == settingUp {
 		// Silence may be a refusal: free5GC's AMF cannot encode its NG Setup Failure.
 		supported := s.coverage.Accepted
-		s.unanswered = time.AfterFunc(answerTime, func() { s.peer.Abort(s.advise("it does not answer NG Setup", supported)) })
+		giveUp := func() { s.peer.Abort(s.advise("it does not answer NG Setup", supported)) }
+		s.unanswered = time.AfterFunc(answerTime, giveUp)
 		defer s.unanswered.Stop()
 	}
 
 	err := mode.Serve(s.peer, s.handle)
-	if s.amf != nil {
+	if s.phase == up {
 		s.stopTAIUpdates()
 	}
 	switch {
 	case errors.Is(err, transport.ErrSuspended):
-	case s.amf != nil:
+	case s.phase == up:
 		s.amf.Detach()
-	case s.refusal != nil:
+	case s.phase == setupRefused:
 		return s.refusal
 	}
 	return err
@@ -103,7 +119,13 @@ func (s *ngSession) requestSetup() {
 	gnb := s.mode.Config.Load().GNB
 	s.coverage.Accepted = s.mode.supportedNetworks()
 	s.saveCoverage()
-	s.peer.SendNG(&ngap.NGSetupRequest{Node: gnb.GNB, Name: gnb.Name, Coverage: ngap.Coverage{Networks: s.coverage.Accepted, Slices: gnb.Slices}})
+	s.peer.SendNG(
+		&ngap.NGSetupRequest{
+			Node:     gnb.GNB,
+			Name:     gnb.Name,
+			Coverage: ngap.Coverage{Networks: s.coverage.Accepted, Slices: gnb.Slices},
+		},
+	)
 }
 
 // resume goes on with an association of the earlier process.
@@ -120,8 +142,11 @@ func (s *ngSession) resume(conn transport.Conn) {
 
 // attach begins to serve an AMF that has set up.
 func (s *ngSession) attach() {
+	s.phase = up
 	s.startTAIUpdates()
-	s.amf = s.mode.Engine.AttachAMF(fanout.AMFLink{Name: s.state.Address, Node: s.mode.Config.Load().GNB.GNB, Send: s.peer.Send})
+	s.amf = s.mode.Engine.AttachAMF(
+		fanout.AMFLink{Name: s.state.Address, Node: s.mode.Config.Load().GNB.GNB, Send: s.peer.Send},
+	)
 }
 
 func (s *ngSession) handle(message transport.Message) {
@@ -167,11 +192,13 @@ func mayConcern(m *ngap.ErrorIndication, procedure uint8) bool {
 
 // refused ends an association whose NG Setup is still open.
 func (s *ngSession) refused(cause ngap.Cause, timeToWait time.Duration) {
-	if s.amf == nil && s.refusal == nil {
-		s.refusal = s.explain("NG Setup", cause, s.coverage.Accepted)
-		s.timeToWait = timeToWait
-		s.peer.Finish()
+	if s.phase != settingUp {
+		return
 	}
+	s.phase = setupRefused
+	s.refusal = s.explain("NG Setup", cause, s.coverage.Accepted)
+	s.timeToWait = timeToWait
+	s.peer.Finish()
 }
 
 // reconfigure answers an AMF Configuration Update. One association carries all that PWS
@@ -186,7 +213,7 @@ func (s *ngSession) reconfigure(m *ngap.AMFConfigurationUpdate) {
 }
 
 func (s *ngSession) accepted(m *ngap.NGSetupResponse) {
-	if s.amf != nil || s.refusal != nil {
+	if s.phase != settingUp {
 		return
 	}
 	mode := s.mode

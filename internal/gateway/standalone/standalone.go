@@ -46,7 +46,9 @@ func (mode *Mode) Start(f1 *peers.Acceptor, handed []peers.Handed) (resumed int)
 	amfs := make([]*ngSession, len(cfg.AMFs))
 	for i, amf := range cfg.AMFs {
 		amfs[i] = &ngSession{mode: mode, state: mode.AMFs[i]}
-		if at := slices.IndexFunc(handed, func(h peers.Handed) bool { return h.Origin == amfOrigin(cfg, amf) }); at >= 0 {
+		origin := amfOrigin(cfg, amf)
+		at := slices.IndexFunc(handed, func(h peers.Handed) bool { return h.Origin == origin })
+		if at >= 0 {
 			amfs[i].resume(handed[at].Conn)
 			handed = slices.Delete(handed, at, at+1)
 			resumed++
@@ -59,7 +61,8 @@ func (mode *Mode) Start(f1 *peers.Acceptor, handed []peers.Handed) (resumed int)
 	for _, s := range dus {
 		s.setup.Go(s.serve)
 	}
-	mode.Running.Go(func() { f1.Accept(func(setup *peers.PendingSetup) { mode.newF1Session(setup).serve() }) })
+	serveDU := func(setup *peers.PendingSetup) { mode.newF1Session(setup).serve() }
+	mode.Running.Go(func() { f1.Accept(serveDU) })
 	for i, amf := range cfg.AMFs {
 		mode.Running.Go(func() { mode.stayConnected(amf, amfs[i]) })
 	}
