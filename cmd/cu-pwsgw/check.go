@@ -26,22 +26,25 @@ that phones do not show draws a warning. The last line is a summary, as a commen
 	path := configFlag(cmd, "config.yaml", "the configuration `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		cfg, err := loadConfig(cmd, *path)
-		if err == nil && cfg.Admin.Listen != "" {
-			var weaknesses []view.Problem
-			weaknesses, err = admin.CheckFiles(cfg.Admin)
+		if err != nil {
+			return err
+		}
+		if cfg.Admin.Listen != "" {
+			weaknesses, err := admin.CheckFiles(cfg.Admin)
 			for _, problem := range weaknesses {
 				cmd.PrintErrln("warning:", problem.Text)
 			}
-		}
-		if err == nil {
-			for _, warning := range cfg.PhoneWarnings(cfg.GNB.PLMN) {
-				cmd.PrintErrln("warning:", warning)
+			if err != nil {
+				return err
 			}
-			err = errors.Join(cfg.CheckAlerts()...)
 		}
-		if err == nil {
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s# %s\n", cfg.YAML(), summary(cfg))
+		for _, warning := range cfg.PhoneWarnings(cfg.GNB.PLMN) {
+			cmd.PrintErrln("warning:", warning)
 		}
+		if err := errors.Join(cfg.CheckAlerts()...); err != nil {
+			return err
+		}
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s# %s\n", cfg.YAML(), summary(cfg))
 		return err
 	}
 	return cmd
@@ -59,6 +62,12 @@ func summary(cfg *config.Config) string {
 			}
 		}
 	}
-	return fmt.Sprintf("No mistakes: %s, %s, %s, %s, %s.", view.Count(len(cfg.AMFs), "AMF"), view.Count(len(cfg.DUs), "DU"),
-		view.Count(cells, "cell"), view.Count(len(areas), "named area"), view.Count(len(cfg.Alerts), "prepared alert"))
+	return fmt.Sprintf(
+		"No mistakes: %s, %s, %s, %s, %s.",
+		view.Count(len(cfg.AMFs), "AMF"),
+		view.Count(len(cfg.DUs), "DU"),
+		view.Count(cells, "cell"),
+		view.Count(len(areas), "named area"),
+		view.Count(len(cfg.Alerts), "prepared alert"),
+	)
 }

@@ -20,8 +20,10 @@ func newClient(cmd *cobra.Command) *client.Client {
 	cmd.Args = cobra.NoArgs
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	configFlagVar(cmd, &c.ConfigFile, "", "the gateway's configuration `FILE`, which gives its address, token and certificate")
-	flags.StringVar(&c.URL, "admin", "", fmt.Sprintf("the admin server's `URL` (default http://127.0.0.1:%d)", config.AdminPort))
+	const configUsage = "the gateway's configuration `FILE`, which gives its address, token and certificate"
+	configFlagVar(cmd, &c.ConfigFile, "", configUsage)
+	adminUsage := fmt.Sprintf("the admin server's `URL` (default http://127.0.0.1:%d)", config.AdminPort)
+	flags.StringVar(&c.URL, "admin", "", adminUsage)
 	flags.StringVar(&c.TokenFile, "token-file", "", "the `FILE` with the admin server's token")
 	flags.StringVar(&c.CAFile, "ca", "", "a `FILE` of certificates to trust")
 	flags.BoolVar(&c.JSON, "json", false, "print JSON")

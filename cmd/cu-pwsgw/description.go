@@ -28,8 +28,10 @@ func (d *description) addFlags(cmd *cobra.Command, serialUsage, realUsage string
 	contentFlags(cmd, &d.Spec)
 	flags := cmd.Flags()
 	flags.StringVar(&d.textFile, "text-file", "", "take the text from a `FILE`, or with - from standard input")
-	flags.StringVar(&d.Language, "language", "", "the text's `LANGUAGE`, as in en; with --cap, the language that all phones show")
-	flags.StringVar(&d.SecondLanguage, "second-language", "", "a second `LANGUAGE`, as in es, which is sent as a warning of its own")
+	const languageUsage = "the text's `LANGUAGE`, as in en; with --cap, the language that all phones show"
+	flags.StringVar(&d.Language, "language", "", languageUsage)
+	const secondUsage = "a second `LANGUAGE`, as in es, which is sent as a warning of its own"
+	flags.StringVar(&d.SecondLanguage, "second-language", "", secondUsage)
 	flags.StringVar(&d.SecondText, "second-text", "", "the `TEXT` in the second language")
 	flags.StringVar(&d.secondTextFile, "second-text-file", "", "take the text in the second language from a `FILE`")
 	flags.Var(listFlag{list: &d.Polygons}, "polygon", "a polygon by its `CORNERS`: \"48.1,11.5 48.2,11.5 48.2,11.7\"")
@@ -52,7 +54,8 @@ func (d *description) addFlags(cmd *cobra.Command, serialUsage, realUsage string
 // so that an unset shell variable sends no default test to every cell.
 func (d *description) load(cmd *cobra.Command) (err error) {
 	given := cmd.Flags().Changed
-	if !d.AsOf.IsZero() && (!d.DryRun || !given("cap")) {
+	isDryRunOfCAP := d.DryRun && given("cap")
+	if !d.AsOf.IsZero() && !isDryRunOfCAP {
 		return errors.New("--as-of is only for --dry-run with --cap")
 	}
 	if d.Now && !given("cap") {
@@ -64,32 +67,44 @@ func (d *description) load(cmd *cobra.Command) (err error) {
 		}
 	}
 	if given("cap") {
-		if d.CAP, err = readInput(cmd, d.capFile, capxml.MaxSize); err != nil {
+		d.CAP, err = readInput(cmd, d.capFile, capxml.MaxSize)
+		if err != nil {
 			return err
 		}
-		if d.Message, err = capxml.Read(d.CAP); err != nil {
+		d.Message, err = capxml.Read(d.CAP)
+		if err != nil {
 			return alert.RefuseCAP(err)
 		}
 	}
 	if given("text-file") {
 		d.Text, err = readText(cmd, d.textFile)
+		if err != nil {
+			return err
+		}
 	}
-	if err == nil && given("second-text-file") {
+	if given("second-text-file") {
 		d.SecondText, err = readText(cmd, d.secondTextFile)
+		if err != nil {
+			return err
+		}
 	}
-	if err == nil && !utf8.ValidString(d.Text+" "+d.SecondText) { // JSON would quietly change it
+	if !utf8.ValidString(d.Text) || !utf8.ValidString(d.SecondText) { // JSON would quietly change it
 		return errors.New("the text is not UTF-8")
 	}
-	return err
+	return nil
 }
 
 func readText(cmd *cobra.Command, path string) (string, error) {
 	data, err := readInput(cmd, path, 64<<10)
-	text := strings.TrimSpace(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(textfile.Decode(data)))
-	if err == nil && text == "" {
-		err = fmt.Errorf("%s has no text", path)
+	if err != nil {
+		return "", err
 	}
-	return text, err
+	plainLines := strings.NewReplacer("\r\n", "\n", "\r", "\n")
+	text := strings.TrimSpace(plainLines.Replace(textfile.Decode(data)))
+	if text == "" {
+		return "", fmt.Errorf("%s has no text", path)
+	}
+	return text, nil
 }
 
 func readInput(cmd *cobra.Command, path string, limit int64) ([]byte, error) {

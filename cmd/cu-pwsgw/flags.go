@@ -43,18 +43,21 @@ func identityFlags(cmd *cobra.Command, spec *alert.Spec, serialUsage string) {
 	flags.StringVar(&spec.Kind, "kind", "", "the kind of alert, by `NAME` (default "+alert.DefaultKind+")")
 	flags.Var(numberFlag(&spec.Identifier, 16), "identifier", "the Message Identifier, in place of --kind")
 	flags.Var(numberFlag(&spec.Serial, 16), "serial", serialUsage)
-	flags.Var(listFlag{list: &spec.Areas}, "area", "only the area, DU or cell with this `NAME`; repeat the flag for more")
-	flags.Var(listFlag{&spec.Cells, true}, "cell", "only these `CELLS`: 0x66c011 or 001-01/0x66c011, with commas between")
-	flags.Var(listFlag{&spec.TAIs, true}, "tai", "only these tracking `AREAS`: 2 or 001-01/2")
-	flags.Var(listFlag{&spec.EmergencyAreas, true}, "emergency-area", "only these emergency `AREAS`")
+	const areaUsage = "only the area, DU or cell with this `NAME`; repeat the flag for more"
+	flags.Var(listFlag{list: &spec.Areas}, "area", areaUsage)
+	flags.Var(commaList(&spec.Cells), "cell", "only these `CELLS`: 0x66c011 or 001-01/0x66c011, with commas between")
+	flags.Var(commaList(&spec.TAIs), "tai", "only these tracking `AREAS`: 2 or 001-01/2")
+	flags.Var(commaList(&spec.EmergencyAreas), "emergency-area", "only these emergency `AREAS`")
 }
 
 // contentFlags say what is broadcast, and how often.
 func contentFlags(cmd *cobra.Command, spec *alert.Spec) {
 	flags := cmd.Flags()
 	flags.StringVar(&spec.Text, "text", "", "the `TEXT`, in any script (a test has one by default)")
-	flags.Var(numberFlag(&spec.Period, 17), "period", fmt.Sprintf("seconds between broadcasts (default %d)", alert.DefaultPeriod))
-	flags.Var(numberFlag(&spec.Count, 16), "count", fmt.Sprintf("broadcasts; 0 is until cancelled (default %d)", alert.DefaultCount))
+	periodUsage := fmt.Sprintf("seconds between broadcasts (default %d)", alert.DefaultPeriod)
+	flags.Var(numberFlag(&spec.Period, 17), "period", periodUsage)
+	countUsage := fmt.Sprintf("broadcasts; 0 is until cancelled (default %d)", alert.DefaultCount)
+	flags.Var(numberFlag(&spec.Count, 16), "count", countUsage)
 	flags.StringVar(&spec.Duration, "duration", "", "end after this `TIME`, as in 30m or 2h, in place of --count")
 	flags.BoolVar(&spec.Replace, "replace", false, "replace the other warnings in the area")
 }
@@ -65,6 +68,8 @@ type listFlag struct {
 	list   *alert.List
 	commas bool // commas separate entries
 }
+
+func commaList(list *alert.List) listFlag { return listFlag{list: list, commas: true} }
 
 func (listFlag) Type() string   { return "stringArray" } // shell completion offers a flag of this type more than once
 func (listFlag) String() string { return "" }
@@ -96,7 +101,8 @@ func (f *singleValue) Set(text string) error {
 func refuseSecondValues(cmd *cobra.Command) {
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		kind := flag.Value.Type()
-		if kind != "bool" && !strings.HasSuffix(kind, "Array") && !strings.HasSuffix(kind, "Slice") {
+		isList := strings.HasSuffix(kind, "Array") || strings.HasSuffix(kind, "Slice")
+		if kind != "bool" && !isList {
 			flag.Value = &singleValue{Value: flag.Value}
 		}
 	})

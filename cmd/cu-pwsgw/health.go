@@ -19,7 +19,9 @@ const (
 )
 
 func healthSocketFlag(cmd *cobra.Command) *string {
-	return cmd.Flags().String("health-socket", os.Getenv(healthVariable), "the `PATH` of the socket at which the gateway answers cu-pwsgw health; $"+healthVariable+" sets the default")
+	const usage = "the `PATH` of the socket at which the gateway answers cu-pwsgw health; " +
+		"$" + healthVariable + " sets the default"
+	return cmd.Flags().String("health-socket", os.Getenv(healthVariable), usage)
 }
 
 func healthCommand() *cobra.Command {

@@ -29,7 +29,8 @@ if the gateway is not running.`,
 	queryFlag(cmd, query, "event", "only these `EVENTS`, such as write, duplicate, cancel or failure")
 	flags := cmd.Flags()
 	for _, flag := range []string{"since", "until"} {
-		usage := "only entries " + flag + " a `TIME`: as it is printed, 2026-03-11 05:46 in UTC, or 2h or 1d for so long ago"
+		const formats = "as it is printed, 2026-03-11 05:46 in UTC, or 2h or 1d for so long ago"
+		usage := "only entries " + flag + " a `TIME`: " + formats
 		flags.Func(flag, usage, func(text string) error {
 			t, err := client.ParseTime(text, time.Local)
 			query.Set(flag, t.UTC().Format(time.RFC3339Nano))

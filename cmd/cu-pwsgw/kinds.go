@@ -30,7 +30,8 @@ func standardKindsHelp() string {
 // listKindsInHelp ends a command's description with the kinds, as they are for the phones of its --config.
 func listKindsInHelp(cmd *cobra.Command, configFile *string) {
 	description := cmd.Long
-	cmd.Long = description + standardKindsHelp() + "\n\nIn some countries, phones need other identifiers. Add --config to see those of your site."
+	const hint = "\n\nIn some countries, phones need other identifiers. Add --config to see those of your site."
+	cmd.Long = description + standardKindsHelp() + hint
 	cmd.SetHelpFunc(func(cmd *cobra.Command, args []string) {
 		if *configFile != "" {
 			cfg, _, err := config.Load(*configFile)

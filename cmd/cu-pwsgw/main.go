@@ -41,9 +41,21 @@ right cells of the right DUs broadcast them (F1AP), and reports what really happ
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(runCommand(), checkCommand(), demoCommand(), simCommand(), versionCommand(),
-		statusCommand(), warningsCommand(), historyCommand(), reportCommand(), warnCommand(), cancelCommand(),
-		healthCommand(), manualCommand())
+	root.AddCommand(
+		runCommand(),
+		checkCommand(),
+		demoCommand(),
+		simCommand(),
+		versionCommand(),
+		statusCommand(),
+		warningsCommand(),
+		historyCommand(),
+		reportCommand(),
+		warnCommand(),
+		cancelCommand(),
+		healthCommand(),
+		manualCommand(),
+	)
 	refuseSecondValues(root)
 	return root
 }

@@ -18,7 +18,8 @@ func manualCommand() *cobra.Command {
 			root := cmd.Root()
 			root.Long += "\n\nThe whole manual begins at /usr/share/doc/cu-pwsgw/README.md."
 			keepLayout(root)
-			return doc.GenManTree(root, &doc.GenManHeader{Section: "1", Source: "cu-pwsgw", Manual: "cu-pwsgw manual"}, args[0])
+			header := &doc.GenManHeader{Section: "1", Source: "cu-pwsgw", Manual: "cu-pwsgw manual"}
+			return doc.GenManTree(root, header, args[0])
 		},
 	}
 }

@@ -20,7 +20,8 @@ gateway is not running.`,
 	}
 	query := url.Values{"format": {"text"}}
 	queryFlag(cmd, query, "format", "the `FORMAT`: text, csv, json or html (default text)")
-	queryFlag(cmd, query, "use", "if the serial number was used for several warnings, report on the `N`th (default: the latest)")
+	const useUsage = "if the serial number was used for several warnings, report on the `N`th (default: the latest)"
+	queryFlag(cmd, query, "use", useUsage)
 	completeFrom(cmd, "format", "text", "csv", "json", "html")
 	c := newClient(cmd)
 	journalFlag(cmd, c)
@@ -29,7 +30,9 @@ gateway is not running.`,
 	cmd.ValidArgsFunction = completeArgument(offers{c}.recentAlerts)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return errors.New("name an alert or a warning, as in A17 or 4370/0x4000: cu-pwsgw history --event write lists them")
+			return errors.New(
+				"name an alert or a warning, as in A17 or 4370/0x4000: cu-pwsgw history --event write lists them",
+			)
 		}
 		return c.Report(cmd.Context(), args[0], query)
 	}

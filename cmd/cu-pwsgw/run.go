@@ -55,8 +55,15 @@ SCTP, and a unit with Type=notify and FileDescriptorStoreMax, such as the packag
 	}
 	s.path = configFlag(cmd, "config.yaml", "the configuration `FILE`")
 	s.healthSocket = healthSocketFlag(cmd)
-	cmd.Flags().BoolVar(&s.keepAssociations, "keep-associations", false, "let associations outlive a restart, through systemd")
-	cmd.Flags().BoolVar(&s.watch, "watch", false, "reload when the configuration, the cell plan, a token or the certificate changes")
+	flags := cmd.Flags()
+	flags.BoolVar(
+		&s.keepAssociations,
+		"keep-associations",
+		false,
+		"let associations outlive a restart, through systemd",
+	)
+	const watchUsage = "reload when the configuration, the cell plan, a token or the certificate changes"
+	flags.BoolVar(&s.watch, "watch", false, watchUsage)
 	return cmd
 }
 
@@ -99,7 +106,8 @@ func (s *service) run(cmd *cobra.Command) error {
 // serve reloads the gateway and shows that it lives, until it is to stop.
 func (s *service) serve(ctx context.Context, hangUps <-chan os.Signal) {
 	if *s.healthSocket != "" {
-		if probes, err := probe.Listen(*s.healthSocket, s.health); err != nil {
+		probes, err := probe.Listen(*s.healthSocket, s.health)
+		if err != nil {
 			s.log.Error().Err(err).Msg("health checks will fail: give --health-socket a path that can be written")
 		} else {
 			defer probes.Close()
@@ -109,7 +117,8 @@ func (s *service) serve(ctx context.Context, hangUps <-chan os.Signal) {
 	notifySystemd(s.log, daemon.SdNotifyReady)
 	s.feedWatchdog()
 	var watchdog, polls <-chan time.Time
-	if interval, _ := daemon.SdWatchdogEnabled(false); interval > 0 {
+	interval, _ := daemon.SdWatchdogEnabled(false)
+	if interval > 0 {
 		watchdog = time.Tick(interval / 3)
 	}
 	if s.watch {

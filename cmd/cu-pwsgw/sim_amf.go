@@ -26,11 +26,12 @@ import (
 
 func simCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "sim",
-		Short:   "Play an AMF or DUs against any gNB or CU",
-		Example: "  cu-pwsgw sim du --config config.yaml\n  cu-pwsgw sim amf --config config.yaml --text \"Flood drill\"",
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+		Use:   "sim",
+		Short: "Play an AMF or DUs against any gNB or CU",
+		Example: `  cu-pwsgw sim du --config config.yaml
+  cu-pwsgw sim amf --config config.yaml --text "Flood drill"`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(simAMFCommand(), simDUCommand())
 	return cmd
@@ -63,16 +64,23 @@ Other kinds sound real phones on a real gNB.` + standardKindsHelp(),
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return p.run(cmd) },
 	}
-	p.addFlags(cmd, "the Serial Number (default: made from the text, so that a new text is a new warning)", "allow a CAP message whose status is Actual")
+	p.addFlags(
+		cmd,
+		"the Serial Number (default: made from the text, so that a new text is a new warning)",
+		"allow a CAP message whose status is Actual",
+	)
 	completeFrom(cmd, "kind", cbs.KindNames()...)
 	flags := cmd.Flags()
 	flags.BoolVar(&p.cancel, "cancel", false, "cancel the warning that the other flags describe")
 	flags.BoolVar(&p.cancelAll, "cancel-all", false, "cancel every warning in the area")
-	flags.StringVar(&p.ledgerFile, "ledger", "", "the `FILE` that remembers CAP messages (default: sim-amf.cap, beside --config if that is given)")
+	const ledgerUsage = "the `FILE` that remembers CAP messages " +
+		"(default: sim-amf.cap, beside --config if that is given)"
+	flags.StringVar(&p.ledgerFile, "ledger", "", ledgerUsage)
 	cmd.MarkFlagsMutuallyExclusive("cap", "cancel")
 	cmd.MarkFlagsMutuallyExclusive("cap", "cancel-all")
 	cmd.MarkFlagsMutuallyExclusive("dry-run", "cancel-all")
-	p.config = configFlag(cmd, "", "take the transport, the first AMF's address and the cells' coverage from a gateway's `FILE`")
+	const configUsage = "take the transport, the first AMF's address and the cells' coverage from a gateway's `FILE`"
+	p.config = configFlag(cmd, "", configUsage)
 	flags.StringVar(&p.listen, "listen", "127.0.0.1:38412", "the `ADDRESS` at which gNBs connect")
 	flags.StringVar(&p.transport, "transport", "", "sctp or sctp-udp (default: sctp if this kernel has it)")
 	flags.DurationVar(&p.delay, "delay", 0, "how long to wait after NG Setup, for a gNB whose DUs come later")
@@ -90,7 +98,8 @@ var errTimeIsUp = errors.New("the time is up")
 func (p *simAMF) run(cmd *cobra.Command) (err error) {
 	cfg := &config.Config{Network: sctp.Network{Kind: sctp.Available()}}
 	if *p.config != "" {
-		if cfg, err = loadConfig(cmd, *p.config); err != nil {
+		cfg, err = loadConfig(cmd, *p.config)
+		if err != nil {
 			return err
 		}
 	}
@@ -101,7 +110,8 @@ func (p *simAMF) run(cmd *cobra.Command) (err error) {
 	ledger := ledger{Offline: desk.NewOffline()}
 	if p.Message != nil {
 		ledger.path = cmp.Or(p.ledgerFile, filepath.Join(filepath.Dir(*p.config), "sim-amf.cap"))
-		if ledger.Offline, err = desk.OpenLedger(ledger.path); err != nil {
+		ledger.Offline, err = desk.OpenLedger(ledger.path)
+		if err != nil {
 			cmd.PrintErrln("warning:", err)
 		}
 	} else {
@@ -169,12 +179,18 @@ func (p *simAMF) dryRun(cmd *cobra.Command, cfg *config.Config, sender *desk.Off
 }
 
 // change works out what the flags ask for. As with Offline.Change, there is a change even with an error.
-func (p *simAMF) change(ctx context.Context, cfg *config.Config, home pws.PLMN, sender *desk.Offline) (*alert.Change, error) {
+func (p *simAMF) change(
+	ctx context.Context,
+	cfg *config.Config,
+	home pws.PLMN,
+	sender *desk.Offline,
+) (*alert.Change, error) {
 	if p.cancelAll && p.HasShapes() {
 		return &alert.Change{}, errors.New("--cancel-all takes no shapes: " + alert.NameTheArea)
 	}
 	// One warning can be cancelled by its numbers alone. Further languages and shapes need the whole description.
-	byNumbers := p.cancelAll || (p.cancel && p.SecondText == "" && !p.HasShapes())
+	isOneWarning := p.SecondText == "" && !p.HasShapes()
+	byNumbers := p.cancelAll || (p.cancel && isOneWarning)
 	if byNumbers {
 		id, err := p.ID(p.serialFromText)
 		if err != nil {

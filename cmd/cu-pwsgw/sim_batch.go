@@ -95,7 +95,8 @@ func (l ledger) send(cmd *cobra.Command, gnb *sim.GNB, change *alert.Change) err
 	return errNoCell
 }
 
-func exchange(cmd *cobra.Command, gnb *sim.GNB, request ngap.Message) (response ngap.Message, confirmed int, err error) {
+// exchange sends a request, and returns its response and the number of cells that this confirms.
+func exchange(cmd *cobra.Command, gnb *sim.GNB, request ngap.Message) (ngap.Message, int, error) {
 	ctx, stop := context.WithTimeoutCause(cmd.Context(), answerTimeout, errTimeIsUp)
 	defer stop()
 	if write, ok := request.(*ngap.WriteReplaceWarningRequest); ok {

@@ -35,16 +35,19 @@ func simDUCommand() *cobra.Command {
 		Short: "Play the DUs of a configuration file, and print what phones would read",
 		Long: `Play the DUs of a configuration file against any CU, until interrupted. They set up
 again whenever they lose it, and keep their broadcasts meanwhile.`,
-		Example: "  cu-pwsgw sim du --config config.yaml\n  cu-pwsgw sim du --config config.yaml --cu 127.0.10.1 --du 1",
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return p.run(cmd) },
+		Example: `  cu-pwsgw sim du --config config.yaml
+  cu-pwsgw sim du --config config.yaml --cu 127.0.10.1 --du 1`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return p.run(cmd) },
 	}
 	p.config = configFlag(cmd, "config.yaml", "the `FILE` with the DUs and the transport")
 	cmd.Flags().StringVar(&p.cu, "cu", "", "the CU's `ADDRESS` (default: the file's f1.listen)")
 	cmd.Flags().UintSliceVar(&p.only, "du", nil, "play only the DUs with these `IDS`")
 	cmd.Flags().StringVar(&p.plmn, "plmn", "001-01", "the cells' `PLMN`, for an inline file, which has no gnb")
-	cmd.Flags().BoolVar(&p.oneSlot, "one-slot", false, "behave like OCUDU's DU: one broadcast per SIB, none for a count of 0, and no cancel")
-	cmd.Flags().IntVar(&p.grantBytes, "grant-bytes", sim.DefaultGrantBytes, "with --one-slot, the largest segment that is transmitted, in `OCTETS`")
+	const oneSlotUsage = "behave like OCUDU's DU: one broadcast per SIB, none for a count of 0, and no cancel"
+	cmd.Flags().BoolVar(&p.oneSlot, "one-slot", false, oneSlotUsage)
+	const grantUsage = "with --one-slot, the largest segment that is transmitted, in `OCTETS`"
+	cmd.Flags().IntVar(&p.grantBytes, "grant-bytes", sim.DefaultGrantBytes, grantUsage)
 	return cmd
 }
 
@@ -72,7 +75,11 @@ func (p *simDU) run(cmd *cobra.Command) error {
 		du := sim.NewDU(configured)
 		timing := cfg.RepetitionOf(cfg.DUs[i])
 		if p.oneSlot {
-			du.OneSlot = &sim.OneSlot{GrantBytes: p.grantBytes, PagingCycle: timing.PagingCycle, SIPeriod: timing.SIPeriod}
+			du.OneSlot = &sim.OneSlot{
+				GrantBytes:  p.grantBytes,
+				PagingCycle: timing.PagingCycle,
+				SIPeriod:    timing.SIPeriod,
+			}
 		}
 		dus = append(dus, du)
 	}
@@ -88,7 +95,8 @@ func (p *simDU) run(cmd *cobra.Command) error {
 }
 
 func (p *simDU) play(cmd *cobra.Command, du *sim.DU, network sctp.Network, cu transport.Address) {
-	const setupTimeout, pause = 5 * time.Second, 500 * time.Millisecond
+	const setupTimeout = 5 * time.Second
+	const pause = 500 * time.Millisecond
 	last := ""
 	show := func(text string) {
 		p.printing.Lock()
@@ -108,7 +116,8 @@ func (p *simDU) play(cmd *cobra.Command, du *sim.DU, network sctp.Network, cu tr
 			show(fmt.Sprintf("cell %#x SIB%d %s %s", cell.NCI(), b.SIB, b.ID, what))
 		}
 	}
-	for ctx := cmd.Context(); ctx.Err() == nil; {
+	ctx := cmd.Context()
+	for ctx.Err() == nil {
 		attempt, stop := context.WithTimeoutCause(ctx, setupTimeout, errTimeIsUp)
 		link, err := du.Connect(attempt, network, cu)
 		stop()

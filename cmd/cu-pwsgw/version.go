@@ -33,5 +33,6 @@ func version() string {
 			}
 		}
 	}
-	return fmt.Sprintf("%s, commit %s%s, %s %s/%s", release, commit, modified, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	platform := runtime.GOOS + "/" + runtime.GOARCH
+	return fmt.Sprintf("%s, commit %s%s, %s %s", release, commit, modified, runtime.Version(), platform)
 }

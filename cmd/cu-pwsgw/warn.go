@@ -27,13 +27,18 @@ confirms, or if a cell that is to lose the alert may still broadcast it.`,
   cu-pwsgw warn --config config.yaml --cap alert.xml --dry-run`,
 	}
 	var d description
-	d.addFlags(cmd, "the Serial Number (default: a fresh one)", "allow a warning that is not a test, or that stops a real one")
+	d.addFlags(
+		cmd,
+		"the Serial Number (default: a fresh one)",
+		"allow a warning that is not a test, or that stops a real one",
+	)
 	flags := cmd.Flags()
 	flags.StringVar(&d.Update, "update", "", "correct this `ALERT`, and keep all that you do not give")
 	flags.BoolVar(&d.Resume, "resume", false, "send an alert that has been stopped again, as it was")
 	cmd.MarkFlagsMutuallyExclusive("update", "cap")
 	cmd.MarkFlagsMutuallyExclusive("resume", "cap")
-	requireAll := flags.Bool("require-all", false, "fail unless every cell confirms, and every entry of the area names one")
+	const requireUsage = "fail unless every cell confirms, and every entry of the area names one"
+	requireAll := flags.Bool("require-all", false, requireUsage)
 	c := newClient(cmd)
 	flags.BoolVar(&c.Printer.Cells, "cells", false, "list each request with its cells, and in a dry run its pages")
 	yesFlag(cmd, c)
@@ -64,7 +69,10 @@ func (d *description) takeArgument(word string) error {
 	case d.Message != nil:
 		return fmt.Errorf("name an alert, such as %q, or give --cap, not both", word)
 	case sent && d.Update != "":
-		return fmt.Errorf("%s has been sent, and so cannot correct another: give --update a text or a prepared alert", name)
+		return fmt.Errorf(
+			"%s has been sent, and so cannot correct another: give --update a text or a prepared alert",
+			name,
+		)
 	case sent:
 		d.Update = name
 	default:

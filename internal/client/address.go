@@ -64,7 +64,8 @@ func (c *Client) readConfig(a *address) error {
 		if cfg == nil {
 			return err
 		}
-		c.remark("warning: " + c.ConfigFile + " has mistakes, which cu-pwsgw check lists; only its admin section is used")
+		const mistakes = " has mistakes, which cu-pwsgw check lists; only its admin section is used"
+		c.remark("warning: " + c.ConfigFile + mistakes)
 	}
 	a.config = cfg
 	if cfg.Admin.Listen == "" {

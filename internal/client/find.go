@@ -54,10 +54,18 @@ func (c *Client) alertNamed(ctx context.Context, text string, areas []string) (s
 	case len(inAreas) == 1:
 		return inAreas[0].Name, nil
 	case len(fitting) > 1:
-		return "", fmt.Errorf("nothing is changed: %d live alerts were sent as %q, so name one of them:%s",
-			len(fitting), fitting[0].Prepared, listed(fitting))
+		return "", fmt.Errorf(
+			"nothing is changed: %d live alerts were sent as %q, so name one of them:%s",
+			len(fitting),
+			fitting[0].Prepared,
+			listed(fitting),
+		)
 	case len(live) > 0:
-		return "", fmt.Errorf("nothing is changed: no live alert was sent as %.40q, so name one of these:%s", text, listed(live))
+		return "", fmt.Errorf(
+			"nothing is changed: no live alert was sent as %.40q, so name one of these:%s",
+			text,
+			listed(live),
+		)
 	}
 	return "", fmt.Errorf("nothing is changed: no live alert was sent as %.40q, and none is live", text)
 }
@@ -104,7 +112,10 @@ func (c *Client) findWarning(ctx context.Context, spec alert.Spec) (pws.WarningI
 		return named, nil
 	}
 	fits := func(w view.Warning) bool {
-		fitsKind := w.Identity != nil && (anyKind || w.Identifier == standard || w.Identifier == named.Identifier)
+		if w.Identity == nil {
+			return false
+		}
+		fitsKind := anyKind || w.Identifier == standard || w.Identifier == named.Identifier
 		if spec.Serial != nil {
 			return fitsKind && w.Serial == named.Serial
 		}
@@ -124,8 +135,12 @@ func (c *Client) findWarning(ctx context.Context, spec alert.Spec) (pws.WarningI
 	for _, w := range live {
 		fitting = append(fitting, strings.TrimSpace(w.Alert+" "+w.Name()))
 	}
-	return named, fmt.Errorf("%d live warnings fit, so name one as in cancel A17 or cancel 4370/0x4000: %s",
-		len(live), cmp.Or(strings.Join(fitting, ", "), "cu-pwsgw warnings lists them"))
+	candidates := cmp.Or(strings.Join(fitting, ", "), "cu-pwsgw warnings lists them")
+	return named, fmt.Errorf(
+		"%d live warnings fit, so name one as in cancel A17 or cancel 4370/0x4000: %s",
+		len(live),
+		candidates,
+	)
 }
 
 // identifierFor returns the identifier that the gateway gives the kind of a standard one. A gateway of an

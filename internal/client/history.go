@@ -42,7 +42,8 @@ func (c *Client) History(ctx context.Context, subject string, query url.Values, 
 		}
 		err = c.closeArray(shown)
 		if next != "" {
-			c.remark(fmt.Sprintf("There are more entries than these %d: add --all, or --before %s for the next page.", shown, next))
+			const more = "There are more entries than these %d: add --all, or --before %s for the next page."
+			c.remark(fmt.Sprintf(more, shown, next))
 		}
 		return err
 	}

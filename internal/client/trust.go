@@ -42,7 +42,8 @@ func (a *address) trust(host string) (*tls.Config, error) {
 			return nil
 		}
 		if _, err := leaf.Verify(x509.VerifyOptions{Roots: secure.RootCAs, DNSName: host}); err != nil {
-			return fmt.Errorf("its certificate is not that of %s, so send the gateway SIGHUP if that is new: %w", own, err)
+			const other = "its certificate is not that of %s, so send the gateway SIGHUP if that is new: %w"
+			return fmt.Errorf(other, own, err)
 		}
 		return nil
 	}

@@ -66,7 +66,8 @@ func (c *Client) post(ctx context.Context, w Warning) (answer, error) {
 	}
 	got, err := c.ask(ctx, r)
 	cfg := c.config()
-	if err == nil || !w.DryRun || cfg == nil || w.Update != "" {
+	canUseFile := w.DryRun && cfg != nil && w.Update == ""
+	if err == nil || !canUseFile {
 		return got, err
 	}
 	wasRefused := cfg.Admin.AllowWarnings && cfg.Admin.Listen != "" && !errors.Is(err, errNoAnswer)
