@@ -158,7 +158,8 @@ func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 		return nil, nil
 	}
 	fromHeader := strings.SplitN(text, "\n", headerLine)[headerLine-1]
-	rows, err := splitRows(fromHeader, separator, headerLine, t.MaxRows+maxTitleRows)
+	const headerAndOneTooMany = 2
+	rows, err := splitRows(fromHeader, separator, headerLine, t.MaxRows+headerAndOneTooMany)
 	if fault, ok := errors.AsType[*csv.ParseError](err); ok {
 		at := t.place(fault.StartLine+headerLine-1, "")
 		r.Fail(at, "a quote is not closed or is out of place; write \"\" for one within a value")
@@ -170,11 +171,7 @@ func (t Table[T]) split(r *Reader) (rows []tableRow, header *tableRow) {
 		r.Fail(at, "there are more than %d columns; remove those that are not needed", maxColumns)
 		return nil, nil
 	}
-	header = &rows[0]
-	holdsNoEntry := func(row tableRow) bool {
-		return repeatsHeader(row, *header) || strings.HasPrefix(row.fields[0], "#")
-	}
-	return slices.DeleteFunc(rows[1:], holdsNoEntry), header
+	return rows[1:], &rows[0]
 }
 
 // findHeader returns the header's separator and the number of its line, which is 0 if there is no header.
@@ -233,8 +230,9 @@ func (t Table[T]) text(r *Reader) string {
 // spaceBeforeQuote finds what would keep a quoted field from being taken as one.
 var spaceBeforeQuote = regexp.MustCompile(`(?m)(^|[,;\t|])[ =]+"`)
 
-// splitRows returns at most so many rows that are not empty, without the empty fields at their ends.
-// It stops after one that has too many columns.
+// splitRows returns at most so many rows, without the empty fields at their ends. The first is taken for the
+// header. Empty rows, comments and repeats of the header are left out, and do not count. It stops after a row
+// that has too many columns.
 func splitRows(text string, separator rune, firstRow, most int) (rows []tableRow, err error) {
 	if strings.Contains(text, ` "`) || strings.Contains(text, `="`) {
 		text = spaceBeforeQuote.ReplaceAllString(text, `$1"`)
@@ -262,14 +260,22 @@ func splitRows(text string, separator rune, firstRow, most int) (rows []tableRow
 				row.fields = fields[:i+1]
 			}
 		}
-		if row.fields != nil {
-			rows = append(rows, tableRow{row.number, slices.Clone(row.fields)})
+		if row.fields == nil {
+			continue
 		}
 		if len(row.fields) > maxColumns {
-			break
+			return append(rows, row), nil
+		}
+		if len(rows) == 0 || holdsEntry(row, rows[0]) {
+			rows = append(rows, tableRow{row.number, slices.Clone(row.fields)})
 		}
 	}
 	return rows, nil
+}
+
+// holdsEntry reports whether a row below the header is neither a comment nor the header again.
+func holdsEntry(row, header tableRow) bool {
+	return !strings.HasPrefix(row.fields[0], "#") && !repeatsHeader(row, header)
 }
 
 var (
