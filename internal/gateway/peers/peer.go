@@ -56,7 +56,7 @@ type Peer struct {
 	Streams       int // towards it
 	Log           zerolog.Logger
 	Limited       zerolog.Logger
-	Notes         *keep.Socket // nil unless the association is kept
+	Notes         *keep.Socket // holds what is saved for the next process; nil unless the association is kept
 	faults        prometheus.Counter
 
 	kept     *keptConn
