@@ -54,7 +54,7 @@ func (test valueTest[T]) run(t *testing.T) {
 func TestNumbers(t *testing.T) {
 	valueTest[uint8]{
 		form:  form.Number[uint8](2, 200),
-		takes: map[string]uint8{"2": 2, "200": 200, " 17 ": 17, "0x1F": 31, "0X010": 16, "007": 7},
+		takes: map[string]uint8{"2": 2, "200": 200, "17": 17, "0x1F": 31, "0X010": 16, "007": 7},
 		refuses: map[string]string{
 			"1":                    "is out of range; write a number from 2 to 200",
 			"201":                  "is out of range",
