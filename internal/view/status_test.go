@@ -149,6 +149,18 @@ func TestProblems(t *testing.T) {
 			[]string{"cells_unconfirmed: Cells in service that may lack a warning: 1"},
 		},
 		{
+			"a failed cell that shows its lack of a real warning is still not in service",
+			func(s *site) {
+				s.dus[0].Failed = cells(1)
+				s.live = []pws.Record{record(extreme, in(pws.Unsent, 1)), record(monthly, in(pws.CancelOwed, 1))}
+			},
+			[]string{
+				"alert_missed: Cells that may lack a REAL warning: 1, such as 001-01/0x1",
+				"cells_failed: Cells that their DU reports as failed: 1",
+				"cancel_owed: Cells that have not confirmed a cancel: 1",
+			},
+		},
+		{
 			"a stale warning",
 			func(s *site) { s.live = []pws.Record{record(extreme, stale)} },
 			[]string{"warnings_stale: Warnings that are not sent again, " +
