@@ -12,12 +12,12 @@ import (
 )
 
 // written returns a write of ten broadcasts in five minutes, which came so many minutes after noon.
-func written(t *testing.T, text string, minute time.Duration) *pws.Write {
+func written(t *testing.T, text string, minutes int) *pws.Write {
 	t.Helper()
 	coding, contents, err := cbs.PackIn("en", text)
 	check(t, err)
 	w := pws.Warning{ID: extreme, Period: 30, Count: 10, Concurrent: true, Coding: &coding, Contents: contents}
-	return &pws.Write{Warning: w, At: alerttest.Noon.Add(minute * time.Minute)}
+	return &pws.Write{Warning: w, At: alerttest.Noon.Add(time.Duration(minutes) * time.Minute)}
 }
 
 func placed(w *pws.Write, state pws.State, ncis ...uint64) pws.Placement {
