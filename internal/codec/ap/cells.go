@@ -39,28 +39,32 @@ func CellListOf(item Type[pws.Cell], limit int) Type[[]pws.Cell] {
 			cells := make([]pws.Cell, r.Count(1, limit, CellBits))
 			for i := 0; i < len(cells); {
 				cells[i] = item.Get(r)
-				octets, read := r.Ahead()
 				i++
-				if read != 8-spareBits {
-					continue
-				}
-				first := i
-				for i < len(cells) && plainEntryFollows(octets) {
-					cells[i] = pws.Cell(binary.BigEndian.Uint64(octets[1:]) >> spareBits)
-					octets = octets[cellOctets:]
-					i++
-				}
-				r.Skip(cellOctets * (i - first))
+				i += getCellRun(r, cells[i:])
 			}
 			return cells
 		},
 	}
 }
 
-// plainEntryFollows reports whether the last octet of an entry is followed by a whole entry that has
-// no extension. That entry's preambles are in the spare bits of the octet.
-func plainEntryFollows(octets []byte) bool {
-	return len(octets) > cellOctets && octets[0]&(1<<spareBits-1) == 0
+// getCellRun fills cells from the next entries for as long as those have no extension, and returns their number.
+func getCellRun(r *Reader, cells []pws.Cell) int {
+	octets, read := r.Ahead()
+	if read != 8-spareBits {
+		return 0
+	}
+	n := 0
+	for n < len(cells) && len(octets) > cellOctets {
+		preambles := octets[0] & (1<<spareBits - 1)
+		if preambles != 0 {
+			break
+		}
+		cells[n] = pws.Cell(binary.BigEndian.Uint64(octets[1:]) >> spareBits)
+		octets = octets[cellOctets:]
+		n++
+	}
+	r.Skip(cellOctets * n)
+	return n
 }
 
 // putCellRun writes each cell after a head of at most 8 octets, and pads it to an octet.
