@@ -16,17 +16,21 @@ import (
 func ParseAddress(s string, defaultPort uint16) (Address, error) {
 	host := s
 	port := defaultPort
-	if h, p, err := net.SplitHostPort(s); err == nil {
-		number, err := strconv.ParseUint(p, 10, 16)
+	beforeColon, afterColon, err := net.SplitHostPort(s)
+	if err == nil {
+		number, err := strconv.ParseUint(afterColon, 10, 16)
 		if err != nil {
 			return Address{}, fmt.Errorf("the port of %q is not a number from 0 to 65535", s)
 		}
-		host = h
+		host = beforeColon
 		port = uint16(number)
 	} else if strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
 		host = s[1 : len(s)-1]
 	}
-	if _, err := netip.ParseAddr(host); err != nil && (s == "" || strings.ContainsAny(host, ":[]/, \t")) {
+	_, err = netip.ParseAddr(host)
+	isIP := err == nil
+	mayBeName := s != "" && !strings.ContainsAny(host, ":[]/, \t")
+	if !isIP && !mayBeName {
 		return Address{}, fmt.Errorf("%q is not an address: write host, host:port or [IPv6]:port", s)
 	}
 	return Address{Hosts: []string{host}, Port: port}, nil
@@ -68,8 +72,10 @@ func ResolveAny(ctx context.Context, a Address, skipped func(error)) (Endpoint, 
 	if len(failures) > 0 && len(e.IPs) == 0 {
 		return e, failures[0]
 	}
-	for i := 0; skipped != nil && i < len(failures); i++ {
-		skipped(failures[i])
+	if skipped != nil {
+		for _, failure := range failures {
+			skipped(failure)
+		}
 	}
 	return e, nil
 }
@@ -100,15 +106,19 @@ func resolve(ctx context.Context, a Address) (e Endpoint, failures []error) {
 // lookUp returns one address of a host, IPv4 if there is one. The others may
 // be other machines, so they must not become paths of the same association.
 func lookUp(ctx context.Context, host string) (netip.Addr, error) {
-	if ip, err := netip.ParseAddr(host); err == nil {
-		return ip.Unmap(), nil
+	literal, err := netip.ParseAddr(host)
+	if err == nil {
+		return literal.Unmap(), nil
 	}
 	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
 	if err != nil {
 		return netip.Addr{}, err
 	}
 	first4 := slices.IndexFunc(ips, func(ip netip.Addr) bool { return ip.Unmap().Is4() })
-	return ips[max(first4, 0)].Unmap(), nil
+	if first4 < 0 {
+		return ips[0], nil
+	}
+	return ips[first4].Unmap(), nil
 }
 
 // Reachable turns "all of this machine" into loopback, as net.Dial does.

@@ -96,11 +96,12 @@ func (c *association) awaitUp() error {
 		n   int
 		err error
 	)
-	if c.socket.raw.Read(func(fd uintptr) bool {
+	ended := c.socket.raw.Read(func(fd uintptr) bool {
 		n, err = unix.Read(int(fd), c.buffer)
 		// Until the handshake is over, a socket reads as if it had ended.
 		return n != 0 && !errors.Is(err, unix.EAGAIN)
-	}) != nil {
+	})
+	if ended != nil {
 		return net.ErrClosed
 	}
 	if err != nil {
@@ -177,10 +178,11 @@ func (c *association) read() (transport.Message, error) {
 
 // receive reads a notification or a piece of a message.
 func (c *association) receive(room []byte) (n, flags int, err error) {
-	if ended := c.socket.raw.Read(func(fd uintptr) bool {
+	ended := c.socket.raw.Read(func(fd uintptr) bool {
 		n, flags, err = c.recvmsg(fd, room)
 		return !errors.Is(err, unix.EAGAIN)
-	}); ended != nil {
+	})
+	if ended != nil {
 		return 0, 0, suspendedOrClosed(ended)
 	}
 	switch {
@@ -258,18 +260,19 @@ func (c *association) sendThrough(use func(func(fd uintptr) bool) error, m trans
 		defer func() { _ = c.socket.control(func(fd int) error { return setSendBuffer(fd, sendQueue) }) }()
 	}
 	var err error
-	if ended := use(func(fd uintptr) bool {
+	ended := use(func(fd uintptr) bool {
 		info := c.writeInfo[unix.CmsgLen(0):]
 		binary.NativeEndian.PutUint16(info[infoStream:], m.Stream)
 		binary.BigEndian.PutUint32(info[infoPPID:], m.PPID)
 		err = unix.Sendmsg(int(fd), m.Data, c.writeInfo, nil, unix.MSG_NOSIGNAL)
 		return !errors.Is(err, unix.EAGAIN)
-	}); ended != nil {
+	})
+	if ended != nil {
 		return suspendedOrClosed(ended)
 	}
 	if errors.Is(err, unix.EMSGSIZE) {
-		return fmt.Errorf("%w: %d octets do not fit the send buffer, so run `sysctl -w net.core.wmem_max=%d` and restart",
-			transport.ErrTooLarge, len(m.Data), transport.MaxMessage)
+		remedy := fmt.Sprintf("run `sysctl -w net.core.wmem_max=%d` and restart", transport.MaxMessage)
+		return fmt.Errorf("%w: %d octets do not fit the send buffer, so %s", transport.ErrTooLarge, len(m.Data), remedy)
 	}
 	return explain(err)
 }

@@ -12,7 +12,12 @@ import (
 )
 
 // Dial connects to remote, from the addresses of local if it has any.
-func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16, t transport.Tuning) (transport.Conn, error) {
+func Dial(
+	ctx context.Context,
+	local, remote transport.Endpoint,
+	streams uint16,
+	t transport.Tuning,
+) (transport.Conn, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -37,7 +42,8 @@ func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16,
 	}
 	stop := context.AfterFunc(ctx, s.close)
 	conn, err := newAssociation(s, remote.Primary())
-	if !stop() {
+	givenUp := !stop()
+	if givenUp {
 		s.close()
 		return nil, ctx.Err()
 	}

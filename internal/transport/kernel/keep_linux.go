@@ -63,8 +63,11 @@ func (c *association) TryWrite(m transport.Message) bool {
 
 // Setting a deadline fails only once the socket is closed, which ends a Read or Write too.
 
-func (c *association) SuspendReading() { _ = c.socket.file.SetReadDeadline(time.Unix(1, 0)) }
-func (c *association) SuspendWriting() { _ = c.socket.file.SetWriteDeadline(time.Unix(1, 0)) }
+func (c *association) SuspendReading() { _ = c.socket.file.SetReadDeadline(longAgo()) }
+func (c *association) SuspendWriting() { _ = c.socket.file.SetWriteDeadline(longAgo()) }
+
+// longAgo returns a deadline that has passed, and so ends a wait at once.
+func longAgo() time.Time { return time.Unix(1, 0) }
 
 func suspendedOrClosed(err error) error {
 	if errors.Is(err, os.ErrDeadlineExceeded) {
@@ -96,7 +99,9 @@ func Resume(h transport.Handed, t transport.Tuning) (transport.Keepable, error) 
 	c.header = (*messageHeader)(unsafe.Pointer(h.Reads))
 	*c.header = messageHeader{flags: c.header.flags}
 	if c.header.flags&unix.MSG_EOR == 0 {
-		c.half, c.orphaned = h.HalfRead, len(h.HalfRead.Data) == 0 && !h.HalfRead.TooLarge
+		// The earlier process stopped within a message, and handed its beginning over unless it crashed.
+		c.half = h.HalfRead
+		c.orphaned = len(h.HalfRead.Data) == 0 && !h.HalfRead.TooLarge
 	}
 	return c, nil
 }
@@ -120,7 +125,8 @@ func adoptSocket(file *os.File) (socket, error) {
 		return socket{}, errors.Join(err, file.Close())
 	}
 	s := socket{file, raw}
-	if file.SetDeadline(time.Time{}) == nil {
+	inPoller := file.SetDeadline(time.Time{}) == nil
+	if inPoller {
 		return s, nil
 	}
 	// Whoever held the socket has made it blocking, so Go has not put it in its poller.

@@ -33,7 +33,8 @@ type listener struct {
 func Listen(at transport.Endpoint, t transport.Tuning) (transport.Listener, error) {
 	if len(at.IPs) == 0 {
 		at.IPs = []netip.Addr{netip.IPv6Unspecified()}
-		if l, err := Listen(at, t); !errors.Is(err, unix.EAFNOSUPPORT) {
+		l, err := Listen(at, t)
+		if !errors.Is(err, unix.EAFNOSUPPORT) {
 			return l, err
 		}
 		at.IPs = []netip.Addr{netip.IPv4Unspecified()}
@@ -67,21 +68,29 @@ func Listen(at transport.Endpoint, t transport.Tuning) (transport.Listener, erro
 
 func (l *listener) Accept() (transport.Conn, error) {
 	for {
-		if c, err := l.takeRestarted(); c != nil || err != nil {
-			return c, err
+		restarted, err := l.takeRestarted()
+		if restarted != nil || err != nil {
+			return restarted, err
 		}
 		c, err := l.accept()
 		switch {
 		case err == nil:
 			c.listener = l
 			return c, nil
-		case errors.Is(err, unix.EMFILE) || errors.Is(err, unix.ENFILE) || errors.Is(err, unix.ENOMEM) || errors.Is(err, unix.ENOBUFS):
+		case isShortage(err):
 			time.Sleep(acceptPause)
 			return nil, err
 		case !errors.Is(err, net.ErrClosed):
 			time.Sleep(acceptPause) // the association was lost before it could be accepted
 		}
 	}
+}
+
+// isShortage reports whether an error is a want of descriptors or memory.
+func isShortage(err error) bool {
+	noDescriptor := errors.Is(err, unix.EMFILE) || errors.Is(err, unix.ENFILE)
+	noMemory := errors.Is(err, unix.ENOMEM) || errors.Is(err, unix.ENOBUFS)
+	return noDescriptor || noMemory
 }
 
 // offer has an association accepted that its peer has restarted.
@@ -117,10 +126,11 @@ func (l *listener) accept() (*association, error) {
 		peer     unix.Sockaddr
 		err      error
 	)
-	if l.socket.raw.Read(func(fd uintptr) bool {
+	ended := l.socket.raw.Read(func(fd uintptr) bool {
 		accepted, peer, err = unix.Accept4(int(fd), unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC)
 		return !errors.Is(err, unix.EAGAIN)
-	}) != nil {
+	})
+	if ended != nil {
 		return nil, net.ErrClosed
 	}
 	if err != nil {

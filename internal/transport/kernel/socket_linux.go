@@ -49,7 +49,8 @@ func openSocket(family int) (socket, error) {
 
 func (s socket) control(f func(fd int) error) error {
 	var err error
-	if s.raw.Control(func(fd uintptr) { err = f(int(fd)) }) != nil {
+	ended := s.raw.Control(func(fd uintptr) { err = f(int(fd)) })
+	if ended != nil {
 		return net.ErrClosed
 	}
 	return err
@@ -57,10 +58,11 @@ func (s socket) control(f func(fd int) error) error {
 
 func (s socket) duplicate() (socket, error) {
 	var copied int
-	if err := s.control(func(fd int) (err error) {
+	err := s.control(func(fd int) (err error) {
 		copied, err = unix.FcntlInt(uintptr(fd), unix.F_DUPFD_CLOEXEC, 0)
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		return socket{}, err
 	}
 	return newSocket(copied)
@@ -122,7 +124,8 @@ func setSendBuffer(fd, size int) error {
 }
 
 func setBuffer(fd, forced, capped, size int) error {
-	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, forced, size) == nil {
+	err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, forced, size)
+	if err == nil {
 		return nil
 	}
 	return unix.SetsockoptInt(fd, unix.SOL_SOCKET, capped, size)

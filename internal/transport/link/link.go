@@ -102,7 +102,8 @@ func (l *Link) Send(pdu []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.own.size > l.options.Backlog {
-		if l.stop(leftUnread(l.options.Backlog)) {
+		first := l.stop(leftUnread(l.options.Backlog))
+		if first {
 			time.AfterFunc(0, l.conn.Close) // which may wait, and Send must not
 		}
 		return
@@ -122,7 +123,7 @@ func (l *Link) AwaitBacklog(most int, timeout time.Duration) {
 	}
 	stalled := time.AfterFunc(timeout, func() { l.Abort(leftUnread(most)) })
 	defer stalled.Stop()
-	for l.own.size > most && l.open() && !l.suspended {
+	for l.own.size > most && l.holdsSendersBack() {
 		before := l.own.size
 		l.room.Wait()
 		if l.own.size < before {
@@ -154,12 +155,16 @@ func (l *Link) RelayFirst(m transport.Message) {
 func (l *Link) AwaitRoom() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for l.relayed.size > l.options.RelayBuffer && l.open() && !l.suspended {
+	for l.relayed.size > l.options.RelayBuffer && l.holdsSendersBack() {
 		l.room.Wait()
 	}
 }
 
+// open reports whether the link takes further messages.
 func (l *Link) open() bool { return !l.stopped && l.finishing == nil }
+
+// holdsSendersBack reports whether a sender is to wait for a full queue to drain.
+func (l *Link) holdsSendersBack() bool { return l.open() && !l.suspended }
 
 func (l *Link) push(q *queue, m transport.Message) {
 	if l.open() {
@@ -220,12 +225,14 @@ func (l *Link) write() {
 			break
 		}
 		l.sent(m)
-		if err := l.conn.Write(m); errors.Is(err, transport.ErrSuspended) {
+		err := l.conn.Write(m)
+		switch {
+		case errors.Is(err, transport.ErrSuspended):
 			l.interrupted = &m
 			return
-		} else if errors.Is(err, transport.ErrTooLarge) {
+		case errors.Is(err, transport.ErrTooLarge):
 			l.Abort(errors.New(err.Error())) // unwrapped, or Read would seem able to go on
-		} else if err != nil {
+		case err != nil:
 			// The peer may have closed gracefully, and what it sent before
 			// must still be read. Read will say how the association ended.
 			l.mu.Lock()
@@ -249,7 +256,7 @@ func (l *Link) next() (m transport.Message, ok bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.writing = false
-	for !l.released && (l.relaying || (l.empty() && l.open())) {
+	for l.writerMustWait() {
 		l.work.Wait()
 	}
 	if l.released || l.empty() {
@@ -262,6 +269,15 @@ func (l *Link) next() (m transport.Message, ok bool) {
 	return l.pop(), true
 }
 
+// writerMustWait reports whether the writer can neither write nor return yet.
+func (l *Link) writerMustWait() bool {
+	if l.released {
+		return false
+	}
+	moreMayCome := l.empty() && l.open()
+	return l.relaying || moreMayCome
+}
+
 func (l *Link) empty() bool { return l.own.size+l.relayed.size == 0 }
 
 // pop takes the message that is to go first.
@@ -272,7 +288,9 @@ func (l *Link) pop() (m transport.Message) {
 	}
 	m = l.relayed.pop()
 	l.ahead = max(0, l.ahead-1)
-	if l.relayed.size <= l.options.RelayBuffer-l.options.RelayBuffer/8 {
+	// Relay is woken only when there is room for more than a message or two.
+	lowWater := l.options.RelayBuffer - l.options.RelayBuffer/8
+	if l.relayed.size <= lowWater {
 		l.room.Broadcast()
 	}
 	return m
@@ -290,7 +308,7 @@ func (q *queue) push(m transport.Message) {
 
 func (q *queue) pop() transport.Message {
 	m := q.messages[0]
-	q.messages[0] = (transport.Message{})
+	q.messages[0] = transport.Message{}
 	if len(q.messages) == 1 {
 		q.messages = q.messages[:0]
 	} else {

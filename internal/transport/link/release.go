@@ -16,7 +16,8 @@ type Unsent struct {
 // whether it has. A crash loses what is queued, so while the peer keeps up, nothing is.
 // It releases the lock meanwhile.
 func (l *Link) writeThrough(m transport.Message) bool {
-	if l.options.Keepable == nil || l.writing || l.relaying || !l.empty() || !l.open() {
+	idle := !l.writing && !l.relaying && l.empty()
+	if l.options.Keepable == nil || !idle || !l.open() {
 		return false
 	}
 	l.relaying = true
@@ -63,7 +64,7 @@ func (l *Link) Release() (rest Unsent) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.interrupted != nil {
-		rest = Unsent{[]transport.Message{*l.interrupted}, 1}
+		rest = Unsent{Messages: []transport.Message{*l.interrupted}, Ahead: 1}
 	}
 	for !l.empty() {
 		if l.ahead > 0 || l.own.size > 0 {
@@ -71,8 +72,13 @@ func (l *Link) Release() (rest Unsent) {
 		}
 		rest.Messages = append(rest.Messages, l.pop())
 	}
-	for len(rest.Messages) > 0 && l.tryWrite(rest.Messages[0]) {
-		rest = Unsent{rest.Messages[1:], max(0, rest.Ahead-1)}
+	for len(rest.Messages) > 0 {
+		written := l.tryWrite(rest.Messages[0])
+		if !written {
+			break
+		}
+		rest.Messages = rest.Messages[1:]
+		rest.Ahead = max(0, rest.Ahead-1)
 	}
 	return rest
 }

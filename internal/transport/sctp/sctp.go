@@ -48,7 +48,11 @@ const (
 const defaultStreams = 2
 
 // Dial connects to an address. ctx governs only the attempt.
-func (n Network) Dial(ctx context.Context, to transport.Address, options transport.DialOptions) (transport.Conn, error) {
+func (n Network) Dial(
+	ctx context.Context,
+	to transport.Address,
+	options transport.DialOptions,
+) (transport.Conn, error) {
 	if err := n.Check(); err != nil {
 		return nil, err
 	}
@@ -59,7 +63,11 @@ func (n Network) Dial(ctx context.Context, to transport.Address, options transpo
 	return conn, nil
 }
 
-func (n Network) dial(ctx context.Context, to transport.Address, options transport.DialOptions) (transport.Conn, error) {
+func (n Network) dial(
+	ctx context.Context,
+	to transport.Address,
+	options transport.DialOptions,
+) (transport.Conn, error) {
 	remote, err := transport.ResolveAny(ctx, to, options.Unresolved)
 	if err != nil {
 		return nil, err
@@ -91,9 +99,11 @@ func (n Network) Listen(at transport.Address) (transport.Listener, error) {
 	listener, err := n.listen(at)
 	switch {
 	case errors.Is(err, syscall.EADDRINUSE):
-		return nil, fmt.Errorf("cannot listen on %s, so stop what listens there or choose another port: %w", at, syscall.EADDRINUSE)
+		const remedy = "stop what listens there or choose another port"
+		return nil, fmt.Errorf("cannot listen on %s, so %s: %w", at, remedy, syscall.EADDRINUSE)
 	case errors.Is(err, syscall.EADDRNOTAVAIL):
-		return nil, fmt.Errorf("cannot listen on %s, which is not an address of this machine: %w", at, syscall.EADDRNOTAVAIL)
+		const fault = "is not an address of this machine"
+		return nil, fmt.Errorf("cannot listen on %s, which %s: %w", at, fault, syscall.EADDRNOTAVAIL)
 	case err != nil:
 		return nil, fmt.Errorf("cannot listen on %s: %w", at, err)
 	}
@@ -157,7 +167,11 @@ func Available() Kind {
 }
 
 func (n Network) tuning() transport.Tuning {
-	t := transport.Tuning{Heartbeat: cmp.Or(n.Heartbeat, DefaultHeartbeat), PeerTimeout: cmp.Or(n.PeerTimeout, DefaultPeerTimeout), DSCP: n.DSCP}
+	t := transport.Tuning{
+		Heartbeat:   cmp.Or(n.Heartbeat, DefaultHeartbeat),
+		PeerTimeout: cmp.Or(n.PeerTimeout, DefaultPeerTimeout),
+		DSCP:        n.DSCP,
+	}
 	// Several probes must fit the timeout, or one lost packet ends an association.
 	t.Heartbeat = max(min(t.Heartbeat, t.PeerTimeout/5), 10*time.Millisecond)
 	return t

@@ -30,9 +30,10 @@ func pionOptions[Option any](packets *packetConn, t transport.Tuning) []Option {
 	if packets.remote.Addr().IsLoopback() {
 		mtu = maxPacket
 	}
+	noLogs := &logging.DefaultLoggerFactory{Writer: io.Discard, DefaultLogLevel: logging.LogLevelDisabled}
 	shared := []pion.AssociationOption{
 		pion.WithNetConn(packets),
-		pion.WithLoggerFactory(&logging.DefaultLoggerFactory{Writer: io.Discard, DefaultLogLevel: logging.LogLevelDisabled}),
+		pion.WithLoggerFactory(noLogs),
 		pion.WithEnableInterleaving(false),
 		pion.WithMTU(mtu),
 		// With one packet in flight, each would wait for a delayed SACK.
@@ -112,7 +113,8 @@ func (c *association) watch(t transport.Tuning) {
 			return
 		case <-timer.C:
 		}
-		switch silence := c.packets.silence(); {
+		silence := c.packets.silence()
+		switch {
 		case silence >= limit:
 			c.packets.end(transport.ErrSilent)
 		case silence >= t.Heartbeat:
@@ -146,7 +148,7 @@ func (c *association) acceptStreams() {
 func (c *association) outbound(id uint16) (*pion.Stream, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if stream := c.streams[id]; stream != nil {
+	if stream, ok := c.streams[id]; ok {
 		return stream, nil
 	}
 	stream, err := c.sctp.OpenStream(id, 0)
@@ -159,40 +161,37 @@ func (c *association) outbound(id uint16) (*pion.Stream, error) {
 
 // adopt starts to read a stream, once. The caller holds mu.
 func (c *association) adopt(stream *pion.Stream) {
-	if id := stream.StreamIdentifier(); c.streams[id] == nil {
-		c.streams[id] = stream
-		c.readers.Go(func() {
-			for c.pass(stream, id) {
-			}
-		})
+	id := stream.StreamIdentifier()
+	if c.streams[id] != nil {
+		return
 	}
+	c.streams[id] = stream
+	c.readers.Go(func() {
+		for more := true; more; {
+			more = c.pass(stream, id)
+		}
+	})
 }
 
 // pass hands the next message of a stream to Read, and says if more may follow.
 func (c *association) pass(stream *pion.Stream, id uint16) bool {
-	size, _, err := stream.ReadSCTP(nil)
-	if !errors.Is(err, io.ErrShortBuffer) {
+	size, err := awaitSize(stream)
+	if err != nil {
 		return false
 	}
 	c.reading.Lock()
 	defer c.reading.Unlock()
-	var (
-		data []byte
-		ppid pion.PayloadProtocolIdentifier
-	)
-	// An unordered message may have got ahead of the one that was measured.
-	for errors.Is(err, io.ErrShortBuffer) {
-		data = make([]byte, size)
-		size, ppid, err = stream.ReadSCTP(data)
-	}
+	message, err := readMessage(stream, size)
 	if err != nil {
 		return false
 	}
-	if update := c.packets.shim.taken(); update != nil && !c.packets.hasEnded() {
+	update := c.packets.shim.taken()
+	if update != nil && !c.packets.hasEnded() {
 		_ = c.packets.route.send(update) // if it is lost, the peer probes the window
 	}
-	next := arrival{message: transport.Message{Data: data[:size], Stream: id, PPID: uint32(ppid)}}
-	if size > transport.MaxMessage {
+	message.Stream = id
+	next := arrival{message: message}
+	if len(message.Data) > transport.MaxMessage {
 		next = arrival{err: transport.ErrTooLarge}
 	}
 	select {
@@ -200,6 +199,36 @@ func (c *association) pass(stream *pion.Stream, id uint16) bool {
 		return true
 	case <-c.closed:
 		return false
+	}
+}
+
+// awaitSize waits for the next message of a stream, and returns its size without taking it.
+// pion tells the size only to a reader whose buffer is too short.
+func awaitSize(stream *pion.Stream) (int, error) {
+	size, _, err := stream.ReadSCTP(nil)
+	switch {
+	case errors.Is(err, io.ErrShortBuffer):
+		return size, nil
+	case err == nil:
+		return 0, io.ErrNoProgress // the shim lets no empty message through
+	default:
+		return 0, err
+	}
+}
+
+// readMessage takes the next message of a stream. That has the given size, unless an unordered
+// message has got ahead of the one that was measured.
+func readMessage(stream *pion.Stream, size int) (transport.Message, error) {
+	for {
+		data := make([]byte, size)
+		n, ppid, err := stream.ReadSCTP(data)
+		switch {
+		case err == nil:
+			return transport.Message{Data: data[:n], PPID: uint32(ppid)}, nil
+		case !errors.Is(err, io.ErrShortBuffer):
+			return transport.Message{}, err
+		}
+		size = n
 	}
 }
 
@@ -224,7 +253,7 @@ func (c *association) Write(m transport.Message) error {
 }
 
 func (c *association) send(m transport.Message) error {
-	for c.sctp.BufferedAmount() >= sendQueue(c.roundTrip()) && !c.packets.hasEnded() {
+	for c.mustWaitToSend() {
 		select {
 		case <-c.packets.progress:
 		case <-c.packets.ended:
@@ -241,24 +270,36 @@ func (c *association) send(m transport.Message) error {
 	if err != nil {
 		return transport.ErrEnding
 	}
-	if _, err := stream.WriteSCTP(m.Data, pion.PayloadProtocolIdentifier(m.PPID)); err != nil {
+	_, err = stream.WriteSCTP(m.Data, pion.PayloadProtocolIdentifier(m.PPID))
+	if err != nil {
 		return transport.ErrEnding
 	}
 	return nil
+}
+
+// mustWaitToSend reports whether the send queue is full, and may yet drain.
+func (c *association) mustWaitToSend() bool {
+	full := c.sctp.BufferedAmount() >= sendQueue(c.roundTrip())
+	return full && !c.packets.hasEnded()
 }
 
 // sendQueue returns how much may be unsent or unacknowledged before Write blocks. A warning waits
 // behind all of that, so it is only what keeps a path of this round trip busy at 8 MB/s.
 // It is more than one packet, whose SACK a peer would delay.
 func sendQueue(roundTrip time.Duration) int {
-	const perMillisecond, least, most = 8 << 10, maxPacket, 48 << 10
+	const (
+		perMillisecond = 8 << 10
+		least          = maxPacket
+		most           = 48 << 10
+	)
 	return int(min(most, max(least, perMillisecond*roundTrip/time.Millisecond)))
 }
 
 // roundTrip takes the lower of two estimates. Both err upwards: the handshake may have met a
 // busy peer, and pion's average includes delayed SACKs.
 func (c *association) roundTrip() time.Duration {
-	if average := time.Duration(c.sctp.SRTT() * float64(time.Millisecond)); average > 0 {
+	average := time.Duration(c.sctp.SRTT() * float64(time.Millisecond))
+	if average > 0 {
 		return min(average, c.handshakeTime)
 	}
 	return c.handshakeTime

@@ -21,11 +21,18 @@ const socketBuffer = 4 << 20
 var errMultiHomed = errors.New("several hosts need `transport: sctp`, as sctp-udp has no multi-homing")
 
 // Dial connects to remote, from the addresses of local if it has any.
-func Dial(ctx context.Context, local, remote transport.Endpoint, streams uint16, t transport.Tuning) (transport.Conn, error) {
+func Dial(
+	ctx context.Context,
+	local, remote transport.Endpoint,
+	streams uint16,
+	t transport.Tuning,
+) (transport.Conn, error) {
 	if len(local.IPs) > 1 || len(remote.IPs) > 1 {
 		return nil, errMultiHomed
 	}
-	socket, err := net.DialUDP("udp", net.UDPAddrFromAddrPort(local.Primary()), net.UDPAddrFromAddrPort(remote.Primary()))
+	from := net.UDPAddrFromAddrPort(local.Primary())
+	to := net.UDPAddrFromAddrPort(remote.Primary())
+	socket, err := net.DialUDP("udp", from, to)
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +83,8 @@ type ownSocket struct{ socket *net.UDPConn }
 func (o ownSocket) receive(buffer []byte, s *shim) (packet, error) {
 	for {
 		n, err := o.socket.Read(buffer)
-		switch p := packet(buffer[:n]); {
+		p := packet(buffer[:n])
+		switch {
 		case errors.Is(err, syscall.ECONNREFUSED):
 			return nil, transport.ErrRefused
 		case errors.Is(err, net.ErrClosed):

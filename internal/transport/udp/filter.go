@@ -46,13 +46,15 @@ func (f *dataFilter) crowded() bool { return f.unread >= maxUnread/4 }
 // filter returns what pion gets in place of a DATA chunk.
 func (f *dataFilter) filter(c chunk) chunk {
 	tsn := c.tsn()
-	if !f.admit(tsn, fragment{size: len(c) - dataHeader, last: c.has(flagEnd)}) {
+	admitted := f.admit(tsn, fragment{size: len(c) - dataHeader, last: c.has(flagEnd)})
+	if !admitted {
 		// A duplicate draws a SACK, so the peer knows that we are alive, and
 		// sends the chunk again later.
 		c.setTSN(f.acknowledged())
 		return c[:dataHeader+1]
 	}
-	if tsn-f.cutFrom < f.cutCount {
+	isCut := tsn-f.cutFrom < f.cutCount // TSNs wrap round
+	if isCut {
 		return c[:dataHeader+1]
 	}
 	return c
@@ -64,7 +66,8 @@ func (f *dataFilter) acknowledged() uint32 { return f.next - 1<<30 }
 
 func (f *dataFilter) admit(tsn uint32, piece fragment) bool {
 	distance := int32(tsn - f.next)
-	if _, seen := f.ahead[tsn]; seen || distance < 0 {
+	_, seen := f.ahead[tsn]
+	if seen || distance < 0 {
 		return true
 	}
 	if f.unread >= maxUnread {
@@ -73,7 +76,8 @@ func (f *dataFilter) admit(tsn uint32, piece fragment) bool {
 	if distance > 0 {
 		// Beyond a gap nobody knows which message a chunk is part of. It may
 		// pass only if it cannot be one to cut.
-		if distance > maxAhead || f.size+f.aheadSize+piece.size > transport.MaxMessage {
+		mayBeTooLarge := f.size+f.aheadSize+piece.size > transport.MaxMessage
+		if distance > maxAhead || mayBeTooLarge {
 			return false
 		}
 		f.ahead[tsn] = piece

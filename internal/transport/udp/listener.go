@@ -97,9 +97,17 @@ func (l *listener) read() {
 			case to.inbox <- slices.Clone(p):
 			default:
 			}
-		} else if answer := p.outOfTheBlue(); stray && answer != nil {
-			_, _ = l.socket.WriteToUDPAddrPort(answer, from) // if it is lost, the peer asks again
+		} else if stray {
+			l.answerStray(p, from)
 		}
+	}
+}
+
+// answerStray answers a packet that belongs to no association, if it gets an answer.
+func (l *listener) answerStray(p packet, from netip.AddrPort) {
+	answer := p.outOfTheBlue()
+	if answer != nil {
+		_, _ = l.socket.WriteToUDPAddrPort(answer, from) // if it is lost, the peer asks again
 	}
 }
 
@@ -124,7 +132,7 @@ func (l *listener) find(key peerKey, p packet) (to *sharedSocket, stray bool) {
 	if p.tag() != 0 || l.unaccepted >= maxHandshakes {
 		return nil, false
 	}
-	if earlier := l.handshaking[key]; earlier != nil {
+	if earlier, ok := l.handshaking[key]; ok {
 		earlier.packets.end(transport.ErrRestarted)
 	}
 	s := &sharedSocket{listener: l, key: key, inbox: make(chan packet, inboxPackets), interrupted: make(chan struct{})}
@@ -163,7 +171,7 @@ func (l *listener) establish(s *sharedSocket) {
 	if l.handshaking[s.key] != s {
 		return // a later INIT has ended it
 	}
-	if old := l.established[s.key]; old != nil {
+	if old, ok := l.established[s.key]; ok {
 		old.packets.end(transport.ErrRestarted)
 	}
 	delete(l.handshaking, s.key)

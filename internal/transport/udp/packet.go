@@ -75,7 +75,10 @@ func (p packet) chunks() iter.Seq[chunk] {
 	return func(yield func(chunk) bool) {
 		for rest := p[packetHeader:]; len(rest) >= chunkHeader; {
 			n := int(binary.BigEndian.Uint16(rest[2:]))
-			if n < chunkHeader || padded(n) > len(rest) || !yield(chunk(rest[:n])) {
+			if n < chunkHeader || padded(n) > len(rest) {
+				return
+			}
+			if !yield(chunk(rest[:n])) {
 				return
 			}
 			rest = rest[padded(n):]
@@ -171,7 +174,10 @@ func (c chunk) setStreams(out, in uint16) {
 // bare removes, in place, every parameter of an INIT or INIT ACK but the State
 // Cookie, the only one that is mandatory.
 func (c chunk) bare() chunk {
-	const stateCookie, parameterHeader = 7, 4
+	const (
+		stateCookie     = 7 // the parameter's type
+		parameterHeader = 4
+	)
 	for at := initHeader; at+parameterHeader <= len(c); {
 		n := int(binary.BigEndian.Uint16(c[at+2:]))
 		if n < parameterHeader || at+n > len(c) {

@@ -57,13 +57,15 @@ func newPacketConn(r route, local, remote netip.AddrPort, dialer bool, streams u
 // cause stands, and what the packets have shown overrides it.
 func (c *packetConn) end(cause error) {
 	c.once.Do(func() {
-		switch graceful, aborted := c.shim.outcome(); {
+		graceful, aborted := c.shim.outcome()
+		switch {
 		case graceful:
 			cause = io.EOF
 		case aborted:
 			cause = transport.ErrAborted
 		}
-		if abort := c.shim.abort(); abort != nil {
+		abort := c.shim.abort()
+		if abort != nil {
 			_ = c.route.send(abort) // if it is lost, the peer's next probe finds out
 		}
 		c.cause = cause
@@ -100,7 +102,8 @@ func (c *packetConn) Read(buffer []byte) (int, error) {
 		c.lastHeard.Store(int64(time.Since(c.created)))
 		p = c.shim.inbound(p)
 		// pion misses an ABORT that has a cause which it does not know.
-		if _, aborted := c.shim.outcome(); aborted {
+		_, aborted := c.shim.outcome()
+		if aborted {
 			c.end(transport.ErrAborted)
 			return 0, net.ErrClosed
 		}
@@ -115,7 +118,8 @@ func (c *packetConn) Write(p []byte) (int, error) {
 	if c.hasEnded() {
 		return 0, net.ErrClosed
 	}
-	if err := c.route.send(c.shim.outbound(p)); errors.Is(err, syscall.ECONNREFUSED) {
+	err := c.route.send(c.shim.outbound(p))
+	if errors.Is(err, syscall.ECONNREFUSED) {
 		c.end(transport.ErrRefused)
 	}
 	return len(p), nil

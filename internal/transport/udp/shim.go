@@ -30,9 +30,11 @@ type shim struct {
 func (s *shim) owns(p packet) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	switch c := p.first(); c.kind() {
+	c := p.first()
+	switch c.kind() {
 	case chunkInit:
-		return !s.dialer && p.tag() == 0 && (s.peerTag == 0 || s.peerTag == c.initiateTag())
+		firstOrRepeated := s.peerTag == 0 || s.peerTag == c.initiateTag()
+		return !s.dialer && p.tag() == 0 && firstOrRepeated
 	case chunkAbort, chunkShutdownComplete:
 		if c.has(flagReflected) {
 			return s.peerTag != 0 && p.tag() == s.peerTag
@@ -63,7 +65,8 @@ func (s *shim) inbound(p packet) packet {
 			c = s.data.filter(c)
 		case chunkAbort:
 			s.aborted = true
-		case chunkSack, chunkHeartbeat, chunkShutdown, chunkShutdownAck, chunkShutdownComplete, chunkCookieEcho, chunkCookieAck:
+		case chunkSack, chunkHeartbeat, chunkCookieEcho, chunkCookieAck:
+		case chunkShutdown, chunkShutdownAck, chunkShutdownComplete:
 		default:
 			// pion drops a whole packet for one chunk that it cannot parse,
 			// and HEARTBEAT ACK is among those.
@@ -83,7 +86,8 @@ func (s *shim) readInit(p packet, c chunk) {
 	s.in = min(out, transport.MaxStreams)
 	s.out = min(in, s.offered)
 	s.peerTag = c.initiateTag()
-	s.localPort, s.peerPort = p.destinationPort(), p.sourcePort()
+	s.localPort = p.destinationPort()
+	s.peerPort = p.sourcePort()
 	s.data = newDataFilter(c.initialTSN())
 }
 
@@ -91,7 +95,8 @@ func (s *shim) readInit(p packet, c chunk) {
 func (s *shim) outbound(p packet) packet {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	switch c := p.first(); c.kind() {
+	c := p.first()
+	switch c.kind() {
 	case chunkInit, chunkInitAck:
 		s.localTag = c.initiateTag()
 		streams := s.offered
@@ -126,7 +131,8 @@ func (s *shim) heartbeat() packet {
 
 func (s *shim) heartbeatLocked() packet {
 	const heartbeatInfo = 1
-	return newPacket(s.localPort, s.peerPort, s.peerTag, chunk{chunkHeartbeat, 0, 0, 0, 0, heartbeatInfo, 0, 8, 0, 0, 0, 0})
+	probe := chunk{chunkHeartbeat, 0, 0, 0, 0, heartbeatInfo, 0, 8, 0, 0, 0, 0}
+	return newPacket(s.localPort, s.peerPort, s.peerTag, probe)
 }
 
 // abort returns the packet that aborts the association, or nil if none is due.
