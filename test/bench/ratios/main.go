@@ -23,8 +23,10 @@ func (f figures) add(line string) {
 	}
 	name := regexp.MustCompile(`^Benchmark|-\d+$`).ReplaceAllString(fields[0], "")
 	for i := 2; i+1 < len(fields); i += 2 {
-		if v, err := strconv.ParseFloat(fields[i], 64); err == nil {
-			f[name+" "+fields[i+1]] = append(f[name+" "+fields[i+1]], v)
+		v, err := strconv.ParseFloat(fields[i], 64)
+		if err == nil {
+			figure := name + " " + fields[i+1]
+			f[figure] = append(f[figure], v)
 		}
 	}
 }
@@ -70,30 +72,44 @@ func main() {
 	}
 	fmt.Println()
 	f.engine()
+	f.growth()
 	f.sockets()
+	f.turns()
+	f.restartsAndReports()
 }
 
 func (f figures) engine() {
-	faster := func(cells string) (string, float64) {
-		return "Times faster than free5gc/ngap, " + cells + " cells", f.ratio("Free5GC/cells="+cells+" ns/op", "Warning/cells="+cells+" ns/op")
+	const what = "Times faster than free5gc/ngap, "
+	faster := func(cells string) float64 {
+		return f.ratio("Free5GC/cells="+cells+" ns/op", "Warning/cells="+cells+" ns/op")
 	}
-	what, v := faster("16")
-	atLeast(what, v, 2)
-	show(faster("1638"))
-	what, v = faster("16384")
-	atLeast(what, v, 20)
+	atLeast(what+"16 cells", faster("16"), 2)
+	show(what+"1638 cells", faster("1638"))
+	atLeast(what+"16384 cells", faster("16384"), 20)
 	atLeast("  with the list shuffled", f.ratio("Free5GC/cells=16384 ns/op", "Shuffled ns/op"), 15)
-	for _, unit := range []string{"ns/op", "B/op"} {
-		atMost("Growth from 1,638 to 16,384 cells, "+unit, f.ratio("Warning/cells=16384 "+unit, "Warning/cells=1638 "+unit), 12)
-		atMost("Growth from 100 to 1,000 DUs, "+unit, f.ratio("DUs/dus=1000 "+unit, "DUs/dus=100 "+unit), 12)
-		show("A warning among 1,000 live ones over one among 100, "+unit, f.ratio("Live/live=1000 "+unit, "Live/live=100 "+unit))
-	}
-	atMost("Growth from 409 to 4,090 DUs, a reload", f.ratio("SiteReload/dus=4090 ns/op", "SiteReload/dus=409 ns/op"), 12)
-	atMost("Growth from 409 to 4,090 DUs, all setting up", f.ratio("SiteSetup/dus=4090 ns/op", "SiteSetup/dus=409 ns/op"), 12)
 	for _, work := range []string{"reload", "setup", "pages", "save"} {
-		atMost("Longest wait for the lock over one warning, 4,096 DUs: "+work, f.ratio("LockWait "+work+"-ms", "LockWait warning-ms"), 3)
+		wait := f.ratio("LockWait "+work+"-ms", "LockWait warning-ms")
+		atMost("Longest wait for the lock over one warning, 4,096 DUs: "+work, wait, 3)
 	}
-	atMost("Growth from 100 to 1,000 live warnings, memory held", f.ratio("Live/live=1000 held-B", "Live/live=100 held-B"), 12)
+}
+
+// growth prints what ten times the input costs.
+func (f figures) growth() {
+	const target = 12
+	for _, unit := range []string{"ns/op", "B/op"} {
+		cells := f.ratio("Warning/cells=16384 "+unit, "Warning/cells=1638 "+unit)
+		atMost("Growth from 1,638 to 16,384 cells, "+unit, cells, target)
+		dus := f.ratio("DUs/dus=1000 "+unit, "DUs/dus=100 "+unit)
+		atMost("Growth from 100 to 1,000 DUs, "+unit, dus, target)
+		live := f.ratio("Live/live=1000 "+unit, "Live/live=100 "+unit)
+		show("A warning among 1,000 live ones over one among 100, "+unit, live)
+	}
+	reload := f.ratio("SiteReload/dus=4090 ns/op", "SiteReload/dus=409 ns/op")
+	atMost("Growth from 409 to 4,090 DUs, a reload", reload, target)
+	setup := f.ratio("SiteSetup/dus=4090 ns/op", "SiteSetup/dus=409 ns/op")
+	atMost("Growth from 409 to 4,090 DUs, all setting up", setup, target)
+	held := f.ratio("Live/live=1000 held-B", "Live/live=100 held-B")
+	atMost("Growth from 100 to 1,000 live warnings, memory held", held, target)
 }
 
 func (f figures) sockets() {
@@ -105,7 +121,8 @@ func (f figures) sockets() {
 		show("  at the 99th percentile", over("p99"))
 	}
 	for _, link := range []string{"delay=0", "delay=10ms"} {
-		atLeast("Relay rate over a bare copy loop's, "+link, f.ratio("Relay/"+link+" gateway-msg/s", "Relay/"+link+" bare-msg/s"), 1)
+		rate := f.ratio("Relay/"+link+" gateway-msg/s", "Relay/"+link+" bare-msg/s")
+		atLeast("Relay rate over a bare copy loop's, "+link, rate, 1)
 	}
 	show("Relay delay over a bare copy loop's", f.ratio("Relay/delay=0 gateway-p50-us", "Relay/delay=0 bare-p50-us"))
 	overIdle := func(flooded string) float64 {
@@ -113,9 +130,17 @@ func (f figures) sockets() {
 	}
 	atMost("A warning with another DU flooded, over one beside the flood", overIdle("other-du"), 1.5)
 	atMost("A warning with its own DU flooded, over one beside the flood", overIdle("same-du"), 2.5)
+}
+
+func (f figures) turns() {
 	atMost("Milliseconds that turns are late, 99th percentile", f.median("Turns late-p99-ms"), 100)
+	show("  with the waits that the schedule asks for", f.median("Turns pause-p99-ms"))
 	atMost("Share of a core that turns take", f.median("Turns cores"), 0.25)
-	atMost("A real alert on 512 busy DUs that take turns, over one on idle DUs", f.ratio("Urgent/busy p50-ms", "Urgent/idle p50-ms"), 2)
+	urgent := f.ratio("Urgent/busy p50-ms", "Urgent/idle p50-ms")
+	atMost("A real alert on 512 busy DUs that take turns, over one on idle DUs", urgent, 2)
+}
+
+func (f figures) restartsAndReports() {
 	atMost("Peak resident MB, 16,384 cells with 100 live warnings", f.median("Restart peak-MB"), 50)
 	atMost("Seconds for a report from a full journal", f.median("Report/serials=100/dus=4096 ns/op")/1e9, 5)
 	atMost("  if every entry is about the warning", f.median("Report/serials=1/dus=4096 ns/op")/1e9, 5)
