@@ -17,7 +17,9 @@ func (s *Site) Configure(node pws.GNB, dus []pws.DU, also []*DU, now time.Time) 
 	for _, d := range also {
 		affected[d] = struct{}{}
 	}
-	if len(dus) == 0 || len(s.listed) == 0 || node != s.node {
+	// A DU's differences depend on the gNB ID, and on whether any DU is listed.
+	affectsAll := len(dus) == 0 || len(s.listed) == 0 || node != s.node
+	if affectsAll {
 		for _, d := range s.dus {
 			affected[d] = struct{}{}
 		}
@@ -28,7 +30,8 @@ func (s *Site) Configure(node pws.GNB, dus []pws.DU, also []*DU, now time.Time) 
 	}
 	for d := range affected {
 		// A configuration that does not list a dropped cell says that it is gone for good.
-		d.Dropped = slices.DeleteFunc(slices.Clone(d.Dropped), func(cell pws.Cell) bool { return s.configured[cell] != d })
+		gone := func(cell pws.Cell) bool { return s.configured[cell] != d }
+		d.Dropped = slices.DeleteFunc(slices.Clone(d.Dropped), gone)
 	}
 	return slices.SortedFunc(maps.Keys(affected), func(a, b *DU) int { return cmp.Compare(a.ID, b.ID) })
 }
@@ -60,10 +63,12 @@ func (s *Site) assign(dus []pws.DU, affected map[*DU]struct{}, now time.Time) {
 			if s.configured[served.Cell] != nil {
 				continue
 			}
-			s.configured[served.Cell], cells = d, append(cells, served)
-			if _, user, taken := s.Index.Find(served.Cell); taken && user != d.ID {
+			s.configured[served.Cell] = d
+			cells = append(cells, served)
+			user := s.userOf(served.Cell)
+			if user != nil && user != d {
 				affected[d] = struct{}{}
-				affected[s.dus[user]] = struct{}{}
+				affected[user] = struct{}{}
 			}
 		}
 		slices.SortFunc(cells, byCell)

@@ -26,15 +26,18 @@ func (p Placement) Gained() []pws.Cell { return sorted.Minus(p.DU.Used, Identiti
 func (s *Site) Place(now time.Time, dus ...*DU) (placed []Placement) {
 	position := make(map[*DU]int, len(dus))
 	note := func(d *DU) {
-		if _, noted := position[d]; !noted {
+		_, noted := position[d]
+		if !noted {
 			position[d] = len(placed)
 			placed = append(placed, Placement{DU: d, Before: s.Index.Served(d.ID)})
 		}
 	}
-	for i := 0; i < len(dus); i++ {
-		d := dus[i]
+	for waiting := slices.Clip(dus); len(waiting) > 0; {
+		d := waiting[0]
+		waiting = waiting[1:]
 		note(d)
-		if !d.Attached && d.wasListed && !d.Listed {
+		takenOffTheList := d.wasListed && !d.Listed
+		if takenOffTheList && !d.Attached {
 			s.Retire(d, now)
 		}
 		cells, differences := s.cellsFor(d)
@@ -44,13 +47,7 @@ func (s *Site) Place(now time.Time, dus ...*DU) (placed []Placement) {
 		}
 		before := d.Used
 		s.setCells(d, cells, now)
-		for _, cell := range sorted.Minus(before, d.Used) {
-			for _, other := range s.unusedAt[cell] {
-				if other != d && sorted.Has(other.Reachable(), cell) && !slices.Contains(dus[i+1:], other) {
-					dus = append(dus, other) // it announces the cell too, and may have it now
-				}
-			}
-		}
+		waiting = s.addClaimants(waiting, sorted.Minus(before, d.Used), d)
 		if d.Attached {
 			slices.Sort(differences)
 			p := &placed[position[d]]
@@ -62,6 +59,20 @@ func (s *Site) Place(now time.Time, dus ...*DU) (placed []Placement) {
 		s.updateUnused(p.DU, p.Before, now)
 	}
 	return placed
+}
+
+// addClaimants adds to a list the other attached DUs that announce a cell which a DU has ceased
+// to use. One of them may have it now.
+func (s *Site) addClaimants(list []*DU, freed []pws.Cell, from *DU) []*DU {
+	for _, cell := range freed {
+		for _, other := range s.unusedAt[cell] {
+			claims := other != from && sorted.Has(other.Reachable(), cell)
+			if claims && !slices.Contains(list, other) {
+				list = append(list, other)
+			}
+		}
+	}
+	return list
 }
 
 // Retire makes the announced cells of an absent DU unused. Follow it with Place.
@@ -116,42 +127,63 @@ func (s *Site) strayCells(d *DU) (difference []string) {
 	if node.Bits == 0 {
 		return nil
 	}
-	strays := slices.DeleteFunc(slices.Clone(d.AnnouncedCells), func(cell pws.Cell) bool { return node.Contains(cell.NCI()) })
+	ofTheGNB := func(cell pws.Cell) bool { return node.Contains(cell.NCI()) }
+	strays := slices.DeleteFunc(slices.Clone(d.AnnouncedCells), ofTheGNB)
 	if len(strays) == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("cell %s does not begin with gNB ID %d, so an AMF may not send its warnings here (such cells: %d)",
-		strays[0], node.ID, len(strays))}
+	const text = "cell %s does not begin with gNB ID %d, so an AMF may not send its warnings here (such cells: %d)"
+	return []string{fmt.Sprintf(text, strays[0], node.ID, len(strays))}
 }
 
 // admit decides on one announced cell, given how many the gNB has so far.
 func (s *Site) admit(d *DU, cell pws.ServedCell, total int) (served pws.ServedCell, use bool, difference string) {
-	if assigned, own := findCell(d.configured, cell.Cell); own {
-		cell.EmergencyAreas = slices.Concat(cell.EmergencyAreas, assigned.EmergencyAreas)
-		sameTAC := func(t pws.TAI) bool {
-			return slices.ContainsFunc(cell.TAIs, func(announced pws.TAI) bool { return announced.TAC == t.TAC })
-		}
-		if len(cell.TAIs) == 0 {
-			cell.TAIs = assigned.TAIs
-			difference = "announces no TAC, so the configured one is used"
-		} else if len(assigned.TAIs) > 0 && !slices.ContainsFunc(assigned.TAIs, sameTAC) {
-			difference = fmt.Sprintf("announces TAC %d, which is used, and is configured with %d", cell.TAIs[0].TAC, assigned.TAIs[0].TAC)
-		}
-		return cell, true, difference
+	if assigned, ok := findCell(d.configured, cell.Cell); ok {
+		served, difference = joinDescriptions(cell, assigned)
+		return served, true, difference
 	}
-	if other := s.configured[cell.Cell]; other != nil {
+	if other, ok := s.configured[cell.Cell]; ok {
 		return cell, false, fmt.Sprintf("is configured for DU %d, and is not used", other.ID)
 	}
-	_, user, taken := s.Index.Find(cell.Cell)
+	user := s.userOf(cell.Cell)
 	switch {
-	case taken && user != d.ID && (!d.Attached || s.dus[user].Attached):
-		return cell, false, fmt.Sprintf("belongs to DU %d, and is not used", user)
-	case !taken && total >= pws.MaxCells:
+	case user != nil && !d.mayTakeFrom(user):
+		return cell, false, fmt.Sprintf("belongs to DU %d, and is not used", user.ID)
+	case user == nil && total >= pws.MaxCells:
 		return cell, false, fmt.Sprintf("is past the gNB's %d, and is not used", pws.MaxCells)
 	case d.Listed:
 		difference = "is not in the configuration, and is learned"
 	}
 	return cell, true, difference
+}
+
+// mayTakeFrom reports whether the DU may have a learned cell that is in use. It keeps its own,
+// and if it is attached it takes those of a DU that is away.
+func (d *DU) mayTakeFrom(user *DU) bool { return user == d || (d.Attached && !user.Attached) }
+
+// joinDescriptions describes a cell that is both announced and configured. The DU's word for the
+// tracking areas stands, and the configuration adds emergency areas.
+func joinDescriptions(announced, assigned pws.ServedCell) (served pws.ServedCell, difference string) {
+	served = announced
+	served.EmergencyAreas = slices.Concat(announced.EmergencyAreas, assigned.EmergencyAreas)
+	if len(announced.TAIs) == 0 {
+		served.TAIs = assigned.TAIs
+		return served, "announces no TAC, so the configured one is used"
+	}
+	if len(assigned.TAIs) > 0 && !shareTAC(announced.TAIs, assigned.TAIs) {
+		const text = "announces TAC %d, which is used, and is configured with %d"
+		return served, fmt.Sprintf(text, announced.TAIs[0].TAC, assigned.TAIs[0].TAC)
+	}
+	return served, ""
+}
+
+func shareTAC(a, b []pws.TAI) bool {
+	for _, tai := range a {
+		if slices.ContainsFunc(b, func(other pws.TAI) bool { return other.TAC == tai.TAC }) {
+			return true
+		}
+	}
+	return false
 }
 
 // usersOf returns the DUs other than d that have any of the cells in use.
@@ -161,12 +193,14 @@ func (s *Site) usersOf(cells []pws.ServedCell, d *DU) map[*DU][]pws.Cell {
 		if sorted.Has(d.Used, served.Cell) {
 			continue
 		}
-		if _, user, taken := s.Index.Find(served.Cell); taken && user != d.ID {
-			if users == nil {
-				users = map[*DU][]pws.Cell{}
-			}
-			users[s.dus[user]] = append(users[s.dus[user]], served.Cell)
+		user := s.userOf(served.Cell)
+		if user == nil {
+			continue
 		}
+		if users == nil {
+			users = map[*DU][]pws.Cell{}
+		}
+		users[user] = append(users[user], served.Cell)
 	}
 	return users
 }
@@ -174,12 +208,11 @@ func (s *Site) usersOf(cells []pws.ServedCell, d *DU) map[*DU][]pws.Cell {
 // giveUp takes cells out of a DU's use. One that is away forgets that it announced
 // those that were learned, or it would claim them back.
 func (s *Site) giveUp(d *DU, cells []pws.Cell, now time.Time) {
-	among := func(c pws.ServedCell) bool { return sorted.Has(cells, c.Cell) }
-	s.setCells(d, slices.DeleteFunc(slices.Clone(s.Index.Served(d.ID)), among), now)
+	s.setCells(d, without(s.Index.Served(d.ID), cells), now)
 	if !d.Attached {
-		s.Announce(d, slices.DeleteFunc(slices.Clone(d.Announced), func(c pws.ServedCell) bool {
-			return among(c) && s.configured[c.Cell] == nil
-		}))
+		isConfigured := func(cell pws.Cell) bool { return s.configured[cell] != nil }
+		learned := slices.DeleteFunc(slices.Clone(cells), isConfigured)
+		s.Announce(d, without(d.Announced, learned))
 	}
 }
 
@@ -193,9 +226,10 @@ func (s *Site) setCells(d *DU, cells []pws.ServedCell, now time.Time) {
 	}
 	// A DU mostly uses just what it announces and is configured with. One list then serves for all.
 	inUse := s.Index.Served(d.ID)
-	for _, list := range []*[]pws.ServedCell{&d.Announced, &d.configured} {
-		if SameCells(*list, inUse) {
-			*list = inUse
-		}
+	if SameCells(d.Announced, inUse) {
+		d.Announced = inUse
+	}
+	if SameCells(d.configured, inUse) {
+		d.configured = inUse
 	}
 }

@@ -18,7 +18,8 @@ func (s *Site) Load(d *DU, announced []pws.ServedCell, history pws.History, reme
 
 	// Of a cell that was only ever configured, no description is stored.
 	unused := slices.Clone(history.Unused)
-	for _, cell := range sorted.Minus(sorted.Minus(remembered, d.AnnouncedCells), sorted.Set(Identities(unused))) {
+	described := sorted.Union(d.AnnouncedCells, sorted.Set(Identities(unused)))
+	for _, cell := range sorted.Minus(remembered, described) {
 		unused = append(unused, pws.ServedCell{Cell: cell})
 	}
 	slices.SortFunc(unused, byCell)
@@ -56,7 +57,7 @@ func (s *Site) TakeChanges() (dus []pws.DU, histories []pws.History) {
 	for id := range s.unsaved {
 		announced := pws.DU{ID: id}
 		history := pws.History{DU: id}
-		if d := s.dus[id]; d != nil {
+		if d, ok := s.dus[id]; ok {
 			announced.Cells = d.Announced
 			history.Unused = d.Unused
 			// That a DU was configured matters only while its announcement is kept.

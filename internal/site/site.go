@@ -1,8 +1,3 @@
-// Package site says which DU has, had or should have which cell. It joins what the
-// configuration assigns to DUs with what the DUs announce.
-//
-// The package is plain data. It has no lock, timer or log, and is told the time.
-// Slices of cells are shared, and never modified.
 package site
 
 import (
@@ -33,6 +28,7 @@ type Site struct {
 }
 
 // DU is the cells of one DU, which may be away. Its lists are ascending, except for Announced.
+// The package's comment has a table of how they relate.
 type DU struct {
 	ID       pws.DUID
 	Attached bool
@@ -106,7 +102,8 @@ func (d *DU) Detach(now time.Time) {
 // Announce takes a DU's word for the cells that it has. Follow it with Place.
 func (s *Site) Announce(d *DU, cells []pws.ServedCell) {
 	if !SameCells(d.Announced, cells) {
-		d.Announced, d.AnnouncedCells = slices.Clone(cells), sorted.Set(Identities(cells))
+		d.Announced = slices.Clone(cells)
+		d.AnnouncedCells = sorted.Set(Identities(cells))
 		s.markUnsaved(d.ID)
 	}
 }
@@ -130,7 +127,8 @@ func (d *DU) Serving() []pws.Cell {
 // Claimed returns the cells that the DU may have at present, and so those whose warnings
 // people are to see on it.
 func (d *DU) Claimed() []pws.Cell {
-	return sorted.Union(d.Used, sorted.Union(d.AnnouncedCells, d.Dropped))
+	announcedOrDropped := sorted.Union(d.AnnouncedCells, d.Dropped)
+	return sorted.Union(d.Used, announcedOrDropped)
 }
 
 // Missing returns the cells that are configured for an attached DU, and that it does not announce.
@@ -151,16 +149,27 @@ func (d *DU) Retired() bool { return !d.Attached && !d.Listed && len(d.Announced
 
 // Owner returns the owner of a cell, or nil.
 func (s *Site) Owner(cell pws.Cell) *DU {
-	if _, user, ok := s.Index.Find(cell); ok {
-		return s.dus[user]
+	user := s.userOf(cell)
+	if user != nil {
+		return user
 	}
 	return s.configured[cell]
+}
+
+// userOf returns the DU that uses a cell, or nil.
+func (s *Site) userOf(cell pws.Cell) *DU {
+	_, user, used := s.Index.Find(cell)
+	if !used {
+		return nil
+	}
+	return s.dus[user]
 }
 
 // Describe returns the latest description of a cell, even if no DU uses it.
 func (s *Site) Describe(cell pws.Cell) pws.ServedCell {
 	served, _, used := s.Index.Find(cell)
-	if holders := s.unusedAt[cell]; !used && len(holders) > 0 {
+	holders := s.unusedAt[cell]
+	if !used && len(holders) > 0 {
 		served, _ = findCell(holders[0].Unused, cell)
 	}
 	return served

@@ -19,7 +19,7 @@ func (s *Site) updateUnused(d *DU, left []pws.ServedCell, now time.Time) {
 			if sorted.Has(d.Used, served.Cell) {
 				continue
 			}
-			if owner := s.configured[served.Cell]; owner != nil {
+			if owner, ok := s.configured[served.Cell]; ok {
 				assigned, _ := findCell(owner.configured, served.Cell)
 				served.EmergencyAreas = assigned.EmergencyAreas
 				if len(served.TAIs) == 0 {
@@ -29,14 +29,17 @@ func (s *Site) updateUnused(d *DU, left []pws.ServedCell, now time.Time) {
 			unused = append(unused, served)
 		}
 	}
+	// The lists come latest first, so the first description of each cell is kept.
 	slices.SortStableFunc(unused, byCell)
-	s.setUnused(d, slices.CompactFunc(unused, func(a, b pws.ServedCell) bool { return a.Cell == b.Cell }), now)
+	unused = slices.CompactFunc(unused, func(a, b pws.ServedCell) bool { return a.Cell == b.Cell })
+	s.setUnused(d, unused, now)
 }
 
 func (s *Site) setUnused(d *DU, unused []pws.ServedCell, now time.Time) {
 	if !SameCells(d.Unused, unused) {
+		isThis := func(other *DU) bool { return other == d }
 		for _, served := range d.Unused {
-			others := slices.DeleteFunc(slices.Clone(s.unusedAt[served.Cell]), func(other *DU) bool { return other == d })
+			others := slices.DeleteFunc(slices.Clone(s.unusedAt[served.Cell]), isThis)
 			s.unusedAt[served.Cell] = others
 			if len(others) == 0 {
 				delete(s.unusedAt, served.Cell)
@@ -49,7 +52,8 @@ func (s *Site) setUnused(d *DU, unused []pws.ServedCell, now time.Time) {
 		d.Changed = now
 		s.markUnsaved(d.ID)
 	}
-	d.Dropped = sorted.Minus(sorted.Intersect(d.Dropped, Identities(d.Unused)), d.AnnouncedCells)
+	stillUnused := sorted.Intersect(d.Dropped, Identities(d.Unused))
+	d.Dropped = sorted.Minus(stillUnused, d.AnnouncedCells)
 }
 
 // KeepDropped leaves only the given cells among the dropped ones. A clash ends with the last.
@@ -66,14 +70,15 @@ func (s *Site) Forgettable(d *DU) []pws.Cell {
 
 // Forget takes cells out of a DU's unused ones.
 func (s *Site) Forget(d *DU, cells []pws.Cell, now time.Time) {
-	s.setUnused(d, slices.DeleteFunc(slices.Clone(d.Unused), func(c pws.ServedCell) bool { return sorted.Has(cells, c.Cell) }), now)
+	s.setUnused(d, without(d.Unused, cells), now)
 }
 
 // OwnedByOthers returns those of a DU's unused cells that another DU owns, by their owner.
 func (s *Site) OwnedByOthers(d *DU) map[*DU][]pws.Cell {
 	byOwner := map[*DU][]pws.Cell{}
 	for _, served := range d.Unused {
-		if owner := s.Owner(served.Cell); owner != nil && owner != d {
+		owner := s.Owner(served.Cell)
+		if owner != nil && owner != d {
 			byOwner[owner] = append(byOwner[owner], served.Cell)
 		}
 	}
