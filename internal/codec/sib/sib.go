@@ -43,22 +43,33 @@ func Encode(m Message, limit int) ([][]byte, error) {
 	if m.SIB == pws.SIB6 && !FitSIB6(m.Coordinates, limit) {
 		m.Coordinates = nil
 	}
-	limit = bounded(limit)
-	n := 1
-	for m.SIB != pws.SIB6 && n < min(maxSegments, max(len(m.Contents), len(m.Coordinates))) && m.firstSize(n) > limit {
-		n++
-	}
+	n := m.Segments(limit)
 	segments := make([][]byte, n)
 	for i := range segments {
 		w := per.Writer{Unaligned: true}
 		w.Grow(m.firstSize(n))
 		m.putSegment(&w, i, n)
-		var err error
-		if segments[i], err = w.Bytes(); err != nil {
+		octets, err := w.Bytes()
+		if err != nil {
 			return nil, err
 		}
+		segments[i] = octets
 	}
 	return segments, nil
+}
+
+// Segments returns how many segments Encode makes of m.
+func (m Message) Segments(limit int) int {
+	if m.SIB == pws.SIB6 {
+		return 1
+	}
+	most := min(maxSegments, max(len(m.Contents), len(m.Coordinates)))
+	for n := 1; n < most; n++ {
+		if m.firstSize(n) <= bounded(limit) {
+			return n
+		}
+	}
+	return max(1, most)
 }
 
 // FitSIB6 reports whether SIB6 with these coordinates keeps to a limit as in Encode.
@@ -86,7 +97,8 @@ func (m Message) firstSize(n int) int {
 	if m.SIB != pws.SIB6 {
 		size += withLength(len(share(m.Contents, 0, n)))
 	}
-	switch coordinates := len(share(m.Coordinates, 0, n)); {
+	coordinates := len(share(m.Coordinates, 0, n))
+	switch {
 	case coordinates == 0:
 	case m.SIB == pws.SIB8:
 		size += withLength(coordinates)
@@ -198,7 +210,9 @@ func getSegment(sib pws.SIB, octets []byte) (*segment, error) {
 	if sib == pws.SIB6 {
 		s.Type = uint16(r.Bits(16))
 	} else {
-		s.last, s.number, s.Contents = r.Bool(), int(r.Bits(6)), r.Octets()
+		s.last = r.Bool()
+		s.number = int(r.Bits(6))
+		s.Contents = r.Octets()
 	}
 	if s.hasCoding {
 		s.Coding = uint8(r.Bits(8))
