@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -44,7 +45,7 @@ func (e *Engine) AttachAMF(link AMFLink) *AMF {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	a := &AMF{engine: e, name: link.Name, mute: link.Send == nil}
-	if !e.closed {
+	if e.life == running {
 		a.send = link.Send
 		e.amfs = append(e.amfs, a)
 		a.setNode(link.Node)
@@ -90,31 +91,35 @@ func (a *AMF) Detach() {
 func (a *AMF) Handle(pdu []byte) (taken bool, err error) {
 	arrived := time.Now()
 	h, ok := ap.NGAP.Peek(pdu)
-	if !ok || (!ap.NGAP.IsPWS(h.Procedure) && h.Procedure != ap.NGErrorIndication) {
+	isError := h.Procedure == ap.NGErrorIndication
+	mayBeOurs := ok && (ap.NGAP.IsPWS(h.Procedure) || isError)
+	if !mayBeOurs {
 		return false, nil
 	}
-	m, notice, err := ngap.Decode(pdu)
-	if h.Procedure == ap.NGErrorIndication {
-		if m, ok := m.(*ngap.ErrorIndication); ok && ap.NGAP.Concerns(m.Diagnostics) {
-			return true, fmt.Errorf("the AMF sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics)
-		}
-		return false, nil
+	m, diagnostics, err := ngap.Decode(pdu)
+	if isError {
+		return takeError(m)
 	}
 
 	e := a.engine
 	e.mu.Lock()
-	defer e.unlock()
-	for a.load > maxLoad && a.send != nil && !e.closed {
+	defer e.settleAndUnlock()
+	for a.load > maxLoad && a.send != nil && e.life == running {
 		e.answered.Wait()
 	}
-	if e.closed {
+	if e.life != running {
 		return true, errClosed
 	}
-	j := &job{Outcome: Outcome{From: a.name, Arrived: arrived}, amf: a, notice: ap.InResponse(notice)}
-	switch {
-	case err != nil:
+	if err != nil {
 		a.reply(ngap.Refusal(err))
-	case !e.begin(j, m):
+		return true, err
+	}
+	j := newJob(bridge.Origin{Asker: bridge.ByAMF}, a.name, arrived)
+	j.amf = a
+	j.diagnostics = ap.InResponse(diagnostics)
+	isRequest := e.begin(j, m)
+	switch {
+	case !isRequest:
 		if h.Kind == ap.Initiating { // clause 10.4
 			a.reply(&ngap.ErrorIndication{Cause: ap.IncompatibleState, Diagnostics: h.Diagnostics()})
 		}
@@ -125,13 +130,23 @@ func (a *AMF) Handle(pdu []byte) (taken bool, err error) {
 	return true, err
 }
 
+// takeError takes an Error Indication if it is about a PWS procedure.
+func takeError(m ngap.Message) (taken bool, err error) {
+	indication, decoded := m.(*ngap.ErrorIndication)
+	if !decoded || !ap.NGAP.Concerns(indication.Diagnostics) {
+		return false, nil
+	}
+	return true, fmt.Errorf("the AMF sent an Error Indication: %s (%s)", indication.Cause, indication.Diagnostics)
+}
+
 // begin starts a job on a request, and reports whether m is one.
 func (e *Engine) begin(j *job, m ngap.Message) bool {
 	switch m := m.(type) {
 	case *ngap.WriteReplaceWarningRequest:
-		e.write(j, m)
+		prepared := e.prepareWrite(j, m, time.Time{})
+		e.write(&prepared)
 	case *ngap.PWSCancelRequest:
-		e.cancel(j, m)
+		e.cancel(j, m, nil)
 	default:
 		return false
 	}
@@ -142,9 +157,10 @@ func (a *AMF) reply(m ngap.Message) {
 	if m == nil || a.send == nil {
 		return
 	}
-	if pdu, err := ngap.Encode(m); err != nil {
+	pdu, err := ngap.Encode(m)
+	if err != nil {
 		a.engine.notify("%s cannot be told: %v", a.name, err)
-	} else {
-		a.send(pdu)
+		return
 	}
+	a.send(pdu)
 }

@@ -69,7 +69,7 @@ func (e *Engine) Carry(batch Batch, approve func([]Preview) error) (Pending, err
 	}
 	arrived := time.Now()
 	e.mu.Lock()
-	defer e.unlock()
+	defer e.settleAndUnlock()
 	return e.carry(&converted, arrived, approve)
 }
 
@@ -81,7 +81,8 @@ func (b *Batch) convert() bridge.Batch {
 	}
 	for _, s := range b.Stops {
 		rewritten := slices.ContainsFunc(b.Writes, func(w BatchWrite) bool { return w.Request.Warning.ID == s.ID })
-		converted.Stops = append(converted.Stops, bridge.Stop{ID: s.ID, Alert: s.Alert, Area: pws.Area{All: true}, Ahead: rewritten})
+		stop := bridge.Stop{ID: s.ID, Alert: s.Alert, Area: pws.Area{All: true}, Ahead: rewritten}
+		converted.Stops = append(converted.Stops, stop)
 	}
 	return converted
 }
@@ -102,67 +103,78 @@ func checkEncoding(batch *bridge.Batch) error {
 
 // carry is Carry with the lock held.
 func (e *Engine) carry(batch *bridge.Batch, arrived time.Time, approve func([]Preview) error) (Pending, error) {
-	if e.closed {
+	if e.life != running {
 		return Pending{}, errClosed
 	}
-	writes := make([]*job, len(batch.Writes))
-	previews := make([]Preview, len(batch.Writes))
+	writes := make([]writeJob, len(batch.Writes))
 	for i, w := range batch.Writes {
-		j := e.newSubmitted(batch.From, arrived)
-		j.origin = &origin{batch: batch, until: w.Until}
-		j.Alert = batch.Alert
-		j.hiddenOrigin = bridge.Hide(bridge.Origin{Asker: bridge.ByAlert, Names: w.Names})
-		previews[i] = e.preview(j, w.Request)
-		if w.Unmatched != nil {
-			j.Unmatched = *w.Unmatched
-		}
-		writes[i] = j
+		writes[i] = e.prepareWriteOf(batch, w, arrived)
 	}
 	if approve != nil {
-		if err := approve(previews); err != nil {
+		if err := approve(e.previews(writes)); err != nil {
 			return Pending{}, err
 		}
 	}
 	e.setNotes(batch.Notes)
 
-	var cancels []*job
+	var written, cancels []*job
 	if batch.Cancel != nil {
-		j := e.newSubmitted(batch.From, arrived)
-		j.hiddenOrigin = bridge.Hide(bridge.Origin{Asker: bridge.AsIfByAMF, Names: batch.Cancel.Names})
+		j := newJob(bridge.Origin{Asker: bridge.AsIfByAMF, Names: batch.Cancel.Names}, batch.From, arrived)
+		e.cancel(j, batch.Cancel.Request, nil)
 		cancels = append(cancels, j)
-		e.cancel(j, batch.Cancel.Request)
 	}
-	// Turns are held back, so that none of a corrected warning begins between the steps.
-	e.holdTurns = true
 	for _, s := range batch.Stops {
 		if s.Ahead {
-			cancels = append(cancels, e.stop(s, &origin{batch: batch}, arrived))
+			cancels = append(cancels, e.stop(batch, s, nil, arrived))
 		}
 	}
 	for i, w := range batch.Writes {
-		e.write(writes[i], w.Request)
+		e.write(&writes[i])
 		e.nameThrough(w)
+		written = append(written, writes[i].job)
 	}
 	for _, s := range batch.Stops {
 		if !s.Ahead {
-			cancels = append(cancels, e.stop(s, &origin{batch: batch, after: writes}, arrived))
+			cancels = append(cancels, e.stop(batch, s, written, arrived))
 		}
 	}
-	e.holdTurns = false
-	return Pending{append(writes, cancels...)}, nil
+	return Pending{append(written, cancels...)}, nil
 }
 
-// stop begins one cancel of a batch.
-func (e *Engine) stop(s bridge.Stop, from *origin, arrived time.Time) *job {
-	j := e.newSubmitted(from.batch.From, arrived)
-	j.origin = from
-	j.Alert = s.Alert
-	j.hiddenOrigin = bridge.Hide(bridge.Origin{Asker: bridge.ByAlert, Names: s.Names})
-	e.cancel(j, &ngap.PWSCancelRequest{ID: s.ID, Area: s.Area})
+func newJobOf(batch *bridge.Batch, alert string, names bridge.Names, arrived time.Time) *job {
+	j := newJob(bridge.Origin{Asker: bridge.ByAlert, Names: names}, batch.From, arrived)
+	j.batch = batch
+	j.Alert = alert
 	return j
 }
 
-// nameThrough notes the areas through which the cells of a write have got it.
+func (e *Engine) prepareWriteOf(batch *bridge.Batch, w bridge.Write, arrived time.Time) writeJob {
+	prepared := e.prepareWrite(newJobOf(batch, batch.Alert, w.Names, arrived), w.Request, w.Until)
+	if w.Unmatched != nil {
+		prepared.Unmatched = *w.Unmatched
+	} else {
+		prepared.Unmatched = e.unmatched(&prepared.plan, prepared.Area)
+	}
+	return prepared
+}
+
+func (e *Engine) previews(writes []writeJob) []Preview {
+	previews := make([]Preview, len(writes))
+	for i, w := range writes {
+		previews[i] = Preview{w.plan.Targets, w.Effects}
+		previews[i].Stops, previews[i].StopsIn = e.displacedBy(w.write, &w.plan, w.Area)
+	}
+	return previews
+}
+
+// stop begins one cancel of a batch, which waits for the answers to the corrections.
+func (e *Engine) stop(batch *bridge.Batch, s bridge.Stop, corrections []*job, arrived time.Time) *job {
+	j := newJobOf(batch, s.Alert, s.Names, arrived)
+	e.cancel(j, &ngap.PWSCancelRequest{ID: s.ID, Area: s.Area}, corrections)
+	return j
+}
+
+// nameThrough records the areas through which the cells of a write have got it.
 func (e *Engine) nameThrough(w bridge.Write) {
 	for entry, cells := range w.Through {
 		for _, target := range e.site.Index.Resolve(pws.Area{Cells: cells}).Targets {
@@ -171,23 +183,6 @@ func (e *Engine) nameThrough(w bridge.Write) {
 			e.updateUnindexed(d)
 		}
 	}
-}
-
-// origin is what a job has from its batch.
-type origin struct {
-	batch *bridge.Batch
-	until time.Time // of a write
-	after []*job    // the writes that a cancel waits for
-}
-
-// preview works out the plan of a write, and its effects.
-func (e *Engine) preview(j *job, request *ngap.WriteReplaceWarningRequest) Preview {
-	w := &pws.Write{Warning: request.Warning, At: j.Arrived, Local: true}
-	j.plan = e.planWrite(request.Area)
-	j.Stops, j.StopsIn = e.displacedBy(w, &j.plan, request.Area)
-	j.continues, j.Contradicts = e.air.Compare(w, j.Arrived)
-	j.Unmatched = e.unmatched(&j.plan, request.Area)
-	return Preview{j.plan.Targets, j.Effects}
 }
 
 // Wants reports whether any cell still wants a warning of an alert.

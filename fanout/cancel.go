@@ -4,77 +4,97 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// cancel carries out TS 38.413 8.9.2. It goes to every cell of the area
-// whatever is known to be on air there, since that knowledge may have been lost.
-func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest) {
+// This file carries out PWS Cancel (TS 38.413 8.9.2), and sends the cancels that are owed.
+
+// cancel goes to every cell of the area whatever is known to be on air there, since that knowledge may
+// have been lost. On each DU it waits for the answers to the given writes, which correct what it stops.
+func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest, corrections []*job) {
 	key := pws.Key{ID: m.ID}
-	j.Action = Cancel
-	j.ID = m.ID
-	j.Area = m.Area
 	if m.CancelAll {
-		j.Action = CancelAll
 		key = air.CancelAll()
 	}
-	plan := e.site.Index.Resolve(m.Area)
-	e.tellTaken(j, nil, time.Time{})
+	j.Action = cancelAction(key)
+	j.ID = m.ID
+	j.Area = m.Area
+	j.plan = e.site.Index.Resolve(m.Area)
+	e.tell(j.taken())
+
 	how := e.cancelling(j, key)
-	e.cancelUnindexed(j, &plan, key, how)
-	lingering := make([][]pws.Cell, len(plan.Targets))
-	for i, target := range plan.Targets {
-		d := e.dus[target.DU]
-		own := j.withoutOthers(d, key, target.Cells)
-		plan.Targets[i].Cells = own
-		if len(own) < len(target.Cells) {
-			lingering[i] = sorted.Intersect(sorted.Minus(target.Cells, own), d.air.Lingering(key, j.Alert))
-		}
-	}
-	e.noteWithdrawal(j, key, plan.Targets...)
-	parts := e.start(j, plan)
+	e.cancelUnindexed(j, key, how)
+	leftOnAir := e.spareOthers(j, key)
+	e.addWithdrawal(j, key, j.plan.Targets...)
+	e.start(j)
 	how.Order = j.order
-	for i := range parts {
-		p := &parts[i]
-		if how.Known {
-			p.result.NeverHad = sorted.Minus(p.result.Asked, p.du.air.MayBeOnAir(key))
-		}
+	for i := range j.parts {
+		p := &j.parts[i]
 		cells := p.result.Asked
-		p.includeLingering(lingering[i])
+		if how.Known {
+			p.result.NeverHad = sorted.Minus(cells, p.du.air.MayBeOnAir(key))
+		}
+		p.missLeftOnAir(leftOnAir[p.du])
 		p.du.air.Cancel(key, cells, how)
-		held := j.origin != nil && e.holdCancel(p, key, cells, j.origin.after)
+		held := e.holdCancel(p, key, cells, corrections)
 		if !held {
 			e.sendCancel(p, key, cells)
 		}
 	}
 	e.stopUnwanted()
-	e.dispatched(j)
+}
+
+func cancelAction(key pws.Key) Action {
+	if key.CancelAll {
+		return CancelAll
+	}
+	return Cancel
 }
 
 // cancelling describes a job's cancel. The caller fills in its Order.
 func (e *Engine) cancelling(j *job, key pws.Key) air.Cancelling {
-	// A crash can lose an AMF's write, but not an alert, which is saved before it is sent. A person
-	// who cancels all warnings means those that the gateway has shown.
-	known := j.origin != nil || (!key.CancelAll && e.air.Remembers(key)) || (key.CancelAll && j.concluded != nil)
-	if j.origin != nil && len(j.origin.batch.Writes) > 0 {
-		return air.Cancelling{Cause: pws.Replaced, By: "its correction, " + j.origin.batch.Writes[0].Request.Warning.ID.String(), Known: known}
+	how := air.Cancelling{Cause: pws.Cancelled, By: j.From, Known: e.knowsCells(j, key)}
+	if j.batch != nil && len(j.batch.Writes) > 0 {
+		how.Cause = pws.Replaced
+		how.By = "its correction, " + j.batch.Writes[0].Request.Warning.ID.String()
 	}
-	return air.Cancelling{Cause: pws.Cancelled, By: j.From, Known: known}
+	return how
 }
 
-// withoutOthers leaves out of an alert's cancel the cells in which its numbers are no longer its own.
-func (j *job) withoutOthers(d *du, key pws.Key, cells []pws.Cell) []pws.Cell {
-	if j.origin == nil {
-		return cells
+// knowsCells reports whether the engine knows all cells that may have what a job cancels.
+func (e *Engine) knowsCells(j *job, key pws.Key) bool {
+	switch {
+	case j.asker() == bridge.ByAlert:
+		return true // a crash can lose an AMF's write, but an alert is saved before it is sent
+	case key.CancelAll:
+		return j.asker().IsPerson() // a person means the warnings that the gateway has shown
 	}
-	return sorted.Minus(cells, d.air.OfOthers(key, j.Alert))
+	return e.air.Remembers(key)
 }
 
-// includeLingering reports cells as missed in which an alert's warning has lost its numbers to another, and is
-// still owed the cancel that makes way for that.
-func (p *part) includeLingering(cells []pws.Cell) {
+// spareOthers takes the cells out of an alert's cancel in which its numbers are no longer its own. It returns those of
+// them in which the alert's warning is still owed the cancel that makes way for the other.
+func (e *Engine) spareOthers(j *job, key pws.Key) (leftOnAir map[*du][]pws.Cell) {
+	if j.asker() != bridge.ByAlert {
+		return nil
+	}
+	leftOnAir = map[*du][]pws.Cell{}
+	for i, target := range j.plan.Targets {
+		d := e.dus[target.DU]
+		ofOthers, own := sorted.Split(target.Cells, d.air.OfOthers(key, j.Alert))
+		j.plan.Targets[i].Cells = own
+		if len(ofOthers) > 0 {
+			leftOnAir[d] = sorted.Intersect(ofOthers, d.air.LeftOnAir(key, j.Alert))
+		}
+	}
+	return leftOnAir
+}
+
+// missLeftOnAir reports such cells as missed.
+func (p *part) missLeftOnAir(cells []pws.Cell) {
 	p.result.Asked = sorted.Union(p.result.Asked, cells)
 	if p.du.link == nil {
 		p.miss(cells, DUAway)
@@ -83,13 +103,13 @@ func (p *part) includeLingering(cells []pws.Cell) {
 	}
 }
 
-// sendCancel sends a part's cancel to cells, on behalf of all that it settles.
+// sendCancel sends a part's cancel to cells, on behalf of all that are owed one there.
 func (e *Engine) sendCancel(p *part, key pws.Key, cells []pws.Cell) {
 	if p.du.air.TakesTurns() {
 		cells = e.awaitEndOfTurns(p, key, cells)
 	}
 	cells, unreachable := sorted.Split(cells, p.du.Reachable())
-	if e.handingOver {
+	if e.life == handedOver {
 		p.miss(unreachable, HandedOver)
 	} else {
 		p.miss(unreachable, DUAway)
@@ -97,21 +117,22 @@ func (e *Engine) sendCancel(p *part, key pws.Key, cells []pws.Cell) {
 	if len(cells) == 0 {
 		return
 	}
-	t := e.newTransaction(p.du, key, p.job.order, cells)
-	t.id = p.job.ID
+	t := e.newCancel(p, key, cells)
 	p.await(t, cells)
 	p.du.air.SendCancel(key, cells, t.ticket)
 	e.enqueue(t)
 }
 
-// sendDueCancels sends the owed cancels that no AMF waits for.
-func (e *Engine) sendDueCancels() {
-	for id, keys := e.air.NextToReview(); keys != nil; id, keys = e.air.NextToReview() {
-		if d := e.dus[id]; d != nil && !e.closed && (d.link != nil || d.air.TakesTurns()) {
-			for _, key := range keys {
-				e.sendDueCancel(d, key)
-			}
-		}
+// sendDueCancels sends a DU the owed cancels that no request waits for. The engine does that when it settles.
+// Whatever is about to send the DU a write must do it first, if that may have the numbers of such a cancel.
+func (e *Engine) sendDueCancels(d *du) {
+	keys := d.air.TakeDueCancels()
+	canCancel := d.link != nil || d.air.TakesTurns() // to end turns needs no message
+	if e.life != running || !canCancel {
+		return
+	}
+	for _, key := range keys {
+		e.sendDueCancel(d, key)
 	}
 }
 
@@ -124,9 +145,7 @@ func (e *Engine) sendDueCancel(d *du, key pws.Key) {
 	if replacement {
 		action = Replace
 	}
-	p := e.startOwn(action, key.ID, d, cells)
-	e.sendCancel(p, key, cells)
-	e.dispatched(p.job)
+	e.sendCancel(e.startOwn(action, key.ID, d, cells), key, cells)
 	if key.CancelAll && !d.air.TakesTurns() {
 		// It also stops what was written after it, which therefore follows at once.
 		e.reload(d, d.air.Resends(sorted.Intersect(cells, d.InService), time.Now()))
@@ -137,8 +156,10 @@ func (e *Engine) sendDueCancel(d *du, key pws.Key) {
 // After a Cancel-all they are 0 (TS 38.413 8.9.2.2).
 func countsFor(cells []pws.Cell, counts []pws.CellCount, all bool) []pws.CellCount {
 	counts = air.HighestCounts(cells, counts)
-	for i := 0; all && i < len(counts); i++ {
-		counts[i].Broadcasts = 0
+	if all {
+		for i := range counts {
+			counts[i].Broadcasts = 0
+		}
 	}
 	return counts
 }

@@ -17,40 +17,25 @@ import (
 // clockTolerance is how far in the future stored state may be dated, and still be trusted.
 const clockTolerance = 5 * time.Second
 
-// resumeRecords returns stored records as of now, those of them that must be saved anew, and
+// loadRecords returns stored records as of now, those of them that must be saved anew, and
 // when they were last saved.
-func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, changed []pws.Record, saved time.Time) {
+func (e *Engine) loadRecords(stored pws.Snapshot, now time.Time) (records, changed []pws.Record, saved time.Time) {
 	saved = lastSaved(stored)
 	downtime := now.Round(0).Sub(saved.Round(0))
 	stale := stored.Stale || downtime < -clockTolerance
-	e.notes.stale = stale
 	if stale && len(stored.Records) > 0 {
-		why := "may have missed a cancel"
-		if !stored.Stale {
-			why = fmt.Sprintf("is dated %v in the future", -downtime.Round(time.Second))
-		}
-		e.notify("the store %s, so its warnings are in doubt and none is sent again: have those that should run written anew", why)
+		e.reportStale(stored, downtime)
 	}
 	// A time keeps its distance from now, or from the last save if that is later.
 	reference := now.Round(0).Add(max(0, -downtime))
 	rebase := func(t time.Time) time.Time { return now.Add(t.Round(0).Sub(reference)) }
+	e.notes.stale = stale
 	e.notes.rebase = rebase
 	for _, record := range stored.Records {
 		record = withTimes(record, rebase)
 		altered := downtime < 0
 		for i := range record.Placements {
-			p := &record.Placements[i]
-			if p.Write == nil {
-				continue
-			}
-			if stale && !p.Write.Stale {
-				p.Write.Stale = true
-				altered = true
-			}
-			if p.Turns != nil {
-				altered = true // its running turn may no longer count
-			} else if downtime > 0 && p.State != pws.Unsent && translate.Broadcasts(&p.Write.Warning, p.SIB) > 0 {
-				p.Overrun = min(p.Overrun, maxOverrun) + min(downtime, maxOverrun)
+			if allowForDowntime(&record.Placements[i], downtime, stale) {
 				altered = true
 			}
 		}
@@ -60,6 +45,35 @@ func (e *Engine) resumeRecords(stored pws.Snapshot, now time.Time) (records, cha
 		}
 	}
 	return records, changed, rebase(saved)
+}
+
+func (e *Engine) reportStale(stored pws.Snapshot, downtime time.Duration) {
+	why := "may have missed a cancel"
+	if !stored.Stale {
+		why = fmt.Sprintf("is dated %v in the future", -downtime.Round(time.Second))
+	}
+	e.notify("the store %s, so its warnings are in doubt and none is sent again: "+
+		"have those that should run written anew", why)
+}
+
+// allowForDowntime reports whether a placement is no longer as the store has it.
+func allowForDowntime(p *pws.Placement, downtime time.Duration, stale bool) (altered bool) {
+	if p.Write == nil {
+		return false
+	}
+	if stale && !p.Write.Stale {
+		p.Write.Stale = true
+		altered = true
+	}
+	endsByItself := p.State != pws.Unsent && translate.Broadcasts(&p.Write.Warning, p.SIB) > 0
+	switch {
+	case p.Turns != nil:
+		return true // its running turn may no longer count
+	case downtime > 0 && endsByItself:
+		p.Overrun = min(p.Overrun, maxOverrun) + min(downtime, maxOverrun)
+		return true
+	}
+	return altered
 }
 
 // maxOverrun is a century, and keeps sums of durations in range.
@@ -93,7 +107,10 @@ func (e *Engine) followClock(now time.Time) {
 // onWallClock gives the times in records as the wall clock would have read them, had it
 // always been as it is now.
 func (e *Engine) onWallClock(records []pws.Record, now time.Time) []pws.Record {
-	for i := 0; e.clockWasSet && i < len(records); i++ {
+	if !e.clockWasSet {
+		return records
+	}
+	for i := range records {
 		records[i] = withTimes(records[i], func(t time.Time) time.Time { return now.Add(t.Sub(now)) })
 	}
 	return records
@@ -105,7 +122,8 @@ func withTimes(record pws.Record, convert func(time.Time) time.Time) pws.Record 
 	copies := map[*pws.Write]*pws.Write{nil: nil}
 	for i := range record.Placements {
 		p := &record.Placements[i]
-		if _, copied := copies[p.Write]; !copied {
+		_, copied := copies[p.Write]
+		if !copied {
 			copies[p.Write] = new(*p.Write)
 			copies[p.Write].At = convert(p.Write.At)
 			if !p.Write.Until.IsZero() {

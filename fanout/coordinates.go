@@ -3,7 +3,6 @@ package fanout
 import (
 	"fmt"
 
-	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/sib"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
@@ -16,7 +15,7 @@ import (
 // OCUDU's DU decodes each SIB and encodes it again, and knows no extension of SIB6 or
 // SIB7. It keeps the bit that announces one and drops the rest, which leaves a SIB
 // that phones may discard. A warning to the whole cell is better than none.
-func (e *Engine) adapted(request *f1ap.WriteReplaceWarningRequest, w *pws.Write, d *du) *f1ap.WriteReplaceWarningRequest {
+func (e *Engine) adapted(request *writeRequest, w *pws.Write, d *du) *writeRequest {
 	if !d.oneSlot || len(w.Warning.Coordinates) == 0 || request.Information.SIB == pws.SIB8 {
 		return request
 	}
@@ -35,8 +34,9 @@ func (e *Engine) coordinatesLeftOut(j *job, sibs []pws.SIB) (remarks []string) {
 		return nil
 	}
 	if sibs[0] == pws.SIB6 && !sib.FitSIB6(coordinates, e.settings.MaxSegmentBytes) {
-		remarks = append(remarks, fmt.Sprintf(
-			"%d octets of coordinates do not fit SIB6 and are left out of it, so the primary notification alerts whole cells", len(coordinates)))
+		const text = "%d octets of coordinates do not fit SIB6 and are left out of it, " +
+			"so the primary notification alerts whole cells"
+		remarks = append(remarks, fmt.Sprintf(text, len(coordinates)))
 	}
 	var unable []pws.DUID
 	for _, p := range j.parts {
@@ -45,8 +45,9 @@ func (e *Engine) coordinatesLeftOut(j *job, sibs []pws.SIB) (remarks []string) {
 		}
 	}
 	if len(unable) > 0 {
-		remarks = append(remarks, fmt.Sprintf(
-			"DU %d cannot transmit the coordinates of an ETWS warning, so its whole cells are alerted (such DUs: %d)", unable[0], len(unable)))
+		const text = "DU %d cannot transmit the coordinates of an ETWS warning, " +
+			"so its whole cells are alerted (such DUs: %d)"
+		remarks = append(remarks, fmt.Sprintf(text, unable[0], len(unable)))
 	}
 	return remarks
 }

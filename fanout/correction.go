@@ -21,13 +21,16 @@ type heldCancel struct {
 // whether there are any.
 func (e *Engine) holdCancel(p *part, key pws.Key, cells []pws.Cell, writes []*job) bool {
 	d := p.du
-	if d.link == nil || d.air.TakesTurns() {
+	if d.air.TakesTurns() {
 		return false
 	}
 	var after []*transaction
 	for _, j := range writes {
 		for _, ticket := range d.air.InFlight(j.ID) {
-			after = append(after, d.openTransaction(ticket))
+			t := d.openTransaction(ticket)
+			if t != nil {
+				after = append(after, t)
+			}
 		}
 	}
 	if after == nil {
@@ -43,19 +46,26 @@ func (e *Engine) holdCancel(p *part, key pws.Key, cells []pws.Cell, writes []*jo
 func (e *Engine) sendHeldCancels(d *du) {
 	held := d.heldCancels
 	d.heldCancels = nil
+	isAwaited := func(t *transaction) bool { return t.phase.isInTime() }
 	for _, c := range held {
-		if slices.ContainsFunc(c.after, func(t *transaction) bool { return !t.finished && !t.expired }) {
+		if slices.ContainsFunc(c.after, isAwaited) {
 			d.heldCancels = append(d.heldCancels, c)
-			continue
+		} else {
+			e.sendHeldCancel(c)
 		}
-		// The warning may have been written again meanwhile.
-		rewritten, cells := sorted.Split(c.cells, d.air.Current(c.key))
-		// If another sender has written it, the alert's text lingers until the cancel that makes way is confirmed.
-		taken := sorted.Intersect(rewritten, d.air.OfOthers(c.key, c.part.job.Alert))
-		lingering := sorted.Intersect(taken, d.air.Lingering(c.key, c.part.job.Alert))
-		c.part.miss(lingering, Timeout)
-		c.part.miss(sorted.Minus(rewritten, lingering), NotListed)
-		e.sendCancel(c.part, c.key, cells)
-		e.release(c.part.job)
 	}
+}
+
+// sendHeldCancel spares the cells in which the warning has been written again meanwhile. If another sender
+// has done that, the alert's text is left on air until the cancel that makes way is confirmed.
+func (e *Engine) sendHeldCancel(c heldCancel) {
+	d := c.part.du
+	alert := c.part.job.Alert
+	rewritten, cells := sorted.Split(c.cells, d.air.Current(c.key))
+	taken := sorted.Intersect(rewritten, d.air.OfOthers(c.key, alert))
+	leftOnAir := sorted.Intersect(taken, d.air.LeftOnAir(c.key, alert))
+	c.part.miss(leftOnAir, Timeout)
+	c.part.miss(sorted.Minus(rewritten, leftOnAir), NotListed)
+	e.sendCancel(c.part, c.key, cells)
+	e.release(c.part.job)
 }

@@ -20,7 +20,8 @@ func (e *Engine) setDeaf(d *du, deaf bool) {
 	note := pws.Note{Key: deafKey(d.ID)}
 	if deaf {
 		note.Value = []byte("true")
-		e.notify("DU %d has never answered a warning, so it probably does not support public warning, and its cells warn nobody", d.ID)
+		e.notify("DU %d has never answered a warning, so it probably does not support public warning, "+
+			"and its cells warn nobody", d.ID)
 	}
 	e.setNotes([]pws.Note{note})
 }

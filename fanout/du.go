@@ -1,6 +1,7 @@
 package fanout
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -66,21 +67,23 @@ type du struct {
 	link *DU // nil while away
 	air  *air.DU
 
-	ids     *transactionIDs
-	queue   []*transaction // waiting for an ID
-	overrun bool           // the queue has dropped requests
+	ids        *transactionIDs
+	queue      []*transaction // waiting for an ID
+	overflowed bool           // the queue has dropped requests since it was last empty
 
-	repetition     Repetition
 	waitingWrites  []waitingWrite
 	waitingCancels []*waitingCancel
 	heldCancels    []heldCancel
 	turnTimer      *time.Timer
-	woken          bool // it is in Engine.toRun
 
-	deaf bool // it has let a write time out, and has never answered one
+	// These are the signs of what it can do. Each is a fact of its own: see deaf.go and cannotCancel.
+	oneSlot        bool // as in DULink
+	deaf           bool // it has let a write time out, and has never answered one
+	answeredWrite  bool
+	answeredCancel bool
+	ignoredCancel  bool // it has let a cancel time out, or has refused one
 
-	// These are the signs of whether it can cancel.
-	oneSlot, answeredWrite, answeredCancel, ignoredCancel, toldCannotCancel bool
+	toldCannotCancel bool
 }
 
 // maxDUs bounds the DUs that are known, here or away.
@@ -90,9 +93,9 @@ const maxDUs = 4096
 // warnings are in doubt unless they were handed over, and it is sent the cancels that it is owed.
 func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	e.mu.Lock()
-	defer e.unlock()
+	defer e.settleAndUnlock()
 	switch {
-	case e.closed:
+	case e.life != running:
 		return nil, errClosed
 	case link.Send == nil:
 		return nil, errNoSend
@@ -109,32 +112,36 @@ func (e *Engine) AttachDU(link DULink) (*DU, error) {
 	if link.Unanswered != nil && !link.Resumed {
 		*link.Unanswered = Unanswered{}
 	}
-	d.link, d.ids, d.oneSlot = &DU{e, d, &duHost{link.Send, link.Activate}}, newTransactionIDs(link.Unanswered), link.OneSlot
+	d.link = &DU{e, d, &duHost{link.Send, link.Activate}}
+	d.ids = newTransactionIDs(link.Unanswered)
+	d.oneSlot = link.OneSlot
 	e.site.Attach(d.DU)
 	if link.Resumed {
 		e.resumeDU(d, report, link.Accept)
 	} else {
 		e.disinherit(d)
-		e.applyCellChange(cellChange{du: d, report: report, accept: link.Accept, setup: true})
-		e.noteDropped(d, before, tookOver)
+		e.applyCellChange(cellChange{du: d, report: report, accept: link.Accept, cause: duSetUp})
+		e.rememberDropped(d, before, tookOver)
 	}
-	e.noticeCannotCancel(d)
+	e.reportCannotCancel(d)
 	return d.link, nil
 }
 
-// noteDropped remembers the cells that a DU announced before its F1 Setup, and does
+// rememberDropped remembers the cells that a DU announced before its F1 Setup, and does
 // no longer. If it has others in their place, it may be a second DU with the same ID.
-func (e *Engine) noteDropped(d *du, before []pws.Cell, tookOver bool) {
+func (e *Engine) rememberDropped(d *du, before []pws.Cell, tookOver bool) {
 	lost := sorted.Minus(before, d.AnnouncedCells)
 	gained := sorted.Minus(d.AnnouncedCells, before)
 	if len(lost) == 0 {
 		return
 	}
 	d.Dropped = sorted.Intersect(sorted.Union(d.Dropped, lost), site.Identities(d.Unused))
-	if len(gained) > 0 && (tookOver || len(sorted.Intersect(lost, d.air.MayBeOnAir(air.CancelAll()))) > 0) {
+	lostOnAir := sorted.Intersect(lost, d.air.MayBeOnAir(air.CancelAll()))
+	matters := tookOver || len(lostOnAir) > 0
+	if len(gained) > 0 && matters {
 		d.Clash = true
-		e.notify("DU %d has set up with other cells than before, and without %d such as %s: if two DUs have this ID, give each its own",
-			d.ID, len(lost), lost[0])
+		e.notify("DU %d has set up with other cells than before, and without %d such as %s: "+
+			"if two DUs have this ID, give each its own", d.ID, len(lost), lost[0])
 	}
 }
 
@@ -142,7 +149,8 @@ func (e *Engine) noteDropped(d *du, before []pws.Cell, tookOver bool) {
 // Update. Cells that were out of service stay so. accept is as in DULink.
 func (l *DU) Update(cells []pws.ServedCell, accept func(cells []pws.Cell)) {
 	l.ifAttached(func(e *Engine, d *du) {
-		e.applyCellChange(cellChange{du: d, report: pws.CellReport{Cells: cells, OutOfService: sorted.Minus(d.AnnouncedCells, d.Operating)}, accept: accept})
+		report := pws.CellReport{Cells: cells, OutOfService: sorted.Minus(d.AnnouncedCells, d.Operating)}
+		e.applyCellChange(cellChange{du: d, report: report, accept: accept, cause: duUpdated})
 	})
 }
 
@@ -150,7 +158,9 @@ func (l *DU) Update(cells []pws.ServedCell, accept func(cells []pws.Cell)) {
 // translate.CellTracker reports it. A cell that leaves service is a failure, and
 // one that returns or changes its TAIs is a restart. accept is as in DULink.
 func (l *DU) Change(report pws.CellReport, accept func(cells []pws.Cell)) {
-	l.ifAttached(func(e *Engine, d *du) { e.applyCellChange(cellChange{du: d, report: report, accept: accept}) })
+	l.ifAttached(func(e *Engine, d *du) {
+		e.applyCellChange(cellChange{du: d, report: report, accept: accept, cause: duUpdated})
+	})
 }
 
 // Detach says that the association has ended, which is a failure of all the
@@ -168,7 +178,7 @@ func (l *DU) Remove() {
 
 func (l *DU) ifAttached(f func(*Engine, *du)) {
 	l.engine.mu.Lock()
-	defer l.engine.unlock()
+	defer l.engine.settleAndUnlock()
 	if l.du.link == l {
 		f(l.engine, l.du)
 	}
@@ -191,14 +201,14 @@ func (e *Engine) disconnect(d *du) {
 	d.ids = nil
 	d.queue = nil
 	d.Detach(time.Now())
-	slices.SortFunc(open, byOrder)
+	slices.SortFunc(open, func(a, b *transaction) int { return cmp.Compare(a.order, b.order) })
 	for _, t := range open {
 		e.finish(t, answer{reason: e.reasonForLoss()})
 	}
-	if !e.handingOver {
+	if e.life != handedOver {
 		d.air.Disconnect(pws.DUGone, time.Time{})
 	}
-	e.releaseWrites(d, time.Now())
+	e.releaseWrites(d)
 	e.sendHeldCancels(d)
-	e.wake(d)
+	d.air.Wake()
 }

@@ -1,17 +1,3 @@
-// Package fanout is the engine of the Public Warning System in a gNB-CU. It
-// takes the PWS messages of AMFs and DUs as bytes, has the right cells
-// broadcast, and answers with what the DUs confirmed.
-//
-// Package air has what is wanted and what may be on air, and package site which DU has
-// which cell. This package has the transactions, the timers and the saving, and asks
-// those two what is due.
-//
-// The engine owns no socket. Its host sets associations up, attaches each peer
-// with a function that sends to it, and passes received PDUs to Handle.
-//
-// One lock guards all state. The functions that a host supplies (Send, Accept,
-// Observe) are called with it held, so they must return at once and must not
-// call the engine. Only the Store is called without it.
 package fanout
 
 import (
@@ -20,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
@@ -77,10 +62,10 @@ type Engine struct {
 	observe func(Event) // may be nil
 
 	mu       sync.Mutex
-	closed   bool
+	life     life
 	settings Settings
 	air      air.State
-	tickets  air.Ticket // the latest that a transaction has had
+	tickets  air.Ticket // the latest that has been given out
 
 	site      *site.Site
 	dus       map[pws.DUID]*du
@@ -90,14 +75,14 @@ type Engine struct {
 	answered    sync.Cond // an AMF's load has fallen
 	indications indications
 
-	openJobs    int
-	idle        chan struct{} // if set, it is closed when no job is open
-	handingOver bool
-	earlier     inheritance
+	openJobs int
+	idle     chan struct{} // if set, it is closed when no job is open
+	earlier  inheritance
 
-	toRun         []*du                                              // those whose turns must be looked at before the lock is released
-	turnRequests  map[air.Broadcast]*f1ap.WriteReplaceWarningRequest // is emptied when the lock is released
-	holdTurns     bool                                               // no turn begins while this is set
+	// These last only until the lock is released.
+	begun        []*job
+	turnRequests map[air.Broadcast]*writeRequest
+
 	progressSaved time.Time
 	clockRead     time.Time // at the start, or when the wall clock was last found to have been set
 	clockWasSet   bool
@@ -107,6 +92,15 @@ type Engine struct {
 	saver         saver
 }
 
+// life says whether an engine runs, and otherwise how it has stopped.
+type life uint8
+
+const (
+	running life = iota
+	closed
+	handedOver
+)
+
 // New returns an engine that goes on from what its store holds.
 func New(config Config) (*Engine, error) {
 	e := &Engine{
@@ -114,28 +108,29 @@ func New(config Config) (*Engine, error) {
 		observe:      config.Observe,
 		dus:          map[pws.DUID]*du{},
 		indications:  indications{latest: map[pws.Cell]*indication{}, heard: map[string]uint64{}},
-		turnRequests: map[air.Broadcast]*f1ap.WriteReplaceWarningRequest{},
+		turnRequests: map[air.Broadcast]*writeRequest{},
 		notes:        notes{values: map[string][]byte{}},
 		site:         site.New(),
 		unindexed:    map[*du]struct{}{},
 	}
-	e.deskSide = bridge.Hide[bridge.Engine[Pending]](stepper{e})
+	e.deskSide = bridge.Hide[bridge.Engine[Pending]](deskEngine{e})
 	e.answered.L = &e.mu
 	e.air.Untold = e.observe == nil
 	e.mu.Lock()
-	defer e.unlock()
+	defer e.settleAndUnlock()
 	e.setSettings(config.Settings) // stored turns are read with the timing of their DUs
-	var stored pws.Snapshot
+	var saved time.Time
 	if config.Store != nil {
-		var err error
-		if stored, err = config.Store.Load(); err != nil {
+		stored, err := config.Store.Load()
+		if err != nil {
 			return nil, fmt.Errorf("loading what is on air: %w", err)
 		}
-		e.resume(stored, len(config.HandedOver) > 0)
+		e.load(stored, len(config.HandedOver) > 0)
 		e.startSaver(config.Store)
+		saved = stored.Saved
 	}
 	e.configure(config.Settings)
-	e.takeOver(config.HandedOver, stored.Saved)
+	e.takeOver(config.HandedOver, saved)
 	e.air.Expire(time.Now())
 	e.progressSaved = e.clockRead
 	e.sweeper = time.AfterFunc(sweepInterval, e.sweep)
@@ -147,32 +142,31 @@ func New(config Config) (*Engine, error) {
 // cancels if it returns.
 func (e *Engine) Configure(settings Settings) {
 	e.mu.Lock()
-	defer e.unlock()
-	if !e.closed {
+	defer e.settleAndUnlock()
+	if e.life == running {
 		e.configure(settings)
 	}
 }
 
 // Close answers the open requests with what is confirmed so far, and saves the
 // state. Broadcasts go on. After Close, no function of the host is called.
-func (e *Engine) Close() { e.close(nil) }
+func (e *Engine) Close() { e.close(closed) }
 
-// close is Close, and for a hand-over fills that in.
-func (e *Engine) close(h *handover) {
+// close returns what the next engine must know, if the engine is handed over and had not stopped before.
+func (e *Engine) close(how life) (h handover) {
 	e.mu.Lock()
-	if e.closed {
+	if e.life != running {
 		e.mu.Unlock()
-		return
+		return h
 	}
 	for _, d := range e.dus {
 		d.air.Pause(time.Now())
 	}
 	e.tellProgress()
-	e.closed = true
-	e.handingOver = h != nil
+	e.life = how
 	e.sweeper.Stop()
-	if h != nil {
-		e.describeTo(h)
+	if how == handedOver {
+		h = e.describe()
 		e.air.IncludeAll() // doubt is otherwise not worth a write
 	}
 	for _, d := range e.dus {
@@ -188,22 +182,12 @@ func (e *Engine) close(h *handover) {
 
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if s := &e.saver; h != nil && s.err == nil && !s.saving && !e.dirty() {
-		h.Saved = s.saved
+	if e.saver.err == nil && e.isSaved() {
+		h.Saved = e.saver.saved
 	}
 	e.observe = nil
 	for _, a := range e.amfs {
 		a.send = nil
 	}
-}
-
-// unlock ends each operation that may have changed the state. It sends the cancels
-// and turns that have fallen due, tells what has happened, and sees to it that the change is saved.
-func (e *Engine) unlock() {
-	e.runDue()
-	clear(e.turnRequests)
-	e.tellProgress()
-	e.tellWithdrawals()
-	e.saveSoon()
-	e.mu.Unlock()
+	return h
 }

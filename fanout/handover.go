@@ -44,7 +44,8 @@ type handedDU struct {
 	AnsweredCancel bool       `json:"answered_cancel,omitempty"`
 	IgnoredCancel  bool       `json:"ignored_cancel,omitempty"`
 
-	SecondWrites air.SlotCells `json:"second_writes,omitempty"` // the running turns that have had only their first write
+	// SecondWrites are the running turns that have had only their first write.
+	SecondWrites air.SlotCells `json:"second_writes,omitempty"`
 }
 
 func (h handedDU) secondWrites() air.SlotCells {
@@ -81,28 +82,48 @@ func (e *Engine) AwaitIdle(ctx context.Context) {
 // first. Give the result to the next engine as Config.HandedOver, and attach the DUs to
 // that as Resumed before anything else. What they have confirmed then stays confirmed.
 func (e *Engine) HandOver() []byte {
-	var h handover
-	e.close(&h)
-	text, _ := json.Marshal(h) // it has nothing that JSON cannot hold
+	text, _ := json.Marshal(e.close(handedOver)) // it has nothing that JSON cannot hold
 	return text
 }
 
 func (e *Engine) reasonForLoss() Reason {
-	if e.handingOver {
+	if e.life == handedOver {
 		return HandedOver
 	}
 	return DULost
 }
 
-func (e *Engine) describeTo(h *handover) {
-	h.DUs = map[pws.DUID]handedDU{}
+func (d *du) describe() handedDU {
+	return handedDU{
+		InService:      d.InService,
+		Failed:         d.Failed,
+		Dropped:        d.Dropped,
+		Clash:          d.Clash,
+		Unsent:         len(d.queue) > 0,
+		AnsweredWrite:  d.answeredWrite,
+		AnsweredCancel: d.answeredCancel,
+		IgnoredCancel:  d.ignoredCancel,
+		SecondWrites:   d.air.LackingSecondWrites(),
+	}
+}
+
+func (d *du) inherit(handed handedDU, stopped time.Time) {
+	d.InService = setOf(handed.InService)
+	d.Failed = setOf(handed.Failed)
+	d.Dropped = setOf(handed.Dropped)
+	d.Clash = handed.Clash
+	d.answeredWrite = handed.AnsweredWrite
+	d.answeredCancel = handed.AnsweredCancel
+	d.ignoredCancel = handed.IgnoredCancel
+	d.air.Continue(handed.secondWrites(), stopped, time.Now())
+}
+
+// describe returns all of a hand-over but its time.
+func (e *Engine) describe() handover {
+	h := handover{DUs: map[pws.DUID]handedDU{}}
 	for id, d := range e.dus {
 		if d.link != nil {
-			h.DUs[id] = handedDU{
-				InService: d.InService, Failed: d.Failed, Dropped: d.Dropped, Clash: d.Clash, Unsent: len(d.queue) > 0,
-				AnsweredWrite: d.answeredWrite, AnsweredCancel: d.answeredCancel, IgnoredCancel: d.ignoredCancel,
-				SecondWrites: d.air.LackingSecondWrites(),
-			}
+			h.DUs[id] = d.describe()
 		}
 	}
 	for _, a := range e.amfs {
@@ -116,6 +137,7 @@ func (e *Engine) describeTo(h *handover) {
 	for latest, cells := range cells {
 		h.Indications = append(h.Indications, handedIndication{latest.kind, latest.number, cells})
 	}
+	return h
 }
 
 // takeOver reads a hand-over. Without one that can be read, the earlier engine is taken to
@@ -127,16 +149,20 @@ func (e *Engine) takeOver(text []byte, saved time.Time) {
 	}
 	e.earlier.dus = h.DUs
 	e.earlier.until = time.Now().Add(resumeLimit)
+	storeIsUpToDate := !saved.IsZero() && saved.Equal(h.Saved)
 	for id, d := range e.dus {
-		if _, attached := h.DUs[id]; len(text) > 0 && (!attached || saved.IsZero() || !saved.Equal(h.Saved)) {
+		_, wasAttached := h.DUs[id]
+		goesOn := wasAttached && storeIsUpToDate
+		if len(text) > 0 && !goesOn { // without a hand-over, all has been loaded in doubt
 			e.doubtInherited(d)
 		}
 	}
 	for name, heard := range h.Heard {
-		e.indications.heard[name], e.indications.count = heard, max(e.indications.count, heard)
+		e.indications.heard[name] = heard
+		e.indications.count = max(e.indications.count, heard)
 	}
 	for _, handed := range h.Indications {
-		e.indications.note(handed.Cells, &indication{handed.Kind, handed.Number})
+		e.indications.set(handed.Cells, &indication{handed.Kind, handed.Number})
 		e.indications.count = max(e.indications.count, handed.Number)
 	}
 }
@@ -146,7 +172,8 @@ func (e *Engine) doubtInherited(d *du) { d.air.Disconnect(pws.GatewayStopped, e.
 
 // disinherit drops what was handed over of a DU whose association has not lived on.
 func (e *Engine) disinherit(d *du) {
-	if _, handed := e.earlier.dus[d.ID]; handed {
+	_, handed := e.earlier.dus[d.ID]
+	if handed {
 		delete(e.earlier.dus, d.ID)
 		e.doubtInherited(d)
 	}
@@ -156,15 +183,13 @@ func (e *Engine) disinherit(d *du) {
 func (e *Engine) resumeDU(d *du, report pws.CellReport, accept func([]pws.Cell)) {
 	handed, known := e.earlier.dus[d.ID]
 	delete(e.earlier.dus, d.ID)
+	cause := duOutlivedCrash
 	if known {
-		d.InService, d.Failed, d.Dropped, d.Clash = setOf(handed.InService), setOf(handed.Failed), setOf(handed.Dropped), handed.Clash
-		d.answeredWrite = handed.AnsweredWrite
-		d.answeredCancel = handed.AnsweredCancel
-		d.ignoredCancel = handed.IgnoredCancel
-		d.air.Reinstate(handed.secondWrites(), e.earlier.stopped, time.Now())
+		cause = duUpdated
+		d.inherit(handed, e.earlier.stopped)
 	}
-	e.applyCellChange(cellChange{du: d, report: report, accept: accept, known: !known})
-	d.air.ReviewAll()
+	e.applyCellChange(cellChange{du: d, report: report, accept: accept, cause: cause})
+	d.air.ReviewCancels()
 	cells := sorted.Minus(d.InService, d.Failed)
 	e.restore(d, cells)
 	if handed.Unsent && !d.air.TakesTurns() {

@@ -33,8 +33,11 @@ type Unanswered [256][2]uint8
 // newTransactionIDs takes the answers that are outstanding in a record for late ones.
 func newTransactionIDs(record *Unanswered) *transactionIDs {
 	ids := &transactionIDs{late: map[uint8]lateAnswers{}, record: record}
-	for id := 0; record != nil && id < len(record); id++ {
-		if counts := record[id]; counts != [2]uint8{} {
+	if record == nil {
+		return ids
+	}
+	for id, counts := range record {
+		if counts != [2]uint8{} {
 			// A crash may have lost the request or its answer, so they are not awaited for ever.
 			ids.late[uint8(id)] = lateAnswers{[2]int{int(counts[writing]), int(counts[cancelling])}, time.Now()}
 		}
@@ -42,16 +45,19 @@ func newTransactionIDs(record *Unanswered) *transactionIDs {
 	return ids
 }
 
-// note brings the record up to date after a change of one ID.
-func (ids *transactionIDs) note(id uint8) {
+// updateRecord brings the record up to date after a change of one ID.
+func (ids *transactionIDs) updateRecord(id uint8) {
 	if ids.record == nil {
 		return
 	}
 	counts := ids.late[id].missing
-	if t := ids.holders[id]; t != nil {
-		counts[t.procedure()]++
+	holder := ids.holders[id]
+	if holder != nil {
+		counts[holder.procedure()]++
 	}
-	ids.record[id] = [2]uint8{uint8(min(counts[writing], math.MaxUint8)), uint8(min(counts[cancelling], math.MaxUint8))}
+	for p, count := range counts {
+		ids.record[id][p] = uint8(min(count, math.MaxUint8))
+	}
 }
 
 // lateAnswers are those that may still come for requests which have lost an ID.
@@ -72,15 +78,8 @@ func (late lateAnswers) presumedDropped(timeout time.Duration) bool {
 // take gives t the best ID, and returns the overdue request that had it, if
 // any. It fails while all IDs are within their time.
 func (ids *transactionIDs) take(t *transaction, timeout time.Duration) (id uint8, evicted *transaction, ok bool) {
-	best := -1
-	for i := 0; i < len(ids.holders) && best != 0; i++ {
-		candidate := ids.next + uint8(i)
-		if cost := ids.cost(candidate, t.procedure(), timeout); cost >= 0 && (best < 0 || cost < best) {
-			id = candidate
-			best = cost
-		}
-	}
-	if best < 0 {
+	id, ok = ids.cheapest(t.procedure(), timeout)
+	if !ok {
 		return 0, nil, false
 	}
 	evicted = ids.holders[id]
@@ -95,35 +94,61 @@ func (ids *transactionIDs) take(t *transaction, timeout time.Duration) (id uint8
 	} else {
 		ids.late[id] = lateAnswers{missing: late.missing}
 	}
-	ids.note(id)
+	ids.updateRecord(id)
 	return id, evicted, true
 }
 
-// cost ranks an ID for a request: 0 is best, and -1 is out of the question. An
-// ID whose answer is sure to be credited comes before any other, and one that has
-// just had a late answer is left alone until the others are presumed dropped.
+// cheapest returns the first ID from next on that has the lowest cost.
+func (ids *transactionIDs) cheapest(p procedure, timeout time.Duration) (id uint8, found bool) {
+	best := inUse
+	for i := range len(ids.holders) {
+		candidate := ids.next + uint8(i)
+		cost := ids.cost(candidate, p, timeout)
+		if cost == free {
+			return candidate, true
+		}
+		if cost < best {
+			id = candidate
+			best = cost
+		}
+	}
+	return id, best != inUse
+}
+
+// The costs of an ID. Between ambiguous and inUse, it rises with the answers that may be mistaken for a new one.
+const (
+	free        = 0
+	unambiguous = 1 // its answer is sure to be credited, but a late one may be lost for that
+	ambiguous   = 2
+	inUse       = math.MaxInt
+)
+
+// cost ranks an ID for a request. One that has just had a late answer is left alone until the
+// others are presumed dropped.
 func (ids *transactionIDs) cost(id uint8, p procedure, timeout time.Duration) int {
 	holder := ids.holders[id]
-	if holder != nil && !holder.overdue {
-		return -1
+	if holder != nil && holder.phase != overdue {
+		return inUse
 	}
-	switch late := ids.late[id]; {
-	case holder == nil && late.missing[p] == 0:
-		return 0
-	case late.presumedDropped(timeout) || (late.missing[p] == 0 && holder.procedure() != p):
-		return 1
+	late := ids.late[id]
+	noneIsMissing := late.missing[p] == 0
+	switch {
+	case noneIsMissing && holder == nil:
+		return free
+	case noneIsMissing && holder.procedure() != p, late.presumedDropped(timeout):
+		return unambiguous
 	case late.lastSeen.IsZero():
-		return 2 + 2*late.missing[p]
-	default:
-		return 3 + 2*late.missing[p]
+		return ambiguous + 2*late.missing[p]
 	}
+	return ambiguous + 2*late.missing[p] + 1
 }
 
 // answered returns the request that an answer is for and frees its ID, or
 // returns nil.
 func (ids *transactionIDs) answered(p procedure, id uint8) *transaction {
-	defer ids.note(id)
-	if late := ids.late[id]; late.missing[p] > 0 {
+	defer ids.updateRecord(id)
+	late := ids.late[id]
+	if late.missing[p] > 0 {
 		late.missing[p]--
 		ids.late[id] = lateAnswers{late.missing, time.Now()}
 		return nil

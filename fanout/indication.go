@@ -34,7 +34,7 @@ func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) 
 	}
 	e.tell(CellsIndicated{kind, d.ID, cells, why})
 	e.indications.count++
-	e.indications.note(cells, &indication{kind, e.indications.count})
+	e.indications.set(cells, &indication{kind, e.indications.count})
 	for _, a := range e.amfs {
 		if a.hears() {
 			e.sendIndication(a, kind, cells)
@@ -45,7 +45,8 @@ func (e *Engine) indicate(kind Indication, d *du, cells []pws.Cell, why string) 
 // sendMissedIndications sends an AMF that has just begun to hear the latest indication of each cell,
 // unless it has had that.
 func (e *Engine) sendMissedIndications(a *AMF) {
-	if slices.ContainsFunc(e.amfs, func(other *AMF) bool { return other != a && other.name == a.name && other.hears() }) {
+	hasHeardAll := func(other *AMF) bool { return other != a && other.name == a.name && other.hears() }
+	if slices.ContainsFunc(e.amfs, hasHeardAll) {
 		return
 	}
 	missed := map[Indication][]pws.Cell{}
@@ -59,15 +60,16 @@ func (e *Engine) sendMissedIndications(a *AMF) {
 	}
 }
 
-func (x *indications) note(cells []pws.Cell, latest *indication) {
+func (x *indications) set(cells []pws.Cell, latest *indication) {
 	for _, cell := range cells {
 		x.latest[cell] = latest
 	}
 }
 
-// stopHearing notes how far an AMF has been told.
+// stopHearing records how far an AMF has been told.
 func (x *indications) stopHearing(name string) {
-	if _, known := x.heard[name]; !known && len(x.heard) == maxAMFNames {
+	_, known := x.heard[name]
+	if !known && len(x.heard) == maxAMFNames {
 		clear(x.heard)
 	}
 	x.heard[name] = x.count

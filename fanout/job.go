@@ -6,11 +6,14 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
+
+// This file follows a request from its arrival to its Outcome.
 
 // job is a request on its way to an Outcome.
 type job struct {
@@ -20,12 +23,12 @@ type job struct {
 	parts []part
 	open  int // what the outcome still waits for: waiters, and the dispatch itself
 
-	amf       *AMF      // nil if the engine acts on its own
-	origin    *origin   // nil unless it comes from a Batch
-	continues time.Time // as in Taken
-	notice    *ngap.Diagnostics
-	load      int
-	concluded chan struct{} // nil unless it comes from Submit or Carry
+	amf         *AMF // if an AMF has asked
+	diagnostics *ngap.Diagnostics
+	load        int
+
+	batch     *bridge.Batch // if it is a write or a stop of an alert
+	concluded chan struct{} // if a person has asked
 }
 
 // part is a job on one DU.
@@ -39,48 +42,61 @@ type part struct {
 // waiter is a part's interest in some cells of a transaction, which may be that
 // of an earlier duplicate.
 type waiter struct {
-	part    *part
-	cells   []pws.Cell
-	settled bool // the job no longer waits
+	part  *part
+	cells []pws.Cell
+	done  bool // the job no longer waits
 }
 
-// start numbers a job and divides it among its DUs. Follow it with dispatched.
-func (e *Engine) start(j *job, plan translate.Plan) []part {
+func newJob(origin bridge.Origin, from string, arrived time.Time) *job {
+	j := &job{Outcome: Outcome{From: from, Arrived: arrived, hiddenOrigin: bridge.Hide(origin)}}
+	if origin.Asker.IsPerson() {
+		j.concluded = make(chan struct{})
+	}
+	return j
+}
+
+func (j *job) asker() bridge.Asker { return bridge.Reveal(&j.Outcome).Asker }
+
+// start numbers a job and divides it among the DUs of its plan. It has no outcome before the engine has settled.
+func (e *Engine) start(j *job) {
 	j.order = e.air.NextOrder()
-	j.plan = plan
 	j.open = 1
 	e.openJobs++
-	j.Results = make([]Result, len(plan.Targets))
-	parts := make([]part, len(plan.Targets))
-	j.load = 4096 + 8*air.Entries(j.Area)
-	for i, target := range plan.Targets {
-		j.Results[i] = Result{DU: target.DU, Asked: target.Cells, Confirmed: target.Cells}
-		parts[i] = part{job: j, du: e.dus[target.DU], result: &j.Results[i]}
-		j.load += 1024 + 16*len(target.Cells)
-	}
-	if j.Warning != nil {
-		j.load += 2 * len(j.Warning.Contents)
+	e.begun = append(e.begun, j)
+	j.Results = make([]Result, len(j.plan.Targets))
+	j.parts = make([]part, len(j.plan.Targets))
+	for i, target := range j.plan.Targets {
+		d := e.dus[target.DU]
+		j.Results[i] = Result{DU: d.ID, Asked: target.Cells, Confirmed: target.Cells}
+		j.parts[i] = part{job: j, du: d, result: &j.Results[i]}
+		d.air.Wake()
 	}
 	if j.amf != nil {
+		j.load = j.memory()
 		j.amf.load += j.load
 	}
-	j.parts = parts
-	return parts
+}
+
+// memory returns about how many octets the job holds.
+func (j *job) memory() int {
+	octets := 4096 + 8*air.Entries(j.Area)
+	for _, target := range j.plan.Targets {
+		octets += 1024 + 16*len(target.Cells)
+	}
+	if j.Warning != nil {
+		octets += 2 * len(j.Warning.Contents)
+	}
+	return octets
 }
 
 // startOwn starts a job of the engine's own, on one DU.
 func (e *Engine) startOwn(action Action, id pws.WarningID, d *du, cells []pws.Cell) *part {
-	j := &job{Outcome: Outcome{Action: action, ID: id, Arrived: time.Now()}}
-	return &e.start(j, translate.Plan{Targets: []translate.Target{{DU: d.ID, Cells: cells}}})[0]
-}
-
-func (e *Engine) dispatched(j *job) {
-	j.Dispatched = time.Since(j.Arrived)
-	e.release(j)
-	if harmful := e.air.Limit(j.Arrived); harmful > 0 {
-		e.notify("past the limit of %d, %d warnings that were running or owed a cancel are forgotten; a cancel still reaches them",
-			air.MaxWarnings, harmful)
-	}
+	j := newJob(bridge.Origin{Asker: bridge.ByEngine}, "", time.Now())
+	j.Action = action
+	j.ID = id
+	j.plan.Targets = []translate.Target{{DU: d.ID, Cells: cells}}
+	e.start(j)
+	return &j.parts[0]
 }
 
 func (p *part) await(t *transaction, cells []pws.Cell) {
@@ -94,45 +110,58 @@ func (p *part) miss(cells []pws.Cell, reason Reason) {
 		return
 	}
 	p.result.Confirmed = sorted.Minus(p.result.Confirmed, cells)
-	// A DU has one reason, so a fault of the whole DU goes before that of a cell.
-	if old := p.result.Reason; old == "" || old == NotListed || ((old == OutOfService || old == Missing) && reason != NotListed) {
+	if reason.outranks(p.result.Reason) {
 		p.result.Reason = reason
 	}
 }
 
+// outranks chooses the one reason that a DU has. A fault of the whole DU goes before that of a cell.
+func (r Reason) outranks(earlier Reason) bool {
+	switch earlier {
+	case "", NotListed:
+		return true
+	case OutOfService, Missing:
+		return r != NotListed
+	}
+	return false
+}
+
 // addCounts takes the counts of some of a cancel's cells, which are ascending.
 func (p *part) addCounts(counts []pws.CellCount) {
-	if r := p.result; len(r.Counts) == 0 {
+	r := p.result
+	switch {
+	case len(r.Counts) == 0:
 		r.Counts = counts
-	} else if len(counts) > 0 {
+	case len(counts) > 0:
 		r.Counts = slices.Concat(r.Counts, counts)
 		slices.SortFunc(r.Counts, func(a, b pws.CellCount) int { return cmp.Compare(a.Cell, b.Cell) })
 	}
 }
 
-// settle gives a transaction's outcome to the jobs that still wait for it.
-func (e *Engine) settle(t *transaction, a answer) {
+// answerWaiters gives a transaction's outcome to the jobs that still wait for it.
+func (e *Engine) answerWaiters(t *transaction, a answer) {
 	for i := range t.waiters {
-		if w := &t.waiters[i]; !w.settled {
-			w.settled = true
-			w.part.miss(sorted.Minus(w.cells, a.cells), a.reason)
-			w.part.addCounts(a.counts)
-			if len(a.cells) > 0 {
-				w.part.result.Answered = time.Since(w.part.job.Arrived)
-			}
-			e.release(w.part.job)
+		w := &t.waiters[i]
+		if w.done {
+			continue
 		}
+		w.done = true
+		w.part.miss(sorted.Minus(w.cells, a.cells), a.reason)
+		w.part.addCounts(a.counts)
+		if len(a.cells) > 0 {
+			w.part.result.Answered = time.Since(w.part.job.Arrived)
+		}
+		e.release(w.part.job)
 	}
-	if len(t.du.heldCancels) > 0 {
-		e.wake(t.du)
-	}
+	t.du.air.Wake() // a held cancel may wait for it too
 }
 
+// release ends one wait of a job. After the last, whoever has asked is answered once the state is saved.
 func (e *Engine) release(j *job) {
 	j.open--
 	switch {
 	case j.open > 0:
-	case j.amf == nil:
+	case j.asker() == bridge.ByEngine:
 		e.conclude(j)
 	default:
 		e.afterSave(func() { e.conclude(j) })
@@ -141,10 +170,8 @@ func (e *Engine) release(j *job) {
 
 // conclude answers the AMF, if one asked, and reports the outcome.
 func (e *Engine) conclude(j *job) {
-	for i := 0; j.Warning != nil && i < len(j.parts); i++ {
-		// A cell may have left service since it confirmed.
-		p := &j.parts[i]
-		p.miss(sorted.Minus(p.result.Confirmed, p.du.Operating), OutOfService)
+	if j.Warning != nil {
+		j.missCellsThatHaveLeftService()
 	}
 	j.parts = nil
 	if j.amf != nil {
@@ -164,17 +191,25 @@ func (e *Engine) conclude(j *job) {
 	}
 }
 
+func (j *job) missCellsThatHaveLeftService() {
+	for i := range j.parts {
+		p := &j.parts[i]
+		p.miss(sorted.Minus(p.result.Confirmed, p.du.Operating), OutOfService)
+	}
+}
+
 func (j *job) response() ngap.Message {
 	if j.Action == Write {
 		cells := make([][]pws.Cell, len(j.Results))
 		for i, r := range j.Results {
 			cells[i] = r.Confirmed
 		}
-		return &ngap.WriteReplaceWarningResponse{ID: j.ID, Completed: j.plan.Completed(cells), Diagnostics: j.notice}
+		completed := j.plan.Completed(cells)
+		return &ngap.WriteReplaceWarningResponse{ID: j.ID, Completed: completed, Diagnostics: j.diagnostics}
 	}
 	counts := make([][]pws.CellCount, len(j.Results))
 	for i, r := range j.Results {
 		counts[i] = r.Counts
 	}
-	return &ngap.PWSCancelResponse{ID: j.ID, Cancelled: j.plan.Cancelled(counts), Diagnostics: j.notice}
+	return &ngap.PWSCancelResponse{ID: j.ID, Cancelled: j.plan.Cancelled(counts), Diagnostics: j.diagnostics}
 }

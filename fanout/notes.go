@@ -70,13 +70,13 @@ func (e *Engine) Notes() (all []pws.Note, stale bool) {
 func (e *Engine) Keep(ctx context.Context, changes []pws.Note) error {
 	saved := make(chan error, 1)
 	e.mu.Lock()
-	if e.closed {
+	if e.life != running {
 		saved <- errClosed
 	} else {
 		e.setNotes(changes)
 		e.afterSave(func() { saved <- e.saver.err })
 	}
-	e.unlock()
+	e.settleAndUnlock()
 	select {
 	case err := <-saved:
 		return err

@@ -28,14 +28,16 @@ func (e *Engine) setSettings(settings Settings) {
 	if settings.ResponseTimeout <= 0 {
 		settings.ResponseTimeout = defaultResponseTimeout
 	}
-	settings.DUs, settings.RepetitionOf = nil, maps.Clone(settings.RepetitionOf) // the host may go on to modify its own
+	settings.DUs = nil
+	settings.RepetitionOf = maps.Clone(settings.RepetitionOf) // the host may go on to modify its own
 	e.settings = settings
 	e.air.Options = settings.Options
 }
 
 // configure takes new settings.
 func (e *Engine) configure(settings Settings) {
-	sameRepetition := settings.Repetition == e.settings.Repetition && maps.Equal(settings.RepetitionOf, e.settings.RepetitionOf)
+	old := e.settings
+	sameRepetition := settings.Repetition == old.Repetition && maps.Equal(settings.RepetitionOf, old.RepetitionOf)
 	e.setSettings(settings)
 
 	var unindexed []*site.DU
@@ -71,10 +73,12 @@ func (e *Engine) limitUnused(d *du) {
 	if len(d.Unused) > maxUnused {
 		e.forgetCells(d, sorted.Minus(e.site.Forgettable(d.DU), d.air.MayBeOnAir(air.CancelAll())))
 	}
-	if excess := len(d.Unused) - maxUnused; excess > 0 {
+	excess := len(d.Unused) - maxUnused
+	if excess > 0 {
 		forgettable := e.site.Forgettable(d.DU)
 		e.forgetCells(d, forgettable[:min(excess, len(forgettable))])
-		e.notify("DU %d has had more than %d other cells, so what may be on air in %d of them is forgotten", d.ID, maxUnused, excess)
+		e.notify("DU %d has had more than %d other cells, so what may be on air in %d of them is forgotten",
+			d.ID, maxUnused, excess)
 	}
 }
 
@@ -105,7 +109,8 @@ func (e *Engine) moveWanted(p site.Placement) {
 		from.KeepDropped(dropped)
 	}
 	d := e.dus[p.DU.ID]
-	if _, was := e.unindexed[d]; was || len(d.Unused) > 0 || !site.SameCells(p.Before, e.site.Index.Served(d.ID)) {
+	_, wasUnindexed := e.unindexed[d]
+	if wasUnindexed || len(d.Unused) > 0 || !site.SameCells(p.Before, e.site.Index.Served(d.ID)) {
 		e.updateUnindexed(d)
 	}
 }

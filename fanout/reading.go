@@ -78,7 +78,7 @@ func (r reading) Effects(warning *pws.Warning, alert string, cells []pws.Cell) (
 	displaced := gathering{}
 	e.visitDisplaced(w, &plan, area, displaced.add)
 	for _, running := range displaced.list() {
-		goesOn := e.air.RunningIn(running.ID, r.now) - len(running.Cells)
+		goesOn := e.air.CountRunning(running.ID, r.now) - len(running.Cells)
 		effects.Displaces = append(effects.Displaces, bridge.Displaced{Running: running, GoesOn: goesOn})
 	}
 	_, effects.Contradicts = e.air.Compare(w, r.now)

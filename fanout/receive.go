@@ -1,6 +1,7 @@
 package fanout
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -17,17 +18,20 @@ import (
 // Call it for one PDU after the other. It waits for no peer and no disk.
 func (l *DU) Handle(pdu []byte) (taken bool, err error) {
 	h, ok := ap.F1AP.Peek(pdu)
-	if !ok || (!ap.F1AP.IsPWS(h.Procedure) && h.Procedure != ap.F1ErrorIndication) {
+	isError := h.Procedure == ap.F1ErrorIndication
+	mayBeOurs := ok && (ap.F1AP.IsPWS(h.Procedure) || isError)
+	if !mayBeOurs {
 		return false, nil
 	}
-	m, notice, err := f1ap.Decode(pdu)
+	m, ignored, err := f1ap.Decode(pdu)
 	report, _ := m.(*f1ap.ErrorIndication)
-	taken = h.Procedure != ap.F1ErrorIndication || (report != nil && ap.F1AP.Concerns(report.Diagnostics))
+	namesPWS := report != nil && ap.F1AP.Concerns(report.Diagnostics)
+	taken = !isError || namesPWS
 
 	e := l.engine
 	d := l.du
 	e.mu.Lock()
-	defer e.unlock()
+	defer e.settleAndUnlock()
 	switch {
 	case d.link != l:
 		return taken, nil
@@ -35,63 +39,78 @@ func (l *DU) Handle(pdu []byte) (taken bool, err error) {
 		e.handleUnnamedError(d, report)
 		return false, nil
 	case err != nil:
-		l.reply(f1ap.Refusal(err))
-		if fault, ok := errors.AsType[*ap.Error](err); ok && h.Kind != ap.Initiating && fault.Diagnostics.Transaction != nil {
-			e.receive(d, h.Procedure, *fault.Diagnostics.Transaction, answer{reason: BadAnswer})
-		}
+		e.handleFault(d, h, err)
 		return true, err
-	case notice != nil: // clause 10.3.4.2
-		l.reply(&f1ap.ErrorIndication{Transaction: *notice.Transaction, Cause: ap.AbstractSyntaxNotify, Diagnostics: notice})
+	case ignored != nil: // clause 10.3.4.2
+		l.replyWithError(ap.AbstractSyntaxNotify, ignored)
 	}
 	return true, e.handleMessage(d, h, m, pdu)
+}
+
+// handleFault refuses a PDU that cannot be decoded. If it is meant as an answer, no other will come.
+func (e *Engine) handleFault(d *du, h ap.Header, err error) {
+	d.link.reply(f1ap.Refusal(err))
+	fault, ok := errors.AsType[*ap.Error](err)
+	namesRequest := ok && h.Kind != ap.Initiating && fault.Diagnostics.Transaction != nil
+	if namesRequest {
+		e.receive(d, h.Procedure, *fault.Diagnostics.Transaction, answer{reason: BadAnswer})
+	}
 }
 
 func (e *Engine) handleMessage(d *du, h ap.Header, m f1ap.Message, pdu []byte) error {
 	switch m := m.(type) {
 	case *f1ap.WriteReplaceWarningResponse:
-		e.receive(d, h.Procedure, m.Transaction, answer{reason: NotListed, cells: sorted.Set(m.Completed), ues: m.DedicatedDelivery})
+		response := answer{reason: NotListed, cells: sorted.Set(m.Completed), ues: m.DedicatedDelivery}
+		e.receive(d, h.Procedure, m.Transaction, response)
 	case *f1ap.PWSCancelResponse:
-		e.receive(d, h.Procedure, m.Transaction, answer{reason: NotListed, cells: cellsOf(m.Cancelled), counts: m.Cancelled})
+		response := answer{reason: NotListed, cells: cellsOf(m.Cancelled), counts: m.Cancelled}
+		e.receive(d, h.Procedure, m.Transaction, response)
 	case *f1ap.ErrorIndication:
-		id := m.Transaction
-		if m.Diagnostics.Transaction != nil {
-			id = *m.Diagnostics.Transaction
-		}
-		e.receive(d, *m.Diagnostics.Procedure, id, answer{reason: ErrorIndicated})
+		id := cmp.Or(m.Diagnostics.Transaction, &m.Transaction)
+		e.receive(d, *m.Diagnostics.Procedure, *id, answer{reason: ErrorIndicated})
 		return fmt.Errorf("the DU sent an Error Indication: %s (%s)", m.Cause, m.Diagnostics)
 	case *f1ap.PWSRestartIndication:
-		cells := sorted.Set(m.Cells)
-		d.air.Doubt(cells, pws.CellRestarted)
-		cells = sorted.Intersect(d.Used, cells)
-		d.Failed = sorted.Minus(d.Failed, cells)
-		e.restore(d, sorted.Intersect(cells, d.InService))
-		e.indicate(Restart, d, cells, "the DU says so")
+		e.handleRestart(d, sorted.Set(m.Cells))
 	case *f1ap.PWSFailureIndication:
 		cells := d.Reachable()
 		if m.Failed != nil {
 			cells = cellsOf(m.Failed)
 		}
-		d.air.Doubt(cells, pws.CellFailed)
-		cells = sorted.Intersect(d.Used, cells)
-		d.Failed = sorted.Union(d.Failed, cells)
-		e.indicate(Failure, d, cells, "the DU says so")
+		e.handleFailure(d, cells)
 	default: // clause 10.4
-		about := ap.F1AP.Identify(pdu)
-		d.link.reply(&f1ap.ErrorIndication{Transaction: *about.Transaction, Cause: ap.IncompatibleState, Diagnostics: about})
+		d.link.replyWithError(ap.IncompatibleState, ap.F1AP.Identify(pdu))
 		return fmt.Errorf("a DU does not send %T", m)
 	}
 	return nil
+}
+
+func (e *Engine) handleRestart(d *du, cells []pws.Cell) {
+	d.air.Doubt(cells, pws.CellRestarted)
+	used := sorted.Intersect(d.Used, cells)
+	d.Failed = sorted.Minus(d.Failed, used)
+	e.restore(d, sorted.Intersect(used, d.InService))
+	e.indicate(Restart, d, used, "the DU says so")
+}
+
+func (e *Engine) handleFailure(d *du, cells []pws.Cell) {
+	d.air.Doubt(cells, pws.CellFailed)
+	used := sorted.Intersect(d.Used, cells)
+	d.Failed = sorted.Union(d.Failed, used)
+	e.indicate(Failure, d, used, "the DU says so")
 }
 
 // handleUnnamedError deals with an Error Indication that names no procedure. It may be
 // about the request with its Transaction ID, so nobody waits for that any more,
 // but the ID stays taken in case an answer follows.
 func (e *Engine) handleUnnamedError(d *du, m *f1ap.ErrorIndication) {
-	if m == nil || m.AboutUE || (m.Diagnostics != nil && m.Diagnostics.Procedure != nil) {
+	if m == nil || m.AboutUE {
 		return
 	}
-	if t := d.ids.holders[m.Transaction]; t != nil && !t.overdue {
-		e.expire(t, ErrorIndicated)
+	namesAnotherProcedure := m.Diagnostics != nil && m.Diagnostics.Procedure != nil
+	t := d.ids.holders[m.Transaction]
+	isAwaited := t != nil && t.phase != overdue
+	if isAwaited && !namesAnotherProcedure {
+		e.timeOut(t, ErrorIndicated)
 	}
 }
 
@@ -107,9 +126,14 @@ func (l *DU) reply(m f1ap.Message) {
 	if m == nil {
 		return
 	}
-	if pdu, err := f1ap.Encode(m); err != nil {
+	pdu, err := f1ap.Encode(m)
+	if err != nil {
 		l.engine.notify("DU %d cannot be told: %v", l.du.ID, err)
-	} else {
-		l.host.send(pdu)
+		return
 	}
+	l.host.send(pdu)
+}
+
+func (l *DU) replyWithError(cause ap.Cause, about *ap.Diagnostics) {
+	l.reply(&f1ap.ErrorIndication{Transaction: *about.Transaction, Cause: cause, Diagnostics: about})
 }

@@ -15,50 +15,65 @@ import (
 // as it always is for local ones.
 func (e *Engine) restore(d *du, cells []pws.Cell) {
 	now := time.Now()
-	changedOver := d.air.Resume(cells, now)
-	e.sendDueCancels()
+	changedOver := d.air.CatchUp(cells, now)
+	e.sendDueCancels(d)
 	switch {
 	case d.air.TakesTurns():
-		e.wake(d)
+		d.air.Wake()
 	case e.settings.RestoreLocal:
 		e.reload(d, d.air.Reloads(cells, now))
 	default:
-		due := d.air.Reloads(cells, now)
-		for i := range due {
-			if !due[i].Write.Local {
-				due[i].Cells = sorted.Intersect(due[i].Cells, sorted.Union(changedOver, d.air.OfOperator(due[i].Key())))
-			}
-		}
-		e.reload(d, slices.DeleteFunc(due, func(r air.Delivery) bool { return len(r.Cells) == 0 }))
+		e.reload(d, d.ownReloads(cells, changedOver, now))
 	}
 }
 
-// reload sends broadcasts again, with their remaining counts. Each keeps its place
-// in the order of requests, so that it replaces nothing which came after it.
+// ownReloads returns the reloads that no CBC would make: those of people's warnings, and those in cells
+// that have changed over to repeating by themselves.
+func (d *du) ownReloads(cells, changedOver []pws.Cell, now time.Time) (own []air.Delivery) {
+	for _, due := range d.air.Reloads(cells, now) {
+		if !due.Write.Local {
+			due.Cells = sorted.Intersect(due.Cells, sorted.Union(changedOver, d.air.OfPeople(due.Key())))
+		}
+		if len(due.Cells) > 0 {
+			own = append(own, due)
+		}
+	}
+	return own
+}
+
+// reload sends broadcasts again, which are in the order of their requests.
 func (e *Engine) reload(d *du, due []air.Delivery) {
 	for len(due) > 0 {
-		n := 0
-		all := []pws.Cell(nil)
-		for ; n < len(due) && due[n].Order == due[0].Order; n++ {
-			all = sorted.Union(all, due[n].Cells)
+		ofAnotherWrite := func(other air.Delivery) bool { return other.Order != due[0].Order }
+		end := slices.IndexFunc(due, ofAnotherWrite)
+		if end < 0 {
+			end = len(due)
 		}
-		w := due[0].Write
-		p := e.startOwn(Reload, w.Warning.ID, d, all)
-		p.job.order = due[0].Order
-		p.job.Warning = &w.Warning
-		for _, r := range due[:n] {
-			requests := e.requests(w, []pws.SIB{r.SIB})
-			if len(requests) == 0 {
-				p.miss(r.Cells, NoContent)
-				continue
-			}
-			request := &requests[0]
-			if translate.Broadcasts(&w.Warning, r.SIB) > 0 {
-				request.Count = r.Remaining(request.Count, time.Since(w.At))
-			}
-			e.broadcast(p, w, request, r.Cells)
+		e.reloadWrite(d, due[:end])
+		due = due[end:]
+	}
+}
+
+// reloadWrite sends the SIBs of one write again, with their remaining counts. The write keeps its place
+// in the order of requests, so that it replaces nothing which came after it.
+func (e *Engine) reloadWrite(d *du, sibs []air.Delivery) {
+	w := sibs[0].Write
+	var cells []pws.Cell
+	for _, due := range sibs {
+		cells = sorted.Union(cells, due.Cells)
+	}
+	p := e.startOwn(Reload, w.Warning.ID, d, cells)
+	p.job.Warning = &w.Warning
+	for _, due := range sibs {
+		requests := e.requests(w, []pws.SIB{due.SIB})
+		if len(requests) == 0 {
+			p.miss(due.Cells, NoContent)
+			continue
 		}
-		e.dispatched(p.job)
-		due = due[n:]
+		request := &requests[0]
+		if translate.Broadcasts(&w.Warning, due.SIB) > 0 {
+			request.Count = due.Remaining(request.Count, time.Since(w.At))
+		}
+		e.broadcast(p, due, request)
 	}
 }

@@ -2,10 +2,12 @@ package fanout
 
 import (
 	"cmp"
+	"fmt"
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
+	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file decides for each DU who repeats its warnings, and notices a DU that is
@@ -34,22 +36,15 @@ const (
 // progressInterval is how often the counts of turns are saved.
 const progressInterval = 30 * time.Second
 
-func (r Repetition) turn(segments int) time.Duration {
-	return air.SecondWriteDelay + cmp.Or(r.PagingCycle, DefaultPagingCycle) + time.Duration(segments+1)*cmp.Or(r.SIPeriod, DefaultSIPeriod)
-}
-
 // timing returns what package air needs to know of a DU's turns, or nil if it takes none.
-func (e *Engine) timing(r Repetition) *air.Timing {
+func (r Repetition) timing() *air.Timing {
 	if !r.ByGateway {
 		return nil
 	}
-	return &air.Timing{PagingCycle: cmp.Or(r.PagingCycle, DefaultPagingCycle), TurnLength: func(b air.Broadcast) time.Duration {
-		request := e.turnRequest(b)
-		if request == nil {
-			return 0
-		}
-		return r.turn(len(request.Information.Segments))
-	}}
+	return &air.Timing{
+		PagingCycle: cmp.Or(r.PagingCycle, DefaultPagingCycle),
+		SIPeriod:    cmp.Or(r.SIPeriod, DefaultSIPeriod),
+	}
 }
 
 // applyRepetition gives a DU the Repetition that the settings have for it. If that
@@ -64,27 +59,27 @@ func (e *Engine) applyRepetition(d *du) {
 	if changesOver {
 		e.releaseCancels(d, now)
 	}
-	d.repetition = r
-	d.air.SetTiming(e.timing(r), now)
+	d.air.SetTiming(r.timing())
 	if !changesOver {
 		return
 	}
 	d.toldCannotCancel = false
 	if d.link != nil {
-		d.air.Resume(d.AnnouncedCells, now)
-		e.sendDueCancels()
+		d.air.CatchUp(d.AnnouncedCells, now)
+		e.sendDueCancels(d)
 		if !r.ByGateway {
 			e.reload(d, d.air.Reloads(sorted.Intersect(d.InService, d.Used), now))
 		}
-		e.noticeCannotCancel(d)
+		e.reportCannotCancel(d)
 	}
-	e.wake(d)
+	d.air.Wake()
 }
 
 // cannotCancel says why a DU that is left to repeat warnings seems unable to, and
 // what is then at risk. It returns "" if there is no sign of that.
 func (d *du) cannotCancel() string {
-	const risk = "a cancelled warning may stay on air, and a second warning or one with no end may be reported and never broadcast. " +
+	const risk = "a cancelled warning may stay on air, " +
+		"and a second warning or one with no end may be reported and never broadcast. " +
 		"Set pws.repetition to gateway, or repetition in the DU's entry"
 	switch {
 	case d.air.TakesTurns() || d.answeredCancel || d.deaf:
@@ -97,10 +92,27 @@ func (d *du) cannotCancel() string {
 	return ""
 }
 
-// noticeCannotCancel tells the operator of that, once.
-func (e *Engine) noticeCannotCancel(d *du) {
-	if why := d.cannotCancel(); why != "" && !d.toldCannotCancel {
+// reportCannotCancel tells the operator of that, once.
+func (e *Engine) reportCannotCancel(d *du) {
+	why := d.cannotCancel()
+	if why != "" && !d.toldCannotCancel {
 		d.toldCannotCancel = true
 		e.notify("DU %d %s", d.ID, why)
 	}
+}
+
+// unreliableDUs says which of a write's DUs confirm what they may not transmit.
+func unreliableDUs(j *job) (remark []string) {
+	var dus []pws.DUID
+	for _, r := range j.Results {
+		if r.Unreliable {
+			dus = append(dus, r.DU)
+		}
+	}
+	if dus == nil {
+		return nil
+	}
+	const text = "DU %d confirms warnings that it may not transmit, and cannot cancel them: " +
+		"set pws.repetition to gateway (such DUs: %d)"
+	return []string{fmt.Sprintf(text, dus[0], len(dus))}
 }

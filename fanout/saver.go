@@ -64,7 +64,8 @@ type saver struct {
 
 // saveSoon has any change written after saveDelay.
 func (e *Engine) saveSoon() {
-	if s := &e.saver; !s.scheduled && e.dirty() {
+	s := &e.saver
+	if !s.scheduled && e.dirty() {
 		s.scheduled = true
 		s.soon.Reset(saveDelay)
 	}
@@ -74,10 +75,13 @@ func (e *Engine) dirty() bool {
 	return e.air.HasChanges() || e.site.HasChanges() || len(e.notes.unsaved) > 0 || e.saver.stamp
 }
 
+// isSaved reports whether the state as it is now is on disk.
+func (e *Engine) isSaved() bool { return !e.saver.saving && !e.dirty() }
+
 // afterSave calls f once the state as it is now is on disk, or at once if no answer is to wait for that.
 func (e *Engine) afterSave(f func()) {
 	s := &e.saver
-	if s.err != nil || (!s.saving && !e.dirty()) {
+	if s.err != nil || e.isSaved() {
 		f()
 		return
 	}
@@ -98,28 +102,34 @@ func (e *Engine) startSaver(store Store) {
 	s.stop = make(chan struct{})
 	s.done = make(chan struct{})
 	s.soon = time.AfterFunc(saveDelay, s.wakeUp)
-	go func() {
-		defer close(s.done)
-		defer s.soon.Stop()
-		_, watched := store.(losable)
-		for wake, retry := s.wake, (<-chan time.Time)(nil); ; {
-			select {
-			case <-s.stop:
-				e.save(store)
-				return
-			case <-wake:
-			case <-retry:
-			}
-			wake = s.wake
-			retry = nil
-			if !e.save(store) {
-				wake = nil
-			}
-			if wake == nil || watched {
-				retry = time.After(retryInterval)
-			}
+	go e.runSaver(store)
+}
+
+func (e *Engine) runSaver(store Store) {
+	s := &e.saver
+	defer close(s.done)
+	defer s.soon.Stop()
+	_, mayGetLost := store.(losable)
+	wake := s.wake
+	var retry <-chan time.Time
+	for {
+		select {
+		case <-s.stop:
+			e.save(store)
+			return
+		case <-wake:
+		case <-retry:
 		}
-	}()
+		saved := e.save(store)
+		wake = s.wake
+		retry = nil
+		if !saved {
+			wake = nil // a disk that fails is tried once in each interval, however much changes
+		}
+		if !saved || mayGetLost {
+			retry = time.After(retryInterval)
+		}
+	}
 }
 
 // stopSaver waits for the last write, unless the disk hangs.

@@ -17,9 +17,20 @@ type cellChange struct {
 	du     *du
 	report pws.CellReport
 	accept func([]pws.Cell)
-	setup  bool
-	known  bool // AMFs are taken to know which of the cells are in service
+	cause  changeCause
 }
+
+type changeCause uint8
+
+const (
+	siteChanged changeCause = iota // by the settings, or by another DU
+	duSetUp
+	duUpdated
+
+	// duOutlivedCrash is for an association that has lived on without a hand-over. AMFs are taken
+	// to know which of its cells are in service.
+	duOutlivedCrash
+)
 
 // applyCellChange takes a DU's word for its cells.
 func (e *Engine) applyCellChange(c cellChange) {
@@ -38,15 +49,15 @@ func (e *Engine) applyCellChange(c cellChange) {
 	d.air.Doubt(sorted.Minus(d.Operating, operating), pws.Cause(OutOfService))
 	d.air.Doubt(setOf(c.report.Restarted), pws.CellRestarted)
 	d.Operating = operating
-	if c.known {
+	if c.cause == duOutlivedCrash {
 		d.InService = sorted.Intersect(d.Used, operating)
 	}
 	if c.accept != nil {
 		c.accept(d.Used)
 	}
-	if c.setup || !slices.Equal(before, d.AnnouncedCells) {
+	if c.cause == duSetUp || !slices.Equal(before, d.AnnouncedCells) {
 		d.air.ExpireReplacements(d.Changed)
-		d.air.ReviewAll()
+		d.air.ReviewCancels()
 	}
 	e.followUp(placed, c)
 }
@@ -77,7 +88,7 @@ func (e *Engine) followUp(placed []site.Placement, c cellChange) {
 		d := e.dus[p.DU.ID]
 		e.moveWanted(p)
 		e.reportStopped(d)
-		e.wake(d)
+		d.air.Wake()
 	}
 	e.publishAreas()
 	for _, p := range placed {
@@ -115,23 +126,18 @@ func (e *Engine) startService(p site.Placement, c cellChange) {
 	started := sorted.Minus(inService, d.InService)
 	d.InService = inService
 	added, returned := sorted.Split(started, p.Gained())
+	changed := sorted.Union(setOf(c.report.Restarted), site.ChangedTAIs(p.Before, e.site.Index.Served(d.ID)))
+	restarted := sorted.Minus(sorted.Intersect(changed, inService), started)
 	why := "the DU has added them"
-	switch {
-	case c.setup:
+	switch c.cause {
+	case duSetUp:
+		why = "the DU has set up"
 		added = inService
 		returned = nil
-		why = "the DU has set up"
-	case c.du == nil:
+		restarted = nil
+	case siteChanged:
 		why = "they have been given to the DU"
-		if activate := d.link.host.activate; activate != nil && len(added) > 0 {
-			d.air.Doubt(added, pws.CellRestarted)
-			added = sorted.Minus(added, setOf(activate(added)))
-		}
-	}
-	var restarted []pws.Cell
-	if !c.setup {
-		restarted = sorted.Union(setOf(c.report.Restarted), site.ChangedTAIs(p.Before, e.site.Index.Served(d.ID)))
-		restarted = sorted.Minus(sorted.Intersect(restarted, inService), started)
+		added = d.activate(added)
 	}
 	all := sorted.Union(sorted.Union(added, returned), restarted)
 	if len(all) == 0 {
@@ -140,20 +146,33 @@ func (e *Engine) startService(p site.Placement, c cellChange) {
 	d.Failed = sorted.Minus(d.Failed, all)
 	d.air.Doubt(all, pws.CellRestarted)
 	e.restore(d, all)
-	e.indicate(Restart, d, e.toIndicate(added, c.setup), why)
+	e.indicate(Restart, d, e.toIndicate(added, c.cause), why)
 	e.indicate(Restart, d, returned, "they are back in service")
 	e.indicate(Restart, d, restarted, "they have been activated or have changed their TAIs")
+}
+
+// activate offers the host cells that have been given to the DU. It returns those that need no activation.
+// The others are brought up to date when the host reports them restarted.
+func (d *du) activate(cells []pws.Cell) (active []pws.Cell) {
+	ask := d.link.host.activate
+	if ask == nil || len(cells) == 0 {
+		return cells
+	}
+	d.air.Doubt(cells, pws.CellRestarted)
+	return sorted.Minus(cells, setOf(ask(cells)))
 }
 
 // toIndicate returns those of the cells that a DU has set up or added whose
 // restart AMFs are to hear of. Without RestartOnSetup, those are the ones that come
 // back on their own after they were reported as failed.
-func (e *Engine) toIndicate(cells []pws.Cell, setup bool) (indicated []pws.Cell) {
+func (e *Engine) toIndicate(cells []pws.Cell, cause changeCause) (indicated []pws.Cell) {
 	if e.settings.RestartOnSetup {
 		return cells
 	}
 	for _, cell := range cells {
-		if latest := e.indications.latest[cell]; latest != nil && latest.kind == Failure && !setup {
+		latest := e.indications.latest[cell]
+		wasFailed := latest != nil && latest.kind == Failure
+		if wasFailed && cause != duSetUp {
 			indicated = append(indicated, cell)
 		} else {
 			delete(e.indications.latest, cell)

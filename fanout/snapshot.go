@@ -10,11 +10,15 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// resume takes up stored state. Nothing is known of what DUs did meanwhile.
-func (e *Engine) resume(stored pws.Snapshot, handedOver bool) {
-	records, changed, saved := e.resumeRecords(stored, e.clockRead)
+// load takes up stored state. Nothing is known of what DUs did meanwhile.
+func (e *Engine) load(stored pws.Snapshot, afterHandOver bool) {
+	records, changed, saved := e.loadRecords(stored, e.clockRead)
 	e.air.Load(records, air.Loading{
-		DU: func(id pws.DUID) *air.DU { return e.duFor(id).air }, Saved: saved, Now: e.clockRead, HandedOver: handedOver, Loaded: e.tellProgress,
+		DU:         func(id pws.DUID) *air.DU { return e.duFor(id).air },
+		Saved:      saved,
+		Now:        e.clockRead,
+		HandedOver: afterHandOver,
+		Loaded:     e.tellProgress,
 	})
 	e.earlier.stopped = saved
 	announced := map[pws.DUID][]pws.ServedCell{}
@@ -66,17 +70,19 @@ const maxPlacementsAtOnce = 16384
 func (e *Engine) takeRecords() []pws.Record {
 	const passes = 4
 	taken := map[pws.Key]pws.Record{}
-	for pass, last := 1, false; !last; pass++ {
+	for pass := 1; ; pass++ {
 		keys, placements := e.air.Changes()
-		last = placements <= maxPlacementsAtOnce || pass == passes
+		isLast := placements <= maxPlacementsAtOnce || pass == passes
 		for _, key := range keys {
 			taken[key] = e.air.TakeChange(key)
-			if !last {
+			if !isLast {
 				e.whileSaving(runtime.Gosched)
 			}
 		}
+		if isLast {
+			return slices.Collect(maps.Values(taken))
+		}
 	}
-	return slices.Collect(maps.Values(taken))
 }
 
 // returnChange undoes takeChange for a change that could not be saved.

@@ -46,27 +46,36 @@ type DUStatus struct {
 func (e *Engine) DUs() (dus []DUStatus) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	defer clear(e.turnRequests)
 	now := time.Now()
 	for _, d := range slices.SortedFunc(maps.Values(e.dus), func(a, b *du) int { return cmp.Compare(a.ID, b.ID) }) {
-		if d.Retired() {
-			continue
+		if !d.Retired() {
+			dus = append(dus, e.statusOf(d, now))
 		}
-		status := DUStatus{
-			DU: pws.DU{ID: d.ID, Cells: e.site.Index.Served(d.ID)}, Attached: d.link != nil, Configured: d.Listed,
-			Failed: d.Used, Differences: d.Differences, Missing: d.Missing(),
-			ByGateway: d.air.TakesTurns(), Overloaded: d.air.Overloaded(d.Serving(), now), CannotCancel: d.cannotCancel(), Deaf: d.deaf,
-		}
-		if d.link != nil {
-			status.OutOfService = sorted.Minus(d.Used, d.InService)
-			status.Failed = sorted.Union(d.Failed, status.OutOfService)
-		}
-		if d.Clash {
-			status.Clash = d.Dropped
-		}
-		dus = append(dus, status)
 	}
 	return dus
+}
+
+func (e *Engine) statusOf(d *du, now time.Time) DUStatus {
+	status := DUStatus{
+		DU:           pws.DU{ID: d.ID, Cells: e.site.Index.Served(d.ID)},
+		Attached:     d.link != nil,
+		Configured:   d.Listed,
+		Failed:       d.Used,
+		Differences:  d.Differences,
+		Missing:      d.Missing(),
+		ByGateway:    d.air.TakesTurns(),
+		Overloaded:   d.air.Overloaded(d.Serving(), now),
+		CannotCancel: d.cannotCancel(),
+		Deaf:         d.deaf,
+	}
+	if d.link != nil {
+		status.OutOfService = sorted.Minus(d.Used, d.InService)
+		status.Failed = sorted.Union(d.Failed, status.OutOfService)
+	}
+	if d.Clash {
+		status.Clash = d.Dropped
+	}
+	return status
 }
 
 // Live returns the warnings that are running or are owed a cancel, by key. It
@@ -76,7 +85,8 @@ func (e *Engine) Live() (records []pws.Record) {
 	keys := e.air.Keys()
 	e.mu.Unlock()
 	for _, key := range keys {
-		if placements := e.live(key); len(placements) > 0 {
+		placements := e.live(key)
+		if len(placements) > 0 {
 			records = append(records, pws.Record{Key: key, Placements: placements})
 		}
 	}
@@ -88,19 +98,25 @@ func (e *Engine) live(key pws.Key) []pws.Placement {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	placements := e.air.Live(key, func(id pws.DUID) []pws.Cell { return e.dus[id].Serving() }, time.Now())
-	for i := range placements {
-		p := &placements[i]
-		switch d := e.dus[p.DU]; {
-		case len(d.Unused) == 0:
-		case p.Write == nil:
-			p.Cells = sorted.Intersect(p.Cells, d.Used)
-		case p.State == pws.Unsent:
-			p.Cells = sorted.Intersect(p.Cells, sorted.Union(d.Used, site.Identities(d.Missing())))
-		case p.State == pws.CancelOwed:
-			p.Cells = sorted.Intersect(p.Cells, d.Claimed())
-		default:
-			p.Cells = sorted.Intersect(p.Cells, sorted.Union(d.Claimed(), site.Identities(d.Missing())))
-		}
+	for i, p := range placements {
+		placements[i].Cells = e.dus[p.DU].shown(p)
 	}
 	return slices.DeleteFunc(placements, func(p pws.Placement) bool { return len(p.Cells) == 0 })
+}
+
+// shown returns those of a placement's cells that people are to see on the DU.
+func (d *du) shown(p pws.Placement) []pws.Cell {
+	switch {
+	case len(d.Unused) == 0:
+		return p.Cells
+	case p.Write == nil:
+		return sorted.Intersect(p.Cells, d.Used)
+	case p.State == pws.CancelOwed:
+		return sorted.Intersect(p.Cells, d.Claimed())
+	}
+	missing := site.Identities(d.Missing())
+	if p.State == pws.Unsent {
+		return sorted.Intersect(p.Cells, sorted.Union(d.Used, missing))
+	}
+	return sorted.Intersect(p.Cells, sorted.Union(d.Claimed(), missing))
 }

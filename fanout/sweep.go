@@ -19,8 +19,8 @@ const (
 // sweep applies the passing of time.
 func (e *Engine) sweep() {
 	e.mu.Lock()
-	defer e.unlock()
-	if e.closed {
+	defer e.settleAndUnlock()
+	if e.life != running {
 		return
 	}
 	now := time.Now()

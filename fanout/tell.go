@@ -23,47 +23,68 @@ func (e *Engine) tell(event Event) {
 // tellProgress gives the observer the steps that warnings have taken since it was last called.
 // What a closed engine does to let go of its DUs is no step of a warning.
 func (e *Engine) tellProgress() {
-	var now time.Time
+	var now time.Time // is read only if a step needs it
 	e.air.TakeEvents(func(step *air.Event) {
-		if e.closed {
+		if e.life != running {
 			return
 		}
+		if step.At.IsZero() && now.IsZero() {
+			now = time.Now()
+		}
 		if step.At.IsZero() {
-			if now.IsZero() {
-				now = time.Now()
-			}
 			step.At = now
 		}
 		e.observe(Progress(step.Progress))
-		if kind, why := asScheduleEvent(step); kind != "" {
-			sibs := translate.SIBs(&step.Write.Warning)
-			e.observe(ScheduleEvent{kind, step.DU, step.ID, step.Cells, step.Counts, fmt.Sprintf("SIB%d %s", sibs[len(sibs)-1], why)})
+		if step.InTurns {
+			e.tellSchedule(step)
 		}
 	})
 }
 
-// asScheduleEvent words the steps that are also a ScheduleEvent. Of any other it returns no kind.
-func asScheduleEvent(step *air.Event) (kind ScheduleEventKind, why string) {
+// tellSchedule words the steps of a warning in turns that are also a ScheduleEvent.
+func (e *Engine) tellSchedule(step *air.Event) {
+	failures := []Reason{NotListed, ErrorIndicated, BadAnswer, Timeout, DULost, QueueFull}
+	event := ScheduleEvent{Kind: RepetitionGap, DU: step.DU, ID: step.ID, Cells: step.Cells, Counts: step.Counts}
+	var what string
 	switch {
-	case !step.InTurns:
 	case step.Step == pws.Ended && step.Cause == pws.CountMade:
-		return RepetitionEnd, "has had its last broadcast"
+		event.Kind = RepetitionEnd
+		what = "has had its last broadcast"
 	case step.Step == pws.Resumed && step.Cause != pws.Unbroken:
-		return RepetitionGap, "is on air again"
-	case step.Step == pws.Interrupted && slices.Contains([]Reason{NotListed, ErrorIndicated, BadAnswer, Timeout, DULost, QueueFull}, Reason(step.Cause)):
-		return RepetitionGap, "has missed a turn: " + string(step.Cause)
+		what = "is on air again"
+	case step.Step == pws.Interrupted && slices.Contains(failures, Reason(step.Cause)):
+		what = "has missed a turn: " + string(step.Cause)
+	default:
+		return
 	}
-	return "", ""
+	sibs := translate.SIBs(&step.Write.Warning)
+	event.Why = fmt.Sprintf("SIB%d %s", sibs[len(sibs)-1], what)
+	e.observe(event)
 }
 
-// tellTaken tells of a request that has arrived. lacking are the cells in which a write is no duplicate.
-func (e *Engine) tellTaken(j *job, lacking []translate.Target, ends time.Time) {
-	e.tell(&Taken{
-		Action: j.Action, From: j.From, ID: j.ID, Warning: j.Warning, Area: j.Area, Arrived: j.Arrived,
-		Alert: j.Alert, First: j.origin != nil && j.origin.batch.First,
-		Lacking: lacking, Continues: j.continues, Duplicate: len(lacking) == 0 && len(j.parts) > 0, Ends: ends,
+// taken returns the event of a request's arrival.
+func (j *job) taken() *Taken {
+	return &Taken{
+		Action:       j.Action,
+		From:         j.From,
+		ID:           j.ID,
+		Warning:      j.Warning,
+		Area:         j.Area,
+		Arrived:      j.Arrived,
+		Alert:        j.Alert,
+		First:        j.batch != nil && j.batch.First,
 		hiddenOrigin: j.hiddenOrigin,
-	})
+	}
+}
+
+// tellWriteTaken tells of a write that has arrived. lacking are the cells in which it is no duplicate.
+func (e *Engine) tellWriteTaken(w *writeJob, lacking []translate.Target, ends time.Time) {
+	taken := w.taken()
+	taken.Lacking = lacking
+	taken.Continues = w.continues
+	taken.Duplicate = len(lacking) == 0 && len(w.parts) > 0
+	taken.Ends = ends
+	e.tell(taken)
 }
 
 func (e *Engine) notify(format string, args ...any) { // any is what package fmt takes

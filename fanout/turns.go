@@ -1,10 +1,8 @@
 package fanout
 
 import (
-	"slices"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -13,49 +11,28 @@ import (
 // This file runs the schedule of the DUs that take turns. Package air has the turns, and says
 // which are due. Each DU has one timer, however many cells and warnings it has.
 
-// wake has a DU's turns looked at before the lock is released.
-func (e *Engine) wake(d *du) {
-	if !d.woken && (d.air.TakesTurns() || len(d.waitingWrites)+len(d.heldCancels) > 0) {
-		d.woken = true
-		e.toRun = append(e.toRun, d)
-	}
-}
-
-// runDue sends the cancels and turns that have fallen due.
-func (e *Engine) runDue() {
-	e.sendDueCancels()
-	if e.holdTurns {
-		return
-	}
-	for i := 0; i < len(e.toRun); i++ {
-		e.toRun[i].woken = false
-		e.sendHeldCancels(e.toRun[i])
-		e.runTurns(e.toRun[i])
-		e.sendDueCancels()
-	}
-	e.toRun = slices.Delete(e.toRun, 0, len(e.toRun))
-}
-
 // runTurns sends the second writes that are due, counts the turns that are over, answers the
 // cancels that waited for those, and begins the next turns.
 func (e *Engine) runTurns(d *du) {
-	if e.closed {
+	if e.life != running {
+		return
+	}
+	if !d.air.TakesTurns() {
+		e.releaseWrites(d) // it may have taken turns when they came
 		return
 	}
 	now := time.Now()
-	if d.air.TakesTurns() {
-		for _, turn := range d.air.DueSecondWrites(d.Serving(), now) {
-			e.writeAgain(d, turn)
-		}
-		d.air.EndTurns(now)
-		e.advanceCancels(d, now)
-		due, next := d.air.DueTurns(d.Serving(), now)
-		for _, turn := range due {
-			e.beginTurn(d, turn, now)
-		}
-		e.setTurnTimer(d, next)
+	for _, turn := range d.air.DueSecondWrites(d.Serving(), now) {
+		e.writeAgain(d, turn)
 	}
-	e.releaseWrites(d, now)
+	d.air.EndTurns(now)
+	e.advanceCancels(d, now)
+	due, next := d.air.DueTurns(d.Serving(), now)
+	for _, turn := range due {
+		e.beginTurn(d, turn, now)
+	}
+	e.setTurnTimer(d, next)
+	e.releaseWrites(d)
 }
 
 func (e *Engine) setTurnTimer(d *du, at time.Time) {
@@ -66,8 +43,8 @@ func (e *Engine) setTurnTimer(d *du, at time.Time) {
 	default:
 		d.turnTimer = time.AfterFunc(time.Until(at), func() {
 			e.mu.Lock()
-			defer e.unlock()
-			e.wake(d)
+			defer e.settleAndUnlock()
+			d.air.Wake()
 		})
 	}
 }
@@ -78,7 +55,7 @@ func (e *Engine) beginTurn(d *du, turn air.Delivery, now time.Time) {
 		return
 	}
 	d.air.BeginTurn(turn, t.ticket, now)
-	e.passWritesTo(t)
+	passWritesTo(t)
 	e.enqueue(t)
 }
 
@@ -98,20 +75,21 @@ func (e *Engine) turnTransaction(d *du, turn air.Delivery) *transaction {
 	if request == nil {
 		return nil
 	}
-	t := e.newTransaction(d, turn.Key(), turn.Order, turn.Cells)
-	t.write, t.request = turn.Write, e.adapted(request, turn.Write, d)
-	t.turn = d.repetition.turn(len(t.request.Information.Segments))
+	t := e.newWrite(d, turn, request)
+	t.kind = turnWrite
+	t.turnLength = d.air.Timing().TurnLength(len(t.request.Information.Segments))
 	return t
 }
 
 // turnRequest returns the request for a single broadcast, or nil if that cannot be encoded.
 // One pass over all DUs encodes it only once.
-func (e *Engine) turnRequest(b air.Broadcast) *f1ap.WriteReplaceWarningRequest {
+func (e *Engine) turnRequest(b air.Broadcast) *writeRequest {
 	request, known := e.turnRequests[b]
 	if known {
 		return request
 	}
-	if requests := e.requests(b.Write, []pws.SIB{b.SIB}); len(requests) > 0 {
+	requests := e.requests(b.Write, []pws.SIB{b.SIB})
+	if len(requests) > 0 {
 		request = &requests[0]
 		request.Period = 0
 		request.Count = 1
@@ -120,28 +98,16 @@ func (e *Engine) turnRequest(b air.Broadcast) *f1ap.WriteReplaceWarningRequest {
 	return request
 }
 
-// turnAnswered applies a DU's answer to either write of a turn.
-func (e *Engine) turnAnswered(t *transaction, a answer) {
-	d := t.du
-	turn := air.Delivery{Broadcast: t.broadcast(), Cells: t.cells}
-	began := d.air.TurnAnswered(turn, t.ticket, a.cells, t.turn, pws.Cause(a.reason), time.Now())
+// turnAnswered applies a DU's answer to either write of a turn. Where that is the first that the warning has had
+// and no job waits for it, it is a late answer.
+func (e *Engine) turnAnswered(t *transaction, written *air.Answer) {
+	began := t.du.air.TurnAnswered(written, t.turnLength, time.Now())
 	for _, w := range t.waiters {
-		if !w.settled {
+		if !w.done {
 			began = sorted.Minus(began, w.cells)
 		}
 	}
 	if len(began) > 0 {
-		e.tell(LateAnswer{Write, t.key.ID, Result{DU: d.ID, Asked: began, Confirmed: began}})
+		e.tell(LateAnswer{Write, t.key.ID, Result{DU: t.du.ID, Asked: began, Confirmed: began}})
 	}
-	e.wake(d)
-}
-
-// turnUnanswered notes that a write of a turn has had no answer in time, or will never have one.
-func (e *Engine) turnUnanswered(t *transaction) {
-	since := t.since
-	if t.finished {
-		since = time.Now()
-	}
-	t.du.air.TurnUnanswered(t.key, t.ticket, since, t.turn, !t.finished)
-	e.wake(t.du)
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/site"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -16,7 +17,7 @@ import (
 // This file applies requests to the cells that the site's index does not find for their
 // area: unused cells, and those that got a warning through an area they have left.
 
-// updateUnindexed notes whether a DU has any such cells.
+// updateUnindexed records whether a DU has any such cells.
 func (e *Engine) updateUnindexed(d *du) {
 	if len(d.Unused) > 0 || d.air.HasFormerAreas(e.site.Index.Served(d.ID)) {
 		e.unindexed[d] = struct{}{}
@@ -39,21 +40,28 @@ func (e *Engine) unusedIn(requested pws.Area) iter.Seq2[*du, namedCells] {
 		}
 		area := air.AreaOf(requested)
 		for d := range e.unindexed {
-			named := namedCells{byEntry: map[pws.AreaEntry][]pws.Cell{}}
-			for _, served := range d.Unused {
-				if owner := e.site.Owner(served.Cell); owner == nil || owner == d.DU {
-					for entry := range area.Naming(served) {
-						named.cells = append(named.cells, served.Cell)
-						named.byEntry[entry] = append(named.byEntry[entry], served.Cell)
-					}
-				}
-			}
-			named.cells = sorted.Set(named.cells)
-			if !yield(d, named) {
+			if !yield(d, e.unusedOf(d, area)) {
 				return
 			}
 		}
 	}
+}
+
+// unusedOf returns a DU's unused cells that lie in an area, and that no other DU owns.
+func (e *Engine) unusedOf(d *du, area air.Area) namedCells {
+	named := namedCells{byEntry: map[pws.AreaEntry][]pws.Cell{}}
+	for _, served := range d.Unused {
+		owner := e.site.Owner(served.Cell)
+		if owner != nil && owner != d.DU {
+			continue
+		}
+		for entry := range area.Naming(served) {
+			named.cells = append(named.cells, served.Cell)
+			named.byEntry[entry] = append(named.byEntry[entry], served.Cell)
+		}
+	}
+	named.cells = sorted.Set(named.cells)
+	return named
 }
 
 // planWrite returns the cells that a write is for: the used ones of its area, and the missing ones.
@@ -68,24 +76,26 @@ func (e *Engine) planWrite(requested pws.Area) translate.Plan {
 	return plan
 }
 
-// writeUnindexed makes a warning wanted in the unused cells of its area, and ends
+// wantUnindexed makes a warning wanted in the unused cells of its area, and ends
 // what it replaces in cells that it cannot be sent to.
-func (e *Engine) writeUnindexed(j *job, w *pws.Write, sibs []pws.SIB, requested pws.Area) {
+func (e *Engine) wantUnindexed(w *writeJob) {
 	if len(e.unindexed) == 0 {
 		return
 	}
-	area := air.AreaOf(requested)
-	for d, named := range e.unusedIn(requested) {
-		for _, sib := range sibs {
-			d.air.Want(air.Broadcast{Write: w, SIB: sib, Order: j.order}, named.cells)
+	area := air.AreaOf(w.Area)
+	for d, named := range e.unusedIn(w.Area) {
+		for _, sib := range w.sibs {
+			d.air.Want(w.broadcast(sib), named.cells)
 		}
 		for entry, cells := range named.byEntry {
-			if ownIdentity := entry.Kind == pws.ByCell && cells[0] == entry.Cell; entry.Kind != "" && !ownIdentity {
-				d.air.Name(j.ID, entry, sorted.Set(cells))
+			isWholeGNB := entry == pws.AreaEntry{}
+			isOwnIdentity := entry.Kind == pws.ByCell && cells[0] == entry.Cell
+			if !isWholeGNB && !isOwnIdentity {
+				d.air.Name(w.ID, entry, sorted.Set(cells))
 			}
 		}
 		if !w.Warning.Concurrent {
-			d.air.WithdrawNamed(area, sorted.Union(named.cells, targetOf(&j.plan, d)), pws.Key{ID: j.ID})
+			d.air.WithdrawNamed(area, sorted.Union(named.cells, targetOf(&w.plan, d)), pws.Key{ID: w.ID})
 		}
 	}
 	e.stopUnwanted()
@@ -93,42 +103,50 @@ func (e *Engine) writeUnindexed(j *job, w *pws.Write, sibs []pws.SIB, requested 
 
 // cancelUnindexed adds to a cancel's plan the further cells that its area reaches.
 // Those that no DU can be asked about and nobody is shown are owed it silently.
-func (e *Engine) cancelUnindexed(j *job, plan *translate.Plan, key pws.Key, how air.Cancelling) {
+func (e *Engine) cancelUnindexed(j *job, key pws.Key, how air.Cancelling) {
 	if len(e.unindexed) == 0 {
 		return
 	}
 	area := air.AreaOf(j.Area)
 	for d := range e.unindexed {
-		byEntry := map[pws.AreaEntry][]pws.Cell{}
-		for _, served := range d.Unused {
-			// Where the cell is another DU's, that one's description counts too.
-			inUse, _, _ := e.site.Index.Find(served.Cell)
-			for entry := range area.Naming(pws.ServedCell{
-				Cell: served.Cell, TAIs: slices.Concat(served.TAIs, inUse.TAIs), EmergencyAreas: served.EmergencyAreas,
-				Aliases: slices.Concat(served.Aliases, inUse.Aliases),
-			}) {
-				byEntry[entry] = append(byEntry[entry], served.Cell)
-			}
-		}
-		if !key.CancelAll {
-			d.air.NamedBy(key.ID, area, func(entry pws.AreaEntry, cells []pws.Cell) { byEntry[entry] = append(byEntry[entry], cells...) })
-		}
-		asked := sorted.Union(sorted.Union(d.Used, d.Reachable()), sorted.Intersect(d.Claimed(), d.air.MayBeOnAir(key)))
+		shown := sorted.Intersect(d.Claimed(), d.air.MayBeOnAir(key))
+		asked := sorted.Union(sorted.Union(d.Used, d.Reachable()), shown)
 		var silent []pws.Cell
-		for entry, cells := range byEntry {
+		for entry, cells := range e.reachedByCancel(d, key, area) {
 			in, out := sorted.Split(sorted.Set(cells), asked)
-			plan.Include(entry, translate.Target{DU: d.ID, Cells: in})
+			j.plan.Include(entry, translate.Target{DU: d.ID, Cells: in})
 			silent = sorted.Union(silent, out)
 		}
+		if j.asker() == bridge.ByAlert {
+			silent = sorted.Minus(silent, d.air.OfOthers(key, j.Alert))
+		}
 		how.Order = e.air.NextOrder()
-		silent = j.withoutOthers(d, key, silent)
 		d.air.Cancel(key, silent, how)
-		e.noteWithdrawal(j, key, translate.Target{DU: d.ID, Cells: silent})
+		e.addWithdrawal(j, key, translate.Target{DU: d.ID, Cells: silent})
 		if key.CancelAll {
 			// A cell that has left the area keeps the warnings that it got otherwise.
-			d.air.WithdrawNamed(area, sorted.Union(silent, targetOf(plan, d)), key)
+			d.air.WithdrawNamed(area, sorted.Union(silent, targetOf(&j.plan, d)), key)
 		}
 	}
+}
+
+// reachedByCancel returns the unindexed cells of a DU that each entry of a cancel's area reaches.
+func (e *Engine) reachedByCancel(d *du, key pws.Key, area air.Area) map[pws.AreaEntry][]pws.Cell {
+	byEntry := map[pws.AreaEntry][]pws.Cell{}
+	add := func(entry pws.AreaEntry, cells []pws.Cell) { byEntry[entry] = append(byEntry[entry], cells...) }
+	for _, served := range d.Unused {
+		// Where the cell is another DU's, that one's description counts too.
+		inUse, _, _ := e.site.Index.Find(served.Cell)
+		served.TAIs = slices.Concat(served.TAIs, inUse.TAIs)
+		served.Aliases = slices.Concat(served.Aliases, inUse.Aliases)
+		for entry := range area.Naming(served) {
+			add(entry, []pws.Cell{served.Cell})
+		}
+	}
+	if !key.CancelAll {
+		d.air.NamedBy(key.ID, area, add)
+	}
+	return byEntry
 }
 
 // stopUnwanted makes a cancel owed where a DU may still broadcast, in a cell that
@@ -142,8 +160,10 @@ func (e *Engine) stopUnwanted() {
 }
 
 func targetOf(plan *translate.Plan, d *du) []pws.Cell {
-	if at, found := slices.BinarySearchFunc(plan.Targets, d.ID, func(t translate.Target, id pws.DUID) int { return cmp.Compare(t.DU, id) }); found {
-		return plan.Targets[at].Cells
+	byDU := func(t translate.Target, id pws.DUID) int { return cmp.Compare(t.DU, id) }
+	at, found := slices.BinarySearchFunc(plan.Targets, d.ID, byDU)
+	if !found {
+		return nil
 	}
-	return nil
+	return plan.Targets[at].Cells
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -30,56 +31,42 @@ type waitingCancel struct {
 
 // awaitTurn makes a write wait for the next turn of one SIB in cells that have not
 // confirmed it, and returns those in which it is no duplicate.
-func (e *Engine) awaitTurn(p *part, b air.Broadcast, cells []pws.Cell) (fresh []pws.Cell) {
+func (p *part) awaitTurn(b air.Broadcast, cells []pws.Cell) (fresh []pws.Cell) {
 	if len(cells) == 0 {
 		return nil
 	}
 	d := p.du
 	d.waitingWrites = append(d.waitingWrites, waitingWrite{p, b.SIB, cells, d.air.LatestEnd(b)})
 	p.job.open++
-	e.wake(d)
 	return d.air.Join(p.job.ID, b.SIB, cells, b.Write.At)
 }
 
 // passWritesTo has the writes that wait for what t carries wait for its answer.
-func (e *Engine) passWritesTo(t *transaction) {
+func passWritesTo(t *transaction) {
 	for i := range t.du.waitingWrites {
 		w := &t.du.waitingWrites[i]
-		if w.part.job.ID != t.key.ID || w.sib != t.request.Information.SIB {
+		j := w.part.job
+		if j.ID != t.key.ID || w.sib != t.request.Information.SIB {
 			continue
 		}
-		var sent []pws.Cell
-		sent, w.cells = sorted.Split(w.cells, t.cells)
-		switch j := w.part.job; {
-		case len(sent) == 0:
-		case (j.origin != nil || t.write.Local) && air.Differ(j.Warning, &t.write.Warning): // only the numbers are the same
-			w.part.miss(sent, Superseded)
+		var cells []pws.Cell
+		cells, w.cells = sorted.Split(w.cells, t.cells)
+		involvesAlert := j.asker() == bridge.ByAlert || t.write.Local
+		switch {
+		case len(cells) == 0:
+		case involvesAlert && air.Differ(j.Warning, &t.write.Warning): // only the numbers are the same
+			w.part.miss(cells, Superseded)
 		default:
-			w.part.await(t, sent)
+			w.part.await(t, cells)
 		}
 	}
 }
 
 // releaseWrites ends the wait for cells that have been sent their turn, or never will be.
-func (e *Engine) releaseWrites(d *du, now time.Time) {
+func (e *Engine) releaseWrites(d *du) {
 	kept := d.waitingWrites[:0]
 	for _, w := range d.waitingWrites {
-		serving, gone := sorted.Split(w.cells, d.Serving())
-		if d.link == nil {
-			w.part.miss(gone, e.reasonForLoss())
-		} else {
-			w.part.miss(gone, OutOfService)
-		}
-		var toCome []pws.Cell
-		if d.air.TakesTurns() && len(serving) > 0 {
-			toCome = d.air.Awaiting(w.part.job.ID, w.sib, now)
-		}
-		w.cells, gone = sorted.Split(serving, toCome)
-		if !w.until.IsZero() && !now.Before(w.until) {
-			w.part.miss(gone, NoTurn)
-		} else {
-			w.part.miss(gone, Superseded)
-		}
+		w.cells = e.stillToCome(w, time.Now())
 		if len(w.cells) > 0 {
 			kept = append(kept, w)
 		} else {
@@ -90,6 +77,29 @@ func (e *Engine) releaseWrites(d *du, now time.Time) {
 	d.waitingWrites = kept
 }
 
+// stillToCome returns the cells in which a waiting write may yet have its turn. It reports the others as missed.
+func (e *Engine) stillToCome(w waitingWrite, now time.Time) []pws.Cell {
+	d := w.part.du
+	serving, gone := sorted.Split(w.cells, d.Serving())
+	if d.link == nil {
+		w.part.miss(gone, e.reasonForLoss())
+	} else {
+		w.part.miss(gone, OutOfService)
+	}
+	var awaiting []pws.Cell
+	if d.air.TakesTurns() && len(serving) > 0 {
+		awaiting = d.air.Awaiting(w.part.job.ID, w.sib, now)
+	}
+	toCome, unwanted := sorted.Split(serving, awaiting)
+	isPastDeadline := !w.until.IsZero() && !now.Before(w.until)
+	if isPastDeadline {
+		w.part.miss(unwanted, NoTurn)
+	} else {
+		w.part.miss(unwanted, Superseded)
+	}
+	return toCome
+}
+
 // awaitEndOfTurns has a part's cancel wait for the turns that are running, and returns the
 // cells that need a PWS Cancel.
 func (e *Engine) awaitEndOfTurns(p *part, key pws.Key, cells []pws.Cell) (selfRepeating []pws.Cell) {
@@ -98,11 +108,10 @@ func (e *Engine) awaitEndOfTurns(p *part, key pws.Key, cells []pws.Cell) (selfRe
 	d.air.SendCancel(key, others, e.nextTicket())
 	d.waitingCancels = append(d.waitingCancels, &waitingCancel{p, key, cells, others})
 	p.job.open++
-	e.wake(d)
 	return selfRepeating
 }
 
-// advanceCancels settles the cancels of a DU in the cells whose turns are over.
+// advanceCancels completes the cancels of a DU in the cells whose turns are over.
 func (e *Engine) advanceCancels(d *du, now time.Time) {
 	var kept []*waitingCancel
 	for _, c := range d.waitingCancels {

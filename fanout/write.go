@@ -2,13 +2,9 @@ package fanout
 
 import (
 	"bytes"
-	"fmt"
-	"maps"
-	"math"
 	"slices"
 	"time"
 
-	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/air"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
@@ -17,209 +13,209 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
-// write carries out TS 38.413 8.9.1.
-func (e *Engine) write(j *job, m *ngap.WriteReplaceWarningRequest) {
-	w := &pws.Write{Warning: m.Warning, At: j.Arrived, Local: j.origin != nil, Alert: j.Alert}
-	if w.Local && !j.origin.until.IsZero() {
+// This file carries out Write-Replace Warning (TS 38.413 8.9.1), for AMFs and for people alike.
+
+// writeJob is a job that writes a warning.
+type writeJob struct {
+	*job
+	write     *pws.Write
+	sibs      []pws.SIB
+	continues time.Time // as in Taken
+}
+
+// prepareWrite finds a write's cells, and compares it with what is running. It changes nothing, so all writes
+// of a batch can be prepared before any cancel of that. until is the end of the write's alert, or zero.
+func (e *Engine) prepareWrite(j *job, m *ngap.WriteReplaceWarningRequest, until time.Time) writeJob {
+	write := &pws.Write{Warning: m.Warning, At: j.Arrived, Local: j.asker() == bridge.ByAlert, Alert: j.Alert}
+	if !until.IsZero() {
 		// From here on it goes by the monotonic clock, like the time of arrival.
-		w.Until = j.Arrived.Add(j.origin.until.Sub(j.Arrived))
+		write.Until = j.Arrived.Add(until.Sub(j.Arrived))
 	}
 	// The copies let go of the PDU, whose area list may be a thousand times larger.
-	w.Warning.Contents, w.Warning.Coordinates = bytes.Clone(w.Warning.Contents), bytes.Clone(w.Warning.Coordinates)
+	write.Warning.Contents = bytes.Clone(m.Warning.Contents)
+	write.Warning.Coordinates = bytes.Clone(m.Warning.Coordinates)
+
 	j.Action = Write
-	j.ID = w.Warning.ID
-	j.Warning = &w.Warning
+	j.ID = m.Warning.ID
+	j.Warning = &write.Warning
 	j.Area = m.Area
+	j.plan = e.planWrite(m.Area)
+	w := writeJob{job: j, write: write, sibs: translate.SIBs(j.Warning)}
+	w.continues, j.Contradicts = e.air.Compare(write, j.Arrived)
+	return w
+}
 
-	sibs := translate.SIBs(j.Warning)
-	requests := e.requests(w, sibs)
-	if !w.Local { // a batch has worked the plan and the effects out for its preview
-		j.plan = e.planWrite(m.Area)
-		j.continues, j.Contradicts = e.air.Compare(w, j.Arrived)
-	}
-	parts := e.start(j, j.plan)
+func (w *writeJob) broadcast(sib pws.SIB) air.Broadcast {
+	return air.Broadcast{Write: w.write, SIB: sib, Order: w.order}
+}
+
+func (e *Engine) write(w *writeJob) {
+	requests := e.requests(w.write, w.sibs)
+	e.start(w.job)
 	if len(requests) == 0 {
-		for i := range parts {
-			parts[i].miss(parts[i].result.Asked, NoContent)
+		for i := range w.parts {
+			w.parts[i].miss(w.parts[i].result.Asked, NoContent)
 		}
-		e.tellTaken(j, j.plan.Targets, j.Arrived)
-		e.dispatched(j)
+		e.tellWriteTaken(w, w.plan.Targets, w.Arrived)
 		return
 	}
-	if !w.Local {
-		e.takePlaceOfLocal(j)
-	}
+	e.takePlaceOfLocal(w)
+
 	// Every DU is sent the warning before any time goes into what it replaces.
-	for i := range parts {
-		e.sendWrite(&parts[i], w, requests)
+	for i := range w.parts {
+		e.sendWrite(&w.parts[i], w, requests)
 	}
-	e.tellTaken(j, lacking(parts), latestEnd(parts, air.Broadcast{Write: w, SIB: sibs[len(sibs)-1]}))
-	if !w.Local {
-		j.Stops, j.StopsIn = e.displacedBy(w, &j.plan, m.Area)
-	}
-	for i := range parts {
-		p := &parts[i]
-		for k, sib := range sibs {
-			b := air.Broadcast{Write: w, SIB: sib, Order: j.order}
-			if w.Local && j.origin.batch.Repeated && p.du.link == nil {
-				p.du.air.Presume(b, p.fresh[k])
-			}
-			p.du.air.Want(b, p.fresh[k])
-		}
-	}
-	j.Remarks = slices.Concat(j.Remarks, e.coordinatesLeftOut(j, sibs), unreliableDUs(j))
-	for entry, target := range j.plan.Areas() {
-		e.dus[target.DU].air.Name(j.ID, entry, target.Cells)
-	}
-	e.writeUnindexed(j, w, sibs, m.Area)
-	e.runDue()
-	e.dispatched(j)
+	e.tellWriteTaken(w, w.lacking(), w.latestEnd())
+	w.Stops, w.StopsIn = e.displacedBy(w.write, &w.plan, w.Area)
+	e.want(w)
+	w.Remarks = slices.Concat(w.Remarks, e.coordinatesLeftOut(w.job, w.sibs), unreliableDUs(w.job))
 }
 
-// takePlaceOfLocal cancels an operator's warning that has the numbers of an AMF's write, ahead of that.
-func (e *Engine) takePlaceOfLocal(j *job) {
-	key := pws.Key{ID: j.ID}
-	if !e.air.Remembers(key) {
+// takePlaceOfLocal cancels a person's warning that has the numbers of an AMF's write, ahead of that.
+func (e *Engine) takePlaceOfLocal(w *writeJob) {
+	key := pws.Key{ID: w.ID}
+	if w.write.Local || !e.air.Remembers(key) {
 		return
 	}
-	yielded := false
-	for d, named := range e.unusedIn(j.Area) {
-		yielded = d.air.YieldToAMF(key, named.cells, j.Arrived) || yielded
-	}
-	for i := range j.parts {
-		yielded = j.parts[i].du.air.YieldToAMF(key, j.parts[i].result.Asked, j.Arrived) || yielded
-	}
-	if yielded {
-		j.Remarks = append(j.Remarks, "it takes the place of an operator's warning with the same numbers, and a phone that has shown that one ignores it")
-		e.sendDueCancels()
-	}
-}
-
-// unreliableDUs says which of a write's DUs confirm what they may not transmit.
-func unreliableDUs(j *job) (remark []string) {
-	var dus []pws.DUID
-	for _, r := range j.Results {
-		if r.Unreliable {
-			dus = append(dus, r.DU)
+	var yielded []*du
+	yield := func(d *du, cells []pws.Cell) {
+		if d.air.YieldToAMF(key, cells, w.Arrived) {
+			yielded = append(yielded, d)
 		}
 	}
-	if dus == nil {
-		return nil
+	for d, named := range e.unusedIn(w.Area) {
+		yield(d, named.cells)
 	}
-	return []string{fmt.Sprintf("DU %d confirms warnings that it may not transmit, and cannot cancel them: set pws.repetition to gateway (such DUs: %d)", dus[0], len(dus))}
-}
-
-// lacking returns the cells in which a write is no duplicate.
-func lacking(parts []part) []translate.Target {
-	targets := make([]translate.Target, 0, len(parts))
-	for i := range parts {
-		if cells := sorted.Union(parts[i].fresh[0], parts[i].fresh[1]); len(cells) > 0 {
-			targets = append(targets, translate.Target{DU: parts[i].du.ID, Cells: cells})
-		}
+	for _, p := range w.parts {
+		yield(p.du, p.result.Asked)
 	}
-	return targets
-}
-
-// latestEnd returns the time by which a broadcast ends on all the DUs of its write. Turns take longest.
-func latestEnd(parts []part, b air.Broadcast) time.Time {
-	for i := range parts {
-		if d := parts[i].du; d.air.TakesTurns() {
-			return d.air.LatestEnd(b)
-		}
+	for _, d := range yielded {
+		e.sendDueCancels(d)
 	}
-	return b.End()
+	if len(yielded) > 0 {
+		w.Remarks = append(w.Remarks, "it takes the place of an operator's warning with the same numbers, "+
+			"and a phone that has shown that one ignores it")
+	}
 }
 
 // requests returns an F1 request for each SIB, or none at all.
-func (e *Engine) requests(w *pws.Write, sibs []pws.SIB) []f1ap.WriteReplaceWarningRequest {
-	requests := make([]f1ap.WriteReplaceWarningRequest, len(sibs))
+func (e *Engine) requests(w *pws.Write, sibs []pws.SIB) []writeRequest {
+	requests := make([]writeRequest, len(sibs))
 	for i, sib := range sibs {
-		var err error
-		if requests[i], err = translate.Request(&w.Warning, sib, e.settings.Options); err != nil {
+		request, err := translate.Request(&w.Warning, sib, e.settings.Options)
+		if err != nil {
 			e.notify("warning %s cannot be broadcast: %v", w.Warning.ID, err)
 			return nil
 		}
+		requests[i] = request
 	}
 	return requests
 }
 
-// sendWrite sends each SIB to those of a part's cells that are in service and do not
-// have it. Where a request is bringing it already, the part waits for that.
-func (e *Engine) sendWrite(p *part, w *pws.Write, requests []f1ap.WriteReplaceWarningRequest) {
-	d := p.du
-	reachable, unreachable := sorted.Split(p.result.Asked, d.Serving())
-	if d.link == nil {
-		p.miss(unreachable, DUAway)
-	} else {
-		off, missing := sorted.Split(unreachable, d.AnnouncedCells)
-		p.miss(missing, Missing)
-		p.miss(off, OutOfService)
-		p.result.Unreliable = d.cannotCancel() != ""
-	}
-	duplicates := reachable
-	for k := range requests {
-		fresh, inFlight := d.air.Duplicates(w.Warning.ID, requests[k].Information.SIB, reachable, w.At)
-		for _, duplicate := range inFlight {
-			p.await(d.openTransaction(duplicate.Ticket), duplicate.Cells)
-		}
-		if d.air.TakesTurns() {
-			fresh = e.awaitTurn(p, air.Broadcast{Write: w, SIB: requests[k].Information.SIB, Order: p.job.order}, fresh)
+// sendWrite sends each SIB to those of a part's cells that are in service and do not have it.
+func (e *Engine) sendWrite(p *part, w *writeJob, requests []writeRequest) {
+	serving, unreachable := sorted.Split(p.result.Asked, p.du.Serving())
+	p.missUnreachable(unreachable)
+	p.result.Unreliable = p.du.link != nil && p.du.cannotCancel() != ""
+	duplicates := serving
+	for i, sib := range w.sibs {
+		b := w.broadcast(sib)
+		fresh := p.awaitDuplicates(b, serving)
+		if p.du.air.TakesTurns() {
+			fresh = p.awaitTurn(b, fresh)
 		} else {
-			e.broadcast(p, w, &requests[k], fresh)
+			e.broadcast(p, air.Delivery{Broadcast: b, Cells: fresh}, &requests[i])
 		}
-		p.fresh[k], duplicates = sorted.Union(fresh, unreachable), sorted.Minus(duplicates, fresh)
+		p.fresh[i] = sorted.Union(fresh, unreachable)
+		duplicates = sorted.Minus(duplicates, fresh)
 	}
 	if len(duplicates) > 0 {
 		p.result.Duplicates = duplicates
 	}
 }
 
-// broadcast sends one SIB of a part to cells.
-func (e *Engine) broadcast(p *part, w *pws.Write, request *f1ap.WriteReplaceWarningRequest, cells []pws.Cell) {
-	if len(cells) == 0 {
+func (p *part) missUnreachable(cells []pws.Cell) {
+	if p.du.link == nil {
+		p.miss(cells, DUAway)
 		return
 	}
-	b := air.Broadcast{Write: w, SIB: request.Information.SIB, Order: p.job.order}
-	if blocked := p.du.air.MakeWay(b, cells, p.job.Arrived); len(blocked) > 0 {
-		first := e.startOwn(CancelAgain, w.Warning.ID, p.du, blocked)
-		e.sendCancel(first, b.Key(), blocked)
-		e.dispatched(first.job)
+	outOfService, missing := sorted.Split(cells, p.du.AnnouncedCells)
+	p.miss(missing, Missing)
+	p.miss(outOfService, OutOfService)
+}
+
+// awaitDuplicates has a part wait for the requests that are bringing a broadcast to cells already. It returns
+// the cells that neither have it nor are getting it.
+func (p *part) awaitDuplicates(b air.Broadcast, cells []pws.Cell) (fresh []pws.Cell) {
+	fresh, inFlight := p.du.air.Duplicates(b, cells)
+	for _, duplicate := range inFlight {
+		t := p.du.openTransaction(duplicate.Ticket)
+		if t != nil {
+			p.await(t, duplicate.Cells)
+		} else {
+			// That cannot be, as the model tests check. But a second write would do no harm, and none would.
+			fresh = sorted.Union(fresh, duplicate.Cells)
+		}
 	}
-	t := e.newTransaction(p.du, b.Key(), b.Order, cells)
-	t.write, t.request = w, e.adapted(request, w, p.du)
-	p.await(t, cells)
-	e.passWritesTo(t)
-	p.du.air.Send(b, cells, t.ticket)
+	return fresh
+}
+
+// broadcast sends one SIB of a part to a DU that repeats it itself.
+func (e *Engine) broadcast(p *part, write air.Delivery, request *writeRequest) {
+	if len(write.Cells) == 0 {
+		return
+	}
+	d := p.du
+	blocked := d.air.MakeWay(write.Broadcast, write.Cells, p.job.Arrived)
+	if len(blocked) > 0 {
+		e.sendCancel(e.startOwn(CancelAgain, p.job.ID, d, blocked), write.Key(), blocked)
+	}
+	t := e.newWrite(d, write, request)
+	p.await(t, write.Cells)
+	passWritesTo(t)
+	d.air.Send(write.Broadcast, write.Cells, t.ticket)
 	e.enqueue(t)
 }
 
-// displacedBy returns the running warnings that a write replaces in any cell of its area, and how far.
-func (e *Engine) displacedBy(w *pws.Write, plan *translate.Plan, area pws.Area) (ids []pws.WarningID, extents []Extent) {
-	stopped := map[pws.WarningID]int{}
-	e.visitDisplaced(w, plan, area, func(r bridge.Running) { stopped[r.ID] += len(r.Cells) })
-	ids = slices.SortedFunc(maps.Keys(stopped), air.CompareIDs)
-	for _, id := range ids {
-		extents = append(extents, Extent{stopped[id], e.air.RunningIn(id, w.At) - stopped[id]})
-	}
-	return ids, extents
-}
-
-// visitDisplaced visits those warnings, each once for every DU.
-func (e *Engine) visitDisplaced(w *pws.Write, plan *translate.Plan, area pws.Area, visit func(bridge.Running)) {
-	var by []air.Broadcast
-	for _, sib := range translate.SIBs(&w.Warning) {
-		b := air.Broadcast{Write: w, SIB: sib, Order: math.MaxUint64}
-		if b.MayDisplace() {
-			by = append(by, b)
+// want makes a write wanted wherever it is no duplicate, whether or not it could be sent there.
+func (e *Engine) want(w *writeJob) {
+	mayHaveBeenSent := w.batch != nil && w.batch.Repeated
+	for i := range w.parts {
+		p := &w.parts[i]
+		for k, sib := range w.sibs {
+			if mayHaveBeenSent && p.du.link == nil {
+				p.du.air.AssumeSent(w.broadcast(sib), p.fresh[k])
+			}
+			p.du.air.Want(w.broadcast(sib), p.fresh[k])
 		}
 	}
-	if by == nil {
-		return
+	for entry, target := range w.plan.Areas() {
+		e.dus[target.DU].air.Name(w.ID, entry, target.Cells)
 	}
-	for _, target := range plan.Targets {
-		e.dus[target.DU].air.Displaced(by, target.Cells, w.At, visit)
+	e.wantUnindexed(w)
+}
+
+// lacking returns the cells in which a write is no duplicate.
+func (w *writeJob) lacking() []translate.Target {
+	targets := make([]translate.Target, 0, len(w.parts))
+	for i := range w.parts {
+		p := &w.parts[i]
+		cells := sorted.Union(p.fresh[0], p.fresh[1])
+		if len(cells) > 0 {
+			targets = append(targets, translate.Target{DU: p.du.ID, Cells: cells})
+		}
 	}
-	for d, named := range e.unusedIn(area) {
-		d.air.Displaced(by, sorted.Minus(named.cells, targetOf(plan, d)), w.At, visit)
+	return targets
+}
+
+// latestEnd returns the time by which a write ends on all its DUs. Turns take longest.
+func (w *writeJob) latestEnd() time.Time {
+	last := w.broadcast(w.sibs[len(w.sibs)-1])
+	for i := range w.parts {
+		d := w.parts[i].du
+		if d.air.TakesTurns() {
+			return d.air.LatestEnd(last)
+		}
 	}
+	return last.End()
 }

@@ -1,52 +1,42 @@
-// Package air keeps two facts apart, and derives from them what is due.
-//
-// What is wanted in a cell changes only by writes, cancels and time. It is filed
-// under the DU that has the cell, and moves with the cell.
-//
-// What may be on air changes only by what a DU was sent, what it said, and time.
-// It stays with that DU, whatever becomes of the cell.
-//
-// A cancel is owed where a warning may be on air and has been cancelled or
-// replaced since. A reload is due where a warning is wanted and not confirmed.
-//
-// Where the gateway repeats a warning, its turns are a part of what may be on air.
-// Each change of the facts is told as events, which the journal keeps.
-//
-// The package is plain data. It has no lock, timer or log, and is told the time.
-// Slices of cells are ascending, shared, and never modified.
 package air
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air/turn"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
 
 // State is both facts for a whole gNB. The zero State knows of no warning.
 type State struct {
-	// Options say which count a DU is given for a broadcast.
+	// Options say which count a DU is given for a broadcast, and how large its segments are.
 	Options translate.Options
 
 	// Untold says that nobody takes the events, so that none is worked out.
 	Untold bool
 
-	order       uint64
-	warnings    map[pws.Key]*warning
-	replacing   map[*DU]struct{}     // those with replacements under way
-	changed     map[pws.Key]struct{} // nil unless changes are tracked
-	progressed  map[pws.Key]struct{} // changes that need not be saved at once
-	toReview    []*DU                // those to which a cancel may have fallen due
+	order     uint64
+	warnings  map[pws.Key]*warning
+	replacing map[*DU]struct{} // those with replacements under way
+
+	// These have what changes leave for the engine to take: see change.go.
+	due         dueQueue
 	events      []Event
 	withdrawals []bridge.Withdrawal
+	unsaved     map[pws.Key]struct{} // nil unless changes are tracked
+	deferred    map[pws.Key]struct{} // changes that need not be saved at once
 }
 
 // warning says which DUs have an entry for one key.
 type warning struct {
+	key        pws.Key
 	dus        map[*DU]struct{}
 	nextExpiry time.Time // nothing runs out before; zero if nothing ever does
 }
@@ -57,25 +47,28 @@ type DU struct {
 	id           pws.DUID
 	entries      map[pws.Key]*entry
 	replacements groups[replacement]
-	toReview     []pws.Key
 	timing       *Timing // nil while the DU repeats warnings itself
+
+	queued     bool      // it is in State.due
+	dueCancels []pws.Key // the entries whose cancels may have fallen due
 }
 
-// entry is both facts for one warning on one DU.
+// entry is both facts for one warning on one DU. Only DU.change modifies it.
 type entry struct {
+	*warning
 	wanted groups[Broadcast]
 	sent   groups[transmission]
 	named  groups[pws.AreaEntry] // the areas through which cells got the warning
-	told   groups[standing]      // where the events so far have left each cell
+	told   groups[stage]         // where the events so far have left each cell
 
-	// Most entries have one group of each fact, which then needs no allocation.
+	// Most entries have one group of each kind, which then needs no allocation.
 	firstWanted [1]group[Broadcast]
 	firstSent   [1]group[transmission]
-	firstTold   [1]group[standing]
+	firstTold   [1]group[stage]
 }
 
-// Ticket identifies an F1 request. It is never 0, and later requests have higher ones.
-type Ticket uint64
+// Ticket identifies an F1 request.
+type Ticket = turn.Ticket
 
 // CancelAll returns the key under which Cancel-alls are owed.
 func CancelAll() pws.Key { return pws.Key{CancelAll: true} }
@@ -98,6 +91,9 @@ func (s *State) NextOrder() uint64 {
 // Keys returns the keys of all that is remembered, with that of Cancel-all first.
 func (s *State) Keys() []pws.Key { return slices.SortedFunc(maps.Keys(s.warnings), compareKeys) }
 
+// Remembers reports whether either fact is known under a key.
+func (s *State) Remembers(key pws.Key) bool { return s.warnings[key] != nil }
+
 func compareKeys(a, b pws.Key) int {
 	switch {
 	case a.CancelAll == b.CancelAll:
@@ -113,54 +109,50 @@ func CompareIDs(a, b pws.WarningID) int {
 	return cmp.Or(cmp.Compare(a.Identifier, b.Identifier), cmp.Compare(a.Serial, b.Serial))
 }
 
-// entryFor returns the entry of a key that is about to be added to. What is added
-// runs out at the given time, unless that is zero.
-func (d *DU) entryFor(key pws.Key, expiry time.Time) *entry {
-	w := d.state.warnings[key]
-	if w == nil {
-		w = &warning{dus: map[*DU]struct{}{}}
-		d.state.warnings[key] = w
+// entriesOf yields the entry of a key on each DU that has one.
+func (s *State) entriesOf(key pws.Key) iter.Seq2[*DU, *entry] {
+	return func(yield func(*DU, *entry) bool) {
+		w := s.warnings[key]
+		if w == nil {
+			return
+		}
+		for d := range w.dus {
+			if !yield(d, d.entries[key]) {
+				return
+			}
+		}
 	}
-	w.expireBy(expiry)
-	e := d.entries[key]
-	if e == nil {
-		e = new(entry)
-		e.wanted = e.firstWanted[:0]
-		e.sent = e.firstSent[:0]
-		e.told = e.firstTold[:0]
-		d.entries[key] = e
-		w.dus[d] = struct{}{}
-	}
-	d.state.markChanged(key)
-	return e
 }
 
-// tidy follows each change that may have taken cells out of an entry. It tells
-// the change, and drops what is left empty.
-func (d *DU) tidy(key pws.Key, e *entry, w why) {
-	d.tell(key, e, w)
-	d.state.markChanged(key)
-	if len(e.wanted)+len(e.sent) > 0 {
-		if len(e.named) > 0 {
-			e.named.keepOnly(e.cells())
+// eachStoppedBy visits the entries that a cancel of key stops.
+func (d *DU) eachStoppedBy(key pws.Key, visit func(*entry)) {
+	if key.CancelAll {
+		for _, e := range d.entries {
+			visit(e)
 		}
 		return
 	}
-	delete(d.entries, key)
-	dus := d.state.warnings[key].dus
-	delete(dus, d)
-	if len(dus) == 0 {
-		delete(d.state.warnings, key)
+	e := d.entries[key]
+	if e != nil {
+		visit(e)
 	}
 }
 
-// each visits the entries that a cancel of key stops.
-func (d *DU) each(key pws.Key, visit func(pws.Key, *entry)) {
-	if key.CancelAll {
-		for key, e := range d.entries {
-			visit(key, e)
-		}
-	} else if e := d.entries[key]; e != nil {
-		visit(key, e)
+// wantedWhere returns the cells that want a broadcast which matches. The entry may be nil.
+func (e *entry) wantedWhere(match func(*Broadcast) bool) []pws.Cell {
+	if e == nil {
+		return nil
 	}
+	return e.wanted.where(match)
 }
+
+// sentWhere returns the cells that have a transmission which matches. The entry may be nil.
+func (e *entry) sentWhere(match func(*transmission) bool) []pws.Cell {
+	if e == nil {
+		return nil
+	}
+	return e.sent.where(match)
+}
+
+// cells returns the cells of which the entry knows anything.
+func (e *entry) cells() []pws.Cell { return sorted.Union(e.wantedWhere(always), e.sentWhere(always)) }

@@ -26,7 +26,11 @@ func broadcast(s *air.State, serial, count uint16, concurrent bool) air.Broadcas
 func confirm(d *air.DU, b air.Broadcast, wanted, reached cells) {
 	d.Send(b, reached, air.Ticket(b.Order))
 	d.Want(b, wanted)
-	d.Written(b, air.Ticket(b.Order), reached, reached, "")
+	d.Written(confirmation(air.Delivery{Broadcast: b, Cells: reached}, air.Ticket(b.Order)))
+}
+
+func confirmation(write air.Delivery, ticket air.Ticket) *air.Answer {
+	return &air.Answer{Delivery: write, Ticket: ticket, Confirmed: write.Cells}
 }
 
 func expect[T any](t *testing.T, what string, got, want T) {
@@ -41,7 +45,7 @@ func due(d *air.DU, b air.Broadcast) cells {
 	return found
 }
 
-// This is the example of docs/architecture.md.
+// This is the example of the package's comment.
 func TestAlarmThatIsReplacedWhileACellIsOutOfService(t *testing.T) {
 	var s air.State
 	d := s.NewDU(1)

@@ -15,7 +15,7 @@ type Area struct {
 // AreaOf returns an area as a set.
 func AreaOf(area pws.Area) Area {
 	a := Area{entries: make(map[pws.AreaEntry]bool, Entries(area))}
-	for entry := range entriesOf(area) {
+	for entry := range areaEntries(area) {
 		a.entries[entry] = true
 	}
 	a.all = area.All && len(a.entries) == 0
@@ -44,10 +44,10 @@ func entriesNaming(cell pws.ServedCell) iter.Seq[pws.AreaEntry] {
 	for _, alias := range cell.Aliases {
 		identities = append(identities, alias.Cell)
 	}
-	return entriesOf(pws.Area{Cells: identities, TAIs: cell.TAIs, EmergencyAreas: cell.EmergencyAreas})
+	return areaEntries(pws.Area{Cells: identities, TAIs: cell.TAIs, EmergencyAreas: cell.EmergencyAreas})
 }
 
-func entriesOf(area pws.Area) iter.Seq[pws.AreaEntry] {
+func areaEntries(area pws.Area) iter.Seq[pws.AreaEntry] {
 	return func(yield func(pws.AreaEntry) bool) {
 		for _, cell := range area.Cells {
 			if !yield(pws.AreaEntry{Kind: pws.ByCell, Cell: cell}) {

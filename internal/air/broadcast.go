@@ -11,7 +11,7 @@ import (
 type Broadcast struct {
 	Write *pws.Write
 	SIB   pws.SIB
-	Order uint64 // of the request; a reload keeps it
+	Order uint64 // the place of its request among all requests; a reload keeps it
 }
 
 // Key returns the key of the broadcast's warning.
@@ -44,8 +44,11 @@ func (b *Broadcast) MayDisplace() bool { return !b.Write.Warning.Concurrent || b
 
 // displaces reports whether b puts an end to an earlier broadcast in the same cell.
 func (b *Broadcast) displaces(old *Broadcast) bool {
-	return b.Order > old.Order && b.Key() != old.Key() &&
-		(!b.Write.Warning.Concurrent || (b.SIB == old.SIB && b.SIB != pws.SIB8))
+	if b.Order <= old.Order || b.Key() == old.Key() {
+		return false
+	}
+	needsItsRoom := b.SIB == old.SIB && b.SIB != pws.SIB8
+	return !b.Write.Warning.Concurrent || needsItsRoom
 }
 
 // count returns the broadcasts that are asked for. 0 is until it is cancelled.

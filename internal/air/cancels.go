@@ -1,72 +1,25 @@
 package air
 
 import (
-	"slices"
-
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file says which owed cancels are due, and follows them to their answers.
 
-// maxCancels is how often one cancel is sent on one association.
-const maxCancels = 3
-
-// owe makes a transmission one whose cancel has yet to be sent.
-func (t *transmission) owe(order uint64) {
-	if !t.owed() {
-		t.state = pws.CancelOwed
-		t.Order = order
-	}
-	t.awaits = 0
-	t.cancels = 0
-}
-
-// owe makes a cancel owed for the transmissions that match in cells, although no
-// AMF has sent one. The caller tells the change.
-func (d *DU) owe(key pws.Key, e *entry, cells []pws.Cell, match func(*transmission) bool) {
-	owed := e.sent.change(cells, func(t *transmission) bool { return !t.owed() && match(t) }, func(t *transmission) {
+// owe is a part of a change. It makes a cancel owed for the transmissions that match in cells, although
+// nobody has asked for one. It reports whether there were any.
+func (d *DU) owe(e *entry, cells []pws.Cell, match func(*transmission) bool) bool {
+	notYetOwed := func(t *transmission) bool { return t.notOwed() && match(t) }
+	return e.sent.update(cells, notYetOwed, func(t *transmission) {
 		t.replaced = true
 		t.owe(d.state.NextOrder())
 	})
-	if owed {
-		d.state.markChanged(key)
-		d.review(key)
-	}
 }
 
-// review notes that a cancel of key may have fallen due.
-func (d *DU) review(key pws.Key) {
-	if d.entries[key] == nil {
-		return
-	}
-	if len(d.toReview) == 0 {
-		d.state.toReview = append(d.state.toReview, d)
-	}
-	d.toReview = append(d.toReview, key)
-}
-
-// ReviewAll has every owed cancel looked at again, as when cells can be reached
-// that could not be before.
-func (d *DU) ReviewAll() {
-	for key := range d.entries {
-		d.review(key)
-	}
-}
-
-// NextToReview returns a DU with the keys whose cancels may have fallen due, that
-// of Cancel-all first. It returns no keys when there is no such DU.
-func (s *State) NextToReview() (pws.DUID, []pws.Key) {
-	last := len(s.toReview) - 1
-	if last < 0 {
-		return 0, nil
-	}
-	d := s.toReview[last]
-	keys := d.toReview
-	s.toReview = slices.Delete(s.toReview, last, last+1)
-	d.toReview = nil
-	slices.SortFunc(keys, compareKeys)
-	return d.id, slices.Compact(keys)
+// oweUnwanted is owe as a change of its own, for transmissions whose want has ended before.
+func (d *DU) oweUnwanted(e *entry, cells []pws.Cell, match func(*transmission) bool) {
+	d.change(e, silently(), func(e *entry) impact { return savedSoon.when(d.owe(e, cells, match)) })
 }
 
 // DueCancel returns those of the reachable cells that are to be sent a cancel of
@@ -79,45 +32,57 @@ func (s *State) NextToReview() (pws.DUID, []pws.Key) {
 // once their writes are no longer in flight.
 func (d *DU) DueCancel(key pws.Key, reachable, resendable []pws.Cell) (cells []pws.Cell, replacement bool) {
 	e := d.entries[key]
-	if e == nil {
+	due := e.sentWhere((*transmission).cancelIsDue)
+	if len(due) == 0 {
 		return nil, false
 	}
-	due := func(t *transmission) bool { return t.owed() && t.awaits == 0 && t.cancels < maxCancels }
 	if d.TakesTurns() {
-		// Ending turns needs no message.
-		reachable = sorted.Union(reachable, sorted.Minus(e.cells(), d.SelfRepeating(key)))
+		needingNoMessage := sorted.Minus(due, d.SelfRepeating(key))
+		reachable = sorted.Union(reachable, needingNoMessage)
 	}
-	cells = sorted.Intersect(e.sent.where(due), reachable)
-	if len(cells) == 0 {
-		return nil, false
+	cells = sorted.Intersect(due, reachable)
+	if key.CancelAll {
+		return d.readyForCancelAll(cells, resendable), false
 	}
-	if !key.CancelAll {
-		spared := e.sent.where((*transmission).notOwed)
-		if d.TakesTurns() {
-			spared = sorted.Intersect(spared, d.SelfRepeating(key))
-		}
-		cells = sorted.Minus(cells, spared)
-		first := e.sent.where(func(t *transmission) bool { return due(t) && t.replaced && t.cancels == 0 })
-		return cells, len(sorted.Minus(cells, first)) == 0
+	spared := e.sentWhere((*transmission).notOwed)
+	if d.TakesTurns() {
+		spared = sorted.Intersect(spared, d.SelfRepeating(key))
 	}
-	for _, later := range d.entries {
-		cells = sorted.Minus(cells, later.sent.where(func(t *transmission) bool { return t.state == pws.Sending }))
-		cells = sorted.Minus(cells, sorted.Minus(later.sent.where((*transmission).current), resendable))
-	}
-	return cells, false
+	cells = sorted.Minus(cells, spared)
+	justReplaced := e.sentWhere(func(t *transmission) bool {
+		return t.cancelIsDue() && t.replaced && t.cancel.tries == 0
+	})
+	return cells, len(sorted.Minus(cells, justReplaced)) == 0
 }
 
-// SendCancel notes that cells are being sent a cancel of key.
+func (d *DU) readyForCancelAll(cells, resendable []pws.Cell) []pws.Cell {
+	if len(cells) == 0 {
+		return nil
+	}
+	for _, later := range d.entries {
+		lostForGood := sorted.Minus(later.sentWhere((*transmission).current), resendable)
+		cells = sorted.Minus(cells, later.sentWhere(inState(sending)))
+		cells = sorted.Minus(cells, lostForGood)
+	}
+	return cells
+}
+
+// updateCancel applies f to the transmissions in cells that match, among those which a cancel of key stops.
+func (d *DU) updateCancel(key pws.Key, cells []pws.Cell, match func(*transmission) bool, f func(*transmission)) {
+	d.changeStoppedBy(key, silently(), func(e *entry) impact { return notSaved.when(e.sent.update(cells, match, f)) })
+}
+
+// SendCancel records that cells are being sent a cancel of key.
 func (d *DU) SendCancel(key pws.Key, cells []pws.Cell, ticket Ticket) {
-	d.each(key, func(_ pws.Key, e *entry) {
-		e.sent.change(cells, (*transmission).owed, func(t *transmission) {
-			t.awaits = ticket
-			t.cancels++
-		})
-	})
+	d.updateCancel(key, cells, (*transmission).owed, func(t *transmission) { t.sendCancel(ticket) })
 	if key.CancelAll && !d.TakesTurns() {
 		d.doubt(cells, (*transmission).current, because(pws.Cancelled))
 	}
+}
+
+// HoldCancel keeps the cancel that cells are owed from falling due, until SendCancel.
+func (d *DU) HoldCancel(key pws.Key, cells []pws.Cell, ticket Ticket) {
+	d.updateCancel(key, cells, (*transmission).owed, func(t *transmission) { t.awaits = ticket })
 }
 
 // Cancelled applies a DU's answer to a cancel that had the given order. A cell that
@@ -126,36 +91,28 @@ func (d *DU) Cancelled(key pws.Key, cells []pws.Cell, counts []pws.CellCount, or
 	if key.CancelAll {
 		counts = nil // they are of no one warning
 	}
-	d.each(key, func(key pws.Key, e *entry) {
-		removed := e.sent.remove(cells, func(t *transmission) bool { return t.owed() && t.Order <= order })
-		if removed {
-			d.tidy(key, e, why{counts: counts})
-		}
+	ended := func(t *transmission) bool { return t.endedBy(order) }
+	d.changeStoppedBy(key, why{counts: counts}, func(e *entry) impact {
+		return savedSoon.when(e.sent.remove(cells, ended))
 	})
 }
 
-// CancelRefused leaves a cancel owed to the next association. On this one the DU
-// would refuse it again.
+// CancelRefused leaves a cancel owed to the next association. On this one the DU would refuse it again.
+// A refusal that comes late counts too, unless the cancel is under way again.
 func (d *DU) CancelRefused(key pws.Key, cells []pws.Cell, ticket Ticket, order uint64) {
-	// A refusal that comes late counts too, unless the cancel is under way again.
-	refused := func(t *transmission) bool {
-		return t.owed() && t.Order <= order && (t.awaits == ticket || t.awaits == 0)
-	}
-	d.each(key, func(_ pws.Key, e *entry) {
-		e.sent.change(cells, refused, func(t *transmission) {
-			t.awaits = 0
-			t.cancels = maxCancels
-		})
-	})
+	concerned := func(t *transmission) bool { return t.endedBy(order) && (t.awaits == ticket || t.isIdle()) }
+	d.updateCancel(key, cells, concerned, (*transmission).giveUpCancel)
 }
 
-// CancelUnanswered stops waiting for the answer to a cancel. With retry it is due
-// again at once, and otherwise at the next review.
-func (d *DU) CancelUnanswered(key pws.Key, cells []pws.Cell, ticket Ticket, retry bool) {
-	d.each(key, func(key pws.Key, e *entry) {
-		awaited := e.sent.change(cells, func(t *transmission) bool { return t.awaits == ticket }, func(t *transmission) { t.awaits = 0 })
-		if awaited && retry {
-			d.review(key)
-		}
-	})
+// CancelUnanswered stops waiting for the answer to a cancel, which is then due again if it has tries left.
+func (d *DU) CancelUnanswered(key pws.Key, cells []pws.Cell, ticket Ticket) {
+	d.updateCancel(key, cells, awaiting(ticket), func(t *transmission) { t.awaits = 0 })
 }
+
+// CancelDropped records that a full queue has dropped a cancel. It is not due again before RetryDropped.
+func (d *DU) CancelDropped(key pws.Key, cells []pws.Cell, ticket Ticket) {
+	d.updateCancel(key, cells, awaiting(ticket), func(t *transmission) { t.awaits = dropped })
+}
+
+// RetryDropped is for a DU whose queue has emptied.
+func (d *DU) RetryDropped() { d.CancelUnanswered(CancelAll(), d.Cells(), dropped) }

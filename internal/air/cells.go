@@ -1,6 +1,7 @@
 package air
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -22,40 +23,47 @@ func (d *DU) Cells() (cells []pws.Cell) {
 // stays behind, since on a DU that takes turns its later deadline would sound it again.
 func (d *DU) MoveWanted(cells []pws.Cell, to *DU, now time.Time) {
 	var moved []pws.Cell
-	for key, e := range d.entries {
+	for _, e := range d.entries {
 		for _, want := range e.wanted {
-			if some := sorted.Intersect(want.cells, cells); len(some) > 0 && d.unsent(want.value).runs(now) {
-				there := to.entryFor(key, to.LatestEnd(want.value))
-				made := there.sent.where(func(t *transmission) bool { return turnsOf(want.value)(t) && t.finished() })
-				there.wanted.add(sorted.Minus(some, made), want.value)
-				for _, name := range e.named {
-					there.named.add(sorted.Intersect(name.cells, some), name.value)
-				}
-				to.tell(key, there, because(pws.CellMoved))
+			some := sorted.Intersect(want.cells, cells)
+			if len(some) > 0 && d.wantRuns(want.value, now) {
+				to.takeWant(Delivery{want.value, some}, e.named)
 				moved = sorted.Union(moved, some)
 			}
 		}
-		removed := e.wanted.remove(cells, always)
-		if removed {
-			d.tidy(key, e, because(pws.CellMoved))
-		}
+		d.change(e, because(pws.CellMoved), func(e *entry) impact {
+			return savedSoon.when(e.wanted.remove(cells, always))
+		})
 	}
 	to.displaceAll(moved)
+}
+
+// takeWant takes a want over from another DU, with the areas through which its cells got it.
+func (d *DU) takeWant(want Delivery, named groups[pws.AreaEntry]) {
+	d.change(d.entryFor(want.Key()), because(pws.CellMoved), func(e *entry) impact {
+		fulfilled := e.sentWhere(func(t *transmission) bool { return t.takesTurnsOf(want.Broadcast) && t.finished() })
+		e.wanted.add(sorted.Minus(want.Cells, fulfilled), want.Broadcast)
+		for _, name := range named {
+			e.named.add(sorted.Intersect(name.cells, want.Cells), name.value)
+		}
+		return savedSoon
+	})
 }
 
 // displaceAll lets each want in cells displace the earlier ones, after wants with
 // different pasts have been put together.
 func (d *DU) displaceAll(cells []pws.Cell) {
-	var later groups[Broadcast]
+	var displacing []Delivery
 	for _, e := range d.entries {
 		for _, want := range e.wanted {
-			if some := sorted.Intersect(want.cells, cells); len(some) > 0 && want.value.MayDisplace() {
-				later = append(later, group[Broadcast]{some, want.value})
+			some := sorted.Intersect(want.cells, cells)
+			if len(some) > 0 && want.value.MayDisplace() {
+				displacing = append(displacing, Delivery{want.value, some})
 			}
 		}
 	}
-	for _, want := range later {
-		d.displace(want.value, want.cells)
+	for _, want := range displacing {
+		d.displace(want.Broadcast, want.Cells)
 	}
 }
 
@@ -63,69 +71,80 @@ func (d *DU) displaceAll(cells []pws.Cell) {
 // under their owner. What may still be on air here and is not wanted there is owed a cancel.
 func (d *DU) StopUnwanted(cells []pws.Cell, owner *DU, now time.Time) {
 	for key, e := range d.entries {
-		for _, sib := range []pws.SIB{pws.SIB6, pws.SIB7, pws.SIB8} {
-			var wanted []pws.Cell
-			if there := owner.entries[key]; there != nil {
-				wanted = there.wanted.where(func(b *Broadcast) bool { return b.SIB == sib })
-			}
-			d.owe(key, e, sorted.Minus(cells, wanted), func(t *transmission) bool { return t.SIB == sib && t.mayRun(now) })
+		for _, sib := range allSIBs {
+			wanted := owner.entries[key].wantedWhere(func(b *Broadcast) bool { return b.SIB == sib })
+			mayRun := func(t *transmission) bool { return t.SIB == sib && t.mayRun(now) }
+			d.oweUnwanted(e, sorted.Minus(cells, wanted), mayRun)
 		}
 	}
 	d.endReplacements(cells, always)
+}
+
+// renaming is a change of the identities of some cells.
+type renaming struct {
+	all    map[pws.Cell]pws.Cell
+	usable map[pws.Cell]pws.Cell // those whose new identity the DU may use
+	old    []pws.Cell
+	taken  []pws.Cell // the new identities that none of the cells had before
 }
 
 // Rename follows cells to their new identities. What may be on air always does.
 // What is wanted does only if the DU may use the new identity. A cancel for the
 // old identity still reaches the cell, and one that is under way is sent again.
 func (d *DU) Rename(renamed map[pws.Cell]pws.Cell, usable []pws.Cell) {
-	var old []pws.Cell
-	kept := map[pws.Cell]pws.Cell{}
+	r := &renaming{all: renamed, usable: map[pws.Cell]pws.Cell{}}
 	for from, to := range renamed {
-		old = append(old, from)
+		r.old = append(r.old, from)
 		if sorted.Has(usable, to) {
-			kept[from] = to
+			r.usable[from] = to
 		}
 	}
-	old = sorted.Set(old)
-	d.Doubt(old, pws.CellChanged)
+	r.old = sorted.Set(r.old)
+	r.taken = sorted.Minus(withNewIdentities(r.old, renamed), r.old)
+
+	d.Doubt(r.old, pws.CellChanged)
 	order := d.state.NextOrder()
-	for key, e := range d.entries {
+	for _, e := range d.entries {
 		// What was wanted under a new identity was meant for whichever cell had it before.
-		d.withdraw(key, e, sorted.Minus(withNewIdentities(old, renamed), old), because(pws.CellMoved))
-		affected := sorted.Intersect(old, e.cells())
-		if len(affected) == 0 {
-			continue
-		}
-		e.sent.change(affected, (*transmission).owed, func(t *transmission) {
-			t.Order = order
-			t.awaits = 0
-			t.cancels = 0
-		})
-		e.wanted.rename(kept)
-		e.sent.rename(renamed)
-		d.tellRenamed(e, old, renamed)
-		for i, name := range e.named {
-			e.named[i].cells = sorted.Union(withNewIdentities(name.cells, kept), withNewIdentities(name.cells, renamed))
-		}
-		for _, from := range affected {
-			e.named.add([]pws.Cell{renamed[from]}, pws.AreaEntry{Kind: pws.ByCell, Cell: from})
-		}
-		d.review(key)
-		d.tidy(key, e, because(pws.CellMoved))
+		d.withdraw(e, r.taken, because(pws.CellMoved))
+		d.change(e, because(pws.CellMoved), func(e *entry) impact { return d.rename(e, r, order) })
 	}
 	d.replacements.rename(renamed)
 }
 
+// rename is a part of a change. The answer to no cancel from before the given order is about the new identities.
+func (d *DU) rename(e *entry, r *renaming, order uint64) impact {
+	affected := sorted.Intersect(r.old, e.cells())
+	if len(affected) == 0 {
+		return unchanged
+	}
+	e.sent.update(affected, (*transmission).owed, func(t *transmission) {
+		t.cancel.order = order
+		t.restartCancel()
+	})
+	e.wanted.rename(r.usable)
+	e.sent.rename(r.all)
+	d.tellRenamed(e, r)
+	for i, name := range e.named {
+		e.named[i].cells = sorted.Union(withNewIdentities(name.cells, r.usable), withNewIdentities(name.cells, r.all))
+	}
+	for _, from := range affected {
+		e.named.add([]pws.Cell{r.all[from]}, pws.AreaEntry{Kind: pws.ByCell, Cell: from})
+	}
+	return savedSoon
+}
+
 // tellRenamed follows what has been told of cells to their new identities.
-func (d *DU) tellRenamed(e *entry, old []pws.Cell, renamed map[pws.Cell]pws.Cell) {
-	if cells := sorted.Intersect(old, e.told.where(always)); len(cells) > 0 {
-		event := d.emit(pws.Renamed, e.told[0].value.write, cells, why{})
+func (d *DU) tellRenamed(e *entry, r *renaming) {
+	cells := sorted.Intersect(r.old, e.told.where(always))
+	if len(cells) > 0 {
+		event := d.emit(pws.Renamed, e.told[0].value.write, cells, &why{})
 		for _, cell := range cells {
-			event.Became = append(event.Became, renamed[cell])
+			event.Became = append(event.Became, r.all[cell])
 		}
 	}
-	e.told.remove(sorted.Minus(withNewIdentities(old, renamed), old), always)
-	e.told.rename(renamed)
+	e.told.remove(r.taken, always)
+	e.told.rename(r.all)
 }
 
 // HasFormerAreas reports whether any of the cells, which are ascending, got a
@@ -133,15 +152,21 @@ func (d *DU) tellRenamed(e *entry, old []pws.Cell, renamed map[pws.Cell]pws.Cell
 func (d *DU) HasFormerAreas(cells []pws.ServedCell) bool {
 	for _, e := range d.entries {
 		for _, name := range e.named {
-			rest := cells
-			for _, cell := range name.cells {
-				for len(rest) > 0 && rest[0].Cell < cell {
-					rest = rest[1:]
-				}
-				if len(rest) > 0 && rest[0].Cell == cell && !names(name.value, rest[0]) {
-					return true
-				}
+			if hasLeft(name, cells) {
+				return true
 			}
+		}
+	}
+	return false
+}
+
+// hasLeft reports whether any of the served cells is among those of an area's entry, which no longer names it.
+func hasLeft(name group[pws.AreaEntry], served []pws.ServedCell) bool {
+	byIdentity := func(served pws.ServedCell, cell pws.Cell) int { return cmp.Compare(served.Cell, cell) }
+	for _, cell := range name.cells {
+		at, found := slices.BinarySearchFunc(served, cell, byIdentity)
+		if found && !names(name.value, served[at]) {
+			return true
 		}
 	}
 	return false
@@ -149,11 +174,13 @@ func (d *DU) HasFormerAreas(cells []pws.ServedCell) bool {
 
 // NamedBy visits the cells that got a warning through each entry of an area.
 func (d *DU) NamedBy(id pws.WarningID, area Area, visit func(pws.AreaEntry, []pws.Cell)) {
-	if e := d.entries[pws.Key{ID: id}]; e != nil {
-		for _, name := range slices.Clone(e.named) {
-			if area.entries[name.value] {
-				visit(name.value, name.cells)
-			}
+	e := d.entries[pws.Key{ID: id}]
+	if e == nil {
+		return
+	}
+	for _, name := range e.named {
+		if area.entries[name.value] {
+			visit(name.value, name.cells)
 		}
 	}
 }
@@ -166,13 +193,11 @@ func (d *DU) WithdrawNamed(area Area, reached []pws.Cell, own pws.Key) {
 	if own.CancelAll {
 		cause = pws.Cancelled
 	}
-	if e := d.entries[own]; e != nil {
-		reached = sorted.Union(reached, e.wanted.where(always))
-	}
+	spared := sorted.Union(reached, d.entries[own].wantedWhere(always))
 	for key, e := range d.entries {
 		if key != own {
 			named := e.named.where(func(entry *pws.AreaEntry) bool { return area.entries[*entry] })
-			d.withdraw(key, e, sorted.Minus(named, reached), because(cause))
+			d.withdraw(e, sorted.Minus(named, spared), because(cause))
 		}
 	}
 }

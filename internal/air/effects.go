@@ -15,13 +15,15 @@ import (
 // running visits the broadcasts of an entry that no request has ended, and that are not over.
 func (d *DU) running(e *entry, now time.Time, visit func(*Broadcast, []pws.Cell)) {
 	for i := range e.wanted {
-		if g := &e.wanted[i]; d.unsent(g.value).runs(now) {
-			visit(&g.value, g.cells)
+		want := &e.wanted[i]
+		if d.wantRuns(want.value, now) {
+			visit(&want.value, want.cells)
 		}
 	}
 	for i := range e.sent {
-		if g := &e.sent[i]; g.value.current() && g.value.runs(now) {
-			visit(&g.value.Broadcast, g.cells)
+		t := &e.sent[i].value
+		if t.current() && t.runs(now) {
+			visit(&t.Broadcast, e.sent[i].cells)
 		}
 	}
 }
@@ -30,14 +32,9 @@ func (d *DU) running(e *entry, now time.Time, visit func(*Broadcast, []pws.Cell)
 // when the latest that says the same arrived, or zero, and whether any says something else.
 // An AMF's write is not compared with an operator's, since it takes the place of that.
 func (s *State) Compare(w *pws.Write, now time.Time) (same time.Time, contradicts bool) {
-	key := pws.Key{ID: w.Warning.ID}
-	known := s.warnings[key]
-	if known == nil {
-		return same, false
-	}
 	compared := map[*pws.Write]bool{}
-	for d := range known.dus {
-		d.running(d.entries[key], now, func(b *Broadcast, _ []pws.Cell) {
+	for d, e := range s.entriesOf(pws.Key{ID: w.Warning.ID}) {
+		d.running(e, now, func(b *Broadcast, _ []pws.Cell) {
 			switch {
 			case compared[b.Write], b.Write.Local && !w.Local:
 			case Differ(&w.Warning, &b.Write.Warning):
@@ -57,7 +54,10 @@ func Differ(a, b *pws.Warning) bool {
 	if a.Type != nil && b.Type != nil && *a.Type != *b.Type {
 		return true
 	}
-	return len(a.Contents) > 0 && len(b.Contents) > 0 && (!bytes.Equal(a.Contents, b.Contents) || !bytes.Equal(a.Coordinates, b.Coordinates))
+	if len(a.Contents) == 0 || len(b.Contents) == 0 {
+		return false
+	}
+	return !bytes.Equal(a.Contents, b.Contents) || !bytes.Equal(a.Coordinates, b.Coordinates)
 }
 
 // Displaced visits the running warnings of which any of the broadcasts would end a SIB, with
@@ -66,23 +66,30 @@ func (d *DU) Displaced(by []Broadcast, cells []pws.Cell, now time.Time, visit fu
 	displaced := func(old *Broadcast) bool {
 		return slices.ContainsFunc(by, func(b Broadcast) bool { return b.displaces(old) })
 	}
-	for key, e := range d.entries {
-		d.visitRunning(key, e, cells, now, displaced, visit)
+	for _, e := range d.entries {
+		found := d.runningIn(e, cells, now, displaced)
+		if len(found.Cells) > 0 {
+			visit(found)
+		}
 	}
 }
 
 // Real visits the running warnings that are no tests, with those of the cells in which they run.
 func (d *DU) Real(cells []pws.Cell, now time.Time, visit func(bridge.Running)) {
 	for key, e := range d.entries {
-		if !IsTest(key) {
-			d.visitRunning(key, e, cells, now, always, visit)
+		if IsTest(key) {
+			continue
+		}
+		found := d.runningIn(e, cells, now, always)
+		if len(found.Cells) > 0 {
+			visit(found)
 		}
 	}
 }
 
-// visitRunning visits a warning once, if a broadcast of it that matches runs in any of the cells.
-func (d *DU) visitRunning(key pws.Key, e *entry, cells []pws.Cell, now time.Time, match func(*Broadcast) bool, visit func(bridge.Running)) {
-	found := bridge.Running{ID: key.ID}
+// runningIn returns an entry's warning, with those of the cells in which a broadcast of it runs that matches.
+func (d *DU) runningIn(e *entry, cells []pws.Cell, now time.Time, match func(*Broadcast) bool) bridge.Running {
+	found := bridge.Running{ID: e.key.ID}
 	d.running(e, now, func(b *Broadcast, has []pws.Cell) {
 		if !match(b) {
 			return
@@ -93,14 +100,12 @@ func (d *DU) visitRunning(key pws.Key, e *entry, cells []pws.Cell, now time.Time
 			found.Cells = sorted.Union(found.Cells, some)
 		}
 	})
-	if len(found.Cells) > 0 {
-		visit(found)
-	}
+	return found
 }
 
-// RunningIn returns the number of cells in which a warning is running.
-func (s *State) RunningIn(id pws.WarningID, now time.Time) (n int) {
-	for d, e := range s.entriesOf(id) {
+// CountRunning returns the number of cells in which a warning is running.
+func (s *State) CountRunning(id pws.WarningID, now time.Time) (n int) {
+	for d, e := range s.entriesOf(pws.Key{ID: id}) {
 		var cells []pws.Cell
 		d.running(e, now, func(_ *Broadcast, has []pws.Cell) { cells = sorted.Union(cells, has) })
 		n += len(cells)

@@ -18,31 +18,58 @@ const (
 	countMargin = 10 * time.Second
 )
 
-func (w *warning) expireBy(at time.Time) { w.nextExpiry = earliest(w.nextExpiry, at) }
+// scheduleExpiry has Expire look at an entry once time alone changes anything of it.
+func (d *DU) scheduleExpiry(e *entry) { e.nextExpiry = earliest(e.nextExpiry, d.firstExpiry(e)) }
+
+func (d *DU) firstExpiry(e *entry) (first time.Time) {
+	for i := range e.wanted {
+		first = earliest(first, d.LatestEnd(e.wanted[i].value))
+	}
+	for i := range e.sent {
+		first = earliest(first, d.expiry(&e.sent[i].value))
+	}
+	return first
+}
 
 // expiry returns when time alone changes a transmission, or zero. One that ends is
 // forgotten. One that should not end, but for which the DU had to be given a
 // count, is in doubt once that has run out.
-//
-// A cancel stays owed until it is answered. A DU that takes turns answers none, so
-// there a cancel is owed only while what it stops may be on air.
 func (d *DU) expiry(t *transmission) time.Time {
-	switch {
-	case !t.owed():
-	case !d.TakesTurns() || t.Write == nil || (t.inTurns() && t.awaits != 0):
+	if t.owed() {
+		return d.expiryOfCancel(t)
+	}
+	end := t.forgottenAt()
+	if !end.IsZero() || !t.isTrusted() || t.inTurns() {
+		return end
+	}
+	given := d.state.Options.Count(&t.Write.Warning, t.SIB)
+	if given == 0 {
 		return time.Time{}
-	case t.inTurns() && !t.progress.turn.open:
-		return time.Time{} // its cancel needs no answer, and is done when the turn is over
-	case t.inTurns():
-		return t.progress.turn.until.Add(lateness)
 	}
-	if end := t.end(); !end.IsZero() {
-		return end.Add(t.overrun + lateness)
+	return t.endAfter(given).Add(-countMargin)
+}
+
+// expiryOfCancel is expiry for a transmission whose cancel is owed. That stays owed until it is answered.
+// But a DU that takes turns answers none, so there a cancel is owed only while what it stops may be on air.
+func (d *DU) expiryOfCancel(t *transmission) time.Time {
+	switch {
+	case !d.TakesTurns() || t.Write == nil:
+		return time.Time{}
+	case t.selfRepeating():
+		return t.forgottenAt()
+	case t.awaits == 0 && t.turn().IsOpen():
+		return t.turn().Ends().Add(lateness)
 	}
-	if given := d.state.Options.Count(&t.Write.Warning, t.SIB); given > 0 && t.doubtable() && t.selfRepeating() {
-		return t.endAfter(given).Add(-countMargin)
+	return time.Time{} // the cancel needs no answer, and is done when the turn is over
+}
+
+// forgottenAt returns when a transmission can no longer be on air, or zero if only a cancel ends it.
+func (t *transmission) forgottenAt() time.Time {
+	end := t.end()
+	if end.IsZero() {
+		return end
 	}
-	return time.Time{}
+	return end.Add(t.overrun + lateness)
 }
 
 // Expire ends what has run out by now.
@@ -51,110 +78,108 @@ func (s *State) Expire(now time.Time) {
 		d.ExpireReplacements(now)
 	}
 	for key, w := range s.warnings {
-		if passed(w.nextExpiry, now) {
-			w.nextExpiry = time.Time{}
-			for d := range w.dus {
-				d.expire(key, w, now)
-			}
+		if !passed(w.nextExpiry, now) {
+			continue
+		}
+		w.nextExpiry = time.Time{}
+		for d, e := range s.entriesOf(key) {
+			d.expire(e, now)
+			d.scheduleExpiry(e) // even if nothing has run out here
 		}
 	}
 }
 
-func (d *DU) expire(key pws.Key, w *warning, now time.Time) {
-	e := d.entries[key]
-	ended := why{cause: pws.CountMade}
+func (d *DU) expire(e *entry, now time.Time) {
+	d.change(e, d.whyExpired(e, now), func(e *entry) impact {
+		unwanted := d.expireWants(e, now)
+		changed := d.expireTransmissions(e, now)
+		return savedSoon.when(unwanted || changed)
+	})
+}
+
+func (d *DU) whyExpired(e *entry, now time.Time) why {
+	ended := because(pws.CountMade)
 	if d.TakesTurns() {
 		ended = why{cause: pws.DeadlinePassed, counts: e.broadcasts(e.cells(), always)}
 	}
-	unwanted := e.wanted.shrink(func(g *group[Broadcast]) []pws.Cell {
-		unsent := d.unsent(g.value)
-		if unsent.runs(now) {
-			w.expireBy(unsent.end())
-			return g.cells
+	for _, want := range e.wanted {
+		if !d.wantRuns(want.value, now) {
+			ended.at = latest(ended.at, d.LatestEnd(want.value))
+			ended.at = latest(ended.at, d.endOfLastTurn(e, want.value, now))
 		}
-		ended.at = latest(ended.at, latest(unsent.end(), d.endOfLastTurn(e, g.value, now)))
-		// A turn that began before the deadline may still count.
-		inTurn := e.sent.where(func(t *transmission) bool { return turnsOf(g.value)(t) && (t.runs(now) || t.progress.turn.counts()) })
-		if len(inTurn) > 0 {
-			w.expireBy(now)
+	}
+	return ended
+}
+
+// expireWants keeps a want past its deadline only where a turn that began before may still count.
+func (d *DU) expireWants(e *entry, now time.Time) bool {
+	return e.wanted.shrink(func(want *group[Broadcast]) []pws.Cell {
+		if d.wantRuns(want.value, now) {
+			return want.cells
 		}
-		return sorted.Intersect(g.cells, inTurn)
+		inLastTurn := e.sentWhere(func(t *transmission) bool {
+			return t.takesTurnsOf(want.value) && (t.runs(now) || t.turn().Counts())
+		})
+		return sorted.Intersect(want.cells, inLastTurn)
 	})
-	doubted := false
-	over := e.sent.shrink(func(g *group[transmission]) []pws.Cell {
-		switch t := &g.value; {
-		case !passed(d.expiry(t), now):
-			w.expireBy(d.expiry(t))
-		case t.inTurns() && t.progress.turn.holdsSlot(now):
-			w.expireBy(now)
-		case t.selfRepeating() && t.runs(now):
-			t.doubt()
-			doubted = true
-		default:
+}
+
+func (d *DU) expireTransmissions(e *entry, now time.Time) bool {
+	expired := func(t *transmission) bool { return passed(d.expiry(t), now) && !t.holdsSlot(now) }
+	outOfCount := func(t *transmission) bool { return expired(t) && t.selfRepeating() && t.runs(now) }
+	doubted := e.sent.updateAll(outOfCount, (*transmission).doubt)
+	forgotten := e.sent.shrink(func(g *group[transmission]) []pws.Cell {
+		if expired(&g.value) {
 			return nil
 		}
 		return g.cells
 	})
-	if unwanted || over || doubted {
-		d.review(key)
-		d.tidy(key, e, ended)
-	}
+	return doubted || forgotten
 }
 
 // endOfLastTurn returns when the latest turn of a broadcast ended, of those that are over by now. A turn
 // that began just before the deadline is on air after it.
 func (d *DU) endOfLastTurn(e *entry, b Broadcast, now time.Time) (end time.Time) {
+	if !d.TakesTurns() {
+		return end
+	}
 	for i := range e.sent {
 		t := &e.sent[i].value
-		if !d.TakesTurns() || !turnsOf(b)(t) {
+		if !t.takesTurnsOf(b) {
 			continue
 		}
 		if !t.first() {
-			end = latest(end, t.progress.last.Add(d.timing.TurnLength(b)))
+			end = latest(end, t.progress.last.Add(d.turnLength(b)))
 		}
-		if sentHere := t.progress.turn.ticket != 0; sentHere && !t.progress.turn.holdsSlot(now) {
-			end = latest(end, t.progress.turn.until)
+		sentByThisEngine := t.turn().Ticket() != 0
+		if sentByThisEngine && !t.holdsSlot(now) {
+			end = latest(end, t.turn().Ends())
 		}
 	}
 	return end
 }
 
-// ExpireReplacements stops waiting for replacing warnings that have run out by now.
-func (d *DU) ExpireReplacements(now time.Time) {
-	for i := range d.replacements {
-		r := &d.replacements[i].value
-		for _, sib := range []pws.SIB{pws.SIB6, pws.SIB7, pws.SIB8} {
-			if !d.unsent(Broadcast{Write: r.Write, SIB: sib}).runs(now) {
-				r.awaits &^= sibSetOf(sib)
-			}
-		}
-	}
-	d.completeReplacements()
-}
-
 // ForgetIdle is for cells that have long been out of reach. It forgets the cancels
 // that they are owed of anything that cannot be on air there.
 func (d *DU) ForgetIdle(cells []pws.Cell, now time.Time) {
-	for key, e := range d.entries {
-		removed := e.sent.remove(cells, func(t *transmission) bool { return t.owed() && (t.Write == nil || !t.mayRun(now)) })
-		if removed {
-			d.tidy(key, e, because(pws.CountMade))
-		}
-	}
+	pointless := func(t *transmission) bool { return t.owed() && (t.Write == nil || !t.mayRun(now)) }
+	d.changeAll(because(pws.CountMade), func(e *entry) impact {
+		return savedSoon.when(e.sent.remove(cells, pointless))
+	})
 }
 
 // Forget drops both facts about cells.
 func (d *DU) Forget(cells []pws.Cell) {
-	for key, e := range d.entries {
-		d.forget(key, e, cells)
+	for _, e := range d.entries {
+		d.forget(e, cells)
 	}
 }
 
-func (d *DU) forget(key pws.Key, e *entry, cells []pws.Cell) {
-	wanted := e.wanted.remove(cells, always)
-	sent := e.sent.remove(cells, always)
-	if wanted || sent {
-		d.tidy(key, e, because(pws.Forgotten))
-	}
-	d.endReplacements(cells, func(r *replacement) bool { return r.Key() == key })
+func (d *DU) forget(e *entry, cells []pws.Cell) {
+	d.change(e, because(pws.Forgotten), func(e *entry) impact {
+		wanted := e.wanted.remove(cells, always)
+		sent := e.sent.remove(cells, always)
+		return savedSoon.when(wanted || sent)
+	})
+	d.endReplacements(cells, func(r *replacement) bool { return r.Key() == e.key })
 }

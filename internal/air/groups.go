@@ -25,7 +25,8 @@ func (g *groups[T]) add(cells []pws.Cell, value T) {
 		return
 	}
 	for i := range *g {
-		if old := &(*g)[i]; old.value == value {
+		old := &(*g)[i]
+		if old.value == value {
 			old.cells = sorted.Union(old.cells, cells)
 			return
 		}
@@ -33,9 +34,9 @@ func (g *groups[T]) add(cells []pws.Cell, value T) {
 	*g = append(*g, group[T]{cells, value})
 }
 
-// change applies f to the values of cells that match, and reports whether there
+// update applies f to the values of cells that match, and reports whether there
 // were any. A group of which only a part lies in cells is split.
-func (g *groups[T]) change(cells []pws.Cell, match func(*T) bool, f func(*T)) (changed bool) {
+func (g *groups[T]) update(cells []pws.Cell, match func(*T) bool, f func(*T)) (changed bool) {
 	for i := range len(*g) {
 		if !match(&(*g)[i].value) {
 			continue
@@ -54,13 +55,15 @@ func (g *groups[T]) change(cells []pws.Cell, match func(*T) bool, f func(*T)) (c
 	return changed
 }
 
-// changeAll applies f to the values that match, whichever cells have them.
-func (g groups[T]) changeAll(match func(*T) bool, f func(*T)) {
+// updateAll applies f to the values that match, whichever cells have them. It reports whether there were any.
+func (g groups[T]) updateAll(match func(*T) bool, f func(*T)) (changed bool) {
 	for i := range g {
 		if match(&g[i].value) {
 			f(&g[i].value)
+			changed = true
 		}
 	}
+	return changed
 }
 
 // remove takes the values that match from cells, and reports whether there were any.
@@ -83,7 +86,8 @@ func (g *groups[T]) keepOnly(cells []pws.Cell) {
 func (g *groups[T]) shrink(keep func(*group[T]) []pws.Cell) (shrunk bool) {
 	for i := range *g {
 		old := &(*g)[i]
-		if kept := keep(old); len(kept) < len(old.cells) {
+		kept := keep(old)
+		if len(kept) < len(old.cells) {
 			old.cells = kept
 			shrunk = true
 		}
@@ -104,6 +108,16 @@ func (g groups[T]) where(match func(*T) bool) (cells []pws.Cell) {
 	return cells
 }
 
+// has reports whether any cell has a value which matches.
+func (g groups[T]) has(match func(*T) bool) bool {
+	for i := range g {
+		if match(&g[i].value) {
+			return true
+		}
+	}
+	return false
+}
+
 // rename gives cells new identities, all at once.
 func (g groups[T]) rename(renamed map[pws.Cell]pws.Cell) {
 	for i := range g {
@@ -121,6 +135,3 @@ func withNewIdentities(cells []pws.Cell, renamed map[pws.Cell]pws.Cell) []pws.Ce
 	}
 	return sorted.Set(cells)
 }
-
-// cells returns the cells of which the entry knows anything.
-func (e *entry) cells() []pws.Cell { return sorted.Union(e.wanted.where(always), e.sent.where(always)) }

@@ -32,12 +32,12 @@ type loss struct {
 	order uint64
 }
 
-// Limit forgets warnings once there are more than MaxWarnings, and returns how many of them were
-// running or owed a cancel. A real warning that matters is forgotten only when no test is left to forget.
-func (s *State) Limit(now time.Time) (harmful int) {
-	if len(s.warnings) <= MaxWarnings {
-		return 0
-	}
+// IsOverLimit reports whether there are more than MaxWarnings.
+func (s *State) IsOverLimit() bool { return len(s.warnings) > MaxWarnings }
+
+// ForgetSome forgets at least one warning, and returns how many of those it has forgotten were running or
+// owed a cancel. A real warning that matters is forgotten only when no test is left to forget.
+func (s *State) ForgetSome(now time.Time) (harmful int) {
 	var all, expendable []loss
 	for key := range s.warnings {
 		l := s.lossOf(key, now)
@@ -50,9 +50,8 @@ func (s *State) Limit(now time.Time) (harmful int) {
 		expendable = all
 	}
 	for _, l := range leastHarmful(expendable) {
-		for d := range s.warnings[l.key].dus {
-			e := d.entries[l.key]
-			d.forget(l.key, e, sorted.Union(e.cells(), d.replacements.where(always)))
+		for d, e := range s.entriesOf(l.key) {
+			d.forget(e, sorted.Union(e.cells(), d.replacements.where(always)))
 		}
 		if l.harm != harmless {
 			harmful++
@@ -75,16 +74,17 @@ func leastHarmful(losses []loss) []loss {
 
 func (s *State) lossOf(key pws.Key, now time.Time) loss {
 	l := loss{key: key}
-	include := func(t *transmission) {
-		l.harm = max(l.harm, harmOfLosing(t, key, now))
-		l.order = max(l.order, t.Order)
-	}
-	for d := range s.warnings[key].dus {
-		for _, g := range d.entries[key].wanted {
-			include(d.unsent(g.value))
+	for d, e := range s.entriesOf(key) {
+		for _, want := range e.wanted {
+			l.order = max(l.order, want.value.Order)
+			if d.wantRuns(want.value, now) {
+				l.harm = max(l.harm, losesBroadcast)
+			}
 		}
-		for _, g := range d.entries[key].sent {
-			include(&g.value)
+		for i := range e.sent {
+			t := &e.sent[i].value
+			l.order = max(l.order, t.order())
+			l.harm = max(l.harm, harmOfLosing(t, key, now))
 		}
 	}
 	return l

@@ -1,9 +1,11 @@
 package air
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air/turn"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -16,7 +18,7 @@ type Loading struct {
 	Saved time.Time          // when the records were last saved
 	Now   time.Time
 
-	// HandedOver has what was confirmed vouched for, until Reinstate or Disconnect decides.
+	// HandedOver has what was confirmed taken as confirmed late, until Continue or Disconnect decides.
 	HandedOver bool
 
 	// Loaded is called after each record. It takes the events, which would otherwise pile up.
@@ -27,60 +29,69 @@ type Loading struct {
 func (s *State) Load(records []pws.Record, how Loading) {
 	loaded := map[*DU]struct{}{}
 	for _, record := range records {
-		writes := map[uint64]*pws.Write{} // a store need not keep them shared
-		for _, p := range record.Placements {
-			if p.State != pws.CancelOwed {
-				if writes[p.Order] == nil {
-					writes[p.Order] = p.Write
-				}
-				p.Write = writes[p.Order]
-			}
-			d := how.DU(p.DU)
-			d.load(record.Key, p, &how)
+		s.loadRecord(record, &how)
+		for d, e := range s.entriesOf(record.Key) {
 			loaded[d] = struct{}{}
-			s.order = max(s.order, p.Order)
-		}
-		for _, n := range record.Namings {
-			how.DU(n.DU).Name(record.Key.ID, n.Entry, n.Cells)
-		}
-		if w := s.warnings[record.Key]; w != nil && !s.Untold {
-			for d := range w.dus {
-				e := d.entries[record.Key]
-				e.recall(how.HandedOver)
-				d.tell(record.Key, e, why{cause: pws.GatewayStopped, at: how.Saved})
-			}
+			d.tellLoaded(e, &how)
 		}
 		how.Loaded()
 	}
 	for d := range loaded {
-		d.resumeReplacements()
-		d.ReviewAll()
+		d.loadReplacements()
 	}
 }
 
-func (d *DU) load(key pws.Key, p pws.Placement, how *Loading) {
-	t := transmission{Broadcast: Broadcast{p.Write, p.SIB, p.Order}, state: p.State, replaced: p.Replaced, precaution: p.Precaution}
-	if t.doubtable() {
-		t.doubt()
+func (s *State) loadRecord(record pws.Record, how *Loading) {
+	writes := map[uint64]*pws.Write{} // a store need not keep them shared
+	for _, p := range record.Placements {
+		if p.State != pws.CancelOwed {
+			writes[p.Order] = cmp.Or(writes[p.Order], p.Write)
+			p.Write = writes[p.Order]
+		}
+		how.DU(p.DU).loadPlacement(record.Key, p, how)
+		s.order = max(s.order, p.Order)
 	}
-	t.vouched = how.HandedOver && p.State == pws.Confirmed
+	for _, n := range record.Namings {
+		how.DU(n.DU).Name(record.Key.ID, n.Entry, n.Cells)
+	}
+}
+
+func (d *DU) loadPlacement(key pws.Key, p pws.Placement, how *Loading) {
+	t := transmission{Broadcast: Broadcast{p.Write, p.SIB, p.Order}, state: inDoubt}
+	switch {
+	case p.State == pws.CancelOwed:
+		t = owing(t.Broadcast, p.Order, p.Precaution)
+	case p.State == pws.Refused:
+		t.refuse()
+	case p.State == pws.Confirmed && how.HandedOver:
+		t.confirmLate()
+	}
+	t.replaced = p.Replaced
 	if p.Turns != nil && p.Write != nil {
-		d.loadTurns(&t, p.Turns, how.Saved, how.Now)
+		d.loadTurns(&t, p.Turns, how)
 	} else {
 		t.overrun = p.Overrun
 	}
-	if t.current() && !t.finished() {
-		d.entryFor(key, d.LatestEnd(t.Broadcast)).wanted.add(p.Cells, t.Broadcast)
+	isWanted := t.current() && !t.finished()
+	wasSent := p.State != pws.Unsent
+	if !isWanted && !wasSent {
+		return
 	}
-	if p.State != pws.Unsent {
-		d.entryFor(key, d.expiry(&t)).sent.add(p.Cells, t)
-	}
+	d.change(d.entryFor(key), silently(), func(e *entry) impact {
+		if isWanted {
+			e.wanted.add(p.Cells, t.Broadcast)
+		}
+		if wasSent {
+			e.sent.add(p.Cells, t)
+		}
+		return notSaved
+	})
 }
 
 // loadTurns gives a transmission its progress. A stored count includes the turn that was running
 // when it was saved, and that is not known to have run whole. The earlier engine may also have
-// begun a turn since. So the cell is given a spoiled turn, whose end a cancel waits for.
-func (d *DU) loadTurns(t *transmission, stored *pws.Turns, saved, now time.Time) {
+// begun a turn since. So the cell is given a void turn, whose end a cancel waits for.
+func (d *DU) loadTurns(t *transmission, stored *pws.Turns, how *Loading) {
 	p := &progress{began: stored.Made > 0, made: stored.Made, last: stored.Last}
 	t.progress = p
 	if !t.first() {
@@ -89,84 +100,78 @@ func (d *DU) loadTurns(t *transmission, stored *pws.Turns, saved, now time.Time)
 	if !d.TakesTurns() {
 		return
 	}
-	length := d.timing.TurnLength(t.Broadcast)
-	if p.made > 0 && saved.Before(stored.Last.Add(length)) {
-		p.made--
-		p.turn.confirmed, p.due, p.last = stored.Last, stored.Last, stored.Last.Add(-t.period())
-		if p.made == 0 {
-			p.last = time.Time{}
-		}
+	length := d.turnLength(t.Broadcast)
+	var began time.Time
+	wasRunning := p.made > 0 && how.Saved.Before(stored.Last.Add(length))
+	if wasRunning {
+		began = stored.Last
+		p.uncount(t.period())
 	}
 	switch {
 	case !t.current():
-		p.turn.until = saved.Add(length)
-		p.turn.spoiled = true
+		p.turn = turn.Inherited(began, how.Saved.Add(length))
 	case !t.finished():
-		p.turn.until = now.Add(length)
-		p.turn.spoiled = true
+		p.turn = turn.Inherited(began, how.Now.Add(length))
 	}
 }
 
-// Reinstate follows Load where the DU has been heard without a break since the given time of the
-// hand-over. What it had confirmed is no longer in doubt, and its turns go on as they were. A
-// warning that has missed a turn meanwhile stays in doubt until its next.
-func (d *DU) Reinstate(secondWrites SlotCells, handedOver, now time.Time) {
-	for key, e := range d.entries {
-		if d.TakesTurns() {
-			e.sent.changeAll((*transmission).inTurns, func(t *transmission) { d.reinstateTurn(key, t, handedOver, now) })
-			d.inheritSecondWrites(key, e, secondWrites, now)
+// uncount takes the last turn back, which is then due again.
+func (p *progress) uncount(period time.Duration) {
+	p.made--
+	p.due = p.last
+	p.last = p.last.Add(-period)
+	if p.made == 0 {
+		p.last = time.Time{}
+	}
+}
+
+// tellLoaded sets what is taken to have been told of a loaded entry, and tells what the stop has changed. After
+// a hand-over, what was stored has been told. Otherwise the journal may be ahead of the store or behind it,
+// so all that was sent is taken to be on air, and is then told to be interrupted.
+func (d *DU) tellLoaded(e *entry, how *Loading) {
+	if d.state.Untold {
+		return
+	}
+	toldOnAir := func(t *transmission) bool { return t.current() && (t.state == confirmedLate || !how.HandedOver) }
+	isWaiting := func(s *stage) bool { return s.phase == waiting }
+	d.change(e, why{cause: pws.GatewayStopped, at: how.Saved}, func(e *entry) impact {
+		for _, g := range e.stages(nil, toldOnAir) {
+			e.told.add(g.cells, g.value)
 		}
-		e.sent.changeAll(func(t *transmission) bool { return t.vouched && !t.owed() }, func(t *transmission) {
-			t.state = pws.Confirmed
-			t.vouched = false
-			d.state.warnings[key].expireBy(d.expiry(t))
-		})
-		d.tell(key, e, because(pws.Unbroken))
-	}
-	d.EndTurns(now)
+		e.told.update(e.sentWhere((*transmission).current), isWaiting, func(s *stage) { s.phase = interrupted })
+		for _, g := range e.sent {
+			if g.value.leftOnAir() {
+				e.told.add(sorted.Minus(g.cells, e.told.where(always)), stage{write: g.value.Write})
+				e.told.update(g.cells, always, func(s *stage) { s.stopping = true })
+			}
+		}
+		return notSaved
+	})
 }
 
-func (d *DU) reinstateTurn(key pws.Key, t *transmission, handedOver, now time.Time) {
-	p := t.ownProgress()
-	next := p.due
-	switch {
-	case t.current() && !t.vouched:
-		return // it was in doubt, or the store is out of date, so its turn stays spoiled
-	case !p.turn.confirmed.IsZero():
-		p.turn = turn{confirmed: p.turn.confirmed, until: p.turn.confirmed.Add(d.timing.TurnLength(t.Broadcast))}
-		next = latest(d.nextDue(t), p.turn.until)
-		d.state.markChanged(key)
-	case t.vouched:
-		p.turn = turn{}
-	}
-	made, _ := p.confirmedTurns()
-	toCome := t.turnCount() == 0 || made < t.turnCount()
-	if toCome && min(now.Sub(next), now.Sub(handedOver)) > d.timing.PagingCycle {
-		t.vouched = false
-	}
-}
-
-// resumeReplacements works out from the order of the loaded wants which of them
+// loadReplacements works out from the order of the loaded wants which of them
 // replace others. A replaced transmission that waits for none is owed its cancel.
-func (d *DU) resumeReplacements() {
-	var sent groups[Broadcast]
+func (d *DU) loadReplacements() {
+	var replaced []Delivery
 	for _, e := range d.entries {
 		for _, g := range e.sent {
-			if t := g.value; t.replaced && !t.owed() {
-				sent = append(sent, group[Broadcast]{g.cells, t.Broadcast})
+			if g.value.awaitsReplacement() {
+				replaced = append(replaced, Delivery{g.value.Broadcast, g.cells})
 			}
 		}
 	}
 	d.displaceAll(d.Cells())
-	for _, g := range sent {
-		d.displace(g.value, g.cells) // it may have replaced others before it was replaced itself
+	for _, r := range replaced {
+		d.displace(r.Broadcast, r.Cells) // it may have replaced others before it was replaced itself
 	}
-	for key, e := range d.entries {
+	for _, e := range d.entries {
 		for _, g := range slices.Clone(e.sent) {
-			if t := g.value; t.replaced && !t.owed() {
-				waiting := d.replacements.where(func(r *replacement) bool { return r.displaces(&t.Broadcast) })
-				d.owe(key, e, sorted.Minus(g.cells, waiting), func(other *transmission) bool { return *other == t })
+			t := g.value
+			if !t.awaitsReplacement() {
+				continue
 			}
+			waiting := d.replacements.where(func(r *replacement) bool { return r.displaces(&t.Broadcast) })
+			d.oweUnwanted(e, sorted.Minus(g.cells, waiting), func(other *transmission) bool { return *other == t })
 		}
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // This file has the one answer to whether a warning still runs in a cell.
@@ -25,7 +24,8 @@ func (b *Broadcast) endAfter(broadcasts uint16) time.Time {
 	if broadcasts == 0 {
 		return time.Time{}
 	}
-	return earliest(b.Write.At.Add(max(bridge.LeastRun, b.period()*time.Duration(broadcasts))), b.Write.Until)
+	length := max(bridge.LeastRun, b.period()*time.Duration(broadcasts))
+	return earliest(b.Write.At.Add(length), b.Write.Until)
 }
 
 // deadline returns the time after which no turn of the broadcast begins, or zero if there is none.
@@ -47,23 +47,22 @@ func (t *transmission) end() time.Time {
 
 // runs reports whether a transmission still runs. Only time and turns end that, and no request.
 func (t *transmission) runs(now time.Time) bool {
-	return !passed(t.end(), now) || (t.inTurns() && t.progress.turn.holdsSlot(now))
+	return !passed(t.end(), now) || t.holdsSlot(now)
 }
 
 // mayRun is runs for a clock that may have been set forward while no engine ran.
 func (t *transmission) mayRun(now time.Time) bool { return t.runs(now.Add(-t.overrun)) }
 
-// unsent returns a broadcast as it stands in cells of the DU that have not been sent it.
-func (d *DU) unsent(b Broadcast) *transmission {
-	t := &transmission{Broadcast: b, state: pws.Unsent}
+// LatestEnd returns the time by which a broadcast ends on the DU, or zero if only a cancel ends it.
+func (d *DU) LatestEnd(b Broadcast) time.Time {
 	if d.TakesTurns() {
-		t.progress = new(progress)
+		return b.deadline()
 	}
-	return t
+	return b.End()
 }
 
-// LatestEnd returns the time by which a broadcast ends on the DU, or zero if only a cancel ends it.
-func (d *DU) LatestEnd(b Broadcast) time.Time { return d.unsent(b).end() }
+// wantRuns reports whether a broadcast may still be sent to cells of the DU that want it.
+func (d *DU) wantRuns(b Broadcast, now time.Time) bool { return !passed(d.LatestEnd(b), now) }
 
 // passed reports whether a time has come. The zero time never does.
 func passed(at, now time.Time) bool { return !at.IsZero() && !now.Before(at) }

@@ -38,7 +38,8 @@ type radio struct {
 func newRadio(cycle time.Duration) *radio {
 	r := &radio{now: start, serving: cells{1, 2}}
 	r.DU = r.state.NewDU(1)
-	r.SetTiming(&air.Timing{PagingCycle: cycle, TurnLength: func(air.Broadcast) time.Duration { return turnLength }}, start)
+	// A turn of one segment has two SI periods.
+	r.SetTiming(&air.Timing{PagingCycle: cycle, SIPeriod: (turnLength - air.SecondWriteDelay - cycle) / 2})
 	return r
 }
 
@@ -59,7 +60,7 @@ func (r *radio) wantKind(identifier, serial uint16, sib pws.SIB, period uint32, 
 // restart has cell 1 lose its broadcasts.
 func (r *radio) restart() {
 	r.Doubt(cells{1}, pws.CellRestarted)
-	r.Resume(cells{1}, r.now)
+	r.CatchUp(cells{1}, r.now)
 }
 
 // until runs the clock to a second, and sums the turns up as "second:serial[cells]".
@@ -70,14 +71,14 @@ func (r *radio) until(second int) string {
 		for _, turn := range r.DueSecondWrites(r.serving, r.now) {
 			r.tickets++
 			r.BeginSecondWrite(turn, r.tickets)
-			r.TurnAnswered(turn, r.tickets, turn.Cells, turnLength, "", r.now)
+			r.TurnAnswered(confirmation(turn, r.tickets), turnLength, r.now)
 		}
 		r.EndTurns(r.now)
 		due, _ := r.DueTurns(r.serving, r.now)
 		for _, turn := range due {
 			r.tickets++
 			r.BeginTurn(turn, r.tickets, r.now)
-			r.TurnAnswered(turn, r.tickets, turn.Cells, turnLength, "", r.now)
+			r.TurnAnswered(confirmation(turn, r.tickets), turnLength, r.now)
 			r.began = append(r.began, r.now)
 			lines = append(lines, fmt.Sprintf("%d:%d%d", r.now.Sub(start)/time.Second, turn.Write.Warning.ID.Serial, turn.Cells))
 		}
@@ -261,7 +262,7 @@ func TestTurnThatCouldNotBeWrittenASecondTimeIsMadeAgain(t *testing.T) {
 	due, _ := r.DueTurns(r.serving, r.now)
 	r.tickets++
 	r.BeginTurn(due[0], r.tickets, r.now)
-	r.TurnAnswered(due[0], r.tickets, due[0].Cells, turnLength, "", r.now)
+	r.TurnAnswered(confirmation(due[0], r.tickets), turnLength, r.now)
 	r.serving = cells{2}
 	r.until(5)
 	r.serving = cells{1, 2}

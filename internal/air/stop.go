@@ -3,6 +3,7 @@ package air
 import (
 	"time"
 
+	"github.com/cu-pwsgw/cu-pwsgw/internal/air/turn"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sorted"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -18,66 +19,67 @@ type Stopped struct {
 	Counts  []pws.CellCount // the cells that were repeating it, with the broadcasts of each SIB
 }
 
-// stoppedBy matches the transmissions that a cancel of the given order settles without a message.
+// stoppedBy matches the transmissions that a cancel of the given order ends without a message.
 func stoppedBy(order uint64) func(*transmission) bool {
-	return func(t *transmission) bool { return t.owed() && t.Order <= order && !t.selfRepeating() }
+	return func(t *transmission) bool { return t.endedBy(order) && !t.selfRepeating() }
+}
+
+// awaitsEndOfTurn reports whether such a cancel is under way for a transmission.
+func (d *DU) awaitsEndOfTurn(t *transmission) bool {
+	return d.TakesTurns() && t.inTurns() && !t.isIdle()
 }
 
 // Stopping returns the state of a cancel of the given order in cells.
 func (d *DU) Stopping(key pws.Key, cells []pws.Cell, order uint64, now time.Time) (s Stopped) {
 	stopped := stoppedBy(order)
-	d.each(key, func(_ pws.Key, e *entry) {
-		turns := func(match func(*turn) bool) []pws.Cell {
-			return sorted.Intersect(cells, e.sent.where(func(t *transmission) bool {
-				return stopped(t) && t.inTurns() && match(&t.progress.turn)
-			}))
+	isRunning := func(t turn.Turn) bool { return t.HoldsSlot(now) }
+	isAssumed := func(t turn.Turn) bool { return t.HoldsSlot(now) && t.Began().IsZero() }
+	wasRepeating := func(t *transmission) bool { return stopped(t) && t.runs(now) }
+	d.eachStoppedBy(key, func(e *entry) {
+		whereTurn := func(match func(turn.Turn) bool) []pws.Cell {
+			matching := e.sentWhere(func(t *transmission) bool { return stopped(t) && match(t.turn()) })
+			return sorted.Intersect(cells, matching)
 		}
-		s.Waiting = sorted.Union(s.Waiting, turns(func(t *turn) bool { return t.holdsSlot(now) }))
-		s.Assumed = sorted.Union(s.Assumed, turns(func(t *turn) bool { return t.holdsSlot(now) && t.confirmed.IsZero() }))
-		s.Unknown = sorted.Union(s.Unknown, turns(func(t *turn) bool { return t.open }))
-		s.Counts = append(s.Counts, e.broadcasts(cells, func(t *transmission) bool { return stopped(t) && t.runs(now) })...)
+		s.Waiting = sorted.Union(s.Waiting, whereTurn(isRunning))
+		s.Assumed = sorted.Union(s.Assumed, whereTurn(isAssumed))
+		s.Unknown = sorted.Union(s.Unknown, whereTurn(turn.Turn.IsOpen))
+		s.Counts = append(s.Counts, e.broadcasts(cells, wasRepeating)...)
 	})
 	return s
 }
 
-// StopTurns settles a cancel of the given order in cells where no turn of what it stops is
+// StopTurns completes a cancel of the given order in cells where no turn of what it stops is
 // running. A turn that the DU may yet begin is remembered until that is certain, or it expires.
 func (d *DU) StopTurns(key pws.Key, cells []pws.Cell, order uint64) {
 	stopped := stoppedBy(order)
-	unknown := func(t *transmission) bool { return stopped(t) && t.inTurns() && t.progress.turn.open }
-	d.each(key, func(key pws.Key, e *entry) {
-		e.sent.change(cells, unknown, func(t *transmission) {
-			t.awaits = 0
-			t.cancels = maxCancels
-			d.state.warnings[key].expireBy(d.expiry(t))
-		})
-		w := why{at: e.endOfTurns(cells, stopped), counts: e.broadcasts(cells, stopped)}
-		removed := e.sent.remove(cells, func(t *transmission) bool { return stopped(t) && !unknown(t) })
-		if removed {
-			d.tidy(key, e, w)
-		}
+	uncertain := func(t *transmission) bool { return stopped(t) && t.turn().IsOpen() }
+	certain := func(t *transmission) bool { return stopped(t) && !t.turn().IsOpen() }
+	d.updateCancel(key, cells, uncertain, (*transmission).giveUpCancel)
+	d.eachStoppedBy(key, func(e *entry) {
+		offAir := why{at: e.endOfTurns(cells, stopped), counts: e.broadcasts(cells, stopped)}
+		d.change(e, offAir, func(e *entry) impact { return savedSoon.when(e.sent.remove(cells, certain)) })
 	})
 }
 
-// settleLate makes a cancel due again that could not be sure of a turn, once that turn is certain.
-func (d *DU) settleLate(key pws.Key, e *entry) {
-	certain := func(t *transmission) bool { return t.owed() && t.inTurns() && t.awaits == 0 && !t.progress.turn.open }
-	e.sent.changeAll(certain, func(t *transmission) {
-		t.cancels = 0
-		d.review(key)
-	})
+// retryUncertainCancels is a part of a change. It makes the cancels due again that StopTurns has given up,
+// once their turns are certain.
+func (e *entry) retryUncertainCancels() {
+	isCertain := func(t *transmission) bool { return t.owed() && t.inTurns() && t.awaits == 0 && !t.turn().IsOpen() }
+	e.sent.updateAll(isCertain, (*transmission).restartCancel)
 }
 
 // endOfTurns returns when the last turn of the transmissions that match is over in cells. It
 // returns zero if one of them has no turn, since the end of a turn that has counted is not kept.
 func (e *entry) endOfTurns(cells []pws.Cell, match func(*transmission) bool) (end time.Time) {
 	for _, g := range e.sent {
-		if t := &g.value; t.inTurns() && match(t) && len(sorted.Intersect(g.cells, cells)) > 0 {
-			if t.progress.turn.until.IsZero() {
-				return time.Time{}
-			}
-			end = latest(end, t.progress.turn.until)
+		t := &g.value
+		if !t.inTurns() || !match(t) || len(sorted.Intersect(g.cells, cells)) == 0 {
+			continue
 		}
+		if t.turn().Ends().IsZero() {
+			return time.Time{}
+		}
+		end = latest(end, t.turn().Ends())
 	}
 	return end
 }
@@ -85,8 +87,7 @@ func (e *entry) endOfTurns(cells []pws.Cell, match func(*transmission) bool) (en
 // SelfRepeating returns the cells that are owed a cancel of something that the DU was
 // asked to repeat itself, before it took turns. Only a PWS Cancel can stop that.
 func (d *DU) SelfRepeating(key pws.Key) (cells []pws.Cell) {
-	d.each(key, func(_ pws.Key, e *entry) {
-		cells = sorted.Union(cells, e.sent.where(func(t *transmission) bool { return t.owed() && t.selfRepeating() }))
-	})
+	needsMessage := func(t *transmission) bool { return t.owed() && t.selfRepeating() }
+	d.eachStoppedBy(key, func(e *entry) { cells = sorted.Union(cells, e.sentWhere(needsMessage)) })
 	return cells
 }

@@ -21,6 +21,9 @@ type Engine[Pending any] interface {
 
 	// AwaitEvents returns once the observer has had the events of all that anybody may have been answered.
 	AwaitEvents()
+
+	// Check returns the first of the engine's invariants that does not hold, or nil. It is for tests.
+	Check() error
 }
 
 // Locked is the engine while its lock is held.

@@ -11,60 +11,64 @@ import (
 
 // This file is the engine as the gateway's desk of alerts uses it. Package bridge describes the methods.
 
-// deskSide is how the desk gets at a stepper, which no other host can.
+// deskSide is how the desk gets at a deskEngine, which no other host can.
 type deskSide = bridge.Hidden[bridge.Engine[Pending]]
 
-type stepper struct{ engine *Engine }
+type deskEngine struct{ engine *Engine }
 
-func (s stepper) AwaitEvents() {
-	s.engine.mu.Lock()
-	defer s.engine.mu.Unlock()
+// AwaitEvents only has to get the lock, which is held from an answer until the observer has its outcome.
+func (d deskEngine) AwaitEvents() {
+	d.engine.mu.Lock()
+	defer d.engine.mu.Unlock()
 }
 
-func (s stepper) WithLock(work func(bridge.Locked[Pending])) {
-	e := s.engine
+func (d deskEngine) Check() error {
+	d.engine.mu.Lock()
+	defer d.engine.mu.Unlock()
+	return d.engine.check()
+}
+
+func (d deskEngine) WithLock(work func(bridge.Locked[Pending])) {
+	e := d.engine
 	e.mu.Lock()
-	defer e.unlock()
+	defer e.settleAndUnlock()
 	now := time.Now()
 	e.followClock(now)
-	work(step{reading{e, now}})
+	work(locked{reading{e, now}})
 }
 
-// step is the engine while the desk holds its lock.
-type step struct{ reading }
+// locked is the engine while the desk holds its lock.
+type locked struct{ reading }
 
-func (s step) Listen(listener bridge.Listener) { s.engine.listener = listener }
+func (l locked) Listen(listener bridge.Listener) { l.engine.listener = listener }
 
-func (s step) Restored(t time.Time) time.Time {
-	if s.engine.notes.rebase == nil {
+func (l locked) Restored(t time.Time) time.Time {
+	if l.engine.notes.rebase == nil {
 		return t
 	}
-	return s.engine.notes.rebase(t)
+	return l.engine.notes.rebase(t)
 }
 
-func (s step) Note(notes []pws.Note) {
-	if !s.engine.closed {
-		s.engine.setNotes(notes)
+func (l locked) Note(notes []pws.Note) {
+	if l.engine.life == running {
+		l.engine.setNotes(notes)
 	}
 }
 
-func (s step) Carry(batch bridge.Batch) (Pending, error) {
-	e := s.engine
+func (l locked) Carry(batch bridge.Batch) (Pending, error) {
+	e := l.engine
 	if err := checkEncoding(&batch); err != nil {
 		return Pending{}, err
 	}
 	pending, err := e.carry(&batch, time.Now(), nil)
-	for _, w := range e.air.TakeWithdrawals() {
-		own := len(batch.Writes) > 0 && w.Alert == batch.Alert
-		if !own {
-			e.air.NoteWithdrawal(w)
-		}
+	if len(batch.Writes) > 0 {
+		e.air.DropWithdrawals(batch.Alert) // the desk knows what its batch does to that alert
 	}
 	return pending, err
 }
 
-// noteWithdrawal keeps the cells of a cancel for the listener.
-func (e *Engine) noteWithdrawal(j *job, key pws.Key, targets ...translate.Target) {
+// addWithdrawal keeps the cells of a cancel for the listener.
+func (e *Engine) addWithdrawal(j *job, key pws.Key, targets ...translate.Target) {
 	if e.listener == nil {
 		return
 	}
@@ -73,7 +77,7 @@ func (e *Engine) noteWithdrawal(j *job, key pws.Key, targets ...translate.Target
 	for _, target := range targets {
 		withdrawal.Cells = append(withdrawal.Cells, target.Cells)
 	}
-	e.air.NoteWithdrawal(withdrawal)
+	e.air.AddWithdrawal(withdrawal)
 }
 
 // tellWithdrawals tells the listener where warnings have been cancelled or replaced.
