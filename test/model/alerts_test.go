@@ -79,6 +79,7 @@ func playAlerts(t *testing.T, seed uint64) map[string]bool {
 		for step := range uint64(steps / 2) {
 			a.dice = diceFor(seed, 1+step)
 			choose(a.dice, alertMoves).take(a)
+			w.checkInvariants(w.engine)
 			w.judgeStanding()
 		}
 		w.judgeAir()

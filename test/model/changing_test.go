@@ -78,6 +78,7 @@ func playChanging(t *testing.T, seed uint64, dir string) map[string]bool {
 		for step := range uint64(steps) {
 			a.dice = diceFor(seed, 1+step)
 			choose(a.dice, changingMoves).take(a)
+			w.checkInvariants(w.engine)
 		}
 		w.finish(seed%2 == 0)
 	})

@@ -68,6 +68,7 @@ func playRandom(t *testing.T, seed uint64) (reached map[string]bool) {
 		for step := range uint64(steps) {
 			a.dice = diceFor(seed, 1+step)
 			choose(a.dice, moves).take(a)
+			w.checkInvariants(w.engine)
 		}
 	})
 }

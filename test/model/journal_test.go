@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
+	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/bridge"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/sib"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
@@ -57,6 +59,13 @@ func (j *journal) collect() (heard []func()) {
 	defer j.mu.Unlock()
 	heard, j.heard = j.heard, nil
 	return heard
+}
+
+// checkInvariants holds the engine to what it says of its own state. That is all that is known here of its inside.
+func (j *journal) checkInvariants(engine *fanout.Engine) {
+	if err := bridge.Reveal(engine).Check(); err != nil {
+		j.fail("an invariant of the engine does not hold: %v", err)
+	}
 }
 
 // decode reads an F1 request, and traces a write back to its origin among requests.

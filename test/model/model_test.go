@@ -1,5 +1,6 @@
 // Package model holds the engine against a plain model of its design, in random
 // histories on a fake clock. It drives the engine only by its public API and encoded PDUs.
+// After each move, it also has the engine check its own invariants.
 //
 // A history of the first kind (history_test.go) acts on a world (world_test.go) of
 // one engine, two AMFs and two DUs (du_test.go) whose cells never change. The ledger
