@@ -16,7 +16,7 @@ func (e *Engine) check() error {
 	if len(e.begun) > 0 {
 		return errors.New("a job has begun, and the engine has not settled")
 	}
-	if err := e.air.Check(); err != nil {
+	if err := errors.Join(e.air.Check(), e.site.Check()); err != nil {
 		return err
 	}
 	keys := e.air.Keys()

@@ -49,7 +49,7 @@ func (l locked) Restored(t time.Time) time.Time {
 	return l.engine.notes.rebase(t)
 }
 
-func (l locked) Note(notes []pws.Note) {
+func (l locked) SetNotes(notes []pws.Note) {
 	if l.engine.life == running {
 		l.engine.setNotes(notes)
 	}

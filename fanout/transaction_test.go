@@ -64,6 +64,29 @@ func TestFullQueueRefusesNoNewWarningAndLosesNoCancel(t *testing.T) {
 	})
 }
 
+func TestCancelThatAFullQueueDropsPushesNothingElseOut(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.broadcast(alert(1, 11))
+		w.flood(256)
+		w.amf.send(cancel(1, 11))
+		for range 2048 {
+			w.amf.send(cancel(2, 12), alert(2, 12))
+		}
+		droppedByQueue := func() (outcomes []string) {
+			for _, o := range eventsOf[*fanout.Outcome](w) {
+				if o.Results[0].Reason == fanout.QueueFull {
+					outcomes = append(outcomes, fmt.Sprint(o.Action, " ", o.ID.Serial))
+				}
+			}
+			return outcomes
+		}
+		w.amf.received()
+		same(w, droppedByQueue(), []string{"cancel 1"})
+		w.serve()
+		same(w, w.onAir(1), nil)
+	})
+}
+
 func TestIDThatTimedOutIsTheLastToBeUsedAgain(t *testing.T) {
 	play(t, fanout.Settings{}, func(w *world) {
 		w.amf.send(alert(1, 11))

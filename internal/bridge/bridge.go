@@ -37,8 +37,8 @@ type Locked[Pending any] interface {
 	// then goes by the monotonic clock.
 	Restored(time.Time) time.Time
 
-	// Note stores notes without waiting for the disk.
-	Note([]pws.Note)
+	// SetNotes stores notes without waiting for the disk.
+	SetNotes([]pws.Note)
 
 	// Carry begins a batch. It fails, and does nothing, if a request cannot be encoded or the engine is closed.
 	Carry(Batch) (Pending, error)

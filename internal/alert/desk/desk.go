@@ -84,7 +84,7 @@ type withAMFNumbers struct {
 func (s withAMFNumbers) InUse(id pws.WarningID) bool { return s.locked.InUse(id) || s.sentByAMF(id) }
 
 // store puts entries that no batch carries into the store and the book.
-func (d *Desk) store(s locked, entries alert.Entries) { s.Note(d.apply(entries)) }
+func (d *Desk) store(s locked, entries alert.Entries) { s.SetNotes(d.apply(entries)) }
 
 // apply changes the book, and returns the items that store the change.
 func (d *Desk) apply(entries alert.Entries) []pws.Note {
@@ -192,7 +192,7 @@ func (d *Desk) begin(request *alert.Resolved) (change *alert.Change, pending fan
 			mustSave = len(change.Batch.Writes) > 0 && current != saved && saving.Err() == nil
 			if mustSave {
 				saved = current
-				s.Note([]pws.Note{intentOf(change).item()})
+				s.SetNotes([]pws.Note{intentOf(change).item()})
 				return
 			}
 			pending, err = d.carry(s, change)
@@ -230,7 +230,7 @@ func (d *Desk) refuse(s locked, request *alert.Resolved, saved basis) bool {
 	if saved != (basis{}) {
 		stored = append(stored, pws.Note{Key: intentKey})
 	}
-	s.Note(stored)
+	s.SetNotes(stored)
 	return len(stored) > 0
 }
 
@@ -241,7 +241,7 @@ func (d *Desk) carry(s locked, change *alert.Change) (fanout.Pending, error) {
 	batch.Notes = append(change.Entries.Stored(), done)
 	pending, err := s.Carry(batch)
 	if err != nil {
-		s.Note([]pws.Note{done})
+		s.SetNotes([]pws.Note{done})
 		return pending, err
 	}
 	d.takeUp(change.Entries)

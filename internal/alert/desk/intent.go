@@ -98,7 +98,7 @@ func readIntent(value []byte) (in intent, err error) {
 // cancel, so then only its entries and its own cancels are taken up.
 func (d *Desk) recoverIntent(s locked, value []byte, stale bool) error {
 	batch := bridge.Batch{Notes: []pws.Note{{Key: intentKey}}, Repeated: true}
-	defer func() { s.Note(batch.Notes) }()
+	defer func() { s.SetNotes(batch.Notes) }()
 	in, err := readIntent(value)
 	if err != nil {
 		return err

@@ -38,7 +38,7 @@ func Open(engine *fanout.Engine, options Options) *Desk {
 
 func (d *Desk) load(s locked, stored []pws.Note, stale bool) {
 	migrated, err := d.book.Load(stored, alert.Loading{Air: s, Restored: s.Restored})
-	s.Note(migrated)
+	s.SetNotes(migrated)
 	if err != nil {
 		d.options.Trouble(err)
 	}
