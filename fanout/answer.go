@@ -22,10 +22,13 @@ type answer struct {
 	reason Reason    // for the other cells
 }
 
-// isResponse reports whether the DU has carried the request out, for whichever cells.
+// response is the answer of a DU that has carried a request out. It has confirmed some cells, perhaps
+// all or none, and the reason for any others is that it has left them out.
+func response(confirmed []pws.Cell) answer { return answer{cells: confirmed, reason: NotListed} }
+
 func (a *answer) isResponse() bool { return a.reason == NotListed }
 
-// isCertain reports whether the answer says what the DU did. After an Error Indication that is nothing.
+// isCertain reports whether it is known what the DU did. An Error Indication says that it did nothing.
 func (a *answer) isCertain() bool { return a.isResponse() || a.reason == ErrorIndicated }
 
 // receive gives a DU's answer to the request that it is for, if that is certain.
@@ -121,7 +124,7 @@ func (e *Engine) unanswered(t *transaction, reason Reason) {
 	cause := pws.Cause(reason)
 	// Silence puts in doubt what the cells confirmed before. Silence on the engine's own cancels
 	// does not: some DUs never answer any.
-	isOwnCancel := t.kind == cancelRequest && t.waiters[0].part.job.asker() == bridge.ByEngine
+	isOwnCancel := t.kind == cancelRequest && t.waiters[0].share.job.asker() == bridge.ByEngine
 	if d.link != nil && !isOwnCancel {
 		d.air.DoubtUpTo(t.order, t.cells, cause)
 	}

@@ -12,9 +12,12 @@ import (
 
 // This file takes what people send, which has no CBC behind it. The engine reloads such warnings
 // itself, and stores the host's notes on them in one transaction with them.
+//
+// The exported types and methods are for hosts that embed the engine. The gateway's own desk of alerts comes
+// in through desk.go with a bridge.Batch, which can say more. Both ways meet in Engine.carry.
 
 // Batch is warnings, and the cancels of those that they correct. The engine takes it as one step:
-// no request comes between its parts, and a store has either all of it or none.
+// no request comes between its writes and cancels, and a store has either all of it or none.
 type Batch struct {
 	From   string
 	Writes []BatchWrite

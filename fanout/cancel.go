@@ -31,17 +31,17 @@ func (e *Engine) cancel(j *job, m *ngap.PWSCancelRequest, corrections []*job) {
 	e.addWithdrawal(j, key, j.plan.Targets...)
 	e.start(j)
 	how.Order = j.order
-	for i := range j.parts {
-		p := &j.parts[i]
-		cells := p.result.Asked
+	for i := range j.shares {
+		s := &j.shares[i]
+		cells := s.result.Asked
 		if how.Known {
-			p.result.NeverHad = sorted.Minus(cells, p.du.air.MayBeOnAir(key))
+			s.result.NeverHad = sorted.Minus(cells, s.du.air.MayBeOnAir(key))
 		}
-		p.missLeftOnAir(leftOnAir[p.du])
-		p.du.air.Cancel(key, cells, how)
-		held := e.holdCancel(p, key, cells, corrections)
+		s.missLeftOnAir(leftOnAir[s.du])
+		s.du.air.Cancel(key, cells, how)
+		held := s.holdCancel(key, cells, corrections)
 		if !held {
-			e.sendCancel(p, key, cells)
+			e.sendCancel(s, key, cells)
 		}
 	}
 	e.stopUnwanted()
@@ -68,7 +68,7 @@ func (e *Engine) cancelling(j *job, key pws.Key) air.Cancelling {
 func (e *Engine) knowsCells(j *job, key pws.Key) bool {
 	switch {
 	case j.asker() == bridge.ByAlert:
-		return true // a crash can lose an AMF's write, but an alert is saved before it is sent
+		return true // a crash can lose an AMF's write, but an alert is saved before it is sent, unless the disk fails
 	case key.CancelAll:
 		return j.asker().IsPerson() // a person means the warnings that the gateway has shown
 	}
@@ -93,33 +93,33 @@ func (e *Engine) spareOthers(j *job, key pws.Key) (leftOnAir map[*du][]pws.Cell)
 	return leftOnAir
 }
 
-// missLeftOnAir reports such cells as missed.
-func (p *part) missLeftOnAir(cells []pws.Cell) {
-	p.result.Asked = sorted.Union(p.result.Asked, cells)
-	if p.du.link == nil {
-		p.miss(cells, DUAway)
+// missLeftOnAir reports such cells as missed, with the reason of a cancel that has had no answer.
+func (s *share) missLeftOnAir(cells []pws.Cell) {
+	s.result.Asked = sorted.Union(s.result.Asked, cells)
+	if s.du.link == nil {
+		s.miss(cells, DUAway)
 	} else {
-		p.miss(cells, Timeout)
+		s.miss(cells, Timeout)
 	}
 }
 
-// sendCancel sends a part's cancel to cells, on behalf of all that are owed one there.
-func (e *Engine) sendCancel(p *part, key pws.Key, cells []pws.Cell) {
-	if p.du.air.TakesTurns() {
-		cells = e.awaitEndOfTurns(p, key, cells)
+// sendCancel sends a share's cancel to cells, on behalf of all that are owed one there.
+func (e *Engine) sendCancel(s *share, key pws.Key, cells []pws.Cell) {
+	if s.du.air.TakesTurns() {
+		cells = s.awaitEndOfTurns(key, cells)
 	}
-	cells, unreachable := sorted.Split(cells, p.du.Reachable())
+	cells, unreachable := sorted.Split(cells, s.du.Reachable())
 	if e.life == handedOver {
-		p.miss(unreachable, HandedOver)
+		s.miss(unreachable, HandedOver)
 	} else {
-		p.miss(unreachable, DUAway)
+		s.miss(unreachable, DUAway)
 	}
 	if len(cells) == 0 {
 		return
 	}
-	t := e.newCancel(p, key, cells)
-	p.await(t, cells)
-	p.du.air.SendCancel(key, cells, t.ticket)
+	t := e.newCancel(s, key, cells)
+	s.await(t, cells)
+	s.du.air.SendCancel(key, cells, t.ticket)
 	e.enqueue(t)
 }
 
@@ -129,7 +129,7 @@ func (e *Engine) sendDueCancels(d *du) {
 	keys := d.air.TakeDueCancels()
 	canCancel := d.link != nil || d.air.TakesTurns() // to end turns needs no message
 	if e.life != running || !canCancel {
-		return
+		return // the cancels stay owed, and applyCellChange has them looked at again when the DU sets up
 	}
 	for _, key := range keys {
 		e.sendDueCancel(d, key)

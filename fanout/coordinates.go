@@ -39,9 +39,9 @@ func (e *Engine) coordinatesLeftOut(j *job, sibs []pws.SIB) (remarks []string) {
 		remarks = append(remarks, fmt.Sprintf(text, len(coordinates)))
 	}
 	var unable []pws.DUID
-	for _, p := range j.parts {
-		if p.du.oneSlot {
-			unable = append(unable, p.du.ID)
+	for _, s := range j.shares {
+		if s.du.oneSlot {
+			unable = append(unable, s.du.ID)
 		}
 	}
 	if len(unable) > 0 {

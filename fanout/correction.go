@@ -8,21 +8,24 @@ import (
 )
 
 // This file holds the cancel of a corrected warning back until a DU has answered the correction.
+//
+// The cancel then goes whatever the answer was, and even if there was none: a text that a person has
+// corrected must not stay on air. A replacement by an AMF is different, and waits for a confirmation.
 
 // heldCancel is such a cancel on one DU. It is owed meanwhile, so a restart does not lose it.
 type heldCancel struct {
-	part  *part
+	share *share
 	key   pws.Key
 	cells []pws.Cell
 	after []*transaction
 }
 
-// holdCancel has a part's cancel wait for the writes that are on their way to its DU, and reports
+// holdCancel has a share's cancel wait for the writes that are on their way to its DU, and reports
 // whether there are any.
-func (e *Engine) holdCancel(p *part, key pws.Key, cells []pws.Cell, writes []*job) bool {
-	d := p.du
+func (s *share) holdCancel(key pws.Key, cells []pws.Cell, writes []*job) bool {
+	d := s.du
 	if d.air.TakesTurns() {
-		return false
+		return false // the old text makes no further turn, and its running one ends by itself
 	}
 	var after []*transaction
 	for _, j := range writes {
@@ -36,9 +39,9 @@ func (e *Engine) holdCancel(p *part, key pws.Key, cells []pws.Cell, writes []*jo
 	if after == nil {
 		return false
 	}
-	d.air.HoldCancel(key, cells, e.nextTicket())
-	d.heldCancels = append(d.heldCancels, heldCancel{p, key, cells, after})
-	p.job.open++
+	d.air.HoldCancel(key, cells)
+	d.heldCancels = append(d.heldCancels, heldCancel{s, key, cells, after})
+	s.job.open++
 	return true
 }
 
@@ -59,13 +62,13 @@ func (e *Engine) sendHeldCancels(d *du) {
 // sendHeldCancel spares the cells in which the warning has been written again meanwhile. If another sender
 // has done that, the alert's text is left on air until the cancel that makes way is confirmed.
 func (e *Engine) sendHeldCancel(c heldCancel) {
-	d := c.part.du
-	alert := c.part.job.Alert
+	d := c.share.du
+	alert := c.share.job.Alert
 	rewritten, cells := sorted.Split(c.cells, d.air.Current(c.key))
 	taken := sorted.Intersect(rewritten, d.air.OfOthers(c.key, alert))
 	leftOnAir := sorted.Intersect(taken, d.air.LeftOnAir(c.key, alert))
-	c.part.miss(leftOnAir, Timeout)
-	c.part.miss(sorted.Minus(rewritten, leftOnAir), NotListed)
-	e.sendCancel(c.part, c.key, cells)
-	e.release(c.part.job)
+	c.share.miss(leftOnAir, Timeout) // as for any cancel that is not confirmed in time
+	c.share.miss(sorted.Minus(rewritten, leftOnAir), NotListed)
+	e.sendCancel(c.share, c.key, cells)
+	e.release(c.share.job)
 }

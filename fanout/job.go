@@ -18,10 +18,10 @@ import (
 // job is a request on its way to an Outcome.
 type job struct {
 	Outcome
-	order uint64
-	plan  translate.Plan
-	parts []part
-	open  int // what the outcome still waits for: waiters, and the dispatch itself
+	order  uint64
+	plan   translate.Plan
+	shares []share
+	open   int // what the outcome still waits for: waiters, and the dispatch itself
 
 	amf         *AMF // if an AMF has asked
 	diagnostics *ngap.Diagnostics
@@ -31,18 +31,18 @@ type job struct {
 	concluded chan struct{} // if a person has asked
 }
 
-// part is a job on one DU.
-type part struct {
+// share is a job on one DU.
+type share struct {
 	job    *job
 	du     *du
 	result *Result
 	fresh  [2][]pws.Cell // for each SIB of a write, the cells in which it is no duplicate
 }
 
-// waiter is a part's interest in some cells of a transaction, which may be that
+// waiter is a share's interest in some cells of a transaction, which may be that
 // of an earlier duplicate.
 type waiter struct {
-	part  *part
+	share *share
 	cells []pws.Cell
 	done  bool // the job no longer waits
 }
@@ -64,11 +64,12 @@ func (e *Engine) start(j *job) {
 	e.openJobs++
 	e.begun = append(e.begun, j)
 	j.Results = make([]Result, len(j.plan.Targets))
-	j.parts = make([]part, len(j.plan.Targets))
+	j.shares = make([]share, len(j.plan.Targets))
 	for i, target := range j.plan.Targets {
 		d := e.dus[target.DU]
+		// Every cell counts as confirmed until share.miss takes it out. No outcome is told before all are decided.
 		j.Results[i] = Result{DU: d.ID, Asked: target.Cells, Confirmed: target.Cells}
-		j.parts[i] = part{job: j, du: d, result: &j.Results[i]}
+		j.shares[i] = share{job: j, du: d, result: &j.Results[i]}
 		d.air.Wake()
 	}
 	if j.amf != nil {
@@ -90,28 +91,28 @@ func (j *job) memory() int {
 }
 
 // startOwn starts a job of the engine's own, on one DU.
-func (e *Engine) startOwn(action Action, id pws.WarningID, d *du, cells []pws.Cell) *part {
+func (e *Engine) startOwn(action Action, id pws.WarningID, d *du, cells []pws.Cell) *share {
 	j := newJob(bridge.Origin{Asker: bridge.ByEngine}, "", time.Now())
 	j.Action = action
 	j.ID = id
 	j.plan.Targets = []translate.Target{{DU: d.ID, Cells: cells}}
 	e.start(j)
-	return &j.parts[0]
+	return &j.shares[0]
 }
 
-func (p *part) await(t *transaction, cells []pws.Cell) {
-	t.waiters = append(t.waiters, waiter{part: p, cells: cells})
-	p.job.open++
+func (s *share) await(t *transaction, cells []pws.Cell) {
+	t.waiters = append(t.waiters, waiter{share: s, cells: cells})
+	s.job.open++
 }
 
-// miss takes cells out of what the part reports.
-func (p *part) miss(cells []pws.Cell, reason Reason) {
+// miss takes cells out of what the share reports.
+func (s *share) miss(cells []pws.Cell, reason Reason) {
 	if len(cells) == 0 {
 		return
 	}
-	p.result.Confirmed = sorted.Minus(p.result.Confirmed, cells)
-	if reason.outranks(p.result.Reason) {
-		p.result.Reason = reason
+	s.result.Confirmed = sorted.Minus(s.result.Confirmed, cells)
+	if reason.outranks(s.result.Reason) {
+		s.result.Reason = reason
 	}
 }
 
@@ -127,8 +128,8 @@ func (r Reason) outranks(earlier Reason) bool {
 }
 
 // addCounts takes the counts of some of a cancel's cells, which are ascending.
-func (p *part) addCounts(counts []pws.CellCount) {
-	r := p.result
+func (s *share) addCounts(counts []pws.CellCount) {
+	r := s.result
 	switch {
 	case len(r.Counts) == 0:
 		r.Counts = counts
@@ -146,12 +147,12 @@ func (e *Engine) answerWaiters(t *transaction, a answer) {
 			continue
 		}
 		w.done = true
-		w.part.miss(sorted.Minus(w.cells, a.cells), a.reason)
-		w.part.addCounts(a.counts)
+		w.share.miss(sorted.Minus(w.cells, a.cells), a.reason)
+		w.share.addCounts(a.counts)
 		if len(a.cells) > 0 {
-			w.part.result.Answered = time.Since(w.part.job.Arrived)
+			w.share.result.Answered = time.Since(w.share.job.Arrived)
 		}
-		e.release(w.part.job)
+		e.release(w.share.job)
 	}
 	t.du.air.Wake() // a held cancel may wait for it too
 }
@@ -173,7 +174,7 @@ func (e *Engine) conclude(j *job) {
 	if j.Warning != nil {
 		j.missCellsThatHaveLeftService()
 	}
-	j.parts = nil
+	j.shares = nil
 	if j.amf != nil {
 		j.amf.reply(j.response())
 		j.amf.load -= j.load
@@ -192,9 +193,9 @@ func (e *Engine) conclude(j *job) {
 }
 
 func (j *job) missCellsThatHaveLeftService() {
-	for i := range j.parts {
-		p := &j.parts[i]
-		p.miss(sorted.Minus(p.result.Confirmed, p.du.Operating), OutOfService)
+	for i := range j.shares {
+		s := &j.shares[i]
+		s.miss(sorted.Minus(s.result.Confirmed, s.du.Operating), OutOfService)
 	}
 }
 

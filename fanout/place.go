@@ -76,7 +76,8 @@ func (e *Engine) limitUnused(d *du) {
 	excess := len(d.Unused) - maxUnused
 	if excess > 0 {
 		forgettable := e.site.Forgettable(d.DU)
-		e.forgetCells(d, forgettable[:min(excess, len(forgettable))])
+		excess = min(excess, len(forgettable))
+		e.forgetCells(d, forgettable[:excess])
 		e.notify("DU %d has had more than %d other cells, so what may be on air in %d of them is forgotten",
 			d.ID, maxUnused, excess)
 	}

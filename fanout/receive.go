@@ -60,11 +60,13 @@ func (e *Engine) handleFault(d *du, h ap.Header, err error) {
 func (e *Engine) handleMessage(d *du, h ap.Header, m f1ap.Message, pdu []byte) error {
 	switch m := m.(type) {
 	case *f1ap.WriteReplaceWarningResponse:
-		response := answer{reason: NotListed, cells: sorted.Set(m.Completed), ues: m.DedicatedDelivery}
-		e.receive(d, h.Procedure, m.Transaction, response)
+		a := response(sorted.Set(m.Completed))
+		a.ues = m.DedicatedDelivery
+		e.receive(d, h.Procedure, m.Transaction, a)
 	case *f1ap.PWSCancelResponse:
-		response := answer{reason: NotListed, cells: cellsOf(m.Cancelled), counts: m.Cancelled}
-		e.receive(d, h.Procedure, m.Transaction, response)
+		a := response(cellsOf(m.Cancelled))
+		a.counts = m.Cancelled
+		e.receive(d, h.Procedure, m.Transaction, a)
 	case *f1ap.ErrorIndication:
 		id := cmp.Or(m.Diagnostics.Transaction, &m.Transaction)
 		e.receive(d, *m.Diagnostics.Procedure, *id, answer{reason: ErrorIndicated})

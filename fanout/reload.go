@@ -62,18 +62,18 @@ func (e *Engine) reloadWrite(d *du, sibs []air.Delivery) {
 	for _, due := range sibs {
 		cells = sorted.Union(cells, due.Cells)
 	}
-	p := e.startOwn(Reload, w.Warning.ID, d, cells)
-	p.job.Warning = &w.Warning
+	s := e.startOwn(Reload, w.Warning.ID, d, cells)
+	s.job.Warning = &w.Warning
 	for _, due := range sibs {
 		requests := e.requests(w, []pws.SIB{due.SIB})
 		if len(requests) == 0 {
-			p.miss(due.Cells, NoContent)
+			s.miss(due.Cells, NoContent)
 			continue
 		}
 		request := &requests[0]
 		if translate.Broadcasts(&w.Warning, due.SIB) > 0 {
 			request.Count = due.Remaining(request.Count, time.Since(w.At))
 		}
-		e.broadcast(p, due, request)
+		e.broadcast(s, due, request)
 	}
 }

@@ -28,7 +28,7 @@ func (e *Engine) settle() {
 // sendDue sends each DU that has changed what has fallen due. That is a change too, so a DU may come up again.
 func (e *Engine) sendDue() {
 	for {
-		id, found := e.air.NextDue()
+		id, found := e.air.NextWoken()
 		if !found {
 			break
 		}

@@ -82,7 +82,7 @@ func (e *Engine) tellWriteTaken(w *writeJob, lacking []translate.Target, ends ti
 	taken := w.taken()
 	taken.Lacking = lacking
 	taken.Continues = w.continues
-	taken.Duplicate = len(lacking) == 0 && len(w.parts) > 0
+	taken.Duplicate = len(lacking) == 0 && len(w.shares) > 0
 	taken.Ends = ends
 	e.tell(taken)
 }

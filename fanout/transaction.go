@@ -44,12 +44,15 @@ const (
 )
 
 // phase is how far a transaction has come. It has one timeout to leave the queue, and then one for its answer.
-// Each timeout ends the wait of the jobs, but not the transaction:
+// A timeout ends the wait of the jobs, and the transaction goes on:
 //
 //	queued ──────▶ sent ──────▶ overdue        any phase ─▶ finished
 //	   │ timeout        timeout    ▲
 //	   ▼                           │ timeout
 //	queuedLate ──▶ sentLate ───────┘
+//
+// Further timeouts leave it queuedLate. Only a write of a turn finishes when it times out in the queue. An
+// Error Indication that may be about the transaction, and does not say so, counts as its timeout.
 type phase uint8
 
 const (
@@ -99,16 +102,16 @@ func (e *Engine) newWrite(d *du, write air.Delivery, request *writeRequest) *tra
 	}
 }
 
-// newCancel returns the transaction that brings a part's cancel to cells.
-func (e *Engine) newCancel(p *part, key pws.Key, cells []pws.Cell) *transaction {
+// newCancel returns the transaction that brings a share's cancel to cells.
+func (e *Engine) newCancel(s *share, key pws.Key, cells []pws.Cell) *transaction {
 	return &transaction{
-		du:     p.du,
+		du:     s.du,
 		kind:   cancelRequest,
 		ticket: e.nextTicket(),
 		key:    key,
-		order:  p.job.order,
+		order:  s.job.order,
 		cells:  cells,
-		id:     p.job.ID,
+		id:     s.job.ID,
 	}
 }
 

@@ -15,7 +15,7 @@ import (
 // waitingWrite is a write that waits for cells to be sent one of its SIBs. Once they are, it
 // waits for that request like any other.
 type waitingWrite struct {
-	part  *part
+	share *share
 	sib   pws.SIB
 	cells []pws.Cell
 	until time.Time // its deadline, or zero
@@ -23,7 +23,7 @@ type waitingWrite struct {
 
 // waitingCancel is a cancel that waits for running turns to end.
 type waitingCancel struct {
-	part    *part
+	share   *share
 	key     pws.Key
 	cells   []pws.Cell
 	answers []pws.Cell // those of its cells for which no PWS Cancel is sent as well
@@ -31,21 +31,21 @@ type waitingCancel struct {
 
 // awaitTurn makes a write wait for the next turn of one SIB in cells that have not
 // confirmed it, and returns those in which it is no duplicate.
-func (p *part) awaitTurn(b air.Broadcast, cells []pws.Cell) (fresh []pws.Cell) {
+func (s *share) awaitTurn(b air.Broadcast, cells []pws.Cell) (fresh []pws.Cell) {
 	if len(cells) == 0 {
 		return nil
 	}
-	d := p.du
-	d.waitingWrites = append(d.waitingWrites, waitingWrite{p, b.SIB, cells, d.air.LatestEnd(b)})
-	p.job.open++
-	return d.air.Join(p.job.ID, b.SIB, cells, b.Write.At)
+	d := s.du
+	d.waitingWrites = append(d.waitingWrites, waitingWrite{s, b.SIB, cells, d.air.LatestEnd(b)})
+	s.job.open++
+	return d.air.Join(s.job.ID, b.SIB, cells, b.Write.At)
 }
 
 // passWritesTo has the writes that wait for what t carries wait for its answer.
 func passWritesTo(t *transaction) {
 	for i := range t.du.waitingWrites {
 		w := &t.du.waitingWrites[i]
-		j := w.part.job
+		j := w.share.job
 		if j.ID != t.key.ID || w.sib != t.request.Information.SIB {
 			continue
 		}
@@ -55,9 +55,9 @@ func passWritesTo(t *transaction) {
 		switch {
 		case len(cells) == 0:
 		case involvesAlert && air.Differ(j.Warning, &t.write.Warning): // only the numbers are the same
-			w.part.miss(cells, Superseded)
+			w.share.miss(cells, Superseded)
 		default:
-			w.part.await(t, cells)
+			w.share.await(t, cells)
 		}
 	}
 }
@@ -70,7 +70,7 @@ func (e *Engine) releaseWrites(d *du) {
 		if len(w.cells) > 0 {
 			kept = append(kept, w)
 		} else {
-			e.release(w.part.job)
+			e.release(w.share.job)
 		}
 	}
 	clear(d.waitingWrites[len(kept):])
@@ -79,35 +79,35 @@ func (e *Engine) releaseWrites(d *du) {
 
 // stillToCome returns the cells in which a waiting write may yet have its turn. It reports the others as missed.
 func (e *Engine) stillToCome(w waitingWrite, now time.Time) []pws.Cell {
-	d := w.part.du
+	d := w.share.du
 	serving, gone := sorted.Split(w.cells, d.Serving())
 	if d.link == nil {
-		w.part.miss(gone, e.reasonForLoss())
+		w.share.miss(gone, e.reasonForLoss())
 	} else {
-		w.part.miss(gone, OutOfService)
+		w.share.miss(gone, OutOfService)
 	}
 	var awaiting []pws.Cell
 	if d.air.TakesTurns() && len(serving) > 0 {
-		awaiting = d.air.Awaiting(w.part.job.ID, w.sib, now)
+		awaiting = d.air.Awaiting(w.share.job.ID, w.sib, now)
 	}
 	toCome, unwanted := sorted.Split(serving, awaiting)
 	isPastDeadline := !w.until.IsZero() && !now.Before(w.until)
 	if isPastDeadline {
-		w.part.miss(unwanted, NoTurn)
+		w.share.miss(unwanted, NoTurn)
 	} else {
-		w.part.miss(unwanted, Superseded)
+		w.share.miss(unwanted, Superseded)
 	}
 	return toCome
 }
 
-// awaitEndOfTurns has a part's cancel wait for the turns that are running, and returns the
+// awaitEndOfTurns has a share's cancel wait for the turns that are running, and returns the
 // cells that need a PWS Cancel.
-func (e *Engine) awaitEndOfTurns(p *part, key pws.Key, cells []pws.Cell) (selfRepeating []pws.Cell) {
-	d := p.du
+func (s *share) awaitEndOfTurns(key pws.Key, cells []pws.Cell) (selfRepeating []pws.Cell) {
+	d := s.du
 	selfRepeating, others := sorted.Split(cells, d.air.SelfRepeating(key))
-	d.air.SendCancel(key, others, e.nextTicket())
-	d.waitingCancels = append(d.waitingCancels, &waitingCancel{p, key, cells, others})
-	p.job.open++
+	d.air.BeginStop(key, others)
+	d.waitingCancels = append(d.waitingCancels, &waitingCancel{s, key, cells, others})
+	s.job.open++
 	return selfRepeating
 }
 
@@ -115,7 +115,7 @@ func (e *Engine) awaitEndOfTurns(p *part, key pws.Key, cells []pws.Cell) (selfRe
 func (e *Engine) advanceCancels(d *du, now time.Time) {
 	var kept []*waitingCancel
 	for _, c := range d.waitingCancels {
-		order := c.part.job.order
+		order := c.share.job.order
 		stopped := d.air.Stopping(c.key, c.cells, order, now)
 		over := sorted.Minus(c.cells, stopped.Waiting)
 		d.air.StopTurns(c.key, over, order)
@@ -124,7 +124,7 @@ func (e *Engine) advanceCancels(d *du, now time.Time) {
 		if len(c.cells) > 0 {
 			kept = append(kept, c)
 		} else {
-			e.release(c.part.job)
+			e.release(c.share.job)
 		}
 	}
 	d.waitingCancels = kept
@@ -134,10 +134,10 @@ func (e *Engine) advanceCancels(d *du, now time.Time) {
 // No further turn begins, so a running one that the DU has confirmed is the last, and counts.
 func (e *Engine) releaseCancels(d *du, now time.Time) {
 	for _, c := range d.waitingCancels {
-		stopped := d.air.Stopping(c.key, c.cells, c.part.job.order, now)
+		stopped := d.air.Stopping(c.key, c.cells, c.share.job.order, now)
 		stopped.Unknown = sorted.Union(stopped.Unknown, stopped.Assumed)
 		c.report(c.cells, stopped)
-		e.release(c.part.job)
+		e.release(c.share.job)
 	}
 	d.waitingCancels = nil
 	if d.turnTimer != nil {
@@ -145,11 +145,11 @@ func (e *Engine) releaseCancels(d *du, now time.Time) {
 	}
 }
 
-// report gives the cancel's part its result in some of its cells.
+// report gives the cancel's share its result in some of its cells.
 func (c *waitingCancel) report(cells []pws.Cell, stopped air.Stopped) {
 	unknown, known := sorted.Split(sorted.Intersect(cells, c.answers), stopped.Unknown)
 	counts := countsFor(known, stopped.Counts, c.key.CancelAll)
-	c.part.miss(unknown, Timeout)
-	c.part.miss(sorted.Minus(known, cellsOf(counts)), NotListed)
-	c.part.addCounts(counts)
+	c.share.miss(unknown, Timeout)
+	c.share.miss(sorted.Minus(known, cellsOf(counts)), NotListed)
+	c.share.addCounts(counts)
 }

@@ -53,17 +53,18 @@ func (e *Engine) write(w *writeJob) {
 	requests := e.requests(w.write, w.sibs)
 	e.start(w.job)
 	if len(requests) == 0 {
-		for i := range w.parts {
-			w.parts[i].miss(w.parts[i].result.Asked, NoContent)
+		for i := range w.shares {
+			w.shares[i].miss(w.shares[i].result.Asked, NoContent)
 		}
 		e.tellWriteTaken(w, w.plan.Targets, w.Arrived)
 		return
 	}
 	e.takePlaceOfLocal(w)
 
-	// Every DU is sent the warning before any time goes into what it replaces.
-	for i := range w.parts {
-		e.sendWrite(&w.parts[i], w, requests)
+	// DUs are sent the warning before any time goes into what it replaces. Those that take turns get it
+	// when the engine settles.
+	for i := range w.shares {
+		e.deliver(&w.shares[i], w, requests)
 	}
 	e.tellWriteTaken(w, w.lacking(), w.latestEnd())
 	w.Stops, w.StopsIn = e.displacedBy(w.write, &w.plan, w.Area)
@@ -86,8 +87,8 @@ func (e *Engine) takePlaceOfLocal(w *writeJob) {
 	for d, named := range e.unusedIn(w.Area) {
 		yield(d, named.cells)
 	}
-	for _, p := range w.parts {
-		yield(p.du, p.result.Asked)
+	for _, s := range w.shares {
+		yield(s.du, s.result.Asked)
 	}
 	for _, d := range yielded {
 		e.sendDueCancels(d)
@@ -112,66 +113,67 @@ func (e *Engine) requests(w *pws.Write, sibs []pws.SIB) []writeRequest {
 	return requests
 }
 
-// sendWrite sends each SIB to those of a part's cells that are in service and do not have it.
-func (e *Engine) sendWrite(p *part, w *writeJob, requests []writeRequest) {
-	serving, unreachable := sorted.Split(p.result.Asked, p.du.Serving())
-	p.missUnreachable(unreachable)
-	p.result.Unreliable = p.du.link != nil && p.du.cannotCancel() != ""
+// deliver brings each SIB to those of a share's cells that are in service and do not have it. It sends
+// that, or has the share wait for its first turn.
+func (e *Engine) deliver(s *share, w *writeJob, requests []writeRequest) {
+	serving, unreachable := sorted.Split(s.result.Asked, s.du.Serving())
+	s.missUnreachable(unreachable)
+	s.result.Unreliable = s.du.link != nil && s.du.cannotCancel() != ""
 	duplicates := serving
 	for i, sib := range w.sibs {
 		b := w.broadcast(sib)
-		fresh := p.awaitDuplicates(b, serving)
-		if p.du.air.TakesTurns() {
-			fresh = p.awaitTurn(b, fresh)
+		fresh := s.awaitDuplicates(b, serving)
+		if s.du.air.TakesTurns() {
+			fresh = s.awaitTurn(b, fresh)
 		} else {
-			e.broadcast(p, air.Delivery{Broadcast: b, Cells: fresh}, &requests[i])
+			e.broadcast(s, air.Delivery{Broadcast: b, Cells: fresh}, &requests[i])
 		}
-		p.fresh[i] = sorted.Union(fresh, unreachable)
+		s.fresh[i] = sorted.Union(fresh, unreachable)
 		duplicates = sorted.Minus(duplicates, fresh)
 	}
 	if len(duplicates) > 0 {
-		p.result.Duplicates = duplicates
+		s.result.Duplicates = duplicates
 	}
 }
 
-func (p *part) missUnreachable(cells []pws.Cell) {
-	if p.du.link == nil {
-		p.miss(cells, DUAway)
+func (s *share) missUnreachable(cells []pws.Cell) {
+	if s.du.link == nil {
+		s.miss(cells, DUAway)
 		return
 	}
-	outOfService, missing := sorted.Split(cells, p.du.AnnouncedCells)
-	p.miss(missing, Missing)
-	p.miss(outOfService, OutOfService)
+	outOfService, missing := sorted.Split(cells, s.du.AnnouncedCells)
+	s.miss(missing, Missing)
+	s.miss(outOfService, OutOfService)
 }
 
-// awaitDuplicates has a part wait for the requests that are bringing a broadcast to cells already. It returns
+// awaitDuplicates has a share wait for the requests that are bringing a broadcast to cells already. It returns
 // the cells that neither have it nor are getting it.
-func (p *part) awaitDuplicates(b air.Broadcast, cells []pws.Cell) (fresh []pws.Cell) {
-	fresh, inFlight := p.du.air.Duplicates(b, cells)
+func (s *share) awaitDuplicates(b air.Broadcast, cells []pws.Cell) (fresh []pws.Cell) {
+	fresh, inFlight := s.du.air.Duplicates(b, cells)
 	for _, duplicate := range inFlight {
-		t := p.du.openTransaction(duplicate.Ticket)
+		t := s.du.openTransaction(duplicate.Ticket)
 		if t != nil {
-			p.await(t, duplicate.Cells)
+			s.await(t, duplicate.Cells)
 		} else {
-			// That cannot be, as the model tests check. But a second write would do no harm, and none would.
+			// The model tests check that this never happens. If it did, a needless write would beat a missing one.
 			fresh = sorted.Union(fresh, duplicate.Cells)
 		}
 	}
 	return fresh
 }
 
-// broadcast sends one SIB of a part to a DU that repeats it itself.
-func (e *Engine) broadcast(p *part, write air.Delivery, request *writeRequest) {
+// broadcast sends one SIB of a share to a DU that repeats it itself.
+func (e *Engine) broadcast(s *share, write air.Delivery, request *writeRequest) {
 	if len(write.Cells) == 0 {
 		return
 	}
-	d := p.du
-	blocked := d.air.MakeWay(write.Broadcast, write.Cells, p.job.Arrived)
+	d := s.du
+	blocked := d.air.MakeWay(write.Broadcast, write.Cells, s.job.Arrived)
 	if len(blocked) > 0 {
-		e.sendCancel(e.startOwn(CancelAgain, p.job.ID, d, blocked), write.Key(), blocked)
+		e.sendCancel(e.startOwn(CancelAgain, s.job.ID, d, blocked), write.Key(), blocked)
 	}
 	t := e.newWrite(d, write, request)
-	p.await(t, write.Cells)
+	s.await(t, write.Cells)
 	passWritesTo(t)
 	d.air.Send(write.Broadcast, write.Cells, t.ticket)
 	e.enqueue(t)
@@ -180,13 +182,13 @@ func (e *Engine) broadcast(p *part, write air.Delivery, request *writeRequest) {
 // want makes a write wanted wherever it is no duplicate, whether or not it could be sent there.
 func (e *Engine) want(w *writeJob) {
 	mayHaveBeenSent := w.batch != nil && w.batch.Repeated
-	for i := range w.parts {
-		p := &w.parts[i]
+	for i := range w.shares {
+		s := &w.shares[i]
 		for k, sib := range w.sibs {
-			if mayHaveBeenSent && p.du.link == nil {
-				p.du.air.AssumeSent(w.broadcast(sib), p.fresh[k])
+			if mayHaveBeenSent && s.du.link == nil {
+				s.du.air.AssumeSent(w.broadcast(sib), s.fresh[k])
 			}
-			p.du.air.Want(w.broadcast(sib), p.fresh[k])
+			s.du.air.Want(w.broadcast(sib), s.fresh[k])
 		}
 	}
 	for entry, target := range w.plan.Areas() {
@@ -197,12 +199,12 @@ func (e *Engine) want(w *writeJob) {
 
 // lacking returns the cells in which a write is no duplicate.
 func (w *writeJob) lacking() []translate.Target {
-	targets := make([]translate.Target, 0, len(w.parts))
-	for i := range w.parts {
-		p := &w.parts[i]
-		cells := sorted.Union(p.fresh[0], p.fresh[1])
+	targets := make([]translate.Target, 0, len(w.shares))
+	for i := range w.shares {
+		s := &w.shares[i]
+		cells := sorted.Union(s.fresh[0], s.fresh[1])
 		if len(cells) > 0 {
-			targets = append(targets, translate.Target{DU: p.du.ID, Cells: cells})
+			targets = append(targets, translate.Target{DU: s.du.ID, Cells: cells})
 		}
 	}
 	return targets
@@ -211,8 +213,8 @@ func (w *writeJob) lacking() []translate.Target {
 // latestEnd returns the time by which a write ends on all its DUs. Turns take longest.
 func (w *writeJob) latestEnd() time.Time {
 	last := w.broadcast(w.sibs[len(w.sibs)-1])
-	for i := range w.parts {
-		d := w.parts[i].du
+	for i := range w.shares {
+		d := w.shares[i].du
 		if d.air.TakesTurns() {
 			return d.air.LatestEnd(last)
 		}

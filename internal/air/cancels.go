@@ -7,9 +7,9 @@ import (
 
 // This file says which owed cancels are due, and follows them to their answers.
 
-// owe is a part of a change. It makes a cancel owed for the transmissions that match in cells, although
+// oweUnasked is a part of a change. It makes a cancel owed for the transmissions that match in cells, although
 // nobody has asked for one. It reports whether there were any.
-func (d *DU) owe(e *entry, cells []pws.Cell, match func(*transmission) bool) bool {
+func (d *DU) oweUnasked(e *entry, cells []pws.Cell, match func(*transmission) bool) bool {
 	notYetOwed := func(t *transmission) bool { return t.notOwed() && match(t) }
 	return e.sent.update(cells, notYetOwed, func(t *transmission) {
 		t.replaced = true
@@ -17,44 +17,40 @@ func (d *DU) owe(e *entry, cells []pws.Cell, match func(*transmission) bool) boo
 	})
 }
 
-// oweUnwanted is owe as a change of its own, for transmissions whose want has ended before.
+// oweUnwanted is oweUnasked as a change of its own, for transmissions whose want has ended before.
 func (d *DU) oweUnwanted(e *entry, cells []pws.Cell, match func(*transmission) bool) {
-	d.change(e, silently(), func(e *entry) impact { return savedSoon.when(d.owe(e, cells, match)) })
+	d.change(e, silently(), func(e *entry) impact { return savedSoon.when(d.oweUnasked(e, cells, match)) })
 }
 
-// DueCancel returns those of the reachable cells that are to be sent a cancel of
-// key now, and whether that is the first to follow up a replacement.
-//
-// A PWS Cancel stops every SIB of a warning, so it waits while the cell has any that
-// is not to be stopped. A Cancel-all cannot wait for that, since it may be all
-// that stops a warning which a crash made us forget. It is due in a cell with later
-// warnings if the cell is among those that can be sent them again (see Resends),
-// once their writes are no longer in flight.
+// DueCancel returns the cells that are due a cancel of key now, and whether that is the first to follow up
+// a replacement. reachable are the cells that a message can name, and resendable those that can be sent
+// a warning again (see Resends).
 func (d *DU) DueCancel(key pws.Key, reachable, resendable []pws.Cell) (cells []pws.Cell, replacement bool) {
 	e := d.entries[key]
 	due := e.sentWhere((*transmission).cancelIsDue)
 	if len(due) == 0 {
 		return nil, false
 	}
+	byMessage := due
 	if d.TakesTurns() {
-		needingNoMessage := sorted.Minus(due, d.SelfRepeating(key))
-		reachable = sorted.Union(reachable, needingNoMessage)
+		byMessage, cells = sorted.Split(due, d.SelfRepeating(key)) // to end turns needs none
 	}
-	cells = sorted.Intersect(due, reachable)
+	byMessage = sorted.Intersect(byMessage, reachable)
 	if key.CancelAll {
-		return d.readyForCancelAll(cells, resendable), false
+		return d.readyForCancelAll(sorted.Union(cells, byMessage), resendable), false
 	}
-	spared := e.sentWhere((*transmission).notOwed)
-	if d.TakesTurns() {
-		spared = sorted.Intersect(spared, d.SelfRepeating(key))
-	}
-	cells = sorted.Minus(cells, spared)
+	// A PWS Cancel stops every SIB of a warning, so it waits while the cell has any that is not to be stopped.
+	byMessage = sorted.Minus(byMessage, e.sentWhere((*transmission).notOwed))
+	cells = sorted.Union(cells, byMessage)
 	justReplaced := e.sentWhere(func(t *transmission) bool {
 		return t.cancelIsDue() && t.replaced && t.cancel.tries == 0
 	})
 	return cells, len(sorted.Minus(cells, justReplaced)) == 0
 }
 
+// readyForCancelAll returns the cells in which a Cancel-all does no lasting harm to later warnings. It cannot wait
+// until those are over, since it may be all that stops a warning which a crash made us forget. So it is due
+// once their writes are no longer in flight, where they can be sent again after it.
 func (d *DU) readyForCancelAll(cells, resendable []pws.Cell) []pws.Cell {
 	if len(cells) == 0 {
 		return nil
@@ -80,9 +76,9 @@ func (d *DU) SendCancel(key pws.Key, cells []pws.Cell, ticket Ticket) {
 	}
 }
 
-// HoldCancel keeps the cancel that cells are owed from falling due, until SendCancel.
-func (d *DU) HoldCancel(key pws.Key, cells []pws.Cell, ticket Ticket) {
-	d.updateCancel(key, cells, (*transmission).owed, func(t *transmission) { t.awaits = ticket })
+// HoldCancel keeps the cancel of a corrected text from falling due, until SendCancel.
+func (d *DU) HoldCancel(key pws.Key, cells []pws.Cell) {
+	d.updateCancel(key, cells, (*transmission).owed, func(t *transmission) { t.awaits = heldForCorrection })
 }
 
 // Cancelled applies a DU's answer to a cancel that had the given order. A cell that

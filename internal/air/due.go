@@ -14,7 +14,7 @@ type dueQueue struct {
 	next int
 }
 
-// Wake has NextDue return the DU. Each change of its facts does that. The engine does it when time has
+// Wake has NextWoken return the DU. Each change of its facts does that. The engine does it when time has
 // passed, or when something has changed that this package does not know of.
 func (d *DU) Wake() {
 	if !d.queued {
@@ -38,8 +38,8 @@ func (d *DU) ReviewCancels() {
 	}
 }
 
-// NextDue takes the next DU for which something may have fallen due. It reports whether there is one.
-func (s *State) NextDue() (id pws.DUID, found bool) {
+// NextWoken takes the next DU for which something may have fallen due. It reports whether there is one.
+func (s *State) NextWoken() (id pws.DUID, found bool) {
 	q := &s.due
 	if q.next == len(q.dus) {
 		clear(q.dus)

@@ -118,7 +118,7 @@ func (d *DU) expireWants(e *entry, now time.Time) bool {
 			return want.cells
 		}
 		inLastTurn := e.sentWhere(func(t *transmission) bool {
-			return t.takesTurnsOf(want.value) && (t.runs(now) || t.turn().Counts())
+			return t.takesTurnsOf(want.value) && (t.runs(now) || t.turn().WillCount())
 		})
 		return sorted.Intersect(want.cells, inLastTurn)
 	})

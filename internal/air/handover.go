@@ -101,7 +101,7 @@ func (d *DU) continueTurns(t *transmission, handedOver, now time.Time) impact {
 // engine. A turn that is over by now has not reached every phone, so it is made again.
 func (e *entry) inheritSecondWrites(slots SlotCells, now time.Time) {
 	for sib, cells := range slots {
-		continued := func(t *transmission) bool { return t.SIB == sib && t.turn().Counts() }
+		continued := func(t *transmission) bool { return t.SIB == sib && t.turn().WillCount() }
 		e.sent.update(cells, continued, func(t *transmission) {
 			t.setTurn(t.turn().WrittenOnce())
 			if !t.holdsSlot(now) {

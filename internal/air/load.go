@@ -92,7 +92,7 @@ func (d *DU) loadPlacement(key pws.Key, p pws.Placement, how *Loading) {
 // when it was saved, and that is not known to have run whole. The earlier engine may also have
 // begun a turn since. So the cell is given a void turn, whose end a cancel waits for.
 func (d *DU) loadTurns(t *transmission, stored *pws.Turns, how *Loading) {
-	p := &progress{began: stored.Made > 0, made: stored.Made, last: stored.Last}
+	p := &progress{everConfirmed: stored.Made > 0, made: stored.Made, last: stored.Last}
 	t.progress = p
 	if !t.first() {
 		p.due = stored.Last.Add(t.period())

@@ -14,16 +14,16 @@ import (
 
 // progress is never modified, since the parts of a split group share it.
 type progress struct {
-	began bool      // the DU has confirmed a turn
-	made  uint16    // the turns that have counted
-	last  time.Time // when the latest turn of the warning that counted began
-	due   time.Time // when the next turn is; zero is at once
-	turn  turn.Turn // the latest, while it matters
+	everConfirmed bool      // the DU has confirmed a turn
+	made          uint16    // the turns that have counted
+	last          time.Time // when the latest turn of the warning that counted began
+	due           time.Time // when the next turn is; zero is at once
+	turn          turn.Turn // the latest, while it matters
 }
 
 // confirmedTurns returns the turns that have counted, and a running one that is set to.
 func (p *progress) confirmedTurns() (turns uint16, last time.Time) {
-	if p.turn.Counts() {
+	if p.turn.WillCount() {
 		return min(p.made, math.MaxUint16-1) + 1, p.turn.Began()
 	}
 	return p.made, p.last
@@ -59,7 +59,7 @@ func (t *transmission) voidTurn() impact {
 	if running != running.Voided() {
 		t.setTurn(running.Voided())
 	}
-	if running.Counts() {
+	if running.WillCount() {
 		return savedSoon
 	}
 	return notSaved
@@ -102,7 +102,7 @@ func turnsOf(b Broadcast) func(*transmission) bool {
 func (e *entry) broadcasts(cells []pws.Cell, match func(*transmission) bool) (counts []pws.CellCount) {
 	for i := range e.sent {
 		t := &e.sent[i].value
-		if !t.inTurns() || !t.progress.began || !match(t) {
+		if !t.inTurns() || !t.progress.everConfirmed || !match(t) {
 			continue
 		}
 		turns, _ := t.progress.confirmedTurns()

@@ -58,7 +58,7 @@ func (d *DU) markReplaced(b Broadcast, cells []pws.Cell) (waiting []pws.Cell) {
 		removed := d.unwant(e, cells, b.displaces)
 		marked := e.sent.update(cells, displaced, func(t *transmission) { t.replaced = true })
 		if marked {
-			d.owe(e, cells, displacedTurns) // turns end with the want, so they have nothing to wait for
+			d.oweUnasked(e, cells, displacedTurns) // turns end with the want, so they have nothing to wait for
 			waiting = sorted.Union(waiting, sorted.Intersect(cells, e.sentWhere(displaced)))
 		}
 		return savedSoon.when(removed || marked)

@@ -135,7 +135,7 @@ func addDelivery(list []Delivery, added Delivery) []Delivery {
 
 // Join is for a write of a warning that cells have not confirmed. Where the warning has turns to
 // come, the write is a duplicate and the next turn is due. Join returns the other cells, in which
-// the write starts anew. Follow it with Want for those.
+// the write starts anew. It drops the wants that have run out there, so follow it with Want.
 func (d *DU) Join(id pws.WarningID, sib pws.SIB, cells []pws.Cell, now time.Time) (fresh []pws.Cell) {
 	joined, fresh := sorted.Split(cells, d.Awaiting(id, sib, now))
 	hasTurns := func(t *transmission) bool { return t.inTurns() && t.current() && t.SIB == sib }
@@ -162,7 +162,7 @@ func (d *DU) CatchUp(cells []pws.Cell, now time.Time) (changedOver []pws.Cell) {
 	d.changeAll(because(pws.RepetitionChanged), func(e *entry) impact {
 		some := sorted.Intersect(cells, e.sentWhere(sentTheOtherWay))
 		changedOver = sorted.Union(changedOver, some)
-		return savedSoon.when(d.owe(e, some, sentTheOtherWay))
+		return savedSoon.when(d.oweUnasked(e, some, sentTheOtherWay))
 	})
 	lacking := func(t *transmission) bool { return t.inTurns() && t.current() && !t.isTrusted() }
 	d.changeAll(silently(), func(e *entry) impact {

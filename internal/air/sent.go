@@ -146,7 +146,7 @@ func (d *DU) doubt(cells []pws.Cell, match func(*transmission) bool, w why) {
 // next association may be sent each cancel anew.
 func (d *DU) Disconnect(cause pws.Cause, at time.Time) {
 	d.doubt(d.Cells(), always, why{cause: cause, at: at})
-	needsTheDU := func(t *transmission) bool { return t.owed() && !d.awaitsEndOfTurn(t) }
+	needsTheDU := func(t *transmission) bool { return t.owed() && t.awaits != heldForTurn }
 	d.changeAll(silently(), func(e *entry) impact {
 		return notSaved.when(e.sent.updateAll(needsTheDU, (*transmission).restartCancel))
 	})

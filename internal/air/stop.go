@@ -24,9 +24,9 @@ func stoppedBy(order uint64) func(*transmission) bool {
 	return func(t *transmission) bool { return t.endedBy(order) && !t.selfRepeating() }
 }
 
-// awaitsEndOfTurn reports whether such a cancel is under way for a transmission.
-func (d *DU) awaitsEndOfTurn(t *transmission) bool {
-	return d.TakesTurns() && t.inTurns() && !t.isIdle()
+// BeginStop records that such a cancel is under way in cells. It counts as a try.
+func (d *DU) BeginStop(key pws.Key, cells []pws.Cell) {
+	d.updateCancel(key, cells, (*transmission).owed, func(t *transmission) { t.sendCancel(heldForTurn) })
 }
 
 // Stopping returns the state of a cancel of the given order in cells.

@@ -7,16 +7,19 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// This file has the states of what may be on air, and the transitions between them. doc.go draws them.
+// This file has the states of what may be on air, and the transitions between them. doc.go lists them.
 
 // transmission is a broadcast that a DU was sent, and has not been seen to stop. Its Write is nil if
 // a cancel is owed of a warning that is not known to have been sent.
 type transmission struct {
 	Broadcast
 	state    state
-	replaced bool      // a later warning has ended its want
-	awaits   Ticket    // the write or cancel whose answer is outstanding, or 0
+	awaits   Ticket    // the write or cancel whose answer is outstanding, one of the stand-ins below, or 0
 	progress *progress // nil unless it is sent in turns
+
+	// replaced says that it is to stop although nobody has cancelled it, mostly because a later warning has
+	// taken its place. A cancel clears the mark.
+	replaced bool
 
 	// overrun is how much longer than its write says it may be on air, if the clock was set while no engine ran.
 	overrun time.Duration
@@ -66,9 +69,15 @@ type owedCancel struct {
 // maxTries is how often one cancel is sent on one association.
 const maxTries = 3
 
-// dropped stands for the ticket of a cancel that a full queue has dropped. Until the queue has emptied, to
-// send that again would only push another request out.
-const dropped Ticket = math.MaxUint64
+// These stand in for a ticket where an owed cancel is not due, and yet awaits no answer.
+const (
+	heldForCorrection Ticket = math.MaxUint64 - iota // the DU has yet to answer the text that corrects it
+	heldForTurn                                      // it needs no message, and waits for the end of a turn
+
+	// dropped is for a cancel that a full queue has dropped. Until the queue has emptied, to send that again
+	// would only push another request out.
+	dropped
+)
 
 // owing returns a transmission of which nothing is known but that its cancel is owed.
 func owing(b Broadcast, order uint64, precaution bool) transmission {

@@ -92,14 +92,15 @@ func openTurnOf(ticket Ticket) func(*transmission) bool {
 func (d *DU) TurnAnswered(a *Answer, length time.Duration, now time.Time) (began []pws.Cell) {
 	answered := openTurnOf(a.Ticket)
 	whole := func(t *transmission) bool { return answered(t) && !t.turn().IsVoid() }
-	neverBegun := func(t *transmission) bool { return whole(t) && !t.progress.began }
+	neverBegun := func(t *transmission) bool { return whole(t) && !t.progress.everConfirmed }
 	d.change(d.entries[a.Key()], silently(), func(e *entry) impact {
 		began = sorted.Intersect(a.Confirmed, e.sentWhere(neverBegun))
 		e.sent.update(a.Confirmed, whole, func(t *transmission) {
 			p := t.ownProgress()
-			p.began = true
+			p.everConfirmed = true
 			p.turn = p.turn.Confirmed(length, now)
 		})
+		// The turns that have just been confirmed are no longer open, so these are all the others.
 		e.sent.updateAll(answered, func(t *transmission) { t.failTurn(len(a.Confirmed) > 0, length, now) })
 		e.retryUncertainCancels()
 		return max(savedLater, savedSoon.when(len(began) > 0))
@@ -171,7 +172,7 @@ func (d *DU) EndTurns(now time.Time) {
 	for _, e := range d.entries {
 		for i := range e.sent {
 			g := &e.sent[i]
-			isOver := g.value.turn().Counts() && !g.value.holdsSlot(now)
+			isOver := g.value.turn().WillCount() && !g.value.holdsSlot(now)
 			if isOver {
 				d.endTurn(e, g)
 			}

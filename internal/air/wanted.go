@@ -92,7 +92,7 @@ func (d *DU) withdraw(e *entry, cells []pws.Cell, w why) {
 		return
 	}
 	d.change(e, w, func(e *entry) impact {
-		owed := d.owe(e, cells, always)
+		owed := d.oweUnasked(e, cells, always)
 		removed := d.unwant(e, cells, always)
 		return savedSoon.when(owed || removed)
 	})

@@ -57,8 +57,8 @@
 //  2. Under the engine's lock, [Book.Change] gives the alert its next state, and compares that with the present
 //     one. The resulting [Change] says where each part starts, stays and stops. It has a [bridge.Batch] of
 //     writes and cancels for the engine, and Entries for the book. Nothing has changed yet, and a dry run ends here.
-//  3. No CBC remembers an alert for us. So if the change sends anything, the desk first saves it in the store, where
-//     it is called the intent. It lets the lock go for that, and waits 100 ms at most.
+//  3. No CBC remembers an alert for us. So if the change has any write, the desk first saves it in the store, where
+//     it is called the intent. It lets the lock go for that. After 100 ms in all, it goes on unsaved.
 //  4. The desk takes the lock again, and works the change out again. If the book or the numbers have changed in the
 //     meantime, it goes back to step 3. Otherwise it gives the engine the batch and the book the entries, as one step.
 //  5. The engine sends the batch. One transaction of the store then saves the warnings and the alert, and deletes
@@ -88,9 +88,10 @@
 //   - compare and caution (cautions.go) find what people should know, such as a language that loses its text.
 //   - permit (permit.go) refuses the change if its sender may not make it, or has not said that it is meant.
 //
-// The desk saves the intent and works the change out again, and Desk.carry gives the engine the batch. Each DU is
-// sent the write first. It gets the cancel of the old text when it has answered the write or has failed to, so
-// that a cell is not left with nothing in between. If a DU is away, the engine owes it that cancel.
+// The desk saves the intent and works the change out again, and Desk.carry gives the engine the batch. A DU that
+// repeats warnings itself is sent the write first. It gets the cancel of the old text when it has answered the write,
+// even with a refusal, or has failed to (fanout/correction.go). On a DU that takes turns, the old text just makes
+// no further turn. A DU that is away is owed the cancel, and gets that and then the new text when it returns.
 //
 // # CAP messages
 //

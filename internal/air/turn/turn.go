@@ -1,21 +1,29 @@
 // Package turn is the life of one turn: a single broadcast, for which a DU is sent two equal writes.
 // A Turn is a value with no exported fields, so it can be only what the methods here make of it.
 //
-// Its phase says which write is under way:
+// Its phase says which write is under way. This is the usual course:
 //
-//	None ─Begin─▶ firstSent ─Confirmed─▶ betweenWrites ─WrittenAgain─▶ secondSent ─Confirmed─▶ running
-//	                  │                                                    │                     ▲
-//	                  └──────────────────┬─────────────────────────────────┘                     │
-//	                                     ├─ TimedOut ─▶ overdue ─┐                               │
-//	                                     └───────────────────────┴─ Refused, Abandoned ──────────┘
+//	Begin ─▶ firstSent ─Confirmed─▶ betweenWrites ─WrittenAgain─▶ secondSent ─Confirmed─▶ ending
 //
-// Its worth says whether it will count, and only ever falls:
+// Its worth says what it is good for:
 //
-//	whole ─Voided─▶ void ─Lost─▶ lost
+//	whole  It counts if it reaches its end.
+//	void   It does not count. The cell may be broadcasting it, so a repetition still waits for its end.
+//	lost   It is void, and known not to be on air. Any turn takes its slot at once. Only a cancel waits for its end.
 //
-// Whatever leaves the upper row of the phases is void, and a refused turn is lost. A void turn does not
-// count, and keeps its slot to its end, since the cell may be broadcasting it. A lost turn is known not to be
-// on air, so the next turn takes its slot at once. Only a cancel still waits for its end.
+// These are all the ways off the usual course. A turn is open while it is firstSent, secondSent or overdue.
+//
+//	Method       From               Phase after    Worth after
+//	Voided       any                the same       void, unless it is lost
+//	Lost         void               the same       lost
+//	TimedOut     open               overdue        void, even if it was lost, since the DU may act on the write yet
+//	Abandoned    open               ending         void, likewise
+//	Refused      open               ending         lost
+//	Inherited    an earlier engine  ending         void
+//	Continued    inherited          ending         whole
+//	WrittenOnce  continued          betweenWrites  whole
+//
+// No method ends a turn. Package air drops it once it has counted, or another has its slot.
 package turn
 
 import "time"
@@ -29,7 +37,7 @@ import "time"
 // on the paging and 20 ms to act on SIB1.
 const SecondWriteDelay = 200 * time.Millisecond
 
-// Ticket identifies an F1 request. It is never 0, and later requests have higher ones.
+// Ticket identifies an F1 request, for as long as the engine runs. It is never 0, and later requests have higher ones.
 type Ticket uint64
 
 // Turn is one turn. The zero Turn is none.
@@ -49,7 +57,7 @@ const (
 	betweenWrites       // the DU has confirmed the first write, and has not been sent the second
 	secondSent          // the answer to the second write is awaited
 	overdue             // a write has timed out, and the DU may yet act on it
-	running             // no write is outstanding or due, so it only has to reach its end
+	ending              // no write is outstanding or due, so it only has to reach its end
 )
 
 type worth uint8
@@ -75,7 +83,7 @@ func (t Turn) Confirmed(length time.Duration, now time.Time) Turn {
 		return Turn{phase: betweenWrites, ticket: t.ticket, began: now, ends: now.Add(length)}
 	}
 	began := now.Add(-SecondWriteDelay)
-	return Turn{phase: running, ticket: t.ticket, began: began, ends: began.Add(length)}
+	return Turn{phase: ending, ticket: t.ticket, began: began, ends: began.Add(length)}
 }
 
 // Refused is for a turn whose latest write the DU has answered, and has not confirmed.
@@ -88,7 +96,7 @@ func (t Turn) TimedOut(ends time.Time) Turn {
 
 // Abandoned is for a turn of which nothing more will be heard, and which may be on air until the given time.
 func (t Turn) Abandoned(ends time.Time) Turn {
-	return Turn{phase: running, worth: void, ticket: t.ticket, ends: ends}
+	return Turn{phase: ending, worth: void, ticket: t.ticket, ends: ends}
 }
 
 // Voided is for a turn that may not run whole.
@@ -109,12 +117,12 @@ func (t Turn) Lost() Turn {
 
 // Inherited returns a turn that an earlier engine may have left running. began is zero if it is not known to have.
 func Inherited(began, ends time.Time) Turn {
-	return Turn{phase: running, worth: void, began: began, ends: ends}
+	return Turn{phase: ending, worth: void, began: began, ends: ends}
 }
 
 // Continued is for an inherited turn that is known to have begun, and whose DU has been heard without a break.
 func (t Turn) Continued(length time.Duration) Turn {
-	return Turn{phase: running, began: t.began, ends: t.began.Add(length)}
+	return Turn{phase: ending, began: t.began, ends: t.began.Add(length)}
 }
 
 // WrittenOnce is for a continued turn of which the earlier engine has sent only the first write.
@@ -144,8 +152,8 @@ func (t Turn) IsVoid() bool { return t.worth != whole }
 // IsLost reports whether the turn is known not to be on air.
 func (t Turn) IsLost() bool { return t.worth == lost }
 
-// Counts reports whether the turn has begun, and will count unless it is voided before its end.
-func (t Turn) Counts() bool { return t.worth == whole && t.phase != none && t.phase != firstSent }
+// WillCount reports whether the turn has begun, and will count unless it is voided before its end.
+func (t Turn) WillCount() bool { return t.worth == whole && t.phase != none && t.phase != firstSent }
 
 // HoldsSlot reports whether the turn has yet to reach its end.
 func (t Turn) HoldsSlot(now time.Time) bool { return t.IsAwaited() || now.Before(t.ends) }
@@ -161,6 +169,6 @@ func (t Turn) SecondWriteAt() time.Time { return t.began.Add(SecondWriteDelay) }
 func (t Turn) IsSound() bool {
 	hasEnd := !t.ends.IsZero()
 	needsEnd := t.phase != none && !t.IsAwaited()
-	countsWithoutBeginning := t.Counts() && t.began.IsZero()
+	countsWithoutBeginning := t.WillCount() && t.began.IsZero()
 	return hasEnd == needsEnd && !countsWithoutBeginning
 }

@@ -23,7 +23,7 @@ func describe(t turn.Turn) string {
 	add("awaited", t.IsAwaited())
 	add("open", t.IsOpen())
 	add("holds", t.HoldsSlot(at(1000)))
-	add("counts", t.Counts())
+	add("counts", t.WillCount())
 	add("lacks", t.LacksSecondWrite())
 	add("void", t.IsVoid())
 	add("lost", t.IsLost())
