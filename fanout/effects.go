@@ -21,6 +21,9 @@ const afterAllOthers = math.MaxUint64
 func (e *Engine) displacedBy(w *pws.Write, plan *translate.Plan, area pws.Area) ([]pws.WarningID, []Extent) {
 	stopped := map[pws.WarningID]int{}
 	e.visitDisplaced(w, plan, area, func(r bridge.Running) { stopped[r.ID] += len(r.Cells) })
+	if len(stopped) == 0 {
+		return nil, nil
+	}
 	var extents []Extent
 	ids := slices.SortedFunc(maps.Keys(stopped), air.CompareIDs)
 	for _, id := range ids {
