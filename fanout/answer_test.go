@@ -90,6 +90,22 @@ func TestOutcomeGivesTheReasonForEachMissedCell(t *testing.T) {
 	})
 }
 
+func TestEngineWithoutAStoreCanBeCalledAfterClose(t *testing.T) {
+	play(t, fanout.Settings{}, func(w *world) {
+		w.engine.Close()
+		var err error
+		w.engine, err = fanout.New(fanout.Config{Settings: w.settings})
+		same(w, err, nil)
+		w.amf = w.newAMF()
+		w.one.attach()
+		w.broadcast(alert(1, 11))
+
+		w.engine.Close()
+		w.engine.Configure(w.settings)
+		same(w, w.engine.StoreHealth(), nil)
+	})
+}
+
 func TestCloseAnswersWithWhatIsConfirmedSoFar(t *testing.T) {
 	play(t, fanout.Settings{}, func(w *world) {
 		w.amf.send(alert(1))

@@ -62,10 +62,12 @@ type saver struct {
 	wake, stop, done chan struct{}
 }
 
+func (s *saver) hasStore() bool { return s.soon != nil }
+
 // saveSoon has any change written after saveDelay.
 func (e *Engine) saveSoon() {
 	s := &e.saver
-	if !s.scheduled && e.dirty() {
+	if s.hasStore() && !s.scheduled && e.dirty() {
 		s.scheduled = true
 		s.soon.Reset(saveDelay)
 	}
@@ -134,7 +136,7 @@ func (e *Engine) runSaver(store Store) {
 
 // stopSaver waits for the last write, unless the disk hangs.
 func (e *Engine) stopSaver() {
-	if e.saver.stop == nil {
+	if !e.saver.hasStore() {
 		return
 	}
 	close(e.saver.stop)
