@@ -79,8 +79,7 @@ type Engine struct {
 	idle     chan struct{} // if set, it is closed when no job is open
 	earlier  inheritance
 
-	// These last only until the lock is released.
-	begun        []*job
+	begun        []*job // since the lock was taken
 	turnRequests map[air.Broadcast]*writeRequest
 
 	progressSaved time.Time

@@ -1,7 +1,9 @@
 package fanout
 
 import (
+	"maps"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -22,7 +24,7 @@ const (
 type transactionIDs struct {
 	next    uint8 // IDs go round, so each rests as long as it can
 	late    map[uint8]lateAnswers
-	holders [256]*transaction
+	holders map[uint8]*transaction
 	record  *Unanswered // nil unless the host wants one
 }
 
@@ -32,7 +34,7 @@ type Unanswered [256][2]uint8
 
 // newTransactionIDs takes the answers that are outstanding in a record for late ones.
 func newTransactionIDs(record *Unanswered) *transactionIDs {
-	ids := &transactionIDs{late: map[uint8]lateAnswers{}, record: record}
+	ids := &transactionIDs{late: map[uint8]lateAnswers{}, holders: map[uint8]*transaction{}, record: record}
 	if record == nil {
 		return ids
 	}
@@ -101,7 +103,7 @@ func (ids *transactionIDs) take(t *transaction, timeout time.Duration) (id uint8
 // cheapest returns the first ID from next on that has the lowest cost.
 func (ids *transactionIDs) cheapest(p procedure, timeout time.Duration) (id uint8, found bool) {
 	best := inUse
-	for i := range len(ids.holders) {
+	for i := range math.MaxUint8 + 1 {
 		candidate := ids.next + uint8(i)
 		cost := ids.cost(candidate, p, timeout)
 		if cost == free {
@@ -157,16 +159,14 @@ func (ids *transactionIDs) answered(p procedure, id uint8) *transaction {
 	if t == nil || t.procedure() != p {
 		return nil
 	}
-	ids.holders[id] = nil
+	delete(ids.holders, id)
 	return t
 }
 
 // open returns the requests that hold an ID.
 func (ids *transactionIDs) open() (holders []*transaction) {
-	for _, t := range ids.holders {
-		if t != nil {
-			holders = append(holders, t)
-		}
+	for _, id := range slices.Sorted(maps.Keys(ids.holders)) {
+		holders = append(holders, ids.holders[id])
 	}
 	return holders
 }

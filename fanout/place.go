@@ -32,6 +32,7 @@ func (e *Engine) setSettings(settings Settings) {
 	settings.RepetitionOf = maps.Clone(settings.RepetitionOf) // the host may go on to modify its own
 	e.settings = settings
 	e.air.Options = settings.Options
+	clear(e.turnRequests) // they were encoded with the old options
 }
 
 // configure takes new settings.

@@ -17,11 +17,14 @@ func (d *du) openTransaction(ticket air.Ticket) *transaction {
 	if d.link == nil {
 		return nil
 	}
-	for _, list := range [...][]*transaction{d.ids.holders[:], d.queue} {
-		for _, t := range list {
-			if t != nil && t.ticket == ticket {
-				return t
-			}
+	for _, t := range d.ids.holders {
+		if t.ticket == ticket {
+			return t
+		}
+	}
+	for _, t := range d.queue {
+		if t.ticket == ticket {
+			return t
 		}
 	}
 	return nil

@@ -40,7 +40,6 @@ func (e *Engine) sendDue() {
 		e.sendHeldCancels(d)
 		e.runTurns(d)
 	}
-	clear(e.turnRequests)
 }
 
 // forgetExcess keeps the warnings within their limit, and reports whether there were too many.

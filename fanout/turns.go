@@ -81,8 +81,11 @@ func (e *Engine) turnTransaction(d *du, turn air.Delivery) *transaction {
 	return t
 }
 
+// maxTurnRequests bounds the requests that are kept. Few warnings take turns at the same time.
+const maxTurnRequests = 64
+
 // turnRequest returns the request for a single broadcast, or nil if that cannot be encoded.
-// One pass over all DUs encodes it only once.
+// It is the same for every DU and every turn, so it is kept.
 func (e *Engine) turnRequest(b air.Broadcast) *writeRequest {
 	request, known := e.turnRequests[b]
 	if known {
@@ -93,6 +96,9 @@ func (e *Engine) turnRequest(b air.Broadcast) *writeRequest {
 		request = &requests[0]
 		request.Period = 0
 		request.Count = 1
+	}
+	if len(e.turnRequests) == maxTurnRequests {
+		clear(e.turnRequests)
 	}
 	e.turnRequests[b] = request
 	return request

@@ -87,6 +87,21 @@ func TestWaitingForATurnIsNotTheDUsSilenceAndADuplicateSharesIt(t *testing.T) {
 	})
 }
 
+func TestNextTurnHasTheSegmentSizeOfAReload(t *testing.T) {
+	playTurns(t, func(w *world) {
+		m := every(10, 0, alert(1, 11))
+		m.Warning.Contents = make([]byte, 60)
+		w.amf.send(m)
+		w.serveFor(5)
+
+		w.settings.Options.MaxSegmentBytes = 50
+		w.engine.Configure(w.settings)
+		time.Sleep(6 * time.Second)
+		next := w.one.received()[0].(*f1ap.WriteReplaceWarningRequest)
+		same(w, len(next.Information.Segments), 2)
+	})
+}
+
 func TestTurnRunsFromTheDUsAnswer(t *testing.T) {
 	playTurns(t, func(w *world) {
 		w.amf.send(once(alert(1, 11)), once(alert(2, 11)))
