@@ -55,6 +55,12 @@ func (l locked) SetNotes(notes []pws.Note) {
 	}
 }
 
+func (l locked) DoubtUnsent() {
+	for _, d := range l.engine.dus {
+		d.air.DoubtUnsent(time.Now())
+	}
+}
+
 func (l locked) Carry(batch bridge.Batch) (Pending, error) {
 	e := l.engine
 	if err := checkEncoding(&batch); err != nil {

@@ -196,8 +196,17 @@ func (d *DU) InFlight(id pws.WarningID) (tickets []Ticket) {
 	return tickets
 }
 
+// DoubtUnsent is AssumeSent for all that is wanted in cells which are not known to have been sent it.
+func (d *DU) DoubtUnsent(now time.Time) {
+	for _, e := range d.entries {
+		for _, want := range e.wanted {
+			d.AssumeSent(want.value, d.neverSent(e, want, now))
+		}
+	}
+}
+
 // AssumeSent records that an earlier engine may have sent cells a broadcast, and has left no record of that.
-// Follow it with Want.
+// The cells must want the broadcast, or be made to next.
 func (d *DU) AssumeSent(b Broadcast, cells []pws.Cell) {
 	if d.TakesTurns() || len(cells) == 0 {
 		return

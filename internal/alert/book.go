@@ -116,6 +116,9 @@ func (b *Book) Alerts() []*Alert {
 	})
 }
 
+// WasLeftOpen reports, until the entries of Opened are applied, whether the last process did not stop cleanly.
+func (b *Book) WasLeftOpen() bool { return b.counts.Open }
+
 // Opened returns the entries with which a process begins to use the book. If the store may have missed
 // alerts, they pass over the names and the numbers that those may have had. A stale store may be read in
 // the same state again and again, so each start then passes over a number of its own.
@@ -123,7 +126,7 @@ func (b *Book) Opened(stale bool) Entries {
 	const margin, spread = 100, 1000
 	e := b.newEntries()
 	e.counts.Open = true
-	if !b.counts.Open && !stale {
+	if !b.WasLeftOpen() && !stale {
 		return e
 	}
 	skipped := uint32(margin)

@@ -40,6 +40,10 @@ type Locked[Pending any] interface {
 	// SetNotes stores notes without waiting for the disk.
 	SetNotes([]pws.Note)
 
+	// DoubtUnsent is for a start after a crash. A cell that returns is sent its warnings before that is saved,
+	// so each cell that is stored as lacking a warning may have it.
+	DoubtUnsent()
+
 	// Carry begins a batch. It fails, and does nothing, if a request cannot be encoded or the engine is closed.
 	Carry(Batch) (Pending, error)
 }

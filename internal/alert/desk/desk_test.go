@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -56,7 +57,9 @@ type office struct {
 	site   desk.Site
 	ledger string
 
-	repetition fanout.Repetition // holds from the next restart
+	// These hold from the next restart.
+	repetition  fanout.Repetition
+	duStaysAway bool
 
 	mu      sync.Mutex
 	started []*sim.Broadcast // in cell 1
@@ -87,6 +90,9 @@ func (o *office) open() {
 		Site: func() desk.Site { return o.site }, Ledger: o.ledger, SentByAMF: func(pws.WarningID) bool { return false },
 		Ended: func(*alert.Alert) {}, Trouble: func(err error) { o.Error(err) },
 	})
+	if o.duStaysAway {
+		return
+	}
 	requests := make(chan []byte, 8192)
 	link, err := engine.AttachDU(fanout.DULink{DU: alerttest.Site().DUs()[0], Send: func(pdu []byte) { requests <- pdu }})
 	check(o, err)
@@ -261,6 +267,30 @@ func TestAlertsGoOutWithin200msOfAHungDisk(t *testing.T) {
 			t.Errorf("it went out after %v of the fake clock", took)
 		}
 	})
+}
+
+// A DU that returns just before a crash is sent the alert, and the store never learns of that.
+func TestCellsThatLackedAnAlertAtACrashAreOwedItsCancel(t *testing.T) {
+	for kill, want := range map[bool][]pws.State{true: {pws.CancelOwed}, false: nil} {
+		inOffice(t, func(o *office) {
+			o.link.Detach()
+			o.send(alert.Request{Spec: alert.Spec{Prepared: "evacuate"}})
+			time.Sleep(time.Second)
+			o.duStaysAway = true
+			o.restart(kill)
+			o.cancel("A1")
+
+			var states []pws.State
+			for _, record := range o.engine.Live() {
+				for _, p := range record.Placements {
+					states = append(states, p.State)
+				}
+			}
+			if states = slices.Compact(states); !slices.Equal(states, want) {
+				t.Errorf("after a restart with kill=%t, the cells are %v, want %v", kill, states, want)
+			}
+		})
+	}
 }
 
 func TestLedgerOfAnEarlierReleaseIsTakenIntoTheStore(t *testing.T) {

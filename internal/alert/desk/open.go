@@ -42,6 +42,9 @@ func (d *Desk) load(s locked, stored []pws.Note, stale bool) {
 	if err != nil {
 		d.options.Trouble(err)
 	}
+	if d.book.WasLeftOpen() || stale {
+		s.DoubtUnsent()
+	}
 	at := slices.IndexFunc(stored, func(item pws.Note) bool { return item.Key == intentKey })
 	if at >= 0 {
 		if err := d.recoverIntent(s, stored[at].Value, stale); err != nil {
