@@ -57,7 +57,7 @@ func (l locked) SetNotes(notes []pws.Note) {
 
 func (l locked) DoubtUnsent() {
 	for _, d := range l.engine.dus {
-		d.air.DoubtUnsent(time.Now())
+		d.air.DoubtUnsent(l.engine.settings.RestoreLocal, time.Now())
 	}
 }
 

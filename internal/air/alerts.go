@@ -196,11 +196,14 @@ func (d *DU) InFlight(id pws.WarningID) (tickets []Ticket) {
 	return tickets
 }
 
-// DoubtUnsent is AssumeSent for all that is wanted in cells which are not known to have been sent it.
-func (d *DU) DoubtUnsent(now time.Time) {
+// DoubtUnsent is AssumeSent for the warnings of people, or with ofAMFsToo for all, in the cells
+// that want them and are not known to have been sent them.
+func (d *DU) DoubtUnsent(ofAMFsToo bool, now time.Time) {
 	for _, e := range d.entries {
 		for _, want := range e.wanted {
-			d.AssumeSent(want.value, d.neverSent(e, want, now))
+			if want.value.Write.Local || ofAMFsToo {
+				d.AssumeSent(want.value, d.neverSent(e, want, now))
+			}
 		}
 	}
 }

@@ -40,8 +40,8 @@ type Locked[Pending any] interface {
 	// SetNotes stores notes without waiting for the disk.
 	SetNotes([]pws.Note)
 
-	// DoubtUnsent is for a start after a crash. A cell that returns is sent its warnings before that is saved,
-	// so each cell that is stored as lacking a warning may have it.
+	// DoubtUnsent is for a start after a crash. The engine restores a warning to a cell that returns before
+	// it saves that, so each cell that is stored as lacking such a warning may have it.
 	DoubtUnsent()
 
 	// Carry begins a batch. It fails, and does nothing, if a request cannot be encoded or the engine is closed.
