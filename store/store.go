@@ -1,5 +1,5 @@
 // Package store keeps on disk what is on air where, in a bbolt file. It is the
-// fanout.Store of the gateway. docs/formats.md describes the format.
+// fanout.Store of the gateway. docs/dev/formats.md describes the format.
 package store
 
 import (

@@ -20,7 +20,7 @@ func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 
 // TestRunbookRunsAsWritten is not parallel, since it has the ports of the test above.
 func TestRunbookRunsAsWritten(t *testing.T) {
-	page := fileAt(t, "docs/runbook.md")
+	page := fileAt(t, "docs/site.md") + fileAt(t, "docs/runbook.md")
 	dus := follow(t, blocks("yaml", page)[0], page)
 	for _, text := range []string{"This is a test", "Verlaat het terrein", "Leave the site", "noordpoort", "north gate", "geweken", "danger is over"} {
 		dus.AwaitLine("0x66c021", text)

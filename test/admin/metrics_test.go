@@ -46,7 +46,7 @@ func TestMetricsCountWhatHappenedAndAreDocumented(t *testing.T) {
 	)
 
 	names := regexp.MustCompile(`cu_pwsgw_\w+`)
-	page := fileAt(t, "docs/operations.md")
+	page := fileAt(t, "docs/monitoring.md")
 	for _, kind := range regexp.MustCompile(`# TYPE cu_pwsgw_(\w+)`).FindAllStringSubmatch(text, -1) {
 		if !strings.Contains(page, "`"+kind[1]+"`") {
 			t.Errorf("%s is not documented", kind[1])
@@ -84,7 +84,7 @@ func TestMetricsCountWhatHappenedAndAreDocumented(t *testing.T) {
 // countryTest returns a test for promtool of the documented queries. Of four gateways, one has the warning
 // everywhere, one in a part, one not at all, and one does not answer.
 func countryTest(t *testing.T) string {
-	queries := blocks("promql", fileAt(t, "docs/operations.md"))
+	queries := blocks("promql", fileAt(t, "docs/monitoring.md"))
 	const ofWarning = `cu_pwsgw_warning_cells{job="cu-pwsgw", identifier="4370", serial="0x3000", `
 	path := filepath.Join(t.TempDir(), "test.yaml")
 	err := os.WriteFile(path, fmt.Appendf(nil, `tests:

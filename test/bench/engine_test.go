@@ -1,5 +1,5 @@
 // Package bench measures the gateway beside what it is compared with.
-// docs/benchmarks.md has the method, and `make bench` runs it.
+// docs/dev/benchmarks.md has the method, and `make bench` runs it.
 package bench
 
 import (

@@ -10,7 +10,7 @@
 //
 // In a history of the second kind (changing*_test.go) cells leave service, change
 // and move, and two DUs have one ID. It is judged by the four principles of
-// docs/architecture.md, from what the DUs' radios have on air. Every request must be
+// docs/dev/architecture.md, from what the DUs' radios have on air. Every request must be
 // answered, and the reports from its journal must agree with those radios.
 //
 // In a history of the third kind (alerts*_test.go) people and CAP messages send, correct

@@ -10,7 +10,7 @@ import (
 )
 
 // This file has what both modes do to let associations outlive the process. Each type
-// that is saved here or by a mode is part of the format in docs/formats.md.
+// that is saved here or by a mode is part of the format in docs/dev/formats.md.
 
 // The parts of what is saved with a kept socket.
 const (

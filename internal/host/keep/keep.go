@@ -1,6 +1,6 @@
 // Package keep lets sockets outlive the process. It gives them to systemd's descriptor
 // store, and takes them back at the next start with what was noted about each.
-// docs/formats.md describes the format.
+// docs/dev/formats.md describes the format.
 //
 // go-systemd finds the descriptors that were passed. It cannot send any, so the
 // notifications that do are made here.

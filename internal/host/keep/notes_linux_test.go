@@ -21,7 +21,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// version1 returns a file as docs/formats.md describes it. It stands for those of released
+// version1 returns a file as docs/dev/formats.md describes it. It stands for those of released
 // versions, and is never changed.
 func version1() *os.File {
 	const log = 4096 + 16000*576
