@@ -49,7 +49,7 @@ func TestEveryLinkLeadsToAFileAndItsHeading(t *testing.T) {
 func TestEverySourceFileThatIsCitedExists(t *testing.T) {
 	sources := files(t, ".go")
 	pages := files(t, ".md")
-	delete(pages, "docs/interoperability.md") // it cites the source of other projects
+	delete(pages, "docs/dev/interoperability.md") // it cites the source of other projects
 	for page, text := range pages {
 		for _, cited := range regexp.MustCompile("`([\\w/]+/\\w+\\.go)`").FindAllStringSubmatch(text, -1) {
 			if _, found := sources[cited[1]]; !found {
