@@ -20,9 +20,13 @@ func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 
 // TestRunbookRunsAsWritten is not parallel, since it has the ports of the test above.
 func TestRunbookRunsAsWritten(t *testing.T) {
-	page := fileAt(t, "docs/site.md") + fileAt(t, "docs/runbook.md")
+	page := fileAt(t, "docs/site.md") + tablesAsBlocks(t, fileAt(t, "docs/runbook.md"))
 	dus := follow(t, blocks("yaml", page)[0], page)
-	for _, text := range []string{"This is a test", "Verlaat het terrein", "Leave the site", "noordpoort", "north gate", "geweken", "danger is over"} {
+	texts := []string{
+		"Verlaat het terrein", "Leave the site", "noordpoort", "north gate", "geweken", "danger is over",
+		"This is a test",
+	}
+	for _, text := range texts {
 		dus.AwaitLine("0x66c021", text)
 	}
 	rig.Same(t, "broadcasts outside the area", dus.Lines("0x66c011", "Leave the site"), nil)
@@ -57,6 +61,14 @@ func blocks(language, page string) (found []string) {
 		found = append(found, m[1])
 	}
 	return found
+}
+
+// tablesAsBlocks turns each command that a table gives beside the steps on the page into a block of code.
+func tablesAsBlocks(t *testing.T, page string) string {
+	command := regexp.MustCompile("(?m)\\| `(cu-pwsgw [^`]+)` \\|$")
+	tables := strings.Count(page, "| On the page | Command |")
+	rig.Same(t, "commands in tables", len(command.FindAllString(page, -1)), tables)
+	return command.ReplaceAllString(page, "\n```sh\n$1\n```")
 }
 
 // follow runs the commands of a page beside a configuration, and returns its simulated DUs. It changes
