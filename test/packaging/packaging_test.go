@@ -2,6 +2,8 @@
 package packaging
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -42,7 +44,14 @@ func TestUnpackedPackageWorks(t *testing.T) {
 		}
 	}
 
-	links.Check(t, os.DirFS(filepath.Join(root, "usr/share/doc/cu-pwsgw")))
+	manual := os.DirFS(filepath.Join(root, "usr/share/doc/cu-pwsgw"))
+	links.Check(t, manual)
+	for _, forDevelopers := range []string{"CONTRIBUTING.md", "docs/dev"} {
+		_, err := fs.Stat(manual, forDevelopers)
+		if !errors.Is(err, fs.ErrNotExist) {
+			t.Errorf("the package has %s (error: %v)", forDevelopers, err)
+		}
+	}
 	checkManualPages(t, filepath.Join(root, "usr/share/man/man1"))
 
 	// The unit needs these of the system around it.
@@ -77,9 +86,23 @@ func checkManualPages(t *testing.T, dir string) {
 			toRead = append(toRead, m[1])
 		}
 	}
-	for name, want := range map[string]string{"cu-pwsgw-run": "--keep-associations", "cu-pwsgw-warn": "--real", "cu-pwsgw-sim-du": "--one-slot"} {
-		if !strings.Contains(pages[name], want) {
-			t.Errorf("the page %s lacks %s", name, want)
+	for name, wants := range map[string][]string{
+		"cu-pwsgw-run":    {"--keep-associations", "-c, --config FILE"},
+		"cu-pwsgw-warn":   {"--real", "--kind NAME", "--count N", "--duration TIME"},
+		"cu-pwsgw-report": {"--format FORMAT", "--journal DIRECTORY", "report ALERT | WARNING [flags]"},
+		"cu-pwsgw-sim-du": {"--one-slot"},
+	} {
+		for _, want := range wants {
+			if !strings.Contains(pages[name], want) {
+				t.Errorf("the page %s lacks %s", name, want)
+			}
+		}
+	}
+	// So cobra's own list shows a flag: with a default, or nothing, in place of its value's name.
+	unnamedValue := regexp.MustCompile(`--[-\w]+\\fP\[?=`)
+	for name, page := range pages {
+		if found := unnamedValue.FindString(page); found != "" {
+			t.Errorf("the page %s has %s", name, found)
 		}
 	}
 }
