@@ -19,7 +19,13 @@ services:
 extraContainers:
   - name: cu
     image: ocudu                # your image of the CU
-    command: [ocu, -c, /etc/ocudu/cu.yml]
+    # OCUDU's own chart has an entry point that gives the CU the pod's address. In its place,
+    # this command puts that address wherever cu.yml says POD_IP.
+    command:
+      - sh
+      - -c
+      - sed "s/POD_IP/$POD_IP/g" /etc/ocudu/cu.yml > /tmp/cu.yml && exec ocu -c /tmp/cu.yml
+    env: [{name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}]
     volumeMounts: [{name: cu-config, mountPath: /etc/ocudu, readOnly: true}]
 
 extraVolumes:

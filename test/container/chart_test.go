@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -87,6 +90,8 @@ func TestChartRefusesValuesThatItWouldMisread(t *testing.T) {
 	for values, want := range map[string]string{
 		"config: {gnb: {plmn: 00101}}":                "--set-file",
 		"{secrets: {token: x}, existingSecret: mine}": "not both",
+		"secrets: {admin: {crt: x}}":                  `'secrets.admin\.crt=FILE'`,
+		"files: {cells: {csv: x}}":                    `'files.cells\.csv=FILE'`,
 	} {
 		_, err := attempt("", "helm", "template", chart, "--values", valuesFile(t, values))
 		rig.Same(t, "the error for "+values+" says "+want, strings.Contains(fmt.Sprint(err), want), true)
@@ -105,6 +110,11 @@ type manifest struct {
 	Data map[string]string
 	Spec struct {
 		Template struct{ Spec map[string]yaml.Node }
+		Claims   []struct {
+			Spec struct {
+				AccessModes []string `yaml:"accessModes"`
+			}
+		} `yaml:"volumeClaimTemplates"`
 	}
 }
 
@@ -174,4 +184,46 @@ func TestPodOfTheChartWarnsAndKeepsItsState(t *testing.T) {
 	run(t, "podman", "pod", "rm", "--force", "--time", "0", "gnb")
 	run(t, "podman", "kube", "play", pod)
 	awaitLog(t, "gnb-du", "Gas drill")
+}
+
+func TestManualsCommandPutsEachFileUnderItsName(t *testing.T) {
+	skipUnlessWanted(t)
+	page := run(t, "cat", "../../docs/containers.md")
+	command := regexp.MustCompile("(?s)helm upgrade --install (.*?)```").FindStringSubmatch(page)[1]
+	dir := t.TempDir()
+	if err := os.CopyFS(filepath.Join(dir, "packaging/helm"), os.DirFS("../../packaging/helm")); err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range []string{"gateway.yaml", "control-room.token", "admin.crt", "admin.key"} {
+		write(t, filepath.Join(dir, name), name)
+	}
+	t.Chdir(dir)
+
+	_, manifests := byKind(t, run(t, "sh", "-c", "helm template "+command))
+	rig.Same(t, "configuration", manifests["ConfigMap"].Data["config.yaml"], "gateway.yaml")
+	secrets := slices.Sorted(maps.Keys(manifests["Secret"].Data))
+	rig.Same(t, "secrets", secrets, []string{"admin.crt", "admin.key", "control-room"})
+}
+
+func TestSidecarGivesTheCUThePodsAddress(t *testing.T) {
+	skipUnlessWanted(t)
+	_, manifests := byKind(t, render(t, "--values", sidecar))
+	node := manifests["StatefulSet"].Spec.Template.Spec["containers"]
+	var containers []struct {
+		Command []string
+		Env     []struct{ Name string }
+	}
+	if err := node.Decode(&containers); err != nil {
+		t.Fatal(err)
+	}
+	cu := containers[1]
+
+	// One folder holds the container's files, and a CU that prints its configuration.
+	dir := t.TempDir()
+	write(t, filepath.Join(dir, "given-cu.yml"), "bind_addr: POD_IP\n")
+	run(t, "chmod", "+x", write(t, filepath.Join(dir, "ocu"), "#!/bin/sh\ncat \"$2\"\n"))
+	script := strings.NewReplacer("/etc/ocudu/", dir+"/given-", "/tmp/", dir+"/").Replace(cu.Command[2])
+	t.Setenv("PATH", dir+":"+os.Getenv("PATH"))
+	t.Setenv(cu.Env[0].Name, "192.0.2.7")
+	rig.Same(t, "the CU's configuration", run(t, cu.Command[0], cu.Command[1], script), "bind_addr: 192.0.2.7\n")
 }

@@ -15,10 +15,11 @@ config: |
   f1: {listen: 0.0.0.0}
   admin: {listen: 127.0.0.1}
 
-# Further files beside the configuration, by name, such as a cell plan.
+# Further files beside the configuration, by name: --set-file 'files.cells\.csv=cells.csv'
 files: {}
 
 # Tokens and the certificate, by name. They appear in /run/secrets/cu-pwsgw.
+# A dot in a name needs a backslash: --set-file 'secrets.admin\.crt=admin.crt'
 secrets: {}
 # The name of a Secret of your own, which takes the place of `secrets`.
 existingSecret: ""
@@ -44,7 +45,9 @@ adminPort: 9472                 # of admin.listen
 state:
   size: 1Gi
   storageClassName: ""          # for a takeover, a class whose volumes another node can attach
-  accessMode: ReadWriteOncePod  # ReadWriteOnce where the storage driver lacks that
+  # If this is empty, an installed release keeps its mode. A new one gets ReadWriteOncePod from
+  # Kubernetes 1.32, and ReadWriteOnce before that.
+  accessMode: ""
 
 # There is no limit, since a gateway that is throttled or killed warns late.
 resources:
@@ -54,6 +57,7 @@ resources:
 extraContainers: []
 extraVolumes: []
 
+# With the host's network or with Multus, put one address in f1.listen and in amfs[].bind.
 hostNetwork: false
 podAnnotations: {}
 priorityClassName: ""

@@ -9,5 +9,6 @@ metadata:
 data:
   config.yaml: {{ .Values.config | toJson }}
   {{- range $name, $text := .Values.files }}
+  {{- include "cu-pwsgw.checkFile" (list "files" $name $text) }}
   {{ $name | quote }}: {{ $text | toJson }}
   {{- end }}

@@ -10,6 +10,7 @@ metadata:
   labels: {{- include "cu-pwsgw.labels" . | nindent 4 }}
 data:
   {{- range $name, $text := .Values.secrets }}
+  {{- include "cu-pwsgw.checkFile" (list "secrets" $name $text) }}
   {{ $name | quote }}: {{ $text | b64enc | quote }}
   {{- end }}
 {{- end }}

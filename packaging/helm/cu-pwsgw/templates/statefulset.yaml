@@ -83,7 +83,7 @@ spec:
     - metadata:
         name: state
       spec:
-        accessModes: [{{ .Values.state.accessMode }}]
+        accessModes: [{{ include "cu-pwsgw.accessMode" . }}]
         {{- with .Values.state.storageClassName }}
         storageClassName: {{ . | quote }}
         {{- end }}
