@@ -94,7 +94,7 @@ func TestNextTurnHasTheSegmentSizeOfAReload(t *testing.T) {
 		w.amf.send(m)
 		w.serveFor(5)
 
-		w.settings.Options.MaxSegmentBytes = 50
+		w.settings.MaxSegmentBytes = 50
 		w.engine.Configure(w.settings)
 		time.Sleep(6 * time.Second)
 		next := w.one.received()[0].(*f1ap.WriteReplaceWarningRequest)
