@@ -74,7 +74,8 @@ func TestAccessModeSuitsTheClusterAndSurvivesAnUpgrade(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			rendered := render(t, "--kubeconfig", cluster(t, c.version, c.installed), "--namespace", "default",
-				"--dry-run=server", "--is-upgrade", "--disable-openapi-validation", "--set", "state.accessMode="+c.value)
+				"--dry-run=server", "--is-upgrade", "--disable-openapi-validation",
+				"--set", "state.accessMode="+c.value)
 			_, manifests := byKind(t, rendered)
 			rig.Same(t, "modes", manifests["StatefulSet"].Spec.Claims[0].Spec.AccessModes, []string{c.want})
 		})
