@@ -7,6 +7,17 @@ groups:
         for: 30s
         labels: {severity: critical}
         annotations: {summary: "{{ $labels.instance }} does not answer"}
+      # A target that leaves service discovery has no "up" at all. This remembers it for a day.
+      - alert: PWSGatewayGone
+        expr: group by (job, instance) (last_over_time(up{job="cu-pwsgw"}[1d])) unless on (instance) up{job="cu-pwsgw"}
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "{{ $labels.instance }} has left service discovery"}
+      - alert: PWSNoGateways
+        expr: absent(up{job="cu-pwsgw"})
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "Prometheus knows of no gateway"}
       - alert: PWSNoAMF
         expr: cu_pwsgw_peers{kind="amf", state="up"} == 0 and ignoring(state) cu_pwsgw_peers{kind="amf", state="down"} > 0
         for: 30s

@@ -30,6 +30,9 @@ func (g *Gateway) openDesk() {
 // Desk returns what sends, corrects and stops alerts.
 func (g *Gateway) Desk() *desk.Desk { return g.desk }
 
+// MessageOf returns the identity of the CAP message that one of an alert's warnings carries, or "".
+func (g *Gateway) MessageOf(name string, id pws.WarningID) string { return g.desk.MessageOf(name, id) }
+
 // Do has the Desk carry a request out, and returns its answer. It journals the cells that shapes could not place.
 func (g *Gateway) Do(ctx context.Context, request alert.Request) (*view.Answer, error) {
 	result, err := g.desk.Do(ctx, request)

@@ -73,7 +73,7 @@ func Start(cfg *config.Config, log zerolog.Logger, keepAssociations bool) (*Gate
 	g.host = peers.NewHost(cfg, log, g.started)
 	g.details.Store(new(cfg.Details()))
 	g.checkAlerts(cfg)
-	g.host.Metrics = metrics.New(g.Status, g.Live)
+	g.host.Metrics = metrics.New(g)
 	if cfg.Mode == config.Standalone {
 		g.node = cfg.GNB.GNB
 		g.standalone = standalone.New(g.host)

@@ -57,6 +57,25 @@ func Actions() []string {
 	}
 }
 
+// Reasons returns the reasons for which a request can miss cells.
+func Reasons() []fanout.Reason {
+	return []fanout.Reason{
+		fanout.NotListed,
+		fanout.ErrorIndicated,
+		fanout.BadAnswer,
+		fanout.Timeout,
+		fanout.DUAway,
+		fanout.DULost,
+		fanout.HandedOver,
+		fanout.OutOfService,
+		fanout.Missing,
+		fanout.Superseded,
+		fanout.NoTurn,
+		fanout.QueueFull,
+		fanout.NoContent,
+	}
+}
+
 // IndicationEntry records a restart or a failure.
 func IndicationEntry(e fanout.CellsIndicated) Entry {
 	return Entry{Event: string(e.Indication), Note: e.Why, DUs: []EntryOnDU{{ID: e.DU, Cells: texts(e.Cells)}}}

@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -41,7 +42,8 @@ func TestMetricsCountWhatHappenedAndAreDocumented(t *testing.T) {
 		`requests_total{action="write",outcome="complete"} 2`, `requests_total{action="write",outcome="partial"} 1`,
 		`cells_asked_total{action="write"} 12`, `cells_confirmed_total{action="write"} 11`, `cells_missed_total{reason="du_away"} 1`,
 		`problem{code="du_down"} 1`, `problem{code="amf_bypass"} 0`,
-		`warning_cells{identifier="4380",serial="0x0003",state="confirmed"} 1`, `warning_cells{identifier="4380",serial="0x0003",state="unsent"} 1`,
+		`warning_cells{cap_message="",identifier="4380",serial="0x0003",state="confirmed"} 1`,
+		`warning_cells{cap_message="",identifier="4380",serial="0x0003",state="unsent"} 1`,
 		`owed_cancels 1`, `live_warnings 3`, `answer_seconds_count 4`, `dispatch_seconds_count 4`, `store_errors_total 0`,
 	)
 
@@ -70,44 +72,154 @@ func TestMetricsCountWhatHappenedAndAreDocumented(t *testing.T) {
 		}
 	}
 
-	promtool := testenv.Tool(t, "promtool", "prometheus")
-	for _, cmd := range []*exec.Cmd{
-		exec.Command(promtool, "check", "metrics"), exec.Command(promtool, "check", "rules", "../../docs/alerts.yaml"), exec.Command(promtool, "test", "rules", countryTest(t)),
+	promtool(t, text, "check", "metrics")
+	promtool(t, "", "check", "rules", "../../docs/alerts.yaml")
+}
+
+func promtool(t *testing.T, input string, args ...string) {
+	t.Helper()
+	cmd := exec.Command(testenv.Tool(t, "promtool", "prometheus"), args...)
+	cmd.Stdin = strings.NewReader(input)
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Errorf("%v: %v\n%s", cmd.Args, err, out)
+	}
+}
+
+// evaluate has promtool run one test, in which the example rules are loaded and a series has a sample a minute.
+func evaluate(t *testing.T, test string) {
+	t.Helper()
+	dir := t.TempDir()
+	for name, text := range map[string]string{
+		"alerts.yaml": fileAt(t, "docs/alerts.yaml"),
+		"test.yaml":   "rule_files: [alerts.yaml]\ntests:\n  - interval: 1m\n" + test,
 	} {
-		cmd.Stdin = strings.NewReader(text)
-		if out, err := cmd.CombinedOutput(); err != nil {
-			t.Errorf("%v: %v\n%s", cmd.Args, err, out)
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	promtool(t, "", "test", "rules", filepath.Join(dir, "test.yaml"))
+}
+
+// Of five gateways, one has the warning everywhere, one in a part, and one not at all. One does not
+// answer, and one has left service discovery.
+func TestQueriesForTheWholeCountryOmitNoGateway(t *testing.T) {
+	t.Parallel()
+	queries := blocks("promql", fileAt(t, "docs/monitoring.md"))
+	const ofWarning = `cu_pwsgw_warning_cells{job="cu-pwsgw", identifier="4370", serial="0x3000", `
+	evaluate(t, fmt.Sprintf(`    input_series:
+      - {series: '%[1]sinstance="whole", state="confirmed"}', values: 6x30}
+      - {series: '%[1]sinstance="whole", state="unsent"}', values: 0x30}
+      - {series: '%[1]sinstance="part", state="confirmed"}', values: 3x30}
+      - {series: '%[1]sinstance="part", state="unsent"}', values: 1x30}
+      - {series: 'up{job="cu-pwsgw", instance="whole"}', values: 1x30}
+      - {series: 'up{job="cu-pwsgw", instance="part"}', values: 1x30}
+      - {series: 'up{job="cu-pwsgw", instance="none"}', values: 1x30}
+      - {series: 'up{job="cu-pwsgw", instance="down"}', values: 0x30}
+      - {series: 'up{job="cu-pwsgw", instance="gone"}', values: 1 stale}
+    promql_expr_test:
+      - {expr: %[2]q, eval_time: 30m, exp_samples: [{labels: '{}', value: 0.9}]}
+      - expr: %[3]q
+        eval_time: 30m
+        exp_samples:
+          - {labels: '{instance="part"}', value: 1}
+          - {labels: '{instance="none"}', value: 1}
+          - {labels: '{instance="down"}', value: 1}
+          - {labels: '{instance="gone"}', value: 1}
+`, ofWarning, queries[0], queries[1]))
+}
+
+// The gateway "moved" comes back under its name with another label, as a pod does on another node.
+func TestRulesFireForGatewaysThatLeaveServiceDiscovery(t *testing.T) {
+	t.Parallel()
+	evaluate(t, `    input_series:
+      - {series: 'up{job="cu-pwsgw", instance="gone"}', values: 1 1 stale}
+      - {series: 'up{job="cu-pwsgw", instance="moved", node="a"}', values: 1 1 stale}
+      - {series: 'up{job="cu-pwsgw", instance="moved", node="b"}', values: _ _ 1x30 stale}
+      - {series: 'up{job="another", instance="gone"}', values: 1x40}
+    alert_rule_test:
+      - {alertname: PWSGatewayGone, eval_time: 1m, exp_alerts: []}
+      - alertname: PWSGatewayGone
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: cu-pwsgw, instance: gone}
+            exp_annotations: {summary: gone has left service discovery}
+      - {alertname: PWSNoGateways, eval_time: 30m, exp_alerts: []}
+      - alertname: PWSNoGateways
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: cu-pwsgw}
+            exp_annotations: {summary: Prometheus knows of no gateway}
+`)
+}
+
+// constantsOf returns the values of the string constants of one type in a Go file.
+func constantsOf(t *testing.T, path, typeName string) (values []string) {
+	declaration := regexp.MustCompile(`(?m)^\t\w+ +` + typeName + ` = "(\w+)"`)
+	for _, match := range declaration.FindAllStringSubmatch(fileAt(t, path), -1) {
+		values = append(values, match[1])
+	}
+	if values == nil {
+		t.Fatalf("%s has no constant of the type %s", path, typeName)
+	}
+	return values
+}
+
+// Prometheus sees no increase in a series that begins at 1, and warnings are so rare that the first one matters.
+func TestCountersOfRulesAndPanelsStartAtZero(t *testing.T) {
+	t.Parallel()
+	var zeros []string
+	for _, reason := range constantsOf(t, "fanout/event.go", "Reason") {
+		zeros = append(zeros, fmt.Sprintf("cells_missed_total{reason=%q} 0", reason))
+	}
+	for _, action := range constantsOf(t, "fanout/event.go", "Action") {
+		for _, outcome := range []string{"complete", "partial", "none", "elsewhere"} {
+			zeros = append(zeros, fmt.Sprintf("requests_total{action=%q,outcome=%q} 0", action, outcome))
+		}
+	}
+	zeros = append(zeros,
+		"wrong_tokens_total 0", `dispatch_seconds_bucket{le="+Inf"} 0`, "answer_seconds_sum 0", "answer_seconds_count 0")
+	expectMetrics(rig.New(t).WithAdmin().Start(), zeros...)
+
+	queries := fileAt(t, "docs/alerts.yaml") + fileAt(t, "docs/dashboard.json")
+	for _, match := range regexp.MustCompile(`(?:increase|rate)\(cu_pwsgw_(\w+)`).FindAllStringSubmatch(queries, -1) {
+		name := match[1]
+		if !slices.ContainsFunc(zeros, func(sample string) bool { return strings.HasPrefix(sample, name) }) {
+			t.Errorf("a query takes the increase of %s, which is not shown to start at zero", name)
 		}
 	}
 }
 
-// countryTest returns a test for promtool of the documented queries. Of four gateways, one has the warning
-// everywhere, one in a part, one not at all, and one does not answer.
-func countryTest(t *testing.T) string {
-	queries := blocks("promql", fileAt(t, "docs/monitoring.md"))
-	const ofWarning = `cu_pwsgw_warning_cells{job="cu-pwsgw", identifier="4370", serial="0x3000", `
-	path := filepath.Join(t.TempDir(), "test.yaml")
-	err := os.WriteFile(path, fmt.Appendf(nil, `tests:
-  - interval: 1m
-    input_series:
-      - {series: '%[1]sinstance="whole", state="confirmed"}', values: "6"}
-      - {series: '%[1]sinstance="whole", state="unsent"}', values: "0"}
-      - {series: '%[1]sinstance="part", state="confirmed"}', values: "3"}
-      - {series: '%[1]sinstance="part", state="unsent"}', values: "1"}
-      - {series: 'up{job="cu-pwsgw", instance="whole"}', values: "1"}
-      - {series: 'up{job="cu-pwsgw", instance="part"}', values: "1"}
-      - {series: 'up{job="cu-pwsgw", instance="none"}', values: "1"}
-      - {series: 'up{job="cu-pwsgw", instance="down"}', values: "0"}
-    promql_expr_test:
-      - {expr: %[2]q, eval_time: 0m, exp_samples: [{labels: '{}', value: 0.9}]}
-      - expr: %[3]q
-        eval_time: 0m
-        exp_samples: [{labels: '{instance="part"}', value: 1}, {labels: '{instance="none"}', value: 1}, {labels: '{instance="down"}', value: 1}]
-`, ofWarning, queries[0], queries[1]), 0o600)
-	if err != nil {
-		t.Fatal(err)
+func TestOnlyTheWarningsThatCarryACAPMessageAreLabelledWithIt(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithCoverage().Start()
+	warningsOf := func(message string) int {
+		return strings.Count(expectMetrics(r), fmt.Sprintf("{cap_message=%q,", message)) / len(view.States())
 	}
-	return path
+	const first, update = "s,A,2026-01-01T00:00:00Z", "s,B,2026-01-01T00:00:00Z"
+	command(r, 0, "warn", "--cap", r.CAPFile("A", "Test", "Alert"))
+	rig.Same(t, "languages", warningsOf(first), 2)
+
+	r.Links[1].Close()
+	r.Gateway.AwaitLine("PWS failure")
+	text, err := os.ReadFile(r.CAPFile("B", "Test", "Update", "A"))
+	r.Check(err)
+	decode[view.Answer](r, "POST /api/v1/cap", string(text))
+	rig.Same(t, "of the update", warningsOf(update), 2)
+	rig.Same(t, "earlier texts that are owed a cancel", warningsOf(""), 2)
+
+	r.Gateway.Kill()
+	r.Start()
+	rig.Same(t, "after a restart", warningsOf(update), 2)
+}
+
+func TestAlertThatAPersonHasCorrectedIsNoLongerLabelledWithItsCAPMessage(t *testing.T) {
+	t.Parallel()
+	r := rig.New(t).WithAdmin().WithCoverage().Start()
+	command(r, 0, "warn", "--cap", r.CAPFile("A", "Test", "Alert"))
+	name := decode[[]view.Warning](r, "GET /api/v1/warnings", "")[0].Alert
+	command(r, 0, "warn", "--update", name, "--duration", "2h")
+	text := expectMetrics(r, "live_warnings 2")
+	rig.Same(t, "series without a message", strings.Count(text, `{cap_message="",`), 2*len(view.States()))
 }
 
 func TestWarningsThatHaveSeriesAreBoundedAndRealOnesGoFirst(t *testing.T) {
@@ -119,7 +231,7 @@ func TestWarningsThatHaveSeriesAreBoundedAndRealOnesGoFirst(t *testing.T) {
 	for serial := range uint16(40) {
 		r.Write(rig.Alert(serial, rig.Everywhere()))
 	}
-	text := expectMetrics(r, `warning_cells{identifier="4370",serial="0x0000",state="confirmed"} 5`)
+	text := expectMetrics(r, `warning_cells{cap_message="",identifier="4370",serial="0x0000",state="confirmed"} 5`)
 	rig.Same(t, "series", strings.Count(text, "\ncu_pwsgw_warning_cells{"), 32*len(view.States()))
 }
 

@@ -265,6 +265,21 @@ func (d *Desk) Labels(name string, id pws.WarningID) []string {
 	return a.LabelsOf(id)
 }
 
+// MessageOf returns the identity of the CAP message that one of an alert's warnings carries. It returns ""
+// for an earlier text, and once a person has corrected the alert.
+func (d *Desk) MessageOf(name string, id pws.WarningID) string {
+	var a *alert.Alert
+	bridge.Reveal(d.engine).WithLock(func(locked) { a, _ = d.book.Alert(name) })
+	if a == nil || a.Message == nil || a.Edited {
+		return ""
+	}
+	isPresentText := slices.ContainsFunc(a.Parts, func(p alert.Part) bool { return p.ID() == id })
+	if !isPresentText {
+		return ""
+	}
+	return a.Message.String()
+}
+
 // Alerts returns all alerts that are remembered, the latest first.
 func (d *Desk) Alerts() (alerts []*alert.Alert) {
 	d.withLock(func(locked) { alerts = d.book.Alerts() })

@@ -1,5 +1,5 @@
 // Package metrics counts what the gateway does, for Prometheus. No label names a
-// cell, a peer or a warning.
+// cell or a peer, and only a bounded number of warnings have series of their own.
 package metrics
 
 import (
@@ -28,14 +28,23 @@ type Metrics struct {
 	dispatch, answer                   prometheus.Histogram
 }
 
+// Source is the gateway, as far as the gauges read it.
+type Source interface {
+	Status() view.Status
+	Live() []pws.Record
+
+	// MessageOf returns the identity of the CAP message that a warning of the named alert carries, or "".
+	MessageOf(alert string, id pws.WarningID) string
+}
+
 const prefix = "cu_pwsgw_"
 
-// New returns the metrics of a gateway. status and live are called at each scrape.
-func New(status func() view.Status, live func() []pws.Record) *Metrics {
+// New returns the metrics of a gateway. Each scrape reads the source.
+func New(source Source) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(
-		gauges(status),
-		warningGauges(live),
+		gauges(source.Status),
+		warningGauges{source},
 		collectors.NewGoCollector(),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 	)
@@ -82,11 +91,7 @@ func (m *Metrics) startAtZero() {
 			m.requests.WithLabelValues(action, outcome)
 		}
 	}
-	for _, reason := range []fanout.Reason{
-		fanout.NotListed, fanout.ErrorIndicated, fanout.BadAnswer, fanout.Timeout,
-		fanout.DUAway, fanout.DULost, fanout.HandedOver, fanout.OutOfService,
-		fanout.Superseded, fanout.QueueFull, fanout.NoContent,
-	} {
+	for _, reason := range view.Reasons() {
 		m.missed.WithLabelValues(string(reason))
 	}
 	m.indications.WithLabelValues(string(fanout.Restart))

@@ -8,22 +8,21 @@ import (
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
-	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
 // maxWarnings bounds the live warnings that have series of their own.
 const maxWarnings = 32
 
 // warningGauges reads the live warnings at each scrape.
-type warningGauges func() []pws.Record
+type warningGauges struct{ source Source }
 
 // Describe names nothing, so that registering reads no warnings.
 func (warningGauges) Describe(chan<- *prometheus.Desc) {}
 
 // Collect prefers real warnings to tests, and then later warnings to earlier ones.
-func (live warningGauges) Collect(out chan<- prometheus.Metric) {
+func (g warningGauges) Collect(out chan<- prometheus.Metric) {
 	var warnings []view.Warning
-	for _, record := range live() {
+	for _, record := range g.source.Live() {
 		if !record.Key.CancelAll {
 			warnings = append(warnings, view.WarningOf(record, false, config.Details{}))
 		}
@@ -37,15 +36,18 @@ func (live warningGauges) Collect(out chan<- prometheus.Metric) {
 		}
 		return -1
 	})
-	labels := []string{"identifier", "serial", "state"}
+	labels := []string{"identifier", "serial", "cap_message", "state"}
 	const help = "The cells of a live warning, by its state in each."
 	desc := prometheus.NewDesc(prefix+"warning_cells", help, labels, nil)
 	for _, w := range warnings[:min(len(warnings), maxWarnings)] {
 		identifier := fmt.Sprint(w.Identifier)
 		serial := fmt.Sprintf("0x%04x", w.Serial)
+		// The numbers of a CAP message can differ between gateways, and its identity cannot.
+		message := g.source.MessageOf(w.Alert, w.ID())
 		for _, state := range view.States() {
 			cells := float64(w.Cells[state])
-			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, cells, identifier, serial, string(state))
+			values := []string{identifier, serial, message, string(state)}
+			out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, cells, values...)
 		}
 	}
 }
