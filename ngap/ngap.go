@@ -6,6 +6,8 @@
 // area lists, misreads extension additions and allocates for every cell. The
 // tests hold them against it wherever it is right. Of a management message
 // only what PWS needs is read; the rest is skipped whatever its criticality.
+//
+// The package does not import free5gc/ngap, so a CU may use any version of that.
 package ngap
 
 import (

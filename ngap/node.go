@@ -1,11 +1,7 @@
 package ngap
 
 import (
-	"encoding/binary"
 	"unicode/utf8"
-
-	"github.com/free5gc/aper"
-	"github.com/free5gc/ngap/ngapType"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/networks"
@@ -43,17 +39,13 @@ var globalRANNodeID = ap.Type[pws.GNB]{
 			w.Fail("%s is no gNB ID", node)
 			return
 		}
-		id := binary.BigEndian.AppendUint32(nil, node.ID<<(32-node.Bits))[:(node.Bits+7)/8]
-		ap.Marshal(w, ngapType.GlobalRANNodeID{
-			Present: ngapType.GlobalRANNodeIDPresentGlobalGNBID,
-			GlobalGNBID: &ngapType.GlobalGNBID{
-				PLMNIdentity: ngapType.PLMNIdentity{Value: node.PLMN[:]},
-				GNBID: ngapType.GNBID{
-					Present: ngapType.GNBIDPresentGNBID,
-					GNBID:   &aper.BitString{Bytes: id, BitLength: uint64(node.Bits)},
-				},
-			},
-		}, "valueLB:0,valueUB:3")
+		w.Bits(0, 2) // a gNB
+		w.Zeros(2)
+		ap.PLMN.Put(w, node.PLMN)
+		w.Bool(false)
+		w.Int(node.Bits, 22, 32)
+		w.Align()
+		w.Bits(uint64(node.ID), node.Bits)
 	},
 	Get: func(r *ap.Reader) (node pws.GNB) {
 		kind := r.Bits(2)
@@ -74,7 +66,6 @@ var supportedTAList = ap.Type[Coverage]{Put: putCoverage, Get: getCoverage, Leni
 
 const idNPNSupport = 258
 
-// putCoverage is by hand, since free5gc/ngap has no NPN Support.
 func putCoverage(w *per.Writer, coverage Coverage) {
 	var tacs []pws.TAC
 	byTAC := map[pws.TAC][]pws.Network{}
@@ -140,18 +131,20 @@ func putSlices(w *per.Writer, supported []Slice) {
 	}
 }
 
+// putPagingDRX writes v128, the third of four values.
 func putPagingDRX(w *per.Writer) {
-	ap.Marshal(w, ngapType.PagingDRX{Value: ngapType.PagingDRXPresentV128}, "")
+	w.Bool(false)
+	w.Int(2, 0, 3)
 }
 
 // putGUAMIs names the first AMF of the first set and region.
 func (m *NGSetupResponse) putGUAMIs(w *per.Writer) {
-	ap.Marshal(w, ngapType.ServedGUAMIList{List: []ngapType.ServedGUAMIItem{{GUAMI: ngapType.GUAMI{
-		PLMNIdentity: ngapType.PLMNIdentity{Value: m.PLMN[:]},
-		AMFRegionID:  ngapType.AMFRegionID{Value: aper.BitString{Bytes: []byte{1}, BitLength: 8}},
-		AMFSetID:     ngapType.AMFSetID{Value: aper.BitString{Bytes: []byte{0, 0x40}, BitLength: 10}},
-		AMFPointer:   ngapType.AMFPointer{Value: aper.BitString{Bytes: []byte{0}, BitLength: 6}},
-	}}}}, "")
+	w.Int(1, 1, 256)
+	w.Zeros(3 + 2) // the preambles of the item and of its GUAMI
+	ap.PLMN.Put(w, m.PLMN)
+	w.Bits(1, 8)  // AMF Region ID
+	w.Bits(1, 10) // AMF Set ID
+	w.Bits(0, 6)  // AMF Pointer
 }
 
 func (m *NGSetupResponse) putPLMNSupport(w *per.Writer) {

@@ -18,6 +18,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/observe/escape"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sim/ngsetup"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
@@ -222,7 +223,7 @@ func (p *simAMF) open(cmd *cobra.Command, cfg *config.Config) (*sim.AMF, error) 
 	if p.transport != "" {
 		network.Kind = sctp.Kind(p.transport)
 	}
-	amf, err := sim.ListenAMF(network, at)
+	amf, err := sim.ListenAMF(network, at, ngsetup.Answer)
 	if err == nil {
 		cmd.Printf("Waiting for a gNB at %s, over %s.\n", amf.Address(), network.Kind)
 	}

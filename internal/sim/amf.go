@@ -11,8 +11,15 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
 
-// AMF accepts any gNB, and acknowledges its configuration updates.
-type AMF struct{ server[*GNB] }
+// AMF accepts any gNB whose NG Setup Request can be read, and acknowledges its configuration updates.
+type AMF struct {
+	server[*GNB]
+	answerSetup SetupAnswerer
+}
+
+// A SetupAnswerer reads an NG Setup Request and returns the response, both encoded. It is ngsetup.Answer, which this
+// package must not import: the tests of the public packages import this one, and must do without free5gc/ngap.
+type SetupAnswerer func(request []byte) (response []byte, err error)
 
 // GNB is an AMF's association with a gNB that has set up.
 type GNB struct {
@@ -21,8 +28,8 @@ type GNB struct {
 }
 
 // ListenAMF starts an AMF.
-func ListenAMF(network sctp.Network, at transport.Address) (*AMF, error) {
-	a := new(AMF)
+func ListenAMF(network sctp.Network, at transport.Address, answerSetup SetupAnswerer) (*AMF, error) {
+	a := &AMF{answerSetup: answerSetup}
 	return a, a.listen(network, at, a.serve)
 }
 
@@ -39,7 +46,12 @@ func (a *AMF) serve(conn transport.Conn) {
 		}
 		switch m := m.(type) {
 		case *ngap.NGSetupRequest:
-			g.Tell(&ngap.NGSetupResponse{Name: "sim-amf", PLMN: m.Node.PLMN, Slices: []ngap.Slice{{SST: 1}}})
+			response, err := a.answerSetup(message.Data)
+			if err != nil {
+				g.Tell(&ngap.NGSetupFailure{Cause: ap.TransferSyntaxError})
+				return
+			}
+			g.Send(response)
 			if g.Setup == nil {
 				g.Setup = m
 				a.announce(g, g.ended)

@@ -9,6 +9,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/ap"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sim/ngsetup"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -38,7 +39,7 @@ func TestAMFThatComesBackIsToldWhatItMissed(t *testing.T) {
 	r.Links[2].Close()
 	r.Gateway.AwaitLine("PWS failure")
 
-	amf, err := sim.ListenAMF(r.Config.Network, r.Config.AMFs[0].Address)
+	amf, err := sim.ListenAMF(r.Config.Network, r.Config.AMFs[0].Address, ngsetup.Answer)
 	r.Check(err)
 	defer amf.Close()
 	r.AMFs[0] = amf

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/free5gc/aper"
-	"github.com/free5gc/ngap/ngapType"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/per"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
@@ -116,10 +115,20 @@ var CellCountItem = Type[pws.CellCount]{
 	},
 }
 
+// These types tell free5gc/aper the constraints of two IEs.
+type (
+	taggedName struct {
+		Value string `aper:"sizeExt,sizeLB:1,sizeUB:150"`
+	}
+	taggedTimeToWait struct {
+		Value aper.Enumerated `aper:"valueExt,valueLB:0,valueUB:5"`
+	}
+)
+
 // Name is a node's name: PrintableString (SIZE(1..150, ...)). Real peers put
 // other characters in it, so what is read may be any bytes.
 var Name = Type[string]{
-	Put: func(w *per.Writer, name string) { Marshal(w, ngapType.RANNodeName{Value: name}, "") },
+	Put: func(w *per.Writer, name string) { Marshal(w, taggedName{Value: name}, "") },
 	Get: func(r *Reader) string {
 		const limit = 150
 		if r.Bool() {
@@ -143,10 +152,10 @@ var TimeToWait = Type[time.Duration]{
 		for i < len(timesToWait)-1 && timesToWait[i] < d {
 			i++
 		}
-		Marshal(w, ngapType.TimeToWait{Value: aper.Enumerated(i)}, "")
+		Marshal(w, taggedTimeToWait{Value: aper.Enumerated(i)}, "")
 	},
 	Get: func(r *Reader) time.Duration {
-		return timesToWait[min(Unmarshal[ngapType.TimeToWait](r).Value, aper.Enumerated(len(timesToWait)-1))]
+		return timesToWait[min(Unmarshal[taggedTimeToWait](r).Value, aper.Enumerated(len(timesToWait)-1))]
 	},
 	Lenient: true,
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/gateway"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sim/ngsetup"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/transport/sctp"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
@@ -92,7 +93,7 @@ func (s *testbed) open(ctx context.Context, options Options) error {
 		s.say("Transport: SCTP over UDP, on loopback. This kernel has no SCTP.")
 	}
 
-	amf, err := sim.ListenAMF(cfg.Network, loopback)
+	amf, err := sim.ListenAMF(cfg.Network, loopback, ngsetup.Answer)
 	if err != nil {
 		return err
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/codec/cbs"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/config"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/sim"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/sim/ngsetup"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/store"
@@ -112,7 +113,7 @@ func New(t testing.TB) *Rig {
 
 // AddAMF starts an AMF and configures it.
 func (r *Rig) AddAMF() {
-	amf, err := sim.ListenAMF(r.Config.Network, FreeAddress())
+	amf, err := sim.ListenAMF(r.Config.Network, FreeAddress(), ngsetup.Answer)
 	r.Check(err)
 	r.T.Cleanup(amf.Close)
 	r.AMFs = append(r.AMFs, amf)

@@ -1,4 +1,6 @@
-package ngap_test
+// Package free5gc_test holds our NGAP codec against free5gc/ngap v1.1.3. It is apart from package ngap because
+// `go mod tidy` in a CU's module reads the tests of what the CU imports, and v1.2.0 lacks the packages used here.
+package free5gc_test
 
 import (
 	"bytes"
@@ -14,11 +16,25 @@ import (
 	"github.com/free5gc/ngap/ngapType"
 
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/aptest"
+	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/ngaptest"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/testenv"
 	"github.com/cu-pwsgw/cu-pwsgw/internal/testing/vectors"
 	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 )
+
+const idArea = 122
+
+var (
+	codec = aptest.Codec[ngap.Message]{Encode: ngap.Encode, Decode: ngap.Decode, Refusal: ngap.Refusal}
+
+	plmn = vectors.CellA.PLMN()
+	tai  = pws.TAI{PLMN: plmn, TAC: 1}
+	node = pws.GNB{PLMN: plmn, ID: 411, Bits: 22}
+	cmas = pws.WarningID{Identifier: 4370, Serial: 0x3000}
+)
+
+func vector(name string) aptest.PDU { return aptest.Split(vectors.NGAP()[name]) }
 
 // leaves is the simple values of a message in order, each as its ASN.1 type and
 // its value in hexadecimal.
@@ -182,16 +198,16 @@ func theirDecoding(t *testing.T, pdu []byte) *ngapType.NGAPPDU {
 }
 
 func TestFree5GCAgreesOnWarningMessages(t *testing.T) {
-	r := newRandom()
+	r := ngaptest.NewRandom()
 	for range 50 {
-		for _, m := range r.warningMessages() {
+		for _, m := range r.WarningMessages() {
 			agree(t, m)
 		}
 	}
 }
 
 func TestFree5GCAgreesOnAFragmentedList(t *testing.T) {
-	agree(t, &ngap.PWSFailureIndication{Cells: aptest.Repeat(pws.MaxCells, newRandom().Cell), Node: node})
+	agree(t, &ngap.PWSFailureIndication{Cells: aptest.Repeat(pws.MaxCells, ngaptest.NewRandom().Cell), Node: node})
 }
 
 // The tests below show each fault for which we code by hand, next to the right
@@ -200,7 +216,7 @@ func TestFree5GCAgreesOnAFragmentedList(t *testing.T) {
 // cancelInAreas returns a request whose area list takes 3+3n octets, with the
 // PDU that X.691 gives it.
 func cancelInAreas(n int) (ngap.Message, []byte) {
-	areas := aptest.Repeat(n, newRandom().emergencyArea)
+	areas := aptest.Repeat(n, ngaptest.NewRandom().EmergencyArea)
 	list := aptest.Bits("011", aptest.Uint(n-1, 2))
 	for _, area := range areas {
 		list = append(list, aptest.Uint(int(area), 3)...)
