@@ -37,11 +37,36 @@ func documentedDefault(t *testing.T, path string, k form.KeyShape) string {
 	return "`" + strings.Trim(string(text), "\"\n") + "`"
 }
 
+// documentedValues is what the reference must give as a key's values. It explains the short forms once, at its end.
+func documentedValues(k form.KeyShape) string {
+	values, _, _ := strings.Cut(k.Want, ", each a section")
+	values = regexp.MustCompile(`host:port, or a host alone for port (\d+)`).ReplaceAllString(values, "host[:$1]")
+	return strings.NewReplacer(
+		", absolute or relative to the configuration file", "",
+		", each a name of up to 80 characters", " names",
+		"a name of up to 80 characters", "a name",
+		", each an IP address or a host name", " hosts",
+		", each an IP address or a network, as in 10.0.0.0/8", " networks",
+		`three MCC digits and two or three MNC digits, as in "001-01"`, "a PLMN",
+		", as in 64MiB or 2GB", "",
+		"a list of up to ", "up to ",
+		"a number from ", "",
+		"a duration from ", "",
+		"a distance from ", "",
+		"a size from ", "",
+		" up", " or more",
+	).Replace(values)
+}
+
 func TestReferenceDescribesEveryKeyAndNoOther(t *testing.T) {
-	type row struct{ byDefault, reload, values, meaning string }
+	type row struct {
+		byDefault, values, meaning string
+		needsRestart               bool
+	}
 	rows := map[string]row{}
-	for _, m := range regexp.MustCompile("(?m)^\\| `(.+?)` \\| (.+) \\| (.+) \\| (.+) \\| (.+) \\|$").FindAllStringSubmatch(reference(t), -1) {
-		rows[m[1]] = row{m[2], m[3], m[4], m[5]}
+	rowPattern := regexp.MustCompile("(?m)^\\| `(.+?)`(†?) \\| (.+) \\| (.+) \\| (.+) \\|$")
+	for _, m := range rowPattern.FindAllStringSubmatch(reference(t), -1) {
+		rows[m[1]] = row{needsRestart: m[2] != "", byDefault: m[3], values: m[4], meaning: m[5]}
 	}
 	for path, k := range schema().Walk() {
 		if k.Keys != nil && !k.IsList {
@@ -49,14 +74,14 @@ func TestReferenceDescribesEveryKeyAndNoOther(t *testing.T) {
 		}
 		got, found := rows[path]
 		delete(rows, path)
-		values, _, _ := strings.Cut(k.Want, ", each a section")
+		values := documentedValues(k)
 		switch byDefault := documentedDefault(t, path, k); {
 		case !found:
 			t.Errorf("%s is not described", path)
 		case got.byDefault != byDefault:
 			t.Errorf("%s: the default is %s, not %s", path, byDefault, got.byDefault)
-		case (got.reload == "yes") != k.Rules.Reloadable:
-			t.Errorf("%s: %q is wrong under Reload", path, got.reload)
+		case got.needsRestart == k.Rules.Reloadable:
+			t.Errorf("%s: exactly the keys that need a restart must have the mark †", path)
 		case !strings.HasPrefix(got.values, values):
 			t.Errorf("%s: the values are %s", path, values)
 		case strings.HasPrefix(got.meaning, "Inline only") != (k.Rules.Scope == inlineOnly.Scope):
