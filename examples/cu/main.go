@@ -1,21 +1,25 @@
-// Command cu shows how a gNB-CU that is built on free5gc/ngap gets PWS from the engine.
+// Command cu shows how a gNB-CU gets PWS from the engine.
 //
-// The engine takes and gives encoded PDUs, so it needs none of the CU's types. The CU
-// tells it the gNB and each DU's cells, and offers it every PDU before decoding that itself.
-// Channels stand for the SCTP associations here, and peers.go for an AMF and a DU.
+// Only encoded PDUs pass between the CU and the library, so the CU may use any codec of its own, such as any version
+// of free5gc/ngap. It shows the library the PDUs of NG Setup and F1 Setup, and offers the engine every later PDU
+// before decoding that itself. Channels stand for the SCTP associations here, and peers.go for the CU and its peers.
 package main
 
 import (
+	"errors"
 	"fmt"
 	"log"
 
-	free5gc "github.com/free5gc/ngap"
-	"github.com/free5gc/ngap/ngapType"
-
+	"github.com/cu-pwsgw/cu-pwsgw/f1ap"
 	"github.com/cu-pwsgw/cu-pwsgw/fanout"
+	"github.com/cu-pwsgw/cu-pwsgw/ngap"
 	"github.com/cu-pwsgw/cu-pwsgw/pws"
 	"github.com/cu-pwsgw/cu-pwsgw/translate"
 )
+
+// queueLength is ample for this example. Send and Observe must never block, so a real CU
+// ends an association whose queue is full.
+const queueLength = 64
 
 func main() {
 	if err := run(); err != nil {
@@ -36,41 +40,27 @@ func run() error {
 	}
 	defer engine.Close()
 
-	// The CU has sent its Global gNB ID in NG Setup, and has had the DU's cells in F1 Setup.
 	toAMF := make(chan []byte, queueLength)
-	toDU := make(chan []byte, queueLength)
-	amf := engine.AttachAMF(fanout.AMFLink{
-		Name: "amf",
-		Node: nodeOf(ownID()),
-		Send: func(pdu []byte) { toAMF <- pdu },
-	})
+	amf, err := attachAMF(engine, ngSetupRequest(), toAMF)
+	if err != nil {
+		return err
+	}
 	defer amf.Detach()
-	served := pws.ServedCell{Cell: cellOf(servedCell()), TAIs: []pws.TAI{taiOf(servedTAI())}}
-	du, err := engine.AttachDU(fanout.DULink{
-		DU:   pws.DU{ID: 1, Cells: []pws.ServedCell{served}},
-		Send: func(pdu []byte) { toDU <- pdu },
-	})
+
+	// The CU keeps a tracker for each DU. After a configuration update, it calls
+	// the tracker's DUUpdate or CUUpdate, and passes the report to du.Change.
+	var tracker translate.CellTracker
+	toDU := make(chan []byte, queueLength)
+	du, err := attachDU(engine, &tracker, f1SetupRequest(), f1SetupResponse(), toDU)
 	if err != nil {
 		return err
 	}
 	defer du.Detach()
 
-	received, err := fromAMF()
-	if err != nil {
-		return err
-	}
-	for _, pdu := range received {
-		if err := receiveNG(amf, pdu); err != nil {
-			return err
-		}
-	}
-	answer, err := fromDU(<-toDU)
-	if err != nil {
-		return err
-	}
-	if _, err := du.Handle(answer); err != nil { // what it does not take is for the CU's own F1AP code
-		return err
-	}
+	receive(amf.Handle, overloadStop())
+	receive(amf.Handle, warningRequest())
+	<-toDU // the F1 Setup Response
+	receive(du.Handle, confirmation(<-toDU))
 
 	outcome := <-outcomes
 	text, err := translate.Text(outcome.Warning)
@@ -78,47 +68,63 @@ func run() error {
 		return err
 	}
 	fmt.Printf("CU: %s %q is confirmed in %v\n", outcome.ID, text, outcome.Results[0].Confirmed)
-	return readAsAMF(<-toAMF)
+	readAsAMF(<-toAMF)
+	return nil
 }
 
-// queueLength is ample for this example. Send and Observe must never block, so a real CU
-// ends an association whose queue is full.
-const queueLength = 64
-
-// receiveNG is the body of the CU's receive loop.
-func receiveNG(amf *fanout.AMF, pdu []byte) error {
-	taken, err := amf.Handle(pdu)
-	if taken {
-		return err
+// attachAMF follows an NG Setup that has succeeded.
+func attachAMF(engine *fanout.Engine, request []byte, queue chan<- []byte) (*fanout.AMF, error) {
+	setup, err := as[*ngap.NGSetupRequest](ngap.Decode(request))
+	if err != nil {
+		return nil, err
 	}
-	message, err := free5gc.Decoder(pdu)
-	if err == nil && message.InitiatingMessage != nil {
-		fmt.Println("CU: procedure", message.InitiatingMessage.ProcedureCode.Value, "is my own")
+	link := fanout.AMFLink{Name: "amf", Node: setup.Node, Send: func(pdu []byte) { queue <- pdu }}
+	return engine.AttachAMF(link), nil
+}
+
+// attachDU takes the place of sending the F1 Setup Response.
+func attachDU(
+	engine *fanout.Engine,
+	tracker *translate.CellTracker,
+	request, response []byte,
+	queue chan<- []byte,
+) (*fanout.DU, error) {
+	setup, err := as[*f1ap.F1SetupRequest](f1ap.Decode(request))
+	if err != nil {
+		return nil, err
 	}
-	return err
+	accepted, err := as[*f1ap.F1SetupResponse](f1ap.Decode(response))
+	if err != nil {
+		return nil, err
+	}
+	report := tracker.SetUp(setup, accepted)
+	return engine.AttachDU(fanout.DULink{
+		DU:           pws.DU{ID: setup.DU, Cells: report.Cells},
+		OutOfService: report.OutOfService,
+		Send:         func(pdu []byte) { queue <- pdu },
+
+		// The DU then gets no warning before the response, and misses none after it.
+		Accept: func([]pws.Cell) { queue <- response },
+	})
 }
 
-func nodeOf(id ngapType.GlobalGNBID) pws.GNB {
-	bits := id.GNBID.GNBID
-	return pws.GNB{
-		PLMN: pws.PLMN(id.PLMNIdentity.Value),
-		ID:   uint32(number(bits.Bytes, bits.BitLength)),
-		Bits: int(bits.BitLength),
+// receive is the body of the loop that reads one association. Handle needs a peer's PDUs in
+// order, or a cancel could overtake its warning, so the CU starts no goroutine before it.
+func receive(handle func(pdu []byte) (taken bool, err error), pdu []byte) {
+	taken, err := handle(pdu)
+	if err != nil {
+		log.Print(err) // the peer has had its answer, and the association lives on
+	}
+	if !taken {
+		dispatch(pdu)
 	}
 }
 
-func cellOf(cgi ngapType.NRCGI) pws.Cell {
-	return pws.NewCell(pws.PLMN(cgi.PLMNIdentity.Value), number(cgi.NRCellIdentity.Value.Bytes, 36))
-}
-
-func taiOf(tai ngapType.TAI) pws.TAI {
-	return pws.TAI{PLMN: pws.PLMN(tai.PLMNIdentity.Value), TAC: pws.TAC(number(tai.TAC.Value, 24))}
-}
-
-// number reads the first bits of some octets.
-func number(octets []byte, bits uint64) (n uint64) {
-	for _, octet := range octets {
-		n = n<<8 | uint64(octet)
+// as takes the results of ngap.Decode or f1ap.Decode, and returns the message if it is an M.
+func as[M any](message any, _ *ngap.Diagnostics, err error) (M, error) {
+	m, ok := message.(M)
+	if !ok {
+		return m, errors.Join(fmt.Errorf("the PDU is no %T", m), err)
 	}
-	return n >> (8*uint64(len(octets)) - bits)
+	return m, nil
 }
