@@ -1,4 +1,5 @@
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+GOVULNCHECK := golang.org/x/vuln/cmd/govulncheck@v1.10.0
 
 # The race detector needs a C compiler.
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
@@ -15,7 +16,7 @@ STATIC_TESTS = CGO_ENABLED=0 $(GO_TEST) -trimpath -c -o bin/
 
 ON_KERNEL_SCTP = PWSGW_REQUIRE_SCTP=1 PWSGW_TRANSPORT=sctp PWSGW_BIN=$(CURDIR)/bin/cu-pwsgw scripts/with-sctp
 
-.PHONY: build dist image demo quick test test-sctp tools test-containers fuzz soak bench bench-sctp lint api clean
+.PHONY: build dist image demo quick test test-sctp test-free5gc tools test-containers fuzz soak bench bench-sctp lint api vuln clean
 
 build:
 	$(STATIC_BUILD) -buildvcs=$(BUILDVCS) -o bin/cu-pwsgw ./cmd/cu-pwsgw
@@ -59,6 +60,11 @@ test-sctp: build
 	$(STATIC_TESTS) ./internal/transport/sctp ./internal/transport/kernel ./test/e2e
 	$(ON_KERNEL_SCTP) sh -c 'bin/sctp.test && bin/kernel.test && cd test/e2e && ../../bin/e2e.test -test.parallel 2 -test.skip "EveryCommand|SurvivesSIGKILL"'
 
+# A CU may have either version of free5gc/ngap, and the later one gives a third opinion on our PDUs.
+test-free5gc:
+	scripts/beside-free5gc
+	cd test/free5gc/later && $(GO_TEST) ./...
+
 # Helm is large, and is built without optimisation to halve the time that takes.
 tools:
 	CGO_ENABLED=0 go build -C test/tools -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' -o ../../bin/ helm.sh/helm/v4/cmd/helm ./kubetypes
@@ -94,9 +100,14 @@ lint:
 	go vet ./...
 	go run $(GOLANGCI_LINT) run
 	cd test/tools && go vet ./... && go run $(GOLANGCI_LINT) run
+	cd test/free5gc/later && go vet ./... && go run $(GOLANGCI_LINT) run
 
 api:
 	scripts/apidiff
+
+# This is not in CI, because it needs Go's online database and its verdict changes while the code does not.
+vuln:
+	go run $(GOVULNCHECK) ./...
 
 clean:
 	rm -rf bin dist
