@@ -15,7 +15,9 @@ import (
 func TestExamplesForOperatorsRunAsWritten(t *testing.T) {
 	t.Parallel()
 	testenv.Tool(t, "curl", "curl")
-	follow(t, fileAt(t, "config.yaml"), fileAt(t, "docs/sending.md")+fileAt(t, "docs/reports.md")+fileAt(t, "docs/cap.md"))
+	pages := fileAt(t, "docs/sending.md") + fileAt(t, "docs/reports.md") + fileAt(t, "docs/cap.md")
+	rig.Same(t, "enough examples were found", len(blocks("sh", pages)) >= 7, true)
+	follow(t, fileAt(t, "config.yaml"), pages)
 }
 
 // TestRunbookRunsAsWritten is not parallel, since it has the ports of the test above.
@@ -30,6 +32,15 @@ func TestRunbookRunsAsWritten(t *testing.T) {
 		dus.AwaitLine("0x66c021", text)
 	}
 	rig.Same(t, "broadcasts outside the area", dus.Lines("0x66c011", "Leave the site"), nil)
+}
+
+// TestQuickStartRunsAsWritten is not parallel either.
+func TestQuickStartRunsAsWritten(t *testing.T) {
+	page := fileAt(t, "docs/quickstart.md")
+	dus := follow(t, fileAt(t, "config.yaml"), page)
+	for _, cell := range []string{"0x66c021", "0x66c022"} {
+		dus.AwaitLine(cell, `Monthly test: "Flood drill"`)
+	}
 }
 
 func TestSettingsForEachCountryAreSound(t *testing.T) {
@@ -105,6 +116,6 @@ func follow(t *testing.T, configuration, page string) (dus *rig.Process) {
 			}
 		}
 	}
-	rig.Same(t, "enough commands were found", ran >= 10, true)
+	rig.Same(t, "enough commands were found", ran >= 3, true)
 	return dus
 }
