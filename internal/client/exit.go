@@ -9,7 +9,7 @@ import (
 	"github.com/cu-pwsgw/cu-pwsgw/internal/view"
 )
 
-// This file says when a command fails, which is its exit status of 1. A status of 0 says that people were warned.
+// This file says when a command fails, which is its exit status of 1.
 
 // warnFails reports whether warn fails with an answer. A dry run fails only if all is required.
 func warnFails(a *view.Answer, requireAll bool) bool {
