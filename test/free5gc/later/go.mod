@@ -11,7 +11,7 @@ require (
 require (
 	github.com/free5gc/aper v1.1.1 // indirect
 	github.com/pkg/errors v0.9.1 // indirect
-	github.com/sirupsen/logrus v1.9.3 // indirect
+	github.com/sirupsen/logrus v1.10.2 // indirect
 	github.com/tim-ywliu/nested-logrus-formatter v1.3.2 // indirect
 	golang.org/x/sys v0.51.0 // indirect
 )
